@@ -1,0 +1,149 @@
+"""From a name, as observers write it, to a star."""
+
+from __future__ import annotations
+
+import csv
+import difflib
+import functools
+import re
+import unicodedata
+from collections import defaultdict
+
+import numpy as np
+
+from catalogs import DATA
+from catalogs.stars import SUN, Catalogue, bundled
+from spherics.errors import StarpairError, listed, quoted
+from spherics.triangle import unit_vector
+from spherics.units import ARCSEC, DEGREE
+
+GREEK = {
+    "α": ("alp", "alpha", "alf", "alfa"), "β": ("bet", "beta"), "γ": ("gam", "gamma"), "δ": ("del", "delta"),
+    "ε": ("eps", "epsilon"), "ζ": ("zet", "zeta"), "η": ("eta",), "θ": ("the", "theta", "tet"), "ι": ("iot", "iota"),
+    "κ": ("kap", "kappa"), "λ": ("lam", "lambda", "lamda"), "μ": ("mu", "my"), "ν": ("nu", "ny"), "ξ": ("xi", "ksi"),
+    "ο": ("omi", "omicron", "omikron"), "π": ("pi",), "ρ": ("rho",), "σ": ("sig", "sigma"), "τ": ("tau",),
+    "υ": ("ups", "upsilon", "ypsilon"), "φ": ("phi",), "χ": ("chi", "khi"), "ψ": ("psi",), "ω": ("ome", "omega"),
+}  # fmt: skip
+_LETTERS = {word: letter for letter, words in GREEK.items() for word in (letter, *words)} | {"ß": "β"}
+_ONE_TO_THE_EYE = 60 * ARCSEC
+_OUTSHINES = 1.0  # magnitudes
+
+
+def fold(text: str) -> str:
+    """Without accents, superscripts, variant letter shapes or doubled spaces."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text[:100]) if not unicodedata.combining(c))
+    return " ".join(plain.replace("_", " ").split())
+
+
+def _key(text: str) -> str:
+    return re.sub(r"[\s'’.-]", "", fold(text).lower())
+
+
+def _read(name: str) -> list[dict[str, str]]:
+    with (DATA / name).open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+class _Index:
+    def __init__(self) -> None:
+        self.by_hip = {hip: i for i, hip in enumerate(bundled().rows["hip"].tolist())}
+        self.constellations = {
+            _key(v): row["abbreviation"] for row in _read("constellations.csv") for v in row.values()
+        }
+        self.whole: dict[str, int] = {}  # proper names and HD numbers
+        self.proper: dict[int, str] = {}
+        self.lettered: dict[tuple[str, str], list[tuple[str, int]]] = defaultdict(list)
+        for row in _read("names.csv"):
+            i, constellation = self.by_hip[int(row["hip"])], row["constellation"]
+            if row["proper"]:
+                self.whole[_key(row["proper"])], self.proper[i] = i, row["proper"]
+            if row["hd"]:
+                self.whole.setdefault(f"hd{row['hd']}", i)
+            if row["bayer"]:
+                self.lettered[row["bayer"][0], constellation].append((row["bayer"][1:], i))
+            for other in filter(None, (row["flamsteed"], re.sub("^V0+", "V", row["variable"]))):
+                if other != row["bayer"]:
+                    self.lettered[other, constellation].append(("", i))
+
+    def designated(self, text: str) -> list[int]:
+        """The stars that a Bayer, Flamsteed or variable-star designation could mean."""
+        match = re.fullmatch(r"(?:([^\W\d]+)\.?[ -]?(\d{1,4})?\.? |([α-ω])(\d)?|(\d{1,3}) ?)([^\W\d].*)", text)
+        constellation = self._constellation(match[6]) if match else None
+        if not match or not constellation:
+            return []
+        word, number = match[1] or match[3] or match[5], (match[2] or match[4] or "").lstrip("0")
+        if word == "V" and number:
+            word, number = f"V{number}", ""
+        parts = self.lettered.get((_LETTERS.get(word.lower(), word), constellation), [])
+        exact = [i for part, i in parts if part == number]
+        return exact or [i for part, i in parts if not number or (number, part) == ("1", "")]
+
+    def _constellation(self, text: str) -> str | None:
+        """By abbreviation, name or genitive, or by a beginning that only one of them has: 'Cassiop.'."""
+        key = _key(text)
+        begun = {short for name, short in self.constellations.items() if len(key) > 3 and name.startswith(key)}
+        return self.constellations.get(key) or (begun.pop() if len(begun) == 1 else None)
+
+
+@functools.cache
+def _index() -> _Index:
+    return _Index()
+
+
+def proper_name(catalogue: Catalogue, index: int) -> str:
+    return _index().proper.get(index) or catalogue.label(index)
+
+
+def find(catalogue: Catalogue, name: str, suggest: bool = True) -> int:
+    """A star's index in the catalogue, or SUN."""
+    key = _key(name)
+    if key == "sun":
+        return SUN
+    for i in np.flatnonzero(catalogue.rows["own"]).tolist():
+        if _key(catalogue.label(i)) == key:
+            return int(i)
+    found = find_bundled(name)
+    if found is not None:
+        return catalogue.replaced.get(found, found)
+    if re.fullmatch(r"hip\d+", key):
+        raise StarpairError(
+            f"{quoted(name)} is not in the catalogue, which ends at magnitude 6.6. "
+            "Check the number, or give your own table with --stars."
+        )
+    near = _nearest(catalogue, name) if suggest else []
+    hint = f"Nearest: {', '.join(near)}. " if near else ""
+    raise StarpairError(
+        f"{quoted(name)} is not a known star. {hint}"
+        "Write a name like Polaris, eps Cyg, 20 Cep or HIP 11767, or Sun, or mark:NAME for a mark."
+    )
+
+
+def find_bundled(name: str) -> int | None:
+    index, key = _index(), _key(name)
+    if match := re.fullmatch(r"hip(\d{1,6})", key):
+        return index.by_hip.get(int(match[1]))
+    if key in index.whole:
+        return index.whole[key]
+    found = index.designated(fold(name))
+    return _brightest(name, found) if found else None
+
+
+def _brightest(name: str, found: list[int]) -> int:
+    """Of the components that share a designation, the one an observer would mean, unless that is in doubt."""
+    rows = bundled().rows
+    first, *others = sorted(found, key=lambda i: rows["magnitude"][i])
+    for other in others:
+        a, b = (unit_vector(rows["ra_deg"][i] * DEGREE, rows["dec_deg"][i] * DEGREE) for i in (first, other))
+        apart = np.linalg.norm(a - b) > _ONE_TO_THE_EYE
+        if apart and rows["magnitude"][other] - rows["magnitude"][first] < _OUTSHINES:
+            choices = listed(f"{rows['label'][i]} (magnitude {rows['magnitude'][i]:.1f})" for i in found)
+            raise StarpairError(f"{quoted(name)} could be any of {choices}. Write the one you mean.")
+    return first
+
+
+def _nearest(catalogue: Catalogue, name: str) -> list[str]:
+    labels = [label for label in catalogue.rows["label"].tolist() if not label.startswith("HIP ")]
+    known = {label.lower(): label for label in [*labels, *_index().proper.values(), "Sun"]}
+    first, _, rest = fold(name).lower().partition(" ")
+    short = f"{GREEK[_LETTERS[first]][0]} {rest[:4]}" if first in _LETTERS else f"{first} {rest}".strip()
+    return [known[match] for match in difflib.get_close_matches(short, known, 3, 0.6)]

@@ -1,0 +1,139 @@
+"""Between a clock's readings and instants.
+
+A reading is `reading_s`: seconds from 2000-01-01 12:00 by the clock's own calendar. On a sidereal clock the date in it
+is that of the evening, and the instant falls in the 24 hours after that day's local noon.
+"""
+
+from __future__ import annotations
+
+import datetime as dt
+from dataclasses import dataclass
+
+import numpy as np
+
+from catalogs.orientation import TT_MINUS_TAI_S, Orientation
+from catalogs.sky import Sky
+from spherics.angles import format_hms
+from spherics.clocks import Clock
+from spherics.dates import TimeOfDay, date_of, midnight_s
+from spherics.errors import StarpairError
+from spherics.units import DAY_S, EARTH_RATE, SIDEREAL_RATE, TAU, Array, Real, wrap
+
+_TT_MINUS_GPS_S = TT_MINUS_TAI_S + 19
+
+
+def day_start(seconds: Real) -> Real:
+    return np.floor(seconds / DAY_S + 0.5) * DAY_S - DAY_S / 2
+
+
+def iso_utc(orientation: Orientation, tt_s: Array) -> list[str]:
+    """ISO 8601 to the millisecond; a leap second reads 60."""
+    leap = orientation.in_leap_second(tt_s + 0.0005)
+    milliseconds = np.round((orientation.utc(tt_s + 0.0005) - 0.0005 - leap) * 1000).astype("timedelta64[ms]")
+    stamps = np.datetime_as_string(np.datetime64("2000-01-01T12:00") + milliseconds).tolist()
+    return [f"{s[:17]}60{s[19:]}Z" if extra else f"{s}Z" for s, extra in zip(stamps, leap, strict=True)]
+
+
+@dataclass(frozen=True)
+class Timekeeper:
+    sky: Sky
+    clock: Clock
+    lon: float
+
+    @property
+    def second_s(self) -> float:
+        """The length of the clock's second."""
+        return 1 / SIDEREAL_RATE if self.clock.kind == "sidereal" else 1.0
+
+    @property
+    def _east_s(self) -> float:
+        return self.lon / TAU * DAY_S
+
+    def _ahead_s(self, utc_s: float) -> float:
+        """Local mean time less UTC, on the side of the date line that the clock's calendar is on."""
+        civil = self.clock.offset_at(utc_s) - self._east_s if self.clock.kind in ("zone", "offset") else 0.0
+        return self._east_s + round(civil / DAY_S) * DAY_S
+
+    def local_midnight(self, date: dt.date) -> float:
+        """The instant at which this date begins, by mean solar time."""
+        return float(self.sky.orientation.tt(midnight_s(date) - self._ahead_s(midnight_s(date))))
+
+    def local_s(self, tt_s: Array) -> Array:
+        """Local mean time to a second, for telling one day or night from another."""
+        utc_s = self.sky.orientation.utc(tt_s)
+        days, inverse = np.unique(day_start(utc_s), return_inverse=True)
+        return utc_s + np.array([self._ahead_s(day) for day in days.tolist()])[inverse]
+
+    def instants(self, reading_s: Array, offset_s: Real = np.nan) -> Array:
+        """`offset_s`, where it is not NaN, is the reading's offset from UTC. A zone needs it for every reading."""
+        earth, kind = self.sky.orientation, self.clock.kind
+        if kind == "gps":
+            return reading_s + _TT_MINUS_GPS_S
+        if kind == "sidereal":
+            noon = earth.tt(day_start(reading_s) + DAY_S / 2 - self._east_s)
+            wanted = (reading_s - day_start(reading_s)) / DAY_S * TAU - self.lon
+            tt_s = noon + (wanted - self.sky.sidereal(noon)) % TAU / EARTH_RATE
+            return tt_s + wrap(wanted - self.sky.sidereal(tt_s)) / EARTH_RATE
+        if kind == "local-mean":
+            tt_s = earth.tt(reading_s - self._east_s)
+            for _ in range(2):
+                tt_s = tt_s + reading_s - self._east_s - earth.ut1(tt_s)
+            return tt_s
+        return earth.tt(reading_s - np.where(np.isnan(offset_s), self.clock.offset_s, offset_s))
+
+    def instant(self, date: dt.date, time: TimeOfDay) -> float:
+        """One reading. In the hour that a zone repeats, it must carry its offset."""
+        reading_s, offset_s = midnight_s(date) + time.seconds, time.offset_s
+        keeper = self if offset_s is None else Timekeeper(self.sky, Clock(), self.lon)
+        if offset_s is None and self.clock.kind == "zone":
+            offset_s, later = self.clock.offsets_of(reading_s)
+            if offset_s != later:
+                raise StarpairError(self.changeover(reading_s))
+        tt_s = float(keeper.instants(np.array([reading_s]), np.nan if offset_s is None else offset_s)[0]) + time.leap
+        if time.leap and not self.sky.orientation.in_leap_second(tt_s + 1e-6):
+            raise StarpairError(NO_LEAP_SECOND)
+        return tt_s
+
+    def changeover(self, reading_s: float) -> str:
+        """What is wrong with a reading made while the zone's clocks change."""
+        before, after = self.clock.offsets_of(reading_s)
+        time = format_hms(reading_s - day_start(reading_s), 0)
+        return (
+            f"{time} {'comes twice' if before > after else 'does not exist'} on {date_of(reading_s)} in "
+            f"{self.clock.name}, where the clocks change. Write its offset after it: "
+            f"{time}{_offset_text(before)} or {time}{_offset_text(after)}."
+        )
+
+    def readings(self, tt_s: Array) -> Array:
+        earth, kind = self.sky.orientation, self.clock.kind
+        if kind == "gps":
+            return tt_s - _TT_MINUS_GPS_S
+        if kind == "local-mean":
+            return earth.ut1(tt_s) + self._east_s
+        if kind == "sidereal":
+            evening = day_start(earth.utc(tt_s) + self._east_s - DAY_S / 2)
+            return evening + (self.sky.sidereal(tt_s) + self.lon) % TAU / TAU * DAY_S
+        utc_s = earth.utc(tt_s)
+        return utc_s + np.array([self.clock.offset_at(moment) for moment in utc_s.tolist()])
+
+    def written(self, tt_s: Array, places: int) -> list[tuple[str, str]]:
+        """The date and the time as the clock shows them, with the offset in an hour that comes twice."""
+        half = 10.0**-places / 2
+        leaps = self.sky.orientation.in_leap_second(tt_s + half) & (self.clock.kind in ("utc", "zone", "offset"))
+        readings = np.round(self.readings(tt_s + half - leaps) - half, places)
+        found = []
+        for reading_s, instant, leap in zip(readings.tolist(), tt_s.tolist(), leaps, strict=True):
+            time = format_hms(reading_s - day_start(reading_s), places)
+            if leap:
+                time = f"{time[:6]}60{time[8:]}"
+            if self.clock.kind == "zone" and len(set(self.clock.offsets_of(reading_s))) > 1:
+                time += _offset_text(self.clock.offset_at(float(self.sky.orientation.utc(instant + half))))
+            found.append((date_of(reading_s).isoformat(), time))
+        return found
+
+
+NO_LEAP_SECOND = "No leap second falls here, so the clock has no second 60. Write it as second 00 of the next minute."
+
+
+def _offset_text(offset_s: float) -> str:
+    return f"{'-' if offset_s < 0 else '+'}{format_hms(abs(offset_s), 0)[:5]}"

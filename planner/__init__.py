@@ -1,0 +1,1 @@
+"""Events, pairing, scheduling, setting sheets and graphs."""

@@ -1,0 +1,1 @@
+"""Field books and instrument files, methods, adjustment, simulation and reports."""

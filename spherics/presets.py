@@ -1,0 +1,33 @@
+"""An instrument's errors, and ready-made sets of them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from spherics.units import Real
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Standard errors of one row of a field book."""
+
+    pointing_arcsec: Real  # on the sky
+    time_s: Real
+    circle_arcsec: Real
+    tilt_arcsec: Real
+
+    def amended(self, pointing: float | None, time: float | None, circle: float | None, tilt: float | None) -> Budget:
+        given = {"pointing_arcsec": pointing, "time_s": time, "circle_arcsec": circle, "tilt_arcsec": tilt}
+        return replace(self, **{name: value for name, value in given.items() if value is not None})
+
+
+# Douglas's figures are from his book: six threads timed on a chronograph. The rest are round working values.
+PRESETS = {
+    "douglas": Budget(0.31, 0.029, 0.35, 0.25),
+    "precise": Budget(0.5, 0.03, 0.5, 0.3),
+    "total-station": Budget(1.0, 0.1, 1.0, 0.5),
+    "theodolite": Budget(3.0, 0.2, 6.0, 5.0),
+    "sun": Budget(3.0, 0.3, 2.0, 1.0),
+    "sextant": Budget(10.0, 0.5, 10.0, 0.0),
+    "compass": Budget(10.0, 0.5, 300.0, 0.0),
+}
