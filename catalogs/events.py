@@ -51,7 +51,11 @@ def at_azimuth(tracks: Tracks, station: Station, azimuth: Real, near_s: Array) -
 
     def step(tt_s: Array) -> Array:
         place = tracks.place(tt_s, station)
-        return wrap(azimuth - place.azimuth, np.pi) / azimuth_rate(tracks, station, place)
+        # The sine of the distance from the plane, which unlike the azimuth is smooth through the zenith.
+        turn, sin_z = place.azimuth - azimuth, np.sin(place.zenith)
+        rate = sin_z * np.cos(turn) * azimuth_rate(tracks, station, place)
+        rate += np.cos(place.zenith) * np.sin(turn) * zenith_rate(tracks, station, place)
+        return -sin_z * np.sin(turn) / rate
 
     return settle(step, near_s)
 

@@ -1,0 +1,54 @@
+"""Reading a field book. Every fault in it is reported at once."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from reduction.books.calendar import read_times
+from reduction.books.cells import Source
+from reduction.books.header import Header, read_header
+from reduction.books.layout import Draft, read_draft
+from reduction.books.pointings import Pointing, read_pointings
+from spherics.clocks import Clock
+
+
+@dataclass(frozen=True)
+class Book:
+    """Its faults are in `draft`, and are raised once the targets and the method have been checked too."""
+
+    draft: Draft
+    header: Header
+    rows: list[Pointing]
+
+    @property
+    def name(self) -> str:
+        return self.draft.name
+
+    @property
+    def clock(self) -> Clock:
+        clock: Clock = self.header.get("clock", Clock())
+        return clock
+
+    @property
+    def skipped(self) -> int:
+        """Rows that name a target and hold no reading."""
+        return max(sum("target" in cells for _, cells in self.draft.rows) - len(self.rows), 0)
+
+    def line_of(self, key: str) -> int | None:
+        return next((line for name, _, line in self.draft.header if name == key), None)
+
+    def states(self, key: str) -> bool:
+        """Whether the header has this key, soundly written or not."""
+        return any(name == key for name, _, _ in self.draft.header)
+
+
+def interpret(draft: Draft) -> Book:
+    header = read_header(draft)
+    rows = read_pointings(draft, header)
+    read_times(draft, header, rows)
+    return Book(draft, header, rows)
+
+
+def read_book(source: Source, overrides: Mapping[str, list[str]] | None = None) -> Book:
+    return interpret(read_draft(source, overrides))

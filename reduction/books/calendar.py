@@ -1,0 +1,142 @@
+"""Each row's date and clock reading, however sparingly the book gives them."""
+
+from __future__ import annotations
+
+import contextlib
+import datetime as dt
+import functools
+import math
+
+from reduction.books.header import Header
+from reduction.books.layout import Draft
+from reduction.books.pointings import Pointing
+from spherics import dates
+from spherics.errors import StarpairError, quoted
+from spherics.units import DAY_S
+
+_DAY = dt.timedelta(days=1)
+_HOUR_S = 3600.0
+
+
+def planned_utc_s(text: str) -> float:
+    date, time = dates.parse_stamp(text)
+    return dates.midnight_s(date) + time.seconds - (time.offset_s or 0)
+
+
+def _date_text(cells: dict[str, str]) -> str:
+    text = cells.get("date", "")
+    return dates.split_stamp(cells.get("time", ""))[0] or dates.split_stamp(text)[0] or text
+
+
+def _order(draft: Draft, header: Header) -> str | None:
+    """The order of day and month: as stated, or as shown by a date that can be read only one way."""
+    if "date-order" in header:
+        return str(header["date-order"])
+    for text in dict.fromkeys(_date_text(cells) for _, cells in draft.rows):
+        with contextlib.suppress(StarpairError):
+            found = dates.date_readings(text)
+            if len(found) == 1 and "ymd" not in found:
+                return next(iter(found))
+    return None
+
+
+def _planned_date(text: str, planned_s: float) -> dt.date | None:
+    """A date that a spreadsheet has respelt, such as 12/5/26, is known by the planned time beside it."""
+    if not math.isnan(planned_s):
+        near = dates.date_of(planned_s)
+        with contextlib.suppress(StarpairError):
+            for date in dates.date_readings(text, near.year // 100 * 100).values():
+                if abs(date - near) <= _DAY:
+                    return date
+    return None
+
+
+def read_times(draft: Draft, header: Header, rows: list[Pointing]) -> None:
+    """Fills in `date`, `time` and `planned_utc_s`.
+
+    A row without a date takes the one above, a day later if the clock has passed midnight since.
+    """
+    parse_date = functools.cache(functools.partial(dates.parse_date, order=_order(draft, header)))
+    sidereal = "clock" in header and header["clock"].kind == "sidereal"
+    start_date, start = header.get("stopwatch-start", (None, None))
+    date: dt.date | None = start_date or header.get("date")
+    by_line = {row.line: row for row in rows}
+    last: Pointing | None = None
+    stated = date is not None or any(key == "date" for key, _, _ in draft.header)
+    for line, cells in draft.rows:
+        row, text = by_line.get(line), _date_text(cells)
+        planned = draft.attempt(planned_utc_s, cells["planned"], line, "planned") if "planned" in cells else None
+        planned_s = math.nan if planned is None else planned
+        if text:
+            written = _planned_date(text, planned_s) or draft.attempt(parse_date, text, line, "date")
+            if written != date or row is None or "time" in cells:
+                last = None
+            date, stated = written, True
+        if row is None:
+            continue
+        row.planned_utc_s, row.date = planned_s, date
+        if "time" in cells:
+            row.time = draft.attempt(dates.parse_time, dates.split_stamp(cells["time"])[1], line, "time")
+            if row.time and date and last and last.time and not sidereal and _passed_midnight(draft, last, row):
+                row.date = date = date + _DAY
+            last = row if row.time else last
+        elif "split" in cells:
+            _split(draft, row, start, start_date or date, sidereal, dated=bool(text) and not start_date)
+        elif dates.split_stamp(cells.get("date", ""))[0]:
+            draft.fault("The date holds a time. Put the time in the 'time' column.", line, "date")
+        if row.time and not stated:
+            draft.fault("The date is missing. Give it in the first row, or as '# date: 2026-12-20'.", line, "date")
+            stated = True
+    if not sidereal:
+        _check_one_date(draft, rows)
+
+
+def _passed_midnight(draft: Draft, last: Pointing, row: Pointing) -> bool:
+    assert last.time and row.time
+    back_h = (last.time.seconds - row.time.seconds) / _HOUR_S
+    if row.target.lower() != "sun":
+        return back_h > 6
+    if 1 < back_h <= 16 and row.set == last.set:  # this morning's altitude, or tomorrow's?
+        draft.fault(
+            "This time is earlier than the one above, so its day is in doubt. Write its date.", row.line, "date"
+        )
+    return back_h > 16
+
+
+def _split(
+    draft: Draft, row: Pointing, start: dates.TimeOfDay | None, date: dt.date | None, sidereal: bool, dated: bool
+) -> None:
+    if start is None:
+        if not any(key == "stopwatch-start" for key, _, _ in draft.header):
+            draft.fault("Stopwatch splits need their start. Add '# stopwatch-start: 2026-12-20 21:00:00'.")
+        return
+    text = row.cells["split"]
+    split_s = draft.attempt(dates.parse_interval, text, row.line, "split")
+    if split_s is None or date is None:
+        row.time = start if split_s is not None else None
+    elif not 0 <= split_s <= 2 * DAY_S:
+        draft.fault(f"{quoted(text)} is not between zero and 48 hours. Check the split.", row.line, "split")
+    else:
+        row.split_s, row.time = split_s, start._replace(resolution_s=1.0 if split_s % 1 == 0 else 0.01)
+        row.date = date
+        if dated and not sidereal and start.seconds + split_s >= DAY_S:
+            draft.fault("The stopwatch runs past midnight. Give its start with a date.", None, "stopwatch-start")
+
+
+def _check_one_date(draft: Draft, rows: list[Pointing]) -> None:
+    """A whole night under one date would put the morning's stars a day early."""
+    timed = [(row, row.time.seconds) for row in rows if row.time and "time" in row.cells]
+    steps = [
+        (b, before, after)
+        for (_, before), (b, after) in zip(timed, timed[1:], strict=False)
+        if after < before - 2 * _HOUR_S
+    ]
+    if len(steps) == 1 and len({row.date for row, _ in timed}) == 1:
+        row, before, after = steps[0]
+        if before - after > 15 * _HOUR_S and math.isnan(row.planned_utc_s):
+            draft.fault(
+                "The clock passes midnight here, but the date stays the same. From this row on, write the next "
+                "day's date, or leave the date empty.",
+                row.line,
+                "date",
+            )

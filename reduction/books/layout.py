@@ -1,0 +1,171 @@
+"""From rows of cells to a book's header lines and named columns, all still text."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from reduction.books import spelling
+from reduction.books.cells import Source, read_grid
+from spherics.errors import Fault, StarpairError, choose, quoted
+from spherics.fieldbook import KEYS, from_text
+
+T = TypeVar("T")
+_NOTHING = frozenset({"-", "--", "–", "—", "n/a", "N/A", "NA"})
+_ARCSEC = ('"', "″", "''", "arcsec", "as", "sec", "arcseconds")
+_ANGLE = ("dms", "d m s", "° ' \"", "deg", "degrees", "°", "gon", "grad", "ddd.mmss")
+# A unit in brackets after a name must be the one that starpair reads it in.
+_UNITS = {
+    "pressure": ("hpa", "mbar", "mb"), "temperature": ("°c", "c", "deg c"), "humidity": ("%",), "height": ("m",),
+    "tilt": _ARCSEC, "offset": _ARCSEC, "collimation": _ARCSEC, "flexure": _ARCSEC, "index-error": _ARCSEC,
+    "clock-correction": ("s",), "split": ("s", "mm:ss"), "latitude": _ANGLE[:6], "longitude": _ANGLE[:6],
+    **dict.fromkeys(spelling.SPLIT_ANGLES, _ANGLE),
+}  # fmt: skip
+
+
+@dataclass
+class Draft:
+    """A book as typed, and everything found wrong with it so far."""
+
+    name: str
+    header: list[tuple[str, str, int | None]] = field(default_factory=list)  # key, value, line
+    columns: list[str] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)  # as written in brackets after a column's name
+    rows: list[tuple[int, dict[str, str]]] = field(default_factory=list)  # line, and the cells that hold something
+    faults: list[Fault] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def fault(self, message: str, line: int | None = None, column: str | None = None) -> None:
+        self.faults.append(Fault(message, self.name, line, column))
+
+    def warn(self, message: str, line: int | None = None, column: str | None = None) -> None:
+        self.warnings.append(str(Fault(message, self.name, line, column)))
+
+    def attempt(self, parse: Callable[[str], T], text: str, line: int | None, column: str) -> T | None:
+        """The parsed text, or None with the fault noted."""
+        try:
+            return parse(text)
+        except StarpairError as error:
+            self.fault(str(error), line, column)
+            return None
+
+    def check(self) -> None:
+        if self.faults:
+            raise StarpairError(*sorted(dict.fromkeys(self.faults), key=lambda fault: fault.line or 0))
+
+
+def _is_heading(cells: list[str]) -> bool:
+    if not cells or len(cells) > 500 or cells[0].lstrip().startswith("#"):
+        return False
+    names = {spelling.column_name(cell) for cell in cells} - {None}
+    return len(names) >= 3 or (len(names) == 2 and bool(names & {"target", "time"}) and not cells[0].endswith(":"))
+
+
+def read_draft(source: Source, overrides: Mapping[str, list[str]] | None = None) -> Draft:
+    """`overrides` replace the header's own lines, key by key."""
+    draft = Draft(source.name)
+    grid = read_grid(source, _is_heading, draft.warnings.append)
+    for line, cells in grid.above:
+        _header_line(draft, line, cells, grid.separator)
+    (line, heading), *body = grid.table
+    names = _columns(draft, line, heading)
+    in_parts = {name.partition("/")[0] for name in names if "/" in name}
+    for line, cells in body:
+        if cells[0].lstrip().startswith("#") and not re.fullmatch(r"#\w+", cells[0]):
+            _header_line(draft, line, cells, grid.separator)
+        elif cells != heading and (row := _row(draft, line, cells, names, in_parts)):
+            draft.rows.append((line, row))
+    for key, values in (overrides or {}).items():
+        name = spelling.key_name(key) or choose(key, KEYS, "header key")
+        draft.header = [entry for entry in draft.header if entry[0] != name] + [(name, v, None) for v in values]
+    return draft
+
+
+def _header_line(draft: Draft, line: int, cells: list[str], separator: str) -> None:
+    first, *rest = [cell for cell in cells if cell.strip()]
+    marked = first.lstrip().startswith("#")
+    written, *value = re.split(r"[:=]", first.lstrip("# \t"), maxsplit=1)
+    # Commas that a spreadsheet took for separators go back; other cells stay visibly apart.
+    text = " ".join(("," if separator == "," else "; ").join(v for v in [*value, *rest] if v.strip()).split())
+    key = spelling.key_name(written)
+    if key and text:
+        _check_unit(draft, key, written, line)
+        draft.header.append((key, text, line))
+    elif key or written.lower() == "sep":
+        return
+    elif text and (near := spelling.near_key(written)) and (marked or value):
+        draft.fault(f"{quoted(written)} is not a header key. Did you mean '{near}'?", line)
+    elif (lead := re.match(r"(.+?)\s+[-+]?\d|(\S+)\s+\S+$", written)) and (
+        key := spelling.key_name(lead[1] or lead[2])
+    ):
+        (draft.fault if marked and key not in _FREE_TEXT else draft.warn)(
+            f"This line was not read as '{key}', because no colon follows the key. Write '# {key}: VALUE'.", line
+        )
+    elif value and text and (marked or len(written.split()) == 1):
+        draft.warn(f"{quoted(written)} is not a header key, so this line was taken as a comment.", line)
+
+
+_FREE_TEXT = ("station", "source", "observer", "instrument", "note")
+
+
+def _check_unit(draft: Draft, name: str, written: str, line: int) -> None:
+    unit = spelling.bracketed(written)
+    if unit and name in _UNITS and unit not in _UNITS[name]:
+        draft.fault(f"{quoted(unit)} is not the unit of {name}. Convert it to {_UNITS[name][0]}.", line, name)
+
+
+def _columns(draft: Draft, line: int, heading: list[str]) -> list[str]:
+    """A name for each cell: a column's, `hz/m` for one of an angle's three, `?` for one unknown, or empty."""
+    parts = [spelling.angle_part(cell) for cell in heading] + [None]
+    names: list[str] = []
+    for i, cell in enumerate(heading):
+        name, part, following = spelling.column_name(cell), parts[i], parts[i + 1]
+        angle = (part[0] if part else None) or name
+        if following and following[1] == "m" and angle in spelling.SPLIT_ANGLES:
+            name = f"{angle}/d"
+        elif part and names and names[-1][-2:] == {"m": "/d", "s": "/m"}.get(part[1]):
+            name = f"{names[-1][:-2]}/{part[1]}"
+        elif name:
+            _check_unit(draft, name, cell, line)
+            draft.units[name] = spelling.bracketed(cell)
+        elif part and part[0] and part[1] == "d":
+            name, draft.units[part[0]] = part[0], "deg"
+        elif near := spelling.near_column(cell):
+            draft.fault(f"{quoted(cell)} is not a column. Did you mean '{near}'?", line)
+        elif cell.strip():
+            draft.warn(f"{quoted(cell)} is not a column that starpair knows, so it was not read.", line)
+        whole = (name or "").removesuffix("/d")
+        if whole and whole != "note" and whole in draft.columns:
+            draft.fault(f"Two columns mean '{whole}'. Rename or remove one.", line, whole)
+        elif whole and "/" not in whole and whole not in draft.columns:
+            draft.columns.append(whole)
+        names.append(name or ("?" if cell.strip() else ""))
+    while names and not names[-1]:
+        names.pop()
+    return names
+
+
+def _row(draft: Draft, line: int, cells: list[str], names: list[str], in_parts: set[str]) -> dict[str, str]:
+    row = {name: from_text(text) for name, cell in zip(names, cells, strict=False) if (text := cell.strip())}
+    row = {name: text for name, text in row.items() if text not in _NOTHING}
+    extra = "".join(cells[len(names) :]).strip()
+    # A note may hold separators. But if it starts with bare digits, a decimal comma has pushed the cells along.
+    if extra and (names[-1] != "note" or row.get("note", "0").isdigit()):
+        draft.fault(
+            "This row has more cells than the table has columns. If it uses decimal commas, put those numbers in "
+            "quotes, or separate the cells with semicolons.",
+            line,
+        )
+        return {}
+    if row.pop("", "") and not any("no name" in warning for warning in draft.warnings):
+        draft.warn("A column with no name holds values, and was not read.", line)
+    row.pop("?", None)
+    for angle in in_parts:
+        fields = [row.pop(f"{angle}/{part}", "") for part in "dms"]
+        if all(fields[: sum(name.startswith(f"{angle}/") for name in names)]):
+            row[angle] = " ".join(fields).strip()
+        elif any(fields):
+            draft.fault("Degrees, minutes or seconds are missing. Fill in all three, with 0 if need be.", line, angle)
+    return row

@@ -1,0 +1,162 @@
+"""Whether a book holds what its method needs, and whether several books belong together."""
+
+from __future__ import annotations
+
+import math
+
+from catalogs import names
+from catalogs.stars import SUN, Catalogue
+from reduction.books import Book
+from reduction.books.pointings import Pointing
+from reduction.methods import METHODS
+from reduction.position import Position, deflection_arcsec
+from reduction.problem import MARK, Method
+from spherics.errors import StarpairError, choose, listed, quoted
+
+_SUGGESTIONS = 20  # looking for near names is slow, and past this many the column is not star names at all
+_SAME_STATION_ARCSEC = 180
+# Keys that mean something to some methods only, and the test of a method that uses them.
+_USED_BY = {
+    "index-correction": lambda method: method.distance,
+    "mark-altitude": lambda method: method.distance,
+    "mark": lambda method: method.distance,
+    "instrument-azimuth": lambda method: method.name == "meridian-transits",
+    "index-error": lambda method: not method.distance,
+}
+
+
+def book_method(book: Book) -> Method | None:
+    if "method" not in book.header:
+        book.draft.fault(f"The method is missing. Add '# method: NAME' or --method, one of: {', '.join(METHODS)}.")
+        return None
+    name = book.draft.attempt(
+        lambda text: choose(text, METHODS, "method"), book.header["method"], book.line_of("method"), "method"
+    )
+    return METHODS[name] if name else None
+
+
+def solved_for(book: Book, method: Method) -> frozenset[str]:
+    time = "clock" if book.clock.local else "longitude"
+    default = {"position": {"latitude", time}, "clock": {"clock"}, "": set()}[method.solves]
+    solved: frozenset[str] = book.header.get("solve", frozenset(default))
+    if "longitude" in solved and book.clock.local:
+        book.draft.fault(
+            f"A {book.clock.name} clock keeps the station's own time and says nothing of the longitude. "
+            "Solve for the clock, then use 'starpair difference'.",
+            book.line_of("solve"),
+            "solve",
+        )
+    return solved
+
+
+def find_targets(book: Book, catalogue: Catalogue) -> list[int]:
+    found: dict[str, int | str] = {"": MARK}
+    for row in book.rows:
+        if row.mark is None and row.target not in found:
+            failures = sum(isinstance(value, str) for value in found.values()) if len(found) < 500 else _SUGGESTIONS
+            try:
+                found[row.target] = names.find(catalogue, row.target, suggest=failures < _SUGGESTIONS)
+            except StarpairError as error:
+                found[row.target] = str(error)
+    targets = []
+    for row in book.rows:
+        target = found.get(row.target, MARK)
+        if isinstance(target, str):
+            book.draft.fault(target, row.line, "target")
+        elif target != SUN and any(row.limb):
+            book.draft.fault("Only the Sun has a limb. Leave it empty.", row.line, "limb")
+        targets.append(MARK if isinstance(target, str) else target)
+    return targets
+
+
+def clamped_labels(book: Book, method: Method) -> set[str]:
+    """The sets in which the horizontal circle was never read."""
+    if method.horizontal != "clamped":
+        return set()
+    return {row.set for row in book.rows} - {row.set for row in book.rows if "hz" in row.cells}
+
+
+def check_readings(book: Book, method: Method) -> None:
+    draft, clamped = book.draft, clamped_labels(book, method)
+    if not book.rows and "target" in draft.columns and not draft.faults:
+        draft.fault("It holds no readings. Fill it in, or try 'starpair simulate'.")
+    for key, used in _USED_BY.items():
+        if key in book.header and not used(method):
+            draft.fault(f"The method {method.name} does not use this key. Remove it.", book.line_of(key), key)
+    lacking: dict[str, list[Pointing]] = {}
+    for row in book.rows:
+        for column in _needed(row, method, row.set in clamped):
+            if row.cells.keys().isdisjoint(
+                {"time": ("time", "split"), "zenith": ("zenith", "altitude")}.get(column, (column,))
+            ):
+                lacking.setdefault(column, []).append(row)
+        if not method.timed and row.mark is None and row.date is None and "date" not in row.cells and not draft.faults:
+            draft.fault("The date is missing. Give it in the first row, or as '# date: 2026-12-20'.", row.line, "date")
+        if row.limb[2] and not method.distance:
+            draft.fault("Near and far are a sextant's limbs. Write left, right, upper or lower.", row.line, "limb")
+    for column, rows in lacking.items():
+        if column not in draft.columns and not (column == "zenith" and "altitude" in draft.columns):
+            draft.fault(f"The method {method.name} needs a '{column}' column. Add it, or name another method.")
+            continue
+        for row in rows:
+            draft.fault("It is missing. Fill it in, or empty the row's other readings to skip it.", row.line, column)
+    _check_marks(book, method)
+
+
+def _needed(row: Pointing, method: Method, clamped: bool) -> list[str]:
+    hz = method.horizontal == "read" or (method.horizontal == "clamped" and not clamped)
+    if row.mark is not None:
+        return ["hz"] * (not clamped and not method.distance and math.isnan(row.zenith))
+    return (
+        ["time"] * method.timed
+        + ["hz"] * hz
+        + ["zenith"] * (method.vertical == "read")
+        + ["distance"] * method.distance
+    )
+
+
+def _check_marks(book: Book, method: Method) -> None:
+    marks = {row.mark.lower() for row in book.rows if row.mark} | {book.header.get("mark", "").lower(), ""}
+    for key in ("known-azimuth", "mark-azimuth"):
+        for name, _ in book.header.get(key, ()):
+            if name.lower() not in marks and book.rows and not method.distance:
+                message = f"No row holds a reading of the mark {quoted(name)}. Its target must read mark:{name}."
+                (book.draft.fault if key == "known-azimuth" else book.draft.warn)(message, book.line_of(key), key)
+
+
+def check_together(books: list[Book], methods: list[Method], positions: list[Position]) -> None:
+    """Books reduced together must be one station's, and of one family of methods."""
+    first = books[0]
+    for book, method, position in zip(books, methods, positions, strict=True):
+        if (method.family or method.name) != (methods[0].family or methods[0].name):
+            differ = f"methods ({method.name} and {methods[0].name})"
+        elif not same_station(book, position, first, positions[0]):
+            differ = "stations"
+        elif solved_for(book, method) != solved_for(first, methods[0]):
+            differ = f"unknowns ({listed(sorted(solved_for(book, method) ^ solved_for(first, methods[0])))})"
+        elif differ := _held_apart(position, positions[0], solved_for(book, method)):
+            pass
+        elif book.header.get("dut1") != first.header.get("dut1"):
+            differ = "values of dut1"
+        elif book is not first and book.draft.rows == first.draft.rows:
+            book.draft.fault(f"It holds the same rows as {first.name}. Give each book once.")
+        if differ:
+            book.draft.fault(
+                f"It cannot be adjusted with {first.name}: they have different {differ}. "
+                "Make the headers agree, or use --stations to reduce them apart."
+            )
+
+
+def _held_apart(a: Position, b: Position, solved: frozenset[str]) -> str:
+    apart = deflection_arcsec((a.lat_deg, a.lon_deg), (b.lat_deg, b.lon_deg))
+    names = [name for name, arcsec in zip(("latitude", "longitude"), apart, strict=True) if abs(arcsec) > 0.01]
+    return listed(f"{name}s" for name in names if name not in solved)
+
+
+def same_station(book: Book, position: Position, other: Book, other_position: Position) -> bool:
+    """Books that name their stations go by the names. Rough positions of one station may differ by a degree."""
+    names = [" ".join(b.header.get("station", "").lower().split()) for b in (book, other)]
+    apart = deflection_arcsec((position.lat_deg, position.lon_deg), (other_position.lat_deg, other_position.lon_deg))
+    if all(names):
+        return names[0] == names[1] and math.hypot(*apart) < 7200
+    return math.hypot(*apart) < _SAME_STATION_ARCSEC

@@ -1,0 +1,27 @@
+"""The methods: one file each, and this list of them."""
+
+from reduction.methods import (
+    almucantar_pairs,
+    altitudes,
+    azimuth,
+    azimuth_by_altitude,
+    collimated_azimuth,
+    corresponding_altitudes,
+    culmination,
+    digressions,
+    equal_altitudes,
+    horizontal_angles,
+    meridian_transits,
+    sextant,
+    transit_azimuth,
+    vertical_pairs,
+)
+
+METHODS = {
+    module.METHOD.name: module.METHOD
+    for module in (
+        almucantar_pairs, vertical_pairs, horizontal_angles, azimuth, azimuth_by_altitude, digressions, culmination,
+        transit_azimuth, collimated_azimuth, corresponding_altitudes, sextant, meridian_transits, altitudes,
+        equal_altitudes,
+    )
+}  # fmt: skip

@@ -1,0 +1,45 @@
+"""A mark's azimuth from a body's measured zenith distance, with only a rough time.
+
+The zenith distance gives the hour angle, so each pointing's moment is an unknown. The written time only chooses the
+side of the meridian. The declination is taken at the moment found, as if the clock were at fault.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from reduction.problem import Method, Problem
+from spherics import triangle
+from spherics.errors import StarpairError
+from spherics.units import DEGREE, wrap
+
+_NEAREST_MERIDIAN = 15 * DEGREE
+
+
+def _prepare(problem: Problem) -> None:
+    obs, station, tracks = problem.obs, problem.station, problem.tracks()
+    hour_angle, dec = tracks.geocentric(obs.tt_s, station.lon)
+    seen = np.nan_to_num(obs.zenith)
+    zenith = seen + problem.air(obs).refraction(seen) + obs.limb_up * tracks.semidiameter(obs.tt_s)
+    found = triangle.hour_angle_at_zenith(zenith, dec, station.lat) * np.where(hour_angle < 0, -1, 1)
+    impossible = np.flatnonzero(obs.celestial & np.isnan(found))
+    if len(impossible):
+        cause = "The target never has this zenith distance here. Is it an altitude, or is the latitude wrong?"
+        raise StarpairError(*(problem.fault(row, cause, "zenith") for row in impossible))
+    problem.start["moment"] = np.where(obs.celestial, wrap(found - hour_angle) / tracks.hour_angle_rate(), 0)
+    obs.sigma_time = np.zeros(len(found))
+    azimuth = triangle.horizontal(found, dec, station.lat)[0]
+    if (obs.celestial & (np.abs(wrap(azimuth, np.pi)) < _NEAREST_MERIDIAN)).any():
+        problem.warnings.append(
+            "A pointing lies within 15° of the meridian, where an altitude says little of the azimuth. "
+            "Observe nearer east or west, or reduce by hour angle with the method 'azimuth'."
+        )
+
+
+METHOD = Method(
+    "azimuth-by-altitude",
+    vertical="read",
+    unknowns=("moment", "zero"),
+    where_determined=("collimation", "index-error"),
+    prepare=_prepare,
+)

@@ -1,0 +1,47 @@
+"""The clock correction and the instrument's azimuth from transits near the meridian (Jordan §18; Mayer's formula).
+
+Each set has its own azimuth, found from stars far apart in declination. The Sun alone cannot give both unknowns, so
+it needs `instrument-azimuth`, a known mark in the set, or a known clock (`solve: none`).
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from reduction.problem import Method, Problem
+from spherics.units import ARCSEC, wrap
+
+if TYPE_CHECKING:
+    from reduction.engine import Solution
+
+
+def _prepare(problem: Problem) -> None:
+    given = [book.header.get("instrument-azimuth") for book in problem.books]
+    if all(isinstance(value, float) for value in given):
+        problem.required.remove("zero")
+        problem.start["zero"][problem.obs.set] = np.array(given)[problem.obs.book] * ARCSEC
+
+
+def _report(solution: Solution, result: dict[str, Any]) -> None:
+    if not solution.solved("zero"):
+        if solution.solved("clock"):
+            per_arcsec_s = np.abs(solution.influence("zero")["clock"]).max() * ARCSEC
+            result["warnings"].append(
+                f"The instrument's azimuth was taken from the header: 10\" in it moves the clock by {10 * per_arcsec_s:.2f} s."
+            )
+        return
+    sigmas, scale = solution.fit.sigma(solution.column("zero")), solution.scale
+    result["instrument_azimuths"] = [
+        {
+            "set": label,
+            "arcsec": float(wrap(zero, np.pi) / ARCSEC),
+            "sigma_arcsec": None if scale is None else float(sigma * scale / ARCSEC),
+        }
+        for label, zero, sigma in zip(solution.problem.set_labels, solution.values["zero"], sigmas, strict=True)
+        if np.isfinite(sigma) and solution.problem.obs.clamped.all()
+    ]
+
+
+METHOD = Method("meridian-transits", horizontal="clamped", solves="clock", prepare=_prepare, report=_report)
