@@ -8,6 +8,7 @@ the Earth's rotation, polar motion, diurnal aberration and the Sun's parallax.
 from __future__ import annotations
 
 import functools
+import itertools
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -122,7 +123,7 @@ class Sky:
         node, target = np.divmod(wanted, span)
         vectors = np.empty((3, len(wanted)))
         edges = [*np.flatnonzero(np.diff(node, prepend=np.inf)).tolist(), len(node)]
-        for start, end in zip(edges, edges[1:], strict=False):
+        for start, end in itertools.pairwise(edges):
             vectors[:, start:end] = self._apparent(int(node[start]), target[start:end] - 1)
         samples = vectors[:, inverse.ravel()].reshape(3, *nodes.shape)
         return Tracks(self.orientation, targets, first, np.concatenate([samples, origins[None]]))

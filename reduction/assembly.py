@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+import itertools
 from typing import Any
 
 import numpy as np
@@ -71,8 +71,7 @@ def assemble(books: list[Book], sky: Sky) -> Problem:
 
 
 def _first_instant(book: Book, sky: Sky, position: Position, otherwise_s: float) -> float:
-    scratch = replace(book, draft=replace(book.draft, faults=[], warnings=[]))
-    tt_s = row_instants(scratch, Timekeeper(sky, book.clock, position.lon_deg * DEGREE))[0]
+    tt_s = row_instants(book.copy(), Timekeeper(sky, book.clock, position.lon_deg * DEGREE))[0]
     return float(next(iter(tt_s[~np.isnan(tt_s)]), otherwise_s))
 
 
@@ -210,7 +209,7 @@ def _new_pointings(book: Book) -> list[bool]:
     keys = [
         (row.set, row.target, row.face, row.date, row.cells.get("hz")) if row.thread else row.line for row in book.rows
     ]
-    return [True, *(a != b for a, b in zip(keys, keys[1:], strict=False))]
+    return [True, *(a != b for a, b in itertools.pairwise(keys))]
 
 
 def _zenith_observed(method: Method, zenith: Array, celestial: Array, sets: Array) -> Array:

@@ -85,7 +85,7 @@ def _slips(solution: Solution, row: int) -> Iterator[Slip]:
 
 
 def _best_slip(solution: Solution, row: int, suspects: Array) -> tuple[float, str]:
-    problem, obs = solution.problem, solution.problem.obs
+    _problem, obs = solution.problem, solution.problem.obs
     slips = [("", {}), *_slips(solution, row)]
     trial = obs.take(np.full(len(slips), row))
     for i, (_, fields) in enumerate(slips):

@@ -85,7 +85,7 @@ def evaluate(
     """The equations of the problem's rows, or of other rows with their own tracks, at these values of the unknowns."""
     obs = obs or problem.obs
     tt_s = instants_of(obs, values)
-    sight = _Sight(problem, values, obs, tracks or problem.tracks(tt_s), tt_s)
+    sight = Sight(problem, values, obs, tracks or problem.tracks(tt_s), tt_s)
     builders = ((obs.hz, sight.horizontal), (obs.zenith, sight.vertical), (obs.distance, sight.distance))
     parts = [build().take(~np.isnan(read)) for read, build in builders if not np.isnan(read).all()]
     parts = parts or [sight.horizontal().take(np.zeros(0, int))]
@@ -96,7 +96,7 @@ def evaluate(
     )
 
 
-class _Sight:
+class Sight:
     """Where each row's target stands, and how the instrument is turned to it."""
 
     def __init__(self, problem: Problem, values: Values, obs: Observations, tracks: Tracks, tt_s: Array) -> None:

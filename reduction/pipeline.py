@@ -14,7 +14,8 @@ from reduction.books import Book
 from reduction.diagnosis import Verdict, diagnose
 from reduction.engine import NoConvergenceError, Solution, adjust
 from reduction.problem import Problem
-from spherics.errors import StarpairError, listed
+from spherics.errors import Fault, StarpairError, listed
+from spherics.units import Array
 
 _ASTRAY_DEG = 5.0
 _ALL_OFF_SIGMA0 = 10.0
@@ -29,7 +30,7 @@ def reduce_books(books: list[Book], sky: Sky, keep_all: bool = False) -> Solutio
     for row, reason in problem.left_out.items():
         active[row] = keep_all
         if reason:
-            problem.warnings.append(str(problem.fault(row, reason + ("" if keep_all else " Its set is left out."))))
+            problem.warnings.append(problem.fault(row, reason + ("" if keep_all else " Its set is left out.")))
     try:
         solution = adjust(problem, active) if keep_all else _screened(problem, active)
     except NoConvergenceError as error:
@@ -38,7 +39,7 @@ def reduce_books(books: list[Book], sky: Sky, keep_all: bool = False) -> Solutio
     return solution
 
 
-def _screened(problem: Problem, active: np.ndarray) -> Solution:
+def _screened(problem: Problem, active: Array) -> Solution:
     screened = screen(problem, active)
     verdicts = [diagnose(screened.solution, rows, i < _MOST_DIAGNOSED) for i, rows in enumerate(screened.suspects)]
     active = active.copy()
@@ -48,17 +49,15 @@ def _screened(problem: Problem, active: np.ndarray) -> Solution:
     return screened.solution if (active == screened.solution.active).all() else adjust(problem, active)
 
 
-def _describe(problem: Problem, verdict: Verdict) -> str:
+def _describe(problem: Problem, verdict: Verdict) -> Fault:
     first, *others = verdict.rows
     if not others:
-        return str(
-            problem.fault(
-                first, f"{problem.target_name(first)} fails the blunder test and is left out. {verdict.cause}"
-            )
+        return problem.fault(
+            first, f"{problem.target_name(first)} fails the blunder test and is left out. {verdict.cause}"
         )
     lines = listed(f"line {problem.obs.line[row]} ({problem.target_name(row)})" for row in verdict.rows)
     name = problem.books[problem.obs.book[first]].name
-    return f"{name}: {lines} fail the blunder test together and are left out. {verdict.cause}"
+    return Fault(f"{lines} fail the blunder test together and are left out. {verdict.cause}", name)
 
 
 def _refuse_nonsense(solution: Solution, keep_all: bool) -> None:

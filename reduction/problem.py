@@ -144,7 +144,7 @@ class Problem:
     required: list[str]
     optional: list[str]  # solved only where the observations determine them well
     budget_stated: bool
-    warnings: list[str]
+    warnings: list[Fault | str]
     left_out: dict[int, str] = field(default_factory=dict)  # rows that a method's own checks refuse, and why
     _tracks: Tracks | None = None
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -41,7 +42,13 @@ def summarise(solution: Solution) -> dict[str, Any]:
         "coordinates": position.kind, "latitude_deg": position.lat_deg, "longitude_deg": position.lon_deg,
         "height_m": position.height_m, "clock": problem.books[0].clock.name,
     }  # fmt: skip
-    result["warnings"] = list(problem.warnings)
+    if position.geodetic:
+        result["assumed"] |= {
+            "geodetic_latitude_deg": position.geodetic[0],
+            "geodetic_longitude_deg": position.geodetic[1],
+        }
+    several = len(problem.books) > 1
+    result["warnings"] = [str(w if several or isinstance(w, str) else replace(w, file=None)) for w in problem.warnings]
     _clock(solution, result)
     _circle(solution, result)
     for name, key in _SMALL_ANGLES.items():

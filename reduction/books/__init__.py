@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from reduction.books.calendar import read_times
 from reduction.books.cells import Source
@@ -34,6 +34,12 @@ class Book:
     def skipped(self) -> int:
         """Rows that name a target and hold no reading."""
         return max(sum("target" in cells for _, cells in self.draft.rows) - len(self.rows), 0)
+
+    def copy(self) -> Book:
+        """The same book with lists of faults and warnings of its own, for a trial."""
+        return replace(
+            self, draft=replace(self.draft, faults=list(self.draft.faults), warnings=list(self.draft.warnings))
+        )
 
     def line_of(self, key: str) -> int | None:
         return next((line for name, _, line in self.draft.header if name == key), None)

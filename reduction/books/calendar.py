@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import datetime as dt
 import functools
+import itertools
 import math
 
 from reduction.books.header import Header
@@ -127,9 +128,7 @@ def _check_one_date(draft: Draft, rows: list[Pointing]) -> None:
     """A whole night under one date would put the morning's stars a day early."""
     timed = [(row, row.time.seconds) for row in rows if row.time and "time" in row.cells]
     steps = [
-        (b, before, after)
-        for (_, before), (b, after) in zip(timed, timed[1:], strict=False)
-        if after < before - 2 * _HOUR_S
+        (b, before, after) for (_, before), (b, after) in itertools.pairwise(timed) if after < before - 2 * _HOUR_S
     ]
     if len(steps) == 1 and len({row.date for row, _ in timed}) == 1:
         row, before, after = steps[0]

@@ -60,7 +60,7 @@ class Source:
                 raise self.error(f"It cannot be read as {quoted(encoding)}. Save it as CSV in UTF-8.") from None
             page = "cp1253" if _GREEK_1253.search(data) else "cp1252"
             text = data.decode(page, "replace")
-            warn(f"{self.name} is not UTF-8 and was read as {page}. If names look wrong, give --encoding.")
+            warn(f"The file is not UTF-8 and was read as {page}. If names look wrong, give --encoding.")
         text = text.rstrip("\0\x1a").replace("\ufeff", "").replace("\u200b", "")
         if "\0" in text:
             raise self.error("It is not a text file or an .xlsx workbook. Save it as CSV or .xlsx.")

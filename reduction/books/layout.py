@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -35,13 +36,14 @@ class Draft:
     units: dict[str, str] = field(default_factory=dict)  # as written in brackets after a column's name
     rows: list[tuple[int, dict[str, str]]] = field(default_factory=list)  # line, and the cells that hold something
     faults: list[Fault] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Fault] = field(default_factory=list)
+    digest: str = ""
 
     def fault(self, message: str, line: int | None = None, column: str | None = None) -> None:
         self.faults.append(Fault(message, self.name, line, column))
 
     def warn(self, message: str, line: int | None = None, column: str | None = None) -> None:
-        self.warnings.append(str(Fault(message, self.name, line, column)))
+        self.warnings.append(Fault(message, self.name, line, column))
 
     def attempt(self, parse: Callable[[str], T], text: str, line: int | None, column: str) -> T | None:
         """The parsed text, or None with the fault noted."""
@@ -63,10 +65,13 @@ def _is_heading(cells: list[str]) -> bool:
     return len(names) >= 3 or (len(names) == 2 and bool(names & {"target", "time"}) and not cells[0].endswith(":"))
 
 
-def read_draft(source: Source, overrides: Mapping[str, list[str]] | None = None) -> Draft:
-    """`overrides` replace the header's own lines, key by key."""
-    draft = Draft(source.name)
-    grid = read_grid(source, _is_heading, draft.warnings.append)
+def read_draft(
+    source: Source,
+    overrides: Mapping[str, list[str]] | None = None,
+    is_heading: Callable[[list[str]], bool] = _is_heading,
+) -> Draft:
+    draft = Draft(source.name, digest=hashlib.sha256(source.data).hexdigest())
+    grid = read_grid(source, is_heading, draft.warn)
     for line, cells in grid.above:
         _header_line(draft, line, cells, grid.separator)
     (line, heading), *body = grid.table
@@ -77,10 +82,15 @@ def read_draft(source: Source, overrides: Mapping[str, list[str]] | None = None)
             _header_line(draft, line, cells, grid.separator)
         elif cells != heading and (row := _row(draft, line, cells, names, in_parts)):
             draft.rows.append((line, row))
-    for key, values in (overrides or {}).items():
+    apply_overrides(draft, overrides or {})
+    return draft
+
+
+def apply_overrides(draft: Draft, overrides: Mapping[str, list[str]]) -> None:
+    """Flags replace the header's own lines, key by key."""
+    for key, values in overrides.items():
         name = spelling.key_name(key) or choose(key, KEYS, "header key")
         draft.header = [entry for entry in draft.header if entry[0] != name] + [(name, v, None) for v in values]
-    return draft
 
 
 def _header_line(draft: Draft, line: int, cells: list[str], separator: str) -> None:
@@ -159,7 +169,7 @@ def _row(draft: Draft, line: int, cells: list[str], names: list[str], in_parts: 
             line,
         )
         return {}
-    if row.pop("", "") and not any("no name" in warning for warning in draft.warnings):
+    if row.pop("", "") and not any("no name" in warning.message for warning in draft.warnings):
         draft.warn("A column with no name holds values, and was not read.", line)
     row.pop("?", None)
     for angle in in_parts:

@@ -1,0 +1,135 @@
+"""Sets of angles between a mark and a star or the Sun, in Herr and Tinter's order (§228).
+
+Mark, star, star, mark; change face; and the same again. Between n sets the circle is advanced by 180°/n.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from catalogs.stars import SUN
+from planner.night import Night
+from planner.prediction import predict
+from planner.programme import Event, Planner, Programme
+from spherics.angles import format_reading
+from spherics.errors import NoProgrammeError
+from spherics.tables import Table
+from spherics.units import ARCSEC, DAY_S, DEGREE
+
+_STEP_S = 60.0
+_SUN_ZENITH_MIN = 40  # higher up, tilt and timing cost too much
+_INSTRUCTIONS = (
+    "Start each set with the circle at the reading shown. Set the vertical thread just ahead of the target, time its "
+    "passage, and read the circle and the tilt. The times are a guide: any moment will do."
+)
+
+
+def _slots(night: Night, target: int, length_s: float) -> list[float]:
+    """The start of every set that fits, in whole minutes of the clock."""
+    limits, reading_s = night.limits, night.keeper.readings(np.array([night.start_s]))[0]
+    grid_s = np.arange(night.start_s + (-round(reading_s, 3)) % 60, night.end_s + 0.01, _STEP_S)
+    azimuth, zenith, _ = night.place(target, grid_s)
+    usable = night.within_limits(zenith) & night.unobstructed(azimuth, zenith)
+    if target == SUN and "zenith_min" not in night.request.given:
+        usable &= zenith >= _SUN_ZENITH_MIN * DEGREE
+    elif target != SUN:
+        dark = night.dark(grid_s)  # a start in daylight, if asked for, is the observer's choice
+        usable &= np.where(dark, night.clear(grid_s, azimuth, zenith), bool(night.request.start) or not dark.any())
+    steps, starts = math.ceil(length_s / _STEP_S) + 1, list[float]()
+    for i in range(len(grid_s) - steps + 1):
+        if usable[i : i + steps].all() and (not starts or grid_s[i] >= starts[-1] + length_s + 60 * limits.turn - 0.01):
+            starts.append(float(grid_s[i]))
+    return starts
+
+
+def _events(night: Night, target: int, order: list[int | str], starts: list[float]) -> list[Event]:
+    events = []
+    for number, start_s in enumerate(starts):
+        circle_deg, limbs = 180 * number / len(starts), iter(["left", "right", "right", "left"])
+        for k, aim in enumerate(order * 2):
+            extra: dict[str, Any] = {"circle_deg": circle_deg} | ({"limb": next(limbs)} if aim == SUN else {})
+            tt_s, face = start_s + 60 * night.limits.gap * k, 1 if (k < len(order)) == (number % 2 == 0) else -1
+            remark = (
+                f"circle {format_reading(circle_deg, night.limits.angles, 0, marks=True)} in face I" if k == 0 else ""
+            )
+            if aim == target != SUN and not night.dark(tt_s):
+                extra["daylight"], remark = True, "bright sky"
+            events.append(Event(number + 1, aim, tt_s, face, extra, remark))
+    return events
+
+
+def _sigma(night: Night, target: int, events: list[Event]) -> tuple[float, float]:
+    """The error that more sets reduce, and the error of the star's place, which they do not."""
+    star = next(event for event in events if event.target == target)
+    floor = night.star_sigma(np.array([target]))[0] / np.sin(night.place(target, star.tt_s).zenith[0]) / ARCSEC
+    return predict(night, events, "hz", ["collimation"])["azimuth_sigma_arcsec"], float(floor)
+
+
+def _finder(night: Night, target: int) -> tuple[list[dict[str, Any]], Table]:
+    """Where the star stands every 20 minutes for 24 hours, for finding it by day."""
+    first_s = night.opens_s + -night.keeper.readings(np.array([night.opens_s]))[0] % 1200 * night.keeper.second_s
+    events = [Event(0, target, first_s + step * night.keeper.second_s) for step in np.arange(0, DAY_S, 1200).tolist()]
+    keys = ("utc", "date", "clock", "azimuth_deg", "zenith_setting_deg")
+    rows = [{key: row[key] for key in keys} for row in Programme(night, events, {}, (), "").settings(events)]
+    clocks = [time for _, time in night.keeper.written(np.array([event.tt_s for event in events]), 0)]
+    cells = [
+        [time[:5], *(format_reading(row[key], night.limits.angles, 0, marks=True) for key in keys[3:])]
+        for time, row in zip(clocks, rows, strict=True)
+    ]
+    title = f"Finding {night.sky.catalogue.label(target)} by day, from noon to noon"
+    return rows, Table(
+        title, ["Clock", "Azimuth", "Zenith"] * 2, [a + b for a, b in zip(cells[:36], cells[36:], strict=True)]
+    )
+
+
+def _build(night: Night) -> Programme:
+    limits = night.limits
+    target = night.target(limits.target or night.pole_star())
+    marks = [name for name, _ in night.marks() or [("Mark", None)]]
+    order: list[int | str] = [*marks, target, target, *reversed(marks)]
+    starts = _slots(night, target, 60 * limits.gap * (2 * len(order) - 1))
+    if not starts:
+        raise NoProgrammeError(
+            f"{night.sky.catalogue.label(target)} is not in a usable part of the sky for a whole set in these hours. "
+            "Widen them, relax --zenith-max or --zenith-min, or choose a low star east or west, or the Sun, with --target."
+        )
+    wanted = limits.sets
+    if limits.precision:
+        sigmas = (
+            math.hypot(*_sigma(night, target, _events(night, target, order, starts[:n])))
+            for n in range(1, len(starts) + 1)
+        )
+        wanted = next((n for n, sigma in enumerate(sigmas, 1) if sigma <= limits.precision), 0)
+    events = _events(night, target, order, starts[: wanted or len(starts)])
+    scatter, floor = _sigma(night, target, events)
+    count = int(events[-1].set)
+    predicted: dict[str, Any] = {"azimuth_sigma_arcsec": math.hypot(scatter, floor), "sets": count}
+    if limits.precision and limits.precision <= floor:
+        night.warnings.append(
+            f'No number of sets gives {limits.precision:g}": the star\'s place alone costs {floor:.2f}".'
+        )
+    elif limits.precision:
+        wanted = wanted or max(math.ceil(count * scatter**2 / (limits.precision**2 - floor**2)), count + 1)
+        predicted["sets_needed"] = wanted
+    if wanted > count:
+        night.warnings.append(
+            f"{wanted} sets are wanted, and these hours hold {count}. Observe the rest on another night."
+        )
+    if any("daylight" in event.extra for event in events):
+        night.warnings.append("Some pointings fall in a bright sky, where only a bright star can be seen.")
+    programme = Programme(night, events, predicted, ("limb",) * (target == SUN) + ("hz", "tilt"), _INSTRUCTIONS)
+    if target != SUN and abs(night.sky.catalogue.rows["dec_deg"][target]) > 85:
+        programme.extra["finder"], table = _finder(night, target)
+        programme.tables.append(table)
+    return programme
+
+
+PLANNER = Planner(
+    "azimuth",
+    _build,
+    {"mag": 6.5, "gap": 1.5, "turn": 4, "zenith_min": 15, "zenith_max": 82, "sets": 4, "preset": "total-station"},
+    ("zenith_min", "zenith_max", "target", "mark", "sets", "precision"),
+)

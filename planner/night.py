@@ -1,0 +1,179 @@
+"""One night at one station: its hours, its stars, and which parts of the sky can be used when."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+from functools import cached_property
+
+import numpy as np
+
+from catalogs import names
+from catalogs.moon import moon_direction
+from catalogs.sky import Place, Sky, Station, Tracks
+from catalogs.stars import SUN
+from catalogs.timekeeping import Timekeeper
+from planner.request import Limits, Request
+from spherics.angles import bounded, parse_angle
+from spherics.dates import TimeOfDay, midnight_s
+from spherics.errors import Fault, NoProgrammeError, StarpairError, quoted
+from spherics.presets import PRESETS
+from spherics.refraction import Air
+from spherics.triangle import unit_vector
+from spherics.units import ARCSEC, DAY_S, DEGREE, SIDEREAL_DAY_S, TAU, Array, Real
+
+_MARGIN = 0.02 * DEGREE  # more than the error of interpolating the Sun and the Moon
+
+
+def parse_horizon(text: str | None) -> Array:
+    """Rows of azimuth and altitude in radians. Between them the skyline is a straight line."""
+    if not text:
+        return np.zeros((0, 2))
+    try:
+        numbers = [parse_angle(word) for word in re.split(r"[\s,;:]+", text.strip(" ,;"))]
+        if len(numbers) % 2:
+            raise StarpairError("An azimuth lacks its altitude.")
+        points = [(bounded(a, 0, 360), bounded(h, -5, 90)) for a, h in zip(numbers[::2], numbers[1::2], strict=True)]
+    except StarpairError as error:
+        raise StarpairError(Fault(f"{error} Write pairs like 0:10,90:35,180:10.", column="--horizon")) from None
+    return np.array(points) * DEGREE
+
+
+class Night:
+    """`start_s` and `end_s` are the hours asked for, within the 24 from local noon (from midnight if `by_day`)."""
+
+    def __init__(self, request: Request, limits: Limits, sky: Sky, by_day: bool) -> None:
+        self.request, self.limits = request, limits
+        self.station = Station(request.lat_deg * DEGREE, request.lon_deg * DEGREE, request.height_m)
+        self.opens_s = Timekeeper(sky, request.clock, self.station.lon).local_midnight(request.date)
+        self.opens_s += 0 if by_day else DAY_S / 2
+        self.sky = Sky(sky.catalogue, sky.orientation.with_dut1(limits.dut1, self.opens_s))
+        self.keeper = Timekeeper(self.sky, request.clock, self.station.lon)
+        self.air = Air.at(request.height_m, limits.pressure, limits.temperature, limits.humidity)
+        self.budget = PRESETS[limits.preset].amended(
+            limits.sigma_pointing, limits.sigma_time, limits.sigma_circle, limits.sigma_tilt
+        )
+        self.horizon = parse_horizon(limits.horizon)
+        self.warnings = request.clock.doubts(request.date)
+        self.start_s = self._next(request.start, self.opens_s - 1) if request.start else self.opens_s
+        self.end_s = self._next(request.end, self.start_s + 1) if request.end else self.opens_s + DAY_S
+        if self.end_s > self.opens_s + DAY_S and self.end_s - self.start_s > 0.75 * DAY_S:
+            raise StarpairError(Fault("It comes before --from. Swap them, or check the clock.", column="--to"))
+        self.end_s = min(self.end_s, self.start_s + SIDEREAL_DAY_S)
+        self.middle_s = (self.start_s + self.end_s) / 2
+
+    def _next(self, time: TimeOfDay, after_s: float) -> float:
+        """The first instant after this one at which the clock shows the time."""
+        found = []
+        for days in range(-2, 4):
+            date = self.request.date + dt.timedelta(days=days)
+            offset_s = time.offset_s
+            if self.request.clock.kind == "zone" and offset_s is None:  # in an hour that comes twice, its first pass
+                offset_s = self.request.clock.offsets_of(midnight_s(date) + time.seconds)[0]
+            found.append(self.keeper.instant(date, time._replace(offset_s=offset_s, leap=False)))
+        return min(tt_s for tt_s in found if tt_s > after_s)
+
+    def target(self, name: str) -> int:
+        try:
+            index = names.find(self.sky.catalogue, name)
+        except StarpairError as error:
+            raise StarpairError(Fault(str(error), column="--target")) from None
+        if doubt := self.sky.catalogue.doubt(index, self.middle_s):
+            self.warnings.append(f"{self.sky.catalogue.label(index)} is a doubtful star: {doubt}.")
+        return index
+
+    def pole_star(self) -> str:
+        return "Polaris" if self.station.lat >= 0 else "sig Oct"
+
+    def marks(self) -> list[tuple[str, float | None]]:
+        """Each mark's name and, if given, its azimuth in degrees."""
+        found = []
+        for text in filter(str.strip, (self.limits.mark or "").split(";")):
+            name, equals, angle = (part.strip() for part in text.partition("="))
+            try:
+                if not name or len(found) == 20:
+                    raise StarpairError(f"{quoted(text)} cannot be a mark. Give up to 20, as NAME or NAME=AZIMUTH.")
+                found.append((name.removeprefix("mark:"), parse_angle(angle) % 360 if equals else None))
+            except StarpairError as error:
+                raise StarpairError(Fault(str(error), column="--mark")) from None
+        return found
+
+    def stars(self) -> Tracks:
+        """The tracks of all stars fit for a programme."""
+        index = self.sky.catalogue.fit(self.middle_s, self.limits.mag, self.limits.star_error)
+        if not len(index):
+            raise NoProgrammeError(f"No usable star is as bright as magnitude {self.limits.mag:g}. Raise --mag.")
+        return self.sky.tracks(index, self.middle_s)
+
+    def place(self, targets: Real, tt_s: Real) -> Place:
+        return self.sky.tracks(targets, tt_s).place(tt_s, self.station)
+
+    def star_sigma(self, targets: Array) -> Array:
+        if self.limits.sigma_star is not None:
+            return (targets >= 0) * self.limits.sigma_star * ARCSEC
+        return self.sky.catalogue.sigma(targets, self.middle_s)
+
+    @cached_property
+    def _grid_s(self) -> Array:
+        return np.arange(self.start_s - 3600, self.end_s + 3720, 120)
+
+    @cached_property
+    def _sun_altitudes(self) -> Array:
+        """Shape (nights, grid), the later nights taken at the same sidereal times."""
+        return np.array([np.pi / 2 - self.place(SUN, self._grid_s + s).zenith for s in self.shifts_s])
+
+    @property
+    def shifts_s(self) -> list[float]:
+        return [night * SIDEREAL_DAY_S for night in range(self.limits.nights)]
+
+    def sun_altitude(self, tt_s: Real) -> Array:
+        """Its highest on any of the nights."""
+        return np.interp(tt_s, self._grid_s, self._sun_altitudes.max(axis=0))
+
+    def dark(self, tt_s: Real) -> Array:
+        return self.sun_altitude(tt_s) <= self.limits.twilight * DEGREE - _MARGIN
+
+    def dark_hours(self) -> tuple[float, float]:
+        """The first and the last dark moment of the hours asked for."""
+        grid_s = np.linspace(self.start_s, self.end_s, 2881)
+        dark_s = grid_s[self.dark(grid_s)]
+        if not len(dark_s):
+            lowest = self.sun_altitude(grid_s).min() / DEGREE
+            asked = self.request.start or self.request.end
+            cures = ["change --from and --to"] * bool(asked) + ["choose another date"]
+            cures += [f"raise --twilight above {lowest:.0f} and keep to bright stars"] * bool(lowest < -3)
+            raise NoProgrammeError(
+                f"The sky is never dark {'in these hours' if asked else 'on this night'}: the Sun sinks only to "
+                f"{lowest:+.1f}°, and the limit is {self.limits.twilight:+g}°. To go on, {', or '.join(cures)}. "
+                "The methods azimuth and corresponding-altitudes also work on the Sun."
+            )
+        step_s = grid_s[1] - grid_s[0]
+        return max(dark_s[0] - step_s, self.start_s), min(dark_s[-1] + step_s, self.end_s)
+
+    @cached_property
+    def _moons(self) -> list[Array]:
+        return [moon_direction(self.sky, self.station, self._grid_s + shift_s) for shift_s in self.shifts_s]
+
+    def unobstructed(self, azimuth: Array, zenith: Array) -> Array:
+        if not len(self.horizon):
+            return zenith < np.pi / 2
+        return np.pi / 2 - zenith > np.interp(azimuth, self.horizon[:, 0], self.horizon[:, 1], period=TAU)
+
+    def clear(self, tt_s: Array, azimuth: Array, zenith: Array) -> Array:
+        """Whether stars there and then are within the hours, in a dark sky, above the skyline and away from the Moon."""
+        usable = (tt_s >= self.start_s) & (tt_s <= self.end_s) & self.dark(tt_s) & self.unobstructed(azimuth, zenith)
+        reach = self.limits.moon * DEGREE + _MARGIN
+        for moon in self._moons if self.limits.moon and len(tt_s) else ():
+            up = np.interp(tt_s, self._grid_s, moon[2])
+            near = np.flatnonzero((up > -0.02) & (np.abs(np.arccos(up) - zenith) < reach))
+            toward = np.array([np.interp(tt_s[near], self._grid_s, axis) for axis in moon])
+            usable[near] &= (toward * unit_vector(azimuth[near], np.pi / 2 - zenith[near])).sum(axis=0) < np.cos(reach)
+        return usable
+
+    def within_limits(self, zenith: Array) -> Array:
+        return (zenith >= self.limits.zenith_min * DEGREE) & (zenith <= self.limits.zenith_max * DEGREE)
+
+    def nothing(self, what: str, *flags: str) -> NoProgrammeError:
+        """The error for limits that leave no programme."""
+        relax = [*flags, "--from and --to", "--moon", *["--horizon"] * bool(len(self.horizon))]
+        return NoProgrammeError(f"{what} Relax {', '.join(relax[:-1])} or {relax[-1]}.")

@@ -1,0 +1,187 @@
+"""A programme: its pointings, and everything printed about them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from catalogs.stars import SUN
+from catalogs.timekeeping import iso_utc
+from planner.night import Night
+from spherics import fieldbook
+from spherics.angles import format_hemisphere, format_hms
+from spherics.tables import Table
+from spherics.units import DAY_S, DEGREE, TAU, Array, azimuth_deg
+
+FORMAT = "starpair-programme/1"
+SOLAR_FILTER = "SOLAR FILTER: never point at the Sun without a solar filter over the objective. It blinds at once."
+
+
+@dataclass(frozen=True)
+class Event:
+    set: int | str
+    target: int | str  # a catalogue index, SUN, or a mark's name
+    tt_s: float
+    face: int = 1
+    extra: dict[str, Any] = field(default_factory=dict)  # further keys of the JSON; `limb` and `side` are columns too
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class Planner:
+    """A method's declaration: how it builds a programme, its own defaults, and the further limits that it heeds."""
+
+    name: str
+    build: Callable[[Night], Programme]
+    defaults: dict[str, Any]
+    heeds: tuple[str, ...] = ()
+
+
+@dataclass
+class Programme:
+    night: Night
+    events: list[Event]
+    predicted: dict[str, Any]
+    columns: tuple[str, ...]  # the field book's readings
+    instructions: str
+    header: list[tuple[str, object]] = field(default_factory=list)  # more keys for the field book
+    book: list[Event] | None = None  # the rows of the sheet and the field book, where they are not just the events
+    spares: list[Event] = field(default_factory=list)
+    extra: dict[str, Any] = field(default_factory=dict)  # further keys of the JSON
+    tables: list[Table] = field(default_factory=list)
+
+    def settings(self, events: list[Event]) -> list[dict[str, Any]]:
+        """Each event as JSON. Its instant is rounded to the millisecond first, and the settings hold for that."""
+        if not events:
+            return []
+        night, earth, catalogue = self.night, self.night.sky.orientation, self.night.sky.catalogue
+        tt_s = np.array([event.tt_s for event in events])
+        tt_s += np.round(earth.utc(tt_s), 3) - earth.utc(tt_s)
+        tracks = night.sky.tracks([SUN if isinstance(e.target, str) else e.target for e in events], tt_s)
+
+        def angles(shift_s: float) -> list[list[float]]:
+            azimuth, zenith, _ = tracks.place(tt_s + shift_s, night.station)
+            found: Array = np.array([azimuth_deg(azimuth), zenith / DEGREE, night.air.apparent(zenith) / DEGREE]).T
+            return list(found.tolist())
+
+        sidereal_s = (night.sky.sidereal(tt_s) + night.station.lon) / TAU * DAY_S
+        entries = []
+        for event, utc, (date, clock), sidereal, now, before, after in zip(
+            events,
+            iso_utc(earth, tt_s),
+            night.keeper.written(tt_s - self.clock_correction_s * night.keeper.second_s, 3),
+            sidereal_s,
+            angles(0),
+            angles(-60),
+            angles(60),
+            strict=True,
+        ):
+            entry: dict[str, Any] = {"set": event.set}
+            if isinstance(event.target, str):
+                entry["target"] = fieldbook.MARK + event.target
+            else:
+                entry["target"] = catalogue.label(event.target)
+                if event.target != SUN:
+                    star = catalogue.rows[event.target]
+                    entry |= ({"hip": int(star["hip"])} if star["hip"] else {}) | {
+                        "magnitude": float(star["magnitude"])
+                    }
+            entry |= {"face": "I" if event.face > 0 else "II", "utc": utc, "date": date, "clock": clock}
+            entry["sidereal"] = format_hms(sidereal, 3)
+            if not isinstance(event.target, str):
+                entry |= dict(zip(("azimuth_deg", "zenith_deg", "zenith_setting_deg"), now, strict=True))
+                for name, (azimuth, _, setting) in (("before", before), ("after", after)):
+                    entry |= {
+                        f"azimuth_{name}_deg": round(azimuth, 5) % 360,
+                        f"zenith_setting_{name}_deg": round(setting, 5),
+                    }
+            entries.append(entry | event.extra | ({"remark": event.remark} if event.remark else {}))
+        return entries
+
+    @property
+    def clock_correction_s(self) -> float:
+        """A resumed night's times are printed as the book's own clock will show them."""
+        observed = self.night.request.observed
+        return max(observed, key=lambda row: row.tt_s).correction_s if observed else 0.0
+
+    @cached_property
+    def rows(self) -> list[dict[str, Any]]:
+        """What the sheet and the field book list: each spare follows the last row of its set."""
+        rows = self.settings(self.events if self.book is None else self.book)
+        for spare in reversed(self.settings(self.spares)):
+            before = [i for i, row in enumerate(rows) if row["set"] == spare["set"] and "spare_for" not in row]
+            rows.insert(before[-1] + 1, spare)
+        return rows
+
+    @property
+    def warnings(self) -> list[str]:
+        night = self.night
+        sun = [SOLAR_FILTER] * any(event.target == SUN for event in self.events)
+        doubts = night.sky.orientation.doubts([event.tt_s for event in self.events], not night.request.clock.local)
+        return list(dict.fromkeys([*sun, *night.warnings, *doubts]))
+
+    def to_json(self) -> dict[str, Any]:
+        request, earth = self.night.request, self.night.sky.orientation
+        return {
+            "format": FORMAT,
+            "method": request.method,
+            "station": {"latitude_deg": request.lat_deg, "longitude_deg": request.lon_deg, "height_m": request.height_m}
+            | ({"name": self.night.limits.station} if self.night.limits.station else {}),
+            "date": request.date.isoformat(),
+            "clock": request.clock.name,
+            "earth_orientation": earth.label(np.array([event.tt_s for event in self.events])),
+            "instructions": self.instructions,
+            "events": self.settings(sorted(self.events, key=lambda event: event.tt_s)),
+            **({"spares": self.settings(self.spares)} if self.spares else {}),
+            "predicted": self.predicted,
+            **self.extra,
+            "warnings": self.warnings,
+        }
+
+    def programme_csv(self) -> str:
+        events = self.settings(sorted(self.events, key=lambda event: event.tt_s))
+        columns = list(dict.fromkeys(key for event in sorted(events, key=len, reverse=True) for key in event))
+        return fieldbook.csv_text(columns, events)
+
+    def blank_book(self) -> tuple[list[str], list[dict[str, Any]], list[tuple[str, object]]]:
+        """Columns, rows and header. A spare has no planned time, since it is not meant to be observed."""
+        night, request, budget = self.night, self.night.request, self.night.budget
+        limits = night.limits
+        optional = {
+            "angles": limits.angles if limits.angles != "dms" else None, "sigma-star": limits.sigma_star,
+            "clock-correction": round(self.clock_correction_s, 4) or None, "dut1": limits.dut1, "pressure": limits.pressure, "temperature": limits.temperature,
+            "humidity": limits.humidity,
+        }  # fmt: skip
+        header: list[tuple[str, object]] = [
+            ("format", fieldbook.FORMAT),
+            *([("station", limits.station)] if limits.station else []),
+            ("latitude", format_hemisphere(request.lat_deg, "NS", 4, marks=False)),
+            ("longitude", format_hemisphere(request.lon_deg, "EW", 4, marks=False)),
+            ("height", f"{request.height_m:g}"),
+            ("method", request.method),
+            ("clock", request.clock.name),
+            ("sigma-pointing", budget.pointing_arcsec),
+            ("sigma-time", budget.time_s),
+            ("sigma-circle", budget.circle_arcsec),
+            ("sigma-tilt", budget.tilt_arcsec),
+            *((key, value) for key, value in optional.items() if value is not None),
+            *(("mark-azimuth", f"{name} = {azimuth:.7f}d") for name, azimuth in night.marks() if azimuth is not None),
+            *self.header,
+        ]
+        rows = [
+            {key: row.get(key) for key in ("date", "set", "target", "face", "limb", "side")}
+            | {"planned": None if "spare_for" in row else row["utc"]}
+            | {
+                "note": f"spare for {row['spare_for']}"
+                if "spare_for" in row
+                else f"HIP {row['hip']}"
+                if "hip" in row
+                else None
+            }
+            for row in self.rows
+        ]
+        return ["date", "time", "set", "target", "face", *self.columns, "planned", "note"], rows, header

@@ -1,0 +1,120 @@
+"""What can be asked of the planner. The command line's flags and the service's parameters are made from this."""
+
+from __future__ import annotations
+
+import datetime as dt
+from dataclasses import Field, dataclass, field, fields
+from typing import Any, NamedTuple
+
+from spherics.angles import bounded, parse_angle, parse_number
+from spherics.clocks import Clock
+from spherics.dates import TimeOfDay
+from spherics.errors import Fault, StarpairError, choose
+from spherics.presets import PRESETS
+
+METHOD_NAMES = (
+    "almucantar-pairs", "vertical-pairs", "digressions", "azimuth", "corresponding-altitudes", "equal-altitudes",
+    "meridian-transits",
+)  # fmt: skip
+
+
+def _number(text: str, low: float, high: float, default: float | None = None, kind: str = "number") -> Any:
+    return field(default=default, metadata={"help": text, "kind": kind, "range": (low, high)})
+
+
+def _text(text: str, default: str | None = None, choices: tuple[str, ...] = ()) -> Any:
+    return field(default=default, metadata={"help": text, "kind": "text", "choices": choices})
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Angles are degrees and times minutes. A method fills in its own default wherever one is None here."""
+
+    mag: float = _number("faintest magnitude", -2, 25)
+    gap: float = _number("minutes between two stars of a set", 0.1, 120)
+    turn: float = _number("least minutes between sets", 0.1, 600)
+    zenith_min: float = _number("least zenith distance", 1, 89, kind="angle")
+    zenith_max: float = _number("greatest zenith distance", 1, 90, kind="angle")
+    opposite: float = _number("how far a pair's azimuths may be from 180° apart", 0.01, 60, 10, "angle")
+    plane: float = _number("azimuth of a vertical; its perpendicular is used too (default 45)", -360, 360, kind="angle")
+    pair_zenith: float = _number("greatest mean zenith distance of a vertical pair", 1, 89, 35, "angle")
+    pair_minutes: float = _number("most minutes between the stars of a vertical pair", 1, 120, 20)
+    spread: float = _number(
+        "least range of zenith distance among a vertical set's equator-side stars", 0, 80, 15, "angle"
+    )
+    zenith: float = _number("zenith distance of the almucantar, or of the first altitude", 1, 88, kind="angle")
+    twilight: float = _number("the Sun's greatest altitude for a dark sky", -30, 90, -12, "angle")
+    moon: float = _number("least distance from the Moon", 0, 90, 10, "angle")
+    star_error: float = _number("greatest error of a star's place, arcseconds", 0.001, 100, 0.15)
+    horizon: str | None = _text("horizon mask as AZIMUTH:ALTITUDE pairs, such as '0:10,90:35,180:10'")
+    precision: float | None = _number("end as soon as this standard error is met, arcseconds", 0.001, 3600)
+    sets: int = _number("number of sets", 1, 200, kind="integer")
+    nights: int = _number("observe the same pairs on this many nights running", 1, 14, 1, "integer")
+    spares: bool = field(default=False, metadata={"help": "name a spare for each star", "kind": "switch"})
+    target: str | None = _text("a star, Sun, or for digressions several stars with commas, or all")
+    mark: str | None = _text("the mark as NAME or NAME=AZIMUTH; several with semicolons")
+    across: str = _text("the meridian passage that corresponding altitudes enclose", "noon", ("noon", "midnight"))
+    preset: str = _text("a ready-made error budget", None, tuple(PRESETS))
+    sigma_pointing: float | None = _number("error of one pointing, arcseconds on the sky", 0.001, 7200)
+    sigma_time: float | None = _number("error of one time, seconds", 0, 600)
+    sigma_circle: float | None = _number("error of one circle reading, arcseconds", 0, 7200)
+    sigma_tilt: float | None = _number("error of one tilt, arcseconds", 0, 7200)
+    sigma_star: float | None = _number("error of every star's place, arcseconds, in place of the catalogue's", 0, 7200)
+    pressure: float | None = _number("hPa at the station", 300, 1100)
+    temperature: float | None = _number("°C", -90, 60)
+    humidity: float | None = _number("per cent", 0, 100)
+    dut1: float | None = _number("UT1 less UTC, seconds, in place of the IERS table's", -1, 1)
+    angles: str = _text("unit of angles on the sheet and in the field book", "dms", ("dms", "deg", "gon"))
+    paper: str = _text("size of the sheet", "a4", ("a4", "letter"))
+    station: str | None = _text("the station's name")
+
+
+def flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def read_limit(name: str, value: Any) -> Any:
+    """A limit's value, from itself or from text, checked against its range."""
+    spec: Field[Any] | None = next((f for f in fields(Limits) if f.name == name), None)
+    if spec is None:
+        choose(name, (f.name.replace("_", "-") for f in fields(Limits)), "option")
+        return read_limit(name.lower().replace("-", "_"), value)
+    kind = spec.metadata["kind"]
+    try:
+        if kind == "switch":
+            return bool(value)
+        if kind == "text":
+            text = " ".join(str(value).split())
+            if len(text) > (20_000 if name == "horizon" else 300):
+                raise StarpairError("This text is too long. Shorten it.")
+            return choose(text, spec.metadata["choices"], name) if spec.metadata["choices"] else text
+        number = bounded((parse_angle if kind == "angle" else parse_number)(str(value)), *spec.metadata["range"])
+        if kind == "integer" and number % 1:
+            raise StarpairError(f"{number:g} is not a whole number. Round it.")
+        return int(number) if kind == "integer" else number
+    except StarpairError as error:
+        raise StarpairError(Fault(str(error), column=flag(name))) from None
+
+
+class Observed(NamedTuple):
+    """A pointing in a half-filled book."""
+
+    set: str
+    target: int
+    tt_s: float  # with the book's clock correction applied
+    face: int
+    correction_s: float
+
+
+@dataclass(frozen=True)
+class Request:
+    method: str
+    lat_deg: float
+    lon_deg: float
+    height_m: float
+    date: dt.date
+    clock: Clock
+    start: TimeOfDay | None
+    end: TimeOfDay | None
+    given: dict[str, Any]  # the limits that the user set
+    observed: tuple[Observed, ...] = ()

@@ -1,0 +1,214 @@
+"""Choosing the sets that minimise the error of the position, and proving how near the best they come.
+
+A programme's normal matrix M is the sum of its sets'. The aim is the least tr(L·M⁻¹), where L picks out latitude and
+longitude·cos φ. For any trial matrix N, let G = N⁻¹·L·N⁻¹. Then by Cauchy and Schwarz every programme has
+
+    tr(L·M⁻¹) ≥ tr(L·N⁻¹)² / tr(G·M),
+
+and weighted interval scheduling finds the greatest tr(G·M) exactly. So each trial gives a lower bound, and a programme.
+The next trial is the best blend of the programmes so far. The answer is spliced together from them.
+"""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from spherics.units import Array
+
+MARGIN_S = 0.5  # kept between sets, because candidates' times are not yet exact; the bound gives it back twice
+_CONVERGED, _MOST_TRIALS = 1e-3, 30
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """Possible sets, in order of their ends."""
+
+    start_s: Array
+    end_s: Array
+    kind: Array  # which plane
+    normal: Array  # shape (faces, sets, unknowns, unknowns), in 1/arcsec²; latitude and longitude come first
+
+    def first(self, count: int) -> Candidates:
+        return Candidates(self.start_s[:count], self.end_s[:count], self.kind[:count], self.normal[:, :count])
+
+
+class Order(NamedTuple):
+    """The order that sets must keep. A set of some kind leads to each state from `source`, in `face`; -1 if it cannot."""
+
+    source: Array  # shape (states, kinds); a programme begins and ends in state 0
+    face: Array
+    series: int  # sets from state 0 to state 0
+
+
+ANY_ORDER = Order(np.zeros((1, 1), int), np.zeros((1, 1), int), 1)
+
+
+def _series_order() -> Order:
+    """Two sets in each of two planes, first in one face and then in the other. A state counts each plane's sets."""
+    source, face = np.full((8, 2), -1), np.zeros((8, 2), int)
+    for counts in itertools.product(range(3), repeat=2):
+        for plane in (plane for plane in range(2) if counts[plane] < 2):
+            state = 3 * counts[0] + counts[1]
+            after = (state + (3, 1)[plane]) % 8
+            source[after, plane], face[after, plane] = state, counts[plane]
+    return Order(source, face, 4)
+
+
+SERIES = _series_order()
+
+
+class Choice(NamedTuple):
+    picks: Array  # shape (2, sets): face and index of each
+    sigma_arcsec: float
+    bound_arcsec: float
+
+
+def variance(normal: Array) -> Array:
+    """tr(L·N⁻¹) for a stack of matrices; huge for a singular one."""
+    inverse = np.linalg.inv(
+        normal + 1e-12 * (1 + normal[..., :1, :1] + normal[..., 1:2, 1:2]) * np.eye(normal.shape[-1])
+    )
+    return np.abs(inverse[..., 0, 0] + inverse[..., 1, 1])
+
+
+class _Scheduler:
+    def __init__(self, candidates: Candidates, order: Order, turn_s: float) -> None:
+        self.candidates, self.order = candidates, order
+        self.before = np.searchsorted(candidates.end_s, candidates.start_s - turn_s, "right")
+        # Blocks of candidates of which none can follow another, so that each block is one vector step.
+        reach, self.edges = np.maximum.accumulate(self.before), [0]
+        while self.edges[-1] < len(reach):
+            self.edges.append(max(int(np.searchsorted(reach, self.edges[-1], "right")), self.edges[-1] + 1))
+
+    def best(self, gradient: Array) -> Array:
+        """The picks with the greatest sum of tr(gradient·normal)."""
+        c, (source, face, _) = self.candidates, self.order
+        gain = c.normal.reshape(*c.normal.shape[:2], -1) @ gradient.ravel()
+        total = np.full((len(source) + 1, len(c.kind) + 1), -np.inf)  # by state, from the first i; row -1 stays -inf
+        total[0, 0] = 0
+        for low, high in itertools.pairwise(self.edges):
+            kind = c.kind[low:high]
+            reached = total[source[:, kind], self.before[low:high]] + gain[face[:, kind], np.arange(low, high)]
+            reached[:, 0] = np.maximum(reached[:, 0], total[:-1, low])
+            total[:-1, low + 1 : high + 1] = np.maximum.accumulate(reached, axis=1)
+        picks, state, count = [], 0, len(c.kind)
+        while (i := int(np.searchsorted(total[state, : count + 1], total[state, count])) - 1) >= 0:
+            picks.append((face[state, c.kind[i]], i))
+            state, count = source[state, c.kind[i]], self.before[i]
+        return np.array(picks[::-1], int).reshape(-1, 2).T
+
+
+def _gradient(normal: Array) -> Array:
+    columns = np.linalg.inv(normal + 1e-9 * (1 + np.trace(normal)) * np.eye(len(normal)))[:, :2]
+    return np.asarray(columns @ columns.T)
+
+
+def _blend(normals: Array, weights: Array) -> Array:
+    """Better weights for the programmes' matrices, by shifting weight from the worst in use to the best."""
+    weights = weights.copy()
+    for _ in range(25):
+        trial = np.tensordot(weights, normals, 1)
+        worth = np.tensordot(normals, _gradient(trial), 2)
+        best, worst = worth.argmax(), np.where(weights > 0, worth, np.inf).argmin()
+        if worth[best] - worth[worst] < 2e-4 * worth[best]:
+            break
+        steps = weights[worst] * 0.9 ** np.arange(100)
+        step = steps[variance(trial + steps[:, None, None] * (normals[best] - normals[worst])).argmin()]
+        weights[best], weights[worst] = weights[best] + step, weights[worst] - step
+    return weights
+
+
+def optimise(candidates: Candidates, order: Order, turn_s: float, known: Array) -> Choice | None:
+    """The best programme found, given the normal matrix `known` of what is already observed. None if there is none."""
+    if not len(candidates.kind):
+        return None
+    scheduler = _Scheduler(candidates, order, turn_s + MARGIN_S)
+
+    def normal(picks: Array) -> Array:
+        return np.asarray(known + candidates.normal[picks[0], picks[1]].sum(axis=0))
+
+    def bound(trial: Array, picks: Array) -> float:
+        gradient = _gradient(trial)  # the inequality holds exactly for the slightly stiffened matrix that it inverts
+        reach = np.trace(np.linalg.inv(trial + 1e-9 * (1 + np.trace(trial)) * np.eye(len(trial)))[:2, :2])
+        return float(reach**2 / np.sum(gradient * normal(picks)))
+
+    found = [scheduler.best(_gradient(np.eye(len(known))))]
+    if not found[0].size:
+        return None
+    weights, proof = np.ones(1), (0.0, known)
+    for _ in range(_MOST_TRIALS):
+        trial = np.tensordot(weights, np.array([normal(picks) for picks in found]), 1)
+        found.append(scheduler.best(_gradient(trial)))
+        proof = max(proof, (bound(trial, found[-1]), trial), key=lambda entry: entry[0])
+        if proof[0] > (1 - _CONVERGED) * variance(trial):
+            break
+        weights = _blend(np.array([normal(picks) for picks in found]), np.append(weights, 0))
+    best = min(found, key=lambda picks: float(variance(normal(picks))))
+    for _ in range(6):
+        before = variance(normal(best))
+        for other in [*found[-8:], scheduler.best(_gradient(normal(best)))]:
+            best = _splice(candidates, order.series, turn_s + MARGIN_S, known, best, other)
+        best = _swap(candidates, turn_s + MARGIN_S, known, best)
+        if variance(normal(best)) > (1 - 1e-4) * before:
+            break
+    loosest = _Scheduler(candidates, order, turn_s - MARGIN_S).best(_gradient(proof[1]))
+    return Choice(best, float(np.sqrt(variance(normal(best)))), float(np.sqrt(bound(proof[1], loosest))))
+
+
+def _splice(c: Candidates, series: int, turn_s: float, known: Array, own: Array, other: Array) -> Array:
+    """`own` with whichever stretch of whole series from `other` helps most."""
+
+    def running(picks: Array) -> tuple[Array, Array, Array]:
+        sums = np.concatenate([known[None] * 0, np.cumsum(c.normal[picks[0], picks[1]], axis=0)])
+        return c.start_s[picks[1, ::series]], c.end_s[picks[1, series - 1 :: series]], sums[::series]
+
+    (own_start, own_end, own_sum), (start, end, other_sum) = running(own), running(other)
+    first, last = np.triu_indices(len(start))
+    head = np.searchsorted(own_end, start - turn_s, "right")[first]
+    tail = np.searchsorted(own_start, end + turn_s)[last]
+    totals = known + own_sum[head] + other_sum[last + 1] - other_sum[first] + own_sum[-1] - own_sum[tail]
+    k = int(variance(totals).argmin())
+    if variance(totals[k]) >= variance(known + own_sum[-1]):
+        return own
+    stretch = other[:, first[k] * series : (last[k] + 1) * series]
+    return np.hstack([own[:, : head[k] * series], stretch, own[:, tail[k] * series :]])
+
+
+def _swap(c: Candidates, turn_s: float, known: Array, picks: Array) -> Array:
+    """Each set in turn, replaced by the best of its kind that fits between its neighbours."""
+    picks = picks.copy()
+    faces, index = picks
+    total = known + c.normal[faces, index].sum(axis=0)
+    for k in range(len(index)):
+        earliest = c.end_s[index[k - 1]] + turn_s if k else -np.inf
+        latest = c.start_s[index[k + 1]] - turn_s if k + 1 < len(index) else np.inf
+        slot = np.arange(*np.searchsorted(c.end_s, [earliest, latest]))
+        slot = np.append(slot[(c.start_s[slot] >= earliest) & (c.kind[slot] == c.kind[index[k]])], index[k])
+        totals = total - c.normal[faces[k], index[k]] + c.normal[faces[k], slot]
+        best = variance(totals).argmin()
+        index[k], total = slot[best], totals[best]
+    return picks
+
+
+def shortest(
+    candidates: Candidates, order: Order, turn_s: float, known: Array, target_arcsec: float | None
+) -> Choice | None:
+    """The programme that meets the target soonest; or, with none or one out of reach, the best of all."""
+    choice = optimise(candidates, order, turn_s, known)
+    if choice is None or target_arcsec is None or choice.sigma_arcsec > target_arcsec:
+        return choice
+    too_early_s = candidates.end_s[0] - 1
+    while (enough_s := candidates.end_s[choice.picks[1, -1]]) - too_early_s > 20:
+        middle_s = (too_early_s + enough_s) / 2
+        trial = optimise(
+            candidates.first(int(np.searchsorted(candidates.end_s, middle_s, "right"))), order, turn_s, known
+        )
+        if trial and trial.sigma_arcsec <= target_arcsec:
+            choice = trial
+        else:
+            too_early_s = middle_s
+    return choice

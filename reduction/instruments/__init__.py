@@ -1,0 +1,1 @@
+"""Total stations' own files, turned into field books."""

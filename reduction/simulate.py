@@ -1,0 +1,151 @@
+"""Fills a planned field book with the readings that the model predicts, and with the errors of the book's budget."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from catalogs import events
+from catalogs.sky import Sky
+from catalogs.stars import SUN
+from reduction.assembly import assemble, book_budget
+from reduction.books import Book, interpret
+from reduction.books.layout import Draft
+from reduction.books.pointings import holds_reading, is_mark
+from reduction.model import HZ, ZENITH, Equations, Sight, evaluate, instants_of
+from reduction.problem import Problem, Values
+from spherics.angles import format_dms, format_reading
+from spherics.errors import Fault, StarpairError
+from spherics.fieldbook import csv_text
+from spherics.units import ARCSEC, DEGREE, Array, azimuth_deg
+
+_TILT_ARCSEC = 1.5  # how far the axis really is from level
+
+
+@dataclass(frozen=True)
+class Truth:
+    """How the world differs from the header. None leaves a coordinate as the header has it."""
+
+    lat_deg: float | None = None
+    lon_deg: float | None = None
+    clock_s: float = 0.0
+    collimation_arcsec: float = 0.0
+    flexure_arcsec: float = 0.0
+    noise: float = 1.0  # a multiple of the budget
+
+
+def _provisional(draft: Draft) -> tuple[Book, list[dict[str, str]]]:
+    """The planned rows as a book that can be assembled: timed as planned, with placeholders for the readings."""
+    if any(holds_reading(cells) for _, cells in draft.rows):
+        raise StarpairError(
+            Fault("It already holds readings. Simulate a blank book from 'starpair plan --out'.", draft.name)
+        )
+    planned = [(line, cells) for line, cells in draft.rows if "planned" in cells]
+    if not planned:
+        raise StarpairError(Fault("It has no planned times. Simulate a book from 'starpair plan --out'.", draft.name))
+    blanks = {column: "0" for column in ("hz", "zenith", "offset") if column in draft.columns}
+    rows = []
+    for line, cells in planned:
+        own = {column: "90" if column == "zenith" else value for column, value in blanks.items()}
+        rows.append((line, {k: v for k, v in cells.items() if k != "date"} | own | {"time": cells["planned"]}))
+    on_utc = [entry for entry in draft.header if entry[0] not in ("clock", "solve")]
+    scratch = replace(draft, header=on_utc, rows=rows, columns=[*draft.columns, "time"], faults=list(draft.faults))
+    return interpret(scratch), [cells for _, cells in planned]
+
+
+def _true_values(problem: Problem, truth: Truth, random: np.random.Generator) -> Values:
+    obs, station = problem.obs, problem.station
+    values = {name: value.copy() for name, value in problem.start.items()}
+    place = problem.tracks().place(obs.tt_s, station)
+    first = np.array([rows[obs.celestial[rows].argmax()] for rows in problem.rows_by_set(obs.row >= 0)])
+    if problem.method.vertical == "equal" and "zenith" not in problem.books[0].draft.columns:
+        values["almucantar"][:] = problem.air(obs).apparent(place.zenith)[first]
+    if not obs.clamped.any():
+        name = "circle" if "circle" in problem.required else "zero"
+        values[name][:] = random.uniform(0, 2 * np.pi, 1 if problem.method.solves == "position" else len(values[name]))
+    elif problem.method.name != "meridian-transits":
+        values["zero"][:] = place.azimuth[first]
+    for mark in np.flatnonzero(~problem.known_marks[:-1]).tolist():
+        hint = problem.mark_hint(mark)
+        values["mark"][mark] = random.uniform(0, 2 * np.pi) if hint is None else hint
+    for name, degrees, start in (("latitude", truth.lat_deg, station.lat), ("longitude", truth.lon_deg, station.lon)):
+        values[name][0] = 0 if degrees is None else degrees * DEGREE - start
+    values["collimation"][0], values["flexure"][0] = truth.collimation_arcsec * ARCSEC, truth.flexure_arcsec * ARCSEC
+    return values
+
+
+def _by_row(equations: Equations, kind: int, values: Array, count: int) -> Array:
+    found = np.full(count, np.nan)
+    found[equations.row[equations.kind == kind]] = values[equations.kind == kind]
+    return found
+
+
+def simulate(draft: Draft, sky: Sky, truth: Truth, seed: int | None) -> str:
+    """The filled book as CSV. A spare, which has no planned time, stays blank."""
+    header = interpret(replace(draft, rows=[])).header
+    book, planned = _provisional(draft)
+    problem, random = assemble([book], sky), np.random.default_rng(seed)
+    obs, count = problem.obs, len(book.rows)
+    values = _true_values(problem, truth, random)
+
+    def error(sigma: Array) -> Array:
+        return truth.noise * sigma * random.standard_normal(count)
+
+    obs.tilt = error(np.full(count, _TILT_ARCSEC * ARCSEC * ("tilt" in draft.columns)))
+    # A star's error is the same each time that it is observed.
+    star_errors = (
+        truth.noise
+        * obs.sigma_star
+        * random.standard_normal((2, count))[:, np.unique(obs.target, return_inverse=True)[1]]
+    )
+    zenith = Sight(problem, values, obs, problem.tracks(), obs.tt_s).zenith
+    sideways = (error(obs.sigma_pointing * ARCSEC) + star_errors[0]) / np.sin(zenith) + error(
+        obs.sigma_circle * ARCSEC * ~obs.clamped
+    )
+    if "tilt" not in draft.columns:
+        sideways += error(obs.sigma_tilt * ARCSEC) / np.tan(zenith)
+    read = "zenith" in draft.columns
+    upward = (
+        error(np.sqrt(obs.sigma_pointing**2 + obs.sigma_tilt**2 + read * obs.sigma_circle**2) * ARCSEC) + star_errors[1]
+    )
+    obs.zenith_read[~obs.celestial] = np.nan
+
+    # Where the instrument is set and waits, the star decides the moment.
+    waits = ZENITH if values["almucantar"].any() else HZ
+    waiting = obs.celestial & (obs.clamped | (waits == ZENITH))
+
+    def step_s(moment_s: Array) -> Array:
+        equations = evaluate(problem, values | {"moment": moment_s})
+        miss, rate = (_by_row(equations, waits, v, count) for v in (equations.misclosure, equations.partials["moment"]))
+        return np.where(waiting, (miss - (sideways if waits == HZ else upward)) / rate, 0)
+
+    values["moment"] = events.settle(step_s, np.zeros(count))
+    lost, values["moment"] = np.isnan(values["moment"]), np.nan_to_num(values["moment"])
+    equations = evaluate(problem, values)
+    hz_miss, zenith_miss = (_by_row(equations, kind, equations.misclosure, count) for kind in (HZ, ZENITH))
+    hz_deg = azimuth_deg(obs.hz - hz_miss + sideways + np.pi * (obs.face < 0))
+    zenith_deg = (np.where(np.isnan(zenith_miss), zenith, obs.zenith - zenith_miss) + upward) / DEGREE
+    keeper = replace(
+        problem.keepers[0], clock=header.get("clock", book.clock), lon=problem.station.lon + values["longitude"][0]
+    )
+    late_s = error(np.full(count, book_budget(book, problem.method, bool((obs.target == SUN).any())).time_s))
+    shown_s = instants_of(obs, values) + (late_s - obs.correction_s - truth.clock_s) * keeper.second_s
+    tilt_arcsec = (obs.tilt + error(obs.sigma_tilt * ARCSEC)) / ARCSEC
+    unit = header.get("angles", "dms")
+    for i, (cells, (date, time)) in enumerate(zip(planned, keeper.written(shown_s, 4), strict=True)):
+        mark = is_mark(cells["target"])
+        filled = {
+            "hz": format_reading(hz_deg[i], unit, 4),
+            "zenith": format_reading(obs.face[i] * zenith_deg[i], unit, 4),
+            "tilt": f"{tilt_arcsec[i]:.4f}",
+        } | ({"offset": f"{(sideways[i] - hz_miss[i]) / ARCSEC:.4f}"} if mark and obs.clamped[i] else {})
+        if not lost[i]:
+            cells |= filled | {"date": date} | ({} if mark else {"time": time})
+    marks = [
+        f"{name} at {format_dms(azimuth_deg(a), 4, marks=False)}"
+        for name, a in zip(problem.mark_names, values["mark"], strict=False)
+    ]
+    note = " ".join([f"SIMULATED readings with seed {seed}.", *(f"Mark {text}." for text in marks)])
+    lines = [*((key, value) for key, value, _ in draft.header), ("note", note)]
+    return csv_text(draft.columns, [cells for _, cells in draft.rows], lines)

@@ -1,0 +1,96 @@
+"""Each command's options. The command line's flags and the service's parameters are both made from these."""
+
+from __future__ import annotations
+
+from dataclasses import fields
+from typing import NamedTuple
+
+from planner.request import Limits
+from spherics.fieldbook import KEYS, REPEATABLE
+
+
+class Option(NamedTuple):
+    name: str
+    help: str
+    kind: str = "value"  # or `switch`, `repeated`, or `file`, which the service never offers
+    example: str | None = None
+    required: bool = False
+
+    @property
+    def keyword(self) -> str:
+        """Its name in the Python API."""
+        return {"from": "start", "to": "end"}.get(self.name, self.name.replace("-", "_"))
+
+
+def _limit(name: str) -> Option:
+    spec = next(field for field in fields(Limits) if field.name == name)
+    choices = spec.metadata.get("choices")
+    default = f" (default {spec.default})" if spec.default not in (None, False) else ""
+    text = f"{spec.metadata['help']}{': ' + ', '.join(choices) if choices else ''}{default}"
+    return Option(name.replace("_", "-"), text, "switch" if spec.metadata["kind"] == "switch" else "value")
+
+
+def _place(required: bool) -> list[Option]:
+    return [
+        Option("lat", "latitude, decimal or like '52 22 52 N'", example="52.3811", required=required),
+        Option("lon", "longitude, east positive", example="13.0667", required=required),
+        Option("height", "metres"),
+        Option(
+            "clock", "utc (default), gps, local-mean, sidereal, a zone like Europe/Berlin, or an offset like +08:00"
+        ),
+    ]
+
+
+_STARS = Option("stars", "your own star table: CSV, ECSV, VOTable or FITS", "file")
+_DATA = [_STARS, Option("iers", "your own IERS file: finals2000A or C04", "file")]
+_CONDITIONS = [_limit(name) for name in ("pressure", "temperature", "humidity", "dut1")]
+_ENCODING = Option("encoding", "the file's code page, such as cp1250, if it is not Unicode")
+HEADER = [
+    Option(key, text, "repeated" if key in REPEATABLE else "value") for key, text in KEYS.items() if key != "format"
+]
+
+PLAN = [
+    *_place(False),
+    Option("date", "the evening on which the night begins; for the Sun, the day", example="2026-12-20"),
+    Option("from", "start, on the clock (default: dusk)", example="19:00"),
+    Option("to", "end, on the clock (default: dawn)", example="21:00"),
+    *(_limit(field.name) for field in fields(Limits)),
+    Option("resume", "a half-filled field book, whose night is to be finished", "file"),
+    *_DATA,
+]
+REDUCE = [Option("keep-all", "leave nothing out as a blunder", "switch"), _limit("paper"), _ENCODING, *_DATA]
+WHERE = [
+    *_place(True),
+    Option("at", "date and time, like 2026-12-20T21:00:00", example="2026-12-20T21:00:00", required=True),
+    *_CONDITIONS,
+    *_DATA,
+]
+EPHEMERIS = [
+    Option("from", "first date and time", example="2026-12-20T06:00", required=True),
+    Option("to", "last date and time", example="2026-12-20T18:00", required=True),
+    Option("step", "seconds, or like 10m, 1h, 1d", example="1h", required=True),
+    *_place(False),
+    *_CONDITIONS,
+    *_DATA,
+]
+STARS = [_limit("mag"), Option("date", "the date for which each star's error is given (default: today)"), _STARS]
+SIMULATE = [
+    Option("seed", "makes the readings repeatable"),
+    Option("noise", "multiple of the header's error budget (default 1)"),
+    Option("true-lat", "the station's true latitude, if not the header's"),
+    Option("true-lon", "the station's true longitude, if not the header's"),
+    Option("true-clock", "the correction that the clock needs, seconds"),
+    Option("true-collimation", "arcseconds"),
+    Option("true-flexure", "arcseconds"),
+    *_DATA,
+]
+IMPORT = [
+    Option("times", "a timing log to merge", "file"),
+    Option("target", "POINT=STAR; may be repeated", "repeated"),
+    _ENCODING,
+    _STARS,
+]
+DIFFERENCE = [
+    Option("comparison", "the second station's clock less the first's at one moment, seconds"),
+    Option("rate", "growth of a carried clock's correction, seconds a day"),
+]
