@@ -124,7 +124,8 @@ class Orientation:
         if (tt_s[grade == 2] < self._day_tt_s[0]).any():
             found.append(
                 "Earth orientation is unknown before 1962. Universal time is taken as UT1, and results refer to the "
-                "instantaneous pole, up to 0.5\" from the conventional one. To refer them, apply that year's pole by hand."
+                'instantaneous pole, up to 0.5" from the conventional one. '
+                "To refer them, apply that year's pole by hand."
             )
         if (tt_s[grade == 2] >= self._day_tt_s[0]).any():
             ut1 = 'UT1 - UTC is taken as zero and may be 0.9 s (13.5" of longitude); give it as dut1. ' * needs_ut1

@@ -109,6 +109,7 @@ def _stechert(plot: _Plot, span_h: tuple[float, float], size: tuple[float, float
 
 
 def _legend(figure: Figure, lines: bool) -> None:
+    styles: Any = (("black", "-", "polar side"), ("white", "--", "equator side"))
     handles = [
         Line2D(
             [],
@@ -120,7 +121,7 @@ def _legend(figure: Figure, lines: bool) -> None:
             linewidth=0.8,
             label=label,
         )
-        for fill, style, label in (("black", "-", "polar side"), ("white", "--", "equator side"))
+        for fill, style, label in styles
     ]
     handles += [Line2D([], [], color="black", linewidth=2, label="chosen set")] * lines
     figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False)
@@ -143,7 +144,7 @@ def _sky(plot: _Plot, size: tuple[float, float]) -> Figure:
         if all(abs((spot - other).real) > 0.04 or abs((spot - other).imag) > 0.2 for other in taken):
             taken.append(spot)
             axes.annotate(
-                f"{event.set} {plot.labels[i]}",
+                f"{event.set}: {plot.labels[i]}",
                 (plot.azimuth[i], zenith[i]),
                 (5, 3),
                 textcoords="offset points",
@@ -152,7 +153,7 @@ def _sky(plot: _Plot, size: tuple[float, float]) -> Figure:
             )
     if len(plot.night.horizon):
         around = np.linspace(0, TAU, 181)
-        skyline = 90 - np.interp(around, *plot.night.horizon.T, period=TAU) / DEGREE
+        skyline = 90 - np.interp(around, plot.night.horizon[:, 0], plot.night.horizon[:, 1], period=TAU) / DEGREE
         axes.fill_between(around, skyline, 95, facecolor="none", edgecolor="0.5", hatch="//")
     axes.set_ylim(0, edge)
     axes.set_xticks(np.arange(8) * TAU / 8, ["N", "NE", "E", "SE", "S", "SW", "W", "NW"])

@@ -87,7 +87,7 @@ class Night:
 
     def marks(self) -> list[tuple[str, float | None]]:
         """Each mark's name and, if given, its azimuth in degrees."""
-        found = []
+        found: list[tuple[str, float | None]] = []
         for text in filter(str.strip, (self.limits.mark or "").split(";")):
             name, equals, angle = (part.strip() for part in text.partition("="))
             try:
@@ -160,7 +160,7 @@ class Night:
         return np.pi / 2 - zenith > np.interp(azimuth, self.horizon[:, 0], self.horizon[:, 1], period=TAU)
 
     def clear(self, tt_s: Array, azimuth: Array, zenith: Array) -> Array:
-        """Whether stars there and then are within the hours, in a dark sky, above the skyline and away from the Moon."""
+        """Whether stars there and then are within the hours, in a dark sky, above the skyline and off the Moon."""
         usable = (tt_s >= self.start_s) & (tt_s <= self.end_s) & self.dark(tt_s) & self.unobstructed(azimuth, zenith)
         reach = self.limits.moon * DEGREE + _MARGIN
         for moon in self._moons if self.limits.moon and len(tt_s) else ():

@@ -75,7 +75,7 @@ def on_all_nights(
 
 
 def spares(night: Night, events: list[Event], along: Callable[[Event, float, float], Crossings]) -> list[Event]:
-    """For each star of the first night, another that crosses the same thread on the same side, while no set needs it."""
+    """For each star of the first night, another that crosses its thread on the same side at a free moment."""
     found = []
     stars = [event for event in events if not isinstance(event.target, str) and event.extra.get("night", 1) == 1]
     busy_s = np.array([event.tt_s for event in events])
@@ -101,7 +101,11 @@ def spares(night: Night, events: list[Event], along: Callable[[Event, float, flo
 
 
 def prediction(night: Night, events: list[Event], choice: Choice, reading: str, *constants: str) -> dict[str, Any]:
-    predicted = predict(night, observed_events(night) + events, reading, [*position_unknowns(night), *constants])
+    """The position is predicted from the stars alone, like its bound; a mark adds only its own azimuth."""
+    unknowns, stars = [*position_unknowns(night), *constants], [e for e in events if not isinstance(e.target, str)]
+    predicted = predict(night, observed_events(night) + stars, reading, unknowns)
+    if predicted and len(stars) < len(events):
+        predicted = predict(night, observed_events(night) + events, reading, unknowns) | predicted
     if (
         not predicted
         or predicted["position_sigma_arcsec"] > 50 * night.budget.pointing_arcsec + 500 * night.budget.time_s
@@ -113,7 +117,8 @@ def prediction(night: Night, events: list[Event], choice: Choice, reading: str, 
         del predicted["above_bound_percent"]
     if night.limits.precision and predicted["position_sigma_arcsec"] > night.limits.precision * 1.0005:
         night.warnings.append(
-            f'These hours give {predicted["position_sigma_arcsec"]:.3f}", not the {night.limits.precision:g}" asked for. '
+            f'These hours give {predicted["position_sigma_arcsec"]:.3f}", '
+            f'not the {night.limits.precision:g}" asked for. '
             "Add --nights, or a fainter --mag."
         )
     return predicted | {"sets": len({event.set for event in events})}

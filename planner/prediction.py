@@ -70,7 +70,9 @@ def predict(night: Night, events: list[Event], reading: str, unknowns: Iterable[
     predicted: dict[str, Any] = {f"{name}_sigma_arcsec": value for name, value in found.items()}
     if "longitude" in found:
         predicted["clock_sigma_s"] = found["longitude"] / 15
-    if "longitude" in found and "latitude" in found:
+    if "latitude" not in found:
+        predicted.pop("longitude_sigma_arcsec", None)
+    elif "longitude" in found:
         predicted["position_sigma_arcsec"] = float(np.hypot(found["latitude"], found["longitude"] * np.cos(lat)))
     return predicted
 

@@ -144,8 +144,7 @@ class Programme:
 
     def programme_csv(self) -> str:
         events = self.settings(sorted(self.events, key=lambda event: event.tt_s))
-        columns = list(dict.fromkeys(key for event in sorted(events, key=len, reverse=True) for key in event))
-        return fieldbook.csv_text(columns, events)
+        return fieldbook.csv_text(fieldbook.all_columns(events), events)
 
     def blank_book(self) -> tuple[list[str], list[dict[str, Any]], list[tuple[str, object]]]:
         """Columns, rows and header. A spare has no planned time, since it is not meant to be observed."""
@@ -153,8 +152,8 @@ class Programme:
         limits = night.limits
         optional = {
             "angles": limits.angles if limits.angles != "dms" else None, "sigma-star": limits.sigma_star,
-            "clock-correction": round(self.clock_correction_s, 4) or None, "dut1": limits.dut1, "pressure": limits.pressure, "temperature": limits.temperature,
-            "humidity": limits.humidity,
+            "clock-correction": round(self.clock_correction_s, 4) or None, "dut1": limits.dut1,
+            "pressure": limits.pressure, "temperature": limits.temperature, "humidity": limits.humidity,
         }  # fmt: skip
         header: list[tuple[str, object]] = [
             ("format", fieldbook.FORMAT),

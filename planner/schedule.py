@@ -37,7 +37,7 @@ class Candidates:
 
 
 class Order(NamedTuple):
-    """The order that sets must keep. A set of some kind leads to each state from `source`, in `face`; -1 if it cannot."""
+    """The order that sets must keep. A set leads to each state from `source`, in `face`; -1 if its kind cannot."""
 
     source: Array  # shape (states, kinds); a programme begins and ends in state 0
     face: Array

@@ -12,9 +12,9 @@ from planner.programme import SOLAR_FILTER, Programme
 from spherics import paper
 from spherics.paper import BOLD, PLAIN
 
-_ROW, _MARK_ROW, _LARGE, _SMALL = 55.0, 30.0, 13.5, 9.5
+_ROW, _MARK_ROW, _LARGE, _SMALL = 54.0, 28.0, 13.5, 9.5
 # Each column's left edge, in points from the margin.
-_SET, _TARGET, _CLOCK, _FACE, _AZIMUTH, _ZENITH, _WRITE = 2, 27, 128, 203, 228, 322, 408
+_SET, _TARGET, _CLOCK, _FACE, _AZIMUTH, _ZENITH, _WRITE = 0, 31, 130, 206, 229, 322, 408
 _LABELS = {"hz": "Hz", "tilt": "Tilt", "offset": "Offset", "temperature": "°C"}
 
 
@@ -25,7 +25,7 @@ class _Row(Flowable):
         self.unit, self.star = programme.night.limits.angles, "azimuth_deg" in row
         self.blanks = ["Time"] * (self.star and programme.night.request.method != "digressions")
         self.blanks += [_LABELS[c] for c in programme.columns if c in _LABELS and (c != "offset" or not self.star)]
-        self.width, self.height = paper.text_width(programme.night.limits.paper), _ROW if self.star else _MARK_ROW + 6
+        self.width, self.height = paper.text_width(programme.night.limits.paper), _ROW if self.star else _MARK_ROW
 
     def _lines(self, x: float, width: float, large: str, *small: str) -> None:
         size = _LARGE
@@ -49,9 +49,9 @@ class _Row(Flowable):
     def draw(self) -> None:
         row, canvas = self.row, self.canv
         canvas.setLineWidth(1.8 if self.opens_set else 0.4)
-        canvas.line(0 if self.opens_set else _TARGET, self.height, self.width, self.height)
+        canvas.line(0 if self.opens_set else _TARGET - 4, self.height, self.width, self.height)
         if self.opens_set:
-            self._lines(_SET, _TARGET - _SET - 2, *(str(row["set"]).split() or [""])[:2])
+            self._lines(_SET, _TARGET - _SET - 5, *(str(row["set"]).split() or [""])[:2])
         magnitude = [f"mag {row['magnitude']:.1f}"] if "magnitude" in row else []
         self._lines(_TARGET, (_CLOCK if self.star else _FACE) - _TARGET - 4, row["target"], *magnitude)
         self._lines(_FACE, _AZIMUTH - _FACE, row["face"])
@@ -64,15 +64,16 @@ class _Row(Flowable):
             self._angle(_AZIMUTH, _ZENITH - _AZIMUTH - 4, "azimuth", row["azimuth_deg"] + 180)
             self._angle(_ZENITH, _WRITE - _ZENITH - 3, "zenith_setting", 360 - row["zenith_setting_deg"])
         room = (_AZIMUTH if row["face"] == "II" and self.star else _WRITE) - _TARGET - 4
-        canvas.drawString(_TARGET, 4.5, paper.fitted(remark, PLAIN, _SMALL, room))
+        canvas.drawString(_TARGET, 3, paper.fitted(remark, PLAIN, _SMALL, room))
         canvas.setLineWidth(0.4)
-        canvas.line(_WRITE, 0, _WRITE, self.height)
+        for x in (_TARGET - 4, _WRITE):
+            canvas.line(x, 0, x, self.height)
         step = self.height / max(len(self.blanks), 1)
         canvas.setFont(PLAIN, 8)
         for k, label in enumerate(self.blanks):
-            floor = self.height - step * (k + 1)
-            canvas.drawString(_WRITE + 3, floor + 3, label)
-            if k + 1 < len(self.blanks):
+            floor = self.height - step * (k + 1) if self.star else 0
+            canvas.drawString(_WRITE + 3 + (0 if self.star else 88 * k), floor + 3, label)
+            if self.star and k + 1 < len(self.blanks):
                 canvas.line(_WRITE, floor, self.width, floor)
 
 
@@ -108,7 +109,10 @@ def sheet_pdf(programme: Programme) -> bytes:
         story.append(
             KeepTogether([_Row(row, programme, k == 0, row["date"] != dates[i]) for k, (i, row) in enumerate(group)])
         )
-    key = "ST is local sidereal time. Zenith settings include refraction. −1m and +1m are the settings a minute before and after. II: is what the circles read in face II."
+    key = (
+        "ST is local sidereal time. Zenith settings include refraction. −1m and +1m are the settings a minute "
+        "before and after. II: is what the circles read in face II."
+    )
     notes = [programme.instructions, key, display.prediction(programme), *programme.warnings]
     story += [_LastRow(last_page), KeepTogether([paper.heading("Notes"), *map(paper.paragraph, notes)])]
     for table in programme.tables:

@@ -25,13 +25,12 @@ def report(solution: Solution, result: dict[str, Any]) -> None:
     for check in (_fit, _stars, _assumed_zero, _clock, _orientation):
         warnings += check(solution)
     if skipped := result["skipped"]:
-        warnings.append(
-            f"{skipped} row{'s hold' if skipped > 1 else ' holds'} no reading and {'were' if skipped > 1 else 'was'} skipped."
-        )
+        warnings.append(f"Skipped {skipped} row{'s' * (skipped > 1)} with no reading.")
     ellipse = result.get("error_ellipse")
     if ellipse and ellipse["major_arcsec"] > 5 * ellipse["minor_arcsec"] > 0:
         warnings.append(
-            f"The position lines cross at a narrow angle: the position is weak toward azimuth {ellipse['azimuth_deg']:.0f}°. "
+            f"The position lines cross at a narrow angle: the position is weak toward "
+            f"azimuth {ellipse['azimuth_deg']:.0f}°. "
             "Add observations at right angles to these."
         )
     if found := _time_disagreement(solution):
@@ -126,7 +125,7 @@ def _clock(solution: Solution) -> Iterator[str]:
     if solution.solved("longitude") and not any(
         book.states(key) for book in problem.books for key in ("clock-correction", "clock-check")
     ):
-        yield 'The clock was taken as exact: each 0.1 s that it is wrong moves the longitude by 1.5". Give a clock check.'
+        yield 'The clock was taken as exact: each 0.1 s of error moves the longitude by 1.5". Give a clock check.'
     if "spread" not in problem.required and np.abs(solution.values["clock"]).max() > 1800:
         yield "The clock correction is over half an hour from the header's. Check the time zone and the longitude."
 

@@ -12,7 +12,7 @@ from catalogs.stars import SUN
 from catalogs.timekeeping import Timekeeper
 from reduction import checks
 from reduction.books import Book
-from reduction.books.header import SOLVE
+from reduction.books.header import SOLVE, WEATHER
 from reduction.grouping import group_sets, with_neighbours
 from reduction.instants import row_instants
 from reduction.position import Position, read_position
@@ -120,9 +120,11 @@ class _Builder:
         # A clamped vertical without faces has had its axis reversed: collimation has no sign to take.
         free_of_collimation = header.get("axis") == "reversed" or (clamped.all() and not face.any())
         sextant_mark = header.get("mark") or next((row.mark for row in rows if row.mark), "mark")
-        budget, air = book_budget(book, method, sun), Air.at(self.position.height_m, *map(header.get, _WEATHER))
+        budget, air = book_budget(book, method, sun), Air.at(self.position.height_m, *map(header.get, WEATHER))
         resolution_s = min((row.time.resolution_s for row in rows if row.time), default=0.0)
         right, up, toward = np.array([row.limb for row in rows]).T
+        distance = column("distance", DEGREE) + np.nan_to_num(constant("index-correction"))
+        star_sigma = keeper.sky.catalogue.sigma(target, tt_s)
         self.parts.append({
             "book": len(self.parts), "line": column("line").astype(int), "target": target,
             "mark": [self._mark(row.mark or (sextant_mark if method.distance else None)) for row in rows],
@@ -132,7 +134,7 @@ class _Builder:
             "face": np.where(face == 0, 1, face), "side": 0, "limb_right": right, "limb_up": up, "limb_toward": toward,
             "hz": np.where(clamped, 0, hz - np.pi * (face < 0)) if method.horizontal else np.nan, "clamped": clamped,
             "zenith": _zenith_observed(method, zenith, celestial, sets), "zenith_read": zenith,
-            "distance": column("distance", DEGREE) + np.nan_to_num(constant("index-correction")) if method.distance else np.nan,
+            "distance": distance if method.distance else np.nan,
             "tilt": np.nan_to_num(column("tilt", ARCSEC)), "offset": np.nan_to_num(column("offset", ARCSEC)),
             **{key: 0.0 if free_of_collimation else constant(key) for key in ("collimation", "flexure")},
             "index_error": constant("index-error"), "refraction": constant("refraction"),
@@ -143,7 +145,7 @@ class _Builder:
             "sigma_pointing": budget.pointing_arcsec, "sigma_circle": budget.circle_arcsec,
             "sigma_time": np.hypot(budget.time_s, resolution_s / np.sqrt(12) * (resolution_s >= 1)),
             "sigma_tilt": budget.tilt_arcsec,
-            "sigma_star": (target >= 0) * constant("sigma-star") if "sigma-star" in header else keeper.sky.catalogue.sigma(target, tt_s),
+            "sigma_star": star_sigma if np.isnan(constant("sigma-star")) else (target >= 0) * constant("sigma-star"),
         })  # fmt: skip
         self.set_labels += [rows[i].set for i in first_rows]
 
@@ -199,9 +201,6 @@ class _Builder:
             all(any(key in book.header for key in ("preset", *_SIGMAS)) for book in books),
             [warning for book in books for warning in book.draft.warnings],
         )  # fmt: skip
-
-
-_WEATHER = ("pressure", "temperature", "humidity")
 
 
 def _new_pointings(book: Book) -> list[bool]:

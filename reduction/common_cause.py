@@ -57,7 +57,8 @@ def _variants(book: Book, problem: Problem) -> Iterator[tuple[str, Book]]:
     if "clock" not in problem.required and "clock-check" not in header and problem.method.timed:
         known_s = header.get("clock-correction", 0.0)
         for hours in sorted([*range(-14, 15), -9.5, -5.75, -5.5, -4.5, -3.5, 3.5], key=abs)[1:]:
-            text = f"the time zone is wrong: the clock is {abs(hours):g} h {'ahead of' if hours < 0 else 'behind'} {book.clock.name}"
+            way = "ahead of" if hours < 0 else "behind"
+            text = f"the time zone is wrong, the clock being {abs(hours):g} h {way} {book.clock.name}"
             yield text, changed(clock_correction=known_s + 3600 * hours)
         for days, way in ((1, "early"), (-1, "late")):
             yield f"the date is a day too {way}", changed(clock_correction=known_s + 86400 * days)
@@ -92,4 +93,4 @@ def suggest(problem: Problem, sigma0: float = math.inf) -> str:
         return ""
     best = min(fit for fit, _ in found)
     likely = [text for fit, text in found if fit <= 1.5 * best + 1]
-    return f" Everything would fit if {', or if '.join(likely[:3])}."
+    return f" Probably {', or '.join(likely[:3])}: then everything fits."

@@ -49,7 +49,8 @@ def diagnose(solution: Solution, suspects: Array, search: bool = True) -> Verdic
     own = solution.everything.take(solution.everything.row == suspects[0])
     worst = int(np.argmax(np.abs(own.misclosure) / own.sigma))
     size, per_second = abs(own.misclosure[worst]), abs(own.partials["clock"][worst])
-    text = f"The {'transit' if obs.clamped[suspects[0]] else KINDS[own.kind[worst]]} is off by {format_dms(size / DEGREE, 1)}"
+    reading = "transit" if obs.clamped[suspects[0]] else KINDS[own.kind[worst]]
+    text = f"The {reading} is off by {format_dms(size / DEGREE, 1)}"
     if problem.method.timed and len(suspects) == 1 and size < 600 * per_second:
         text += f", as if the time were {size / per_second:.1f} s off"
     return Verdict(sorted(suspects.tolist()) if stray is None else [stray], f"{text}.")

@@ -107,9 +107,13 @@ def tables(result: Result) -> list[Table]:
         circle = any("north_reading_deg" in own for own in sets)
         rows = [
             [own["set"], own["across"], f"{own['correction_s']:+.2f} s", f"{own['clock_correction_s']:+.2f} s"]
-            + ([f'{own["meridian_correction_arcsec"]:+.1f}"', format_dms(own["north_reading_deg"], 1, circle=True)] if "north_reading_deg" in own else ["", ""] * circle)
+            + (
+                [f'{own["meridian_correction_arcsec"]:+.1f}"', format_dms(own["north_reading_deg"], 1, circle=True)]
+                if "north_reading_deg" in own
+                else ["", ""] * circle
+            )
             for own in sets
-        ]  # fmt: skip
+        ]
         headings = ["Set", "Across", "Correction", "Clock correction"] + [
             "Meridian correction",
             "North reading",

@@ -65,7 +65,7 @@ def _zone_offsets(book: Book, rows: list[Pointing], keeper: Timekeeper, reading_
     first, second = np.array([keeper.clock.offsets_of(reading) for reading in reading_s.tolist()]).T
     offset_s = np.where(np.isnan(written_s), first, written_s)
     doubtful = np.flatnonzero((first != second) & np.isnan(written_s)).tolist()
-    for _, same_night in itertools.groupby(doubtful, lambda i: date_of(reading_s[i] - DAY_S / 2)):
+    for _, same_night in itertools.groupby(doubtful, lambda i: date_of(float(reading_s[i]) - DAY_S / 2)):
         run = list(same_night)
         steps_back = [after for before, after in itertools.pairwise(run) if reading_s[after] < reading_s[before] - 600]
         for i in run:

@@ -154,9 +154,15 @@ class Sight:
             own = budget.arc_sigma(obs.budget, 0, obs.sigma_star, (obs.zenith != 0) | (kind == DISTANCE)) ** 2
             shared = np.zeros(len(own))
         return Equations(
-            np.arange(len(own)), np.full(len(own), kind), misclosure, partials, np.maximum(own, _SMALLEST_SIGMA**2),
-            obs.sigma_time * EARTH_RATE * per_hour_angle, shared, np.sin(self.zenith) if kind == HZ else np.ones(len(own)),
-        )  # fmt: skip
+            np.arange(len(own)),
+            np.full(len(own), kind),
+            misclosure,
+            partials,
+            np.maximum(own, _SMALLEST_SIGMA**2),
+            obs.sigma_time * EARTH_RATE * per_hour_angle,
+            shared,
+            np.sin(self.zenith) if kind == HZ else np.ones(len(own)),
+        )
 
     def horizontal(self) -> Equations:
         obs, (azimuth, zenith, semidiameter) = self.obs, self.centre

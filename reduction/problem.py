@@ -162,7 +162,7 @@ class Problem:
             self._tracks = self.sky.tracks(np.maximum(self.obs.target, SUN), tt_s)
         return self._tracks
 
-    def fault(self, row: int, message: str, column: str | None = None) -> Fault:
+    def fault(self, row: int | np.integer[Any], message: str, column: str | None = None) -> Fault:
         return Fault(message, self.books[self.obs.book[row]].name, int(self.obs.line[row]), column)
 
     def target_name(self, row: int) -> str:

@@ -20,10 +20,14 @@ from spherics.units import ARCSEC
 
 _MOST_ROWS = 2000
 _CORRECTIONS = {
-    "clock_correction_s": "Clock s", "refraction_arcsec": 'Refr."', "tilt_to_hz_arcsec": 'Tilt"',
-    "sight_to_hz_arcsec": 'Sight"', "limb_to_hz_arcsec": 'Limb hz"', "limb_to_zenith_arcsec": 'Limb z"',
+    "clock_correction_s": "Clock s",
+    "refraction_arcsec": 'Refr."',
+    "tilt_to_hz_arcsec": 'Tilt"',
+    "sight_to_hz_arcsec": 'Sight"',
+    "limb_to_hz_arcsec": 'Limb hz"',
+    "limb_to_zenith_arcsec": 'Limb z"',
     "star_sigma_arcsec": 'Star ±"',
-}  # fmt: skip
+}
 
 
 def _picture(result: display.Result, name: str, title: str, size: tuple[float, float]) -> Any:
@@ -50,20 +54,35 @@ def _model(solution: Solution, result: display.Result) -> Table:
     )
     scaling = "scaled by sigma0" if solution.from_scatter else "from the budget, widened by sigma0 where that exceeds 1"
     rows = [
-        ["Starting position", f"{format_dms(assumed['latitude_deg'])}, {format_dms(assumed['longitude_deg'])}, {assumed['height_m']:g} m, {assumed['coordinates']}"],
+        [
+            "Starting position",
+            f"{format_dms(assumed['latitude_deg'])}, {format_dms(assumed['longitude_deg'])}, "
+            f"{assumed['height_m']:g} m, {assumed['coordinates']}",
+        ],
         ["Clock", assumed["clock"]],
-        *([name.replace("-", " ").capitalize(), constant(name)] for name in ("collimation", "flexure", "index-error", "pillar-rotation")),
+        *(
+            [name.replace("-", " ").capitalize(), constant(name)]
+            for name in ("collimation", "flexure", "index-error", "pillar-rotation")
+        ),
         ["Error budget", f"{budget} ({'stated' if problem.budget_stated else 'default'})"],
         ["Standard errors", f"{scaling}; times {result.get('factor_95', 1.96):.2f} for 95%"],
-    ]  # fmt: skip
+    ]
     if len(tt_s):
-        x, y = (span(value / ARCSEC, '{:+.3f}"') for value in earth.pole(tt_s))
+        x, y = (span(value / ARCSEC + 0.0, '{:+.3f}"') for value in earth.pole(tt_s))
         rows += [
-            ["Apparent places", "proper motion, parallax, light deflection, annual and diurnal aberration, IAU 2006/2000A precession and nutation"],
+            [
+                "Apparent places",
+                "proper motion, parallax, light deflection, annual and diurnal aberration, "
+                "IAU 2006/2000A precession and nutation",
+            ],
             ["UT1 - UTC", span(earth.ut1(tt_s) - earth.utc(tt_s), "{:+.4f} s")],
             ["Polar motion", f"x {x}, y {y} ({result['earth_orientation']})"],
-            ["Air", f"{span(obs.pressure, '{:.1f}')} hPa, {span(obs.temperature, '{:.1f}')} °C, {span(obs.humidity, '{:.0f}')}% humidity"],
-        ]  # fmt: skip
+            [
+                "Air",
+                f"{span(obs.pressure, '{:.1f}')} hPa, {span(obs.temperature, '{:.1f}')} °C, "
+                f"{span(obs.humidity, '{:.0f}')}% humidity",
+            ],
+        ]
     return Table("Model and constants", [], rows)
 
 
@@ -73,10 +92,16 @@ def _corrections(solution: Solution, result: display.Result) -> Table:
     ]
     used = [key for key in _CORRECTIONS if any(abs(row[key]) > 0 for row in rows)]
     cells = [
-        [str(row["line"]), row["target"], (row["utc"] or "").replace("T", " ").rstrip("Z"), format_dms(row["azimuth_deg"], 1, circle=True), format_dms(row["zenith_deg"], 0)]
+        [
+            str(row["line"]),
+            row["target"],
+            (row["utc"] or "").replace("T", " ").rstrip("Z"),
+            format_dms(row["azimuth_deg"], 1, circle=True),
+            format_dms(row["zenith_deg"], 0),
+        ]
         + ["" if np.isnan(row[key]) else f"{row[key]:.3f}" if key.endswith("_s") else f"{row[key]:.2f}" for key in used]
         for row in rows
-    ]  # fmt: skip
+    ]
     return Table(
         "Corrections to each row",
         ["Line", "Target", "UTC", "Azimuth", "Zenith", *(_CORRECTIONS[key] for key in used)],
@@ -111,7 +136,11 @@ def report_pdf(solution: Solution, result: display.Result, size: str) -> bytes:
     )
     for table in (display.residual_table(result, _MOST_ROWS), _model(solution, result), _corrections(solution, result)):
         story += paper.table_blocks(table, width, 8.5)
-    key = "Azimuth and zenith distance are computed, and free of refraction. Tilt, sight (collimation, flexure and offset) and limb are added to the readings. In the residuals, r is the redundancy number and w is Baarda's statistic."
+    key = (
+        "Azimuth and zenith distance are computed, and free of refraction. Tilt, sight (collimation, flexure and "
+        "offset) and limb are added to the readings. In the residuals, r is the redundancy number and w is "
+        "Baarda's statistic."
+    )
     story.append(paper.paragraph(key, 8.5, spaceBefore=6))
     for table in (*(table for book in solution.problem.books for table in _inputs(book)), versions):
         story += paper.table_blocks(table, width, 8.5)

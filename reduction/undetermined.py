@@ -22,9 +22,9 @@ def explain(solution: Solution) -> UndeterminedError | None:
     for k, (name, which) in enumerate(solution.slots):
         if UNKNOWNS[name].per in ("row", "set") or solution.fit.determined[k].any():
             continue
-        title = f"the {'azimuth' if name == 'mark' else 'altitude'} of {quoted(solution.problem.mark_names[which])}" if (
-            which is not None and UNKNOWNS[name].per == "mark"
-        ) else UNKNOWNS[name].title  # fmt: skip
+        title = UNKNOWNS[name].title
+        if which is not None and UNKNOWNS[name].per == "mark":
+            title = f"{title.replace('a mark', 'the mark')} ({quoted(solution.problem.mark_names[which])})"
         twins = [other for j, (other, _) in enumerate(solution.slots[:k]) if _mimics(solution, j, k)]
         named = [
             UNKNOWNS[twin].title for twin in dict.fromkeys(twins) if twin not in ("zero", "moment", "spread", name)

@@ -90,6 +90,11 @@ def from_text(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
+def all_columns(rows: Sequence[Mapping[str, Any]]) -> list[str]:
+    """Every key that any row has, in the order of the fullest row."""
+    return list(dict.fromkeys(key for row in sorted(rows, key=lambda row: -len(row)) for key in row))
+
+
 def csv_text(
     columns: Sequence[str], rows: Iterable[Mapping[str, Any]], header: Iterable[tuple[str, object]] = ()
 ) -> str:

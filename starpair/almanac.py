@@ -120,7 +120,8 @@ def ephemeris(
         count = int((last_s - first_s + 1e-4) / (step_s * keeper.second_s)) + 1
         if count > most_rows or min(count, (last_s - first_s) / 86400) > most_rows / 10:
             raise TooLargeError(
-                f"That is {count:,} rows; the most is {most_rows:,}, on {most_rows // 10:,} days. Lengthen --step or shorten the span."
+                f"That is {count:,} rows; the most is {most_rows:,}, on {most_rows // 10:,} days. "
+                "Lengthen --step or shorten the span."
             )
         steps = first_s + step_s * keeper.second_s * np.arange(count)
         return earth.tt(steps) if on_utc else steps

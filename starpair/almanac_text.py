@@ -45,13 +45,19 @@ def ephemeris_text(table: dict[str, Any]) -> str:
 def stars_text(stars: list[dict[str, Any]]) -> str:
     rows = [
         [
-            str(star.get("hip", "")), ", ".join(dict.fromkeys([star["name"], star["label"]])), f"{star['magnitude']:.2f}",
-            format_hms(star["ra_deg"] * 240, 4), format_dms(star["dec_deg"], 3), f"{star['epoch']:g}",
-            f"{star['pmra_mas_yr']:+.2f}", f"{star['pmdec_mas_yr']:+.2f}", f'{star["sigma_arcsec"]:.3f}"',
+            str(star.get("hip", "")),
+            ", ".join(dict.fromkeys([star["name"], star["label"]])),
+            f"{star['magnitude']:.2f}",
+            format_hms(star["ra_deg"] * 240, 4),
+            format_dms(star["dec_deg"], 3),
+            f"{star['epoch']:g}",
+            f"{star['pmra_mas_yr']:+.2f}",
+            f"{star['pmdec_mas_yr']:+.2f}",
+            f'{star["sigma_arcsec"]:.3f}"',
             "close double" if star["double"] else "wobbling binary" if star["binary"] else "",
         ]
         for star in stars
-    ]  # fmt: skip
+    ]
     headings = ["HIP", "Name", "V", "RA (ICRS)", "Dec (ICRS)", "Epoch", "mas/yr E", "mas/yr N", "Error", ""]
     return str(Table("", headings, rows))
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import os
 import secrets
 from collections.abc import Mapping
@@ -45,7 +44,7 @@ def source(book: Any, encoding: str | None = None) -> Source:
 
     if isinstance(book, FieldBook):
         return Source(book.name, book.text.encode("utf-8", "replace"))
-    if isinstance(book, io.IOBase):
+    if hasattr(book, "read"):
         data = book.read(MOST_BYTES + 1)
         return source(FieldBook(data) if isinstance(data, str) else data, encoding)
     if isinstance(book, bytes):

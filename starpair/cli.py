@@ -84,7 +84,9 @@ def _import(args: argparse.Namespace, _: Progress) -> _Output:
 
 
 def _shown(args: argparse.Namespace, data: Any, as_text: Callable[[Any], str]) -> _Output:
-    return _Output(files.json_text(data) if args.json else as_text(data), data.get("warnings", ()))
+    return _Output(
+        files.json_text(data) if args.json else as_text(data), data["warnings"] if isinstance(data, dict) else ()
+    )
 
 
 def _where(args: argparse.Namespace, _: Progress) -> _Output:

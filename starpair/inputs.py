@@ -85,7 +85,7 @@ def instant(name: str, value: Any, keeper: Timekeeper) -> float:
 
 def header_keys(keys: Mapping[str, Any]) -> dict[str, list[str]]:
     """Header keys from keyword arguments. A list repeats its key, except where the value itself is a list."""
-    found = {}
+    found: dict[str, list[str]] = {}
     for name, value in keys.items():
         key = name.replace("_", "-")
         if key == "location" and value is not None:

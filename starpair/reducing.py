@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from spherics.errors import Fault, StarpairError, choose
-from spherics.fieldbook import csv_text
+from spherics.fieldbook import all_columns, csv_text
 from starpair import files, inputs
 from starpair.books import source
 from starpair.inputs import PathLike
@@ -77,7 +77,7 @@ class Result:
 
     def residuals_csv(self) -> str:
         rows = self._rows()
-        return csv_text(list(max(rows, key=len)), rows)
+        return csv_text(all_columns(rows), rows)
 
     def graph(self, name: str = "position-lines", format: str = "png") -> bytes:
         """`position-lines` or `residuals`, as `png` or `svg`."""

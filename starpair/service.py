@@ -267,8 +267,10 @@ def _add_almanac(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
 
     @app.get("/api/ephemeris", summary="A table of places", **_described(tables))
     async def ephemeris(request: Request) -> Response:
-        keywords = _keywords(request, tables) | {"most_rows": 10 * MOST_DAYS}
-        return await anyio.to_thread.run_sync(lambda: _respond(starpair.ephemeris(**keywords)), limiter=long_jobs)
+        keywords = _keywords(request, tables)
+        return await anyio.to_thread.run_sync(
+            lambda: _respond(starpair.ephemeris(**keywords, most_rows=10 * MOST_DAYS)), limiter=long_jobs
+        )
 
     @app.get("/api/stars", summary="Look up stars", **_described(listing))
     def stars(request: Request) -> Response:

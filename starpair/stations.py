@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from spherics.angles import format_dms, format_hemisphere
 from spherics.errors import StarpairError
-from spherics.fieldbook import csv_text
+from spherics.fieldbook import all_columns, csv_text
 from spherics.tables import Table
 from starpair import files, inputs
 from starpair.inputs import PathLike
@@ -132,7 +132,7 @@ class Stations:
     def write(self, folder: PathLike, paper: str = "a4") -> list[Path]:
         """Writes stations.csv, stations.geojson, and each station's report in a numbered folder."""
         rows = self._rows()
-        table = csv_text(list(dict.fromkeys(key for row in rows for key in row)), rows)
+        table = csv_text(all_columns(rows), rows)
         contents = {
             "stations.csv": files.csv_bytes(table),
             "stations.geojson": files.json_text(self.to_geojson()).encode(),

@@ -117,7 +117,7 @@ def _exact(night: Night, first: Tracks, second: Tracks, near_s: Array) -> Array:
 
 
 def _choose(night: Night, tracks: Tracks, found: Pairs) -> tuple[schedule.Choice, Pairs]:
-    """Schedules the pairs and makes their instants exact. One that then breaks a limit is dropped, and it starts over."""
+    """Schedules the pairs and makes their instants exact; if one then breaks a limit, starts again without it."""
     gap_s, turn_s, known = 60 * night.limits.gap, 60 * night.limits.turn, pairs.known_normal(night, 2, True)
     for _ in range(20):
         candidates = schedule.Candidates(

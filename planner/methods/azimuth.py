@@ -51,9 +51,9 @@ def _events(night: Night, target: int, order: list[int | str], starts: list[floa
         circle_deg, limbs = 180 * number / len(starts), iter(["left", "right", "right", "left"])
         for k, aim in enumerate(order * 2):
             extra: dict[str, Any] = {"circle_deg": circle_deg} | ({"limb": next(limbs)} if aim == SUN else {})
-            tt_s, face = start_s + 60 * night.limits.gap * k, 1 if (k < len(order)) == (number % 2 == 0) else -1
+            tt_s, face = start_s + 60 * night.limits.gap * k, 1 if k < len(order) else -1
             remark = (
-                f"circle {format_reading(circle_deg, night.limits.angles, 0, marks=True)} in face I" if k == 0 else ""
+                f"set the circle to {format_reading(circle_deg, night.limits.angles, 0, marks=True)}" if k == 0 else ""
             )
             if aim == target != SUN and not night.dark(tt_s):
                 extra["daylight"], remark = True, "bright sky"
@@ -94,7 +94,8 @@ def _build(night: Night) -> Programme:
     if not starts:
         raise NoProgrammeError(
             f"{night.sky.catalogue.label(target)} is not in a usable part of the sky for a whole set in these hours. "
-            "Widen them, relax --zenith-max or --zenith-min, or choose a low star east or west, or the Sun, with --target."
+            "Widen them, relax --zenith-max or --zenith-min, or choose with --target the Sun, "
+            "or a low star east or west."
         )
     wanted = limits.sets
     if limits.precision:

@@ -62,7 +62,8 @@ def _planned(night: Night, target: int, lower: bool) -> tuple[Array, float]:
     else:
         room = first_s <= max(first_s[-1] - gap_s * limits.sets, first_s[0])
         start = np.argmax(
-            room * (np.abs(np.sin(azimuth)) + (passage_s - first_s >= _WANTED_S) + (zenith < 75 * DEGREE))
+            room
+            * (np.abs(np.sin(azimuth)) + (passage_s - first_s >= _WANTED_S) - (zenith / DEGREE - 75).clip(0) / 15 + 1)
         )
     near_s = first_s[start] + (gap_s + 20) * np.arange(limits.sets)
     near_s = near_s[near_s <= first_s[-1]]

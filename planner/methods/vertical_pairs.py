@@ -131,10 +131,19 @@ def _build(night: Night) -> Programme:
     for number, (face, index) in enumerate(choice.picks.T.tolist()):
         stars, plane, polar = found[candidates.kind[index]], planes[candidates.kind[index]], members[index, 0]
         extra = {"series": number // schedule.SERIES.series + 1, "plane_deg": azimuth_deg(plane)}
-        sets.append([
-            Event(0, int(stars.target[i]), float(stars.tt_s[i]), 1 if (i == polar) != face else -1, extra | {"polar": bool(i == polar)})
-            for i in sorted(members[index].tolist()) if i >= 0
-        ])  # fmt: skip
+        sets.append(
+            [
+                Event(
+                    0,
+                    int(stars.target[i]),
+                    float(stars.tt_s[i]),
+                    1 if (i == polar) != face else -1,
+                    extra | {"polar": bool(i == polar)},
+                )
+                for i in sorted(members[index].tolist())
+                if i >= 0
+            ]
+        )
 
     def retime(own: list[Event], shift_s: float) -> list[Event]:
         near_s = np.array([event.tt_s + shift_s for event in own])
@@ -153,7 +162,7 @@ def _build(night: Night) -> Programme:
     predicted = pairs.prediction(night, planned, choice, "clamped", "collimation", "flexure") | {
         "candidate_sets": len(members)
     }
-    unnamed = (
+    unnamed: list[tuple[str, object]] = (
         [("mark-azimuth", f"{night.limits.plane:.7f}d")] if night.marks() and night.limits.plane is not None else []
     )
     columns = ("tilt", "offset") if night.marks() else ("tilt",)

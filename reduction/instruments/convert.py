@@ -14,6 +14,7 @@ from catalogs.stars import Catalogue
 from reduction.books.cells import MOST_ROWS, Source
 from reduction.books.header import read_header
 from reduction.books.layout import Draft, apply_overrides
+from reduction.books.pointings import Pointing
 from reduction.instruments import timing_log
 from reduction.instruments.gsi import looks_like_gsi, read_gsi
 from reduction.instruments.jobxml import read_jobxml
@@ -74,7 +75,7 @@ def to_fieldbook(
     draft = Draft(
         source.name, [("format", FORMAT, None), ("source", PurePath(source.name).name, None), ("angles", "deg", None)]
     )
-    entries = []
+    entries: list[Pointing] = []
     if log:
         log_draft, entries = timing_log.read_log(log, shots[0].date)
         draft.header += [

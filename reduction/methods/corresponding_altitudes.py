@@ -42,7 +42,8 @@ def _prepare(problem: Problem) -> None:
     if not len(first):
         raise UndeterminedError(
             "No set has a time both before and after the meridian passage. Give both rows of an altitude the same "
-            "'set'. For the second times of a half-filled book, run 'starpair plan corresponding-altitudes --resume BOOK'."
+            "'set'. For the second times of a half-filled book, run "
+            "'starpair plan corresponding-altitudes --resume BOOK'."
         )
     middle_s = np.full(len(problem.set_labels), np.inf)
     middle_s[obs.set[first]] = (obs.tt_s[first] + obs.tt_s[last]) / 2

@@ -29,7 +29,8 @@ def _report(solution: Solution, result: dict[str, Any]) -> None:
         if solution.solved("clock"):
             per_arcsec_s = np.abs(solution.influence("zero")["clock"]).max() * ARCSEC
             result["warnings"].append(
-                f"The instrument's azimuth was taken from the header: 10\" in it moves the clock by {10 * per_arcsec_s:.2f} s."
+                "The instrument's azimuth was taken from the header: "
+                f'10" in it moves the clock by {10 * per_arcsec_s:.2f} s.'
             )
         return
     sigmas, scale = solution.fit.sigma(solution.column("zero")), solution.scale
