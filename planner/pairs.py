@@ -19,7 +19,7 @@ from spherics.units import DEGREE, Array, wrap
 PAIR_LIMITS = ("zenith_min", "zenith_max", "precision", "nights", "spares", "resume")
 _SPARE_APART_S = 90.0  # from any planned pointing, and so from the moment at which the cloud is seen
 _SPARE_WITHIN_S = 900.0
-_SPARE_AZIMUTH = 25 * DEGREE
+_SPARE_AZIMUTH = 45 * DEGREE
 
 
 def observed_events(night: Night) -> list[Event]:

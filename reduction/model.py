@@ -188,7 +188,7 @@ class Sight:
             wrap(obs.hz - computed, np.where(obs.clamped, np.pi, TAU)),
             *triangle.azimuth_partials(azimuth, zenith, self.station.lat),
             constants,
-            zero=-1.0, circle=-1.0, spread=obs.side, mark=~obs.celestial, collimator=per_collimator,
+            zero=-1.0, circle=-1.0, spread=obs.side, mark=1.0 * ~obs.celestial, collimator=per_collimator,
         )  # fmt: skip
 
     def vertical(self) -> Equations:

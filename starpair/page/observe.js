@@ -148,8 +148,7 @@ onPress($("check-now"), (ms) => {
   $("check-time").setCustomValidity(match ? "" : "Type the true UTC time first, like 21:05:00.");
   if (!$("check-time").reportValidity()) return;
   state.check(ms, match[1] * 3600 + match[2] * 60 + Number((match[3] ?? "0").replace(",", ".")));
-  $("check-time").value = "";
-  render();
+  act(() => ($("check-time").value = ""));
 });
 
 addEventListener("keydown", (event) => {

@@ -1,0 +1,1 @@
+"""Speed and honesty, measured side by side in one run: `make bench`."""

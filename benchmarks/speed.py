@@ -1,0 +1,144 @@
+"""Each job beside its yardstick. Times are the best of several runs."""
+
+from __future__ import annotations
+
+import datetime as dt
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import starpair
+from catalogs import DATA
+from catalogs.sky import Station
+from catalogs.stars import bundled
+from planner.crossings import Crossings, through_plane
+from starpair.inputs import sky
+
+LAT, LON, START_S = 52.3811, 13.0667, 7.555e8
+END_S = START_S + 14 * 3600
+# A child reports its own peak, so that this process's memory is not counted in it.
+_MEASURED = """
+import atexit, re, runpy, sys
+atexit.register(lambda: print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1], file=sys.stderr))
+runpy.run_module("starpair", run_name="__main__")
+"""
+
+
+def best(work: Callable[[], Any], runs: int = 5) -> tuple[float, Any]:
+    timed = []
+    for _ in range(runs):
+        start, result = time.perf_counter(), work()
+        timed.append(time.perf_counter() - start)
+    return min(timed), result
+
+
+def command(*words: object, runs: int = 5) -> tuple[float, float]:
+    """Seconds and megabytes of a whole process."""
+    line = [sys.executable, "-c", _MEASURED, *map(str, words)]
+    seconds, done = best(lambda: subprocess.run(line, capture_output=True, check=True), runs)
+    return seconds, int(done.stderr.split()[-1]) / 1000
+
+
+def ours(stars: Any, planes: tuple[float, ...]) -> list[Crossings]:
+    tracks = sky(None, None).tracks(stars, (START_S + END_S) / 2)
+    return [through_plane(tracks, Station(*np.radians([LAT, LON])), plane, START_S, END_S) for plane in planes]
+
+
+def crossings() -> None:
+    from skyfield.api import Star, load_file, wgs84
+    from skyfield.searchlib import find_discrete
+
+    rows, ts = bundled().rows, sky(None, None).orientation.timescale
+    stars = np.argsort(rows["magnitude"])[:2000]
+    seconds, found = best(lambda: ours(stars, (np.pi / 4, -np.pi / 4)))
+    here = load_file(DATA / "de440.bsp")["earth"] + wgs84.latlon(LAT, LON)
+
+    def search(row: Any) -> Any:
+        star = Star(
+            ra_hours=row["ra_deg"] / 15, dec_degrees=row["dec_deg"], ra_mas_per_year=row["pmra_mas_yr"],
+            dec_mas_per_year=row["pmdec_mas_yr"], parallax_mas=row["parallax_mas"], epoch=2448349.0625,
+        )  # fmt: skip
+
+        def quadrant(t: Any) -> Any:
+            return (here.at(t).observe(star).apparent().altaz()[1].degrees + 45) // 90 % 4
+
+        quadrant.step_days = 0.02  # type: ignore[attr-defined]
+        return (
+            find_discrete(*(ts.tt_jd(2451545 + s / 86400) for s in (START_S, END_S)), quadrant)[0].tt - 2451545
+        ) * 86400
+
+    slow, searched = best(lambda: [search(rows[i]) for i in stars], 1)
+    target, tt_s = (np.concatenate([plane[k] for plane in found]) for k in (0, 1))
+    gaps = np.array(
+        [np.abs(tt_s[target == i] - t).min(initial=np.inf) for i, own in zip(stars, searched, strict=True) for t in own]
+    )
+    print(f"  crossings of two verticals by 2,000 stars: {1000 * seconds:.0f} ms; find_discrete {slow:.1f} s")
+    print(
+        f"    {slow / seconds:.0f} times faster; {len(tt_s)} events to its {len(gaps)}, of which {(gaps > 30).sum()} missed"
+    )
+
+
+def transits() -> None:
+    from astroplan import Observer
+    from astropy import units
+    from astropy.coordinates import SkyCoord
+    from astropy.time import Time
+    from astropy.utils import iers
+
+    iers.conf.auto_download, iers.conf.auto_max_age = False, None
+    rows = bundled().rows
+    stars = np.argsort(rows["magnitude"])[:2000]
+    observer = Observer(longitude=LON * units.deg, latitude=LAT * units.deg)
+    targets = SkyCoord(rows["ra_deg"][stars], rows["dec_deg"][stars], unit="deg")
+    start = Time(2451545 + START_S / 86400, format="jd", scale="tt")
+    slow, _ = best(lambda: observer.target_meridian_transit_time(start, targets, which="next"), 2)
+    seconds, _ = best(lambda: ours(stars, (0.0,)))
+    print(
+        f"  meridian transits of 2,000 stars: {1000 * seconds:.0f} ms; astroplan {slow:.2f} s; {slow / seconds:.0f} times faster"
+    )
+
+
+def whole_night() -> None:
+    imports, _ = best(lambda: subprocess.run([sys.executable, "-c", "import skyfield.api, pandas"], check=True))
+    seconds, megabytes = command(
+        "plan", "almucantar-pairs", "--lat", LAT, "--lon", LON, "--date", "2026-12-21", "--mag", 6, "--json"
+    )
+    print(
+        f"  a winter night to magnitude 6: {seconds:.2f} s, {megabytes:.0f} MB; {seconds / imports:.1f} times the imports' {imports:.2f} s"
+    )
+    print(f"  --help: {command('--help')[0]:.2f} s")
+
+
+def long_book(count: int) -> str:
+    """One night's pairs again every sidereal day, each night with its own clock correction."""
+    planned = starpair.plan("almucantar-pairs", lat=LAT, lon=LON, date="2015-12-21", clock="sidereal").fieldbook().text
+    head, table = planned.split("date,", 1)
+    heading, *rows = f"date,{table}".splitlines()
+    lines = []
+    for night in range(count // len(rows) + 1):
+        for row in rows:
+            *cells, at, note = row.split(",")
+            later = dt.datetime.fromisoformat(at) + dt.timedelta(seconds=86164.09 * night)
+            lines.append(",".join([*cells, later.isoformat(), note]))
+    return starpair.simulate(starpair.FieldBook(head + "\n".join([heading, *lines[:count]])), 1).text
+
+
+def reductions() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        first = 0.0
+        for count in (1000, 10_000, 100_000):
+            (path := Path(folder) / "book.csv").write_text(long_book(count), encoding="utf-8")
+            seconds, megabytes = command("reduce", path, "--json", runs=3)
+            first = first or seconds
+            print(f"  reducing {count:,} rows: {seconds:.2f} s ({seconds / first:.1f} times 1,000), {megabytes:.0f} MB")
+
+
+def main() -> None:
+    for job in (whole_night, reductions, crossings, transits):
+        job()
