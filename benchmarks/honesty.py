@@ -1,4 +1,4 @@
-"""Whether predictions and standard errors tell the truth, over 1,000 simulated nights; and how near the bound plans come."""
+"""Whether predictions and standard errors tell the truth, and how near their bounds the programmes come."""
 
 from __future__ import annotations
 

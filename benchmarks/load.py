@@ -30,7 +30,8 @@ def burst(client: httpx.Client, name: str, count: int, clients: int, label: str 
         seconds, statuses = np.array(list(pool.map(timed, range(count)))).T
     median, worst = 1000 * np.percentile(seconds, [50, 95])
     print(
-        f"  {name}{label}: {count} requests from {clients} clients, {count / (time.perf_counter() - start):.1f} a second, "
+        f"  {name}{label}: {count} requests from {clients} clients, "
+        f"{count / (time.perf_counter() - start):.1f} a second, "
         f"median {median:.0f} ms, 95% within {worst:.0f} ms, {(statuses != 200).sum()} failed"
     )
 

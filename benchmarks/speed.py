@@ -80,7 +80,8 @@ def crossings() -> None:
     )
     print(f"  crossings of two verticals by 2,000 stars: {1000 * seconds:.0f} ms; find_discrete {slow:.1f} s")
     print(
-        f"    {slow / seconds:.0f} times faster; {len(tt_s)} events to its {len(gaps)}, of which {(gaps > 30).sum()} missed"
+        f"    {slow / seconds:.0f} times faster; {len(tt_s)} events to its {len(gaps)}, "
+        f"of which {(gaps > 30).sum()} missed"
     )
 
 
@@ -100,7 +101,8 @@ def transits() -> None:
     slow, _ = best(lambda: observer.target_meridian_transit_time(start, targets, which="next"), 2)
     seconds, _ = best(lambda: ours(stars, (0.0,)))
     print(
-        f"  meridian transits of 2,000 stars: {1000 * seconds:.0f} ms; astroplan {slow:.2f} s; {slow / seconds:.0f} times faster"
+        f"  meridian transits of 2,000 stars: {1000 * seconds:.0f} ms; astroplan {slow:.2f} s; "
+        f"{slow / seconds:.0f} times faster"
     )
 
 
@@ -110,7 +112,8 @@ def whole_night() -> None:
         "plan", "almucantar-pairs", "--lat", LAT, "--lon", LON, "--date", "2026-12-21", "--mag", 6, "--json"
     )
     print(
-        f"  a winter night to magnitude 6: {seconds:.2f} s, {megabytes:.0f} MB; {seconds / imports:.1f} times the imports' {imports:.2f} s"
+        f"  a winter night to magnitude 6: {seconds:.2f} s, {megabytes:.0f} MB; "
+        f"{seconds / imports:.1f} times the imports' {imports:.2f} s"
     )
     print(f"  --help: {command('--help')[0]:.2f} s")
 

@@ -58,7 +58,7 @@ def screen(problem: Problem, active: Array) -> Screened:
     except StarpairError as error:  # one gross blunder can lead the iteration astray
         failure, current = error, first_step(problem, active)
     suspects: list[Array] = []
-    unconfirmed = 0
+    unconfirmed, most = 0, max(2, int(active.sum()) // 5)  # when more is off, the fault is not in single rows
     for _ in range(_MOST_ROUNDS):
         found = _without_worst(current) if current.redundancy > 1 and unconfirmed < _UNCONFIRMED_ROUNDS else None
         if found is None:
@@ -66,7 +66,7 @@ def screen(problem: Problem, active: Array) -> Screened:
         after, groups = found
         suspects += groups
         unconfirmed += 1
-        if _confirmed(current, after, len(groups)) and len(suspects) <= max(after.redundancy, 1):
+        if _confirmed(current, after, len(groups)) and len(suspects) <= min(after.redundancy, most):
             accepted, unconfirmed = Screened(after, list(suspects)), 0
         current = after
     if accepted is None:

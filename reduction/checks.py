@@ -101,6 +101,19 @@ def check_readings(book: Book, method: Method) -> None:
         for row in rows:
             draft.fault("It is missing. Fill it in, or empty the row's other readings to skip it.", row.line, column)
     _check_marks(book, method)
+    _warn_of_gaps(book, method, clamped)
+
+
+def _warn_of_gaps(book: Book, method: Method, clamped: set[str]) -> None:
+    """An empty cell among filled ones may be a reading forgotten."""
+    stars = [row for row in book.rows if row.mark is None]
+    for column in ("tilt", "offset"):
+        empty = [row.line for row in stars if math.isnan(getattr(row, column))]
+        if empty and len(empty) < len(stars) and method.horizontal:
+            book.draft.warn(f"The {column} is empty in line {listed(empty)}, and was taken as zero.")
+    unread = [row.line for row in book.rows if row.mark and "hz" not in row.cells and row.set not in clamped]
+    if unread and method.horizontal:
+        book.draft.warn(f"The mark has no hz in line {listed(unread)}, so only its zenith distance was used.")
 
 
 def _needed(row: Pointing, method: Method, clamped: bool) -> list[str]:

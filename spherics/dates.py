@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import contextlib
 import datetime as dt
+import functools
 import re
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from spherics.angles import LONGEST, parse_number
@@ -45,7 +47,8 @@ def check_year(year: int) -> None:
         )
 
 
-def date_readings(text: str, century: int | None = None) -> dict[str, dt.date]:
+@functools.lru_cache(maxsize=256)
+def date_readings(text: str, century: int | None = None) -> Mapping[str, dt.date]:
     """Every date that the text could mean, by the order of its fields: `ymd`, `dmy` or `mdy`."""
     tidy = _WEEKDAY.sub("", text[:LONGEST].strip().lower())
     if re.fullmatch(r"\d{8}", tidy, re.ASCII):

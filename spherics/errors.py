@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-MOST_SHOWN = 50
+MOST_SHOWN = 200
 
 
 @dataclass(frozen=True)
@@ -32,10 +32,16 @@ class StarpairError(ValueError):
     """Input that cannot be used. `faults` lists everything found wrong with it."""
 
     def __init__(self, *faults: Fault | str) -> None:
-        self.faults = [Fault(fault) if isinstance(fault, str) else fault for fault in faults]
-        lines = [str(fault) for fault in self.faults[:MOST_SHOWN]]
-        if len(self.faults) > MOST_SHOWN:
-            lines.append(f"... and {len(self.faults) - MOST_SHOWN} more")
+        self.faults = list(dict.fromkeys(Fault(fault) if isinstance(fault, str) else fault for fault in faults))
+        alike: dict[Fault, list[Fault]] = {}
+        for fault in self.faults:
+            alike.setdefault(replace(fault, line=None), []).append(fault)
+        lines = [
+            f"{first} The same in line {listed((other.line for other in others), 30)}." if others else str(first)
+            for first, *others in list(alike.values())[:MOST_SHOWN]
+        ]
+        if len(alike) > MOST_SHOWN:
+            lines.append(f"... and {len(alike) - MOST_SHOWN} more")
         super().__init__("\n".join(lines))
 
 

@@ -143,3 +143,11 @@ def test_elimination_equals_the_dense_solution():
     assert fit.covariance(2, 4) == pytest.approx(inverse[24:27, 28])
     assert fit.redundancy_numbers == pytest.approx(1 - np.diag(dense @ inverse @ dense.T))
     assert fit.redundancy == 60 - 29
+
+
+def test_a_fault_in_every_row_is_not_mended_by_leaving_rows_out():
+    text = re.sub("left|right", "", (EXAMPLES / "pahang-2003-sun-by-altitude.csv").read_text(encoding="utf-8"))
+    result = starpair.reduce(text.encode())
+    (mark,) = result["marks"]
+    assert not any(row["rejected"] for row in result["residuals"])
+    assert abs(arcsec(mark["azimuth"]["deg"], 162.7444)) < mark["azimuth"]["sigma_arcsec"]

@@ -234,3 +234,16 @@ def test_only_our_own_error_comes_out_of_a_damaged_book(data, edits):
         result = starpair.reduce(data)
         assert "nan" not in str(result).lower().split()
         assert starpair.files.json_text(result.to_json())
+
+
+def test_a_forgotten_tilt_is_mentioned():
+    assert "tilt is empty in line 15" in starpair.reduce(POTSDAM.replace(",1.98,", ",,").encode()).warnings[0]
+
+
+def test_books_of_format_1_still_open():
+    saved = EXAMPLES.parent / "tests" / "books"
+    for own in (saved / "format-1-filled.csv", starpair.simulate(saved / "format-1-blank.csv", 1, noise=0)):
+        result = starpair.reduce(own)
+        assert result["station"] == "Format 1, planned"
+        assert abs(arcsec(result["latitude"]["deg"], 52.3811)) < 0.01
+        assert abs(arcsec(result["marks"][0]["azimuth"]["deg"], 200.5)) < 0.01

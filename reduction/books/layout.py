@@ -55,7 +55,7 @@ class Draft:
 
     def check(self) -> None:
         if self.faults:
-            raise StarpairError(*sorted(dict.fromkeys(self.faults), key=lambda fault: fault.line or 0))
+            raise StarpairError(*sorted(self.faults, key=lambda fault: fault.line or 0))
 
 
 def _is_heading(cells: list[str]) -> bool:

@@ -1,0 +1,53 @@
+"""The manual's examples run, and it names every key and column."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+from witness import EXAMPLES
+
+import starpair
+from reduction.methods import METHODS
+from spherics.fieldbook import COLUMNS, KEYS
+
+ROOT = EXAMPLES.parent
+
+
+def blocks(page, language):
+    found = re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)
+    assert found
+    return found
+
+
+@pytest.fixture(autouse=True)
+def in_a_clone(tmp_path, monkeypatch):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+
+
+def test_python_page_runs_and_shows_every_function(tmp_path):
+    code = "\n".join(blocks("docs/python.md", "python"))
+    exec(code, {})
+    assert (tmp_path / "night" / "result" / "report.pdf").exists()
+    assert all(f"starpair.{name}(" in code for name in starpair.__all__ if name.islower() and name != "__version__")
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/sky.md"])
+def test_commands_run(run, page):
+    for line in "".join(blocks(page, "sh")).splitlines():
+        assert run(*shlex.split(line)[1:])[0] == 0, line
+
+
+def test_field_book_page():
+    (book,) = blocks("docs/fieldbook.md", "csv")
+    assert starpair.reduce(book.encode())["marks"][0]["azimuth"]["deg"] == pytest.approx(128.6884, abs=1e-4)
+    page = (ROOT / "docs/fieldbook.md").read_text(encoding="utf-8")
+    assert [name for name in (*KEYS, *COLUMNS) if f"`{name}`" not in page] == []
+
+
+def test_every_method_is_described_and_every_link_leads_somewhere():
+    pages = {path: path.read_text(encoding="utf-8") for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))}
+    assert all(f"`{name}`" in "".join(pages.values()) for name in METHODS)
+    for path, text in pages.items():
+        assert all((path.parent / link).exists() for link in re.findall(r"\]\(([^)#]+)", text))
