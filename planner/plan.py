@@ -7,6 +7,7 @@ from planner.methods import PLANNERS
 from planner.night import Night
 from planner.programme import Programme
 from planner.request import Limits, Request, flag
+from spherics.dates import check_year
 from spherics.errors import Fault, StarpairError, listed
 
 _HEEDED_BY_SOME = {name for planner in PLANNERS.values() for name in planner.heeds}
@@ -22,4 +23,8 @@ def make_programme(request: Request, sky: Sky) -> Programme:
     limits = Limits(**planner.defaults | ({"preset": "sun"} if sun else {}) | given)
     if limits.zenith_min is not None and limits.zenith_min >= limits.zenith_max:
         raise StarpairError(Fault(f"It must be below --zenith-max, {limits.zenith_max:g}°.", column="--zenith-min"))
-    return planner.build(Night(request, limits, sky, by_day=sun and limits.across == "noon"))
+    programme = planner.build(Night(request, limits, sky, by_day=sun and limits.across == "noon"))
+    for row in programme.rows:  # a book that runs past the ephemeris could not be reduced
+        check_year(int(row["utc"][:4]))
+        check_year(int(row["date"][:4]))
+    return programme

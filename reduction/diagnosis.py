@@ -95,27 +95,35 @@ def _best_slip(solution: Solution, row: int, suspects: Array) -> tuple[float, st
     misfit = _misfit(solution, row, suspects, trial)
     if misfit[0] < 2 * _FITS:  # too small a blunder to tell one slip from another
         return np.inf, ""
+    misfit[~_where_the_telescope_was(solution, row, suspects, trial)] = np.inf
     scores = np.where(misfit < _FITS, misfit + 0.05 * np.arange(len(slips)), np.inf)
     best = float(scores.min()), slips[int(scores.argmin())][0]
     return min(best, _other_star(solution, row, suspects)) if obs.target[row] >= 0 else best
 
 
+def _where_the_telescope_was(solution: Solution, row: int, suspects: Array, trial: Observations) -> Array:
+    """Whether each trial's target is above the horizon and, in an almucantar pair, as high as its partner."""
+    problem, obs, station = solution.problem, solution.problem.obs, station_of(solution.problem, solution.values)
+    trial_s, tt_s = instants_of(trial, solution.values), instants_of(obs, solution.values)
+    zenith = problem.sky.tracks(np.maximum(trial.target, SUN), trial_s).place(trial_s, station).zenith
+    partners = suspects[(suspects != row) & obs.celestial[suspects]]
+    near = zenith < 91 * DEGREE
+    if problem.method.name == "almucantar-pairs" and len(partners):
+        partner = problem.tracks(tt_s).take(partners[:1]).place(tt_s[partners[0]], station)
+        near &= np.abs(zenith - partner.zenith) < DEGREE
+    return near | ~trial.celestial
+
+
 def _other_star(solution: Solution, row: int, suspects: Array) -> tuple[float, str]:
     """Some faint star fits almost any azimuth by chance, so it must also be where the telescope was set."""
-    problem, obs, catalogue = solution.problem, solution.problem.obs, solution.problem.sky.catalogue
-    stars, station = np.arange(len(catalogue.rows)), station_of(problem, solution.values)
-    tt_s = instants_of(obs, solution.values)
-    zenith = problem.sky.tracks(stars, tt_s[row]).place(tt_s[row], station).zenith
-    near = zenith < 88 * DEGREE
-    partners = suspects[(suspects != row) & obs.celestial[suspects]]
-    if problem.method.name == "almucantar-pairs" and len(partners):
-        near &= np.abs(zenith - problem.tracks(tt_s).place(tt_s, station).zenith[partners[0]]) < DEGREE
-    elif not np.isnan(obs.zenith_read[row]):
-        near &= np.abs(zenith - obs.zenith_read[row]) < DEGREE
+    catalogue = solution.problem.sky.catalogue
+    stars = np.arange(len(catalogue.rows))
+    trial = solution.problem.obs.take(np.full(len(stars), row))
+    trial.target = stars
+    near = _where_the_telescope_was(solution, row, suspects, trial)
     if not near.any():
         return np.inf, ""
-    trial = obs.take(np.full(near.sum(), row))
-    trial.target = stars[near]
+    trial = trial.take(near)
     misfit = _misfit(solution, row, suspects, trial)
     scores = np.where(misfit < _FITS, misfit + 4 + 2 * catalogue.rows["magnitude"][near].clip(0), np.inf)
     star = stars[near][scores.argmin()]

@@ -30,7 +30,7 @@ def reduce_books(books: list[Book], sky: Sky, keep_all: bool = False) -> Solutio
     for row, reason in problem.left_out.items():
         active[row] = keep_all
         if reason:
-            problem.warnings.append(problem.fault(row, reason + ("" if keep_all else " Its set is left out.")))
+            problem.warnings.append(problem.fault(row, reason + ("" if keep_all else " It is left out.")))
     try:
         solution = adjust(problem, active) if keep_all else _screened(problem, active)
     except NoConvergenceError as error:

@@ -51,6 +51,7 @@ def minute(row):
         ("almucantar-pairs", 7, lambda r: {"target": "Vega"}, "really {target}"),
         ("almucantar-pairs", 2, lambda r: {"target": "Canopus"}, "really {target}"),
         ("vertical-pairs", 4, minute, "time is a minute off"),
+        ("vertical-pairs", 5, lambda r: {"face": {"I": "II", "II": "I"}[r["face"]]}, "face is wrong"),
         ("vertical-pairs", 11, lambda r: {"target": "bet Cas"}, "really {target}"),
         ("azimuth", 3, lambda r: {"limb": "right"}, "limb is wrong: it was left"),
         ("azimuth", 4, lambda r: {"face": "II"}, "face is wrong"),

@@ -94,7 +94,7 @@ def _check_sequence(problem: Problem, first: Array, last: Array) -> None:
         named, other = (last[bad], first[bad]) if in_order[0] and not in_order[1] else (first[bad], last[bad])
         problem.left_out |= dict.fromkeys(np.flatnonzero(obs.celestial & (obs.set == obs.set[named])).tolist(), "")
         also = f", or the one in line {obs.line[other]}," if in_order[0] == in_order[1] else ""
-        problem.left_out[named] = f"This time{also} is out of sequence with the other sets."
+        problem.left_out[named] = f"This time{also} is out of sequence with the other sets, which spoils its set."
 
 
 def _report(solution: Solution, result: dict[str, Any]) -> None:

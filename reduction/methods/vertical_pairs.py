@@ -4,7 +4,29 @@ The alidade stays clamped through a set, so no circle is read. The telescope is 
 changes the face: collimation and flexure must be solved, unless the axis was reversed during each transit.
 """
 
-from reduction.problem import Method
+from __future__ import annotations
+
+import numpy as np
+
+from reduction.problem import Method, Problem
+from spherics.units import DEGREE
+
+
+def _check_faces(problem: Problem) -> None:
+    """In a clamped set the side of the zenith fixes the face. One row alone against that rule is a slip of the pen."""
+    obs = problem.obs
+    azimuth = problem.tracks().place(obs.tt_s, problem.station).azimuth
+    sets = problem.rows_by_set(obs.celestial & obs.clamped & (obs.collimation != 0))
+    odd = []
+    for rows in sets:
+        turn = np.cos(azimuth[rows] - azimuth[rows[0]])
+        agrees = obs.face[rows] * turn * obs.face[rows[0]] > 0
+        if len(rows) > 2 and np.abs(turn).min() > np.cos(10 * DEGREE) and 1 in (agrees.sum(), (~agrees).sum()):
+            odd.append(int(rows[agrees if agrees.sum() == 1 else ~agrees][0]))
+    if len(odd) <= len(sets) / 4:  # more than that is a way of observing: the axis was reversed within the sets
+        cause = "Probably the face is wrong: it does not suit this side of the zenith, as the set's other faces do."
+        problem.left_out |= dict.fromkeys(odd, cause)
+
 
 METHOD = Method(
     "vertical-pairs",
@@ -13,4 +35,5 @@ METHOD = Method(
     where_determined=("collimation", "flexure"),
     preset="douglas",
     family="horizontal-angles",
+    prepare=_check_faces,
 )
