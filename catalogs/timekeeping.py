@@ -15,7 +15,7 @@ from catalogs.orientation import TT_MINUS_TAI_S, Orientation
 from catalogs.sky import Sky
 from spherics.angles import format_hms
 from spherics.clocks import Clock
-from spherics.dates import TimeOfDay, date_of, midnight_s
+from spherics.dates import TimeOfDay, date_of, midnight_s, offset_text
 from spherics.errors import StarpairError
 from spherics.units import DAY_S, EARTH_RATE, SIDEREAL_RATE, TAU, Array, Real, wrap
 
@@ -101,7 +101,7 @@ class Timekeeper:
         return (
             f"{time} {'comes twice' if before > after else 'does not exist'} on {date_of(reading_s)} in "
             f"{self.clock.name}, where the clocks change. Write its offset after it: "
-            f"{time}{_offset_text(before)} or {time}{_offset_text(after)}."
+            f"{time}{offset_text(before)} or {time}{offset_text(after)}."
         )
 
     def readings(self, tt_s: Array) -> Array:
@@ -127,13 +127,9 @@ class Timekeeper:
             if leap:
                 time = f"{time[:6]}60{time[8:]}"
             if self.clock.kind == "zone" and len(set(self.clock.offsets_of(reading_s))) > 1:
-                time += _offset_text(self.clock.offset_at(float(self.sky.orientation.utc(instant + half))))
+                time += offset_text(self.clock.offset_at(float(self.sky.orientation.utc(instant + half))))
             found.append((date_of(reading_s).isoformat(), time))
         return found
 
 
 NO_LEAP_SECOND = "No leap second falls here, so the clock has no second 60. Write it as second 00 of the next minute."
-
-
-def _offset_text(offset_s: float) -> str:
-    return f"{'-' if offset_s < 0 else '+'}{format_hms(abs(offset_s), 0)[:5]}"

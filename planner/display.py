@@ -69,7 +69,7 @@ def remark(row: dict[str, Any]) -> str:
     parts = [
         row.get("remark"),
         "limb" in row and f"{row['limb']} limb",
-        "spare_for" in row and f"spare for {row['spare_for']}",
+        "spare_for" in row and f"SPARE for {row['spare_for']}",
     ]
     return ", ".join(part for part in parts if part)
 

@@ -56,6 +56,15 @@ class _Plot:
         axes.scatter(x, y, s=size, c=np.where(self.polar, "black", "white"), edgecolors="black", zorder=3)
 
 
+def _uncrowded(among: Array, x: Array, y: Array, width: float, height: float) -> list[int]:
+    """The first points whose labels, of this size, do not overlap."""
+    taken: list[int] = []
+    for i in among.tolist():
+        if not ((np.abs(x[taken] - x[i]) < width) & (np.abs(y[taken] - y[i]) < height)).any():
+            taken.append(i)
+    return taken[:_MOST_LABELS]
+
+
 def _stechert(plot: _Plot, span_h: tuple[float, float], size: tuple[float, float]) -> Figure:
     figure = plot.figure("Stechert's graph", size)
     top, bottom = figure.subplots(2, 1, sharex=True)
@@ -71,11 +80,15 @@ def _stechert(plot: _Plot, span_h: tuple[float, float], size: tuple[float, float
                 plot.hours(plot.tt_s[own] + _ARC_S[:, None]), curve[:, own] / DEGREE, style, color="0.35", linewidth=0.7
             )
         for members in plot.sets:
-            axes.plot(hours[members], value[members], color="black", linewidth=2)
+            if np.ptp(hours[members]) < 1.6:  # the two halves of a long set are told by its number instead
+                axes.plot(hours[members], value[members], color="black", linewidth=2)
         plot.dots(axes, hours, value)
         axes.set_ylim(value[shown].min(initial=value.max()) - 3, value[shown].max(initial=value.min()) + 3)
         axes.grid(color="0.85", linewidth=0.5)
-    for i in np.flatnonzero(shown)[:_MOST_LABELS]:
+    # Labels are placed in inches, roughly; one that would cover another is left out.
+    across = hours * 0.9 * size[0] / (span_h[1] - span_h[0])
+    upward = plot.zenith / DEGREE * 0.38 * size[1] / np.ptp(top.get_ylim()) + np.where(plot.polar, 0.14, -0.14)
+    for i in _uncrowded(np.flatnonzero(shown), across, upward, 0.55, 0.13):
         up = plot.polar[i]
         top.annotate(
             plot.labels[i],
@@ -87,8 +100,8 @@ def _stechert(plot: _Plot, span_h: tuple[float, float], size: tuple[float, float
             fontsize=7.5,
             bbox=_HALO,
         )
-    for members in plot.sets[:_MOST_LABELS]:
-        first = members[0]
+    numbered = np.concatenate([own if np.ptp(hours[own]) >= 1.6 else own[:1] for own in plot.sets])
+    for first in _uncrowded(numbered[shown[numbered]], across, turn * 0.38 * size[1] / np.pi, 0.18, 0.14):
         bottom.annotate(
             str(plot.events[first].set),
             (hours[first], turn[first] / DEGREE),
@@ -138,19 +151,11 @@ def _sky(plot: _Plot, size: tuple[float, float]) -> Figure:
     magnitude = np.array([rows["magnitude"][e.target] if int(e.target) >= 0 else -1 for e in plot.events])
     plot.dots(axes, plot.azimuth, zenith, 14 * (7 - magnitude).clip(0.7))
     edge = min(5 * math.ceil(zenith.max() / 5 + 0.4), 90)
-    taken: list[complex] = []
-    for i, event in enumerate(plot.events):  # a label that would cover another is left out
-        spot = complex(zenith[i] * np.exp(1j * plot.azimuth[i]) / edge)
-        if all(abs((spot - other).real) > 0.04 or abs((spot - other).imag) > 0.2 for other in taken):
-            taken.append(spot)
-            axes.annotate(
-                f"{event.set}: {plot.labels[i]}",
-                (plot.azimuth[i], zenith[i]),
-                (5, 3),
-                textcoords="offset points",
-                fontsize=7.5,
-                bbox=_HALO,
-            )
+    across, upward = (0.42 * min(size) * zenith / edge * part(plot.azimuth) for part in (np.sin, np.cos))
+    for i in _uncrowded(np.arange(len(zenith)), across, upward, 0.75, 0.12):
+        label = f"{plot.events[i].set}: {plot.labels[i]}"
+        axes.annotate(label, (plot.azimuth[i], zenith[i]), (5, 3), textcoords="offset points", fontsize=7.5, bbox=_HALO)
+    axes.set_rlabel_position(max(range(10, 360, 20), key=lambda a: np.abs(wrap(plot.azimuth - a * DEGREE)).min()))
     if len(plot.night.horizon):
         around = np.linspace(0, TAU, 181)
         skyline = 90 - np.interp(around, plot.night.horizon[:, 0], plot.night.horizon[:, 1], period=TAU) / DEGREE
@@ -201,7 +206,8 @@ def graphs_pdf(programme: Programme) -> bytes:
     plot, out = _Plot(programme), io.BytesIO()
     height, width = (points / 72 for points in paper.SIZES[programme.night.limits.paper])
     first, last = plot.hours(plot.tt_s[[0, -1]])
-    edges = np.linspace(first, last, max(round((last - first) / _PAGE_H), 1) + 1).tolist()
+    count = min(round((last - first) / _PAGE_H), math.ceil(len(plot.events) / 20))
+    edges = np.linspace(first, last, max(count, 1) + 1).tolist()
     spans = [(a - 0.2, b + 0.2) for a, b in itertools.pairwise(edges)]
     hours = plot.hours(plot.tt_s)
     with (

@@ -30,6 +30,9 @@ def open_hours(night: Night) -> tuple[float, float]:
     """The dark hours that are left after whatever has been observed."""
     if night.request.observed:
         night.start_s = max(night.start_s, max(row.tt_s for row in night.request.observed) + 60 * night.limits.turn)
+        planned_end_s = night.request.planned_end_s
+        if planned_end_s and not night.request.end and planned_end_s > night.start_s:
+            night.end_s = min(night.end_s, planned_end_s + 1)
         if night.start_s >= night.end_s or not night.dark(np.linspace(night.start_s, night.end_s, 500)).any():
             raise NoProgrammeError("No dark time is left after the book's last reading. Plan another night.")
     return night.dark_hours()
@@ -80,9 +83,11 @@ def spares(night: Night, events: list[Event], along: Callable[[Event, float, flo
     stars = [event for event in events if not isinstance(event.target, str) and event.extra.get("night", 1) == 1]
     busy_s = np.array([event.tt_s for event in events])
     for event in stars if night.limits.spares else ():
-        others = np.array([e.tt_s for e in events if e.set != event.set])
-        start_s = max(event.tt_s - _SPARE_WITHIN_S, others[others < event.tt_s].max(initial=-np.inf) + _SPARE_APART_S)
-        end_s = min(event.tt_s + _SPARE_WITHIN_S, others[others > event.tt_s].min(initial=np.inf) - _SPARE_APART_S)
+        own_s, others_s = (np.array([e.tt_s for e in events if (e.set == event.set) == own]) for own in (True, False))
+        # A spare stays on its own set's half of the time between sets.
+        start_s = (own_s.min() + others_s[others_s < event.tt_s].max(initial=-np.inf)) / 2
+        end_s = (own_s.max() + others_s[others_s > event.tt_s].min(initial=np.inf)) / 2
+        start_s, end_s = max(start_s, event.tt_s - _SPARE_WITHIN_S), min(end_s, event.tt_s + _SPARE_WITHIN_S)
         near = along(event, start_s, end_s)
         same_side = np.abs(wrap(near.azimuth - night.place(event.target, event.tt_s).azimuth)) < _SPARE_AZIMUTH
         free = np.abs(near.tt_s[:, None] - busy_s).min(axis=1) >= _SPARE_APART_S

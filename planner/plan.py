@@ -20,7 +20,7 @@ def make_programme(request: Request, sky: Sky) -> Programme:
         raise StarpairError(f"The method {planner.name} does not use {listed(unused)}. Leave it out.")
     default_target = "sun" if planner.name == "corresponding-altitudes" else ""
     sun = given.get("target", default_target).lower() == "sun"
-    limits = Limits(**planner.defaults | ({"preset": "sun"} if sun else {}) | given)
+    limits = Limits(**planner.defaults | ({"preset": "sun"} | planner.for_sun if sun else {}) | given)
     if limits.zenith_min is not None and limits.zenith_min >= limits.zenith_max:
         raise StarpairError(Fault(f"It must be below --zenith-max, {limits.zenith_max:g}°.", column="--zenith-min"))
     programme = planner.build(Night(request, limits, sky, by_day=sun and limits.across == "noon"))

@@ -14,6 +14,7 @@ from catalogs.timekeeping import iso_utc
 from planner.night import Night
 from spherics import fieldbook
 from spherics.angles import format_hemisphere, format_hms
+from spherics.instrument import limb_azimuth
 from spherics.tables import Table
 from spherics.units import DAY_S, DEGREE, TAU, Array, azimuth_deg
 
@@ -39,6 +40,7 @@ class Planner:
     build: Callable[[Night], Programme]
     defaults: dict[str, Any]
     heeds: tuple[str, ...] = ()
+    for_sun: dict[str, Any] = field(default_factory=dict)  # defaults that differ for the Sun
 
 
 @dataclass
@@ -110,11 +112,15 @@ class Programme:
 
     @cached_property
     def rows(self) -> list[dict[str, Any]]:
-        """What the sheet and the field book list: each spare follows the last row of its set."""
-        rows = self.settings(self.events if self.book is None else self.book)
-        for spare in reversed(self.settings(self.spares)):
-            before = [i for i, row in enumerate(rows) if row["set"] == spare["set"] and "spare_for" not in row]
-            rows.insert(before[-1] + 1, spare)
+        """What the sheet and the field book list, spares among them. The azimuth is the limb's, where one is named."""
+        events = self.events if self.book is None else self.book
+        events = sorted(events + self.spares, key=lambda event: event.tt_s) if self.spares else events
+        rows = self.settings(events)
+        for event, row in zip(events, rows, strict=True):
+            if "limb" in row:
+                _, zenith, semidiameter = self.night.place(SUN, event.tt_s)
+                turn_deg = float(limb_azimuth(zenith, semidiameter)[0]) / DEGREE * (1 if row["limb"] == "right" else -1)
+                row |= {key: (row[key] + turn_deg) % 360 for key in row if key.startswith("azimuth")}
         return rows
 
     @property

@@ -118,3 +118,4 @@ class Request:
     end: TimeOfDay | None
     given: dict[str, Any]  # the limits that the user set
     observed: tuple[Observed, ...] = ()
+    planned_end_s: float | None = None  # when the half-filled book's own programme ends

@@ -12,9 +12,12 @@ from planner.programme import SOLAR_FILTER, Programme
 from spherics import paper
 from spherics.paper import BOLD, PLAIN
 
-_ROW, _MARK_ROW, _LARGE, _SMALL = 54.0, 28.0, 13.5, 9.5
+_ROW, _MARK_ROW, _LARGE, _SMALL = 54.0, 26.0, 13.5, 9.5
 # Each column's left edge, in points from the margin.
 _SET, _TARGET, _CLOCK, _FACE, _AZIMUTH, _ZENITH, _WRITE = 0, 31, 130, 206, 229, 322, 408
+_KEY = (
+    "ST: sidereal time.  −1m, +1m: a minute before and after.  II: the circles in face II.  Zenith includes refraction."
+)
 _LABELS = {"hz": "Hz", "tilt": "Tilt", "offset": "Offset", "temperature": "°C"}
 
 
@@ -28,11 +31,11 @@ class _Row(Flowable):
         self.width, self.height = paper.text_width(programme.night.limits.paper), _ROW if self.star else _MARK_ROW
 
     def _lines(self, x: float, width: float, large: str, *small: str) -> None:
-        size = _LARGE
-        while size > _SMALL and self.canv.stringWidth(large, BOLD, size) > width:
+        size, font = _LARGE, PLAIN if "spare_for" in self.row else BOLD
+        while size > _SMALL and self.canv.stringWidth(large, font, size) > width:
             size -= 0.5
-        self.canv.setFont(BOLD, size)
-        self.canv.drawString(x, self.height - 16, paper.fitted(large, BOLD, size, width))
+        self.canv.setFont(font, size)
+        self.canv.drawString(x, self.height - 16, paper.fitted(large, font, size, width))
         self.canv.setFont(PLAIN, _SMALL)
         for k, text in enumerate(small):
             self.canv.drawString(x, self.height - 28.5 - 11 * k, paper.fitted(text, PLAIN, _SMALL, width))
@@ -64,7 +67,10 @@ class _Row(Flowable):
             self._angle(_AZIMUTH, _ZENITH - _AZIMUTH - 4, "azimuth", row["azimuth_deg"] + 180)
             self._angle(_ZENITH, _WRITE - _ZENITH - 3, "zenith_setting", 360 - row["zenith_setting_deg"])
         room = (_AZIMUTH if row["face"] == "II" and self.star else _WRITE) - _TARGET - 4
-        canvas.drawString(_TARGET, 3, paper.fitted(remark, PLAIN, _SMALL, room))
+        if self.star:
+            canvas.drawString(_TARGET, 3, paper.fitted(remark, PLAIN, _SMALL, room))
+        else:
+            self._lines(_AZIMUTH, _WRITE - _AZIMUTH - 4, remark)
         canvas.setLineWidth(0.4)
         for x in (_TARGET - 4, _WRITE):
             canvas.line(x, 0, x, self.height)
@@ -80,13 +86,10 @@ class _Row(Flowable):
 def sheet_pdf(programme: Programme) -> bytes:
     limits, rows = programme.night.limits, programme.rows
     width, sun = paper.text_width(limits.paper), SOLAR_FILTER in programme.warnings
-    if programme.night.request.method == "corresponding-altitudes":  # keep each altitude's two rows together
-        order = list(dict.fromkeys(row["set"] for row in rows))
-        rows = sorted(rows, key=lambda row: order.index(row["set"]))
     unit = {"dms": "", "deg": " °", "gon": " gon"}[limits.angles]
 
     def head(canvas: Any, top: float) -> None:
-        lines = [(BOLD, 14, display.title(programme)), (PLAIN, 10.5, display.place(programme))]
+        lines = [(BOLD, 14, display.title(programme)), (PLAIN, 10.5, display.place(programme)), (PLAIN, 8.5, _KEY)]
         for font, size, text in (
             lines + [(BOLD, 12, "SOLAR FILTER over the objective before you point at the Sun")] * sun
         ):
@@ -102,18 +105,13 @@ def sheet_pdf(programme: Programme) -> bytes:
             for x, name in zip((_SET, _TARGET, _CLOCK, _FACE - 6, _AZIMUTH, _ZENITH, _WRITE + 3), names, strict=True):
                 canvas.drawString(paper.MARGIN + x, top - head_height + 5, name)
 
-    head_height, last_page = 52 + 16 * sun, [10**6]
+    head_height, last_page = 65 + 16 * sun, [10**6]
     story: list[Any] = []
-    dates = [None, *(row["date"] for row in rows)]
+    stars = [i for i, row in enumerate(rows) if "azimuth_deg" in row]
+    dated = {stars[0], *(i for before, i in itertools.pairwise(stars) if rows[i]["date"] != rows[before]["date"])}
     for _, group in itertools.groupby(enumerate(rows), lambda entry: entry[1]["set"]):
-        story.append(
-            KeepTogether([_Row(row, programme, k == 0, row["date"] != dates[i]) for k, (i, row) in enumerate(group)])
-        )
-    key = (
-        "ST is local sidereal time. Zenith settings include refraction. −1m and +1m are the settings a minute "
-        "before and after. II: is what the circles read in face II."
-    )
-    notes = [programme.instructions, key, display.prediction(programme), *programme.warnings]
+        story.append(KeepTogether([_Row(row, programme, k == 0, i in dated) for k, (i, row) in enumerate(group)]))
+    notes = [programme.instructions, display.prediction(programme), *programme.warnings]
     story += [_LastRow(last_page), KeepTogether([paper.heading("Notes"), *map(paper.paragraph, notes)])]
     for table in programme.tables:
         story += [PageBreak()] * (len(table.rows) > 20) + paper.table_blocks(table, width, 11.5)

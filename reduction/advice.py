@@ -17,7 +17,7 @@ from spherics.errors import listed
 from spherics.units import ARCSEC, DEGREE, TIME_SECOND
 
 _RESULTS = ("latitude", "longitude", "clock", "mark", "circle")
-_TYPICAL_ARCSEC = 10.0
+_WEATHER = ("pressure", "temperature")
 
 
 def report(solution: Solution, result: dict[str, Any]) -> None:
@@ -83,8 +83,16 @@ def _stars(solution: Solution) -> Iterator[str]:
 
 
 def _assumed_zero(solution: Solution) -> Iterator[str]:
-    """An instrumental error that is neither given nor solved matters if a usual value would show in a result."""
-    for name in ("collimation", "index-error"):
+    """An error that is neither given nor solved matters if a usual value of it would show in a result."""
+    two_faces = '10" of it would move {}. Observe in both faces, or give'
+    doubts = {
+        "collimation": (10, f"The collimation was taken as zero; {two_faces} '# collimation: ARCSECONDS'."),
+        "index-error": (10, f"The index error was taken as zero; {two_faces} '# index-error: ARCSECONDS'."),
+    }
+    books = solution.problem.books
+    if not all(key in b.header or any(key in row.cells for row in b.rows) for b in books for key in _WEATHER):
+        doubts["refraction"] = (3, "Standard air was assumed; 15 °C or 50 hPa would move {}. Give the weather.")
+    for name, (usual_arcsec, text) in doubts.items():
         if solution.solved(name) or not solution.equations.partials.get(name, np.zeros(1)).any():
             continue
         moved = solution.influence(name)
@@ -92,18 +100,12 @@ def _assumed_zero(solution: Solution) -> Iterator[str]:
         for k, (result, which) in enumerate(solution.slots):
             if result in _RESULTS:
                 shift = (
-                    np.abs(moved[result] if which is None else moved[result][which : which + 1])
-                    * _TYPICAL_ARCSEC
-                    * ARCSEC
+                    np.abs(moved[result] if which is None else moved[result][which : which + 1]) * usual_arcsec * ARCSEC
                 )
-                if (shift > solution.fit.sigma(k) * (solution.scale or 1)).any():
+                if (shift > solution.fit.sigma(k) / 3 * (solution.scale or 1)).any():
                     worst = max(worst, (float(shift.max() / unit_of(solution.problem, result) / ARCSEC), result))
         if worst[1]:
-            title = UNKNOWNS[name].title
-            yield (
-                f'{title.capitalize()} was taken as zero; 10" of it would move {UNKNOWNS[worst[1]].title} by '
-                f"{worst[0]:.1f}\" on the sky. Observe in both faces, or give '# {name}: ARCSECONDS'."
-            )
+            yield text.format(f'{UNKNOWNS[worst[1]].title} by {worst[0]:.1f}" on the sky')
 
 
 def _clock(solution: Solution) -> Iterator[str]:

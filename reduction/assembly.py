@@ -14,7 +14,7 @@ from reduction import checks
 from reduction.books import Book
 from reduction.books.header import SOLVE, WEATHER
 from reduction.grouping import group_sets, with_neighbours
-from reduction.instants import row_instants
+from reduction.instants import Instants, row_instants
 from reduction.position import Position, read_position
 from reduction.problem import MARK, UNKNOWNS, Method, Observations, Problem
 from spherics.dates import date_of
@@ -67,11 +67,12 @@ def assemble(books: list[Book], sky: Sky) -> Problem:
     builder = _Builder(books, position, checks.solved_for(books[0], methods[0]))
     for parts in zip(books, methods, keepers, targets, instants, strict=True):
         builder.add(*parts)
+    _raise_faults(books)
     return builder.problem(method, methods, sky, keepers)
 
 
 def _first_instant(book: Book, sky: Sky, position: Position, otherwise_s: float) -> float:
-    tt_s = row_instants(book.copy(), Timekeeper(sky, book.clock, position.lon_deg * DEGREE))[0]
+    tt_s = row_instants(book.copy(), Timekeeper(sky, book.clock, position.lon_deg * DEGREE)).tt_s
     return float(next(iter(tt_s[~np.isnan(tt_s)]), otherwise_s))
 
 
@@ -86,6 +87,7 @@ class _Builder:
         self.books, self.position, self.solved = books, position, solved
         self.parts: list[dict[str, Any]] = []
         self.set_labels: list[str] = []
+        self.epochs_s: list[float] = []
         self.nights: dict[tuple[float, str], int] = {}
         self.marks: dict[str, int] = {}
         self.mark_names: list[str] = []
@@ -96,7 +98,7 @@ class _Builder:
             self.mark_names.append(name)
         return -1 if name is None else self.marks[name.lower()]
 
-    def add(self, book: Book, method: Method, keeper: Timekeeper, target: Array, instants: tuple[Array, Array]) -> None:
+    def add(self, book: Book, method: Method, keeper: Timekeeper, target: Array, instants: Instants) -> None:
         rows, header = book.rows, book.header
 
         def column(name: str, unit: float = 1.0) -> Array:
@@ -105,48 +107,72 @@ class _Builder:
         def constant(key: str) -> float:
             return header[key] * ARCSEC if isinstance(header.get(key), float) else np.nan
 
-        tt_s = with_neighbours(book, keeper, instants[0])
         celestial = target != MARK
         sun = bool(celestial.any() and (target[celestial] == SUN).all())
         by_day = np.where(celestial, target == SUN, sun)
-        sets, set_nights = group_sets(book, keeper, tt_s, by_day, paired="spread" in method.unknowns)
-        nights = [self.nights.setdefault((start, book.clock.name), len(self.nights)) for start in set_nights.tolist()]
+        tt_s = with_neighbours(book, keeper, instants.tt_s, by_day, method)
+        sets, set_nights = group_sets(book, keeper, tt_s, by_day, method)
+        # Books that say different things of their clocks get a correction each, even for the same night.
+        clock = repr([book.clock.name, *map(header.get, ("clock-correction", "clock-rate", "clock-check"))])
+        self.epochs_s.append(tt_s[0] if instants.epoch_s is None else instants.epoch_s)
+        nights = [self.nights.setdefault((start, clock), len(self.nights)) for start in set_nights.tolist()]
         first_rows = np.unique(sets, return_index=True)[1]
         set_start_s = np.full(len(nights), np.inf)
         np.minimum.at(set_start_s, sets, tt_s)
         face, zenith, hz = column("face"), column("zenith", DEGREE), column("hz", DEGREE)
         clamped_labels = checks.clamped_labels(book, method)
         clamped = np.array([row.set in clamped_labels for row in rows])
-        # A clamped vertical without faces has had its axis reversed: collimation has no sign to take.
-        free_of_collimation = header.get("axis") == "reversed" or (clamped.all() and not face.any())
+        free_of_collimation = header.get("axis") == "reversed" or checks.reversal_implied(book, method)
         sextant_mark = header.get("mark") or next((row.mark for row in rows if row.mark), "mark")
         budget, air = book_budget(book, method, sun), Air.at(self.position.height_m, *map(header.get, WEATHER))
         resolution_s = min((row.time.resolution_s for row in rows if row.time), default=0.0)
         right, up, toward = np.array([row.limb for row in rows]).T
         distance = column("distance", DEGREE) + np.nan_to_num(constant("index-correction"))
+        pivots = np.where(face < 0, -1, 1) * np.nan_to_num(constant("pivot-inequality"))
         star_sigma = keeper.sky.catalogue.sigma(target, tt_s)
-        self.parts.append({
-            "book": len(self.parts), "line": column("line").astype(int), "target": target,
-            "mark": [self._mark(row.mark or (sextant_mark if method.distance else None)) for row in rows],
-            "set": sets + len(self.set_labels), "night": np.array(nights)[sets], "pointing": _new_pointings(book),
-            "tt_s": tt_s, "second_s": keeper.second_s, "correction_s": instants[1], "local_clock": book.clock.local,
-            "days": 0.0, "hours": (tt_s - set_start_s[sets]) / 3600,
-            "face": np.where(face == 0, 1, face), "side": 0, "limb_right": right, "limb_up": up, "limb_toward": toward,
-            "hz": np.where(clamped, 0, hz - np.pi * (face < 0)) if method.horizontal else np.nan, "clamped": clamped,
-            "zenith": _zenith_observed(method, zenith, celestial, sets), "zenith_read": zenith,
-            "distance": distance if method.distance else np.nan,
-            "tilt": np.nan_to_num(column("tilt", ARCSEC)), "offset": np.nan_to_num(column("offset", ARCSEC)),
-            **{key: 0.0 if free_of_collimation else constant(key) for key in ("collimation", "flexure")},
-            "index_error": constant("index-error"), "refraction": constant("refraction"),
-            "pillar_rotation": constant("pillar-rotation"),
-            "pressure": _carried(column("pressure"), tt_s, air.pressure_hpa),
-            "temperature": _carried(column("temperature"), tt_s, air.temperature_c),
-            "humidity": _carried(column("humidity"), tt_s, air.humidity_percent),
-            "sigma_pointing": budget.pointing_arcsec, "sigma_circle": budget.circle_arcsec,
-            "sigma_time": np.hypot(budget.time_s, resolution_s / np.sqrt(12) * (resolution_s >= 1)),
-            "sigma_tilt": budget.tilt_arcsec,
-            "sigma_star": star_sigma if np.isnan(constant("sigma-star")) else (target >= 0) * constant("sigma-star"),
-        })  # fmt: skip
+        self.parts.append(
+            {
+                "book": len(self.parts),
+                "line": column("line").astype(int),
+                "target": target,
+                "mark": [self._mark(row.mark or (sextant_mark if method.distance else None)) for row in rows],
+                "set": sets + len(self.set_labels),
+                "night": np.array(nights)[sets],
+                "pointing": _new_pointings(book),
+                "tt_s": tt_s,
+                "second_s": keeper.second_s,
+                "correction_s": instants.correction_s,
+                "local_clock": book.clock.local,
+                "days": 0.0,
+                "hours": (tt_s - set_start_s[sets]) / 3600,
+                "face": np.where(face == 0, 1, face),
+                "side": 0,
+                "limb_right": right,
+                "limb_up": up,
+                "limb_toward": toward,
+                "hz": np.where(clamped, 0, hz - np.pi * (face < 0)) if method.horizontal else np.nan,
+                "clamped": clamped,
+                "zenith": _zenith_observed(method, zenith, celestial, sets),
+                "zenith_read": zenith,
+                "distance": distance if method.distance else np.nan,
+                "tilt": np.nan_to_num(column("tilt", ARCSEC)) + pivots,
+                "offset": np.nan_to_num(column("offset", ARCSEC)),
+                **{key: 0.0 if free_of_collimation else constant(key) for key in ("collimation", "flexure")},
+                "index_error": constant("index-error"),
+                "refraction": constant("refraction"),
+                "pillar_rotation": constant("pillar-rotation"),
+                "pressure": _carried(column("pressure"), tt_s, air.pressure_hpa),
+                "temperature": _carried(column("temperature"), tt_s, air.temperature_c),
+                "humidity": _carried(column("humidity"), tt_s, air.humidity_percent),
+                "sigma_pointing": budget.pointing_arcsec,
+                "sigma_circle": budget.circle_arcsec,
+                "sigma_time": np.hypot(budget.time_s, resolution_s / np.sqrt(12) * (resolution_s >= 1)),
+                "sigma_tilt": budget.tilt_arcsec,
+                "sigma_star": star_sigma
+                if np.isnan(constant("sigma-star"))
+                else (target >= 0) * constant("sigma-star"),
+            }
+        )
         self.set_labels += [rows[i].set for i in first_rows]
 
     def _observations(self) -> Observations:
@@ -162,7 +188,7 @@ class _Builder:
             counts = np.maximum(np.bincount(obs.night, obs.celestial), 1)
             epoch_s = (np.bincount(obs.night, obs.tt_s * obs.celestial) / counts)[obs.night]
         else:
-            epoch_s = obs.tt_s[np.unique(obs.book, return_index=True)[1]][obs.book]
+            epoch_s = np.array(self.epochs_s)[obs.book]
         rate_given = np.array([isinstance(book.header.get("clock-rate"), float) for book in self.books])
         obs.days = np.where(obs.celestial & ~rate_given[obs.book], (obs.tt_s - epoch_s) / DAY_S, 0)
         return obs

@@ -76,6 +76,11 @@ def clamped_labels(book: Book, method: Method) -> set[str]:
     return {row.set for row in book.rows} - {row.set for row in book.rows if "hz" in row.cells}
 
 
+def reversal_implied(book: Book, method: Method) -> bool:
+    """Vertical pairs with no faces can only be means of both positions of the axis."""
+    return method.name == "vertical-pairs" and not any(row.face or "hz" in row.cells for row in book.rows)
+
+
 def check_readings(book: Book, method: Method) -> None:
     draft, clamped = book.draft, clamped_labels(book, method)
     if not book.rows and "target" in draft.columns and not draft.faults:
@@ -83,6 +88,12 @@ def check_readings(book: Book, method: Method) -> None:
     for key, used in _USED_BY.items():
         if key in book.header and not used(method):
             draft.fault(f"The method {method.name} does not use this key. Remove it.", book.line_of(key), key)
+    if book.rows and reversal_implied(book, method) and book.header.get("axis") != "reversed":
+        given = any(book.header.get(key) for key in ("collimation", "flexure")) or "axis" in book.header
+        (draft.fault if given else draft.warn)(
+            "With no faces, collimation and flexure cannot be applied. Add a 'face' column, or '# axis: reversed' "
+            "if each time is the mean of both positions of the axis."
+        )
     lacking: dict[str, list[Pointing]] = {}
     for row in book.rows:
         for column in _needed(row, method, row.set in clamped):
@@ -111,6 +122,14 @@ def _warn_of_gaps(book: Book, method: Method, clamped: set[str]) -> None:
         empty = [row.line for row in stars if math.isnan(getattr(row, column))]
         if empty and len(empty) < len(stars) and method.horizontal:
             book.draft.warn(f"The {column} is empty in line {listed(empty)}, and was taken as zero.")
+    if (
+        "limb" not in book.draft.columns
+        and method.vertical != "equal"
+        and any(r.target.lower() == "sun" for r in stars)
+    ):
+        book.draft.warn("With no 'limb' column, the readings were taken as the Sun's centre. A limb is 16' from it.")
+    if steep := [row.line for row in book.rows if row.mark and row.zenith < 45]:
+        book.draft.warn(f"The mark in line {listed(steep)} is within 45° of the zenith. Is that reading an altitude?")
     unread = [row.line for row in book.rows if row.mark and "hz" not in row.cells and row.set not in clamped]
     if unread and method.horizontal:
         book.draft.warn(f"The mark has no hz in line {listed(unread)}, so only its zenith distance was used.")
@@ -139,7 +158,12 @@ def _check_marks(book: Book, method: Method) -> None:
 
 def check_together(books: list[Book], methods: list[Method], positions: list[Position]) -> None:
     """Books reduced together must be one station's, and of one family of methods."""
-    first = books[0]
+    first, known = books[0], dict[str, float]()
+    for book in books:
+        for name, degrees in book.header.get("known-azimuth", ()):
+            if abs(known.setdefault(name.lower(), degrees) - degrees) > 1e-7:
+                message = f"{quoted(name)} is given two different azimuths. Keep one."
+                book.draft.fault(message, book.line_of("known-azimuth"), "known-azimuth")
     for book, method, position in zip(books, methods, positions, strict=True):
         if (method.family or method.name) != (methods[0].family or methods[0].name):
             differ = f"methods ({method.name} and {methods[0].name})"

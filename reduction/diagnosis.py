@@ -36,7 +36,8 @@ def diagnose(solution: Solution, suspects: Array, search: bool = True) -> Verdic
     """`suspects` are rows that the test cannot tell apart, such as a pair's two stars. The first is not active."""
     problem, obs = solution.problem, solution.problem.obs
     found = sorted((*_best_slip(solution, row, suspects), row) for row in suspects.tolist()) if search else []
-    found = [entry for entry in found if entry[0] < np.inf]
+    decidable = not any(np.isnan(entry[0]) for entry in found)
+    found = [entry for entry in found if entry[0] < np.inf and decidable]
     if found:
         rivals = [row for score, _, row in found if score - found[0][0] < _CLEARLY]
         stray = _strays_from_other_sets(solution, rivals)
@@ -94,7 +95,7 @@ def _best_slip(solution: Solution, row: int, suspects: Array) -> tuple[float, st
             getattr(trial, name)[i] = value
     misfit = _misfit(solution, row, suspects, trial)
     if misfit[0] < 2 * _FITS:  # too small a blunder to tell one slip from another
-        return np.inf, ""
+        return np.nan, ""
     misfit[~_where_the_telescope_was(solution, row, suspects, trial)] = np.inf
     scores = np.where(misfit < _FITS, misfit + 0.05 * np.arange(len(slips)), np.inf)
     best = float(scores.min()), slips[int(scores.argmin())][0]
@@ -139,10 +140,13 @@ def _misfit(solution: Solution, row: int, suspects: Array, trial: Observations) 
     trusted[suspects] = True
     trusted[row] = False
     others = everything.take(trusted[everything.row] & (problem.obs.set[everything.row] == problem.obs.set[row]))
+    same_mark = trusted & (problem.obs.mark == problem.obs.mark[row]) & ~problem.obs.celestial[row]
+    if same_mark[suspects].any():  # nothing but each other checks these readings of a mark
+        others = everything.take(same_mark[everything.row])
     misclosure, variance = tried.misclosure.copy(), tried.sigma**2
     for kind, shared in ((HZ, "zero"), (ZENITH, "almucantar")):
         peers, mine = others.take(others.kind == kind), tried.kind == kind
-        if solution.solved(shared) and len(peers.row):
+        if len(peers.row) and (solution.solved(shared) or same_mark[suspects].any()):
             weight = peers.sigma**-2
             misclosure[mine] -= np.average(peers.misclosure, weights=weight)
             variance[mine] += 1 / weight.sum()
@@ -163,7 +167,7 @@ def _without_moment(tried: Equations, misclosure: Array, variance: Array) -> tup
 def _strays_from_other_sets(solution: Solution, rows: list[int]) -> int | None:
     """Where the circle kept its zero from set to set, the blunder is in the row that does not agree with it."""
     obs, hz = solution.problem.obs, solution.everything.take(solution.everything.kind == HZ)
-    if len(rows) != 2 or obs.clamped[rows[0]] or not np.isin(rows, hz.row).all():
+    if len(rows) != 2 or obs.clamped[rows[0]] or not obs.celestial[rows].all() or not np.isin(rows, hz.row).all():
         return None
     zero = solution.values["zero"][obs.set[hz.row]] - hz.misclosure
     others = (obs.night[hz.row] == obs.night[rows[0]]) & (obs.set[hz.row] != obs.set[rows[0]]) & solution.active[hz.row]

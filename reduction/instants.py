@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import itertools
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,16 +17,23 @@ from spherics.errors import StarpairError
 from spherics.units import DAY_S, Array
 
 
-def row_instants(book: Book, keeper: Timekeeper) -> tuple[Array, Array]:
-    """For each row, its instant (NaN without a time) and the clock correction, in seconds, that went into it."""
+class Instants(NamedTuple):
+    tt_s: Array  # NaN for a row without a time
+    correction_s: Array  # the clock correction that went into it
+    epoch_s: float | None  # when the header's correction holds
+
+
+def row_instants(book: Book, keeper: Timekeeper) -> Instants:
     timed = [i for i, row in enumerate(book.rows) if row.time and row.date]
     tt_s, correction_s = np.full(len(book.rows), np.nan), np.zeros(len(book.rows))
+    epoch_s = None
     if timed:
         rows = [book.rows[i] for i in timed]
         shown = _shown(book, rows, keeper) + np.array([row.split_s for row in rows])
-        correction_s[timed] = _corrections(book, keeper, shown)
+        checks = sorted(_checks(book, keeper, shown))
+        correction_s[timed], epoch_s = _corrections(book, checks, shown), checks[0][0] if checks else shown[0]
         tt_s[timed] = shown + correction_s[timed] * keeper.second_s
-    return tt_s, correction_s
+    return Instants(tt_s, correction_s, epoch_s)
 
 
 def _shown(book: Book, rows: list[Pointing], keeper: Timekeeper) -> Array:
@@ -78,11 +86,10 @@ def _zone_offsets(book: Book, rows: list[Pointing], keeper: Timekeeper, reading_
     return offset_s
 
 
-def _corrections(book: Book, keeper: Timekeeper, shown_s: Array) -> Array:
+def _corrections(book: Book, checks: list[tuple[float, float]], shown_s: Array) -> Array:
     """A stated correction holds at the first timed row. Clock checks are joined by straight lines."""
     header = book.header
     rate = header["clock-rate"] / DAY_S if isinstance(header.get("clock-rate"), float) else 0.0
-    checks = sorted(_checks(book, keeper, shown_s))
     if not checks:
         return np.asarray(header.get("clock-correction", 0.0) + rate * (shown_s - shown_s[0]))
     when, values = np.array(checks).T

@@ -26,7 +26,8 @@ def report(solution: Solution, result: dict[str, Any]) -> None:
     problem, obs, values = solution.problem, solution.problem.obs, solution.values
     if not sought(solution):
         return
-    held = {name: solution.influence(name)["mark"] for name in _HELD if not solution.solved(name)}
+    matter = list(_HELD) if problem.method.timed else ["latitude"]
+    held = {name: solution.influence(name)["mark"] for name in matter if not solution.solved(name)}
     result["marks"] = []
     for mark in sought(solution):
         entry: dict[str, Any] = {

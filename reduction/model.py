@@ -222,5 +222,11 @@ class Sight:
             triangle.azimuth_partials(azimuth, zenith, self.station.lat)
         ) + per_zenith * np.array(triangle.zenith_partials(azimuth, self.station.lat))
         return self._equations(
-            DISTANCE, obs.distance - arc, per_lat, per_hour_angle, {}, mark=-per_azimuth, mark_zenith=np.cos(at_mark)
+            DISTANCE,
+            obs.distance - arc,
+            per_lat,
+            per_hour_angle,
+            {"refraction": -self.tan_z * per_zenith},
+            mark=-per_azimuth,
+            mark_zenith=np.cos(at_mark),
         )

@@ -14,8 +14,8 @@ from reduction.books import Book
 from reduction.diagnosis import Verdict, diagnose
 from reduction.engine import NoConvergenceError, Solution, adjust
 from reduction.problem import Problem
-from spherics.errors import Fault, StarpairError, listed
-from spherics.units import Array
+from spherics.errors import Fault, StarpairError, UndeterminedError, listed, quoted
+from spherics.units import DEGREE, Array
 
 _ASTRAY_DEG = 5.0
 _ALL_OFF_SIGMA0 = 10.0
@@ -36,6 +36,7 @@ def reduce_books(books: list[Book], sky: Sky, keep_all: bool = False) -> Solutio
     except NoConvergenceError as error:
         raise StarpairError(f"{error}{common_cause.suggest(problem)}") from None
     _refuse_nonsense(solution, keep_all)
+    _account_for_marks(solution)
     return solution
 
 
@@ -60,6 +61,17 @@ def _describe(problem: Problem, verdict: Verdict) -> Fault:
     return Fault(f"{lines} fail the blunder test together and are left out. {verdict.cause}", name)
 
 
+def _account_for_marks(solution: Solution) -> None:
+    """A mark whose readings were all left out must not just vanish from the result."""
+    problem = solution.problem
+    sought = [mark for mark in range(len(problem.mark_names)) if not problem.known_marks[mark]]
+    lost = [quoted(problem.mark_names[mark]) for mark in sought if ("mark", mark) not in solution.slots]
+    if lost:
+        problem.warnings.append(f"No sound reading of {listed(lost)} is left, so there is no azimuth for it.")
+    if lost and len(lost) == len(sought) and not problem.method.solves:
+        raise UndeterminedError(*problem.warnings)
+
+
 def _refuse_nonsense(solution: Solution, keep_all: bool) -> None:
     problem, moved = solution.problem, common_cause.moved_deg(solution)
     hidden = common_cause.below_horizon(solution)
@@ -79,6 +91,12 @@ def _refuse_nonsense(solution: Solution, keep_all: bool) -> None:
         if not keep_all:
             raise StarpairError(message)
         problem.warnings.append(message)
+    elif not keep_all and (wild := np.abs(solution.equations.misclosure)).max() > _ASTRAY_DEG * DEGREE:
+        message = (
+            f"The readings disagree by {wild.max() / DEGREE:.0f}°, and no single row is to blame. "
+            "Check the faces, the targets, and that each set kept one circle zero."
+        )
+        raise StarpairError(problem.fault(solution.equations.row[wild.argmax()], message))
     elif moved > common_cause.ROUGH_DEG:
         cause = common_cause.suggest(problem, math.inf) or " Check the header's position, the clock and the date."
         problem.warnings.append(f"The result lies {moved:.1f}° from the header's position.{cause}")

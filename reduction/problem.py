@@ -63,6 +63,7 @@ class Method:
     vertical: str | None = None  # zenith distances: `read`, `equal` (a set shares one) or None
     distance: bool = False
     timed: bool = True
+    overnight: bool = False  # rows with a date and no time stay in one set from one date to the next
     solves: str = ""  # by default: `position`, `clock` or nothing
     unknowns: tuple[str, ...] = ("zero",)
     where_determined: tuple[str, ...] = ("collimation",)

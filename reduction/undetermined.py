@@ -60,7 +60,7 @@ def _cure(solution: Solution, name: str) -> str:
             return "Each set needs stars on more sides of the sky; for the clock alone, one east and one west."
         stars = solution.equations.row[(solution.equations.kind == HZ) & obs.celestial[solution.equations.row]]
         if np.bincount(obs.set[stars], minlength=1).max() < 2:
-            return "No set holds two stars, and one alone only fixes the circle's zero. Check the 'set' column."
+            return "That needs two stars in a set: one alone only fixes the circle's zero. Check 'solve' and the sets."
         return (
             "The stars lie in one vertical only, or too near one, which gives a single position line. Add sets at "
             "right angles to it, or solve for one unknown with '# solve: latitude' or '# solve: clock'."

@@ -9,7 +9,7 @@ import re
 import zoneinfo
 from dataclasses import dataclass
 
-from spherics.dates import parse_offset
+from spherics.dates import offset_text, parse_offset
 from spherics.errors import StarpairError, quoted
 
 _KINDS = {
@@ -71,9 +71,7 @@ def parse_clock(text: str) -> Clock:
         return Clock(kind, kind)
     if match := re.fullmatch(r"(?:utc|gmt)?\s*([+-].*)", word):
         offset_s = parse_offset(match[1].replace(" ", ""))
-        minutes, seconds = divmod(round(abs(offset_s)), 60)
-        name = f"{'-' if offset_s < 0 else '+'}{minutes // 60:02d}:{minutes % 60:02d}"
-        return Clock(name + (f":{seconds:02d}" if seconds else ""), "offset", offset_s)
+        return Clock(offset_text(offset_s), "offset", offset_s)
     # Abbreviations such as CET are refused: the database gives some of them summer time, and others none.
     if "/" in word and (zone := _zones().get(word.replace(" ", "_"))):
         return Clock(zone, "zone")

@@ -86,7 +86,7 @@ def date_readings(text: str, century: int | None = None) -> Mapping[str, dt.date
 def parse_date(text: str, order: str | None = None) -> dt.date:
     """A date. `order` (`dmy` or `mdy`) settles one like 01/02/2026, which is otherwise refused."""
     found = date_readings(text)
-    if order in found:
+    if order and order in found:
         return found[order]
     if order and "ymd" not in found:
         raise StarpairError(f"{quoted(text)} is not in the order {order} like the rest. Write it like 2026-12-20.")
@@ -106,6 +106,11 @@ def parse_offset(text: str) -> float:
     if not match or int(match[2]) > 15:
         raise StarpairError(f"{quoted(text)} is not an offset from UTC. Write it like +08:00.")
     return float(match[1] + "1") * (int(match[2]) * 3600 + int(match[3] or 0) * 60 + int(match[4] or 0))
+
+
+def offset_text(offset_s: float) -> str:
+    minutes, seconds = divmod(round(abs(offset_s)), 60)
+    return f"{'-' if offset_s < 0 else '+'}{minutes // 60:02d}:{minutes % 60:02d}" + f":{seconds:02d}" * bool(seconds)
 
 
 def parse_time(text: str) -> TimeOfDay:

@@ -50,6 +50,8 @@ def write_files(folder: PathLike, contents: Mapping[str, bytes]) -> list[Path]:
     paths = [Path(folder) / name for name in contents]
     drafts = [path.with_name(f".{secrets.token_hex(6)}.part") for path in paths]
     at = Path(folder)
+    if os.path.isfile(at):
+        raise StarpairError(Fault("It is a file, and --out must be a folder here. Choose another.", str(at)))
     try:
         at.mkdir(parents=True, exist_ok=True)
         try:

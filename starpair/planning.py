@@ -113,6 +113,7 @@ def _resumed(book: Any, sky: Sky) -> tuple[dict[str, Any], dict[str, Any], tuple
     """A half-filled book's place, date and clock; its limits; and the pointings of its last night."""
     from reduction.assembly import assemble
     from reduction.books import read_book
+    from reduction.books.calendar import planned_utc_s
 
     problem = assemble([read_book(source(book))], sky)
     obs, header, position = problem.obs, problem.books[0].header, problem.position
@@ -129,10 +130,12 @@ def _resumed(book: Any, sky: Sky) -> tuple[dict[str, Any], dict[str, Any], tuple
         )
         for i in obs.row[obs.celestial & (obs.night == night)]
     )
-    place = {
+    place: dict[str, Any] = {
         "lat": position.lat_deg, "lon": position.lon_deg, "height": position.height_m, "method": problem.method.name,
         "date": problem.night_dates[night], "clock": problem.books[0].clock.name,
     }  # fmt: skip
+    planned = [planned_utc_s(cells["planned"]) for _, cells in problem.books[0].draft.rows if "planned" in cells]
+    place["end_s"] = float(sky.orientation.tt(max(planned))) if planned else None
     limits = {key.replace("-", "_"): header[key] for key in _FROM_BOOK if key in header}
     return place, limits | ({"angles": header["angles"]} if header.get("angles") in ("deg", "gon") else {}), observed
 
@@ -180,5 +183,6 @@ def plan(
         None if end is None else inputs.option("to", parse_time, end),
         given,
         observed,
+        book.get("end_s"),
     )
     return Programme(make_programme(request, sky))

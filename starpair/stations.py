@@ -140,7 +140,7 @@ class Stations:
         paths = files.write_files(folder, contents)
         for number, outcome in enumerate(self.outcomes, 1):
             if outcome.result:
-                name = re.sub(r"[^A-Za-z0-9]+", "-", outcome.station)[:40].strip("-")
+                name = re.sub(r"[\W_]+", "-", outcome.station)[:40].strip("-")
                 paths += outcome.result.write(Path(folder) / f"{number:02d}-{name}", paper)
         return paths
 

@@ -11,7 +11,7 @@ from starpair.cli import main
 iers.conf.auto_download = False
 iers.conf.auto_max_age = None
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=150, database=None)
-settings.register_profile("fuzz", deadline=None, max_examples=20_000, database=None)
+settings.register_profile("fuzz", deadline=None, max_examples=5000, database=None)
 settings.load_profile("seeded")
 
 

@@ -234,7 +234,7 @@ def test_sextant(where):
     assert arcsec(np.array([found["azimuth"]["deg"], found["altitude"]["deg"]]), np.degrees(mark)) == pytest.approx(
         0, abs=0.06
     )
-    assert "Two solutions exist" in result.warnings[0]
+    assert any("Two solutions exist" in text for text in result.warnings)
     for single in (
         book(rows[:1], mark_altitude=2.5, **header),
         book([rows[0], {"target": "mark:M", "altitude": 2.5}], **header),

@@ -42,7 +42,7 @@ def test_gsi(ending):
     [
         ("560..6+00210407 561..6+00030500 562...+00002024", "21:04:07"),
         ("18....+24070000 19....+03052104", "21:04:07"),
-        ("17....+05032024 19....+03052104", "21:04:00"),
+        ("17....+05032024 19....+03052104", "21:04"),
     ],
 )
 def test_gsi_time_words_need_their_clock(words, time):
@@ -120,3 +120,14 @@ def test_only_our_own_error_comes_out(xml, at, length, piece):
     data = job(zone(-1), point("Vega", moment("2024-03-31T00:30"), 10.5, 91)) if xml else GSI.encode()
     with contextlib.suppress(starpair.StarpairError):
         assert rows_of(starpair.import_file(data[:at] + piece + data[at + length :]))
+
+
+@pytest.mark.parametrize(
+    "log", ["time\n03:00:00.5\n", "# stopwatch-start: 2024-03-05 19:50:00-07:00\nsplit\n10:00.5\n"]
+)
+def test_a_log_west_of_greenwich_keeps_its_day_and_offset(log):
+    file = job(zone(7), point("Polaris", moment("2024-03-05T20:00:03"), 0), point("M", moment("2024-03-05T20:01"), 9))
+    result = starpair.reduce(
+        starpair.import_file(file, times=log.encode(), method="azimuth", latitude=40, longitude=-105)
+    )
+    assert result.residuals["utc"][0] == "2024-03-06T03:00:00.500Z"

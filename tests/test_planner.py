@@ -185,11 +185,12 @@ def test_the_instrument_changes_the_prediction():
 def test_spares_cross_the_same_thread_at_free_moments(method, shared):
     site = Site(*NORTH)
     planned = site.plan(method, start="19:00", end="22:00", spares=True, mag=6).to_json()
-    assert len(planned["spares"]) > 0.7 * len(planned["events"])
+    assert len(planned["spares"]) > len(planned["events"]) / 2
     for spare in planned["spares"]:
         star = next(e for e in planned["events"] if (e["set"], e["target"]) == (spare["set"], spare["spare_for"]))
         assert abs(arcsec(spare[shared], star[shared])) < 0.1
         assert min(abs(minutes(spare, e)) for e in planned["events"]) > 1.49
+        assert min(abs(minutes(spare, e)) for e in planned["events"] if e["set"] != spare["set"]) > 2.99
     assert_settings_hold(site, planned["spares"])
 
 
@@ -215,7 +216,8 @@ def test_resuming_makes_up_for_what_was_lost():
     half = starpair.FieldBook(
         "\n".join(lines[:first] + [a if k else b for a, b, k in zip(lines[first:], blank, kept, strict=True)])
     )
-    rest = starpair.plan("almucantar-pairs", resume=half, start="21:15", end="23:00")
+    rest = starpair.plan("almucantar-pairs", resume=half, start="21:15")
+    assert rest.events["utc"].max() < "2024-03-05T23:00:02"
     assert rest.events["set"].min() > planned.events["set"][kept].max()
     assert (np.sin(np.radians(2 * rest.events["azimuth_deg"])) < 0).mean() > 0.65
     result = starpair.reduce(half, starpair.simulate(rest.fieldbook(), 2, noise=0.1))
@@ -307,3 +309,14 @@ def test_vertical_of_a_mark():
     (mark,) = starpair.reduce(starpair.simulate(planned.fieldbook(), 1, noise=0, true_collimation=5))["marks"]
     assert abs(arcsec(mark["azimuth"]["deg"], 200.5)) < 0.01
     assert mark["azimuth"]["sigma_arcsec"] == pytest.approx(planned.predicted["azimuth_sigma_arcsec"], rel=0.01)
+
+
+def test_the_sheet_sets_the_thread_on_the_limb():
+    for site, meridian in ((Site(*NORTH), 180), (Site(*SOUTH), 0)):
+        assert str(site.plan("meridian-transits", target="Sun")).count(f" {meridian}°00'00\"") == 2
+
+
+def test_only_a_bright_star_is_taken_by_day():
+    for where, by_day in ((NORTH, True), (SOUTH, False)):
+        events = Site(*where).plan("azimuth", clock="local-mean", start="13:00").events
+        assert (events["clock"][0] < "14:00") == by_day

@@ -20,11 +20,14 @@ from spherics.tables import Table
 from spherics.units import ARCSEC, DAY_S, DEGREE
 
 _STEP_S = 60.0
-_SUN_ZENITH_MIN = 40  # higher up, tilt and timing cost too much
 _INSTRUCTIONS = (
     "Start each set with the circle at the reading shown. Set the vertical thread just ahead of the target, time its "
     "passage, and read the circle and the tilt. The times are a guide: any moment will do."
 )
+
+
+def _seen_by_day(night: Night, target: int) -> bool:
+    return bool(night.sky.catalogue.rows["magnitude"][target] <= 2.5)
 
 
 def _slots(night: Night, target: int, length_s: float) -> list[float]:
@@ -33,11 +36,12 @@ def _slots(night: Night, target: int, length_s: float) -> list[float]:
     grid_s = np.arange(night.start_s + (-round(reading_s, 3)) % 60, night.end_s + 0.01, _STEP_S)
     azimuth, zenith, _ = night.place(target, grid_s)
     usable = night.within_limits(zenith) & night.unobstructed(azimuth, zenith)
-    if target == SUN and "zenith_min" not in night.request.given:
-        usable &= zenith >= _SUN_ZENITH_MIN * DEGREE
-    elif target != SUN:
-        dark = night.dark(grid_s)  # a start in daylight, if asked for, is the observer's choice
-        usable &= np.where(dark, night.clear(grid_s, azimuth, zenith), bool(night.request.start) or not dark.any())
+    if target != SUN:
+        dark = night.dark(grid_s)  # a bright star is taken by day if that is asked for, or if there is no night
+        by_day = _seen_by_day(night, target) and (bool(night.request.start) or not dark.any())
+        if not by_day:
+            night.dark_hours()
+        usable &= np.where(dark, night.clear(grid_s, azimuth, zenith), by_day)
     steps, starts = math.ceil(length_s / _STEP_S) + 1, list[float]()
     for i in range(len(grid_s) - steps + 1):
         if usable[i : i + steps].all() and (not starts or grid_s[i] >= starts[-1] + length_s + 60 * limits.turn - 0.01):
@@ -79,7 +83,7 @@ def _finder(night: Night, target: int) -> tuple[list[dict[str, Any]], Table]:
         [time[:5], *(format_reading(row[key], night.limits.angles, 0, marks=True) for key in keys[3:])]
         for time, row in zip(clocks, rows, strict=True)
     ]
-    title = f"Finding {night.sky.catalogue.label(target)} by day, from noon to noon"
+    title = f"Finding {night.sky.catalogue.label(target)}{' by day' * _seen_by_day(night, target)}, from noon to noon"
     return rows, Table(
         title, ["Clock", "Azimuth", "Zenith"] * 2, [a + b for a, b in zip(cells[:36], cells[36:], strict=True)]
     )
@@ -92,10 +96,12 @@ def _build(night: Night) -> Programme:
     order: list[int | str] = [*marks, target, target, *reversed(marks)]
     starts = _slots(night, target, 60 * limits.gap * (2 * len(order) - 1))
     if not starts:
+        zenith = night.place(target, np.linspace(night.start_s, night.end_s, 50)).zenith / DEGREE
         raise NoProgrammeError(
-            f"{night.sky.catalogue.label(target)} is not in a usable part of the sky for a whole set in these hours. "
-            "Widen them, relax --zenith-max or --zenith-min, or choose with --target the Sun, "
-            "or a low star east or west."
+            f"No set on {night.sky.catalogue.label(target)} fits. In these hours it stands {zenith.min():.0f}° to "
+            f"{zenith.max():.0f}° from the zenith, and the limits are "
+            f"{limits.zenith_min:g}° and {limits.zenith_max:g}°. "
+            "Relax --zenith-min, --zenith-max or the hours, or choose with --target the Sun or a low star east or west."
         )
     wanted = limits.sets
     if limits.precision:
@@ -133,4 +139,5 @@ PLANNER = Planner(
     _build,
     {"mag": 6.5, "gap": 1.5, "turn": 4, "zenith_min": 15, "zenith_max": 82, "sets": 4, "preset": "total-station"},
     ("zenith_min", "zenith_max", "target", "mark", "sets", "precision"),
+    for_sun={"zenith_min": 40},  # higher up, tilt and timing cost too much
 )

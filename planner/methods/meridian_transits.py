@@ -6,13 +6,14 @@ import bisect
 
 import numpy as np
 
+from catalogs.events import at_azimuth
 from catalogs.stars import SUN
 from planner.crossings import Crossings, through_plane
 from planner.night import Night
 from planner.prediction import predict
 from planner.programme import Event, Planner, Programme
 from spherics.errors import NoProgrammeError
-from spherics.triangle import azimuth_partials
+from spherics.instrument import limb_azimuth
 
 _SET = 10
 _INSTRUCTIONS = (
@@ -46,10 +47,11 @@ def _sun(night: Night) -> Programme:
         )
     best = int(found.zenith.argmin())
     event = Event(1, SUN, float(found.tt_s[best]))
-    rightward = azimuth_partials(found.azimuth[best], found.zenith[best], night.station.lat)[1] > 0
-    limbs = ["right", "left"] if rightward else ["left", "right"]
+    tracks = night.sky.tracks(SUN, np.full(2, event.tt_s))
+    radius = limb_azimuth(*tracks.place(event.tt_s, night.station)[1:])
+    limbs_s = at_azimuth(tracks, night.station, radius * [1, -1], np.full(2, event.tt_s)).tolist()
     book = [
-        Event(1, SUN, event.tt_s + shift_s, 1, {"limb": limb}) for limb, shift_s in zip(limbs, (-67, 67), strict=True)
+        Event(1, SUN, tt_s, 1, {"limb": limb}) for tt_s, limb in sorted(zip(limbs_s, ("left", "right"), strict=True))
     ]
     budget = night.budget
     sigma_s = float(np.sqrt((budget.time_s**2 + (budget.pointing_arcsec**2 + budget.tilt_arcsec**2) / 15**2) / 2))

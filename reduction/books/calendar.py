@@ -7,11 +7,13 @@ import datetime as dt
 import functools
 import itertools
 import math
+import re
 
 from reduction.books.header import Header
 from reduction.books.layout import Draft
 from reduction.books.pointings import Pointing
 from spherics import dates
+from spherics.clocks import Clock, parse_clock
 from spherics.errors import StarpairError, quoted
 from spherics.units import DAY_S
 
@@ -63,6 +65,8 @@ def read_times(draft: Draft, header: Header, rows: list[Pointing]) -> None:
     date: dt.date | None = start_date or header.get("date")
     by_line = {row.line: row for row in rows}
     last: Pointing | None = None
+    rolled, paired = False, header.get("method", "").lower().startswith("corresponding")
+    _check_time_heading(draft, header)
     stated = date is not None or any(key == "date" for key, _, _ in draft.header)
     for line, cells in draft.rows:
         row, text = by_line.get(line), _date_text(cells)
@@ -70,16 +74,21 @@ def read_times(draft: Draft, header: Header, rows: list[Pointing]) -> None:
         planned_s = math.nan if planned is None else planned
         if text:
             written = _planned_date(text, planned_s) or draft.attempt(parse_date, text, line, "date")
+            if written and date and rolled and written < date and planned is None:
+                draft.fault("The rows above have passed midnight. Write the next day's date, or none.", line, "date")
             if written != date or row is None or "time" in cells:
                 last = None
-            date, stated = written, True
+            date, stated, rolled = written, True, False
         if row is None:
             continue
         row.planned_utc_s, row.date = planned_s, date
         if "time" in cells:
             row.time = draft.attempt(dates.parse_time, dates.split_stamp(cells["time"])[1], line, "time")
-            if row.time and date and last and last.time and not sidereal and _passed_midnight(draft, last, row):
+            if row.time and date and last and last.time and not sidereal and _passed_midnight(draft, last, row, paired):
+                if rolled:
+                    draft.fault("Midnight passes a second time with no date written. Write the dates.", line, "date")
                 row.date = date = date + _DAY
+                rolled = True
             last = row if row.time else last
         elif "split" in cells:
             _split(draft, row, start, start_date or date, sidereal, dated=bool(text) and not start_date)
@@ -92,12 +101,12 @@ def read_times(draft: Draft, header: Header, rows: list[Pointing]) -> None:
         _check_one_date(draft, rows)
 
 
-def _passed_midnight(draft: Draft, last: Pointing, row: Pointing) -> bool:
+def _passed_midnight(draft: Draft, last: Pointing, row: Pointing, paired: bool) -> bool:
     assert last.time and row.time
     back_h = (last.time.seconds - row.time.seconds) / _HOUR_S
     if row.target.lower() != "sun":
         return back_h > 6
-    if 1 < back_h <= 16 and row.set == last.set:  # this morning's altitude, or tomorrow's?
+    if 1 < back_h <= 16 and (row.set == last.set or not paired):  # this morning's altitude, or tomorrow's?
         draft.fault(
             "This time is earlier than the one above, so its day is in doubt. Write its date.", row.line, "date"
         )
@@ -125,17 +134,30 @@ def _split(
 
 
 def _check_one_date(draft: Draft, rows: list[Pointing]) -> None:
-    """A whole night under one date would put the morning's stars a day early."""
-    timed = [(row, row.time.seconds) for row in rows if row.time and "time" in row.cells]
-    steps = [
-        (b, before, after) for (_, before), (b, after) in itertools.pairwise(timed) if after < before - 2 * _HOUR_S
-    ]
-    if len(steps) == 1 and len({row.date for row, _ in timed}) == 1:
-        row, before, after = steps[0]
-        if before - after > 15 * _HOUR_S and math.isnan(row.planned_utc_s):
+    """The evening's date on the morning's rows would put them a day early."""
+    timed = [(row, row.date, row.time.seconds) for row in rows if row.time and row.date and "time" in row.cells]
+    steps = list(itertools.pairwise(timed))
+    if any(after[1] < before[1] for before, after in steps):  # the rows are in no order, and show nothing
+        return
+    back = [(row, before - after) for (_, day, before), (row, date, after) in steps if date == day and after < before]
+    for row, seconds in back:
+        by_turns = row.target.lower() == "sun" and len(back) > 1  # a long day's mornings and evenings, set by set
+        if seconds > 15 * _HOUR_S and math.isnan(row.planned_utc_s) and not by_turns:
             draft.fault(
                 "The clock passes midnight here, but the date stays the same. From this row on, write the next "
                 "day's date, or leave the date empty.",
                 row.line,
                 "date",
             )
+
+
+def _check_time_heading(draft: Draft, header: Header) -> None:
+    """A heading like `time (UTC+1)` must agree with the book's clock."""
+    written, clock = draft.units.get("time", ""), header.get("clock", Clock())
+    if re.fullmatch(r"[hms:., ]*|24 ?h", written):
+        return
+    with contextlib.suppress(StarpairError):
+        if parse_clock(written) == clock:
+            return
+    cure = "Name the clock in '# clock:', and remove the brackets."
+    draft.fault(f"Its heading says {quoted(written)}, but the book's clock is {clock.name}. {cure}", None, "time")

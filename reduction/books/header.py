@@ -10,14 +10,16 @@ from typing import Any
 
 from reduction.books.layout import Draft
 from spherics import angles, dates
-from spherics.clocks import parse_clock
+from spherics.clocks import Clock, parse_clock
 from spherics.errors import StarpairError, choose, quoted
 from spherics.fieldbook import FORMAT, MARK, REPEATABLE
 from spherics.presets import PRESETS
+from spherics.units import wrap
 
 Header = dict[str, Any]
 SOLVE = "solve"
 ARCSEC_UNITS = ("arcseconds", '"', "arcsec", "as")
+_COULD_BE_PACKED = re.compile(r"\D*\d+[.,][0-5](\d([0-5]\d*)?)?[ NSEWnsew]*")
 _SECONDS = ("seconds", "s", "sec")
 _ANGLE_WORDS = {
     "degrees": "deg", "decimal": "deg", "°": "deg", "grad": "gon", "gons": "gon", "dd.mmss": "ddd.mmss",
@@ -129,21 +131,29 @@ def _stamp(order: str | None, text: str) -> tuple[dt.date | None, dates.TimeOfDa
     return dates.parse_date(date, order) if date else None, dates.parse_time(time)
 
 
-def _clock_check(order: str | None, text: str) -> tuple[dt.date | None, dates.TimeOfDay, float]:
+def _clock_check(order: str | None, clock: Clock, text: str) -> tuple[dt.date | None, dates.TimeOfDay, float]:
     reading, equals, truth = text.partition("=")
-    if not equals:
-        raise StarpairError(f"{quoted(text)} is not a clock check. Write it like: 2026-12-20 20:00:00 = +0.35.")
+    if not equals or truth.count(":") == 1:
+        raise StarpairError(
+            f"{quoted(text)} is not a clock check. After the clock's time, give its correction in seconds or the true "
+            "time in full: 20:00:00 = +0.35, or 20:00:00 = 20:00:00.35."
+        )
     date, time = _stamp(order, reading)
     if ":" not in truth:
         return date, time, _PARSERS["clock-correction"](truth)
-    return date, time, (_stamp(order, truth)[1].seconds - time.seconds + 43200) % 86400 - 43200
+    true = _stamp(order, truth)[1]
+    own_s = clock.offset_s if time.offset_s is None and clock.kind in ("utc", "offset") else time.offset_s
+    if true.offset_s is not None and own_s is None:
+        raise StarpairError(f"Write the true time as the {clock.name} clock should show it, with no offset.")
+    ahead_s = 0 if true.offset_s is None or own_s is None else own_s - true.offset_s
+    return date, time, wrap(true.seconds + ahead_s - time.seconds, 86400)
 
 
 def read_header(draft: Draft) -> Header:
     """Each key's value; a list of them for a key that may be repeated. Faults go to the draft."""
     header: Header = {}
     parsers = dict(_PARSERS)
-    for key, text, line in sorted(draft.header, key=lambda entry: entry[0] not in ("angles", "date-order")):
+    for key, text, line in sorted(draft.header, key=lambda entry: entry[0] not in ("angles", "date-order", "clock")):
         unit, order = header.get("angles", "dms"), header.get("date-order")
         parsers |= {
             "known-azimuth": partial(_named_azimuth, unit, False),
@@ -151,7 +161,7 @@ def read_header(draft: Draft) -> Header:
             "mark-altitude": partial(_mark_altitude, unit),
             "date": partial(dates.parse_date, order=order),
             "stopwatch-start": partial(_stamp, order),
-            "clock-check": partial(_clock_check, order),
+            "clock-check": partial(_clock_check, order, header.get("clock", Clock())),
         }
         for part in text.split(";") if key in ("known-azimuth", "mark-azimuth") and text.count("=") > 1 else [text]:
             value = draft.attempt(parsers.get(key, str), part, line, key if line else f"--{key}")
@@ -159,8 +169,9 @@ def read_header(draft: Draft) -> Header:
                 header.setdefault(key, []).append(value)
             elif value is not None and header.setdefault(key, value) != value:
                 draft.fault("This key is given twice, with different values. Keep one.", line, key)
-        if key in ("latitude", "longitude") and unit == "ddd.mmss" and re.fullmatch(r"-?\d+[.,][0-5]\d[0-5]\d", text):
-            draft.warn(f"{quoted(text)} was read as decimal degrees; 'angles' is for circle readings only.", line, key)
+    packed = [entry for entry in draft.header if entry[0].endswith("itude") and _COULD_BE_PACKED.fullmatch(entry[1])]
+    if header.get("angles") == "ddd.mmss" and len(packed) > 1:
+        draft.warn("The position was read as decimal degrees: 'angles' is for circle readings only.", packed[0][2])
     return header
 
 

@@ -17,13 +17,32 @@ T = TypeVar("T")
 _NOTHING = frozenset({"-", "--", "–", "—", "n/a", "N/A", "NA"})
 _ARCSEC = ('"', "″", "''", "arcsec", "as", "sec", "arcseconds")
 _ANGLE = ("dms", "d m s", "° ' \"", "deg", "degrees", "°", "gon", "grad", "ddd.mmss")
-# A unit in brackets after a name must be the one that starpair reads it in.
+_SECONDS = ("s", "sec", "seconds")
+_SMALL_ANGLES = (
+    "tilt offset collimation flexure index-error index-correction refraction instrument-azimuth threads level-value "
+    "pivot-inequality xi eta sigma-pointing sigma-circle sigma-tilt sigma-star"
+)
+# What stands in brackets after a name must be the unit that starpair reads it in. Only text may have any remark.
 _UNITS = {
-    "pressure": ("hpa", "mbar", "mb"), "temperature": ("°c", "c", "deg c"), "humidity": ("%",), "height": ("m",),
-    "tilt": _ARCSEC, "offset": _ARCSEC, "collimation": _ARCSEC, "flexure": _ARCSEC, "index-error": _ARCSEC,
-    "clock-correction": ("s",), "split": ("s", "mm:ss"), "latitude": _ANGLE[:6], "longitude": _ANGLE[:6],
+    "pressure": ("hpa", "mbar", "mb"), "temperature": ("°c", "c", "deg c"), "humidity": ("%",),
+    "clock-rate": ("s/d", "s/day"), "split": (*_SECONDS, "mm:ss", "h:mm:ss"), "height": ("m",), "planned": ("utc",),
+    **dict.fromkeys(_SMALL_ANGLES.split(), _ARCSEC),
+    **dict.fromkeys(("clock-correction", "dut1", "sigma-time"), _SECONDS),
+    **dict.fromkeys(("latitude", "longitude", "geodetic-latitude", "geodetic-longitude"), _ANGLE[:6]),
     **dict.fromkeys(spelling.SPLIT_ANGLES, _ANGLE),
 }  # fmt: skip
+_FREE_TEXT = ("station", "source", "observer", "instrument", "note")
+_ANY_REMARK = (
+    *_FREE_TEXT,
+    "set",
+    "target",
+    "face",
+    "limb",
+    "side",
+    "thread",
+    "date",
+    "time",
+)  # see `calendar` for time
 
 
 @dataclass
@@ -117,13 +136,11 @@ def _header_line(draft: Draft, line: int, cells: list[str], separator: str) -> N
         draft.warn(f"{quoted(written)} is not a header key, so this line was taken as a comment.", line)
 
 
-_FREE_TEXT = ("station", "source", "observer", "instrument", "note")
-
-
 def _check_unit(draft: Draft, name: str, written: str, line: int) -> None:
     unit = spelling.bracketed(written)
-    if unit and name in _UNITS and unit not in _UNITS[name]:
-        draft.fault(f"{quoted(unit)} is not the unit of {name}. Convert it to {_UNITS[name][0]}.", line, name)
+    if unit and name not in _ANY_REMARK and unit not in _UNITS.get(name, ()):
+        cure = f"Give it in {_UNITS[name][0]}, and remove the brackets." if name in _UNITS else "Remove the brackets."
+        draft.fault(f"{quoted(unit)} is not the unit of {name}. {cure}", line, name)
 
 
 def _columns(draft: Draft, line: int, heading: list[str]) -> list[str]:

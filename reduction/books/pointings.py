@@ -157,7 +157,6 @@ class _Reader:
             row.offset = values.get("offset", 0) + (row.face or 1) * self.header["threads"][row.thread - 1]
         if levels != [(None, None)] * 2:
             row.tilt = self._level_tilt(row, levels)
-        row.tilt += row.face * self.header.get("pivot-inequality", 0)
         return row
 
     def _level_tilt(self, row: Pointing, levels: list[tuple[Any, Any]]) -> float:

@@ -7,6 +7,7 @@ import datetime as dt
 import functools
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import PurePath
 
 from catalogs import names
@@ -58,7 +59,10 @@ def _own_time(shot: Shot, to_utc: bool) -> dict[str, str]:
                 f"The time stamp of {shot.where} is not in the calendar. Export the job again."
             ) from None
         return {"date": moment.date().isoformat(), "time": moment.time().isoformat()}
-    return {"date": shot.date.isoformat() if shot.date else "", "time": shot.time.isoformat() if shot.time else ""}
+    return {
+        "date": shot.date.isoformat() if shot.date else "",
+        "time": shot.time.isoformat("minutes" if shot.whole_minutes else "auto") if shot.time else "",
+    }
 
 
 def to_fieldbook(
@@ -77,7 +81,7 @@ def to_fieldbook(
     )
     entries: list[Pointing] = []
     if log:
-        log_draft, entries = timing_log.read_log(log, shots[0].date)
+        log_draft, entries = timing_log.read_log(log, next((shot.date for shot in shots if shot.date), None))
         draft.header += [
             entry for entry in log_draft.header if entry[0] not in ("date", "date-order", "stopwatch-start")
         ]
@@ -89,6 +93,16 @@ def to_fieldbook(
     if log:
         matched = timing_log.match(log.name, entries, shots, [star is not None for star in stars])
         sidereal = "clock" in header and header["clock"].kind == "sidereal"
+        days = (
+            0
+            if sidereal
+            else timing_log.days_off(matched, shots, "clock" not in header or header["clock"].kind in ("utc", "gps"))
+        )
+        if days and timing_log.is_dated(log_draft):
+            warnings.append(f"The log's dates are {abs(days)} days from the instrument's own. Check both.")
+        elif not timing_log.is_dated(log_draft):
+            warnings.append("The timing log has no date, so it was dated by the instrument's stamps. Check the dates.")
+            matched = {i: replace(row, date=row.date and row.date + dt.timedelta(days)) for i, row in matched.items()}
         times = [timing_log.logged_cells(matched[i], sidereal) if i in matched else {} for i in range(len(shots))]
         if stray := timing_log.out_of_step(matched, shots):
             warnings.append(

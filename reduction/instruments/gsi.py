@@ -90,7 +90,20 @@ def read_gsi(name: str, text: str) -> list[Shot]:
         if hz is not None or zenith is not None:
             point = words["11"][7:].lstrip("0 ") or "0" if "11" in words else f"line {number}"
             code = words["71"][7:].lstrip("0").strip("- ") if "71" in words else ""
-            shots.append(Shot(f"line {number}", point, setup, hz, zenith, 0, code, date, time))
+            shots.append(
+                Shot(
+                    f"line {number}",
+                    point,
+                    setup,
+                    hz,
+                    zenith,
+                    0,
+                    code,
+                    date,
+                    time,
+                    whole_minutes=words.keys().isdisjoint(("18", "560")),
+                )
+            )
         elif _NEW_SETUP & words.keys() or ("41" in words and words["41"][7:].lstrip("0") in ("2", "21")):
             setup += 1  # by a common convention, code blocks 2 and 21 open a station
     if faults:

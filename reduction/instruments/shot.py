@@ -5,6 +5,8 @@ from __future__ import annotations
 import datetime as dt
 from dataclasses import dataclass
 
+from spherics.dates import midnight_s
+
 
 @dataclass
 class Shot:
@@ -20,3 +22,11 @@ class Shot:
     hours_to_utc: float | None = None
     pressure_hpa: float | None = None
     temperature_c: float | None = None
+    whole_minutes: bool = False
+
+    def stamp_s(self, to_utc: bool) -> float | None:
+        """The time stamp as a clock reading."""
+        if self.date is None or self.time is None:
+            return None
+        seconds = self.time.hour * 3600 + self.time.minute * 60 + self.time.second
+        return midnight_s(self.date) + seconds + 3600 * (self.hours_to_utc or 0) * to_utc

@@ -16,18 +16,38 @@ from reduction.books.pointings import Pointing
 from reduction.books.spelling import column_name
 from reduction.instruments.shot import Shot
 from spherics.angles import format_hms
+from spherics.dates import midnight_s, offset_text, split_stamp
 from spherics.errors import Fault, StarpairError, quoted
+from spherics.units import SIDEREAL_RATE
 
 _UNNAMED = "?"
 _DRIFT_S = 120  # a pointing may be stored this long after it was timed
+
+
+def is_dated(log: Draft) -> bool:
+    stamps = [value for key, value, _ in log.header if key == "stopwatch-start"] + [
+        c.get("time", "") for _, c in log.rows
+    ]
+    return (
+        "date" in log.columns
+        or any(key == "date" for key, _, _ in log.header)
+        or any(split_stamp(s)[0] for s in stamps)
+    )
+
+
+def days_off(matched: dict[int, Pointing], shots: list[Shot], universal: bool) -> int:
+    """The whole days that would bring the log nearest to the instrument's own stamps."""
+    for i, row in matched.items():
+        if row.date and row.time and (stamp_s := shots[i].stamp_s(universal)) is not None:
+            return round((stamp_s - midnight_s(row.date) - row.time.seconds - row.split_s) / 86400)
+    return 0
 
 
 def read_log(source: Source, first_date: dt.date | None) -> tuple[Draft, list[Pointing]]:
     draft = read_draft(
         source, is_heading=lambda cells: bool({"time", "split"} & set(map(column_name, cells))) and cells[0][:1] != "#"
     )
-    dated = "date" in draft.columns or any(key == "date" for key, _, _ in draft.header)
-    assumed = [("date", first_date.isoformat(), None)] if first_date and not dated else []
+    assumed = [("date", first_date.isoformat(), None)] if first_date and not is_dated(draft) else []
     rows = [(line, {"target": _UNNAMED} | cells) for line, cells in draft.rows]
     book = interpret(replace(draft, header=draft.header + assumed, columns=[*draft.columns, "target"], rows=rows))
     book.draft.check()
@@ -60,9 +80,9 @@ def match(name: str, log: list[Pointing], shots: list[Shot], celestial: list[boo
 def out_of_step(matched: dict[int, Pointing], shots: list[Shot]) -> list[int]:
     """Lines of the log whose distance from the instrument's own stamp is unlike the others'."""
     apart = {
-        row.line: row.time.seconds + row.split_s - (time.hour * 3600 + time.minute * 60 + time.second)
+        row.line: row.time.seconds + row.split_s - stamp_s
         for i, row in matched.items()
-        if row.time and (time := shots[i].time)
+        if row.time and (stamp_s := shots[i].stamp_s(False)) is not None
     }
     usual = sorted(apart.values())[len(apart) // 2] if apart else 0
     return [line for line, seconds in apart.items() if abs((seconds - usual + 43200) % 86400 - 43200) > _DRIFT_S]
@@ -70,10 +90,10 @@ def out_of_step(matched: dict[int, Pointing], shots: list[Shot]) -> list[int]:
 
 def logged_cells(row: Pointing, sidereal: bool) -> dict[str, str]:
     assert row.time and row.date
-    if not row.split_s:
-        return {
-            "date": row.date.isoformat(),
-            "time": row.cells["time"] if "time" in row.cells else format_hms(row.time.seconds, 4),
-        }
-    days, seconds = divmod(round(row.time.seconds + row.split_s * (1.00273790935 if sidereal else 1), 4), 86400)
-    return {"date": (row.date + dt.timedelta(days=0 if sidereal else days)).isoformat(), "time": format_hms(seconds, 4)}
+    if "time" in row.cells:
+        return {"date": row.date.isoformat(), "time": split_stamp(row.cells["time"])[1]}
+    days, seconds = divmod(round(row.time.seconds + row.split_s * (SIDEREAL_RATE if sidereal else 1), 4), 86400)
+    return {
+        "date": (row.date + dt.timedelta(days=0 if sidereal else days)).isoformat(),
+        "time": format_hms(seconds, 4) + ("" if row.time.offset_s is None else offset_text(row.time.offset_s)),
+    }

@@ -60,10 +60,10 @@ def _sides_from_readings(problem: Problem, side: Array, azimuth: dict[int, Array
             trials.append((worst + (0 if hint is None else abs(wrap(turn - hint))), chosen))
         trials.sort(key=lambda trial: trial[0])
         if trials[1][0] < 2 * trials[0][0] + 300 * ARCSEC:
-            cause = "East or west? Add a 'side' column, a rough time, or '# mark-azimuth: ANGLE'."
+            cause = "East or west? Add a 'side' column, a rough time, or a closer '# mark-azimuth: ANGLE'."
             raise StarpairError(problem.fault(rows[0], f"The side of this digression is in doubt. {cause}"))
         side[rows] = trials[0][1]
     return side
 
 
-METHOD = Method("digressions", timed=False, prepare=_prepare)
+METHOD = Method("digressions", timed=False, overnight=True, prepare=_prepare)

@@ -7,6 +7,12 @@ import { night } from "./night.js";
 const BEEPS_S = [60, 30, 10]; // none nearer, where it would sway the timing
 const BOUNCE_MS = 700;
 const LABELS = { hz: "Hz", tilt: "Tilt, ″", offset: "Offset, ″", temperature: "°C" };
+const DECIMAL = String.raw`\s*[0-3]?\d?\d([.,]\d*)?`;
+const HZ_PATTERNS = {
+  dms: String.raw`\s*[0-3]?\d?\d[ :°\-]+[0-5]?\d[ :'′\-]+[0-5]?\d([.,]\d*)?["″]?\s*|${DECIMAL}[°dg]\s*`,
+  deg: `${DECIMAL}°?\\s*`,
+  gon: `${DECIMAL}g?\\s*`,
+};
 let audio = null;
 let remaining = null;
 let lastPressMs = 0;
@@ -30,6 +36,7 @@ function render() {
   const mark = row && state.isMark(i);
   $("observe-alert").textContent = [
     warnings.find((text) => text.startsWith("SOLAR FILTER")),
+    Math.abs(night.checks.at(-1)?.correction) > 60 && "The last clock check is over a minute out. Was that time UTC? If not, Undo it.",
     !state.stored && "This browser will not store the night. Export it often.",
   ].filter(Boolean).join(" ");
   const magnitude = row?.magnitude == null ? "" : `, magnitude ${row.magnitude.toFixed(1)}`;
@@ -61,6 +68,7 @@ function field(i, name) {
   const input = element("input", { name, value: night.entries[i][name] ?? "", autocomplete: "off", spellcheck: false });
   input.ariaLabel = `${LABELS[name]} of ${cells.target}, set ${cells.set}`;
   input.placeholder = name === "hz" ? { dms: "123 45 56.7", gon: "gon", deg: "degrees" }[night.programme.angles] : "";
+  input.pattern = name === "hz" ? HZ_PATTERNS[night.programme.angles] : String.raw`\s*[+\-]?\d*[.,]?\d+\s*`;
   input.dataset.cell = `${i}-${name}`;
   input.addEventListener("input", () => {
     state.note(i, name, input.value);
@@ -75,7 +83,9 @@ function renderReadings() {
   const last = night.history.findLast((step) => night.entries[step.i]?.ms);
   $("readings").hidden = !last;
   if (!last) return;
-  const title = `${night.programme.rows[last.i].cells.target} at ${clock(night.entries[last.i].ms)}`;
+  const [row, { ms }] = [night.programme.rows[last.i], night.entries[last.i]];
+  const minutes = Math.round(Math.abs(ms - Date.parse(row.utc)) / 60e3);
+  const title = `${row.cells.target} at ${clock(ms)}${minutes > 15 ? `, ${minutes} min from the planned time` : ""}`;
   const fields = state.readingsOf(last.i).map((name) => element("label", {}, LABELS[name], field(last.i, name)));
   $("readings").replaceChildren(element("p", {}, title), ...fields);
 }
@@ -89,9 +99,9 @@ function renderLog(current) {
     take.ariaLabel = `${take.textContent}: ${row.cells.target}, set ${row.cells.set}`;
     const status = entry.ms ? clock(entry.ms) : entry.skipped ? "skipped" : `${row.spare ? "spare" : "due"} ${row.clock}`;
     const inputs = names.map((name) => (entry.ms && state.readingsOf(i).includes(name) ? field(i, name) : ""));
-    return [row.cells.set, row.cells.target, status, ...inputs, i === current ? "next" : take];
+    return [row.cells.set, row.cells.target, i === current ? "next" : take, status, ...inputs];
   });
-  $("log").replaceChildren(table(["Set", "Target", "Time", ...names.map((name) => LABELS[name]), "Observe"], lines, (i) => (i === current ? "current" : "")));
+  $("log").replaceChildren(table(["Set", "Target", "", "Time", ...names.map((name) => LABELS[name])], lines, (i) => (i === current ? "current" : "")));
 }
 
 function act(change) {
@@ -159,6 +169,7 @@ addEventListener("keydown", (event) => {
 $("readings").addEventListener("keydown", (event) => {
   if (event.key !== "Enter") return;
   event.preventDefault();
+  if (!event.target.checkValidity()) return; // the field shows it; Tab goes on regardless
   const inputs = [...$("readings").elements];
   (inputs[inputs.indexOf(event.target) + 1] ?? $("record")).focus();
 });

@@ -47,7 +47,8 @@ form.addEventListener("submit", async (event) => {
   event.preventDefault();
   const { method, ...given } = Object.fromEntries([...new FormData(form)].filter(([, value]) => value.trim()));
   keep("form", { method, ...given });
-  const url = `/api/plan/${method}?${new URLSearchParams(given)}`;
+  const sun = (given.target ?? (method === "corresponding-altitudes" ? "sun" : "")).trim().toLowerCase() === "sun";
+  const url = `/api/plan/${method}?${new URLSearchParams({ preset: sun ? "sun" : "total-station", ...given })}`;
   const button = form.querySelector("button.main");
   $("plan-result").hidden = button.disabled = true;
   say($("plan-status"), "Planning…");
