@@ -1,18 +1,23 @@
-"""A user's own star table, read through astropy.table."""
+"""A user's own star table: CSV and workbooks are read as field books are, and the rest by astropy.table."""
 
 from __future__ import annotations
 
 import contextlib
+import difflib
+import io
 import re
+import unicodedata
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from catalogs.cells import Source, read_grid
 from catalogs.names import find_bundled
 from catalogs.stars import ROW, Catalogue, bundled
-from spherics.errors import Fault, StarpairError
+from spherics.errors import Fault, StarpairError, TooLargeError, listed
 from spherics.units import Array
 
 # Our field: its unit, the limits of a sane value, and the names that tables give it.
@@ -29,9 +34,13 @@ _NUMBERS = {
 }
 _NAMES = "name target star designation hip source_id id"
 _ASSUMED_SIGMA_MAS = 50.0
-_LARGEST_BYTES = 20_000_000
+_REQUIRED = ("ra_deg", "dec_deg", "pmra_mas_yr", "pmdec_mas_yr", "epoch")
+_NEEDS = (
+    "A star table needs rows with name, ra_deg, dec_deg (ICRS), pmra_mas_yr (times cos dec), pmdec_mas_yr "
+    "and epoch (the Julian year of the place)."
+)
 _FORMATS = {
-    ".csv": "ascii.csv", ".ecsv": "ascii.ecsv", ".fits": "fits", ".fit": "fits",
+    ".csv": None, ".tsv": None, ".xlsx": None, ".ecsv": "ascii.ecsv", ".fits": "fits", ".fit": "fits",
     ".vot": "votable", ".votable": "votable", ".xml": "votable",
 }  # fmt: skip
 
@@ -44,13 +53,17 @@ def load_catalogue(source: Any = None) -> Catalogue:
     try:
         rows = _rows(_read(Path(source)) if isinstance(source, str | Path) else source)
     except StarpairError as error:
-        raise StarpairError(*(Fault(fault.message, file, column=fault.column) for fault in error.faults)) from None
+        raise StarpairError(*(replace(fault, file=file) for fault in error.faults)) from None
     base, replaced = bundled(), {}
     for i, label in enumerate(rows["label"]):
         with contextlib.suppress(StarpairError):
             if (old := find_bundled(label)) is not None:
                 replaced[old], rows["hip"][i] = len(base.rows) + i, base.rows["hip"][old]
     return Catalogue(np.concatenate([base.rows, rows]), f"{file}, then {base.version}", replaced)
+
+
+def _key(heading: str) -> str:
+    return "_".join(re.findall(r"[^\W_]+", heading.lower()))
 
 
 def _read(path: Path) -> Any:
@@ -60,61 +73,106 @@ def _read(path: Path) -> Any:
         raise StarpairError(f"Its type is not known. Use one of {', '.join(_FORMATS)}.")
     form = _FORMATS[path.suffix.lower()]
     try:
-        if path.stat().st_size > _LARGEST_BYTES:
-            raise ValueError("it is larger than 20 MB")
-        with warnings.catch_warnings(), path.open("rb") as file:
+        source = Source.open(path)
+        if form is None:
+            return _typed(source)
+    except TooLargeError:
+        raise StarpairError("It is past 20 MB or 200,000 rows. Keep only the stars that you need.") from None
+    data = source.text(lambda _: None).splitlines() if form == "ascii.ecsv" else io.BytesIO(source.data)
+    try:
+        with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            if not form.startswith("ascii"):
-                return Table.read(file, format=form)
-            raw = file.read()
-            lines = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig").splitlines()
-            if form == "ascii.ecsv":
-                return Table.read(lines, format=form)
-            first = next(line for line in lines if line.strip() and not line.startswith("#"))
-            return Table.read(lines, format=form, comment="#", delimiter=max(",;\t", key=first.count))
+            return Table.read(data, format=form)
     except Exception as error:  # each of Astropy's readers has errors of its own
-        raise StarpairError(f"It cannot be read as a star table ({error}). Check the file and its type.") from None
+        cause = str(error).partition("\n")[0]
+        raise StarpairError(f"It cannot be read as a star table ({cause}). Check the file and its type.") from None
+
+
+def _typed(source: Source) -> Any:
+    """A CSV file or workbook as a table of text."""
+    from astropy.table import Table
+
+    known = {name for spec in _NUMBERS.values() for name in spec[3].split()}
+    grid = read_grid(
+        source, lambda cells: len(known & set(map(_key, cells))) > 1 and cells[0][:1] != "#", lambda _: None
+    )
+    if grid is None:
+        raise StarpairError(f"No row of column names was found. {_NEEDS}")
+    (_, heading), *body = grid.table
+    places = {name.strip(): i for i, name in enumerate(heading) if name.strip()}
+    if len({_key(name) for name in places}) < sum(bool(name.strip()) for name in heading):
+        raise StarpairError("Two columns have the same name. Remove or rename one.")
+    rows = [(line, cells) for line, cells in body if not cells[0].lstrip().startswith("#")]
+    for line, cells in rows:
+        if "".join(cells[max(places.values()) + 1 :]).strip():
+            raise StarpairError(Fault("It has more cells than there are columns. Look for a stray comma.", line=line))
+    table = {name: [cells[i].strip() if i < len(cells) else "" for _, cells in rows] for name, i in places.items()}
+    numbers = "".join("".join(cells) for name, cells in table.items() if _key(name) in known)
+    if "," in numbers and "." in numbers:
+        raise StarpairError("Its numbers have both commas and points. Use one decimal mark, and none for thousands.")
+    return Table(table)
 
 
 def _rows(table: Any) -> Array:
-    columns = {name.strip().lower(): name for name in table.colnames}
+    columns = {_key(name): name for name in table.colnames}
 
     def column(names: str) -> str | None:
         return next((columns[name] for name in names.split() if name in columns), None)
 
     found = {ours: column(spec[3]) for ours, spec in _NUMBERS.items()}
     named = column(_NAMES)
-    missing = [ours for ours in ("ra_deg", "dec_deg", "pmra_mas_yr", "pmdec_mas_yr", "epoch") if not found[ours]]
-    if missing or not named or not len(table):
-        raise StarpairError(
-            f"It lacks {', '.join(missing) or 'names'}. A star table needs rows with name, ra_deg, dec_deg (ICRS), "
-            "pmra_mas_yr (times cos dec), pmdec_mas_yr and epoch (the Julian year of the place)."
-        )
+    missing = ["name"] * (not named) + [ours for ours in _REQUIRED if not found[ours]] + ["rows"] * (not len(table))
+    if missing or not named:
+        raise StarpairError(f"It lacks {listed(missing)}. {_NEEDS}")
+    _refuse_misspelt(columns, [ours for ours in ("parallax_mas", "radial_km_s", "sigma_mas") if not found[ours]])
     rows = np.zeros(len(table), ROW)
     rows["own"], rows["sigma_mas"] = True, _ASSUMED_SIGMA_MAS
     for ours, theirs in found.items():
         if theirs:
-            values = _numbers(table[theirs], ours, required=ours in ("ra_deg", "dec_deg", "epoch") or "pm" in ours)
+            values = _numbers(table[theirs], ours)
             rows[ours] = np.where(np.isnan(values), rows[ours], values * (1000 if ours == "sigma_mas" else 1))
     rows["parallax_mas"] = np.maximum(rows["parallax_mas"], 0)
-    prefix = "HIP " if named.lower() == "hip" else ""
-    rows["label"] = [prefix + " ".join(str(name).split()) for name in table[named]]
+    names = [" ".join(unicodedata.normalize("NFC", text).split()) for text in _texts(table[named])]
+    if "" in names:
+        raise StarpairError(Fault(f"Star {names.index('') + 1} has no name. Give each star its own.", column=named))
+    rows["label"] = [("HIP " if _key(named) == "hip" else "") + name for name in names]
     if len(set(rows["label"])) < len(rows):
         raise StarpairError(Fault("Two rows have the same name. Give each star its own.", column=named))
     return rows
 
 
-def _numbers(column: Any, ours: str, required: bool) -> Array:
+def _refuse_misspelt(columns: dict[str, str], absent: list[str]) -> None:
+    """Other columns are passed over, but not one that was meant to be a figure which moves or weights the star."""
+    for ours in absent:
+        unit, _, _, names = _NUMBERS[ours]
+        stems = [name.partition("_")[0] for name in names.split()]
+        for key, written in columns.items():
+            if difflib.get_close_matches(key.partition("_")[0], stems, 1, 0.85) and not re.search("err|corr", key):
+                message = f"It is not a known column. Call it {names.split()[0]} and give it in {unit}, or remove it."
+                raise StarpairError(Fault(message, column=written))
+
+
+def _texts(column: Any) -> list[str]:
+    return ["" if value is np.ma.masked else str(value) for value in column]
+
+
+def _float(text: str) -> float:
+    plain = unicodedata.normalize("NFKC", text).strip().removeprefix("J").replace(",", ".").replace("\u2212", "-")
+    return np.nan if plain.lower() in ("", "null", "--") else float(plain)
+
+
+def _numbers(column: Any, ours: str) -> Array:
     unit, low, high, _ = _NUMBERS[ours]
     try:
-        if column.dtype.kind in "US":
-            column = type(column)([re.sub("^J", "", str(v)).replace(",", ".") for v in column], name=column.name)
-        values = np.ma.filled(np.ma.asarray(column).astype(float), np.nan)
+        if column.dtype.kind in "USO":
+            values = np.array([_float(text) for text in _texts(column)])
+        else:
+            values = np.ma.filled(np.ma.asarray(column).astype(float), np.nan)
         if column.unit is not None and ours not in ("epoch", "magnitude"):
             values = values * column.unit.to(unit)
     except ValueError:
         raise StarpairError(Fault(f"It must hold plain numbers in {unit}.", column=column.name)) from None
-    bad = ~((values >= low) & (values <= high)) & (required | ~np.isnan(values))
+    bad = ~((values >= low) & (values <= high)) & ((ours in _REQUIRED) | ~np.isnan(values))
     if bad.any():
         message = f"Star {np.argmax(bad) + 1} has no value from {low} to {high} {unit}. Mend it or remove the star."
         raise StarpairError(Fault(message, column=column.name))

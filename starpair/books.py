@@ -15,7 +15,7 @@ from starpair import files, inputs
 from starpair.inputs import PathLike
 
 if TYPE_CHECKING:
-    from reduction.books.cells import Source
+    from catalogs.cells import Source
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class FieldBook:
 
 def source(book: Any, encoding: str | None = None) -> Source:
     """A path, a FieldBook, a file's bytes or an open file."""
-    from reduction.books.cells import MOST_BYTES, Source
+    from catalogs.cells import MOST_BYTES, Source
 
     if isinstance(book, FieldBook):
         return Source(book.name, book.text.encode("utf-8", "replace"))

@@ -31,7 +31,7 @@ def csv_bytes(text: str) -> bytes:
 
 def guard_readings(path: Path) -> None:
     """Refuses a file that is anything but a blank field book."""
-    from reduction.books.cells import Source
+    from catalogs.cells import Source
     from reduction.books.layout import read_draft
 
     if not os.path.isfile(path) or not path.stat().st_size:

@@ -13,9 +13,9 @@ from fastapi.staticfiles import StaticFiles
 from fastapi_offline import FastAPIOffline
 
 import starpair
+from catalogs.cells import MOST_BYTES
 from planner.request import METHOD_NAMES
 from reduction.books import interpret
-from reduction.books.cells import MOST_BYTES
 from reduction.books.layout import read_draft
 from spherics.errors import StarpairError, TooLargeError, choose, quoted
 from starpair import files, inputs, options

@@ -164,6 +164,48 @@ def test_own_star_table(tmp_path, form):
         assert own["azimuth_deg"] == pytest.approx(starpair.where("Vega", **place)["azimuth_deg"], abs=1e-8)
 
 
+OWN = "name,ra_deg,dec_deg,pmra_mas_yr,pmdec_mas_yr,epoch,parallax_mas\nÉtoile,10.5,-45.25,1234,-2e1,2016.0,12.5\n"
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        OWN.encode("cp1252"),
+        OWN.encode("utf-16"),
+        f"My stars\n\n{OWN},,,,,,\n# the end\n".encode(),
+        f"sep=;\n{OWN.replace(',', ';').replace('.', ',')}".encode(),
+        OWN.replace("-", "\u2212").replace("É", "E\u0301").encode(),
+        OWN.replace("ra_deg", "RA (deg)").replace("parallax_mas", "Parallax [mas]").replace("\n", ",\r\n").encode(),
+        OWN.replace("mas\n", "mas,radial_velocity,parallax_error\n").replace("5\n", "5,null,0.1\n").encode(),
+    ],
+)
+def test_own_table_as_people_save_it(tmp_path, data):
+    (path := tmp_path / "own.csv").write_bytes(data)
+    (star,) = starpair.stars("Étoile", stars=path)
+    keys = ("ra_deg", "dec_deg", "pmra_mas_yr", "pmdec_mas_yr", "epoch", "parallax_mas")
+    assert [star[key] for key in keys] == pytest.approx([10.5, -45.25, 1234, -20, 2016, 12.5])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("1234", '"1,234"', "both commas and points"),
+        ("1234", "1,234", "line 2.*more cells"),
+        ("parallax_mas", "paralax", "paralax: It is not a known column"),
+        ("parallax_mas", "parallax (arcsec)", "Call it parallax_mas"),
+        ("parallax_mas", "sigma_mas", "Call it sigma_arcsec"),
+        ("parallax_mas", "Epoch", "Two columns"),
+        ("Étoile", "", "Star 1 has no name"),
+        (OWN.splitlines()[1], "", "lacks rows"),
+        (OWN, "", "No row of column names"),
+    ],
+)
+def test_own_table_that_could_be_misread(tmp_path, old, new, cause):
+    (path := tmp_path / "own.csv").write_text(OWN.replace(old, new), encoding="utf-8")
+    with pytest.raises(starpair.StarpairError, match=cause):
+        starpair.stars(stars=path)
+
+
 def test_own_table_without_an_epoch_is_refused():
     with pytest.raises(starpair.StarpairError, match="lacks epoch"):
         starpair.stars(stars=Table([{"name": "A", "ra": 1.0, "dec": 2.0, "pmra": 3.0, "pmdec": 4.0}]))

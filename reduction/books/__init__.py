@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from catalogs.cells import Source
 from reduction.books.calendar import read_times
-from reduction.books.cells import Source
 from reduction.books.header import Header, read_header
 from reduction.books.layout import Draft, read_draft
 from reduction.books.pointings import Pointing, read_pointings

@@ -8,8 +8,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeVar
 
+from catalogs.cells import Source, read_grid
 from reduction.books import spelling
-from reduction.books.cells import Source, read_grid
 from spherics.errors import Fault, StarpairError, choose, quoted
 from spherics.fieldbook import KEYS, from_text
 
@@ -91,6 +91,11 @@ def read_draft(
 ) -> Draft:
     draft = Draft(source.name, digest=hashlib.sha256(source.data).hexdigest())
     grid = read_grid(source, is_heading, draft.warn)
+    if grid is None:
+        raise source.error(
+            "No row of column names was found. The table needs one like: date,time,set,target,face,hz. "
+            "An instrument's own file must first go through 'starpair import'."
+        )
     for line, cells in grid.above:
         _header_line(draft, line, cells, grid.separator)
     (line, heading), *body = grid.table

@@ -11,8 +11,8 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from catalogs import names
+from catalogs.cells import MOST_ROWS, Source
 from catalogs.stars import Catalogue
-from reduction.books.cells import MOST_ROWS, Source
 from reduction.books.header import read_header
 from reduction.books.layout import Draft, apply_overrides
 from reduction.books.pointings import Pointing

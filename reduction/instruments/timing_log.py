@@ -9,8 +9,8 @@ import datetime as dt
 from collections import defaultdict
 from dataclasses import replace
 
+from catalogs.cells import Source
 from reduction.books import interpret
-from reduction.books.cells import Source
 from reduction.books.layout import Draft, read_draft
 from reduction.books.pointings import Pointing
 from reduction.books.spelling import column_name

@@ -1,4 +1,4 @@
-"""From a file's bytes to numbered rows of text cells: encodings, separators and workbooks."""
+"""From a star table's or field book's bytes to numbered rows of text cells: encodings, separators and workbooks."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ _MARKED = [
     (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
 ]  # fmt: skip
-_GREEK_1253 = re.compile(rb'[,;\t"][\xe1-\xf9]\d? [A-Z][A-Za-z]{2}')
+_GREEK_1253 = re.compile(rb'[,;\t"\r\n][\xe1-\xf9]\d? [A-Z][A-Za-z]{2}')
 
 Row = tuple[int, list[str]]
 
@@ -79,14 +79,10 @@ class Grid:
     separator: str  # empty for a workbook
 
 
-def read_grid(source: Source, is_heading: Callable[[list[str]], bool], warn: Callable[[str], None]) -> Grid:
+def read_grid(source: Source, is_heading: Callable[[list[str]], bool], warn: Callable[[str], None]) -> Grid | None:
+    """None if no row is a heading."""
     grid = _workbook(source, is_heading) if source.data[:4] == b"PK\x03\x04" else _delimited(source, is_heading, warn)
-    if grid is None:
-        raise source.error(
-            "No row of column names was found. The table needs one like: date,time,set,target,face,hz. "
-            "An instrument's own file must first go through 'starpair import'."
-        )
-    if len(grid.table) > MOST_ROWS + 1:
+    if grid and len(grid.table) > MOST_ROWS + 1:
         raise _too_many(source)
     return grid
 
