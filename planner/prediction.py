@@ -58,7 +58,7 @@ def predict(night: Night, events: list[Event], reading: str, unknowns: Iterable[
     marks = list(dict.fromkeys(event.target for event in events if isinstance(event.target, str)))
     sets = np.unique([str(event.set) for event in events], return_inverse=True)[1]
     nights = np.array([event.extra.get("night", 1) - 1 for event in events])
-    columns = [Column(1 / sigma, sets, sets.max() + 1)]
+    columns = [Column(1 / sigma, sets, int(sets.max()) + 1)]
     columns += [Column(partials[n] / sigma, *((nights, nights.max() + 1) if n == "clock" else ())) for n in names]
     columns += [Column(np.array([event.target == mark for event in events]) / sigma) for mark in marks]
     fit = LinearFit(columns, np.zeros(len(events)))
