@@ -157,7 +157,9 @@ def _texts(column: Any) -> list[str]:
 
 
 def _float(text: str) -> float:
-    plain = unicodedata.normalize("NFKC", text).strip().removeprefix("J").replace(",", ".").replace("\u2212", "-")
+    plain = text.strip().removeprefix("J").replace(",", ".").replace("\u2212", "-")
+    if "_" in plain:  # float() would join the digits on either side
+        raise ValueError(text)
     return np.nan if plain.lower() in ("", "null", "--") else float(plain)
 
 

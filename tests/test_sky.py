@@ -191,6 +191,9 @@ def test_own_table_as_people_save_it(tmp_path, data):
     [
         ("1234", '"1,234"', "both commas and points"),
         ("1234", "1,234", "line 2.*more cells"),
+        ("10.5", "10.5¹", "ra_deg: It must hold plain numbers"),
+        ("12.5", "10²", "parallax_mas: It must hold plain numbers"),
+        ("12.5", "12_5", "parallax_mas: It must hold plain numbers"),
         ("parallax_mas", "paralax", "paralax: It is not a known column"),
         ("parallax_mas", "parallax (arcsec)", "Call it parallax_mas"),
         ("parallax_mas", "sigma_mas", "Call it sigma_arcsec"),
