@@ -5,10 +5,10 @@ import numpy as np
 import pyproj
 import pytest
 from scipy.optimize import minimize_scalar
-from test_position_methods import BOTH, NIGHT, almucantar_rows, vertical_rows
-from witness import NORTH, SOUTH, Site, arcsec, book, later, moment
 
 import starpair
+from tests.test_position_methods import BOTH, NIGHT, almucantar_rows, vertical_rows
+from tests.witness import NORTH, SOUTH, Site, arcsec, book, later, moment
 
 MORNING = {NORTH: moment("2024-05-05T07:00"), SOUTH: moment("2024-01-05T12:30")}
 MARKS = {"A": (0.00001, 88.0), "B": (359.99999, 93.0), "C": (201.5, 80.0)}

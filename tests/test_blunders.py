@@ -5,12 +5,12 @@ import re
 
 import numpy as np
 import pytest
-from test_azimuth_methods import MORNING, azimuth_rows
-from test_position_methods import NIGHT, almucantar_rows, vertical_rows
-from witness import EXAMPLES, NORTH, Site, arcsec, book, later
 
 import starpair
 from spherics.leastsquares import Column, LinearFit
+from tests.test_azimuth_methods import MORNING, azimuth_rows
+from tests.test_position_methods import NIGHT, almucantar_rows, vertical_rows
+from tests.witness import EXAMPLES, NORTH, Site, arcsec, book, later
 
 SITE = Site(*NORTH)
 FIRST_LINE = 8  # of the rows in these books

@@ -13,10 +13,10 @@ import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from test_position_methods import almucantar_rows
-from witness import EXAMPLES, NORTH, Site, arcsec, book, dms, later
 
 import starpair
+from tests.test_position_methods import almucantar_rows
+from tests.witness import EXAMPLES, NORTH, Site, arcsec, book, dms, later
 
 POTSDAM = (EXAMPLES / "potsdam-1924-11-24-almucantar.csv").read_text(encoding="utf-8")
 HEADER, TABLE = POTSDAM.splitlines()[:13], [line.split(",") for line in POTSDAM.splitlines()[13:]]

@@ -6,11 +6,11 @@ import astropy_iers_data
 import erfa
 import numpy as np
 import pytest
-from witness import NORTH, Site, arcsec, book, later, moment
 
 import starpair
 from catalogs.iers import bundled_days
 from spherics.dates import date_of
+from tests.witness import NORTH, Site, arcsec, book, later, moment
 
 
 def utc(at, clock="utc", lon=13.0, **more):

@@ -11,10 +11,10 @@ import time
 
 import pypdf
 import pytest
-from witness import EXAMPLES
 
 import starpair
 from starpair import console
+from tests.witness import EXAMPLES
 
 PLACE = ["--lat", "-33:56:04", "--lon", "70 39 40 W", "--date", "2024-03-05", "--clock", "-03:00"]
 PLAN = ["plan", "almucantar-pairs", *PLACE, "--from", "22:00", "--to", "00:30"]

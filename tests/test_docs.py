@@ -5,11 +5,11 @@ import shlex
 import shutil
 
 import pytest
-from witness import EXAMPLES
 
 import starpair
 from reduction.methods import METHODS
 from spherics.fieldbook import COLUMNS, KEYS
+from tests.witness import EXAMPLES
 
 ROOT = EXAMPLES.parent
 

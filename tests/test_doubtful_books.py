@@ -3,11 +3,11 @@
 import re
 
 import pytest
-from test_azimuth_methods import digression_rows
-from test_position_methods import almucantar_rows, vertical_rows
-from witness import NORTH, Site, arcsec, book, later, moment
 
 import starpair
+from tests.test_azimuth_methods import digression_rows
+from tests.test_position_methods import almucantar_rows, vertical_rows
+from tests.witness import NORTH, Site, arcsec, book, later, moment
 
 SITE, EVENING = Site(*NORTH), moment("2024-03-05T20:00")
 

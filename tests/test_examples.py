@@ -3,9 +3,9 @@
 import tomllib
 
 import pytest
-from witness import EXAMPLES, arcsec, dms
 
 import starpair
+from tests.witness import EXAMPLES, arcsec, dms
 
 EXPECTED = tomllib.loads((EXAMPLES / "expected.toml").read_text(encoding="utf-8"))
 

@@ -8,7 +8,8 @@ import sys
 import zipfile
 
 import pytest
-from witness import EXAMPLES
+
+from tests.witness import EXAMPLES
 
 OFFLINE = """
 import sys

@@ -6,9 +6,9 @@ import csv
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from witness import NORTH, Site, arcsec, later, moment
 
 import starpair
+from tests.witness import NORTH, Site, arcsec, later, moment
 
 GSI = """\
 410001+00000021 42....+0000STN1 \r

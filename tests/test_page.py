@@ -6,9 +6,9 @@ import shutil
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
-from witness import EXAMPLES, NORTH, Site, arcsec, later, moment
 
 import starpair
+from tests.witness import EXAMPLES, NORTH, Site, arcsec, later, moment
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed, so the page was not tested")

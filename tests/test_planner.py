@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from skyfield.api import Star, load, load_file, wgs84
 from skyfield.searchlib import find_discrete
-from witness import NORTH, SOUTH, Site, arcsec, moment
 
 import starpair
 from catalogs import DATA
@@ -17,6 +16,7 @@ from planner import schedule
 from planner.crossings import through_plane
 from planner.request import METHOD_NAMES
 from starpair.inputs import sky
+from tests.witness import NORTH, SOUTH, Site, arcsec, moment
 
 PLACES = [NORTH, SOUTH, (0.0, 100.0), (69.6, 19.0)]
 DOUGLAS = {"lat": 52.3811, "lon": 13.0667, "date": "1924-11-24", "clock": "sidereal", "start": "23:09", "end": "04:26"}

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from witness import NORTH, SOUTH, Site, arcsec, book, later, moment
 
 import starpair
+from tests.witness import NORTH, SOUTH, Site, arcsec, book, later, moment
 
 BOTH = pytest.mark.parametrize("where", [NORTH, SOUTH], ids=["north", "south"])
 NIGHT = {NORTH: moment("2024-03-05T21:00"), SOUTH: moment("2024-03-06T02:00")}

@@ -9,9 +9,9 @@ from concurrent.futures import ThreadPoolExecutor
 import httpx
 import pytest
 from fastapi.testclient import TestClient
-from witness import EXAMPLES
 
 import starpair
+from tests.witness import EXAMPLES
 
 PLAN = {"lat": "52 22 52", "lon": "13.07", "date": "2024-03-05", "from": "19:00", "to": "21:30"}
 BOOK = EXAMPLES / "marias-1805-noon-blunder.csv"

@@ -10,13 +10,13 @@ from astropy.coordinates import EarthLocation, SkyCoord
 from astropy.table import Table
 from astropy.time import Time
 from scipy.integrate import solve_ivp
-from witness import NORTH, SOUTH, Site, arcsec, moment
 
 import starpair
 from catalogs.orientation import load_orientation
 from catalogs.stars import bundled
 from spherics.refraction import Air
 from spherics.units import ARCSEC, DEGREE
+from tests.witness import NORTH, SOUTH, Site, arcsec, moment
 
 STARS = ["Polaris", "sig Oct", "Sirius", "61 Cyg", "Arcturus", "Deneb", "Canopus", "del And"]
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from witness import EXAMPLES, arcsec, dms
 
 import starpair
 from catalogs.sky import Place, Tracks
@@ -11,6 +10,7 @@ from spherics import classical, triangle
 from spherics.budget import pair_sigma
 from spherics.presets import PRESETS, Budget
 from spherics.units import ARCSEC, DEGREE
+from tests.witness import EXAMPLES, arcsec, dms
 
 POTSDAM = dms("52 23 0") * DEGREE
 TABLE_6 = {  # azimuth: z = 10, 20, 30, 35, 45, 60
