@@ -18,7 +18,7 @@ from catalogs import DATA
 from catalogs.sky import Station
 from catalogs.stars import bundled
 from planner.crossings import Crossings, through_plane
-from starpair.inputs import sky
+from starpair.api.inputs import sky
 
 LAT, LON, START_S = 52.3811, 13.0667, 7.555e8
 END_S = START_S + 14 * 3600

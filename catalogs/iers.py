@@ -8,7 +8,7 @@ from pathlib import Path
 import astropy_iers_data
 import numpy as np
 
-from spherics.errors import Fault, StarpairError
+from notation.errors import Fault, StarpairError
 from spherics.units import Array
 
 VERSION = f"astropy-iers-data {astropy_iers_data.__version__}"

@@ -13,7 +13,7 @@ import numpy as np
 
 from catalogs import DATA
 from catalogs.stars import SUN, Catalogue, bundled
-from spherics.errors import StarpairError, listed, quoted
+from notation.errors import StarpairError, listed, quoted
 from spherics.triangle import unit_vector
 from spherics.units import ARCSEC, DEGREE
 

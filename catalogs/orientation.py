@@ -16,7 +16,7 @@ import numpy as np
 from skyfield.timelib import Timescale
 
 from catalogs import iers
-from spherics.dates import date_of
+from notation.dates import date_of
 from spherics.units import ARCSEC, DAY_S, Array, Real
 
 J2000_JD, J2000_MJD = 2451545.0, 51544.5

@@ -14,10 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from catalogs.cells import Source, read_grid
 from catalogs.names import find_bundled
 from catalogs.stars import ROW, Catalogue, bundled
-from spherics.errors import Fault, StarpairError, TooLargeError, listed
+from notation.cells import Source, read_grid
+from notation.errors import Fault, StarpairError, TooLargeError, listed
 from spherics.units import Array
 
 # Our field: its unit, the limits of a sane value, and the names that tables give it.

@@ -19,7 +19,7 @@ from skyfield.starlib import Star
 from catalogs import DATA
 from catalogs.orientation import J2000_JD, Orientation
 from catalogs.stars import SUN, Catalogue
-from spherics.dates import check_year, date_of
+from notation.dates import check_year, date_of
 from spherics.triangle import from_components
 from spherics.units import ARCSEC, DAY_S, EARTH_RATE, SIDEREAL_RATE, TAU, Array, Real, wrap
 

@@ -13,10 +13,10 @@ import numpy as np
 
 from catalogs.orientation import TT_MINUS_TAI_S, Orientation
 from catalogs.sky import Sky
-from spherics.angles import format_hms
-from spherics.clocks import Clock
-from spherics.dates import TimeOfDay, date_of, midnight_s, offset_text
-from spherics.errors import StarpairError
+from notation.angles import format_hms
+from notation.clocks import Clock
+from notation.dates import TimeOfDay, date_of, midnight_s, offset_text
+from notation.errors import StarpairError, TooLargeError
 from spherics.units import DAY_S, EARTH_RATE, SIDEREAL_RATE, TAU, Array, Real, wrap
 
 _TT_MINUS_GPS_S = TT_MINUS_TAI_S + 19
@@ -93,6 +93,20 @@ class Timekeeper:
         if time.leap and not self.sky.orientation.in_leap_second(tt_s + 1e-6):
             raise StarpairError(NO_LEAP_SECOND)
         return tt_s
+
+    def steps(self, first_s: float, last_s: float, step_s: float, most_rows: int) -> Array:
+        earth = self.sky.orientation
+        # Steps of a minute or more keep to the clock's round figures across a leap second.
+        on_utc = step_s >= 60 and self.clock.kind in ("utc", "zone", "offset")
+        first_s, last_s = (float(earth.utc(t)) if on_utc else t for t in (first_s, last_s))
+        count = int((last_s - first_s + 1e-4) / (step_s * self.second_s)) + 1
+        if count > most_rows or min(count, (last_s - first_s) / 86400) > most_rows / 10:
+            raise TooLargeError(
+                f"That is {count:,} rows; the most is {most_rows:,}, on {most_rows // 10:,} days. "
+                "Lengthen --step or shorten the span."
+            )
+        steps = first_s + step_s * self.second_s * np.arange(count)
+        return earth.tt(steps) if on_utc else steps
 
     def changeover(self, reading_s: float) -> str:
         """What is wrong with a reading made while the zone's clocks change."""

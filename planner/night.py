@@ -13,10 +13,10 @@ from catalogs.moon import moon_direction
 from catalogs.sky import Place, Sky, Station, Tracks
 from catalogs.stars import SUN
 from catalogs.timekeeping import Timekeeper
+from notation.angles import bounded, parse_angle
+from notation.dates import TimeOfDay, midnight_s
+from notation.errors import Fault, NoProgrammeError, StarpairError, quoted
 from planner.request import Limits, Request
-from spherics.angles import bounded, parse_angle
-from spherics.dates import TimeOfDay, midnight_s
-from spherics.errors import Fault, NoProgrammeError, StarpairError, quoted
 from spherics.presets import PRESETS
 from spherics.refraction import Air
 from spherics.triangle import unit_vector

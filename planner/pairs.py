@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from notation.errors import NoProgrammeError
 from planner.crossings import Crossings
 from planner.night import Night
 from planner.prediction import azimuth_terms, position_unknowns, predict, set_normals
 from planner.programme import Event
 from planner.schedule import Choice
-from spherics.errors import NoProgrammeError
 from spherics.units import DEGREE, Array, wrap
 
 PAIR_LIMITS = ("zenith_min", "zenith_max", "precision", "nights", "spares", "resume")

@@ -11,11 +11,11 @@ import numpy as np
 
 from catalogs.stars import SUN
 from catalogs.timekeeping import iso_utc
+from notation import fieldbook
+from notation.angles import format_hemisphere, format_hms
+from notation.tables import Table
 from planner.night import Night
-from spherics import fieldbook
-from spherics.angles import format_hemisphere, format_hms
 from spherics.instrument import limb_azimuth
-from spherics.tables import Table
 from spherics.units import DAY_S, DEGREE, TAU, Array, azimuth_deg
 
 FORMAT = "starpair-programme/1"
@@ -55,6 +55,7 @@ class Programme:
     spares: list[Event] = field(default_factory=list)
     extra: dict[str, Any] = field(default_factory=dict)  # further keys of the JSON
     tables: list[Table] = field(default_factory=list)
+    same_book: bool = False  # the readings go into the book that is being resumed
 
     def settings(self, events: list[Event]) -> list[dict[str, Any]]:
         """Each event as JSON. Its instant is rounded to the millisecond first, and the settings hold for that."""

@@ -6,16 +6,11 @@ import datetime as dt
 from dataclasses import Field, dataclass, field, fields
 from typing import Any, NamedTuple
 
-from spherics.angles import bounded, parse_angle, parse_number
-from spherics.clocks import Clock
-from spherics.dates import TimeOfDay
-from spherics.errors import Fault, StarpairError, choose
+from notation.angles import bounded, parse_angle, parse_number
+from notation.clocks import Clock
+from notation.dates import TimeOfDay
+from notation.errors import Fault, StarpairError, choose
 from spherics.presets import PRESETS
-
-METHOD_NAMES = (
-    "almucantar-pairs", "vertical-pairs", "digressions", "azimuth", "corresponding-altitudes", "equal-altitudes",
-    "meridian-transits",
-)  # fmt: skip
 
 
 def _number(text: str, low: float, high: float, default: float | None = None, kind: str = "number") -> Any:

@@ -9,15 +9,17 @@ import numpy as np
 from catalogs import events
 from catalogs.sky import Sky
 from catalogs.stars import SUN
-from reduction.assembly import assemble, book_budget
-from reduction.books import Book, interpret
+from notation.angles import format_dms, format_reading
+from notation.errors import Fault, StarpairError
+from notation.fieldbook import csv_text
+from reduction.adjustment.assembly import assemble
+from reduction.adjustment.model import HZ, ZENITH, Equations, Sight, evaluate, instants_of
+from reduction.adjustment.problem import Problem, Values
 from reduction.books.layout import Draft
 from reduction.books.pointings import holds_reading, is_mark
-from reduction.model import HZ, ZENITH, Equations, Sight, evaluate, instants_of
-from reduction.problem import Problem, Values
-from spherics.angles import format_dms, format_reading
-from spherics.errors import Fault, StarpairError
-from spherics.fieldbook import csv_text
+from reduction.books.readings import book_budget
+from reduction.books.written import Written, interpret
+from reduction.pipeline import checked
 from spherics.units import ARCSEC, DEGREE, Array, azimuth_deg
 
 _TILT_ARCSEC = 1.5  # how far the axis really is from level
@@ -35,7 +37,7 @@ class Truth:
     noise: float = 1.0  # a multiple of the budget
 
 
-def _provisional(draft: Draft) -> tuple[Book, list[dict[str, str]]]:
+def _provisional(draft: Draft) -> tuple[Written, list[dict[str, str]]]:
     """The planned rows as a book that can be assembled: timed as planned, with placeholders for the readings."""
     if any(holds_reading(cells) for _, cells in draft.rows):
         raise StarpairError(
@@ -59,8 +61,8 @@ def _true_values(problem: Problem, truth: Truth, random: np.random.Generator) ->
     values = {name: value.copy() for name, value in problem.start.items()}
     place = problem.tracks().place(obs.tt_s, station)
     first = np.array([rows[obs.celestial[rows].argmax()] for rows in problem.rows_by_set(obs.row >= 0)])
-    if problem.method.vertical == "equal" and "zenith" not in problem.books[0].draft.columns:
-        values["almucantar"][:] = problem.air(obs).apparent(place.zenith)[first]
+    if problem.method.vertical == "equal" and "zenith" not in problem.written[0].draft.columns:
+        values["almucantar"][:] = obs.air.apparent(place.zenith)[first]
     if not obs.clamped.any():
         name = "circle" if "circle" in problem.required else "zero"
         values[name][:] = random.uniform(0, 2 * np.pi, 1 if problem.method.solves == "position" else len(values[name]))
@@ -85,7 +87,7 @@ def simulate(draft: Draft, sky: Sky, truth: Truth, seed: int | None) -> str:
     """The filled book as CSV. A spare, which has no planned time, stays blank."""
     header = interpret(replace(draft, rows=[])).header
     book, planned = _provisional(draft)
-    problem, random = assemble([book], sky), np.random.default_rng(seed)
+    problem, random = assemble(checked([book], sky)), np.random.default_rng(seed)
     obs, count = problem.obs, len(book.rows)
     values = _true_values(problem, truth, random)
 
@@ -100,14 +102,18 @@ def simulate(draft: Draft, sky: Sky, truth: Truth, seed: int | None) -> str:
         * random.standard_normal((2, count))[:, np.unique(obs.target, return_inverse=True)[1]]
     )
     zenith = Sight(problem, values, obs, problem.tracks(), obs.tt_s).zenith
-    sideways = (error(obs.sigma_pointing * ARCSEC) + star_errors[0]) / np.sin(zenith) + error(
-        obs.sigma_circle * ARCSEC * ~obs.clamped
+    sideways = (error(obs.budget.pointing_arcsec * ARCSEC) + star_errors[0]) / np.sin(zenith) + error(
+        obs.budget.circle_arcsec * ARCSEC * ~obs.clamped
     )
     if "tilt" not in draft.columns:
-        sideways += error(obs.sigma_tilt * ARCSEC) / np.tan(zenith)
+        sideways += error(obs.budget.tilt_arcsec * ARCSEC) / np.tan(zenith)
     read = "zenith" in draft.columns
     upward = (
-        error(np.sqrt(obs.sigma_pointing**2 + obs.sigma_tilt**2 + read * obs.sigma_circle**2) * ARCSEC) + star_errors[1]
+        error(
+            np.sqrt(obs.budget.pointing_arcsec**2 + obs.budget.tilt_arcsec**2 + read * obs.budget.circle_arcsec**2)
+            * ARCSEC
+        )
+        + star_errors[1]
     )
     obs.zenith_read[~obs.celestial] = np.nan
 
@@ -127,11 +133,11 @@ def simulate(draft: Draft, sky: Sky, truth: Truth, seed: int | None) -> str:
     hz_deg = azimuth_deg(obs.hz - hz_miss + sideways + np.pi * (obs.face < 0))
     zenith_deg = (np.where(np.isnan(zenith_miss), zenith, obs.zenith - zenith_miss) + upward) / DEGREE
     keeper = replace(
-        problem.keepers[0], clock=header.get("clock", book.clock), lon=problem.station.lon + values["longitude"][0]
+        problem.books[0].keeper, clock=header.get("clock", book.clock), lon=problem.station.lon + values["longitude"][0]
     )
     late_s = error(np.full(count, book_budget(book, problem.method, bool((obs.target == SUN).any())).time_s))
     shown_s = instants_of(obs, values) + (late_s - obs.correction_s - truth.clock_s) * keeper.second_s
-    tilt_arcsec = (obs.tilt + error(obs.sigma_tilt * ARCSEC)) / ARCSEC
+    tilt_arcsec = (obs.tilt + error(obs.budget.tilt_arcsec * ARCSEC)) / ARCSEC
     unit = header.get("angles", "dms")
     for i, (cells, (date, time)) in enumerate(zip(planned, keeper.written(shown_s, 4), strict=True)):
         mark = is_mark(cells["target"])

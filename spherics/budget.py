@@ -8,7 +8,6 @@ from __future__ import annotations
 import numpy as np
 
 from spherics.presets import Budget
-from spherics.triangle import azimuth_partials
 from spherics.units import ARCSEC, EARTH_RATE, Real
 
 
@@ -34,10 +33,3 @@ def arc_sigma(budget: Budget, per_hour_angle: Real, star: Real, circle_read: Rea
     """Of a zenith distance or a sextant distance. The tilt's error stands for the index level or compensator."""
     arcsec2 = budget.pointing_arcsec**2 + budget.tilt_arcsec**2 + circle_read * budget.circle_arcsec**2
     return np.sqrt(arcsec2 * ARCSEC**2 + star**2 + (budget.time_s * EARTH_RATE * per_hour_angle) ** 2)
-
-
-def pair_sigma(budget: Budget, lat: float, azimuth: Real, zenith1: Real, zenith2: Real, star: Real) -> Real:
-    """The error of the position line from two stars on opposite sides of the zenith, the first at `azimuth`."""
-    first = azimuth_sigma(budget, zenith1, azimuth_partials(azimuth, zenith1, lat)[1], star)
-    second = azimuth_sigma(budget, zenith2, azimuth_partials(azimuth + np.pi, zenith2, lat)[1], star)
-    return np.hypot(first, second) / (1 / np.tan(zenith1) + 1 / np.tan(zenith2))

@@ -3,14 +3,19 @@
 What this module exports is the public API. Importing it loads no scientific library; each function loads its own.
 """
 
-from spherics.errors import Fault, NoProgrammeError, StarpairError, TooLargeError, UndeterminedError
-from starpair.almanac import ephemeris, stars, where
-from starpair.books import FieldBook, import_file, simulate
-from starpair.longitudes import longitude_difference
-from starpair.planning import Programme, plan
-from starpair.reducing import Result, reduce
-from starpair.serving import create_app, serve
-from starpair.stations import Stations, reduce_stations
+# ruff: noqa: E402
+from starpair import shadowing
+
+shadowing.refuse("spherics", "notation", "catalogs", "planner")  # `reduction` is checked where it is needed
+
+from notation.errors import Fault, NoProgrammeError, StarpairError, TooLargeError, UndeterminedError
+from starpair.api.books import FieldBook, import_file, simulate
+from starpair.api.difference import longitude_difference
+from starpair.api.planning import Programme, plan
+from starpair.api.reducing import Result, reduce
+from starpair.api.sky import ephemeris, stars, where
+from starpair.api.stations import Stations, reduce_stations
+from starpair.service import create_app, serve
 from starpair.version import __version__
 
 __all__ = [

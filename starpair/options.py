@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import fields
 from typing import NamedTuple
 
+from notation.fieldbook import KEYS, REPEATABLE
 from planner.request import Limits
-from spherics.fieldbook import KEYS, REPEATABLE
 
 
 class Option(NamedTuple):
@@ -94,3 +94,5 @@ DIFFERENCE = [
     Option("comparison", "the second station's clock less the first's at one moment, seconds"),
     Option("rate", "growth of a carried clock's correction, seconds a day"),
 ]
+STATIONS = Option("stations", "reduce each station apart, and sum them up in one table", "switch")
+SERVE = [Option("port", "default 8000"), Option("host", "default 127.0.0.1: this machine only")]

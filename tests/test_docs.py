@@ -7,8 +7,8 @@ import shutil
 import pytest
 
 import starpair
+from notation.fieldbook import COLUMNS, KEYS
 from reduction.methods import METHODS
-from spherics.fieldbook import COLUMNS, KEYS
 from tests.witness import EXAMPLES
 
 ROOT = EXAMPLES.parent

@@ -15,13 +15,13 @@ import numpy as np
 
 from catalogs import events
 from catalogs.sky import Tracks
+from notation.errors import TooLargeError
 from planner import pairs, schedule
 from planner.crossings import through_almucantar
 from planner.night import Night
 from planner.prediction import azimuth_terms
 from planner.programme import Event, Planner, Programme
 from spherics import triangle
-from spherics.errors import TooLargeError
 from spherics.units import DEGREE, EARTH_RATE, Array, wrap
 
 _BLOCK = 128

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from catalogs.stars import SUN
+from notation.angles import format_reading
+from notation.errors import NoProgrammeError
+from notation.tables import Table
 from planner.night import Night
 from planner.prediction import predict
 from planner.programme import Event, Planner, Programme
-from spherics.angles import format_reading
-from spherics.errors import NoProgrammeError
-from spherics.tables import Table
 from spherics.units import ARCSEC, DAY_S, DEGREE
 
 _STEP_S = 60.0

@@ -13,12 +13,12 @@ import numpy as np
 from catalogs import events as moments
 from catalogs.sky import Tracks
 from catalogs.stars import SUN
+from notation.errors import NoProgrammeError, StarpairError
+from notation.tables import Table
 from planner.night import Night
 from planner.prediction import predict
 from planner.programme import Event, Planner, Programme
 from spherics import budget, classical, triangle
-from spherics.errors import NoProgrammeError, StarpairError
-from spherics.tables import Table
 from spherics.units import ARCSEC, DAY_S, DEGREE, Array
 
 _NEAREST_S, _WANTED_S = 1200.0, 7200.0  # from the meridian passage: the least, and enough
@@ -141,6 +141,7 @@ def _build(night: Night) -> Programme:
         book=events + marks,
         extra={"corrections": corrections},
         tables=[table],
+        same_book=bool(observed),
     )
 
 

@@ -10,10 +10,10 @@ from dataclasses import replace
 import numpy as np
 
 from catalogs.events import at_digression
+from notation.errors import NoProgrammeError, listed
 from planner.night import Night
 from planner.prediction import predict
 from planner.programme import Event, Planner, Programme
-from spherics.errors import NoProgrammeError, listed
 from spherics.triangle import digression_dwell_s
 from spherics.units import DEGREE
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from catalogs.events import at_azimuth
 from catalogs.stars import SUN
+from notation.errors import NoProgrammeError
 from planner.crossings import Crossings, through_plane
 from planner.night import Night
 from planner.prediction import predict
 from planner.programme import Event, Planner, Programme
-from spherics.errors import NoProgrammeError
 from spherics.instrument import limb_azimuth
 
 _SET = 10

@@ -12,12 +12,12 @@ from dataclasses import replace
 import numpy as np
 
 from catalogs import events
+from notation.errors import Fault, StarpairError, TooLargeError
 from planner import pairs, schedule
 from planner.crossings import Crossings, through_plane
 from planner.night import Night
 from planner.prediction import azimuth_terms, set_normals
 from planner.programme import Event, Planner, Programme
-from spherics.errors import Fault, StarpairError, TooLargeError
 from spherics.units import DEGREE, Array, azimuth_deg
 
 _PARTNERS = 12  # equator-side stars considered with each polar one

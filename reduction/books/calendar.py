@@ -9,12 +9,12 @@ import itertools
 import math
 import re
 
+from notation import dates
+from notation.clocks import Clock, parse_clock
+from notation.errors import StarpairError, quoted
 from reduction.books.header import Header
 from reduction.books.layout import Draft
 from reduction.books.pointings import Pointing
-from spherics import dates
-from spherics.clocks import Clock, parse_clock
-from spherics.errors import StarpairError, quoted
 from spherics.units import DAY_S
 
 _DAY = dt.timedelta(days=1)

@@ -8,11 +8,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from notation import angles, dates
+from notation.clocks import Clock, parse_clock
+from notation.errors import StarpairError, choose, quoted
+from notation.fieldbook import FORMAT, MARK, REPEATABLE
 from reduction.books.layout import Draft
-from spherics import angles, dates
-from spherics.clocks import Clock, parse_clock
-from spherics.errors import StarpairError, choose, quoted
-from spherics.fieldbook import FORMAT, MARK, REPEATABLE
 from spherics.presets import PRESETS
 from spherics.units import wrap
 

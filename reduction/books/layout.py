@@ -8,10 +8,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from catalogs.cells import Source, read_grid
+from notation.cells import Source, read_grid
+from notation.errors import Fault, StarpairError, choose, quoted
+from notation.fieldbook import KEYS, from_text
 from reduction.books import spelling
-from spherics.errors import Fault, StarpairError, choose, quoted
-from spherics.fieldbook import KEYS, from_text
 
 T = TypeVar("T")
 _NOTHING = frozenset({"-", "--", "–", "—", "n/a", "N/A", "NA"})

@@ -9,12 +9,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from notation import angles
+from notation.dates import TimeOfDay
+from notation.errors import StarpairError, choose, quoted
+from notation.fieldbook import MARK
 from reduction.books.header import ARCSEC_UNITS, WEATHER, Header, angle_unit, number
 from reduction.books.layout import Draft
-from spherics import angles
-from spherics.dates import TimeOfDay
-from spherics.errors import StarpairError, choose, quoted
-from spherics.fieldbook import MARK
 from spherics.instrument import level_tilt_divisions
 
 NAN = math.nan

@@ -6,7 +6,7 @@ import difflib
 import re
 from collections.abc import Iterable
 
-from spherics.fieldbook import COLUMNS, KEYS
+from notation.fieldbook import COLUMNS, KEYS
 
 
 def slug(text: str) -> str:

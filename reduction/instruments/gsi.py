@@ -8,9 +8,9 @@ from __future__ import annotations
 import datetime as dt
 import re
 
+from notation.angles import parse_angle
+from notation.errors import Fault, StarpairError, quoted
 from reduction.instruments.shot import Shot
-from spherics.angles import parse_angle
-from spherics.errors import Fault, StarpairError, quoted
 
 _WORD = re.compile(r"\d\d[\d.]{4}[+-].*", re.ASCII)
 _DEGREES_PER_COUNT = {"2": 0.9e-5, "3": 1e-5, "5": 360 / 6400 * 1e-4}

@@ -7,9 +7,9 @@ from typing import Any
 
 from defusedxml import DefusedXmlException, ElementTree
 
+from notation.angles import bounded, parse_number
+from notation.errors import Fault, StarpairError, quoted
 from reduction.instruments.shot import Shot
-from spherics.angles import bounded, parse_number
-from spherics.errors import Fault, StarpairError, quoted
 
 
 def _text(element: Any, path: str) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime as dt
 from dataclasses import dataclass
 
-from spherics.dates import midnight_s
+from notation.dates import midnight_s
 
 
 @dataclass

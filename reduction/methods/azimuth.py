@@ -3,6 +3,6 @@
 A mark of known azimuth may stand in for the star, which carries its azimuth to the others (§230, 3).
 """
 
-from reduction.problem import Method
+from reduction.declaration import Method
 
 METHOD = Method("azimuth")

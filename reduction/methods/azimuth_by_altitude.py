@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from reduction.problem import Method, Problem
+from notation.errors import StarpairError
+from reduction.adjustment.problem import Method, Problem
 from spherics import triangle
-from spherics.errors import StarpairError
 from spherics.units import DEGREE, wrap
 
 _NEAREST_MERIDIAN = 15 * DEGREE
@@ -20,14 +20,14 @@ def _prepare(problem: Problem) -> None:
     obs, station, tracks = problem.obs, problem.station, problem.tracks()
     hour_angle, dec = tracks.geocentric(obs.tt_s, station.lon)
     seen = np.nan_to_num(obs.zenith)
-    zenith = seen + problem.air(obs).refraction(seen) + obs.limb_up * tracks.semidiameter(obs.tt_s)
+    zenith = seen + obs.air.refraction(seen) + obs.limb_up * tracks.semidiameter(obs.tt_s)
     found = triangle.hour_angle_at_zenith(zenith, dec, station.lat) * np.where(hour_angle < 0, -1, 1)
     impossible = np.flatnonzero(obs.celestial & np.isnan(found))
     if len(impossible):
         cause = "The target never has this zenith distance here. Is it an altitude, or is the latitude wrong?"
         raise StarpairError(*(problem.fault(row, cause, "zenith") for row in impossible))
     problem.start["moment"] = np.where(obs.celestial, wrap(found - hour_angle) / tracks.hour_angle_rate(), 0)
-    obs.sigma_time = np.zeros(len(found))
+    obs.budget.time_s[:] = np.zeros(len(found))
     azimuth = triangle.horizontal(found, dec, station.lat)[0]
     if (obs.celestial & (np.abs(wrap(azimuth, np.pi)) < _NEAREST_MERIDIAN)).any():
         problem.warnings.append(

@@ -7,19 +7,17 @@ may be used. The classical noon, midnight and meridian corrections are reported 
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from catalogs import events
-from reduction.model import instants_of
-from reduction.problem import Method, Problem
+from notation.errors import UndeterminedError, quoted
+from reduction.adjustment.model import instants_of
+from reduction.adjustment.problem import Method, Problem
+from reduction.adjustment.solution import Solution
 from spherics import classical, triangle
-from spherics.errors import UndeterminedError, quoted
 from spherics.units import ARCSEC, DEGREE, Array, azimuth_deg, wrap
-
-if TYPE_CHECKING:
-    from reduction.engine import Solution
 
 _HALVES_APART_S = 600.0
 _TRUSTED_CLOCK_S = 3 * 3600.0
@@ -82,7 +80,7 @@ def _check_sequence(problem: Problem, first: Array, last: Array) -> None:
     obs = problem.obs
     start_s, end_s = obs.tt_s[first], obs.tt_s[last]
     stray = np.abs(start_s + end_s - np.median(start_s + end_s))
-    slack_s, kept = 5 * obs.sigma_time[first].max(), np.argsort(start_s)
+    slack_s, kept = 5 * obs.budget.time_s[first].max(), np.argsort(start_s)
     for _ in range(len(first) // 3):
         clash = np.flatnonzero((np.diff(end_s[kept]) > slack_s) & (np.diff(start_s[kept]) > slack_s))
         if not len(clash):
@@ -133,7 +131,7 @@ def _report(solution: Solution, result: dict[str, Any]) -> None:
         spread = solution.values["spread"][obs.set[read]]
         excess = 2 * np.abs(spread - np.median(spread)) / ARCSEC
         for row, arcsec in zip(read, excess, strict=True):
-            if arcsec > 60 + 6 * np.hypot(obs.sigma_circle[row], 15 * obs.sigma_time[row]):
+            if arcsec > 60 + 6 * np.hypot(obs.budget.circle_arcsec[row], 15 * obs.budget.time_s[row]):
                 result["warnings"].append(
                     f"The distance between the two readings of set {quoted(problem.set_labels[obs.set[row]])} is "
                     f"{arcsec / 60:.1f}' from what its times allow. Only their mean is used."

@@ -9,21 +9,19 @@ from __future__ import annotations
 import numpy as np
 
 from catalogs import events
-from reduction.methods.untimed import rough_instants, written_sides
-from reduction.problem import Method, Problem
-from spherics.errors import StarpairError
+from notation.errors import StarpairError
+from reduction.adjustment.problem import Method, Problem
 from spherics.units import ARCSEC, Array, wrap
 
 
 def _prepare(problem: Problem) -> None:
     obs, station = problem.obs, problem.station
-    near_s, timed = rough_instants(problem)
+    near_s, timed, side = obs.tt_s, obs.timed, obs.side
     tracks = problem.tracks(near_s)
     east_s, west_s = (events.at_digression(tracks, station, west, near_s) for west in (False, True))
     if len(never := np.flatnonzero(obs.celestial & (np.isnan(east_s) | (obs.target < 0)))):
         cause = "It has no digression at this latitude: only stars between the zenith and the pole do."
         raise StarpairError(*(problem.fault(row, cause, "target") for row in never))
-    side = written_sides(problem, ("east", "west"))
     side = np.where((side == 0) & timed, np.where(np.abs(west_s - near_s) < np.abs(east_s - near_s), 1, -1), side)
     azimuth = {
         s: tracks.place(np.where(obs.celestial, t, near_s), station).azimuth for s, t in ((-1, east_s), (1, west_s))
@@ -31,7 +29,7 @@ def _prepare(problem: Problem) -> None:
     if (obs.celestial & (side == 0)).any():
         side = _sides_from_readings(problem, side, azimuth)
     obs.tt_s = np.where(obs.celestial, np.where(side > 0, west_s, east_s), obs.tt_s)
-    obs.sigma_time = np.zeros(len(side))
+    obs.budget.time_s[:] = np.zeros(len(side))
     if len(set(side[obs.celestial].tolist())) == 2 and "latitude" not in problem.required:
         problem.optional.insert(0, "latitude")
 
@@ -66,4 +64,4 @@ def _sides_from_readings(problem: Problem, side: Array, azimuth: dict[int, Array
     return side
 
 
-METHOD = Method("digressions", timed=False, overnight=True, prepare=_prepare)
+METHOD = Method("digressions", timed=False, overnight=True, sides=("east", "west"), prepare=_prepare)

@@ -3,6 +3,6 @@
 Each set has its own circle zero, so only differences of azimuth count, and refraction drops out.
 """
 
-from reduction.problem import Method
+from reduction.declaration import Method
 
-METHOD = Method("horizontal-angles", solves="position", preset="douglas", family="horizontal-angles")
+METHOD = Method("horizontal-angles", solves="position", preset="douglas")

@@ -6,22 +6,19 @@ it needs `instrument-azimuth`, a known mark in the set, or a known clock (`solve
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from reduction.problem import Method, Problem
+from reduction.adjustment.problem import Method, Problem
+from reduction.adjustment.solution import Solution
 from spherics.units import ARCSEC, wrap
-
-if TYPE_CHECKING:
-    from reduction.engine import Solution
 
 
 def _prepare(problem: Problem) -> None:
-    given = [book.header.get("instrument-azimuth") for book in problem.books]
-    if all(isinstance(value, float) for value in given):
+    if not np.isnan(given := problem.obs.given["instrument-azimuth"]).any():
         problem.required.remove("zero")
-        problem.start["zero"][problem.obs.set] = np.array(given)[problem.obs.book] * ARCSEC
+        problem.start["zero"][problem.obs.set] = given
 
 
 def _report(solution: Solution, result: dict[str, Any]) -> None:

@@ -8,23 +8,23 @@ from __future__ import annotations
 
 import numpy as np
 
-from reduction.problem import Method, Problem
+from notation.angles import format_dms
+from notation.errors import StarpairError, UndeterminedError, quoted
+from reduction.adjustment.problem import Method, Problem
 from spherics import triangle
-from spherics.angles import format_dms
-from spherics.errors import StarpairError, UndeterminedError, quoted
 from spherics.units import DEGREE, TAU, Array, wrap
 
 
 def _prepare(problem: Problem) -> None:
     obs = problem.obs
     place = problem.tracks().place(obs.tt_s, problem.station)
-    seen = np.array([place.azimuth, problem.air(obs).apparent(place.zenith)])
+    seen = np.array([place.azimuth, obs.air.apparent(place.zenith)])
     centre = obs.distance + obs.limb_toward * place.semidiameter
     known = np.isin(np.arange(len(problem.mark_names)), obs.mark[~obs.celestial & ~np.isnan(obs.zenith_read)])
     for number, book in enumerate(problem.books):
-        if "mark-altitude" in book.header:
+        if book.mark_zenith is not None:
             marks = obs.mark[(obs.book == number) & obs.celestial]
-            known[marks], problem.start["mark-zenith"][marks] = True, (90 - book.header["mark-altitude"]) * DEGREE
+            known[marks], problem.start["mark-zenith"][marks] = True, book.mark_zenith
     sought = np.unique(obs.mark[obs.celestial])
     if not known[sought].all():
         problem.required.append("mark-zenith")

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from reduction.problem import Method, Problem
+from reduction.adjustment.problem import Method, Problem
+from reduction.methods import horizontal_angles
 from spherics.units import DEGREE
 
 
@@ -16,7 +17,7 @@ def _check_faces(problem: Problem) -> None:
     """In a clamped set the side of the zenith fixes the face. One row alone against that rule is a slip of the pen."""
     obs = problem.obs
     azimuth = problem.tracks().place(obs.tt_s, problem.station).azimuth
-    sets = problem.rows_by_set(obs.celestial & obs.clamped & (obs.collimation != 0))
+    sets = problem.rows_by_set(obs.celestial & obs.clamped & (obs.given["collimation"] != 0))
     odd = []
     for rows in sets:
         turn = np.cos(azimuth[rows] - azimuth[rows[0]])
@@ -34,6 +35,6 @@ METHOD = Method(
     solves="position",
     where_determined=("collimation", "flexure"),
     preset="douglas",
-    family="horizontal-angles",
+    family=horizontal_angles.METHOD,
     prepare=_check_faces,
 )

@@ -1,0 +1,69 @@
+"""Map grids, through pyproj. Geodetic coordinates are taken as WGS 84, and no datum grid is ever downloaded."""
+
+from __future__ import annotations
+
+import math
+import warnings
+
+import pyproj
+from pyproj.exceptions import ProjError
+from pyproj.transformer import TransformerGroup
+
+from notation.errors import StarpairError
+
+_STEP_M = 20.0
+_COMPASS = {"east": (0, 1), "west": (0, -1), "north": (1, 1), "south": (1, -1)}
+
+
+class Grid:
+    def __init__(self, code: str) -> None:
+        pyproj.network.set_network_enabled(False)
+        try:
+            self.crs = pyproj.CRS(code).to_2d()
+            if not self.crs.is_projected:
+                raise StarpairError(f"{code} ({self.crs.name}) is not a map grid. Give a projected system's code.")
+            self._to_grid = pyproj.Transformer.from_crs("EPSG:4326", self.crs)
+        except ProjError:
+            raise StarpairError(f"{code} is not a system that PROJ can use. Check the code.") from None
+        self.code = code
+        # For each of the grid's own axes: whether it is the easting (0) or the northing (1), and its sign.
+        self._axes = [_COMPASS.get(axis.direction.lower(), (0, 1)) for axis in self.crs.axis_info]
+        if self._axes[0][0] == self._axes[1][0]:  # a polar grid, whose axes both point away from the pole
+            self._axes = [(int("north" in axis.name.lower()), 1) for axis in self.crs.axis_info]
+
+    def geodetic(self, easting: float, northing: float) -> tuple[float, float]:
+        """Latitude and longitude. A westing or a southing is given as the grid writes it."""
+        first, second = ((easting, northing)[which] for which, _ in self._axes)
+        lat, lon = self._to_grid.transform(first, second, direction="INVERSE")
+        if not math.isfinite(lat + lon) or self.outside(lat, lon, margin_deg=3):
+            raise StarpairError(f"This point is far outside {self.crs.name}. Are easting and northing swapped?")
+        return lat, lon
+
+    def outside(self, lat: float, lon: float, margin_deg: float = 0.5) -> bool:
+        area = self.crs.area_of_use
+        if area is None:
+            return False
+        width = (area.east - area.west) % 360 or 360
+        within = (lon - area.west + margin_deg) % 360 <= width + 2 * margin_deg
+        return not (within and area.south - margin_deg <= lat <= area.north + margin_deg)
+
+    def datum_doubt_m(self, lat: float, lon: float) -> float | None:
+        """The stated accuracy of the best shift from WGS 84 that works offline here; None if it has none."""
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            area = pyproj.transformer.AreaOfInterest(lon, lat, lon, lat)
+            usable = TransformerGroup("EPSG:4326", self.crs, area_of_interest=area).transformers
+        return usable[0].accuracy if usable and usable[0].accuracy >= 0 else None
+
+    def bearing_deg(self, lat: float, lon: float, azimuth_deg: float) -> float:
+        """The direction on the grid, clockwise from grid north, of the geodesic at the station."""
+        ends = []
+        for distance_m in (-_STEP_M, _STEP_M):
+            end_lon, end_lat, _ = pyproj.Geod(ellps="WGS84").fwd(lon, lat, azimuth_deg, distance_m)
+            ends.append(self._to_grid.transform(end_lat, end_lon))
+        step = [0.0, 0.0]
+        for (which, sign), start, end in zip(self._axes, *ends, strict=True):
+            step[which] = sign * (end - start)
+        if not abs(math.hypot(*step)) < 100 * _STEP_M:
+            raise StarpairError(f"The station cannot be put on {self.crs.name}. Check the code and the position.")
+        return math.degrees(math.atan2(*step)) % 360

@@ -1,0 +1,168 @@
+"""Angles and numbers as people write them.
+
+Read: `52 22 52.4`, `52°22′52.4″`, `52:22:52,4`, `52-22-52`, `52d22m52s`, `52 22.9`, `N 52 22 52`, `13 04 W`,
+`-0 30 00`, `52.38°`, `48.1234g`, and a bare number in the unit that the caller names.
+Refused: a sign together with a hemisphere, a fraction before the last field, minutes or seconds above 60.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable
+
+from notation.errors import StarpairError, quoted
+
+ANGLE_UNITS = ("dms", "deg", "gon", "ddd.mmss")
+LONGEST = 80  # no angle, number or time is longer; it also bounds the work of every pattern
+
+_MARKS = str.maketrans(
+    dict.fromkeys("−–—‑", "-")
+    | dict.fromkeys("º˚", "°")
+    | dict.fromkeys("′’‘´`", "'")
+    | dict.fromkeys("″”“", '"')
+    | dict.fromkeys("\u00a0\u202f\u2009\t", " ")
+    | {",": "."}
+)
+_FIELD = r"(\d+(?:\.\d*)?)"
+_SEXAGESIMAL = re.compile(
+    rf"""{_FIELD}(?:\s*[°d:-]\s*|\s+){_FIELD}(?:(?:\s*['m:-]\s*|\s+){_FIELD}\s*["s]?|\s*['m])?""", re.ASCII
+)
+_SINGLE = re.compile(r"(\d+(?:\.\d*)?|\.\d+)(e[+-]?\d{1,2})?\s*(°|d|deg|g|gon|grad|ᵍ)?", re.ASCII)
+_NUMBER = re.compile(r"""([+-]?)\s*((?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d{1,2})?)\s*(.*)""", re.ASCII)
+_COMPASS = r"(north|south|east|west|[nsew])\.?"
+_HEMISPHERE = re.compile(rf"{_COMPASS}\s*([^a-z].*)|(.*[^a-z])\s*{_COMPASS}")
+
+
+def _tidy(text: str) -> str:
+    return text[: LONGEST + 1].translate(_MARKS).replace("''", '"').strip().lower() if len(text) <= LONGEST else "?"
+
+
+def parse_number(text: str, units: tuple[str, ...] = ()) -> float:
+    """A finite number, with a decimal point or comma, and perhaps one of `units` after it."""
+    match = _NUMBER.fullmatch(_tidy(text))
+    if not match or (match[3] and match[3] not in units):
+        unit = f" (in {units[0]})" if units else ""
+        raise StarpairError(f"{quoted(text)} is not a number. Write it like 12.5{unit}.")
+    return float(match[1] + match[2])
+
+
+def bounded(value: float, low: float, high: float, unit: str = "") -> float:
+    if not low <= value <= high:
+        raise StarpairError(f"{value:g} is out of range. Give a value from {low:g} to {high:g}{unit and ' ' + unit}.")
+    return value
+
+
+def parse_angle(
+    text: str, unit: str = "deg", hemispheres: str = "", warn: Callable[[str], None] | None = None
+) -> float:
+    """Degrees from text.
+
+    `unit` says what a bare number means; under `dms` one that could be decimal or packed is refused, and under
+    `explicit` every one is. `hemispheres` is the positive and the negative letter, such as "ns".
+    """
+    body, sign = _split_sign(text, hemispheres)
+    if match := _SINGLE.fullmatch(body):
+        digits = f"{float(match[1] + match[2]):.12f}" if match[2] else match[1]
+        if match[3]:
+            return sign * float(digits) * (0.9 if match[3][0] in "gᵍ" else 1.0)
+        return sign * _bare(digits, unit, text, warn)
+    match = _SEXAGESIMAL.fullmatch(re.sub(r'"(\.\d+)$', r"\1", body))
+    if not match or "." in match[1] or (match[3] and "." in match[2]):
+        raise StarpairError(f"{quoted(text)} is not an angle. Write it like 52 22 52.4, 52.3812° or 58.2014g.")
+    if unit == "gon" and not re.search("[°d]", body):
+        raise StarpairError(f"{quoted(text)} is in groups, but the book's angles are gon. Write it like 58.2014.")
+    return sign * _combine(float(match[1]), float(match[2]), float(match[3] or 0), text, warn)
+
+
+def _split_sign(text: str, hemispheres: str) -> tuple[str, float]:
+    body, letter = _tidy(text), ""
+    match = _HEMISPHERE.fullmatch(body)
+    seconds_mark = match and match[4] == "s" and "m" in match[3] and "s" not in match[3]
+    if match and not seconds_mark:
+        letter, body = (match[1] or match[4])[0], (match[2] or match[3]).strip()
+        if letter not in hemispheres:
+            allowed = f"Use {' or '.join(hemispheres.upper())}." if hemispheres else "Leave the letter out."
+            raise StarpairError(f"{quoted(text)} has the compass letter {letter.upper()}. {allowed}")
+        if body.startswith("-") or (body.startswith("+") and letter == hemispheres[1]):
+            raise StarpairError(f"{quoted(text)} has both a sign and a hemisphere. Give one of them.")
+    negative = body.startswith("-") or (letter != "" and letter == hemispheres[1])
+    return (body[1:].strip() if body[:1] in ("+", "-") else body), -1.0 if negative else 1.0
+
+
+def _bare(digits: str, unit: str, text: str, warn: Callable[[str], None] | None) -> float:
+    if unit in ("deg", "gon"):
+        return float(digits) * (0.9 if unit == "gon" else 1.0)
+    if unit == "explicit":
+        raise StarpairError(f"{quoted(text)} does not say its unit. Write it like 52 22 52.4, 52.3812° or 58.2014g.")
+    whole, _, fraction = digits.partition(".")
+    fraction = fraction.ljust(4, "0")  # a spreadsheet drops trailing zeros: 96.1 is 96°10'00"
+    minutes, seconds = float(fraction[:2]), float(f"{fraction[2:4]}.{fraction[4:]}")
+    if unit == "ddd.mmss":
+        return _combine(float(whole or 0), minutes, seconds, text, warn)
+    if (minutes or seconds) and minutes <= 60 and seconds <= 60:
+        raise StarpairError(
+            f"{quoted(text)} could be decimal degrees or packed ddd.mmss. "
+            "Say which with '# angles: deg', '# angles: ddd.mmss' or '# angles: gon', or write it like 52 22 52.4."
+        )
+    return float(digits)
+
+
+def _combine(degrees: float, minutes: float, seconds: float, text: str, warn: Callable[[str], None] | None) -> float:
+    if minutes > 60 or seconds >= 61:
+        raise StarpairError(f"{quoted(text)} has more than 60 minutes or seconds. Check the reading and its unit.")
+    value = degrees + minutes / 60 + seconds / 3600
+    if warn and (minutes == 60 or seconds >= 60):
+        warn(f"{quoted(text)} has 60 minutes or seconds; it was carried and read as {format_dms(value)}.")
+    return value
+
+
+def parse_latitude(text: str) -> float:
+    value = parse_angle(text, "deg", "ns")
+    if abs(value) > 90:
+        raise StarpairError(f"{quoted(text)} lies beyond 90°. Are latitude and longitude swapped?")
+    return value
+
+
+def parse_longitude(text: str) -> float:
+    """Degrees east, from -180 to 180; 0 to 360 is accepted too."""
+    value = bounded(parse_angle(text, "deg", "ew"), -180, 360, "degrees, east positive")
+    return value - 360 if value > 180 else value
+
+
+def sexagesimal(value: float, places: int, period: int | None = None) -> tuple[str, int, int, str]:
+    """Sign, whole units, minutes and seconds, rounded once so that 59.999 carries."""
+    scale = 10**places
+    ticks = round(value % period * 3600 * scale) % (period * 3600 * scale) if period else round(value * 3600 * scale)
+    whole, rest = divmod(abs(ticks), 3600 * scale)
+    minutes, rest = divmod(rest, 60 * scale)
+    seconds = f"{rest // scale:02d}" + (f".{rest % scale:0{places}d}" if places else "")
+    return "-" if ticks < 0 else "", whole, minutes, seconds
+
+
+def format_dms(degrees: float, places: int = 2, *, circle: bool = False, marks: bool = True) -> str:
+    """52°22'52.40", or 52 22 52.40 without marks. On a circle, 359.9999999° prints as 0°."""
+    sign, whole, minutes, seconds = sexagesimal(degrees, places, 360 if circle else None)
+    return f"{sign}{whole}°{minutes:02d}'{seconds}\"" if marks else f"{sign}{whole} {minutes:02d} {seconds}"
+
+
+def format_hms(seconds_of_day: float, places: int = 1) -> str:
+    _, hours, minutes, seconds = sexagesimal(seconds_of_day / 3600, places, 24)
+    return f"{hours:02d}:{minutes:02d}:{seconds}"
+
+
+def format_hemisphere(degrees: float, letters: str, places: int = 2, *, marks: bool = True) -> str:
+    return f"{format_dms(abs(degrees), places, marks=marks)} {letters[degrees < 0]}"
+
+
+def format_reading(degrees: float, unit: str, places: int = 2, *, marks: bool = False) -> str:
+    """A circle reading in one of ANGLE_UNITS, about as fine as `places` decimals of an arcsecond."""
+    if math.isnan(degrees):
+        return ""
+    if unit == "dms":
+        return format_dms(degrees, places, circle=True, marks=marks)
+    if unit == "ddd.mmss":
+        _, whole, minutes, seconds = sexagesimal(degrees, places, 360)
+        return f"{whole}.{minutes:02d}{seconds.replace('.', '')}"
+    full = 400 if unit == "gon" else 360
+    return f"{round(degrees * full / 360, places + 4) % full:.{places + 4}f}"

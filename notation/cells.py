@@ -1,0 +1,187 @@
+"""From a star table's or field book's bytes to numbered rows of text cells: encodings, separators and workbooks."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import datetime as dt
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from notation.errors import Fault, StarpairError, TooLargeError, quoted
+
+MOST_BYTES, MOST_ROWS = 20_000_000, 200_000
+_MOST_CELLS = 40 * MOST_ROWS
+_LINES_ABOVE_TABLE = 2000
+_SPLIT_IT = "Split it into several books and reduce them together."
+_MARKED = [
+    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
+]  # fmt: skip
+_GREEK_1253 = re.compile(rb'[,;\t"\r\n][\xe1-\xf9]\d? [A-Z][A-Za-z]{2}')
+
+Row = tuple[int, list[str]]
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file that has been read, or text that stands for one."""
+
+    name: str
+    data: bytes
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        if len(self.data) > MOST_BYTES:
+            raise TooLargeError(Fault(f"It is larger than 20 MB. {_SPLIT_IT}", self.name))
+
+    @classmethod
+    def open(cls, path: str | Path, encoding: str | None = None) -> Source:
+        try:
+            with open(path, "rb") as file:
+                return cls(str(path), file.read(MOST_BYTES + 1), encoding)
+        except OSError as error:
+            raise StarpairError(Fault(f"{error.strerror}. Check the path.", str(path))) from None
+
+    def text(self, warn: Callable[[str], None]) -> str:
+        data, encoding = self.data, self.encoding
+        encoding = next((name for mark, name in _MARKED if data.startswith(mark)), encoding)
+        if not encoding and data[:200].count(0) > len(data[:200]) / 4:
+            encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+        try:
+            text = data.decode(encoding or "utf-8")
+        except (LookupError, ValueError):
+            if encoding:
+                raise self.error(f"It cannot be read as {quoted(encoding)}. Save it as CSV in UTF-8.") from None
+            page = "cp1253" if _GREEK_1253.search(data) else "cp1252"
+            text = data.decode(page, "replace")
+            warn(f"The file is not UTF-8 and was read as {page}. If names look wrong, give --encoding.")
+        text = text.rstrip("\0\x1a").replace("\ufeff", "").replace("\u200b", "")
+        if "\0" in text:
+            raise self.error("It is not a text file or an .xlsx workbook. Save it as CSV or .xlsx.")
+        return text
+
+    def error(self, message: str, line: int | None = None) -> StarpairError:
+        return StarpairError(Fault(message, self.name, line))
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`above` is what stands over the table; `table` starts with its heading row. No row is empty."""
+
+    above: list[Row]
+    table: list[Row]
+    separator: str  # empty for a workbook
+
+
+def read_grid(source: Source, is_heading: Callable[[list[str]], bool], warn: Callable[[str], None]) -> Grid | None:
+    """None if no row is a heading."""
+    grid = _workbook(source, is_heading) if source.data[:4] == b"PK\x03\x04" else _delimited(source, is_heading, warn)
+    if grid and len(grid.table) > MOST_ROWS + 1:
+        raise _too_many(source)
+    return grid
+
+
+def _too_many(source: Source) -> TooLargeError:
+    return TooLargeError(Fault(f"It has more than {MOST_ROWS:,} rows. {_SPLIT_IT}", source.name))
+
+
+def _split(line: str, separator: str) -> list[str]:
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return [line]
+
+
+def _delimited(source: Source, is_heading: Callable[[list[str]], bool], warn: Callable[[str], None]) -> Grid | None:
+    lines = source.text(warn).replace("\r\n", "\n").replace("\r", "\n").split("\n", 3 * MOST_ROWS)
+    if len(lines) > 3 * MOST_ROWS:
+        raise _too_many(source)
+    for start, line in enumerate(lines[:_LINES_ABOVE_TABLE]):
+        separator = max(",;\t|", key=line.count)
+        if is_heading(_split(line, separator)):
+            above = [(n, _split_keeping_spaces(text, separator)) for n, text in enumerate(lines[:start], 1)]
+            table = list(_table(source, lines, start, separator))
+            return Grid([row for row in above if "".join(row[1]).strip()], table, separator)
+    return None
+
+
+def _split_keeping_spaces(line: str, separator: str) -> list[str]:
+    try:
+        return next(csv.reader([line.strip(" ")], delimiter=separator), [])
+    except csv.Error:
+        return [line]
+
+
+def _table(source: Source, lines: list[str], start: int, separator: str) -> Iterator[Row]:
+    reader = csv.reader(
+        (f"{line.rstrip(' ')}\n" for line in lines[start:]), delimiter=separator, strict=True, skipinitialspace=True
+    )
+    number, count = start + 1, 0
+    unclosed = 'A quotation mark opens a cell and does not close it. Remove the ", or write it twice inside quotes.'
+    try:
+        for cells in reader:
+            following = start + reader.line_num + 1
+            if following > number + 1 and any("\n" in cell and cell.count(separator) > 2 for cell in cells):
+                raise source.error(unclosed, number)
+            if "".join(cells).strip():
+                yield number, cells
+                if (count := count + 1) > MOST_ROWS + 1:
+                    return
+            number = following
+    except csv.Error as error:
+        raise source.error("A cell is too long." if "limit" in str(error) else unclosed, number) from None
+
+
+def _workbook(source: Source, is_heading: Callable[[list[str]], bool]) -> Grid | None:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(source.data)) as archive:  # zipfile never unpacks past a declared size
+            if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
+                raise TooLargeError(Fault(f"It unpacks to more than 20 MB. Save it as CSV. {_SPLIT_IT}", source.name))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            grids = []
+            for sheet in openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True).worksheets:
+                sheet.reset_dimensions()
+                rows = _sheet_rows(source, sheet.iter_rows(values_only=True))
+                start = next((i for i, (_, cells) in enumerate(rows[:_LINES_ABOVE_TABLE]) if is_heading(cells)), None)
+                if start is not None:
+                    grids.append(Grid(rows[:start], rows[start:], ""))
+    except StarpairError:
+        raise
+    except Exception:  # a damaged archive fails in zipfile, zlib, the XML parser or openpyxl, each in its own way
+        raise source.error("It is not a sound .xlsx workbook. Save it again as .xlsx or CSV.") from None
+    if len(grids) > 1:
+        raise source.error("Several of its sheets hold a table. Save each as a book of its own.")
+    return grids[0] if grids else None
+
+
+def _sheet_rows(source: Source, values: Iterator[tuple[object, ...]]) -> list[Row]:
+    rows, cells = [], 0
+    for number, row in enumerate(values, 1):
+        if (cells := cells + 1 + len(row)) > _MOST_CELLS:
+            raise _too_many(source)
+        if any(value is not None and str(value).strip() for value in row):
+            rows.append((number, [cell_text(value) for value in row]))
+    return rows
+
+
+def cell_text(value: object) -> str:
+    """A workbook's or a table's cell, as it would be typed."""
+    if value is None:
+        return ""
+    if isinstance(value, dt.datetime):
+        return value.date().isoformat() if value.time() == dt.time() else value.isoformat()
+    if isinstance(value, dt.timedelta):  # a duration, or an angle typed with colons
+        minutes, seconds = divmod(round(abs(value.total_seconds()), 6), 60)
+        return f"{'-' * (value.days < 0)}{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    if isinstance(value, float):
+        return f"{value:.12f}".rstrip("0").rstrip(".") if abs(value) < 100 else f"{value:.14g}"
+    return str(value)

@@ -1,0 +1,83 @@
+"""The kinds of clock that a book or a programme can be kept on."""
+
+from __future__ import annotations
+
+import datetime as dt
+import difflib
+import functools
+import re
+import zoneinfo
+from dataclasses import dataclass
+
+from notation.dates import offset_text, parse_offset
+from notation.errors import StarpairError, quoted
+
+_KINDS = {
+    "utc": "utc", "z": "utc", "gmt": "utc", "ut": "utc", "gps": "gps", "gpst": "gps",
+    "local-mean": "local-mean", "lmt": "local-mean", "sidereal": "sidereal", "local-sidereal": "sidereal",
+}  # fmt: skip
+_J2000 = dt.datetime(2000, 1, 1, 12)
+
+
+@dataclass(frozen=True)
+class Clock:
+    """`kind` is utc, gps, zone, offset, local-mean or sidereal (local apparent)."""
+
+    name: str = "utc"
+    kind: str = "utc"
+    offset_s: float = 0.0
+
+    @property
+    def local(self) -> bool:
+        """Whether it keeps the station's own time, and so knows nothing of the longitude."""
+        return self.kind in ("local-mean", "sidereal")
+
+    def offset_at(self, utc_s: float) -> float:
+        """Civil time less UTC at an instant."""
+        if self.kind != "zone":
+            return self.offset_s
+        moment = (_J2000 + dt.timedelta(seconds=utc_s)).replace(tzinfo=dt.UTC)
+        return _offset(moment.astimezone(zoneinfo.ZoneInfo(self.name)))
+
+    def offsets_of(self, reading_s: float) -> tuple[float, float]:
+        """A zone's offset at a reading, before and after any change of the clocks.
+
+        The first is the larger in the hour that comes twice, and the smaller in the hour that is skipped.
+        """
+        moment = (_J2000 + dt.timedelta(seconds=reading_s)).replace(tzinfo=zoneinfo.ZoneInfo(self.name))
+        return _offset(moment), _offset(moment.replace(fold=1))
+
+    def doubts(self, date: dt.date) -> list[str]:
+        if self.kind == "zone" and date.year < 1970:
+            return [
+                f"Rules for {self.name} before 1970 differ between time-zone databases, by 19 minutes in places. "
+                "Give the clock as an offset, such as +01:00."
+            ]
+        return []
+
+
+def _offset(moment: dt.datetime) -> float:
+    return (moment.utcoffset() or dt.timedelta()).total_seconds()
+
+
+@functools.cache
+def _zones() -> dict[str, str]:
+    return {name.lower(): name for name in zoneinfo.available_timezones() if name != "localtime"}
+
+
+def parse_clock(text: str) -> Clock:
+    word = text.strip().lower().replace("−", "-")[:80]
+    if kind := _KINDS.get(re.sub(r"[\s_]+", "-", word).removesuffix("-time")):
+        return Clock(kind, kind)
+    if match := re.fullmatch(r"(?:utc|gmt)?\s*([+-].*)", word):
+        offset_s = parse_offset(match[1].replace(" ", ""))
+        return Clock(offset_text(offset_s), "offset", offset_s)
+    # Abbreviations such as CET are refused: the database gives some of them summer time, and others none.
+    if "/" in word and (zone := _zones().get(word.replace(" ", "_"))):
+        return Clock(zone, "zone")
+    near = difflib.get_close_matches(word, [*_KINDS, *(name for name in _zones() if "/" in name)], 1, 0.7)
+    hint = f"Did you mean {_zones().get(near[0], near[0])}? " if near else ""
+    raise StarpairError(
+        f"{quoted(text)} is not a known clock. {hint}"
+        "Use utc, gps, local-mean, sidereal, a zone such as Europe/Berlin, or an offset such as +08:00."
+    )

@@ -1,0 +1,119 @@
+"""What the sheets and the reports share: type, tables, and pages in memory. Black on white only, for a red torch."""
+
+from __future__ import annotations
+
+import functools
+import io
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+from xml.sax.saxutils import escape
+
+import matplotlib
+from reportlab.lib import pagesizes
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.lib.units import mm
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFont
+from reportlab.platypus import BaseDocTemplate, Frame, LongTable, PageTemplate, Paragraph
+
+from notation.tables import Table, printable
+
+PLAIN, BOLD = "DejaVuSans", "DejaVuSans-Bold"
+MARGIN = 12 * mm
+SIZES = {"a4": pagesizes.A4, "letter": pagesizes.LETTER}
+DRAWING = threading.RLock()  # neither ReportLab's fonts nor Matplotlib's can be shared between threads
+GRAPH_STYLE: Any = {"text.parse_math": False, "font.size": 9, "pdf.fonttype": 42, "svg.hashsalt": "starpair"}
+_ROWS_AT_ONCE = 400  # ReportLab's cost grows with the square of a table's length
+
+
+@functools.cache
+def load_fonts() -> None:
+    for name in (PLAIN, BOLD):
+        pdfmetrics.registerFont(TTFont(name, str(Path(matplotlib.get_data_path()) / "fonts" / "ttf" / f"{name}.ttf")))
+
+
+def paragraph(text: str, size: float = 10, bold: bool = False, **style: Any) -> Paragraph:
+    """Text that stays text: ReportLab would otherwise obey markup in it."""
+    load_fonts()
+    style = {
+        "fontName": BOLD if bold else PLAIN,
+        "fontSize": size,
+        "leading": 1.25 * size,
+        "spaceAfter": size / 2,
+    } | style
+    return Paragraph(escape(printable(text[:1500])), ParagraphStyle("text", **style))
+
+
+def heading(text: str) -> Paragraph:
+    return paragraph(text, 12, bold=True, spaceBefore=12, keepWithNext=True)
+
+
+def fitted(text: str, font: str, size: float, width: float) -> str:
+    text = printable(text[:200])
+    while len(text) > 1 and pdfmetrics.stringWidth(text, font, size) > width:
+        text = text[:-2] + "…"
+    return text
+
+
+def table_blocks(table: Table, width: float, size: float = 9) -> list[Any]:
+    """A table under its title, with its headings repeated on every page. Its last column wraps if it must."""
+    load_fonts()
+    lines = [[printable(cell) for cell in row] for row in [*filter(None, [table.headings]), *table.rows]]
+    widths = [
+        min(
+            max(pdfmetrics.stringWidth(cell[:200], BOLD, size) for cell in sorted(set(column), key=len)[-20:]) + 10,
+            width * 0.4,
+        )
+        for column in zip(*lines, strict=True)
+    ]
+    widths[-1] = max(widths[-1], width - sum(widths[:-1])) if not table.headings else widths[-1]
+    if sum(widths) > width:
+        size, widths = size * width / sum(widths), [w * width / sum(widths) for w in widths]
+
+    def cell(text: str, column: int) -> Any:
+        if len(text) < 8 or pdfmetrics.stringWidth(text[:200], PLAIN, size) <= widths[column] - 8:
+            return text
+        return paragraph(text[:600], size, spaceAfter=0)
+
+    style: list[Any] = [("FONT", (0, 0), (-1, -1), PLAIN, size), ("VALIGN", (0, 0), (-1, -1), "TOP")]
+    style += [
+        (f"{side}PADDING", (0, 0), (-1, -1), pad)
+        for side, pad in (("TOP", 1), ("BOTTOM", 1.5), ("LEFT", 0), ("RIGHT", 8))
+    ]
+    style += [("ALIGN", (i, 0), (i, -1), "RIGHT") for i, figures in enumerate(table.figures()) if figures]
+    top = lines[:1] if table.headings else []
+    if top:
+        style += [("FONT", (0, 0), (-1, 0), BOLD, size), ("LINEBELOW", (0, 0), (-1, 0), 0.6, "black")]
+    body = [[cell(text, i) for i, text in enumerate(line)] for line in lines[len(top) :]]
+    return [heading(table.title)] * bool(table.title) + [
+        LongTable(top + body[i : i + _ROWS_AT_ONCE], widths, style=style, repeatRows=len(top), hAlign="LEFT")
+        for i in range(0, len(body), _ROWS_AT_ONCE)
+    ]
+
+
+def text_width(paper: str) -> float:
+    return float(SIZES[paper][0] - 2 * MARGIN)
+
+
+def document(
+    story: list[Any], title: str, paper: str, head_height: float = 0, head: Callable[[Any, float], None] | None = None
+) -> bytes:
+    """A PDF with the title and a page number at each foot. `head` draws the top of each page, down from a height."""
+    out, (width, height) = io.BytesIO(), SIZES[paper]
+
+    def furnish(canvas: Any, doc: Any) -> None:
+        canvas.setFont(PLAIN, 9)
+        canvas.drawString(MARGIN, MARGIN - 8, fitted(f"starpair: {title}", PLAIN, 9, width - 4 * MARGIN))
+        canvas.drawRightString(width - MARGIN, MARGIN - 8, f"Page {doc.page}")
+        if head:
+            head(canvas, height - MARGIN)
+
+    frame = Frame(MARGIN, MARGIN + 6, width - 2 * MARGIN, height - 2 * MARGIN - 6 - head_height, 0, 0, 0, 0)
+    with DRAWING:
+        load_fonts()
+        doc = BaseDocTemplate(out, pagesize=(width, height), title=printable(title), author="starpair", invariant=True)
+        doc.addPageTemplates([PageTemplate(frames=[frame], onPage=furnish)])
+        doc.build(story)
+    return out.getvalue()

@@ -1,0 +1,1 @@
+"""A programme as text, as a setting sheet and as graphs."""

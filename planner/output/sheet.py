@@ -1,0 +1,129 @@
+"""The setting sheet: large black figures for a red torch, with room to write."""
+
+from __future__ import annotations
+
+import itertools
+from typing import Any
+
+from reportlab.platypus import Flowable, KeepTogether, PageBreak
+
+from notation import paper
+from notation.paper import BOLD, PLAIN
+from planner.output import text as display
+from planner.programme import SOLAR_FILTER, Programme
+
+_ROW, _MARK_ROW, _LARGE, _SMALL = 54.0, 26.0, 13.5, 9.5
+# Each column's left edge, in points from the margin.
+_SET, _TARGET, _CLOCK, _FACE, _AZIMUTH, _ZENITH, _WRITE = 0, 31, 130, 206, 229, 322, 408
+_KEY = (
+    "ST: sidereal time.  −1m, +1m: a minute before and after.  II: the circles in face II.  Zenith includes refraction."
+)
+_LABELS = {"hz": "Hz", "tilt": "Tilt", "offset": "Offset", "temperature": "°C"}
+
+
+class _Row(Flowable):
+    def __init__(self, row: dict[str, Any], programme: Programme, opens_set: bool, new_date: bool) -> None:
+        super().__init__()
+        self.row, self.opens_set, self.new_date = row, opens_set, new_date
+        self.unit, self.star = programme.night.limits.angles, "azimuth_deg" in row
+        self.blanks = ["Time"] * (self.star and programme.night.request.method != "digressions")
+        self.blanks += [_LABELS[c] for c in programme.columns if c in _LABELS and (c != "offset" or not self.star)]
+        self.width, self.height = paper.text_width(programme.night.limits.paper), _ROW if self.star else _MARK_ROW
+
+    def _lines(self, x: float, width: float, large: str, *small: str) -> None:
+        size, font = _LARGE, PLAIN if "spare_for" in self.row else BOLD
+        while size > _SMALL and self.canv.stringWidth(large, font, size) > width:
+            size -= 0.5
+        self.canv.setFont(font, size)
+        self.canv.drawString(x, self.height - 16, paper.fitted(large, font, size, width))
+        self.canv.setFont(PLAIN, _SMALL)
+        for k, text in enumerate(small):
+            self.canv.drawString(x, self.height - 28.5 - 11 * k, paper.fitted(text, PLAIN, _SMALL, width))
+
+    def _angle(self, x: float, width: float, key: str, second_face: float) -> None:
+        now = self.row[f"{key}_deg"]
+        around = [
+            f"{sign}1m {display.setting(self.row[f'{key}_{when}_deg'], self.unit, False)}"
+            for sign, when in (("−", "before"), ("+", "after"))
+        ]
+        circle = [f"II: {display.setting(second_face, self.unit)}"] * (self.row["face"] == "II")
+        self._lines(x, width, display.setting(now, self.unit), *around, *circle)
+
+    def draw(self) -> None:
+        row, canvas = self.row, self.canv
+        canvas.setLineWidth(1.8 if self.opens_set else 0.4)
+        canvas.line(0 if self.opens_set else _TARGET - 4, self.height, self.width, self.height)
+        if self.opens_set:
+            self._lines(_SET, _TARGET - _SET - 5, *(str(row["set"]).split() or [""])[:2])
+        magnitude = [f"mag {row['magnitude']:.1f}"] if "magnitude" in row else []
+        self._lines(_TARGET, (_CLOCK if self.star else _FACE) - _TARGET - 4, row["target"], *magnitude)
+        self._lines(_FACE, _AZIMUTH - _FACE, row["face"])
+        canvas.setFont(PLAIN, _SMALL)
+        remark = display.remark(row)
+        if self.star:
+            clock = display.whole_seconds(row["clock"])
+            below = clock[8:] or (row["date"] if self.new_date else "")
+            self._lines(_CLOCK, _FACE - _CLOCK - 3, clock[:8], f"ST {display.whole_seconds(row['sidereal'])}", below)
+            self._angle(_AZIMUTH, _ZENITH - _AZIMUTH - 4, "azimuth", row["azimuth_deg"] + 180)
+            self._angle(_ZENITH, _WRITE - _ZENITH - 3, "zenith_setting", 360 - row["zenith_setting_deg"])
+        room = (_AZIMUTH if row["face"] == "II" and self.star else _WRITE) - _TARGET - 4
+        if self.star:
+            canvas.drawString(_TARGET, 3, paper.fitted(remark, PLAIN, _SMALL, room))
+        else:
+            self._lines(_AZIMUTH, _WRITE - _AZIMUTH - 4, remark)
+        canvas.setLineWidth(0.4)
+        for x in (_TARGET - 4, _WRITE):
+            canvas.line(x, 0, x, self.height)
+        step = self.height / max(len(self.blanks), 1)
+        canvas.setFont(PLAIN, 8)
+        for k, label in enumerate(self.blanks):
+            floor = self.height - step * (k + 1) if self.star else 0
+            canvas.drawString(_WRITE + 3 + (0 if self.star else 88 * k), floor + 3, label)
+            if self.star and k + 1 < len(self.blanks):
+                canvas.line(_WRITE, floor, self.width, floor)
+
+
+def sheet_pdf(programme: Programme) -> bytes:
+    limits, rows = programme.night.limits, programme.rows
+    width, sun = paper.text_width(limits.paper), SOLAR_FILTER in programme.warnings
+    unit = {"dms": "", "deg": " °", "gon": " gon"}[limits.angles]
+
+    def head(canvas: Any, top: float) -> None:
+        lines = [(BOLD, 14, display.title(programme)), (PLAIN, 10.5, display.place(programme)), (PLAIN, 8.5, _KEY)]
+        for font, size, text in (
+            lines + [(BOLD, 12, "SOLAR FILTER over the objective before you point at the Sun")] * sun
+        ):
+            top -= size + 4
+            canvas.setFont(font, size)
+            canvas.drawString(paper.MARGIN, top, paper.fitted(text, font, size, width))
+
+    def columns(canvas: Any, top: float) -> None:
+        head(canvas, top)
+        if canvas.getPageNumber() <= last_page[0]:
+            canvas.setFont(BOLD, 9)
+            names = ("Set", "Target", "Clock", "Face", f"Azimuth{unit}", f"Zenith{unit}", "Readings")
+            for x, name in zip((_SET, _TARGET, _CLOCK, _FACE - 6, _AZIMUTH, _ZENITH, _WRITE + 3), names, strict=True):
+                canvas.drawString(paper.MARGIN + x, top - head_height + 5, name)
+
+    head_height, last_page = 65 + 16 * sun, [10**6]
+    story: list[Any] = []
+    stars = [i for i, row in enumerate(rows) if "azimuth_deg" in row]
+    dated = {stars[0], *(i for before, i in itertools.pairwise(stars) if rows[i]["date"] != rows[before]["date"])}
+    for _, group in itertools.groupby(enumerate(rows), lambda entry: entry[1]["set"]):
+        story.append(KeepTogether([_Row(row, programme, k == 0, i in dated) for k, (i, row) in enumerate(group)]))
+    notes = [programme.instructions, display.prediction(programme), *programme.warnings]
+    story += [_LastRow(last_page), KeepTogether([paper.heading("Notes"), *map(paper.paragraph, notes)])]
+    for table in programme.tables:
+        story += [PageBreak()] * (len(table.rows) > 20) + paper.table_blocks(table, width, 11.5)
+    return paper.document(story, display.title(programme), limits.paper, head_height, columns)
+
+
+class _LastRow(Flowable):
+    """Notes the page on which the rows end, so that later pages carry no column headings."""
+
+    def __init__(self, page: list[int]) -> None:
+        super().__init__()
+        self.page = page
+
+    def draw(self) -> None:
+        self.page[0] = self.canv.getPageNumber()

@@ -1,0 +1,118 @@
+"""A programme in words and tables, for the terminal and the sheet."""
+
+from __future__ import annotations
+
+import datetime as dt
+from typing import Any
+
+from notation.angles import format_dms, format_hemisphere, format_reading
+from notation.tables import Table, printable
+from planner.programme import Programme
+
+_PREDICTED = {
+    "latitude_sigma_arcsec": 'latitude ±{:.3f}"', "longitude_sigma_arcsec": 'longitude ±{:.3f}"',
+    "clock_sigma_s": "clock ±{:.3f} s", "azimuth_sigma_arcsec": 'azimuth ±{:.2f}"',
+    "north_reading_sigma_arcsec": 'north reading ±{:.1f}"', "position_sigma_arcsec": 'position ±{:.3f}"',
+    "sets_needed": "{} sets for the precision asked",
+}  # fmt: skip
+
+
+def title(programme: Programme) -> str:
+    request, name = programme.night.request, programme.night.limits.station
+    return printable(f"{request.method.replace('-', ' ').capitalize()}, {request.date}{f', {name}' if name else ''}")
+
+
+def place(programme: Programme) -> str:
+    request = programme.night.request
+    position = f"{format_hemisphere(request.lat_deg, 'NS', 1)}  {format_hemisphere(request.lon_deg, 'EW', 1)}"
+    return f"{position}  {request.height_m:g} m   Clock: {request.clock.name}"
+
+
+def prediction(programme: Programme) -> str:
+    predicted = programme.predicted
+    text = (
+        "Predicted: "
+        + ", ".join(form.format(predicted[key]) for key, form in _PREDICTED.items() if key in predicted)
+        + "."
+    )
+    if "above_bound_percent" in predicted:
+        among = (
+            f"of the {predicted['candidate_sets']:,} sets considered"
+            if "candidate_sets" in predicted
+            else "within these limits"
+        )
+        among += " that ends as early" * bool(programme.night.limits.precision)
+        text += (
+            f' No programme {among} can beat {predicted["bound_arcsec"]:.3f}"; '
+            f"this is {predicted['above_bound_percent']:.1f}% above that."
+        )
+    return text
+
+
+def setting(degrees: float | None, unit: str, fine: bool = True) -> str:
+    """An angle to set: to the arcsecond, or for finding a star to the minute."""
+    if degrees is None:
+        return ""
+    if unit != "dms":
+        return format_reading(degrees, unit, 0 if fine else -2)
+    return format_dms(degrees, 0, circle=True) if fine else format_dms(round(degrees * 60) / 60, 0, circle=True)[:-3]
+
+
+def whole_seconds(clock: str) -> str:
+    """21:04:05.678 as 21:04:06, keeping any offset after it. Rounding never carries into the next day."""
+    moment = dt.datetime.strptime(clock[:12].replace(":60.", ":59."), "%H:%M:%S.%f")
+    rounded = moment + dt.timedelta(seconds=0.5)
+    return f"{rounded if rounded.day == moment.day else moment:%H:%M:%S}{clock[12:]}"
+
+
+def remark(row: dict[str, Any]) -> str:
+    parts = [
+        row.get("remark"),
+        "limb" in row and f"{row['limb']} limb",
+        "spare_for" in row and f"SPARE for {row['spare_for']}",
+    ]
+    return ", ".join(part for part in parts if part)
+
+
+def to_text(programme: Programme) -> str:
+    unit, rows = programme.night.limits.angles, programme.rows
+    headings = ["Set", "Target", "Mag", "Date", "Clock", "Sidereal", "Face", "Azimuth", "Zenith", ""]
+    cells = [
+        [
+            str(row["set"]), row["target"], f"{row['magnitude']:.1f}" if "magnitude" in row else "",
+            row["date"] if not i or row["date"] != rows[i - 1]["date"] else "", whole_seconds(row["clock"]),
+            whole_seconds(row["sidereal"]), row["face"], setting(row.get("azimuth_deg"), unit),
+            setting(row.get("zenith_setting_deg"), unit), remark(row),
+        ]
+        for i, row in enumerate(rows)
+    ]  # fmt: skip
+    parts = [
+        f"{title(programme)}\n{place(programme)}",
+        Table("", headings, cells),
+        *programme.tables,
+        prediction(programme),
+    ]
+    return "\n\n".join(map(str, parts))
+
+
+def observing(programme: Programme) -> dict[str, Any]:
+    """The blank book, each row with the text that an observer reads for it."""
+    (columns, cells, header), unit = programme.blank_book(), programme.night.limits.angles
+    rows = []
+    for row, blank in zip(programme.rows, cells, strict=True):
+        azimuth, zenith, second = row.get("azimuth_deg"), row.get("zenith_setting_deg"), row["face"] == "II"
+        circles = (
+            f"{setting(azimuth + 180, unit)} and {setting(360 - zenith, unit)}"
+            if second and azimuth is not None and zenith
+            else ""
+        )
+        rows.append({
+            "cells": blank, "utc": row["utc"], "clock": whole_seconds(row["clock"]), "magnitude": row.get("magnitude"),
+            "azimuth": setting(azimuth, unit), "zenith": setting(zenith, unit), "circles": circles,
+            "remark": remark(row), "spare": "spare_for" in row,
+        })  # fmt: skip
+    return {
+        "title": title(programme), "place": place(programme), "prediction": prediction(programme),
+        "instructions": programme.instructions, "warnings": programme.warnings, "angles": unit,
+        "header": [[key, str(value)] for key, value in header], "columns": columns, "rows": rows,
+    }  # fmt: skip

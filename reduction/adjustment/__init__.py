@@ -1,0 +1,1 @@
+"""From checked books to a least-squares solution."""

@@ -1,0 +1,160 @@
+"""The one iterated least-squares adjustment, which every method goes through."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from notation.errors import StarpairError, UndeterminedError
+from reduction.adjustment.model import HZ, ZENITH, Equations, evaluate, station_of
+from reduction.adjustment.problem import UNKNOWNS, Problem, Values
+from reduction.adjustment.solution import Solution, add_steps, unit_of
+from reduction.adjustment.undetermined import explain
+from spherics.leastsquares import Column, LinearFit
+from spherics.units import ARCSEC, DEGREE, Array
+
+# How many times worse than one pointing an unknown's error may be: to count as determined at all, and as well.
+_DETERMINED = 300.0
+_WELL = {"collimation": 10.0, "collimator": 10.0, "flexure": 40.0, "index-error": 3.0, "refraction": 2.0}
+_NESTED = ("row", "set", "night")
+_LONGEST_STEP = 3 * DEGREE
+_MOST_STEPS = 40
+
+
+class NoConvergenceError(StarpairError):
+    def __init__(self) -> None:
+        super().__init__(
+            "The adjustment does not settle: the observations do not fit the header's position and clock. "
+            "Check those, the date, the unit of the angles and the stars' names."
+        )
+
+
+def typical_sigma(equations: Equations) -> float:
+    return float(np.median(equations.sigma * equations.on_sky))
+
+
+def _step(problem: Problem, active: Array, values: Values, free: list[str]) -> Solution:
+    obs, everything = problem.obs, evaluate(problem, values)
+    equations = everything.take(active[everything.row])
+    if not len(equations.row):
+        raise UndeterminedError("No reading that this method adjusts is left. Check the method and the columns.")
+    slots, partials = list[tuple[str, int | None]](), []
+    for name in sorted(set(free), key=list(UNKNOWNS).index):
+        per, partial = UNKNOWNS[name].per, equations.partials.get(name, np.zeros(len(equations.row)))
+        if per is None or per in _NESTED:
+            slots.append((name, None))
+            partials.append(partial)
+            continue
+        owner = getattr(obs, per)[equations.row]
+        for which in np.unique(owner[partial != 0]).tolist():
+            if name != "mark" or not problem.known_marks[which]:
+                slots.append((name, which))
+                partials.append(partial * (owner == which))
+    *weighted, side = equations.whiten(np.array([*partials, equations.misclosure]), obs.pointing)
+    worst, columns = _DETERMINED * typical_sigma(equations), []
+    for (name, _), column in zip(slots, weighted, strict=True):
+        per = UNKNOWNS[name].per
+        if per is not None and per in _NESTED:
+            limit = worst * unit_of(problem, name) if per == "night" else np.inf
+            columns.append(Column(column, getattr(obs, per)[equations.row], len(values[name]), limit))
+        else:
+            columns.append(Column(column, worst_sigma=worst * unit_of(problem, name)))
+    fit = LinearFit(columns, side)
+    steps = fit.solution()
+    sizes = [
+        np.abs(step).max() / unit_of(problem, name)
+        for (name, _), step in zip(slots, steps, strict=True)
+        if name in _MOVES
+    ]
+    moved = {name: value.copy() for name, value in values.items()}
+    add_steps(moved, slots, steps, _LONGEST_STEP / max([*sizes, _LONGEST_STEP]))
+    return Solution(problem, active, moved, everything, equations, slots, columns, fit, side - fit.residuals)
+
+
+_MOVES = ("latitude", "longitude", "clock", "collimation", "flexure", "mark-zenith", "clock-rate", "refraction")
+
+
+def _iterate(problem: Problem, active: Array, values: Values, free: list[str]) -> Solution:
+    failure: StarpairError = NoConvergenceError()
+    for _ in range(_MOST_STEPS):
+        solution = _step(problem, active, values, free)
+        values, sigma = solution.values, solution.equations.sigma
+        trouble = explain(solution)
+        rest = np.abs(solution.fit.residuals * sigma).max()
+        if np.abs(solution.change * sigma).max() < 1e-3 * ARCSEC + 1e-6 * rest:
+            if trouble:
+                raise trouble
+            return solution
+        failure = trouble or failure
+        shift_s = max(np.abs(values["clock"]).max(), np.abs(values["moment"]).max())
+        if not (abs(station_of(problem, values).lat) <= np.pi / 2 + _LONGEST_STEP and shift_s < 2e5):
+            break
+    raise failure
+
+
+def starting_values(problem: Problem, active: Array) -> Values:
+    """The method's own, with each circle's zero, each mark's azimuth and each set's altitude from the readings."""
+    obs, values = problem.obs, {name: value.copy() for name, value in problem.start.items()}
+    everything = evaluate(problem, values)
+    level = everything.take(active[everything.row] & (everything.kind == ZENITH))
+    if "almucantar" in problem.required:
+        sets, size = obs.set[level.row], len(values["almucantar"])
+        values["almucantar"] -= np.bincount(sets, level.misclosure, size) / np.maximum(np.bincount(sets, None, size), 1)
+    hz = everything.take(active[everything.row] & (everything.kind == HZ))
+    name = "circle" if "circle" in problem.required else "zero"
+    zero, mark = (obs.book if name == "circle" else obs.set)[hz.row], obs.mark[hz.row]
+    folds = np.where(obs.clamped[hz.row], 2, 1)  # a clamped vertical has no front or back
+    placed = problem.known_marks.copy()
+    placed[-1] = True
+    oriented = np.full(len(values[name]), name not in problem.required)
+    turned, moved = np.zeros(len(oriented)), np.zeros(len(placed))
+    for _ in range(len(placed) + 1):  # from stars to their sets, to those sets' marks, to those marks' other sets
+        use = placed[mark] & ~oriented[zero]
+        _mean_angle(turned, zero[use], moved[mark[use]] - hz.misclosure[use], folds[use])
+        oriented[zero[use]] = True
+        use = oriented[zero] & ~placed[mark]
+        _mean_angle(moved, mark[use], turned[zero[use]] + hz.misclosure[use], folds[use])
+        placed[mark[use]] = True
+        if not use.any():
+            break
+    values[name] += turned
+    values["mark"] += moved
+    _face_marks(problem, values, hz.row)
+    return values
+
+
+def _mean_angle(out: Array, group: Array, angle: Array, folds: Array) -> None:
+    most = np.ones(len(out))
+    np.maximum.at(most, group, folds)
+    sines, cosines = (np.bincount(group, part(angle * most[group]), len(out)) for part in (np.sin, np.cos))
+    out[group] = (np.arctan2(sines, cosines) / most)[group]
+
+
+def _face_marks(problem: Problem, values: Values, rows: Array) -> None:
+    """A mark in a clamped vertical lies on the side of the set's first star, unless the header says otherwise."""
+    obs = problem.obs
+    rows = rows[obs.clamped[rows]]
+    for mark in set(obs.mark[rows].tolist()) - {-1, *np.flatnonzero(problem.known_marks).tolist()}:
+        stars = rows[obs.celestial[rows] & np.isin(obs.set[rows], obs.set[rows[obs.mark[rows] == mark]])]
+        side = problem.mark_hint(mark)
+        if side is None and len(stars):
+            side = problem.tracks().take(stars[:1]).place(obs.tt_s[stars[0]], problem.station).azimuth[0]
+        if side is not None and np.cos(values["mark"][mark] - side) < 0:
+            values["mark"][mark] += np.pi
+
+
+def first_step(problem: Problem, active: Array) -> Solution:
+    """The linear solution at the starting values, which even a gross blunder cannot lead astray."""
+    return _step(problem, active, starting_values(problem, active), problem.required)
+
+
+def adjust(problem: Problem, active: Array) -> Solution:
+    """Adjusts the active rows. Raises UndeterminedError rather than return a number that they do not fix."""
+    free = list(problem.required)
+    solution = _iterate(problem, active, starting_values(problem, active), free)
+    for name in problem.optional:
+        trial = _step(problem, active, solution.values, [*free, name])
+        limit = _WELL.get(name, _DETERMINED) * typical_sigma(trial.equations)
+        spare = 3 if name == "refraction" else 0
+        if trial.fit.sigma(trial.column(name))[0] <= limit and trial.redundancy >= spare and not explain(trial):
+            free.append(name)
+    return _iterate(problem, active, solution.values, free) if len(free) > len(problem.required) else solution

@@ -1,0 +1,126 @@
+"""What is to be adjusted: the observations as arrays, and the unknowns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from catalogs.sky import Sky, Station, Tracks
+from catalogs.stars import SUN
+from notation.errors import Fault
+from reduction.books.book import Book
+from reduction.books.position import Position
+from reduction.books.readings import Readings
+from reduction.books.written import Written
+from reduction.declaration import Method
+from spherics.units import Array
+
+Values = dict[str, Array]
+
+
+@dataclass(frozen=True)
+class Unknown:
+    title: str
+    per: str | None = None  # the field of Observations that says whose it is; None if all rows share one
+    seconds: float = 0.0  # for a time: how many of its unit make a second's error; angles are radians
+
+
+# In the order of elimination, the finest first. Latitude, longitude and clock are corrections to the book's.
+UNKNOWNS = {
+    "moment": Unknown("the moment of a pointing", "row", 1.0),
+    "zero": Unknown("the circle's zero", "set"),
+    "spread": Unknown("the spread of a set's two readings", "set"),
+    "almucantar": Unknown("a set's altitude", "set"),
+    "clock": Unknown("the clock correction", "night", 1.0),
+    "circle": Unknown("the circle's zero", "book"),
+    "mark": Unknown("a mark's azimuth", "mark"),
+    "mark-zenith": Unknown("a mark's altitude", "mark"),
+    "latitude": Unknown("the latitude"),
+    "longitude": Unknown("the longitude"),
+    "collimator": Unknown("the other instrument's collimation"),
+    "collimation": Unknown("the collimation"),
+    "flexure": Unknown("the flexure"),
+    "index-error": Unknown("the index error"),
+    "refraction": Unknown("the refraction term"),
+    "clock-rate": Unknown("the clock's rate", None, 24.0),
+    "pillar-rotation": Unknown("the pillar's rotation"),
+}
+
+
+@dataclass(kw_only=True)
+class Observations(Readings):
+    """The readings of all the books, with their sets, marks and pointings numbered through."""
+
+    row: Array
+    book: Array
+    night: Array
+    days: Array  # from the epoch of the clock correction
+    hours: Array  # from the start of the set
+
+
+@dataclass(kw_only=True)
+class Problem:
+    method: Method
+    books: list[Book]
+    obs: Observations
+    night_dates: list[str]
+    mark_names: list[str]
+    known_marks: Array  # true for each mark whose azimuth is given
+    start: Values
+    required: list[str]
+    optional: list[str]  # solved only where the observations determine them well
+    warnings: list[Fault | str] = field(default_factory=list)
+    left_out: dict[int, str] = field(default_factory=dict)  # rows that a method's own checks refuse, and why
+    _tracks: Tracks | None = None
+
+    @property
+    def sky(self) -> Sky:
+        return self.books[0].keeper.sky
+
+    @property
+    def position(self) -> Position:
+        return self.books[0].position
+
+    @property
+    def station(self) -> Station:
+        return self.position.station
+
+    @cached_property
+    def set_labels(self) -> list[str]:
+        return [label for book in self.books for label in book.set_labels]
+
+    @property
+    def budget_stated(self) -> bool:
+        return all(book.budget_stated for book in self.books)
+
+    @property
+    def written(self) -> list[Written]:
+        return [book.written for book in self.books]
+
+    def tracks(self, tt_s: Array | None = None) -> Tracks:
+        """Every row's path near these instants. A mark's row is given the Sun's, and ignores it."""
+        tt_s = self.obs.tt_s if tt_s is None else tt_s
+        if self._tracks is None or not self._tracks.covers(tt_s):
+            self._tracks = self.sky.tracks(np.maximum(self.obs.target, SUN), tt_s)
+        return self._tracks
+
+    def fault(self, row: int | np.integer[Any], message: str, column: str | None = None) -> Fault:
+        return Fault(message, self.written[self.obs.book[row]].name, int(self.obs.line[row]), column)
+
+    def target_name(self, row: int) -> str:
+        first = sum(len(book.rows) for book in self.written[: self.obs.book[row]])
+        return self.written[self.obs.book[row]].rows[row - first].target
+
+    def rows_by_set(self, among: Array) -> list[Array]:
+        """The chosen rows of each set that has any, in the book's order."""
+        rows = np.flatnonzero(among)
+        rows = rows[np.argsort(self.obs.set[rows], kind="stable")]
+        return np.split(rows, np.flatnonzero(np.diff(self.obs.set[rows])) + 1) if len(rows) else []
+
+    def mark_hint(self, mark: int) -> float | None:
+        """The rough azimuth that a header gives for a mark."""
+        hints = [hint for book in self.books for hint in book.azimuths("mark-azimuth").items()]
+        return next((azimuth for name, azimuth in hints if name in ("", self.mark_names[mark].lower())), None)

@@ -1,0 +1,90 @@
+"""An adjustment's values, residuals and standard errors."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from reduction.adjustment.model import Equations
+from reduction.adjustment.problem import UNKNOWNS, Problem, Values
+from spherics.leastsquares import Column, LinearFit
+from spherics.units import TIME_SECOND, Array
+
+
+@dataclass(frozen=True)
+class Solution:
+    """One linearisation, and the values that it leads to."""
+
+    problem: Problem
+    active: Array  # for each row
+    values: Values
+    everything: Equations  # of all rows, active or not
+    equations: Equations
+    slots: list[tuple[str, int | None]]  # each column's unknown, and which mark or book where it is one of several
+    columns: list[Column]
+    fit: LinearFit
+    change: Array  # what the last step did to each weighted equation
+
+    def solved(self, name: str) -> bool:
+        return any(slot[0] == name for slot in self.slots)
+
+    def column(self, name: str, which: int | None = None) -> int:
+        return self.slots.index((name, which))
+
+    @property
+    def redundancy(self) -> int:
+        return self.fit.redundancy
+
+    @cached_property
+    def chi2(self) -> float:
+        return float(self.fit.residuals @ self.fit.residuals)
+
+    @property
+    def sigma0(self) -> float | None:
+        return float(np.sqrt(self.chi2 / self.redundancy)) if self.redundancy > 0 else None
+
+    @property
+    def from_scatter(self) -> bool:
+        """Whether standard errors rest on the residuals alone, because the book states no budget."""
+        return not self.problem.budget_stated and self.redundancy >= 4
+
+    @property
+    def scale(self) -> float | None:
+        """What a-priori standard errors are multiplied by; None if nothing tells their size."""
+        if self.sigma0 is None:
+            return 1.0 if self.problem.budget_stated else None
+        return self.sigma0 if self.from_scatter else max(self.sigma0, 1.0)
+
+    def standardised(self) -> Array:
+        """Baarda's w for each active equation; zero for one that nothing checks."""
+        checked = self.fit.redundancy_numbers > 1e-4
+        return np.where(checked, self.fit.residuals / np.sqrt(np.maximum(self.fit.redundancy_numbers, 1e-4)), 0)
+
+    def sigma(self, terms: dict[tuple[str, int | None], float]) -> float | None:
+        """The standard error of a sum of multiples of global unknowns. Those not solved for add nothing."""
+        factors = [(self.slots.index(slot), factor) for slot, factor in terms.items() if slot in self.slots]
+        variance = sum(a * b * self.fit.covariance(k, j)[0] for k, a in factors for j, b in factors)
+        return None if self.scale is None else float(self.scale * np.sqrt(max(variance, 0)))
+
+    def influence(self, name: str) -> Values:
+        """How far each solved unknown would move if a quantity held fixed were greater by one unit."""
+        partial = self.equations.partials.get(name, np.zeros(len(self.equations.row)))
+        side = self.equations.whiten(-partial[None], self.problem.obs.pointing)[0]
+        moved = {key: np.zeros_like(value) for key, value in self.values.items()}
+        add_steps(moved, self.slots, LinearFit(self.columns, side).solution(), 1.0)
+        return moved
+
+
+def add_steps(values: Values, slots: list[tuple[str, int | None]], steps: list[Array], share: float) -> None:
+    for (name, which), step in zip(slots, steps, strict=True):
+        values[name][slice(None) if which is None else slice(which, which + 1)] += share * step
+
+
+def unit_of(problem: Problem, name: str) -> float:
+    """The amount of an unknown that corresponds to one radian on the sky."""
+    east = max(np.cos(problem.station.lat), 1e-4)
+    if seconds := UNKNOWNS[name].seconds:
+        return float(seconds / (TIME_SECOND * east))
+    return float(1 / east) if name == "longitude" else 1.0

@@ -1,0 +1,155 @@
+"""The checked book. All the faults of all the books are reported at once."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from catalogs.sky import Sky
+from catalogs.stars import SUN
+from catalogs.timekeeping import Timekeeper
+from notation.dates import TimeOfDay
+from notation.errors import StarpairError, choose
+from reduction.books import checks
+from reduction.books.grouping import group_sets, with_neighbours
+from reduction.books.header import SOLVE
+from reduction.books.instants import Instants, row_instants
+from reduction.books.position import Position, read_position
+from reduction.books.readings import MARK, SIGMAS, Readings, Rows, read_rows
+from reduction.books.written import Written
+from reduction.declaration import Method
+from spherics.units import DAY_S, DEGREE, Array
+
+_SOLVABLE = ("collimation", "flexure", "index-error", "refraction", "clock-rate", "pillar-rotation")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Book:
+    """Radians and instants. `written` is kept for messages and reports, which speak in the observer's own terms."""
+
+    written: Written
+    method: Method
+    position: Position
+    keeper: Timekeeper
+    readings: Readings
+    solved: frozenset[str]  # which of latitude, longitude, clock and the constants it asks for
+    set_labels: list[str]
+    set_nights: Array  # the start of each set's date
+    mark_names: list[str]
+    epoch_s: float  # when the header's clock correction holds
+
+    def azimuths(self, key: str) -> dict[str, float]:
+        """The header's `known-azimuth` or `mark-azimuth` of each mark, by its name in lower case."""
+        return {name.lower(): degrees * DEGREE for name, degrees in self.written.header.get(key, ())}
+
+    @property
+    def mark_zenith(self) -> float | None:
+        header = self.written.header
+        return (90 - header["mark-altitude"]) * DEGREE if "mark-altitude" in header else None
+
+    @property
+    def clock_keys(self) -> str:
+        """The same for books that say the same of their clocks."""
+        keys = ("clock-correction", "clock-rate", "clock-check")
+        return repr([self.keeper.clock.name, *map(self.written.header.get, keys)])
+
+    @property
+    def rate_given(self) -> bool:
+        return isinstance(self.written.header.get("clock-rate"), float)
+
+    @property
+    def compass(self) -> bool:
+        return self.written.header.get("circle") == "compass"
+
+    @property
+    def budget_stated(self) -> bool:
+        return any(key in self.written.header for key in ("preset", *SIGMAS))
+
+
+def _raise_faults(books: list[Written]) -> None:
+    if faults := [fault for book in books for fault in sorted(book.draft.faults, key=lambda fault: fault.line or 0)]:
+        raise StarpairError(*faults)
+
+
+def _method(book: Written, methods: Mapping[str, Method]) -> Method | None:
+    if "method" not in book.header:
+        book.draft.fault(f"The method is missing. Add '# method: NAME' or --method, one of: {', '.join(methods)}.")
+        return None
+    line = book.line_of("method")
+    return book.draft.attempt(
+        lambda text: methods[choose(text, methods, "method")], book.header["method"], line, "method"
+    )
+
+
+def check_books(books: list[Written], known: Mapping[str, Method], sky: Sky) -> list[Book]:
+    """One station's books, each checked against its method and against the others."""
+    methods, positions, targets = [], [], []
+    for book in books:
+        method = _method(book, known)
+        position = read_position(book, checks.solved_for(book, method) if method else frozenset())
+        targets.append(np.array(checks.find_targets(book, sky.catalogue), int))
+        if method:
+            checks.check_readings(book, method)
+        if method and position:
+            methods.append(method)
+            positions.append(position)
+    if len(methods) < len(books) or not all(book.rows for book in books):
+        _raise_faults(books)
+    checks.check_together(books, methods, positions)
+    position = next((p for p in positions if p.geodetic), positions[0])
+    if "dut1" in books[0].header and (dated := [row.date for row in books[0].rows if row.date]):
+        keeper = Timekeeper(sky, books[0].clock, position.station.lon)
+        tt_s = row_instants(books[0].copy(), keeper).tt_s
+        first_s = float(next(iter(tt_s[~np.isnan(tt_s)]), keeper.local_midnight(dated[0])))
+        sky = Sky(sky.catalogue, sky.orientation.with_dut1(books[0].header["dut1"], first_s))
+    keepers = [Timekeeper(sky, book.clock, position.station.lon) for book in books]
+    instants = [row_instants(book, keeper) for book, keeper in zip(books, keepers, strict=True)]
+    _raise_faults(books)
+    checked = [_checked(position, *parts) for parts in zip(books, methods, keepers, targets, instants, strict=True)]
+    _raise_faults(books)
+    return checked
+
+
+def _checked(
+    position: Position, book: Written, method: Method, keeper: Timekeeper, target: Array, instants: Instants
+) -> Book:
+    by_day = np.where(target != MARK, target == SUN, set(target.tolist()) - {MARK} == {SUN})
+    tt_s = with_neighbours(book, keeper, instants.tt_s, by_day, method)
+    sets, set_nights = group_sets(book, keeper, tt_s, by_day, method)
+    epoch_s = tt_s[0] if instants.epoch_s is None else instants.epoch_s
+    timed = np.array([row.time is not None or not np.isnan(row.planned_utc_s) for row in book.rows])
+    for i, row in enumerate(book.rows):  # with no time, the event meant is the one nearest to the middle of the date
+        if row.date and not (timed[i] or method.timed):
+            sidereal, noon = keeper.clock.kind == "sidereal", TimeOfDay(DAY_S / 2, 0)
+            tt_s[i] = keeper.local_midnight(row.date) + DAY_S if sidereal else keeper.instant(row.date, noon)
+    sextant_mark = book.header.get("mark") or next((row.mark for row in book.rows if row.mark), "mark")
+    marks = [row.mark or (sextant_mark if method.distance else "") for row in book.rows]
+    names = list(dict.fromkeys(filter(None, marks)))
+    numbers, clamped = {name: k for k, name in enumerate(names)}, checks.clamped_labels(book, method)
+    rows = Rows(
+        line=np.array([row.line for row in book.rows]),
+        target=target,
+        mark=np.array([numbers.get(name, -1) for name in marks]),
+        set=sets,
+        tt_s=tt_s,
+        timed=timed,
+        second_s=np.full(len(tt_s), keeper.second_s),
+        correction_s=instants.correction_s,
+        local_clock=np.full(len(tt_s), book.clock.local),
+        clamped=np.array([row.set in clamped for row in book.rows]),
+    )
+    asked = {key for key, value in book.header.items() if key in _SOLVABLE and value == SOLVE}
+    return Book(
+        written=book,
+        method=method,
+        position=position,
+        keeper=keeper,
+        readings=read_rows(book, method, rows, position.height_m, keeper.sky.catalogue.sigma(target, tt_s)),
+        solved=checks.solved_for(book, method) | asked,
+        set_labels=[book.rows[i].set for i in np.unique(sets, return_index=True)[1]],
+        set_nights=set_nights,
+        mark_names=names,
+        epoch_s=epoch_s,
+    )

@@ -1,0 +1,185 @@
+"""Whether a book holds what its method needs, and whether several books belong together."""
+
+from __future__ import annotations
+
+import math
+
+from catalogs import names
+from catalogs.stars import SUN, Catalogue
+from notation.errors import StarpairError, listed, quoted
+from reduction.books.pointings import Pointing
+from reduction.books.position import Position, deflection_arcsec
+from reduction.books.readings import MARK, Method, reversal_implied
+from reduction.books.written import Written
+
+_SUGGESTIONS = 20  # looking for near names is slow, and past this many the column is not star names at all
+_SAME_STATION_ARCSEC = 180
+# Keys that mean something to some methods only, and the test of a method that uses them.
+_USED_BY = {
+    "index-correction": lambda method: method.distance,
+    "mark-altitude": lambda method: method.distance,
+    "mark": lambda method: method.distance,
+    "instrument-azimuth": lambda method: method.name == "meridian-transits",
+    "index-error": lambda method: not method.distance,
+}
+
+
+def solved_for(book: Written, method: Method) -> frozenset[str]:
+    time = "clock" if book.clock.local else "longitude"
+    default = {"position": {"latitude", time}, "clock": {"clock"}, "": set()}[method.solves]
+    solved: frozenset[str] = book.header.get("solve", frozenset(default))
+    if "longitude" in solved and book.clock.local:
+        book.draft.fault(
+            f"A {book.clock.name} clock keeps the station's own time and says nothing of the longitude. "
+            "Solve for the clock, then use 'starpair difference'.",
+            book.line_of("solve"),
+            "solve",
+        )
+    return solved
+
+
+def find_targets(book: Written, catalogue: Catalogue) -> list[int]:
+    found: dict[str, int | str] = {"": MARK}
+    for row in book.rows:
+        if row.mark is None and row.target not in found:
+            failures = sum(isinstance(value, str) for value in found.values()) if len(found) < 500 else _SUGGESTIONS
+            try:
+                found[row.target] = names.find(catalogue, row.target, suggest=failures < _SUGGESTIONS)
+            except StarpairError as error:
+                found[row.target] = str(error)
+    targets = []
+    for row in book.rows:
+        target = found.get(row.target, MARK)
+        if isinstance(target, str):
+            book.draft.fault(target, row.line, "target")
+        elif target != SUN and any(row.limb):
+            book.draft.fault("Only the Sun has a limb. Leave it empty.", row.line, "limb")
+        targets.append(MARK if isinstance(target, str) else target)
+    return targets
+
+
+def clamped_labels(book: Written, method: Method) -> set[str]:
+    """The sets in which the horizontal circle was never read."""
+    if method.horizontal != "clamped":
+        return set()
+    return {row.set for row in book.rows} - {row.set for row in book.rows if "hz" in row.cells}
+
+
+def check_readings(book: Written, method: Method) -> None:
+    draft, clamped = book.draft, clamped_labels(book, method)
+    if not book.rows and "target" in draft.columns and not draft.faults:
+        draft.fault("It holds no readings. Fill it in, or try 'starpair simulate'.")
+    for key, used in _USED_BY.items():
+        if key in book.header and not used(method):
+            draft.fault(f"The method {method.name} does not use this key. Remove it.", book.line_of(key), key)
+    if book.rows and reversal_implied(book, method) and book.header.get("axis") != "reversed":
+        given = any(book.header.get(key) for key in ("collimation", "flexure")) or "axis" in book.header
+        (draft.fault if given else draft.warn)(
+            "With no faces, collimation and flexure cannot be applied. Add a 'face' column, or '# axis: reversed' "
+            "if each time is the mean of both positions of the axis."
+        )
+    lacking: dict[str, list[Pointing]] = {}
+    for row in book.rows:
+        for column in _needed(row, method, row.set in clamped):
+            if row.cells.keys().isdisjoint(
+                {"time": ("time", "split"), "zenith": ("zenith", "altitude")}.get(column, (column,))
+            ):
+                lacking.setdefault(column, []).append(row)
+        if not method.timed and row.mark is None and row.date is None and "date" not in row.cells and not draft.faults:
+            draft.fault("The date is missing. Give it in the first row, or as '# date: 2026-12-20'.", row.line, "date")
+        if row.side and method.sides and row.side not in method.sides:
+            draft.fault(f"Here the side must be {' or '.join(method.sides)}.", row.line, "side")
+        if row.limb[2] and not method.distance:
+            draft.fault("Near and far are a sextant's limbs. Write left, right, upper or lower.", row.line, "limb")
+    for column, rows in lacking.items():
+        if column not in draft.columns and not (column == "zenith" and "altitude" in draft.columns):
+            draft.fault(f"The method {method.name} needs a '{column}' column. Add it, or name another method.")
+            continue
+        for row in rows:
+            draft.fault("It is missing. Fill it in, or empty the row's other readings to skip it.", row.line, column)
+    _check_marks(book, method)
+    _warn_of_gaps(book, method, clamped)
+
+
+def _warn_of_gaps(book: Written, method: Method, clamped: set[str]) -> None:
+    """An empty cell among filled ones may be a reading forgotten."""
+    stars = [row for row in book.rows if row.mark is None]
+    for column in ("tilt", "offset"):
+        empty = [row.line for row in stars if math.isnan(getattr(row, column))]
+        if empty and len(empty) < len(stars) and method.horizontal:
+            book.draft.warn(f"The {column} is empty in line {listed(empty)}, and was taken as zero.")
+    if (
+        "limb" not in book.draft.columns
+        and method.vertical != "equal"
+        and any(r.target.lower() == "sun" for r in stars)
+    ):
+        book.draft.warn("With no 'limb' column, the readings were taken as the Sun's centre. A limb is 16' from it.")
+    if steep := [row.line for row in book.rows if row.mark and row.zenith < 45]:
+        book.draft.warn(f"The mark in line {listed(steep)} is within 45° of the zenith. Is that reading an altitude?")
+    unread = [row.line for row in book.rows if row.mark and "hz" not in row.cells and row.set not in clamped]
+    if unread and method.horizontal:
+        book.draft.warn(f"The mark has no hz in line {listed(unread)}, so only its zenith distance was used.")
+
+
+def _needed(row: Pointing, method: Method, clamped: bool) -> list[str]:
+    hz = method.horizontal == "read" or (method.horizontal == "clamped" and not clamped)
+    if row.mark is not None:
+        return ["hz"] * (not clamped and not method.distance and math.isnan(row.zenith))
+    return (
+        ["time"] * method.timed
+        + ["hz"] * hz
+        + ["zenith"] * (method.vertical == "read")
+        + ["distance"] * method.distance
+    )
+
+
+def _check_marks(book: Written, method: Method) -> None:
+    marks = {row.mark.lower() for row in book.rows if row.mark} | {book.header.get("mark", "").lower(), ""}
+    for key in ("known-azimuth", "mark-azimuth"):
+        for name, _ in book.header.get(key, ()):
+            if name.lower() not in marks and book.rows and not method.distance:
+                message = f"No row holds a reading of the mark {quoted(name)}. Its target must read mark:{name}."
+                (book.draft.fault if key == "known-azimuth" else book.draft.warn)(message, book.line_of(key), key)
+
+
+def check_together(books: list[Written], methods: list[Method], positions: list[Position]) -> None:
+    """Books reduced together must be one station's, and of one family of methods."""
+    first, known = books[0], dict[str, float]()
+    for book in books:
+        for name, degrees in book.header.get("known-azimuth", ()):
+            if abs(known.setdefault(name.lower(), degrees) - degrees) > 1e-7:
+                message = f"{quoted(name)} is given two different azimuths. Keep one."
+                book.draft.fault(message, book.line_of("known-azimuth"), "known-azimuth")
+    for book, method, position in zip(books, methods, positions, strict=True):
+        if method.kin != methods[0].kin:
+            differ = f"methods ({method.name} and {methods[0].name})"
+        elif not same_station(book, position, first, positions[0]):
+            differ = "stations"
+        elif solved_for(book, method) != solved_for(first, methods[0]):
+            differ = f"unknowns ({listed(sorted(solved_for(book, method) ^ solved_for(first, methods[0])))})"
+        elif differ := _held_apart(position, positions[0], solved_for(book, method)):
+            pass
+        elif book.header.get("dut1") != first.header.get("dut1"):
+            differ = "values of dut1"
+        elif book is not first and book.draft.rows == first.draft.rows:
+            book.draft.fault(f"It holds the same rows as {first.name}. Give each book once.")
+        if differ:
+            book.draft.fault(
+                f"It cannot be adjusted with {first.name}: they have different {differ}. "
+                "Make the headers agree, or use --stations to reduce them apart."
+            )
+
+
+def _held_apart(a: Position, b: Position, solved: frozenset[str]) -> str:
+    apart = deflection_arcsec((a.lat_deg, a.lon_deg), (b.lat_deg, b.lon_deg))
+    names = [name for name, arcsec in zip(("latitude", "longitude"), apart, strict=True) if abs(arcsec) > 0.01]
+    return listed(f"{name}s" for name in names if name not in solved)
+
+
+def same_station(book: Written, position: Position, other: Written, other_position: Position) -> bool:
+    """Books that name their stations go by the names. Rough positions of one station may differ by a degree."""
+    names = [" ".join(b.header.get("station", "").lower().split()) for b in (book, other)]
+    apart = deflection_arcsec((position.lat_deg, position.lon_deg), (other_position.lat_deg, other_position.lon_deg))
+    if all(names):
+        return names[0] == names[1] and math.hypot(*apart) < 7200
+    return math.hypot(*apart) < _SAME_STATION_ARCSEC

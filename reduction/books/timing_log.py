@@ -1,0 +1,99 @@
+"""A separate log of exact times, merged with an instrument's pointings.
+
+The log is a small field book: a `time` column, with `date` if need be, and perhaps a `point` column.
+"""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections import defaultdict
+from dataclasses import replace
+
+from notation.angles import format_hms
+from notation.cells import Source
+from notation.dates import midnight_s, offset_text, split_stamp
+from notation.errors import Fault, StarpairError, quoted
+from reduction.books.layout import Draft, read_draft
+from reduction.books.pointings import Pointing
+from reduction.books.spelling import column_name
+from reduction.books.written import interpret
+from reduction.instruments.shot import Shot
+from spherics.units import SIDEREAL_RATE
+
+_UNNAMED = "?"
+_DRIFT_S = 120  # a pointing may be stored this long after it was timed
+
+
+def is_dated(log: Draft) -> bool:
+    stamps = [value for key, value, _ in log.header if key == "stopwatch-start"] + [
+        c.get("time", "") for _, c in log.rows
+    ]
+    return (
+        "date" in log.columns
+        or any(key == "date" for key, _, _ in log.header)
+        or any(split_stamp(s)[0] for s in stamps)
+    )
+
+
+def days_off(matched: dict[int, Pointing], shots: list[Shot], universal: bool) -> int:
+    """The whole days that would bring the log nearest to the instrument's own stamps."""
+    for i, row in matched.items():
+        if row.date and row.time and (stamp_s := shots[i].stamp_s(universal)) is not None:
+            return round((stamp_s - midnight_s(row.date) - row.time.seconds - row.split_s) / 86400)
+    return 0
+
+
+def read_log(source: Source, first_date: dt.date | None) -> tuple[Draft, list[Pointing]]:
+    draft = read_draft(
+        source, is_heading=lambda cells: bool({"time", "split"} & set(map(column_name, cells))) and cells[0][:1] != "#"
+    )
+    assumed = [("date", first_date.isoformat(), None)] if first_date and not is_dated(draft) else []
+    rows = [(line, {"target": _UNNAMED} | cells) for line, cells in draft.rows]
+    book = interpret(replace(draft, header=draft.header + assumed, columns=[*draft.columns, "target"], rows=rows))
+    book.draft.check()
+    return draft, [row for row in book.rows if row.time]
+
+
+def match(name: str, log: list[Pointing], shots: list[Shot], celestial: list[bool]) -> dict[int, Pointing]:
+    """Each logged time's pointing: by the point's name if the log gives it, or else the stars' pointings in order."""
+    entries, places = defaultdict[str, list[Pointing]](list), defaultdict[str, list[int]](list)
+    for row in log:
+        entries[row.target.lower()].append(row)
+    for i, shot in enumerate(shots):
+        if _UNNAMED not in entries:
+            places[shot.point.lower()].append(i)
+        elif celestial[i] or not any(celestial) or len(log) == len(shots):
+            places[_UNNAMED].append(i)
+    faults = [
+        Fault(
+            f"It has {len(rows)} times{'' if point == _UNNAMED else f' for {quoted(point)}'}, but the instrument "
+            f"recorded {len(places[point])} pointings to match. Give each pointing one time, and name its point.",
+            name, rows[0].line,
+        )
+        for point, rows in entries.items() if len(rows) != len(places[point])
+    ]  # fmt: skip
+    if faults or not log:
+        raise StarpairError(*faults or [Fault("It holds no times. Check the file.", name)])
+    return {i: row for point, rows in entries.items() for i, row in zip(places[point], rows, strict=True)}
+
+
+def out_of_step(matched: dict[int, Pointing], shots: list[Shot]) -> list[int]:
+    """Lines of the log whose distance from the instrument's own stamp is unlike the others'."""
+    apart = {
+        row.line: row.time.seconds + row.split_s - stamp_s
+        for i, row in matched.items()
+        if row.time and (stamp_s := shots[i].stamp_s(False)) is not None
+    }
+    usual = sorted(apart.values())[len(apart) // 2] if apart else 0
+    return [line for line, seconds in apart.items() if abs((seconds - usual + 43200) % 86400 - 43200) > _DRIFT_S]
+
+
+def logged_cells(row: Pointing, sidereal: bool) -> dict[str, str]:
+    assert row.time and row.date
+    if "time" in row.cells:
+        return {"date": row.date.isoformat(), "time": split_stamp(row.cells["time"])[1]}
+    days, seconds = divmod(round(row.time.seconds + row.split_s * (SIDEREAL_RATE if sidereal else 1), 4), 86400)
+    return {
+        "date": (row.date + dt.timedelta(days=0 if sidereal else days)).isoformat(),
+        "time": format_hms(seconds, 4) + ("" if row.time.offset_s is None else offset_text(row.time.offset_s)),
+    }

@@ -1,0 +1,76 @@
+"""A book as written: its header's values and its rows, in the observer's own units."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from notation.cells import Source
+from notation.clocks import Clock
+from notation.errors import StarpairError
+from reduction.books.calendar import read_times
+from reduction.books.header import Header, read_header
+from reduction.books.layout import Draft, read_draft
+from reduction.books.pointings import Pointing, read_pointings
+
+
+@dataclass(frozen=True)
+class Written:
+    """Its faults are in `draft`, and are raised once the targets and the method have been checked too."""
+
+    draft: Draft
+    header: Header
+    rows: list[Pointing]
+
+    @property
+    def name(self) -> str:
+        return self.draft.name
+
+    @property
+    def clock(self) -> Clock:
+        clock: Clock = self.header.get("clock", Clock())
+        return clock
+
+    @property
+    def skipped(self) -> int:
+        """Rows that name a target and hold no reading."""
+        return max(sum("target" in cells for _, cells in self.draft.rows) - len(self.rows), 0)
+
+    @property
+    def resolution_s(self) -> float:
+        """The finest step in which its times are written."""
+        return min((row.time.resolution_s for row in self.rows if row.time), default=0.0)
+
+    def copy(self) -> Written:
+        """The same book with lists of faults and warnings of its own, for a trial."""
+        return replace(
+            self, draft=replace(self.draft, faults=list(self.draft.faults), warnings=list(self.draft.warnings))
+        )
+
+    def line_of(self, key: str) -> int | None:
+        return next((line for name, _, line in self.draft.header if name == key), None)
+
+    def states(self, key: str) -> bool:
+        """Whether the header has this key, soundly written or not."""
+        return any(name == key for name, _, _ in self.draft.header)
+
+
+def interpret(draft: Draft) -> Written:
+    header = read_header(draft)
+    rows = read_pointings(draft, header)
+    read_times(draft, header, rows)
+    return Written(draft, header, rows)
+
+
+def read_written(source: Source, overrides: Mapping[str, list[str]] | None = None) -> Written:
+    return interpret(read_draft(source, overrides))
+
+
+def is_blank(source: Source) -> bool:
+    """Whether it is a field book that holds nothing but what the planner wrote."""
+    planned = {"date", "set", "target", "face", "limb", "side", "planned", "note"}
+    try:
+        draft = read_draft(source)
+    except StarpairError:
+        return False
+    return not (draft.faults or draft.warnings or any(cells.keys() - planned for _, cells in draft.rows))

@@ -1,0 +1,30 @@
+"""What a method declares. Every stage reads it; `methods/` holds one for each method."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Method:
+    """Which observations, which unknowns, which checks."""
+
+    name: str
+    horizontal: str | None = "read"  # hz: `read`, `clamped` (a set without it lies in one plane), `optional` or None
+    vertical: str | None = None  # zenith distances: `read`, `equal` (a set shares one) or None
+    distance: bool = False
+    timed: bool = True
+    overnight: bool = False  # rows with a date and no time stay in one set from one date to the next
+    solves: str = ""  # by default: `position`, `clock` or nothing
+    unknowns: tuple[str, ...] = ("zero",)
+    where_determined: tuple[str, ...] = ("collimation",)
+    preset: str = "total-station"
+    sides: tuple[str, ...] = ()  # the two words of its `side` column
+    family: Method | None = None  # methods of one family can be reduced together, as this one
+    prepare: Callable[..., None] | None = None  # takes the Problem: checks, and starting values
+    report: Callable[..., None] | None = None  # takes the Solution and the result's JSON, and adds to that
+
+    @property
+    def kin(self) -> Method:
+        return self.family or self

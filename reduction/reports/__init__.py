@@ -1,0 +1,1 @@
+"""From the JSON to text, plots and PDF."""

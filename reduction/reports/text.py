@@ -1,0 +1,146 @@
+"""A result's JSON as tables, for the terminal, the report and the page."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from notation.angles import format_dms, format_hemisphere
+from notation.tables import Table, printable
+
+Result = Mapping[str, Any]
+_MOST_RESIDUALS = 200
+_SMALL_ANGLES = {
+    "collimation": "Collimation", "flexure": "Flexure", "collimation_plus_flexure": "Collimation + flexure",
+    "index_error": "Index error", "refraction": "Refraction term", "collimator": "Transit instrument's collimation",
+    "pillar_rotation_per_hour": "Pillar rotation an hour",
+}  # fmt: skip
+_PER = {"per_second": "1 s of time", "per_arcsec_latitude": '1" of latitude', "per_arcsec_longitude": '1" of longitude'}
+
+
+def plus_minus(sigma: float | None, unit: str = '"', places: int = 2) -> str:
+    return "(error unknown)" if sigma is None else f"± {sigma:.{places}f}{unit}"
+
+
+def _angle(value: Result, letters: str = "", circle: bool = True) -> str:
+    text = format_hemisphere(value["deg"], letters) if letters else format_dms(value["deg"], circle=circle)
+    return f"{text}  {plus_minus(value['sigma_arcsec'])}"
+
+
+def _small(value: Result) -> str:
+    return f'{value["arcsec"]:+.2f}"  {plus_minus(value["sigma_arcsec"])}'
+
+
+def title(result: Result) -> str:
+    return printable(": ".join(filter(None, [result.get("station"), result["method"]])))
+
+
+def _found(result: Result) -> Iterator[list[str]]:
+    for key, letters in (("latitude", "NS"), ("longitude", "EW")):
+        if key in result:
+            yield [key.capitalize(), _angle(result[key], letters)]
+    for night in result.get("clock_corrections", ()):
+        yield [f"Clock correction {night['date']}", f"{night['s']:+.3f} s  {plus_minus(night['sigma_s'], ' s', 3)}"]
+    if rate := result.get("clock_rate"):
+        yield ["Clock rate", f"{rate['s_per_day']:+.3f} s a day  {plus_minus(rate['sigma_s_per_day'], ' s', 3)}"]
+    for key, value in result.get("deflection", {}).items():
+        yield [f"Deflection {key} ({'north' if key == 'xi' else 'east'})", _small(value)]
+    for mark in result.get("marks", ()):
+        yield from _mark(mark)
+    if "north_reading" in result:
+        yield ["Circle reading of north", _angle(result["north_reading"])]
+    for entry in result.get("north_readings", ()):
+        yield [f"Circle reading of north, set {entry['set']}", _angle(entry)]
+    if "magnetic_declination" in result:
+        yield ["Magnetic declination", _angle(result["magnetic_declination"], "EW")]
+    for entry in result.get("instrument_azimuths", ()):
+        yield [f"Instrument's azimuth, set {entry['set']}".removesuffix(", set "), _small(entry)]
+    yield from ([name, _small(result[key])] for key, name in _SMALL_ANGLES.items() if key in result)
+    if ellipse := result.get("error_ellipse"):
+        yield [
+            "Error ellipse",
+            '{major_arcsec:.2f}" by {minor_arcsec:.2f}", long axis toward {azimuth_deg:.0f}°'.format(**ellipse),
+        ]
+    if "pole" in result:
+        yield ["Pole", f"{result['pole']} (Earth orientation {result['earth_orientation']})"]
+    if "marks" in result and "latitude" not in result:
+        yield ["Station's coordinates", f"taken as {result['assumed']['coordinates']}"]
+    fit = (
+        f"{result['sigma0']:.2f} with redundancy {result['redundancy']}; global test {result['global_test']}"
+        if result["redundancy"]
+        else "unknown: no redundancy"
+    )
+    yield ["Sigma0", fit]
+
+
+def _mark(mark: Result) -> Iterator[list[str]]:
+    yield [f"Astronomic azimuth of {mark['name']}", _angle(mark["azimuth"])]
+    if "geodetic_azimuth" in mark:
+        yield [
+            "  geodetic azimuth",
+            f'{_angle(mark["geodetic_azimuth"])}  (Laplace {mark["laplace_correction_arcsec"]:+.2f}")',
+        ]
+    if "grid_bearing" in mark:
+        yield ["  grid bearing", f"{_angle(mark['grid_bearing'])}  {mark['crs']}"]
+    if "altitude" in mark:
+        altitude = mark["altitude"]
+        yield [
+            "  altitude",
+            format_dms(altitude["deg"]) if altitude["sigma_arcsec"] is None else _angle(altitude, circle=False),
+        ]
+    for key, arcsec in mark.get("sensitivity_arcsec", {}).items():
+        yield [f"  moved by {_PER[key]}", f'{round(arcsec, 3) + 0.0:+.3f}"']
+
+
+def tables(result: Result) -> list[Table]:
+    """The results, then each set's own and the classical figures where there are any."""
+    found = [Table("Results", [], list(_found(result)))]
+    for mark in result.get("marks", ()):
+        if len(mark.get("sets", ())) > 1:
+            rows = [
+                [own["set"], own.get("date", ""), format_dms(own["azimuth_deg"], circle=True),
+                 f'{((own["azimuth_deg"] - mark["azimuth"]["deg"] + 180) % 360 - 180) * 3600:+.2f}"']
+                for own in mark["sets"][:_MOST_RESIDUALS]
+            ]  # fmt: skip
+            found.append(Table(f"Azimuth of {mark['name']} by set", ["Set", "Night", "Azimuth", "Less the mean"], rows))
+    if sets := result.get("classical"):
+        circle = any("north_reading_deg" in own for own in sets)
+        rows = [
+            [own["set"], own["across"], f"{own['correction_s']:+.2f} s", f"{own['clock_correction_s']:+.2f} s"]
+            + (
+                [f'{own["meridian_correction_arcsec"]:+.1f}"', format_dms(own["north_reading_deg"], 1, circle=True)]
+                if "north_reading_deg" in own
+                else ["", ""] * circle
+            )
+            for own in sets
+        ]
+        headings = ["Set", "Across", "Correction", "Clock correction"] + [
+            "Meridian correction",
+            "North reading",
+        ] * circle
+        found.append(Table("By the classical formulas", headings, rows))
+    return found
+
+
+def residual_table(result: Result, most: int = _MOST_RESIDUALS) -> Table:
+    """Past `most` rows, only those left out and those that fit worst."""
+    rows, title = result["residuals"], "Residuals (adjusted less observed)"
+    if len(rows) > most:
+        worst = sorted(range(len(rows)), key=lambda i: -rows[i].get("w", float("inf")))[: most // 4]
+        title, rows = f"{title}: the worst {len(worst)} of {len(rows)}", [rows[i] for i in sorted(worst)]
+    second = next((key for row in rows for key in ("zenith_arcsec", "hz_arcsec") if key in row), None)
+    several = bool(rows) and "book" in rows[0]
+    cells = [[row["book"]] if several else [] for row in rows]
+    for cell, row in zip(cells, rows, strict=True):
+        cell += [str(row["line"]), row["set"], row["target"], row["reading"], f'{row["arcsec"]:+.2f}"']
+        cell += [f'{row[second]:+.2f}"' if second in row else ""] if second else []
+        cell += ["", "", "left out"] if row["rejected"] else [f"{row['redundancy']:.2f}", f"{row['w']:.1f}", ""]
+    extra = [second.partition("_")[0].capitalize()] if second else []
+    return Table(
+        title, ["Book"] * several + ["Line", "Set", "Target", "Reading", "Residual", *extra, "r", "w", ""], cells
+    )
+
+
+def to_text(result: Result) -> str:
+    first, *others = tables(result)
+    return "\n\n".join(map(str, [Table(title(result), [], first.rows), *others, residual_table(result)]))

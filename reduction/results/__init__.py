@@ -1,0 +1,1 @@
+"""From a screened solution to the JSON."""

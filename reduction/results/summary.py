@@ -1,0 +1,170 @@
+"""A solution as the `starpair-result/1` JSON."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from catalogs.sky import EPHEMERIS_VERSION
+from catalogs.timekeeping import iso_utc
+from reduction.adjustment.model import HZ, KINDS, ZENITH, instants_of, station_of
+from reduction.adjustment.solution import Solution
+from reduction.results import geodesy, marks
+from reduction.results.figures import angle, small_angle
+from reduction.results.position_lines import error_ellipse, position_lines
+from reduction.screening import advice, blunders
+from spherics.units import ARCSEC, DEGREE, azimuth_deg, wrap
+
+FORMAT = "starpair-result/1"
+_SMALL_ANGLES = {
+    "collimation": "collimation", "flexure": "flexure", "index-error": "index_error", "refraction": "refraction",
+    "collimator": "collimator", "pillar-rotation": "pillar_rotation_per_hour",
+}  # fmt: skip
+
+
+def summarise(solution: Solution) -> dict[str, Any]:
+    problem, values = solution.problem, solution.values
+    station, obs = station_of(problem, values), problem.obs
+    result: dict[str, Any] = {"format": FORMAT, "method": problem.method.name}
+    if name := problem.written[0].header.get("station"):
+        result["station"] = name
+    if "latitude" in problem.required:
+        result["latitude"] = angle(station.lat / DEGREE, solution.sigma({("latitude", None): 1}))
+    if solution.solved("longitude"):
+        result["longitude"] = angle(wrap(station.lon) / DEGREE, solution.sigma({("longitude", None): 1}))
+    if obs.celestial.any():
+        label = problem.sky.orientation.label(instants_of(obs, values)[obs.celestial])
+        result |= {"pole": "instantaneous" if label == "unknown" else "conventional", "earth_orientation": label}
+    position = problem.position
+    result["assumed"] = {
+        "coordinates": position.kind, "latitude_deg": position.lat_deg, "longitude_deg": position.lon_deg,
+        "height_m": position.height_m, "clock": problem.written[0].clock.name,
+    }  # fmt: skip
+    if position.geodetic:
+        result["assumed"] |= {
+            "geodetic_latitude_deg": position.geodetic[0],
+            "geodetic_longitude_deg": position.geodetic[1],
+        }
+    several = len(problem.written) > 1
+    result["warnings"] = [str(w if several or isinstance(w, str) else replace(w, file=None)) for w in problem.warnings]
+    _clock(solution, result)
+    _circle(solution, result)
+    for name, key in _SMALL_ANGLES.items():
+        if solution.solved(name):
+            result[key] = small_angle(values[name][0], solution.sigma({(name, None): 1}))
+    if solution.solved("collimation") and solution.solved("flexure"):
+        sigma = solution.sigma({("collimation", None): 1, ("flexure", None): 1})
+        result["collimation_plus_flexure"] = small_angle(values["collimation"][0] + values["flexure"][0], sigma)
+    marks.report(solution, result)
+    geodesy.report(solution, result)
+    if problem.method.report:
+        problem.method.report(solution, result)
+    if ellipse := error_ellipse(solution):
+        result["error_ellipse"] = ellipse
+    if lines := position_lines(solution):
+        result["position_lines"] = lines
+    _statistics(solution, result)
+    advice.report(solution, result)
+    result["versions"] = {
+        "stars": problem.sky.catalogue.version,
+        "ephemeris": EPHEMERIS_VERSION,
+        "earth_orientation": problem.sky.orientation.version,
+    }
+    result["warnings"] = list(dict.fromkeys(result.pop("warnings")))
+    return result
+
+
+def _clock(solution: Solution, result: dict[str, Any]) -> None:
+    problem, obs, scale = solution.problem, solution.problem.obs, solution.scale
+    if solution.solved("clock-rate"):
+        sigma = solution.sigma({("clock-rate", None): 1})
+        result["clock_rate"] = {"s_per_day": float(solution.values["clock-rate"][0]), "sigma_s_per_day": sigma}
+    if not solution.solved("clock"):
+        return
+    sigmas = solution.fit.sigma(solution.column("clock"))
+    count = np.maximum(np.bincount(obs.night, obs.celestial), 1)
+    total_s = solution.values["clock"] + np.bincount(obs.night, obs.correction_s * obs.celestial) / count
+    middle_s = np.bincount(obs.night, instants_of(obs, solution.values) * obs.celestial) / count
+    epochs = iso_utc(problem.sky.orientation, middle_s)
+    result["clock_corrections"] = []
+    for night in np.argsort(middle_s).tolist():
+        date = problem.night_dates[night]
+        if np.isfinite(sigmas[night]):
+            sigma_s = None if scale is None else float(sigmas[night] * scale)
+            result["clock_corrections"].append(
+                {"date": date, "s": float(total_s[night]), "sigma_s": sigma_s, "utc": epochs[night]}
+            )
+        elif obs.celestial[obs.night == night].any():
+            result["warnings"].append(f"The observations of {date} do not determine that night's clock correction.")
+
+
+def _circle(solution: Solution, result: dict[str, Any]) -> None:
+    """The reading of true north, where all rows share one circle zero."""
+    problem = solution.problem
+    slots = [slot for slot in solution.slots if slot[0] == "circle"]
+    read = np.unique(problem.obs.set[solution.equations.row[solution.equations.kind == HZ]])
+    if len(slots) == 1:
+        zero, sigma = solution.values["circle"][slots[0][1]], solution.sigma({slots[0]: 1})
+    elif solution.solved("zero") and len(read) and not problem.obs.clamped.any():
+        sigmas = solution.fit.sigma(solution.column("zero"))[read] * (solution.scale or np.nan)
+        readings = [
+            angle(azimuth_deg(-z), None if np.isnan(s) else s)
+            for z, s in zip(solution.values["zero"][read], sigmas, strict=True)
+        ]
+        if len(read) == 1:
+            result["north_reading"] = readings[0]
+        elif not problem.method.solves and not problem.mark_names:
+            result["north_readings"] = [{"set": problem.set_labels[s]} | r for s, r in zip(read, readings, strict=True)]
+        return
+    else:
+        if slots:
+            result["warnings"].append("Each book has its own circle zero. Reduce them singly for their north readings.")
+        return
+    result["north_reading"] = angle(azimuth_deg(-zero), sigma)
+    if problem.written[0].header.get("circle") == "compass":
+        result["magnetic_declination"] = angle(wrap(zero) / DEGREE, sigma)
+
+
+def _statistics(solution: Solution, result: dict[str, Any]) -> None:
+    result |= {"sigma0": solution.sigma0, "redundancy": solution.redundancy}
+    if solution.redundancy:
+        result["global_test"] = "passed" if blunders.passes_global_test(solution) else "failed"
+    if solution.scale is not None:
+        student = solution.from_scatter
+        result["factor_95"] = float(special.stdtrit(solution.redundancy, 0.975)) if student else 1.96
+    result["skipped"] = sum(book.skipped for book in solution.problem.written)
+    result["residuals"] = _residuals(solution)
+
+
+def _residuals(solution: Solution) -> list[dict[str, Any]]:
+    """Adjusted less observed, in arcseconds of the circle read."""
+    problem, obs, everything = solution.problem, solution.problem.obs, solution.everything
+    residual = -everything.misclosure
+    for kind, shared in ((HZ, "zero"), (ZENITH, "almucantar")):  # a set that is wholly left out has no zero of its own
+        if solution.solved(shared):
+            sets = obs.set[everything.row]
+            lost = (everything.kind == kind) & ~solution.fit.present[solution.column(shared)][sets]
+            first = np.zeros(len(problem.set_labels))
+            first[sets[lost]] = residual[lost]
+            residual[lost] = wrap(residual[lost] - first[sets[lost]])
+            residual[lost] -= (np.bincount(sets[lost], residual[lost]) / np.bincount(sets[lost]).clip(1))[sets[lost]]
+    redundancy = np.bincount(solution.equations.row, solution.fit.redundancy_numbers, len(obs.row)).round(4).tolist()
+    w = blunders.row_w(solution).round(2).tolist()
+    by_kind = np.full((len(obs.row), len(KINDS)), np.nan)
+    by_kind[everything.row, everything.kind] = (residual / ARCSEC).round(4) + 0.0
+    leading = (ZENITH, HZ) if problem.method.vertical and problem.method.solves else (HZ, ZENITH)
+    rows = [(book.name, row) for book in problem.written for row in book.rows]
+    entries = []
+    for i, ((name, row), arcsec, active) in enumerate(
+        zip(rows, by_kind.tolist(), solution.active.tolist(), strict=True)
+    ):
+        kinds = [kind for kind in (*leading, len(KINDS) - 1) if arcsec[kind] == arcsec[kind]]
+        if kinds:
+            entry = {"line": row.line, "target": row.target, "arcsec": arcsec[kinds[0]], "rejected": not active}
+            entry |= {"set": row.set, "reading": KINDS[kinds[0]]} | {f"{KINDS[k]}_arcsec": arcsec[k] for k in kinds[1:]}
+            entry |= {"redundancy": redundancy[i], "w": w[i]} if active else {}
+            entries.append(entry | {"book": name} if len(problem.written) > 1 else entry)
+    return entries

@@ -1,0 +1,1 @@
+"""From a solution to the rows that are left out, the rival readings and the warnings."""

@@ -1,0 +1,168 @@
+"""Warnings about a finished adjustment: what was assumed, what is weak, and what does not agree."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from notation.dates import date_of
+from notation.errors import listed
+from reduction.adjustment.engine import Solution, unit_of
+from reduction.adjustment.model import ZENITH, evaluate, instants_of
+from reduction.adjustment.problem import UNKNOWNS
+from reduction.screening import blunders
+from spherics.units import ARCSEC, DEGREE, TIME_SECOND
+
+_RESULTS = ("latitude", "longitude", "clock", "mark", "circle")
+_WEATHER = ("pressure", "temperature")
+
+
+def report(solution: Solution, result: dict[str, Any]) -> None:
+    warnings = result["warnings"]
+    for check in (_fit, _stars, _assumed_zero, _clock, _orientation):
+        warnings += check(solution)
+    if skipped := result["skipped"]:
+        warnings.append(f"Skipped {skipped} row{'s' * (skipped > 1)} with no reading.")
+    ellipse = result.get("error_ellipse")
+    if ellipse and ellipse["major_arcsec"] > 5 * ellipse["minor_arcsec"] > 0:
+        warnings.append(
+            f"The position lines cross at a narrow angle: the position is weak toward "
+            f"azimuth {ellipse['azimuth_deg']:.0f}°. "
+            "Add observations at right angles to these."
+        )
+    if found := _time_disagreement(solution):
+        seconds, arcsec, significant = found
+        if seconds is not None:
+            result["time_disagreement_s"] = seconds
+        if significant:
+            size = f'{format(abs(arcsec), ".0f")}" in zenith distance' if seconds is None else f"{abs(seconds):.0f} s"
+            way = "" if seconds is None else f" (the altitudes say {'later' if seconds > 0 else 'earlier'})"
+            used = "altitudes" if solution.solved("moment") else "times"
+            warnings.append(
+                f"The times and the altitudes disagree by {size}{way}. The clock, the longitude or the vertical circle "
+                f"is wrong. The result rests on the {used}."
+            )
+
+
+def _fit(solution: Solution) -> Iterator[str]:
+    problem, obs = solution.problem, solution.problem.obs
+    if not solution.redundancy:
+        yield "There is no redundancy: nothing checks these observations, and a blunder would pass unseen."
+        return
+    w = blunders.row_w(solution)
+    if not blunders.passes_global_test(solution):
+        worst = listed(obs.line[w > w.max() * 0.999].tolist())
+        budget = (
+            "the book's error budget"
+            if problem.budget_stated
+            else "the default error budget; state yours in the header"
+        )
+        yield (
+            f"The global test fails: the residuals are {solution.sigma0:.1f} times {budget}. "
+            f"The standard errors are widened to match. The worst fit is in line {worst}."
+        )
+    checked = np.bincount(solution.equations.row, solution.fit.redundancy_numbers, len(w)) > 1e-3
+    rows = np.unique(solution.equations.row)
+    if len(alone := rows[~checked[rows]]):
+        yield f"Nothing checks line {listed(obs.line[alone].tolist())}: it has no partner, or alone fixes an unknown."
+
+
+def _stars(solution: Solution) -> Iterator[str]:
+    obs, catalogue = solution.problem.obs, solution.problem.sky.catalogue
+    stars, rows = np.unique(np.where(solution.active, obs.target, -1), return_index=True)
+    doubts = [
+        f"{solution.problem.target_name(row)} ({doubt})"
+        for star, row in zip(stars.tolist(), rows.tolist(), strict=True)
+        if (doubt := catalogue.doubt(star, obs.tt_s[row]))
+    ]
+    if doubts:
+        yield f"Doubtful stars were used: {listed(doubts, 12)}."
+
+
+def _assumed_zero(solution: Solution) -> Iterator[str]:
+    """An error that is neither given nor solved matters if a usual value of it would show in a result."""
+    two_faces = '10" of it would move {}. Observe in both faces, or give'
+    doubts = {
+        "collimation": (10, f"The collimation was taken as zero; {two_faces} '# collimation: ARCSECONDS'."),
+        "index-error": (10, f"The index error was taken as zero; {two_faces} '# index-error: ARCSECONDS'."),
+    }
+    books = solution.problem.written
+    if not all(key in b.header or any(key in row.cells for row in b.rows) for b in books for key in _WEATHER):
+        doubts["refraction"] = (3, "Standard air was assumed; 15 °C or 50 hPa would move {}. Give the weather.")
+    for name, (usual_arcsec, text) in doubts.items():
+        if solution.solved(name) or not solution.equations.partials.get(name, np.zeros(1)).any():
+            continue
+        moved = solution.influence(name)
+        worst = 0.0, ""
+        for k, (result, which) in enumerate(solution.slots):
+            if result in _RESULTS:
+                shift = (
+                    np.abs(moved[result] if which is None else moved[result][which : which + 1]) * usual_arcsec * ARCSEC
+                )
+                if (shift > solution.fit.sigma(k) / 3 * (solution.scale or 1)).any():
+                    worst = max(worst, (float(shift.max() / unit_of(solution.problem, result) / ARCSEC), result))
+        if worst[1]:
+            yield text.format(f'{UNKNOWNS[worst[1]].title} by {worst[0]:.1f}" on the sky')
+
+
+def _clock(solution: Solution) -> Iterator[str]:
+    problem, equations = solution.problem, solution.equations
+    for book in problem.written:
+        timed = [row for row in book.rows if row.time and row.date]
+        if not timed:
+            continue
+        yield from book.clock.doubts(date_of(problem.obs.tt_s.min()))
+        resolution_s = book.resolution_s
+        limits = (equations.timing**2 > equations.own_variance + equations.shared_variance).any()
+        if resolution_s >= 1 and limits and problem.method.timed:
+            unit = "second" if resolution_s == 1 else "minute"
+            arcsec = np.abs(equations.partials["clock"] * equations.on_sky).max() * resolution_s / np.sqrt(12) / ARCSEC
+            yield (
+                f'Times are written to the whole {unit}, which costs up to {arcsec:.1f}" a pointing and limits the '
+                f"result. Times that were cut off, not rounded, are also half a {unit} early."
+            )
+    if solution.solved("longitude") and not any(
+        book.states(key) for book in problem.written for key in ("clock-correction", "clock-check")
+    ):
+        yield 'The clock was taken as exact: each 0.1 s of error moves the longitude by 1.5". Give a clock check.'
+    if "spread" not in problem.required and np.abs(solution.values["clock"]).max() > 1800:
+        yield "The clock correction is over half an hour from the header's. Check the time zone and the longitude."
+
+
+def _orientation(solution: Solution) -> Iterator[str]:
+    problem, obs = solution.problem, solution.problem.obs
+    if obs.celestial.any():
+        needs_ut1 = problem.method.timed and not obs.local_clock.all() and not solution.solved("moment")
+        yield from problem.sky.orientation.doubts(instants_of(obs, solution.values)[obs.celestial], needs_ut1)
+
+
+def _time_disagreement(solution: Solution) -> tuple[float | None, float, bool] | None:
+    """Altitude's time less the clock's (None near the meridian), the same in arc, and whether it is beyond doubt."""
+    problem, obs = solution.problem, solution.problem.obs
+    read = obs.celestial & solution.active & ~np.isnan(obs.zenith_read)
+    if not read.any():
+        return None
+    if solution.solved("moment"):
+        seconds = float(solution.values["moment"][read].mean())
+        coarse_s = min(row.time.resolution_s for book in problem.written for row in book.rows if row.time)
+        return seconds, 0.0, abs(seconds) > 2 + coarse_s
+    if problem.method.vertical or not problem.method.timed:
+        return None
+    tt_s = instants_of(obs, solution.values)
+    trial = replace(obs, zenith=np.where(read, obs.zenith_read, np.nan))
+    equations = evaluate(problem, solution.values, trial, problem.tracks(tt_s))
+    vertical = equations.take(equations.kind == ZENITH)
+    # Each face's median, so that index error cancels and one wild reading does not count.
+    faces = [obs.face[vertical.row] == face for face in np.unique(obs.face[vertical.row])]
+    per_second = vertical.partials["clock"]
+    allowed = 20 * ARCSEC + 0.1 * np.median(obs.take(vertical.row).air.refraction(obs.zenith_read[vertical.row]))
+    if np.median(np.abs(per_second)) < 0.1 * TIME_SECOND:
+        miss = np.mean([np.median(vertical.misclosure[face]) for face in faces])
+        return None, float(miss / ARCSEC), bool(abs(miss) > max(allowed, DEGREE / 60))
+    usable = np.copysign(np.maximum(np.abs(per_second), 0.01 * TIME_SECOND), per_second)
+    seconds = float(np.mean([np.median((vertical.misclosure / usable)[face]) for face in faces]))
+    miss = seconds * np.median(np.abs(per_second))
+    return seconds, float(miss / ARCSEC), bool(abs(miss) > allowed)

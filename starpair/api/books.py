@@ -1,0 +1,139 @@
+"""Field books as text: simulating one, and importing one from an instrument."""
+
+from __future__ import annotations
+
+import os
+import secrets
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from notation.angles import parse_latitude, parse_longitude
+from notation.errors import StarpairError
+from starpair import shadowing
+from starpair.api import files, inputs
+from starpair.api.inputs import PathLike
+
+if TYPE_CHECKING:
+    from notation.cells import Source
+    from reduction.books.written import Written
+
+
+@dataclass(frozen=True)
+class FieldBook:
+    """A field book in memory. Any function that takes a book's path takes one of these too."""
+
+    text: str
+    name: str = "book"
+    warnings: list[str] = field(default_factory=list)
+
+    def __str__(self) -> str:
+        return self.text
+
+    def write(self, path: PathLike) -> Path:
+        """Saves it, unless the file is there and holds readings."""
+        file = Path(path)
+        if not file.name:
+            raise StarpairError("--out needs the name of a file.")
+        files.guard_readings(file)
+        return files.write_files(file.parent, {file.name: files.csv_bytes(self.text)})[0]
+
+
+def source(book: Any, encoding: str | None = None) -> Source:
+    """A path, a FieldBook, a file's bytes or an open file."""
+    from notation.cells import MOST_BYTES, Source
+
+    if isinstance(book, FieldBook):
+        return Source(book.name, book.text.encode("utf-8", "replace"))
+    if hasattr(book, "read"):
+        data = book.read(MOST_BYTES + 1)
+        return source(FieldBook(data) if isinstance(data, str) else data, encoding)
+    if isinstance(book, bytes):
+        return Source("book", book, encoding)
+    if not isinstance(book, str | os.PathLike) or "\n" in str(book) or "\0" in str(book):
+        raise StarpairError("A book is a path, bytes, an open file, or text wrapped in starpair.FieldBook.")
+    return Source.open(os.fspath(book), encoding)
+
+
+def flatten(books: Iterable[Any]) -> list[Any]:
+    found = [one for book in books for one in (book if isinstance(book, list | tuple) else [book])]
+    if not found:
+        raise StarpairError("No field book was given. Name at least one.")
+    return found
+
+
+def read_books(books: Iterable[Any], encoding: str | None, header: Mapping[str, Any]) -> list[Written]:
+    shadowing.refuse("reduction")
+    from reduction.books.written import read_written
+
+    read, faults = [], []
+    for book in flatten(books):
+        try:
+            read.append(read_written(source(book, encoding), inputs.header_keys(header)))
+        except StarpairError as error:
+            if len(flatten(books)) == 1:
+                raise
+            faults += error.faults
+    if faults:
+        raise StarpairError(*faults, *(fault for book in read for fault in book.draft.faults))
+    return read
+
+
+def simulate(
+    book: Any,
+    seed: int | None = None,
+    *,
+    noise: float = 1.0,
+    true_lat: Any = None,
+    true_lon: Any = None,
+    true_clock: float = 0.0,
+    true_collimation: float = 0.0,
+    true_flexure: float = 0.0,
+    stars: Any = None,
+    iers: PathLike | None = None,
+) -> FieldBook:
+    """Fills a planned field book with synthetic readings.
+
+    The errors are the header's budget times `noise`. The station is the header's unless `true_lat` and `true_lon`
+    move it; `true_clock` (seconds) is the correction that the clock needs, and the other two are arcseconds.
+    """
+    shadowing.refuse("reduction")
+    from reduction import simulate as simulator
+    from reduction.books.layout import read_draft
+
+    truth = simulator.Truth(
+        None if true_lat is None else inputs.option("true-lat", parse_latitude, true_lat),
+        None if true_lon is None else inputs.option("true-lon", parse_longitude, true_lon),
+        inputs.number("true-clock", true_clock, -43200, 43200),
+        inputs.number("true-collimation", true_collimation, -3600, 3600),
+        inputs.number("true-flexure", true_flexure, -3600, 3600),
+        inputs.number("noise", noise, 0, 1000),
+    )
+    seed = secrets.randbelow(10**9) if seed is None else int(inputs.number("seed", seed, 0, 2**53))
+    return FieldBook(simulator.simulate(read_draft(source(book)), inputs.sky(stars, iers), truth, seed), "simulated")
+
+
+def import_file(
+    file: Any,
+    *,
+    times: Any = None,
+    targets: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    stars: Any = None,
+    **header: Any,
+) -> FieldBook:
+    """Turns a Leica GSI or Trimble JobXML file into a field book.
+
+    `times` is a timing log to merge, `targets` says which star a point's name stands for, and any header key may be
+    given as a keyword.
+    """
+    shadowing.refuse("reduction")
+    from catalogs.own_stars import load_catalogue
+    from reduction.importing import to_fieldbook
+
+    log = None if times is None else source(times, encoding)
+    text, warnings = to_fieldbook(
+        source(file, encoding), log, load_catalogue(stars), targets or {}, inputs.header_keys(header)
+    )
+    return FieldBook(text, "imported", warnings)

@@ -1,0 +1,66 @@
+"""Writing files: whole or not at all, and never over a field book's readings."""
+
+from __future__ import annotations
+
+import json
+import os
+import secrets
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from notation.errors import Fault, StarpairError
+from starpair import shadowing
+from starpair.api.inputs import PathLike
+
+
+def json_text(data: Any) -> str:
+    return json.dumps(data, allow_nan=False, indent=None if _is_long(data) else 2)
+
+
+def _is_long(data: Any) -> bool:
+    parts = data.values() if isinstance(data, dict) else [data]
+    return any(isinstance(part, list) and len(part) > 2000 for part in parts)
+
+
+def csv_bytes(text: str) -> bytes:
+    """UTF-8, with the mark that Excel needs wherever the text is not plain ASCII."""
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig", "replace")
+
+
+def guard_readings(path: Path) -> None:
+    """Refuses a file that is anything but a blank field book."""
+    shadowing.refuse("reduction")
+    from notation.cells import MOST_BYTES, Source
+    from reduction.books.written import is_blank
+
+    size = path.stat().st_size if os.path.isfile(path) else 0
+    if size and (size > MOST_BYTES or not is_blank(Source.open(path))):
+        raise StarpairError(Fault("It holds readings, so nothing was written. Choose another --out.", str(path)))
+
+
+def write_files(folder: PathLike, contents: Mapping[str, bytes]) -> list[Path]:
+    """Each file is written beside its place and moved into it once all are safely on the disk."""
+    paths = [Path(folder) / name for name in contents]
+    drafts = [path.with_name(f".{secrets.token_hex(6)}.part") for path in paths]
+    at = Path(folder)
+    if os.path.isfile(at):
+        raise StarpairError(Fault("It is a file, and --out must be a folder here. Choose another.", str(at)))
+    try:
+        at.mkdir(parents=True, exist_ok=True)
+        try:
+            for draft, data in zip(drafts, contents.values(), strict=True):
+                with draft.open("xb") as file:
+                    file.write(data)
+                    file.flush()
+                    os.fsync(file.fileno())
+            for draft, at in zip(drafts, paths, strict=True):
+                os.replace(draft, at)
+        finally:
+            for draft in drafts:
+                draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise StarpairError(
+            Fault(f"It cannot be written: {error.strerror}. Close it, or choose another --out.", str(at))
+        ) from None
+    return paths

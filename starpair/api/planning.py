@@ -1,0 +1,157 @@
+"""`plan`, and the programme that it returns."""
+
+from __future__ import annotations
+
+import copy
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from notation.clocks import parse_clock
+from notation.dates import parse_time
+from notation.errors import StarpairError, choose
+from notation.fieldbook import csv_text
+from planner.methods import METHOD_NAMES
+from planner.request import Observed, Request, read_limit
+from starpair.api import files, inputs
+from starpair.api.books import FieldBook, read_books
+from starpair.api.inputs import PathLike
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from planner import programme
+
+GRAPHS = ("stechert", "sky", "timeline")
+PICTURES = ("png", "svg")
+
+
+class Programme:
+    """A night's programme. `str()` gives the table that the command prints."""
+
+    def __init__(self, inner: programme.Programme) -> None:
+        self._inner = inner
+
+    @cached_property
+    def _data(self) -> dict[str, Any]:
+        return self._inner.to_json()
+
+    def to_json(self) -> dict[str, Any]:
+        """The `starpair-programme/1` JSON, as Python values."""
+        return copy.deepcopy(self._data)
+
+    @property
+    def events(self) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame(self._data["events"])
+
+    @property
+    def predicted(self) -> dict[str, Any]:
+        return dict(self._data["predicted"])
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self._data["warnings"])
+
+    def __str__(self) -> str:
+        from planner.output.text import to_text
+
+        return to_text(self._inner)
+
+    def fieldbook(self) -> FieldBook:
+        """The blank field book."""
+        return FieldBook(csv_text(*self._inner.blank_book()), "fieldbook.csv")
+
+    def programme_csv(self) -> str:
+        return self._inner.programme_csv()
+
+    def sheet_pdf(self) -> bytes:
+        from planner.output.sheet import sheet_pdf
+
+        return sheet_pdf(self._inner)
+
+    def graphs_pdf(self) -> bytes:
+        from planner.output.graphs import graphs_pdf
+
+        return graphs_pdf(self._inner)
+
+    def graph(self, name: str = "stechert", format: str = "png") -> bytes:
+        """`stechert`, `sky` or `timeline`, as `png` or `svg`."""
+        from planner.output.graphs import graph
+
+        return graph(self._inner, choose(name, GRAPHS, "graph"), choose(format, PICTURES, "picture format"))
+
+    def observing(self) -> dict[str, Any]:
+        """The blank book with each row's settings as text: what the page needs to observe without the server."""
+        from planner.output.text import observing
+
+        return observing(self._inner)
+
+    def write(self, folder: PathLike) -> list[Path]:
+        """Writes the sheet, the graphs, the programme and the blank book; nothing if a book there holds readings."""
+        same_book = self._inner.same_book
+        if not same_book:
+            files.guard_readings(Path(folder) / "fieldbook.csv")
+        contents = {
+            "sheet.pdf": self.sheet_pdf(),
+            "graphs.pdf": self.graphs_pdf(),
+            "programme.csv": files.csv_bytes(self.programme_csv()),
+            "programme.json": files.json_text(self._data).encode(),
+        }
+        return files.write_files(
+            folder, contents | ({} if same_book else {"fieldbook.csv": files.csv_bytes(self.fieldbook().text)})
+        )
+
+
+def plan(
+    method: str,
+    *,
+    lat: Any = None,
+    lon: Any = None,
+    height: Any = None,
+    location: Any = None,
+    date: Any = None,
+    clock: str | None = None,
+    start: Any = None,
+    end: Any = None,
+    resume: Any = None,
+    stars: Any = None,
+    iers: PathLike | None = None,
+    **limits: Any,
+) -> Programme:
+    """Plans a night. `start` and `end` are the command's --from and --to, and `limits` its other flags.
+
+    With `resume`, a half-filled field book gives the place, date and clock, and the rest of its night is planned.
+    """
+    from planner.plan import make_programme
+
+    method = choose(str(method), METHOD_NAMES, "method to plan")
+    if limits.get("target") is not None:
+        limits["target"], stars = inputs.target(limits["target"], stars)
+    sky = inputs.sky(stars, iers)
+    book, given, observed = dict[str, Any](), dict[str, Any](), list[Any]()
+    if resume is not None:
+        (written,) = read_books([resume], None, {})
+        from reduction.resume import last_night
+
+        book, given, observed = last_night(written, sky)
+    if book.get("method", method) != method:
+        raise StarpairError(f"The book's method is {book['method']}. Resume it with that method.")
+    if location is None and lat is None and lon is None:
+        lat, lon, height = book.get("lat"), book.get("lon"), book.get("height") if height is None else height
+    for name, value in limits.items():
+        if value is not None and value is not False:
+            given[name] = read_limit(name, inputs.as_text(value))
+    request = Request(
+        method,
+        *inputs.position(lat, lon, height, location),
+        inputs.date(book.get("date") if date is None else date),
+        inputs.option("clock", parse_clock, clock or book.get("clock", "utc")),
+        None if start is None else inputs.option("from", parse_time, start),
+        None if end is None else inputs.option("to", parse_time, end),
+        given,
+        tuple(Observed(*row) for row in observed),
+        book.get("end_s"),
+    )
+    return Programme(make_programme(request, sky))

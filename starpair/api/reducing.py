@@ -1,0 +1,117 @@
+"""`reduce`, and the result that it returns."""
+
+from __future__ import annotations
+
+import copy
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from notation.errors import Fault, StarpairError, choose
+from notation.fieldbook import all_columns, csv_text
+from starpair.api import files, inputs
+from starpair.api.books import read_books
+from starpair.api.inputs import PathLike
+from starpair.api.planning import PICTURES
+from starpair.version import __version__
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from catalogs.sky import Sky
+    from reduction.books.written import Written
+
+PLOTS = ("position-lines", "residuals")
+
+
+class Result:
+    """A reduction. `result["latitude"]` reads a key of its JSON, and `str()` gives what the command prints."""
+
+    def __init__(self, books: list[Written], sky: Sky, keep_all: bool) -> None:
+        from reduction.pipeline import reduce_books
+
+        self._solution, self._data = reduce_books(books, sky, keep_all)
+        self._data["versions"] = {"starpair": __version__} | self._data["versions"]
+
+    def to_json(self) -> dict[str, Any]:
+        """The `starpair-result/1` JSON, as Python values."""
+        return {
+            key: [dict(row) for row in value] if key in ("residuals", "position_lines") else copy.deepcopy(value)
+            for key, value in self._data.items()
+        }
+
+    def __getitem__(self, key: str) -> Any:
+        return copy.deepcopy(self._data[key])
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._data
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self._data["warnings"])
+
+    def _rows(self) -> list[dict[str, Any]]:
+        from reduction.results.corrections import row_corrections
+
+        return [a | b for a, b in zip(self._data["residuals"], row_corrections(self._solution), strict=True)]
+
+    @property
+    def residuals(self) -> pd.DataFrame:
+        """Each row's residual and tests, with the corrections applied to it."""
+        import pandas as pd
+
+        return pd.DataFrame(self._rows())
+
+    def __str__(self) -> str:
+        from reduction.reports.text import to_text
+
+        return to_text(self._data)
+
+    def tables(self) -> list[dict[str, Any]]:
+        """What the command prints, as a title, headings and rows of text for each table."""
+        from reduction.reports.text import residual_table, tables
+
+        return [vars(table) for table in (*tables(self._data), residual_table(self._data))]
+
+    def residuals_csv(self) -> str:
+        rows = self._rows()
+        return csv_text(all_columns(rows), rows)
+
+    def graph(self, name: str = "position-lines", format: str = "png") -> bytes:
+        """`position-lines` or `residuals`, as `png` or `svg`."""
+        from reduction.reports.plots import plot
+
+        return plot(self._data, choose(name, PLOTS, "graph"), choose(format, PICTURES, "picture format"))
+
+    def report_pdf(self, paper: str = "a4") -> bytes:
+        from reduction.reports.pdf import report_pdf
+
+        return report_pdf(self._solution, self._data, choose(paper, ("a4", "letter"), "paper size"))
+
+    def write(self, folder: PathLike, paper: str = "a4") -> list[Path]:
+        """Writes report.pdf, result.json and residuals.csv."""
+        contents = {
+            "report.pdf": self.report_pdf(paper),
+            "result.json": files.json_text(self._data).encode(),
+            "residuals.csv": files.csv_bytes(self.residuals_csv()),
+        }
+        read = {Path(book.name).resolve() for book in self._solution.problem.written}
+        if clash := next((name for name in contents if (Path(folder) / name).resolve() in read), None):
+            raise StarpairError(
+                Fault("It is the field book itself, so nothing was written. Choose another --out.", clash)
+            )
+        return files.write_files(folder, contents)
+
+
+def reduce(
+    *books: Any,
+    keep_all: bool = False,
+    encoding: str | None = None,
+    stars: Any = None,
+    iers: PathLike | None = None,
+    **header: Any,
+) -> Result:
+    """Reduces one station's field books together. Any header key may be given as a keyword, and overrides the books'.
+
+    With `keep_all`, no row is left out as a blunder.
+    """
+    return Result(read_books(books, encoding, header), inputs.sky(stars, iers), keep_all)

@@ -1,0 +1,72 @@
+"""The JSON of `where`, `ephemeris`, `stars` and `difference`, as text for the terminal."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from notation.angles import format_dms, format_hemisphere, format_hms
+from notation.tables import Table
+
+_SHOWN: dict[str, tuple[str, Callable[[Any], str]]] = {
+    "date": ("Date", str),
+    "clock": ("Clock", str),
+    "azimuth_deg": ("Azimuth", lambda value: format_dms(value, circle=True)),
+    "zenith_deg": ("Zenith distance", format_dms),
+    "zenith_setting_deg": ("With refraction", format_dms),
+    "hour_angle_deg": ("Hour angle", format_dms),
+    "ra_deg": ("Right ascension", lambda value: format_hms(value * 240, 3)),
+    "dec_deg": ("Declination", format_dms),
+    "greenwich_hour_angle_deg": ("Greenwich hour angle", lambda value: format_dms(value, circle=True)),
+    "semidiameter_arcsec": ("Semidiameter", '{:.2f}"'.format),
+    "equation_of_time_s": ("Equation of time", "{:+.2f} s".format),
+}
+
+
+def where_text(place: dict[str, Any]) -> str:
+    rows = [
+        [name, show(place[key])]
+        for key, (name, show) in _SHOWN.items()
+        if key in place and key not in ("date", "clock")
+    ]
+    rows.append(["UT1 - UTC", f"{place['dut1_s']:+.4f} s (Earth orientation {place['earth_orientation']})"])
+    return str(Table(f"{place['target']} at {place['utc']}", [], rows))
+
+
+def ephemeris_text(table: dict[str, Any]) -> str:
+    first = table["rows"][0]
+    hidden = ("greenwich_hour_angle_deg", "zenith_deg") if "azimuth_deg" in first else ()
+    keys = [key for key in _SHOWN if key in first and key not in hidden]
+    rows = [[_SHOWN[key][1](row[key]) for key in keys] for row in table["rows"]]
+    headings = ["Zenith setting" if key == "zenith_setting_deg" else _SHOWN[key][0] for key in keys]
+    return str(Table(f"{table['target']}, apparent {'topocentric' if hidden else 'geocentric'} places", headings, rows))
+
+
+def stars_text(stars: list[dict[str, Any]]) -> str:
+    rows = [
+        [
+            str(star.get("hip", "")),
+            ", ".join(dict.fromkeys([star["name"], star["label"]])),
+            f"{star['magnitude']:.2f}",
+            format_hms(star["ra_deg"] * 240, 4),
+            format_dms(star["dec_deg"], 3),
+            f"{star['epoch']:g}",
+            f"{star['pmra_mas_yr']:+.2f}",
+            f"{star['pmdec_mas_yr']:+.2f}",
+            f'{star["sigma_arcsec"]:.3f}"',
+            "close double" if star["double"] else "wobbling binary" if star["binary"] else "",
+        ]
+        for star in stars
+    ]
+    headings = ["HIP", "Name", "V", "RA (ICRS)", "Dec (ICRS)", "Epoch", "mas/yr E", "mas/yr N", "Error", ""]
+    return str(Table("", headings, rows))
+
+
+def difference_text(found: dict[str, Any]) -> str:
+    angle = found["difference"]
+    error = "error unknown" if angle["sigma_arcsec"] is None else f'± {angle["sigma_arcsec"]:.2f}"'
+    rows = [
+        ["In arc", f"{format_hemisphere(angle['deg'], 'EW')}  {error}"],
+        ["In time", f"{found['difference_s']:+.3f} s"],
+    ]
+    return str(Table(f"Longitude of {found['to']} from {found['from']}", [], rows))
