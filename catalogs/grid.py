@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
+from typing import Any, NamedTuple
 
 import pyproj
 from pyproj.exceptions import ProjError
@@ -13,6 +14,12 @@ from notation.errors import StarpairError
 
 _STEP_M = 20.0
 _COMPASS = {"east": (0, 1), "west": (0, -1), "north": (1, 1), "south": (1, -1)}
+
+
+class Bearing(NamedTuple):
+    grid_deg: float  # clockwise from grid north
+    datum_deg: float  # the geodetic azimuth on the grid's own datum
+    datum: str
 
 
 class Grid:
@@ -47,23 +54,35 @@ class Grid:
         within = (lon - area.west + margin_deg) % 360 <= width + 2 * margin_deg
         return not (within and area.south - margin_deg <= lat <= area.north + margin_deg)
 
-    def datum_doubt_m(self, lat: float, lon: float) -> float | None:
-        """The stated accuracy of the best shift from WGS 84 that works offline here; None if it has none."""
+    def _shift(self, lat: float, lon: float) -> Any:
+        """The one best transformation that works offline here. PROJ would choose anew for each point."""
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             area = pyproj.transformer.AreaOfInterest(lon, lat, lon, lat)
             usable = TransformerGroup("EPSG:4326", self.crs, area_of_interest=area).transformers
-        return usable[0].accuracy if usable and usable[0].accuracy >= 0 else None
+            return next(iter(usable or TransformerGroup("EPSG:4326", self.crs).transformers), None)
 
-    def bearing_deg(self, lat: float, lon: float, azimuth_deg: float) -> float:
-        """The direction on the grid, clockwise from grid north, of the geodesic at the station."""
-        ends = []
+    def datum_doubt_m(self, lat: float, lon: float) -> float | None:
+        """The stated accuracy of the shift from WGS 84; None if it has none."""
+        shift = self._shift(lat, lon)
+        return shift.accuracy if shift and shift.accuracy >= 0 else None
+
+    def bearing(self, lat: float, lon: float, azimuth_deg: float) -> Bearing:
+        """Of the geodesic that leaves the station at this azimuth on WGS 84."""
+        shift, ends = self._shift(lat, lon), []
         for distance_m in (-_STEP_M, _STEP_M):
             end_lon, end_lat, _ = pyproj.Geod(ellps="WGS84").fwd(lon, lat, azimuth_deg, distance_m)
-            ends.append(self._to_grid.transform(end_lat, end_lon))
+            ends.append(shift.transform(end_lat, end_lon) if shift else (math.nan, math.nan))
         step = [0.0, 0.0]
         for (which, sign), start, end in zip(self._axes, *ends, strict=True):
             step[which] = sign * (end - start)
         if not abs(math.hypot(*step)) < 100 * _STEP_M:
             raise StarpairError(f"The station cannot be put on {self.crs.name}. Check the code and the position.")
-        return math.degrees(math.atan2(*step)) % 360
+        own, ellipsoid = self.crs.geodetic_crs, self.crs.get_geod()
+        assert own and ellipsoid
+        back, unit = pyproj.Transformer.from_crs(self.crs, own), math.degrees(own.axis_info[0].unit_conversion_factor)
+        order = -1 if own.axis_info[0].direction == "north" else 1
+        first, second = ([unit * angle for angle in back.transform(*end)[::order]] for end in ends)
+        there, home, _ = ellipsoid.inv(*first, *second)
+        datum_deg = there + ((home - there) % 360 - 180) / 2
+        return Bearing(math.degrees(math.atan2(*step)) % 360, datum_deg % 360, own.name)

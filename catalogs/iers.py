@@ -32,6 +32,8 @@ def _parse(lines: list[bytes]) -> Array:
 
 def _lines(path: str | Path) -> list[bytes]:
     text = Path(path).read_bytes().removeprefix(b"\xef\xbb\xbf")
+    if text[:2] in (b"\xff\xfe", b"\xfe\xff"):
+        text = text.decode("utf-16").encode()
     return [line for line in text.splitlines() if len(line) > 60 and not line.startswith(b"#")]
 
 

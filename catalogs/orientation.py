@@ -16,13 +16,20 @@ import numpy as np
 from skyfield.timelib import Timescale
 
 from catalogs import iers
-from notation.dates import date_of
+from notation.dates import date_of, midnight_s
+from notation.errors import Fault, StarpairError
 from spherics.units import ARCSEC, DAY_S, Array, Real
 
 J2000_JD, J2000_MJD = 2451545.0, 51544.5
 TT_MINUS_TAI_S = 32.184
 GRADES = ("measured", "predicted", "unknown")
 _UTC_BEGINS_S = (37665 - J2000_MJD) * DAY_S
+
+
+def _half_year_before(mjd: float) -> float:
+    """The last 1 January or 1 July, which is when leap seconds fall."""
+    date = date_of((mjd - J2000_MJD) * DAY_S)
+    return midnight_s(date.replace(month=1 if date.month < 7 else 7, day=1)) / DAY_S + J2000_MJD
 
 
 class Orientation:
@@ -33,14 +40,27 @@ class Orientation:
         leap_mjd, self._leap_s = iers.leap_seconds()
         if own_file is not None:
             own = iers.own_days(own_file)
-            before, after = days[days["mjd"] < own["mjd"][0]], days[days["mjd"] > own["mjd"][-1]]
-            days, self.version = np.concatenate([before, own, after]), f"{Path(own_file).name}, then {iers.VERSION}"
-            # A newer file shows a newer leap second as a step in UT1 - UTC.
-            step = np.round(np.diff(own["dut1_s"])) * (own["mjd"][1:] > leap_mjd[-1])
-            leap_mjd = np.append(leap_mjd, own["mjd"][1:][step != 0])
-            self._leap_s = np.append(self._leap_s, self._leap_s[-1] + np.cumsum(step[step != 0]))
+            own = own[own["measured"] | ~np.isin(own["mjd"], days["mjd"][days["measured"]])]  # no prediction for a fact
+            days = np.concatenate([days[~np.isin(days["mjd"], own["mjd"])], own])
+            days, self.version = days[np.argsort(days["mjd"])], f"{Path(own_file).name}, then {iers.VERSION}"
+            # UT1 cannot jump, so a step in UT1 - UTC is a newer leap second, which the packaged days after it lack.
+            newer = np.flatnonzero(days["mjd"][1:] > leap_mjd[-1]) + 1
+            steps = np.round(days["dut1_s"][newer] - days["dut1_s"][newer - 1]) * (np.diff(days["mjd"])[newer - 1] == 1)
+            for i, step in zip(newer[steps != 0].tolist(), steps[steps != 0].tolist(), strict=True):
+                if days["mjd"][i] > own["mjd"].max(initial=0):
+                    days["dut1_s"][i:] -= step
+                    continue
+                mjd = days["mjd"][i] if days["mjd"][i] > own["mjd"][0] else _half_year_before(days["mjd"][i])
+                if mjd <= days["mjd"][:i][days["measured"][:i]][-1] < own["mjd"][0]:
+                    message = (
+                        "Its UT1 - UTC is a second from the packaged one, with no leap second between. Check the file."
+                    )
+                    raise StarpairError(Fault(message, str(own_file)))
+                days["dut1_s"][:i][days["mjd"][:i] >= mjd] += step
+                leap_mjd, self._leap_s = np.append(leap_mjd, mjd), np.append(self._leap_s, self._leap_s[-1] + step)
         self._leap_utc_s = (leap_mjd - J2000_MJD) * DAY_S
         self._days = days
+        self._pole_arcsec = [np.ascontiguousarray(days[name]) for name in ("x_arcsec", "y_arcsec")]
         day_utc_s = (days["mjd"] - J2000_MJD) * DAY_S
         ahead = TT_MINUS_TAI_S + self._tai_minus_utc(day_utc_s)
         self._day_tt_s, self._delta_t_s = day_utc_s + ahead, ahead - days["dut1_s"]
@@ -111,7 +131,7 @@ class Orientation:
     def pole(self, tt_s: Real) -> tuple[Array, Array]:
         """Polar motion x and y in radians; zero where unknown."""
         scale = (self.grade(tt_s) < 2) * ARCSEC
-        x, y = (np.interp(tt_s, self._day_tt_s, self._days[name]) * scale for name in ("x_arcsec", "y_arcsec"))
+        x, y = (np.interp(tt_s, self._day_tt_s, series) * scale for series in self._pole_arcsec)
         return x, y
 
     def doubts(self, tt_s: Real, needs_ut1: bool = True) -> list[str]:

@@ -90,6 +90,7 @@ class Sky:
     def __init__(self, catalogue: Catalogue, orientation: Orientation) -> None:
         self.catalogue, self.orientation = catalogue, orientation
         self._frames: dict[int, tuple[Array, float]] = {}  # node: rotation to the true equinox, GAST less ERA
+        self._places: dict[tuple[int, bytes], Array] = {}  # by node and targets
 
     def _time(self, nodes: Real) -> Any:
         return self.orientation.timescale.tt_jd(J2000_JD + nodes * NODE_S / DAY_S)
@@ -112,6 +113,16 @@ class Sky:
         origin = (self._origins(first + np.arange(4)[:, None]) * _weights(first, flat)).sum(axis=0)
         return ((origin + _rotation_angle(self.orientation.ut1(flat))) % TAU).reshape(np.shape(tt_s))
 
+    def has_disc(self, targets: Array) -> Array:
+        return np.asarray(targets == SUN)
+
+    def rough_sun(self, tt_s: Real, lon: float) -> tuple[Real, Real]:
+        """The Sun's hour angle and declination to a degree or so, at no cost: enough to tell day from night."""
+        days = tt_s / DAY_S
+        longitude = 4.895 + 0.01720279 * days + 0.0334 * np.sin(6.240 + 0.01720197 * days)
+        ra = np.arctan2(0.9175 * np.sin(longitude), np.cos(longitude))
+        return _rotation_angle(tt_s) + lon - ra, np.arcsin(0.3978 * np.sin(longitude))
+
     def tracks(self, targets: Real, tt_s: Real) -> Tracks:
         """For each catalogue index (or SUN), its path over at least 12 hours either side of its instant."""
         targets, tt_s = np.broadcast_arrays(np.atleast_1d(targets), np.atleast_1d(tt_s))
@@ -124,7 +135,10 @@ class Sky:
         vectors = np.empty((3, len(wanted)))
         edges = [*np.flatnonzero(np.diff(node, prepend=np.inf)).tolist(), len(node)]
         for start, end in itertools.pairwise(edges):
-            vectors[:, start:end] = self._apparent(int(node[start]), target[start:end] - 1)
+            key = int(node[start]), target[start:end].tobytes()
+            if key not in self._places:
+                self._places[key] = self._apparent(key[0], target[start:end] - 1)
+            vectors[:, start:end] = self._places[key]
         samples = vectors[:, inverse.ravel()].reshape(3, *nodes.shape)
         return Tracks(self.orientation, targets, first, np.concatenate([samples, origins[None]]))
 

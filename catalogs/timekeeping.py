@@ -13,6 +13,7 @@ import numpy as np
 
 from catalogs.orientation import TT_MINUS_TAI_S, Orientation
 from catalogs.sky import Sky
+from catalogs.stars import SUN
 from notation.angles import format_hms
 from notation.clocks import Clock
 from notation.dates import TimeOfDay, date_of, midnight_s, offset_text
@@ -20,6 +21,7 @@ from notation.errors import StarpairError, TooLargeError
 from spherics.units import DAY_S, EARTH_RATE, SIDEREAL_RATE, TAU, Array, Real, wrap
 
 _TT_MINUS_GPS_S = TT_MINUS_TAI_S + 19
+_ROTATIONAL = ("ut1", "local-mean", "local-apparent")
 
 
 def day_start(seconds: Real) -> Real:
@@ -74,10 +76,10 @@ class Timekeeper:
             wanted = (reading_s - day_start(reading_s)) / DAY_S * TAU - self.lon
             tt_s = noon + (wanted - self.sky.sidereal(noon)) % TAU / EARTH_RATE
             return tt_s + wrap(wanted - self.sky.sidereal(tt_s)) / EARTH_RATE
-        if kind == "local-mean":
-            tt_s = earth.tt(reading_s - self._east_s)
-            for _ in range(2):
-                tt_s = tt_s + reading_s - self._east_s - earth.ut1(tt_s)
+        if kind in _ROTATIONAL:
+            tt_s = earth.tt(reading_s - self._east_s * self.clock.local)
+            for _ in range(4 if kind == "local-apparent" else 2):
+                tt_s = tt_s + reading_s - self.readings(tt_s)
             return tt_s
         return earth.tt(reading_s - np.where(np.isnan(offset_s), self.clock.offset_s, offset_s))
 
@@ -122,8 +124,12 @@ class Timekeeper:
         earth, kind = self.sky.orientation, self.clock.kind
         if kind == "gps":
             return tt_s - _TT_MINUS_GPS_S
-        if kind == "local-mean":
-            return earth.ut1(tt_s) + self._east_s
+        if kind in _ROTATIONAL:
+            mean_s = earth.ut1(tt_s) + self._east_s * self.clock.local
+            if kind != "local-apparent":
+                return mean_s
+            hour_angle = self.sky.tracks(SUN, tt_s).geocentric(tt_s, self.lon)[0]
+            return mean_s + wrap(hour_angle / TAU * DAY_S - mean_s, DAY_S)
         if kind == "sidereal":
             evening = day_start(earth.utc(tt_s) + self._east_s - DAY_S / 2)
             return evening + (self.sky.sidereal(tt_s) + self.lon) % TAU / TAU * DAY_S

@@ -14,8 +14,10 @@ from collections.abc import Callable
 from notation.errors import StarpairError, quoted
 
 ANGLE_UNITS = ("dms", "deg", "gon", "ddd.mmss")
+DEGREES_IN = {"deg": 1.0, "gon": 0.9, "mil": 360 / 6400, "mil-6000": 360 / 6000}
 LONGEST = 80  # no angle, number or time is longer; it also bounds the work of every pattern
 
+_NO_LETTER = "Write a bearing with both its letters, like S 9 30 E, or give the whole angle from north."
 _MARKS = str.maketrans(
     dict.fromkeys("−–—‑", "-")
     | dict.fromkeys("º˚", "°")
@@ -31,6 +33,7 @@ _SEXAGESIMAL = re.compile(
 _SINGLE = re.compile(r"(\d+(?:\.\d*)?|\.\d+)(e[+-]?\d{1,2})?\s*(°|d|deg|g|gon|grad|ᵍ)?", re.ASCII)
 _NUMBER = re.compile(r"""([+-]?)\s*((?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d{1,2})?)\s*(.*)""", re.ASCII)
 _COMPASS = r"(north|south|east|west|[nsew])\.?"
+_QUADRANT = re.compile(r"(north|south|[ns])\.?\s*(\d.*?)\s*(east|west|[ew])\.?")
 _HEMISPHERE = re.compile(rf"{_COMPASS}\s*([^a-z].*)|(.*[^a-z])\s*{_COMPASS}")
 
 
@@ -61,6 +64,10 @@ def parse_angle(
     `unit` says what a bare number means; under `dms` one that could be decimal or packed is refused, and under
     `explicit` every one is. `hemispheres` is the positive and the negative letter, such as "ns".
     """
+    if not hemispheres and (quadrant := _QUADRANT.fullmatch(_tidy(text))):
+        turn = bounded(parse_angle(quadrant[2], "deg" if unit == "explicit" else unit, warn=warn), 0, 90, "degrees")
+        southern, western = quadrant[1][0] == "s", quadrant[3][0] == "w"
+        return (180 * southern + (turn if southern == western else -turn)) % 360
     body, sign = _split_sign(text, hemispheres)
     if match := _SINGLE.fullmatch(body):
         digits = f"{float(match[1] + match[2]):.12f}" if match[2] else match[1]
@@ -82,7 +89,7 @@ def _split_sign(text: str, hemispheres: str) -> tuple[str, float]:
     if match and not seconds_mark:
         letter, body = (match[1] or match[4])[0], (match[2] or match[3]).strip()
         if letter not in hemispheres:
-            allowed = f"Use {' or '.join(hemispheres.upper())}." if hemispheres else "Leave the letter out."
+            allowed = f"Use {' or '.join(hemispheres.upper())}." if hemispheres else _NO_LETTER
             raise StarpairError(f"{quoted(text)} has the compass letter {letter.upper()}. {allowed}")
         if body.startswith("-") or (body.startswith("+") and letter == hemispheres[1]):
             raise StarpairError(f"{quoted(text)} has both a sign and a hemisphere. Give one of them.")
@@ -146,13 +153,21 @@ def format_dms(degrees: float, places: int = 2, *, circle: bool = False, marks: 
     return f"{sign}{whole}°{minutes:02d}'{seconds}\"" if marks else f"{sign}{whole} {minutes:02d} {seconds}"
 
 
+def format_size(degrees: float) -> str:
+    """The size of a small or large error, to two or three figures."""
+    arcsec = degrees * 3600
+    if arcsec < 120:
+        return f'{arcsec:.{1 if arcsec < 10 else 0}f}"'
+    return f"{arcsec / 60:.{1 if arcsec < 600 else 0}f}'" if degrees < 2 else f"{degrees:.{1 if degrees < 10 else 0}f}°"
+
+
 def format_hms(seconds_of_day: float, places: int = 1) -> str:
     _, hours, minutes, seconds = sexagesimal(seconds_of_day / 3600, places, 24)
     return f"{hours:02d}:{minutes:02d}:{seconds}"
 
 
 def format_hemisphere(degrees: float, letters: str, places: int = 2, *, marks: bool = True) -> str:
-    return f"{format_dms(abs(degrees), places, marks=marks)} {letters[degrees < 0]}"
+    return f"{format_dms(abs(degrees), places, marks=marks)} {letters[int(degrees < 0)]}"
 
 
 def format_reading(degrees: float, unit: str, places: int = 2, *, marks: bool = False) -> str:

@@ -12,6 +12,7 @@ import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from notation.errors import Fault, StarpairError, TooLargeError, quoted
 
@@ -25,6 +26,10 @@ _MARKED = [
 ]  # fmt: skip
 _GREEK_1253 = re.compile(rb'[,;\t"\r\n][\xe1-\xf9]\d? [A-Z][A-Za-z]{2}')
 
+UNCOMPUTED = "#UNCOMPUTED!"  # stands for a formula with no stored value
+CELL_ERROR = re.compile(
+    r"#(VALUE!|REF!|DIV/0!|NUM!|NULL!|NAME\?|N/A|SPILL!|CALC!|WERT!|BEZUG!|UNCOMPUTED!|#+)|Err:5\d\d"
+)
 Row = tuple[int, list[str]]
 
 
@@ -145,12 +150,21 @@ def _workbook(source: Source, is_heading: Callable[[list[str]], bool]) -> Grid |
         with zipfile.ZipFile(io.BytesIO(source.data)) as archive:  # zipfile never unpacks past a declared size
             if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
                 raise TooLargeError(Fault(f"It unpacks to more than 20 MB. Save it as CSV. {_SPLIT_IT}", source.name))
+            sheets = [archive.read(name) for name in archive.namelist() if "worksheets/" in name]
+            computed = any(re.search(rb"<(\w{1,9}:)?f[ >]", sheet) for sheet in sheets)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             grids = []
-            for sheet in openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True).worksheets:
+            stored, typed = (
+                openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=values).worksheets
+                for values in (True, False)
+            )
+            for sheet, formulas in zip(stored, typed, strict=True):
                 sheet.reset_dimensions()
-                rows = _sheet_rows(source, sheet.iter_rows(values_only=True))
+                formulas.reset_dimensions()
+                rows = _sheet_rows(
+                    source, sheet.iter_rows(), formulas.iter_rows(values_only=True) if computed else None
+                )
                 start = next((i for i, (_, cells) in enumerate(rows[:_LINES_ABOVE_TABLE]) if is_heading(cells)), None)
                 if start is not None:
                     grids.append(Grid(rows[:start], rows[start:], ""))
@@ -163,13 +177,17 @@ def _workbook(source: Source, is_heading: Callable[[list[str]], bool]) -> Grid |
     return grids[0] if grids else None
 
 
-def _sheet_rows(source: Source, values: Iterator[tuple[object, ...]]) -> list[Row]:
-    rows, cells = [], 0
-    for number, row in enumerate(values, 1):
-        if (cells := cells + 1 + len(row)) > _MOST_CELLS:
+def _sheet_rows(source: Source, stored: Iterator[Any], typed: Iterator[Any] | None) -> list[Row]:
+    rows, count = [], 0
+    for number, cells in enumerate(stored, 1):
+        if (count := count + 1 + len(cells)) > _MOST_CELLS:
             raise _too_many(source)
-        if any(value is not None and str(value).strip() for value in row):
-            rows.append((number, [cell_text(value) for value in row]))
+        row = [cell_text(cell.value) for cell in cells]
+        for i, formula in enumerate(next(typed, ()) if typed else ()):
+            if formula is not None and i < len(row) and cells[i].value is None and cells[i].data_type == "n":
+                row[i] = UNCOMPUTED
+        if "".join(row).strip():
+            rows.append((number, row))
     return rows
 
 
@@ -177,6 +195,8 @@ def cell_text(value: object) -> str:
     """A workbook's or a table's cell, as it would be typed."""
     if value is None:
         return ""
+    if isinstance(value, dt.datetime) and value < dt.datetime(1900, 1, 4):  # a time of 24 hours or more
+        value = value - dt.datetime(1899, 12, 31)
     if isinstance(value, dt.datetime):
         return value.date().isoformat() if value.time() == dt.time() else value.isoformat()
     if isinstance(value, dt.timedelta):  # a duration, or an angle typed with colons

@@ -7,30 +7,32 @@ import difflib
 import functools
 import re
 import zoneinfo
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from notation.dates import offset_text, parse_offset
 from notation.errors import StarpairError, quoted
 
 _KINDS = {
-    "utc": "utc", "z": "utc", "gmt": "utc", "ut": "utc", "gps": "gps", "gpst": "gps",
+    "utc": "utc", "z": "utc", "gmt": "utc", "ut": "utc", "ut1": "ut1", "gps": "gps", "gpst": "gps",
     "local-mean": "local-mean", "lmt": "local-mean", "sidereal": "sidereal", "local-sidereal": "sidereal",
+    "local-apparent": "local-apparent", "local-apparent-solar": "local-apparent", "apparent-solar": "local-apparent",
 }  # fmt: skip
 _J2000 = dt.datetime(2000, 1, 1, 12)
 
 
 @dataclass(frozen=True)
 class Clock:
-    """`kind` is utc, gps, zone, offset, local-mean or sidereal (local apparent)."""
+    """`kind` is utc, ut1, gps, zone, offset, local-mean, local-apparent (solar) or sidereal (local apparent)."""
 
     name: str = "utc"
     kind: str = "utc"
     offset_s: float = 0.0
+    vague: bool = field(default=False, compare=False)  # written as `ut`
 
     @property
     def local(self) -> bool:
         """Whether it keeps the station's own time, and so knows nothing of the longitude."""
-        return self.kind in ("local-mean", "sidereal")
+        return self.kind in ("local-mean", "local-apparent", "sidereal")
 
     def offset_at(self, utc_s: float) -> float:
         """Civil time less UTC at an instant."""
@@ -53,6 +55,11 @@ class Clock:
                 f"Rules for {self.name} before 1970 differ between time-zone databases, by 19 minutes in places. "
                 "Give the clock as an offset, such as +01:00."
             ]
+        if self.vague and date.year >= 1962:
+            return [
+                "The clock 'ut' was read as UTC. UT1 differs from that by up to 0.9 s, or 13.5\" of longitude. "
+                "Write utc or ut1."
+            ]
         return []
 
 
@@ -68,7 +75,7 @@ def _zones() -> dict[str, str]:
 def parse_clock(text: str) -> Clock:
     word = text.strip().lower().replace("−", "-")[:80]
     if kind := _KINDS.get(re.sub(r"[\s_]+", "-", word).removesuffix("-time")):
-        return Clock(kind, kind)
+        return Clock(kind, kind, vague=word == "ut")
     if match := re.fullmatch(r"(?:utc|gmt)?\s*([+-].*)", word):
         offset_s = parse_offset(match[1].replace(" ", ""))
         return Clock(offset_text(offset_s), "offset", offset_s)
@@ -79,5 +86,6 @@ def parse_clock(text: str) -> Clock:
     hint = f"Did you mean {_zones().get(near[0], near[0])}? " if near else ""
     raise StarpairError(
         f"{quoted(text)} is not a known clock. {hint}"
-        "Use utc, gps, local-mean, sidereal, a zone such as Europe/Berlin, or an offset such as +08:00."
+        "Use utc, ut1, gps, local-mean, local-apparent, sidereal, a zone such as Europe/Berlin, or an offset such as "
+        "+08:00."
     )

@@ -113,15 +113,23 @@ def offset_text(offset_s: float) -> str:
     return f"{'-' if offset_s < 0 else '+'}{minutes // 60:02d}:{minutes % 60:02d}" + f":{seconds:02d}" * bool(seconds)
 
 
-def parse_time(text: str) -> TimeOfDay:
-    """`21:04:05.3`, `21 04 05,3`, `21h04m05s`, `9:04 pm`, or any of them with an offset after it."""
+def parse_time(text: str, past_24: bool = False) -> TimeOfDay:
+    """`21:04:05.3`, `21 04 05,3`, `21h04m05s`, `9:04 pm`, or any of them with an offset after it.
+
+    With `past_24`, the hours may run on into the next day, as a spreadsheet counts them.
+    """
     match = _TIME.fullmatch(text.strip().lower().replace("\u202f", " ").replace("\u00a0", " ")[:LONGEST])
     if not match or (match[2] is None and match[5] is None):
         raise StarpairError(f"{quoted(text)} is not a time. Write it like 21:04:05.3.")
     hour, minute, second = int(match[1]), int(match[2] or 0), int(match[3] or 0)
     fraction = float(f"0.{match[4] or 0}")
     end_of_day = (hour, minute, second, fraction) == (24, 0, 0, 0)
-    if (hour > 23 and not end_of_day) or minute > 59 or second > 60 or (match[5] and not 1 <= hour <= 12):
+    if (
+        (hour > (47 if past_24 else 23) and not end_of_day)
+        or minute > 59
+        or second > 60
+        or (match[5] and not 1 <= hour <= 12)
+    ):
         raise StarpairError(f"{quoted(text)} is not on the clock. Check its hours, minutes and seconds.")
     if match[5]:
         hour = hour % 12 + 12 * (match[5] == "p")

@@ -1,114 +1,136 @@
-"""The field book's header keys and columns, and CSV text that a spreadsheet can open safely."""
+"""The field book's words: its header keys and columns, and what each of them serves."""
 
 from __future__ import annotations
 
-import csv
-import io
-import re
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import NamedTuple
 
 FORMAT = "starpair-fieldbook/1"
+MARK = "mark:"
+
+
+class Word(NamedTuple):
+    meaning: str
+    example: str
+    # It has an effect only where all of these are found, or for `a|b` either. Each is one of FACTS, or a column.
+    serves: str
+
+
+# What a book may hold or a method may do, and how a message says that it does not.
+FACTS = {
+    "sky": "no row is a star or the Sun",
+    "stars": "no row is a star",
+    "marks": "no row is a mark",
+    "turning": "no horizontal reading is adjusted",
+    "circle": "no horizontal circle is read",
+    "fixed-axis": "the axis is reversed, which frees the readings of it",
+    "raising": "no altitude is adjusted",
+    "vertical-circle": "no reading of the vertical circle is adjusted",
+    "sextant": "the method is not sextant",
+    "meridian": "the method is not meridian-transits",
+    "sides": "the method has no sides to tell apart",
+    "clock": "the method uses no clock",
+    "exact-clock": "the result does not rest on the clock",
+    "universal": "the clock keeps the station's own time",
+    "whole-budget": "not all four errors of a row are given",
+    "open-budget": "the four sigma keys replace all of it",
+    "collimated": "the collimation cancels anyway",
+    "undated": "the rows have their own dates",
+    "day-first": "every date has its year first or its month in words",
+    "gridded": "the station is not given by its easting and northing alone",
+}
 
 KEYS = {
-    "format": f"the book's format, {FORMAT}",
-    "station": "the station's name",
-    "source": "free text",
-    "observer": "free text",
-    "instrument": "free text",
-    "note": "free text",
-    "method": "the method of observation",
-    "latitude": "known or rough latitude",
-    "longitude": "known or rough longitude, east positive",
-    "height": "metres",
-    "coordinates": "what latitude and longitude are: astronomic (default) or geodetic",
-    "geodetic-latitude": "latitude from GNSS",
-    "geodetic-longitude": "longitude from GNSS",
-    "crs": "EPSG code of a map grid",
-    "easting": "the station in that grid",
-    "northing": "the station in that grid",
-    "xi": "known deflection of the vertical to the north, arcseconds",
-    "eta": "known deflection of the vertical to the east, arcseconds",
-    "clock": "utc, gps, local-mean, sidereal, a zone or an offset",
-    "clock-correction": "true time less clock time, seconds",
-    "clock-rate": "growth of the clock correction, seconds a day, or solve",
-    "clock-check": "CLOCK TIME = CORRECTION in seconds, or = TRUE TIME; may be repeated",
-    "dut1": "UT1 less UTC, seconds",
-    "date": "the date of the first row, where rows give none",
-    "date-order": "dmy or mdy, for dates like 01/02/2026",
-    "stopwatch-start": "the clock time from which the split column counts",
-    "solve": "which of latitude, longitude and clock to find, or none",
-    "angles": "unit of circle readings: dms, deg, gon or ddd.mmss",
-    "circle": "compass, when hz is a magnetic bearing",
-    "collimation": "arcseconds, or solve",
-    "flexure": "arcseconds, or solve",
-    "axis": "reversed, when each time is the mean of both positions of the axis",
-    "index-error": "what the vertical circle reads too much, arcseconds, or solve",
-    "refraction": "extra refraction at 45° altitude, arcseconds, or solve",
-    "pillar-rotation": "clockwise turn of the readings, arcseconds an hour, or solve",
-    "instrument-azimuth": "a meridian instrument's azimuth east of north, arcseconds, or solve",
-    "threads": "each thread's distance right of the middle one in face I, arcseconds",
-    "level-value": "arcseconds in one division of the level",
-    "level-scale": "where the level's scale starts: centre (default) or end",
-    "pivot-inequality": "arcseconds added to the tilt in face I and taken off in face II",
-    "preset": "a ready-made error budget",
-    "sigma-pointing": "error of one pointing, arcseconds on the sky",
-    "sigma-time": "error of one time, seconds",
-    "sigma-circle": "error of one circle reading, arcseconds",
-    "sigma-tilt": "error of one tilt, arcseconds",
-    "sigma-star": "error of every star's place, arcseconds, in place of the catalogue's",
-    "pressure": "hPa at the station",
-    "temperature": "°C",
-    "humidity": "per cent",
-    "known-azimuth": "NAME = ANGLE of a mark already known; may be repeated",
-    "mark-azimuth": "[NAME =] rough azimuth of a mark sought; may be repeated",
-    "mark-altitude": "apparent altitude of a sextant's mark",
-    "mark": "the name of a sextant's mark",
-    "index-correction": "arcseconds added to each sextant distance",
+    "format": Word(f"the book's format, {FORMAT}", FORMAT, ""),
+    "station": Word("the station's name", "Pillar 12", ""),
+    "source": Word("free text", "field book 3, page 14", ""),
+    "observer": Word("free text", "your name", ""),
+    "instrument": Word("free text", "make, model and serial number", ""),
+    "note": Word("free text", "clear and calm", ""),
+    "method": Word("the method of observation", "azimuth", ""),
+    "latitude": Word("known or rough latitude", "52 22 52 N", ""),
+    "longitude": Word("known or rough longitude, east positive", "13 04 00 E", ""),
+    "height": Word("metres", "80", ""),
+    "coordinates": Word("what latitude and longitude are: astronomic (default) or geodetic", "geodetic", ""),
+    "geodetic-latitude": Word("latitude from GNSS", "52 22 51 N", ""),
+    "geodetic-longitude": Word("longitude from GNSS", "13 03 58 E", ""),
+    "crs": Word("EPSG code of a map grid", "EPSG:25833", "marks|gridded"),
+    "easting": Word("the station in that grid", "368400.0", "gridded"),
+    "northing": Word("the station in that grid", "5805200.0", "gridded"),
+    "xi": Word("known deflection of the vertical to the north, arcseconds", "+1.2", ""),
+    "eta": Word("known deflection of the vertical to the east, arcseconds", "-3.4", ""),
+    "clock": Word("utc, ut1, gps, local-mean, local-apparent, sidereal, a zone or an offset", "Europe/Berlin", "sky"),
+    "clock-correction": Word("true time less clock time, seconds", "+0.4", "clock"),
+    "clock-rate": Word("growth of the clock correction, seconds a day, or solve", "+1.5", "clock"),
+    "clock-check": Word(
+        "CLOCK TIME = CORRECTION in seconds, or = TRUE TIME; may be repeated", "20:00:00 = +0.35", "clock"
+    ),
+    "personal-equation": Word("seconds by which the observer times late", "0.2", "clock"),
+    "dut1": Word("UT1 less UTC, seconds", "+0.05", "clock universal"),
+    "date": Word("the date of the first row, where rows give none", "2026-12-20", "undated"),
+    "date-order": Word("dmy or mdy, for dates like 01/02/2026", "dmy", "day-first"),
+    "stopwatch-start": Word("the clock time from which the split column counts", "2026-12-20 21:00:00", "split"),
+    "solve": Word("which of latitude, longitude and clock to find, or none", "latitude", ""),
+    "angles": Word("unit of circle readings: dms, deg, gon or ddd.mmss", "gon", ""),
+    "circle": Word("compass, when hz is a magnetic bearing", "compass", "circle"),
+    "collimation": Word("arcseconds, or solve", "+12", "turning fixed-axis"),
+    "flexure": Word("arcseconds, or solve", "+3", "turning fixed-axis"),
+    "axis": Word(
+        "reversed, when each time is the mean of both positions of the axis", "reversed", "turning collimated"
+    ),
+    "index-error": Word("what the vertical circle reads too much, arcseconds, or solve", "-8", "vertical-circle"),
+    "refraction": Word("extra refraction at 45° altitude, arcseconds, or solve", "solve", "raising|sextant"),
+    "pillar-rotation": Word("clockwise turn of the readings, arcseconds an hour, or solve", "+2", "turning"),
+    "instrument-azimuth": Word(
+        "a meridian instrument's azimuth east of north, arcseconds, or solve", "+15", "meridian"
+    ),
+    "threads": Word(
+        "each thread's distance right of the middle one in face I, arcseconds", "-40, 0, 40", "turning thread"
+    ),
+    "level-value": Word("arcseconds in one division of the level", "2.1", "level-left|level-left-2"),
+    "level-scale": Word("where the level's scale starts: centre (default) or end", "end", "level-left|level-left-2"),
+    "pivot-inequality": Word("arcseconds added to the tilt in face I and taken off in face II", "+0.4", "turning"),
+    "preset": Word("a ready-made error budget", "theodolite", "open-budget"),
+    "sigma-pointing": Word("error of one pointing, arcseconds on the sky", "1.5", ""),
+    "sigma-time": Word("error of one time, seconds", "0.15", "exact-clock|whole-budget"),
+    "sigma-circle": Word("error of one circle reading, arcseconds", "2", "circle|vertical-circle|sextant|whole-budget"),
+    "sigma-tilt": Word("error of one tilt, arcseconds", "0.7", ""),
+    "sigma-star": Word("error of every star's place, arcseconds, in place of the catalogue's", "0.15", "stars"),
+    "sigma-clock": Word("error that all of a night's times share, seconds", "0.1", "exact-clock"),
+    "pressure": Word("hPa at the station", "1003", "sky"),
+    "temperature": Word("°C", "4", "sky"),
+    "humidity": Word("per cent", "80", "sky"),
+    "known-azimuth": Word("NAME = ANGLE of a mark already known; may be repeated", "Spire = 123 45 56.7", "turning"),
+    "mark-azimuth": Word("[NAME =] rough azimuth of a mark sought; may be repeated", "100°", "marks"),
+    "mark-altitude": Word("apparent altitude of a sextant's mark", "1 49 00", "sextant"),
+    "mark": Word("the name of a sextant's mark", "Spire", "sextant"),
+    "index-correction": Word("arcseconds added to each sextant distance", "-80", "sextant"),
 }
 REPEATABLE = ("known-azimuth", "mark-azimuth", "clock-check", "note", "source")
 
-COLUMNS = (
-    "date", "time", "split", "set", "target", "face", "limb", "side", "thread", "hz", "zenith", "altitude", "distance",
-    "tilt", "level-left", "level-right", "level-left-2", "level-right-2", "offset", "pressure", "temperature",
-    "humidity", "planned", "note",
-)  # fmt: skip
-MARK = "mark:"
-
-_FIGURE = re.compile(r"[+-]?\d[\d .]*(e[+-]?\d+)?")
-_FORMULA = re.compile(r"'*\s*[=+\-@]")
-
-
-def as_text(cell: object) -> str:
-    """A cell that no spreadsheet will run: an apostrophe goes before text that begins like a formula."""
-    text = "" if cell is None or cell != cell else " ".join(str(cell).split())
-    return f"'{text}" if _FORMULA.match(text) and not _FIGURE.fullmatch(text) else text
-
-
-def from_text(cell: str) -> str:
-    """Undoes `as_text`."""
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
-
-
-def all_columns(rows: Sequence[Mapping[str, Any]]) -> list[str]:
-    """Every key that any row has, in the order of the fullest row."""
-    return list(dict.fromkeys(key for row in sorted(rows, key=lambda row: -len(row)) for key in row))
-
-
-def csv_text(
-    columns: Sequence[str], rows: Iterable[Mapping[str, Any]], header: Iterable[tuple[str, object]] = ()
-) -> str:
-    """`# key: value` lines and a table. A cell with any usual separator is quoted, so that it stays one cell."""
-    out = io.StringIO()
-    plain, guarded = (csv.writer(out, lineterminator="\n", quoting=q) for q in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL))
-
-    def write(cells: Iterable[object]) -> None:
-        texts = [as_text(cell) for cell in cells]
-        (guarded if any(";" in text for text in texts) else plain).writerow(texts)
-
-    for key, value in header:
-        write([f"# {key}: {value}"])
-    write(columns)
-    for row in rows:
-        write(row.get(column) for column in columns)
-    return out.getvalue()
+COLUMNS = {
+    "station": Word("the station, in a book that holds several", "Pillar 12", ""),
+    "date": Word("the civil date; an empty one repeats the one above", "2026-12-20", ""),
+    "time": Word("the clock's reading", "21:04:05.3", ""),
+    "split": Word("in place of time: a stopwatch's seconds, or mm:ss.s", "4:05.3", ""),
+    "set": Word("rows that share a circle zero, or an altitude", "1", ""),
+    "target": Word("a star, Sun, or mark:NAME", "Polaris", ""),
+    "face": Word("I with the vertical circle on the left, II with it on the right", "I", "turning|vertical-circle"),
+    "limb": Word("centre, left, right, upper, lower, or a pair like upper-left, as on the sky", "left", ""),
+    "side": Word("east or west for a digression; upper or lower for a culmination", "east", "sides"),
+    "thread": Word("its number in the header's list of threads", "1", "turning"),
+    "hz": Word("the horizontal circle", "339 07 44.0", "turning"),
+    "zenith": Word("the vertical circle, from the zenith", "37 16 03.5", ""),
+    "altitude": Word("in place of zenith: from the horizon", "52 43 56.5", ""),
+    "distance": Word("by sextant, from the mark", "64 10 30", "sextant"),
+    "tilt": Word("arcseconds, positive with the left end of the axis high", "+2.5", "turning"),
+    "level-left": Word("in place of tilt: the left end of the bubble", "11.2", "turning"),
+    "level-right": Word("the right end of the bubble", "10.4", "turning"),
+    "level-left-2": Word("the left end, with the level reversed", "10.9", "turning"),
+    "level-right-2": Word("the right end, with the level reversed", "10.7", "turning"),
+    "offset": Word("arcseconds right of the middle thread", "+4.0", "turning"),
+    "pressure": Word("hPa at the station", "1003", "sky"),
+    "temperature": Word("°C", "4", "sky"),
+    "humidity": Word("per cent", "80", "sky"),
+    "planned": Word("the planned instant in UTC", "2026-12-20T20:04:00Z", ""),
+    "note": Word("never interpreted", "thin cloud", ""),
+}

@@ -113,6 +113,10 @@ class Night:
             return (targets >= 0) * self.limits.sigma_star * ARCSEC
         return self.sky.catalogue.sigma(targets, self.middle_s)
 
+    def nightly_star_sigma(self, targets: Array) -> Array:
+        """As it counts in choosing one night's sets: repeating them on further nights does not lessen it."""
+        return self.star_sigma(targets) * np.sqrt(self.limits.nights)
+
     @cached_property
     def _grid_s(self) -> Array:
         return np.arange(self.start_s - 3600, self.end_s + 3720, 120)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -13,8 +14,8 @@ from planner.crossings import Crossings
 from planner.night import Night
 from planner.prediction import azimuth_terms, position_unknowns, predict, set_normals
 from planner.programme import Event
-from planner.schedule import Choice
-from spherics.units import DEGREE, Array, wrap
+from planner.schedule import Choice, Judge
+from spherics.units import ARCSEC, DEGREE, EARTH_RATE, Array, wrap
 
 PAIR_LIMITS = ("zenith_min", "zenith_max", "precision", "nights", "spares", "resume")
 _SPARE_APART_S = 90.0  # from any planned pointing, and so from the moment at which the cloud is seen
@@ -53,8 +54,26 @@ def known_normal(night: Night, unknowns: int, circle_read: bool) -> Array:
 
 def nightly_target(night: Night) -> float | None:
     """What one night must reach for all the nights together to meet the precision asked for."""
-    precision, local = night.limits.precision, night.request.clock.local
-    return precision and precision * (1.0 if local else float(np.sqrt(night.limits.nights)))
+    precision, nights = night.limits.precision, 1 if night.request.clock.local else night.limits.nights
+    return precision and float(np.sqrt(max(nights * precision**2 - _clock_arcsec(night) ** 2, 1e-12)))
+
+
+def _clock_arcsec(night: Night) -> float:
+    """How far `sigma-clock` moves one night's position."""
+    return float((night.limits.sigma_clock or 0) * EARTH_RATE / ARCSEC * np.cos(night.station.lat))
+
+
+def judge(night: Night, sets: Callable[[Array], list[list[Event]]], reading: str, *constants: str) -> Judge:
+    """What one night of these picks gives, with the errors that its stars repeat."""
+    alone = copy.copy(night)
+    alone.limits = replace(night.limits, sigma_clock=None)
+
+    def sigma_arcsec(picks: Array) -> float:
+        events = on_all_nights(night, sets(picks), lambda own, _: own)
+        found = predict(alone, observed_events(night) + events, reading, ["latitude", "longitude", *constants])
+        return float(found.get("position_sigma_arcsec", np.inf) * np.sqrt(night.limits.nights))
+
+    return sigma_arcsec
 
 
 def first_label(night: Night) -> int:
@@ -116,7 +135,8 @@ def prediction(night: Night, events: list[Event], choice: Choice, reading: str, 
         or predicted["position_sigma_arcsec"] > 50 * night.budget.pointing_arcsec + 500 * night.budget.time_s
     ):
         raise night.nothing("The sets that fit into these hours do not give both latitude and longitude.", "--mag")
-    bound = choice.bound_arcsec / float(np.sqrt(night.limits.nights))
+    bound = float(np.hypot(choice.bound_arcsec, _clock_arcsec(night)) / np.sqrt(night.limits.nights))
+    bound = min(bound, predicted["position_sigma_arcsec"])  # a returning star's errors may also cancel
     predicted |= {"bound_arcsec": bound, "above_bound_percent": 100 * (predicted["position_sigma_arcsec"] / bound - 1)}
     if night.limits.nights > 1 and night.request.clock.local:  # each night has its own clock, so the bound is far off
         del predicted["above_bound_percent"]

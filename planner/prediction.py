@@ -12,7 +12,7 @@ from planner.night import Night
 from planner.programme import Event
 from spherics import budget, triangle
 from spherics.leastsquares import Column, LinearFit
-from spherics.units import ARCSEC, Array, Real
+from spherics.units import ARCSEC, EARTH_RATE, Array, Real
 
 
 def azimuth_terms(
@@ -32,22 +32,25 @@ def set_normals(partials: Array, weight: Array) -> Array:
     return np.asarray(centred.transpose(0, 2, 1) @ centred)
 
 
-def predict(night: Night, events: list[Event], reading: str, unknowns: Iterable[str]) -> dict[str, Any]:
+def predict(
+    night: Night, events: list[Event], reading: str, unknowns: Iterable[str], circle_read: bool = False
+) -> dict[str, Any]:
     """Standard errors of the unknowns, from `hz`, `clamped` or `zenith` pointings with one more unknown to a set.
 
     The unknowns are any of latitude, longitude, clock, collimation, flexure and mark. One that the pointings do not
-    determine is left out.
+    determine is left out. A star's error repeats when the star returns, and the clock's through a night.
     """
     lat, stars = night.station.lat, np.array([not isinstance(event.target, str) for event in events])
     targets = np.array([event.target if star else SUN for event, star in zip(events, stars, strict=True)])
     tt_s, face = np.array([event.tt_s for event in events]), np.array([event.face for event in events])
     azimuth, zenith, _ = night.place(targets, tt_s)
     zenith, star_sigma = np.where(stars, zenith, np.pi / 2), night.star_sigma(targets)
+    per_azimuth, per_zenith = (0.0, 1.0) if reading == "zenith" else (1.0 * stars, 0.0)
+    per_lat, per_time = per_azimuth * np.array(triangle.azimuth_partials(azimuth, zenith, lat))
+    per_lat, per_time = (per_lat, per_time) + per_zenith * np.array(triangle.zenith_partials(azimuth, lat))
     if reading == "zenith":
-        per_lat, per_time = triangle.zenith_partials(azimuth, lat)
-        sigma = budget.arc_sigma(night.budget, per_time, star_sigma, circle_read=False)
+        sigma = budget.arc_sigma(night.budget, per_time, star_sigma, circle_read)
     else:
-        per_lat, per_time = stars * np.array(triangle.azimuth_partials(azimuth, zenith, lat))
         sigma = budget.azimuth_sigma(night.budget, zenith, per_time, star_sigma, reading == "hz")
     partials = {
         "clock": per_time, "latitude": per_lat, "longitude": per_time,
@@ -64,7 +67,17 @@ def predict(night: Night, events: list[Event], reading: str, unknowns: Iterable[
     fit = LinearFit(columns, np.zeros(len(events)))
     if not all(fit.determined[k].all() for k in range(1, len(columns))):
         return {}
-    found = {name: float(fit.sigma(k).max() / ARCSEC) for k, name in enumerate([*names, *["azimuth"][: len(marks)]], 1)}
+    star_effects = star_sigma * triangle.place_partials(azimuth, zenith, lat, per_azimuth, per_zenith) / sigma
+    clock_effect = (night.limits.sigma_clock or 0) * EARTH_RATE * per_time / sigma
+
+    def standard_error(k: int) -> float:
+        variance = fit.variance({k: 1}) + fit.variance_from({k: 1}, clock_effect, nights)
+        for effect in star_effects:
+            variance += fit.variance_from({k: 1}, effect, targets - targets.min())
+            variance -= fit.variance_from({k: 1}, effect, np.arange(len(events)))
+        return float(np.sqrt(variance.max()) / ARCSEC)
+
+    found = {name: standard_error(k) for k, name in enumerate([*names, *["azimuth"][: len(marks)]], 1)}
     if "clock" in found:
         found["longitude"] = found.pop("clock")
     predicted: dict[str, Any] = {f"{name}_sigma_arcsec": value for name, value in found.items()}

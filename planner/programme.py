@@ -13,6 +13,7 @@ from catalogs.stars import SUN
 from catalogs.timekeeping import iso_utc
 from notation import fieldbook
 from notation.angles import format_hemisphere, format_hms
+from notation.csv_text import all_columns, csv_text
 from notation.tables import Table
 from planner.night import Night
 from spherics.instrument import limb_azimuth
@@ -151,7 +152,7 @@ class Programme:
 
     def programme_csv(self) -> str:
         events = self.settings(sorted(self.events, key=lambda event: event.tt_s))
-        return fieldbook.csv_text(fieldbook.all_columns(events), events)
+        return csv_text(all_columns(events), events)
 
     def blank_book(self) -> tuple[list[str], list[dict[str, Any]], list[tuple[str, object]]]:
         """Columns, rows and header. A spare has no planned time, since it is not meant to be observed."""
@@ -159,6 +160,7 @@ class Programme:
         limits = night.limits
         optional = {
             "angles": limits.angles if limits.angles != "dms" else None, "sigma-star": limits.sigma_star,
+            "sigma-clock": limits.sigma_clock,
             "clock-correction": round(self.clock_correction_s, 4) or None, "dut1": limits.dut1,
             "pressure": limits.pressure, "temperature": limits.temperature, "humidity": limits.humidity,
         }  # fmt: skip

@@ -55,6 +55,7 @@ class Limits:
     sigma_circle: float | None = _number("error of one circle reading, arcseconds", 0, 7200)
     sigma_tilt: float | None = _number("error of one tilt, arcseconds", 0, 7200)
     sigma_star: float | None = _number("error of every star's place, arcseconds, in place of the catalogue's", 0, 7200)
+    sigma_clock: float | None = _number("error that all of a night's times share, seconds", 0, 600)
     pressure: float | None = _number("hPa at the station", 300, 1100)
     temperature: float | None = _number("°C", -90, 60)
     humidity: float | None = _number("per cent", 0, 100)

@@ -6,12 +6,14 @@ longitude·cos φ. For any trial matrix N, let G = N⁻¹·L·N⁻¹. Then by Ca
     tr(L·M⁻¹) ≥ tr(L·N⁻¹)² / tr(G·M),
 
 and weighted interval scheduling finds the greatest tr(G·M) exactly. So each trial gives a lower bound, and a programme.
+The matrices take each star's error as new in each set, so the bound is proved for programmes in which no star returns.
 The next trial is the best blend of the programmes so far. The answer is spliced together from them.
 """
 
 from __future__ import annotations
 
 import itertools
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -21,6 +23,8 @@ from spherics.units import Array
 
 MARGIN_S = 0.5  # kept between sets, because candidates' times are not yet exact; the bound gives it back twice
 _CONVERGED, _MOST_TRIALS = 1e-3, 30
+_WORTH_VARYING, _MOST_VARIED = 0.004, 3
+Judge = Callable[[Array], float]  # the standard error of these picks
 
 
 @dataclass(frozen=True)
@@ -31,9 +35,11 @@ class Candidates:
     end_s: Array
     kind: Array  # which plane
     normal: Array  # shape (faces, sets, unknowns, unknowns), in 1/arcsec²; latitude and longitude come first
+    stars: Array | None = None  # shape (sets, most stars in one): which each set uses, padded with -1
 
-    def first(self, count: int) -> Candidates:
-        return Candidates(self.start_s[:count], self.end_s[:count], self.kind[:count], self.normal[:, :count])
+    def take(self, index: Array | slice) -> Candidates:
+        stars = None if self.stars is None else self.stars[index]
+        return Candidates(self.start_s[index], self.end_s[index], self.kind[index], self.normal[:, index], stars)
 
 
 class Order(NamedTuple):
@@ -194,18 +200,41 @@ def _swap(c: Candidates, turn_s: float, known: Array, picks: Array) -> Array:
     return picks
 
 
+def _varied(c: Candidates, order: Order, turn_s: float, known: Array, judge: Judge) -> Choice | None:
+    """The optimum, or a programme with fewer returning stars if `judge`, which knows what they cost, prefers that."""
+    choice = optimise(c, order, turn_s, known)
+    if choice is None or c.stars is None:
+        return choice
+    best, picks, allowed = choice._replace(sigma_arcsec=judge(choice.picks)), choice.picks, np.ones(len(c.kind), bool)
+    for _ in range(_MOST_VARIED):
+        if best.sigma_arcsec < choice.sigma_arcsec * (1 + _WORTH_VARYING):
+            break
+        used = c.stars[picks[1]]
+        stars, first, count = np.unique(used, return_index=True, return_counts=True)
+        returning = (count > 1) & (stars >= 0)
+        for star, home in zip(stars[returning], picks[1, first[returning] // used.shape[1]], strict=True):
+            allowed &= ~(c.stars == star).any(axis=1) | (np.abs(c.end_s - c.end_s[home]) < turn_s)
+        index = np.flatnonzero(allowed)
+        trial = optimise(c.take(index), order, turn_s, known) if returning.any() else None
+        if trial is None:
+            break
+        picks = np.array([trial.picks[0], index[trial.picks[1]]])
+        best = min(best, Choice(picks, judge(picks), choice.bound_arcsec), key=lambda one: one.sigma_arcsec)
+    return best
+
+
 def shortest(
-    candidates: Candidates, order: Order, turn_s: float, known: Array, target_arcsec: float | None
+    candidates: Candidates, order: Order, turn_s: float, known: Array, target_arcsec: float | None, judge: Judge
 ) -> Choice | None:
     """The programme that meets the target soonest; or, with none or one out of reach, the best of all."""
-    choice = optimise(candidates, order, turn_s, known)
+    choice = _varied(candidates, order, turn_s, known, judge)
     if choice is None or target_arcsec is None or choice.sigma_arcsec > target_arcsec:
         return choice
     too_early_s = candidates.end_s[0] - 1
     while (enough_s := candidates.end_s[choice.picks[1, -1]]) - too_early_s > 20:
         middle_s = (too_early_s + enough_s) / 2
-        trial = optimise(
-            candidates.first(int(np.searchsorted(candidates.end_s, middle_s, "right"))), order, turn_s, known
+        trial = _varied(
+            candidates.take(slice(np.searchsorted(candidates.end_s, middle_s, "right"))), order, turn_s, known, judge
         )
         if trial and trial.sigma_arcsec <= target_arcsec:
             choice = trial

@@ -26,5 +26,10 @@ class Method:
     report: Callable[..., None] | None = None  # takes the Solution and the result's JSON, and adds to that
 
     @property
+    def exact_times(self) -> bool:
+        """Whether the result rests on the clock."""
+        return self.timed and "moment" not in self.unknowns
+
+    @property
     def kin(self) -> Method:
         return self.family or self

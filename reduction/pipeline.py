@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 from catalogs.sky import Sky
-from reduction.adjustment.assembly import prepared
+from reduction.adjustment.assembly import assemble
 from reduction.adjustment.solution import Solution
 from reduction.books.book import Book, check_books
 from reduction.books.written import Written
 from reduction.methods import METHODS
 from reduction.results.summary import summarise
-from reduction.screening.screen import screened
+from reduction.screening.screen import screen
 
 
 def checked(books: list[Written], sky: Sky) -> list[Book]:
@@ -19,6 +19,6 @@ def checked(books: list[Written], sky: Sky) -> list[Book]:
 
 
 def reduce_books(books: list[Written], sky: Sky, keep_all: bool = False) -> tuple[Solution, dict[str, Any]]:
-    problem = prepared(checked(books, sky))
-    solution = screened(problem, keep_all)
-    return solution, summarise(solution)
+    problem = assemble(checked(books, sky))
+    screened = screen(problem, keep_all)
+    return screened.solution, summarise(screened)

@@ -13,7 +13,7 @@ from reduction.pipeline import checked
 
 _FROM_BOOK = (
     "station", "preset", "sigma-pointing", "sigma-time", "sigma-circle", "sigma-tilt", "sigma-star", "pressure",
-    "temperature", "humidity", "dut1",
+    "temperature", "humidity", "dut1", "sigma-clock",
 )  # fmt: skip
 
 

@@ -10,8 +10,8 @@ from catalogs import events
 from catalogs.sky import Sky
 from catalogs.stars import SUN
 from notation.angles import format_dms, format_reading
+from notation.csv_text import csv_text
 from notation.errors import Fault, StarpairError
-from notation.fieldbook import csv_text
 from reduction.adjustment.assembly import assemble
 from reduction.adjustment.model import HZ, ZENITH, Equations, Sight, evaluate, instants_of
 from reduction.adjustment.problem import Problem, Values
@@ -20,6 +20,7 @@ from reduction.books.pointings import holds_reading, is_mark
 from reduction.books.readings import book_budget
 from reduction.books.written import Written, interpret
 from reduction.pipeline import checked
+from spherics.triangle import place_partials
 from spherics.units import ARCSEC, DEGREE, Array, azimuth_deg
 
 _TILT_ARCSEC = 1.5  # how far the axis really is from level
@@ -51,7 +52,7 @@ def _provisional(draft: Draft) -> tuple[Written, list[dict[str, str]]]:
     for line, cells in planned:
         own = {column: "90" if column == "zenith" else value for column, value in blanks.items()}
         rows.append((line, {k: v for k, v in cells.items() if k != "date"} | own | {"time": cells["planned"]}))
-    on_utc = [entry for entry in draft.header if entry[0] not in ("clock", "solve")]
+    on_utc = [entry for entry in draft.header if entry[0] not in ("clock", "solve", "personal-equation")]
     scratch = replace(draft, header=on_utc, rows=rows, columns=[*draft.columns, "time"], faults=list(draft.faults))
     return interpret(scratch), [cells for _, cells in planned]
 
@@ -95,13 +96,13 @@ def simulate(draft: Draft, sky: Sky, truth: Truth, seed: int | None) -> str:
         return truth.noise * sigma * random.standard_normal(count)
 
     obs.tilt = error(np.full(count, _TILT_ARCSEC * ARCSEC * ("tilt" in draft.columns)))
-    # A star's error is the same each time that it is observed.
-    star_errors = (
-        truth.noise
-        * obs.sigma_star
-        * random.standard_normal((2, count))[:, np.unique(obs.target, return_inverse=True)[1]]
-    )
-    zenith = Sight(problem, values, obs, problem.tracks(), obs.tt_s).zenith
+    # A star's error is the same each time that it is observed, and so is the clock's through a night.
+    sight = Sight(problem, values, obs, problem.tracks(), obs.tt_s)
+    zenith, own = sight.zenith, random.standard_normal((2, count))[:, np.unique(obs.target, return_inverse=True)[1]]
+    star_errors = [
+        truth.noise * obs.sigma_star * (own * place_partials(*sight.centre[:2], problem.station.lat, *per)).sum(axis=0)
+        for per in ((np.sin(zenith), 0), (0, 1))
+    ]
     sideways = (error(obs.budget.pointing_arcsec * ARCSEC) + star_errors[0]) / np.sin(zenith) + error(
         obs.budget.circle_arcsec * ARCSEC * ~obs.clamped
     )
@@ -136,7 +137,10 @@ def simulate(draft: Draft, sky: Sky, truth: Truth, seed: int | None) -> str:
         problem.books[0].keeper, clock=header.get("clock", book.clock), lon=problem.station.lon + values["longitude"][0]
     )
     late_s = error(np.full(count, book_budget(book, problem.method, bool((obs.target == SUN).any())).time_s))
+    if obs.sigma_clock_s.any():
+        late_s += truth.noise * obs.sigma_clock_s * random.standard_normal(count)[obs.night]
     shown_s = instants_of(obs, values) + (late_s - obs.correction_s - truth.clock_s) * keeper.second_s
+    shown_s += header.get("personal-equation", 0.0)
     tilt_arcsec = (obs.tilt + error(obs.budget.tilt_arcsec * ARCSEC)) / ARCSEC
     unit = header.get("angles", "dms")
     for i, (cells, (date, time)) in enumerate(zip(planned, keeper.written(shown_s, 4), strict=True)):

@@ -54,6 +54,13 @@ def zenith_partials(azimuth: Real, lat: Real) -> tuple[Real, Real]:
     return -np.cos(azimuth), -np.cos(lat) * np.sin(azimuth)
 
 
+def place_partials(azimuth: Real, zenith: Real, lat: Real, per_azimuth: Real, per_zenith: Real) -> Array:
+    """How a reading changes as its star moves across and along its hour circle, stacked along a new first axis."""
+    poleward = separation(azimuth, zenith, 0.0, np.pi / 2 - lat)[1]
+    right, up, cos, sin = per_azimuth / np.sin(zenith), -per_zenith, np.cos(poleward), np.sin(poleward)
+    return np.array([right * cos - up * sin, right * sin + up * cos])
+
+
 def arccos(value: Real) -> Real:
     with np.errstate(invalid="ignore"):
         return np.arccos(value)

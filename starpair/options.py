@@ -46,7 +46,9 @@ _DATA = [_STARS, Option("iers", "your own IERS file: finals2000A or C04", "file"
 _CONDITIONS = [_limit(name) for name in ("pressure", "temperature", "humidity", "dut1")]
 _ENCODING = Option("encoding", "the file's code page, such as cp1250, if it is not Unicode")
 HEADER = [
-    Option(key, text, "repeated" if key in REPEATABLE else "value") for key, text in KEYS.items() if key != "format"
+    Option(key, word.meaning, "repeated" if key in REPEATABLE else "value")
+    for key, word in KEYS.items()
+    if key != "format"
 ]
 
 PLAN = [
@@ -86,7 +88,8 @@ SIMULATE = [
 ]
 IMPORT = [
     Option("times", "a timing log to merge", "file"),
-    Option("target", "POINT=STAR; may be repeated", "repeated"),
+    Option("target", "POINT=STAR or POINT=mark:NAME; may be repeated", "repeated"),
+    Option("year", "the year, for a file that gives only the day and the month"),
     _ENCODING,
     _STARS,
 ]

@@ -130,6 +130,19 @@ class Site:
         row = {"target": f"mark:{name}", "face": "I" if face > 0 else "II", "tilt": tilt, "zenith": face * zenith % 360}
         return row | {"hz": self.reading(azimuth, zenith, face, zero, tilt)}
 
+    def distance(self, utc, azimuth, zenith, limb):
+        """A sextant's row: the arc from a mark to the nearest or the farthest point of the Sun's refracted limb."""
+        centre, true, radius = self.place("Sun", utc)
+        turn = np.linspace(0, 2 * np.pi, 2000)
+        edge_zenith = np.degrees(np.arccos(
+            np.cos(np.radians(true)) * np.cos(np.radians(radius))
+            + np.sin(np.radians(true)) * np.sin(np.radians(radius)) * np.cos(turn)
+        ))  # fmt: skip
+        aside = np.arcsin(np.sin(np.radians(radius)) * np.sin(turn) / np.sin(np.radians(edge_zenith)))
+        edge = np.radians(centre) + aside, np.radians(90 - self.refract(edge_zenith))
+        arcs = np.degrees(erfa.seps(*edge, *np.radians([azimuth, 90 - zenith])))
+        return {"at": utc, "target": "Sun", "limb": limb, "distance": arcs.min() if limb == "near" else arcs.max()}
+
     def transit(self, target, near, plane, face=1, tilt=0.0, offset=0.0, within=300):
         """A row timed through a thread of an instrument clamped in a vertical."""
         alidade = plane + 180 * (np.cos(np.radians(self.place(target, near)[0] - plane)) < 0)

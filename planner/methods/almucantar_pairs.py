@@ -9,6 +9,7 @@ That is solved for every pair of stars. These are the crossings that Stechert re
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -50,7 +51,7 @@ def find_pairs(night: Night, tracks: Tracks, start_s: float, end_s: float) -> Pa
     )
     stars = np.flatnonzero(triangle.horizontal(nearest.clip(0), dec, lat)[1] <= limits.zenith_max * DEGREE)
     first, second = triangle.unit_vector(hour_angle, dec), triangle.unit_vector(hour_angle + EARTH_RATE * gap_s, dec)
-    star_sigma, found, count = night.star_sigma(tracks.targets), [], 0
+    star_sigma, found, count = night.nightly_star_sigma(tracks.targets), [], 0
     for block in np.array_split(stars, len(stars) // _BLOCK + 1):
         i, j = _possible(night, first[:, block], second[:, stars])
         i, j = block[i], stars[j]
@@ -116,14 +117,23 @@ def _exact(night: Night, first: Tracks, second: Tracks, near_s: Array) -> Array:
     return events.settle(step, near_s)
 
 
+def _sets(night: Night, tracks: Tracks, chosen: Pairs) -> list[list[Event]]:
+    columns = tracks.targets[chosen.first].tolist(), tracks.targets[chosen.second].tolist(), chosen.tt_s.tolist()
+    return [[Event(0, a, t), Event(0, b, t + 60 * night.limits.gap)] for a, b, t in zip(*columns, strict=True)]
+
+
 def _choose(night: Night, tracks: Tracks, found: Pairs) -> tuple[schedule.Choice, Pairs]:
     """Schedules the pairs and makes their instants exact; if one then breaks a limit, starts again without it."""
     gap_s, turn_s, known = 60 * night.limits.gap, 60 * night.limits.turn, pairs.known_normal(night, 2, True)
+
+    def sets(picks: Array) -> list[list[Event]]:
+        return _sets(night, tracks, Pairs(*(values[picks[1]] for values in found)))
+
     for _ in range(20):
-        candidates = schedule.Candidates(
-            found.tt_s, found.tt_s + gap_s, np.zeros(len(found.tt_s), int), found.normal[None]
-        )
-        choice = schedule.shortest(candidates, schedule.ANY_ORDER, turn_s, known, pairs.nightly_target(night))
+        kinds, stars = np.zeros(len(found.tt_s), int), np.column_stack([found.first, found.second])
+        candidates = schedule.Candidates(found.tt_s, found.tt_s + gap_s, kinds, found.normal[None], stars)
+        target, judge = pairs.nightly_target(night), pairs.judge(night, sets, "hz")
+        choice = schedule.shortest(candidates, schedule.ANY_ORDER, turn_s, known, target, judge)
         if choice is None:
             break
         chosen = Pairs(*(values[choice.picks[1]] for values in found))
@@ -146,20 +156,13 @@ def _build(night: Night) -> Programme:
     tracks, gap_s = night.stars(), 60 * night.limits.gap
     choice, chosen = _choose(night, tracks, find_pairs(night, tracks, start_s, end_s))
 
-    def pair(first: int | str, second: int | str, tt_s: float) -> list[Event]:
-        return [Event(0, first, tt_s), Event(0, second, tt_s + gap_s)]
-
     def retime(own: list[Event], shift_s: float) -> list[Event]:
         near_s = np.array([own[0].tt_s + shift_s])
-        both = night.sky.tracks([event.target for event in own], near_s)
-        return pair(
-            own[0].target,
-            own[1].target,
-            float(_exact(night, both.take(np.array([0])), both.take(np.array([1])), near_s)[0]),
-        )
+        first, second = (night.sky.tracks(event.target, near_s) for event in own)
+        tt_s = float(_exact(night, first, second, near_s)[0])
+        return [replace(own[0], tt_s=tt_s), replace(own[1], tt_s=tt_s + gap_s)]
 
-    stars = tracks.targets[chosen.first].tolist(), tracks.targets[chosen.second].tolist()
-    planned = pairs.on_all_nights(night, [pair(*own) for own in zip(*stars, chosen.tt_s.tolist(), strict=True)], retime)
+    planned = pairs.on_all_nights(night, _sets(night, tracks, chosen), retime)
     spares = pairs.spares(
         night,
         planned,

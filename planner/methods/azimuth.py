@@ -6,6 +6,7 @@ Mark, star, star, mark; change face; and the same again. Between n sets the circ
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from notation.tables import Table
 from planner.night import Night
 from planner.prediction import predict
 from planner.programme import Event, Planner, Programme
-from spherics.units import ARCSEC, DAY_S, DEGREE
+from spherics.units import DAY_S, DEGREE
 
 _STEP_S = 60.0
 _INSTRUCTIONS = (
@@ -65,11 +66,13 @@ def _events(night: Night, target: int, order: list[int | str], starts: list[floa
     return events
 
 
-def _sigma(night: Night, target: int, events: list[Event]) -> tuple[float, float]:
-    """The error that more sets reduce, and the error of the star's place, which they do not."""
-    star = next(event for event in events if event.target == target)
-    floor = night.star_sigma(np.array([target]))[0] / np.sin(night.place(target, star.tt_s).zenith[0]) / ARCSEC
-    return predict(night, events, "hz", ["collimation"])["azimuth_sigma_arcsec"], float(floor)
+def _sigma(night: Night, events: list[Event]) -> tuple[float, float]:
+    """The error that more sets reduce, and that of the star's place and the clock, which they do not."""
+    once, twice = (
+        predict(night, own, "hz", ["collimation"])["azimuth_sigma_arcsec"] ** 2
+        for own in (events, [*events, *(replace(event, set=f"{event.set} again") for event in events)])
+    )
+    return math.sqrt(max(2 * (once - twice), 0)), math.sqrt(max(2 * twice - once, 0))
 
 
 def _finder(night: Night, target: int) -> tuple[list[dict[str, Any]], Table]:
@@ -106,17 +109,16 @@ def _build(night: Night) -> Programme:
     wanted = limits.sets
     if limits.precision:
         sigmas = (
-            math.hypot(*_sigma(night, target, _events(night, target, order, starts[:n])))
-            for n in range(1, len(starts) + 1)
+            math.hypot(*_sigma(night, _events(night, target, order, starts[:n]))) for n in range(1, len(starts) + 1)
         )
         wanted = next((n for n, sigma in enumerate(sigmas, 1) if sigma <= limits.precision), 0)
     events = _events(night, target, order, starts[: wanted or len(starts)])
-    scatter, floor = _sigma(night, target, events)
+    scatter, floor = _sigma(night, events)
     count = int(events[-1].set)
     predicted: dict[str, Any] = {"azimuth_sigma_arcsec": math.hypot(scatter, floor), "sets": count}
     if limits.precision and limits.precision <= floor:
         night.warnings.append(
-            f'No number of sets gives {limits.precision:g}": the star\'s place alone costs {floor:.2f}".'
+            f'No number of sets gives {limits.precision:g}": the star\'s place and the clock cost {floor:.2f}".'
         )
     elif limits.precision:
         wanted = wanted or max(math.ceil(count * scatter**2 / (limits.precision**2 - floor**2)), count + 1)

@@ -58,7 +58,7 @@ def _sun(night: Night) -> Programme:
     return Programme(
         night,
         [event],
-        {"clock_sigma_s": sigma_s},
+        {"clock_sigma_s": float(np.hypot(sigma_s, night.limits.sigma_clock or 0))},
         ("limb", "tilt"),
         _SUN_INSTRUCTIONS,
         [("instrument-azimuth", 0)],

@@ -90,16 +90,27 @@ def _candidates(night: Night, found: list[Crossings], planes: list[float]) -> tu
         sets = _sets(night, stars, plane)
         if len(sets) > _MOST_SETS:
             raise TooLargeError(_TOO_MANY)
-        partials, weight = azimuth_terms(night, stars.azimuth, stars.zenith, night.star_sigma(stars.target), False)
+        partials, weight = azimuth_terms(
+            night, stars.azimuth, stars.zenith, night.nightly_star_sigma(stars.target), False
+        )
         partials[np.cos(stars.azimuth - plane) < 0, 2:] *= -1
         tt_s = stars.tt_s[np.where(sets < 0, sets[:, :1], sets)]
         normal = set_normals(partials[sets], weight[sets] * (sets >= 0))
-        parts.append((tt_s.min(axis=1), tt_s.max(axis=1), np.full(len(sets), kind), normal, sets))
-    start_s, end_s, kinds, normal, sets = (np.concatenate(part) for part in zip(*parts, strict=True))
+        parts.append(
+            (
+                tt_s.min(axis=1),
+                tt_s.max(axis=1),
+                np.full(len(sets), kind),
+                normal,
+                sets,
+                np.where(sets < 0, -1, stars.target[sets]),
+            )
+        )
+    start_s, end_s, kinds, normal, sets, used = (np.concatenate(part) for part in zip(*parts, strict=True))
     order, flip = np.argsort(end_s), np.array([1, 1, -1, -1])
     normal = normal[order]
     return schedule.Candidates(
-        start_s[order], end_s[order], kinds[order], np.array([normal, normal * np.outer(flip, flip)])
+        start_s[order], end_s[order], kinds[order], np.array([normal, normal * np.outer(flip, flip)]), used[order]
     ), sets[order]
 
 
@@ -123,27 +134,24 @@ def _build(night: Night) -> Programme:
     found = [stars.take(night.within_limits(stars.zenith) & night.clear(*stars[1:])) for stars in found]
     candidates, members = _candidates(night, found, planes)
     known = pairs.known_normal(night, 4, False)
-    choice = schedule.shortest(candidates, schedule.SERIES, 60 * night.limits.turn, known, pairs.nightly_target(night))
+
+    def chosen(picks: Array) -> list[list[Event]]:
+        sets = []
+        for number, (face, index) in enumerate(picks.T.tolist()):
+            stars, plane, polar = found[candidates.kind[index]], planes[candidates.kind[index]], members[index, 0]
+            extra = {"series": number // schedule.SERIES.series + 1, "plane_deg": azimuth_deg(plane)}
+            sets.append([
+                Event(0, int(stars.target[i]), float(stars.tt_s[i]), 1 if (i == polar) != face else -1,
+                      extra | {"polar": bool(i == polar)})
+                for i in sorted(members[index].tolist()) if i >= 0
+            ])  # fmt: skip
+        return sets
+
+    target, judge = pairs.nightly_target(night), pairs.judge(night, chosen, "clamped", "collimation", "flexure")
+    choice = schedule.shortest(candidates, schedule.SERIES, 60 * night.limits.turn, known, target, judge)
     if choice is None:
         what = "No series of four sets, in both planes and both faces, meets the limits; one takes over an hour."
         raise night.nothing(what, "--mag", "--gap", "--turn", "--spread", "--pair-minutes")
-    sets = []
-    for number, (face, index) in enumerate(choice.picks.T.tolist()):
-        stars, plane, polar = found[candidates.kind[index]], planes[candidates.kind[index]], members[index, 0]
-        extra = {"series": number // schedule.SERIES.series + 1, "plane_deg": azimuth_deg(plane)}
-        sets.append(
-            [
-                Event(
-                    0,
-                    int(stars.target[i]),
-                    float(stars.tt_s[i]),
-                    1 if (i == polar) != face else -1,
-                    extra | {"polar": bool(i == polar)},
-                )
-                for i in sorted(members[index].tolist())
-                if i >= 0
-            ]
-        )
 
     def retime(own: list[Event], shift_s: float) -> list[Event]:
         near_s = np.array([event.tt_s + shift_s for event in own])
@@ -152,7 +160,9 @@ def _build(night: Night) -> Programme:
         return [replace(event, tt_s=t) for event, t in zip(own, tt_s.tolist(), strict=True)]
 
     planned = []
-    for _, group in itertools.groupby(pairs.on_all_nights(night, sets, retime), lambda event: event.set):
+    for _, group in itertools.groupby(
+        pairs.on_all_nights(night, chosen(choice.picks), retime), lambda event: event.set
+    ):
         own = list(group)
         marked = night.marks() and own[0].extra["plane_deg"] == azimuth_deg(planes[0])
         planned += _with_mark(night, own, planes[0]) if marked else own

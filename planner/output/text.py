@@ -41,7 +41,8 @@ def prediction(programme: Programme) -> str:
             if "candidate_sets" in predicted
             else "within these limits"
         )
-        among += " that ends as early" * bool(programme.night.limits.precision)
+        among += " that ends as early and" * bool(programme.night.limits.precision) or " that"
+        among += " takes each star once a night"
         text += (
             f' No programme {among} can beat {predicted["bound_arcsec"]:.3f}"; '
             f"this is {predicted['above_bound_percent']:.1f}% above that."

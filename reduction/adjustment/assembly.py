@@ -65,6 +65,7 @@ def assemble(books: list[Book]) -> Problem:
     total, count = (np.bincount(obs.mark[read], w, counts["mark"]) for w in (obs.zenith_read[read], None))
     start["mark-zenith"] = np.where(count > 0, total / np.maximum(count, 1), np.pi / 2)
     required = [*method.unknowns, "mark", *sorted({name for book in books for name in book.solved})]
+    required += ["lag"] * bool(obs.sigma_clock_s.any() and method.exact_times)
     if books[0].compass:  # a needle's zero is the same in every set
         required = ["circle" if name == "zero" else name for name in required]
     optional = [name for m in methods for name in m.where_determined if name not in required]
@@ -73,6 +74,7 @@ def assemble(books: list[Book]) -> Problem:
     return Problem(
         method=method,
         books=books,
+        position=books[0].position,
         obs=obs,
         night_dates=[date_of(start_s).isoformat() for start_s, _ in nights],
         mark_names=list(names.values()),
@@ -82,10 +84,3 @@ def assemble(books: list[Book]) -> Problem:
         optional=list(dict.fromkeys(optional)),
         warnings=[warning for book in books for warning in book.written.draft.warnings],
     )
-
-
-def prepared(books: list[Book]) -> Problem:
-    problem = assemble(books)
-    if problem.method.prepare:
-        problem.method.prepare(problem)
-    return problem

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from notation.errors import StarpairError, UndeterminedError
@@ -32,6 +34,13 @@ def typical_sigma(equations: Equations) -> float:
     return float(np.median(equations.sigma * equations.on_sky))
 
 
+def _lag_prior(problem: Problem, values: Values) -> tuple[Array, Array]:
+    """Each night's shared error is taken to have been observed as zero, within `sigma-clock`."""
+    sigma_s = np.zeros(len(values["lag"]))
+    np.maximum.at(sigma_s, problem.obs.night, problem.obs.sigma_clock_s)
+    return np.divide(1, sigma_s, out=np.zeros_like(sigma_s), where=sigma_s > 0), -values["lag"]
+
+
 def _step(problem: Problem, active: Array, values: Values, free: list[str]) -> Solution:
     obs, everything = problem.obs, evaluate(problem, values)
     equations = everything.take(active[everything.row])
@@ -55,7 +64,9 @@ def _step(problem: Problem, active: Array, values: Values, free: list[str]) -> S
         per = UNKNOWNS[name].per
         if per is not None and per in _NESTED:
             limit = worst * unit_of(problem, name) if per == "night" else np.inf
-            columns.append(Column(column, getattr(obs, per)[equations.row], len(values[name]), limit))
+            prior = _lag_prior(problem, values) if name == "lag" else None
+            group = getattr(obs, per)[equations.row]
+            columns.append(Column(column, group, len(values[name]), np.inf if prior else limit, prior))
         else:
             columns.append(Column(column, worst_sigma=worst * unit_of(problem, name)))
     fit = LinearFit(columns, side)
@@ -73,10 +84,14 @@ def _step(problem: Problem, active: Array, values: Values, free: list[str]) -> S
 _MOVES = ("latitude", "longitude", "clock", "collimation", "flexure", "mark-zenith", "clock-rate", "refraction")
 
 
-def _iterate(problem: Problem, active: Array, values: Values, free: list[str]) -> Solution:
+def iterate(
+    problem: Problem, active: Array, values: Values, free: list[str], hopeless: Callable[[Solution], bool] | None = None
+) -> Solution:
     failure: StarpairError = NoConvergenceError()
     for _ in range(_MOST_STEPS):
         solution = _step(problem, active, values, free)
+        if hopeless and hopeless(solution):
+            break
         values, sigma = solution.values, solution.equations.sigma
         trouble = explain(solution)
         rest = np.abs(solution.fit.residuals * sigma).max()
@@ -150,11 +165,11 @@ def first_step(problem: Problem, active: Array) -> Solution:
 def adjust(problem: Problem, active: Array) -> Solution:
     """Adjusts the active rows. Raises UndeterminedError rather than return a number that they do not fix."""
     free = list(problem.required)
-    solution = _iterate(problem, active, starting_values(problem, active), free)
+    solution = iterate(problem, active, starting_values(problem, active), free)
     for name in problem.optional:
         trial = _step(problem, active, solution.values, [*free, name])
         limit = _WELL.get(name, _DETERMINED) * typical_sigma(trial.equations)
         spare = 3 if name == "refraction" else 0
         if trial.fit.sigma(trial.column(name))[0] <= limit and trial.redundancy >= spare and not explain(trial):
             free.append(name)
-    return _iterate(problem, active, solution.values, free) if len(free) > len(problem.required) else solution
+    return iterate(problem, active, solution.values, free) if len(free) > len(problem.required) else solution

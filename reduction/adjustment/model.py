@@ -27,6 +27,7 @@ class Equations:
     own_variance: Array  # new in every equation
     timing: Array  # the signed effect of one standard error in the row's time
     shared_variance: Array  # common to the threads of one pointing
+    star: Array  # the signed effects of one standard error in each coordinate of the star's place: shape (n, 2)
     on_sky: Array  # what turns an angle of the reading into an arc on the sky
 
     def take(self, index: Array) -> Equations:
@@ -75,7 +76,9 @@ def station_of(problem: Problem, values: Values) -> Station:
 
 
 def instants_of(obs: Observations, values: Values) -> Array:
-    shift_s = sum(value_of(values, obs, name) for name in ("clock", "moment")) + values["clock-rate"][0] * obs.days
+    shift_s = (
+        sum(value_of(values, obs, name) for name in ("clock", "lag", "moment")) + values["clock-rate"][0] * obs.days
+    )
     return np.asarray(obs.tt_s + shift_s * obs.second_s)
 
 
@@ -128,40 +131,41 @@ class Sight:
         return np.where(np.isnan(self._given(name)), self.value(name), self._given(name))
 
     def _equations(
-        self,
-        kind: int,
-        misclosure: Array,
-        per_lat: Real,
-        per_hour_angle: Real,
-        constants: dict[str, Real],
-        **others: Real,
+        self, kind: int, misclosure: Array, per_place: tuple[Real, Real], constants: dict[str, Real], **others: Real
     ) -> Equations:
-        obs = self.obs
-        per_lat, per_hour_angle = per_lat * obs.celestial, per_hour_angle * obs.celestial
+        """`per_place` is how the computed reading depends on the target's azimuth and on its zenith distance."""
+        obs, (azimuth, zenith, _), lat = self.obs, self.centre, self.station.lat
+        per_azimuth, per_zenith = (partial * obs.celestial for partial in per_place)
+        per_lat, per_hour_angle = per_azimuth * np.array(triangle.azimuth_partials(azimuth, zenith, lat))
+        per_lat, per_hour_angle = (per_lat, per_hour_angle) + per_zenith * np.array(
+            triangle.zenith_partials(azimuth, lat)
+        )
+        per_second = per_hour_angle * self.rate
         partials = {
             "latitude": per_lat,
             "longitude": per_hour_angle * ~obs.local_clock,
-            "clock": per_hour_angle * self.rate,
-            "moment": per_hour_angle * self.rate,
-            "clock-rate": per_hour_angle * self.rate * obs.days,
+            **dict.fromkeys(("clock", "moment"), per_second),
+            "lag": per_second * (obs.sigma_clock_s > 0),
+            "clock-rate": per_second * obs.days,
             **{name: partial * np.isnan(self._given(name)) for name, partial in constants.items()},
-            **{name.replace("_", "-"): np.broadcast_to(partial, obs.row.shape) for name, partial in others.items()},
+            **{name.replace("_", "-"): partial + np.zeros(len(obs.row)) for name, partial in others.items()},
         }
         if kind == HZ:
             own = budget.transit_variance(obs.budget, self.zenith, 0)
             shared = budget.setting_variance(obs.budget, self.zenith, obs.sigma_star, ~obs.clamped)
         else:
-            own = budget.arc_sigma(obs.budget, 0, obs.sigma_star, (obs.zenith != 0) | (kind == DISTANCE)) ** 2
-            shared = np.zeros(len(own))
+            own = (obs.budget.pointing_arcsec * ARCSEC) ** 2
+            shared = budget.arc_sigma(obs.budget, 0, obs.sigma_star, (obs.zenith != 0) | (kind == DISTANCE)) ** 2 - own
         return Equations(
-            np.arange(len(own)),
-            np.full(len(own), kind),
-            misclosure,
-            partials,
-            np.maximum(own, _SMALLEST_SIGMA**2),
-            obs.budget.time_s * EARTH_RATE * per_hour_angle,
-            shared,
-            np.sin(self.zenith) if kind == HZ else np.ones(len(own)),
+            row=np.arange(len(own)),
+            kind=np.full(len(own), kind),
+            misclosure=misclosure,
+            partials=partials,
+            own_variance=np.maximum(own, _SMALLEST_SIGMA**2),
+            timing=obs.budget.time_s * EARTH_RATE * per_hour_angle,
+            shared_variance=np.maximum(shared, 0),
+            star=(obs.sigma_star * triangle.place_partials(azimuth, zenith, lat, per_azimuth, per_zenith)).T,
+            on_sky=np.sin(self.zenith) if kind == HZ else np.ones(len(own)),
         )
 
     def horizontal(self) -> Equations:
@@ -186,7 +190,7 @@ class Sight:
         return self._equations(
             HZ,
             wrap(obs.hz - computed, np.where(obs.clamped, np.pi, TAU)),
-            *triangle.azimuth_partials(azimuth, zenith, self.station.lat),
+            (1.0, 0.0),
             constants,
             zero=-1.0, circle=-1.0, spread=obs.side, mark=1.0 * ~obs.celestial, collimator=per_collimator,
         )  # fmt: skip
@@ -197,14 +201,14 @@ class Sight:
         sight = self.sight - obs.limb_right * self.centre.semidiameter
         computed = (
             instrument.circle_zenith(self.zenith, obs.tilt, sight)
-            + obs.face * self.constant("index-error")
+            + obs.face * obs.sense * self.constant("index-error")
             - self.value("almucantar")
         )
         return self._equations(
             ZENITH,
             obs.zenith - computed,
-            *triangle.zenith_partials(self.centre.azimuth, self.station.lat),
-            {"index-error": obs.face, "refraction": -self.tan_z},
+            (0.0, 1.0),
+            {"index-error": obs.face * obs.sense, "refraction": -self.tan_z},
             almucantar=-1.0,
         )
 
@@ -218,14 +222,10 @@ class Sight:
         limb = azimuth - turn, self.air.apparent(np.pi / 2 - polar) - self.constant("refraction") * self.tan_z
         (arc, at_limb), (_, at_mark) = triangle.separation(*limb, *mark), triangle.separation(*mark, *limb)
         per_azimuth, per_zenith = -np.sin(at_limb) * np.sin(limb[1]), np.cos(at_limb)
-        per_lat, per_hour_angle = per_azimuth * np.array(
-            triangle.azimuth_partials(azimuth, zenith, self.station.lat)
-        ) + per_zenith * np.array(triangle.zenith_partials(azimuth, self.station.lat))
         return self._equations(
             DISTANCE,
             obs.distance - arc,
-            per_lat,
-            per_hour_angle,
+            (per_azimuth, per_zenith),
             {"refraction": -self.tan_z * per_zenith},
             mark=-per_azimuth,
             mark_zenith=np.cos(at_mark),

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+import bisect
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +14,7 @@ from catalogs.stars import SUN
 from notation.errors import Fault
 from reduction.books.book import Book
 from reduction.books.position import Position
-from reduction.books.readings import Readings
+from reduction.books.readings import Readings, each_array
 from reduction.books.written import Written
 from reduction.declaration import Method
 from spherics.units import Array
@@ -34,6 +35,7 @@ UNKNOWNS = {
     "zero": Unknown("the circle's zero", "set"),
     "spread": Unknown("the spread of a set's two readings", "set"),
     "almucantar": Unknown("a set's altitude", "set"),
+    "lag": Unknown("the error that a night's times share", "night", 1.0),
     "clock": Unknown("the clock correction", "night", 1.0),
     "circle": Unknown("the circle's zero", "book"),
     "mark": Unknown("a mark's azimuth", "mark"),
@@ -65,6 +67,7 @@ class Observations(Readings):
 class Problem:
     method: Method
     books: list[Book]
+    position: Position
     obs: Observations
     night_dates: list[str]
     mark_names: list[str]
@@ -79,10 +82,6 @@ class Problem:
     @property
     def sky(self) -> Sky:
         return self.books[0].keeper.sky
-
-    @property
-    def position(self) -> Position:
-        return self.books[0].position
 
     @property
     def station(self) -> Station:
@@ -100,6 +99,26 @@ class Problem:
     def written(self) -> list[Written]:
         return [book.written for book in self.books]
 
+    def copy(self) -> Problem:
+        """One that can be changed without harm to this."""
+        lists: dict[str, Any] = {
+            name: getattr(self, name).copy() for name in ("required", "optional", "warnings", "left_out")
+        }
+        return replace(self, obs=each_array(np.copy, self.obs), start=each_array(np.copy, self.start), **lists)
+
+    def part(self, rows: Array) -> Problem:
+        """The same problem with only these rows."""
+        obs, start = self.obs.take(rows), self.start | {"moment": self.start["moment"][rows]}
+        obs.row = np.arange(len(obs.row))
+        return replace(self, obs=obs, start=start, _tracks=None)
+
+    def prepared(self) -> Problem:
+        """A copy with the method's own checks made and its starting values set."""
+        problem = self.copy()
+        if self.method.prepare:
+            self.method.prepare(problem)
+        return problem
+
     def tracks(self, tt_s: Array | None = None) -> Tracks:
         """Every row's path near these instants. A mark's row is given the Sun's, and ignores it."""
         tt_s = self.obs.tt_s if tt_s is None else tt_s
@@ -111,8 +130,8 @@ class Problem:
         return Fault(message, self.written[self.obs.book[row]].name, int(self.obs.line[row]), column)
 
     def target_name(self, row: int) -> str:
-        first = sum(len(book.rows) for book in self.written[: self.obs.book[row]])
-        return self.written[self.obs.book[row]].rows[row - first].target
+        rows = self.written[self.obs.book[row]].rows
+        return rows[bisect.bisect_left(rows, self.obs.line[row], key=lambda pointing: pointing.line)].target
 
     def rows_by_set(self, among: Array) -> list[Array]:
         """The chosen rows of each set that has any, in the book's order."""

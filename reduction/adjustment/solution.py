@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from reduction.adjustment.model import Equations
 from reduction.adjustment.problem import UNKNOWNS, Problem, Values
+from reduction.books.readings import MARK
+from spherics.distributions import student_limit
 from spherics.leastsquares import Column, LinearFit
 from spherics.units import TIME_SECOND, Array
 
@@ -37,9 +39,9 @@ class Solution:
     def redundancy(self) -> int:
         return self.fit.redundancy
 
-    @cached_property
+    @property
     def chi2(self) -> float:
-        return float(self.fit.residuals @ self.fit.residuals)
+        return self.fit.chi2
 
     @property
     def sigma0(self) -> float | None:
@@ -62,18 +64,49 @@ class Solution:
         checked = self.fit.redundancy_numbers > 1e-4
         return np.where(checked, self.fit.residuals / np.sqrt(np.maximum(self.fit.redundancy_numbers, 1e-4)), 0)
 
+    @property
+    def factor_95(self) -> float:
+        return student_limit(0.025, self.redundancy) if self.from_scatter else 1.96
+
+    @cached_property
+    def _star_effects(self) -> Array:
+        return self.equations.whiten(self.equations.star.T, self.problem.obs.pointing)
+
+    def variance(self, factors: dict[int, float]) -> Array:
+        """Of a sum of multiples of columns' unknowns; by the budget alone if nothing tells the errors' size.
+
+        The weights take a star's error as new at each pointing. It is not, so what its repeating adds is put in here.
+        Small residuals say nothing of the stars' errors, and no residuals say anything of the clock's.
+        """
+        fit, obs, rows, scale2 = self.fit, self.problem.obs, self.equations.row, (self.scale or 1.0) ** 2
+        variance = scale2 * fit.variance(factors)
+        for effect in self._star_effects if obs.sigma_star.any() else ():
+            variance += fit.variance_from(factors, effect, obs.target[rows] - MARK)
+            variance -= min(scale2, 1) * fit.variance_from(factors, effect, obs.pointing[rows])
+        if self.solved("lag"):
+            variance += (1 - scale2) * fit.variance_from_priors(factors)
+        return np.maximum(variance, 0)
+
     def sigma(self, terms: dict[tuple[str, int | None], float]) -> float | None:
         """The standard error of a sum of multiples of global unknowns. Those not solved for add nothing."""
-        factors = [(self.slots.index(slot), factor) for slot, factor in terms.items() if slot in self.slots]
-        variance = sum(a * b * self.fit.covariance(k, j)[0] for k, a in factors for j, b in factors)
-        return None if self.scale is None else float(self.scale * np.sqrt(max(variance, 0)))
+        factors = {self.slots.index(slot): factor for slot, factor in terms.items() if slot in self.slots}
+        return None if self.scale is None else float(np.sqrt(self.variance(factors)[0])) if factors else 0.0
+
+    def sigmas(self, name: str, which: int | None = None) -> Array:
+        """The standard error of each unknown of a family, by the budget if need be; infinite where not determined."""
+        k = self.column(name, which)
+        return np.where(self.fit.determined[k], np.sqrt(self.variance({k: 1.0})), np.inf)
+
+    def response(self, change: Array) -> LinearFit:
+        """What the adjustment makes of a change in each equation's reading."""
+        columns = [replace(c, prior=(c.prior[0], 0 * c.prior[1])) if c.prior else c for c in self.columns]
+        return LinearFit(columns, self.equations.whiten(change[None], self.problem.obs.pointing)[0])
 
     def influence(self, name: str) -> Values:
         """How far each solved unknown would move if a quantity held fixed were greater by one unit."""
         partial = self.equations.partials.get(name, np.zeros(len(self.equations.row)))
-        side = self.equations.whiten(-partial[None], self.problem.obs.pointing)[0]
         moved = {key: np.zeros_like(value) for key, value in self.values.items()}
-        add_steps(moved, self.slots, LinearFit(self.columns, side).solution(), 1.0)
+        add_steps(moved, self.slots, self.response(-partial).solution(), 1.0)
         return moved
 
 

@@ -23,7 +23,9 @@ def explain(solution: Solution) -> UndeterminedError | None:
             title = f"{title.replace('a mark', 'the mark')} ({quoted(solution.problem.mark_names[which])})"
         twins = [other for j, (other, _) in enumerate(solution.slots[:k]) if _mimics(solution, j, k)]
         named = [
-            UNKNOWNS[twin].title for twin in dict.fromkeys(twins) if twin not in ("zero", "moment", "spread", name)
+            UNKNOWNS[twin].title
+            for twin in dict.fromkeys(twins)
+            if twin not in ("zero", "moment", "spread", "lag", name)
         ]
         why = f"cannot tell {title} from {listed(named)}" if named else f"do not determine {title}"
         return UndeterminedError(f"These observations {why}. {_cure(solution, name)}")

@@ -12,7 +12,7 @@ from catalogs.stars import SUN
 from catalogs.timekeeping import Timekeeper
 from notation.dates import TimeOfDay
 from notation.errors import StarpairError, choose
-from reduction.books import checks
+from reduction.books import checks, effects
 from reduction.books.grouping import group_sets, with_neighbours
 from reduction.books.header import SOLVE
 from reduction.books.instants import Instants, row_instants
@@ -135,18 +135,22 @@ def _checked(
         set=sets,
         tt_s=tt_s,
         timed=timed,
+        clocked=np.array([row.time is not None for row in book.rows]),
         second_s=np.full(len(tt_s), keeper.second_s),
         correction_s=instants.correction_s,
         local_clock=np.full(len(tt_s), book.clock.local),
         clamped=np.array([row.set in clamped for row in book.rows]),
     )
+    readings = read_rows(book, method, rows, position.height_m, keeper.sky.catalogue.sigma(target, tt_s))
+    effects.warn_of_idle_inputs(book, method, readings)
+    effects.warn_of_pressure(book, readings)
     asked = {key for key, value in book.header.items() if key in _SOLVABLE and value == SOLVE}
     return Book(
         written=book,
         method=method,
         position=position,
         keeper=keeper,
-        readings=read_rows(book, method, rows, position.height_m, keeper.sky.catalogue.sigma(target, tt_s)),
+        readings=readings,
         solved=checks.solved_for(book, method) | asked,
         set_labels=[book.rows[i].set for i in np.unique(sets, return_index=True)[1]],
         set_nights=set_nights,

@@ -61,6 +61,7 @@ def read_times(draft: Draft, header: Header, rows: list[Pointing]) -> None:
     """
     parse_date = functools.cache(functools.partial(dates.parse_date, order=_order(draft, header)))
     sidereal = "clock" in header and header["clock"].kind == "sidereal"
+    parse_time = functools.partial(dates.parse_time, past_24=not sidereal)
     start_date, start = header.get("stopwatch-start", (None, None))
     date: dt.date | None = start_date or header.get("date")
     by_line = {row.line: row for row in rows}
@@ -83,12 +84,14 @@ def read_times(draft: Draft, header: Header, rows: list[Pointing]) -> None:
             continue
         row.planned_utc_s, row.date = planned_s, date
         if "time" in cells:
-            row.time = draft.attempt(dates.parse_time, dates.split_stamp(cells["time"])[1], line, "time")
+            row.time = draft.attempt(parse_time, dates.split_stamp(cells["time"])[1], line, "time")
             if row.time and date and last and last.time and not sidereal and _passed_midnight(draft, last, row, paired):
                 if rolled:
                     draft.fault("Midnight passes a second time with no date written. Write the dates.", line, "date")
                 row.date = date = date + _DAY
                 rolled = True
+            elif row.time and row.time.seconds > DAY_S and rolled:
+                draft.fault("The rows above have passed midnight already. Write this time from 00:00.", line, "time")
             last = row if row.time else last
         elif "split" in cells:
             _split(draft, row, start, start_date or date, sidereal, dated=bool(text) and not start_date)

@@ -14,14 +14,6 @@ from reduction.books.written import Written
 
 _SUGGESTIONS = 20  # looking for near names is slow, and past this many the column is not star names at all
 _SAME_STATION_ARCSEC = 180
-# Keys that mean something to some methods only, and the test of a method that uses them.
-_USED_BY = {
-    "index-correction": lambda method: method.distance,
-    "mark-altitude": lambda method: method.distance,
-    "mark": lambda method: method.distance,
-    "instrument-azimuth": lambda method: method.name == "meridian-transits",
-    "index-error": lambda method: not method.distance,
-}
 
 
 def solved_for(book: Written, method: Method) -> frozenset[str]:
@@ -69,9 +61,6 @@ def check_readings(book: Written, method: Method) -> None:
     draft, clamped = book.draft, clamped_labels(book, method)
     if not book.rows and "target" in draft.columns and not draft.faults:
         draft.fault("It holds no readings. Fill it in, or try 'starpair simulate'.")
-    for key, used in _USED_BY.items():
-        if key in book.header and not used(method):
-            draft.fault(f"The method {method.name} does not use this key. Remove it.", book.line_of(key), key)
     if book.rows and reversal_implied(book, method) and book.header.get("axis") != "reversed":
         given = any(book.header.get(key) for key in ("collimation", "flexure")) or "axis" in book.header
         (draft.fault if given else draft.warn)(

@@ -104,7 +104,8 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "level-scale": _one_of("level scale", "centre", "end"),
     "preset": _one_of("preset", *PRESETS),
     **dict.fromkeys(("sigma-pointing", "sigma-circle", "sigma-tilt", "sigma-star"), number(0, 7200, ARCSEC_UNITS)),
-    "sigma-time": number(0, 600, _SECONDS),
+    **dict.fromkeys(("sigma-time", "sigma-clock"), number(0, 600, _SECONDS)),
+    "personal-equation": number(-5, 5, _SECONDS),
     **WEATHER,
 }
 

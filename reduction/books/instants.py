@@ -32,7 +32,7 @@ def row_instants(book: Written, keeper: Timekeeper) -> Instants:
         shown = _shown(book, rows, keeper) + np.array([row.split_s for row in rows])
         checks = sorted(_checks(book, keeper, shown))
         correction_s[timed], epoch_s = _corrections(book, checks, shown), checks[0][0] if checks else shown[0]
-        tt_s[timed] = shown + correction_s[timed] * keeper.second_s
+        tt_s[timed] = shown + correction_s[timed] * keeper.second_s - book.header.get("personal-equation", 0.0)
     return Instants(tt_s, correction_s, epoch_s)
 
 
@@ -42,7 +42,7 @@ def _shown(book: Written, rows: list[Pointing], keeper: Timekeeper) -> Array:
     reading_s = np.array([midnight_s(row.date) + row.time.seconds for row in rows if row.date and row.time])
     offset_s = np.array([math.nan if time.offset_s is None else time.offset_s for time in times])
     leap = np.array([time.leap for time in times])
-    if keeper.clock.kind in ("gps", "sidereal", "local-mean"):
+    if keeper.clock.kind in ("gps", "sidereal", "local-mean", "ut1", "local-apparent"):
         for i in np.flatnonzero(~np.isnan(offset_s)):
             book.draft.fault(f"A {keeper.clock.name} clock takes no offset from UTC. Remove it.", rows[i].line, "time")
     if keeper.clock.kind == "sidereal":  # it is the corrected time that falls in the 24 hours after noon

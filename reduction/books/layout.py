@@ -8,9 +8,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from notation.cells import Source, read_grid
+from notation.cells import CELL_ERROR, UNCOMPUTED, Source, read_grid
+from notation.csv_text import from_text
 from notation.errors import Fault, StarpairError, choose, quoted
-from notation.fieldbook import KEYS, from_text
+from notation.fieldbook import KEYS
 from reduction.books import spelling
 
 T = TypeVar("T")
@@ -27,7 +28,7 @@ _UNITS = {
     "pressure": ("hpa", "mbar", "mb"), "temperature": ("°c", "c", "deg c"), "humidity": ("%",),
     "clock-rate": ("s/d", "s/day"), "split": (*_SECONDS, "mm:ss", "h:mm:ss"), "height": ("m",), "planned": ("utc",),
     **dict.fromkeys(_SMALL_ANGLES.split(), _ARCSEC),
-    **dict.fromkeys(("clock-correction", "dut1", "sigma-time"), _SECONDS),
+    **dict.fromkeys(("clock-correction", "dut1", "sigma-time", "sigma-clock", "personal-equation"), _SECONDS),
     **dict.fromkeys(("latitude", "longitude", "geodetic-latitude", "geodetic-longitude"), _ANGLE[:6]),
     **dict.fromkeys(spelling.SPLIT_ANGLES, _ANGLE),
 }  # fmt: skip
@@ -102,7 +103,7 @@ def read_draft(
     names = _columns(draft, line, heading)
     in_parts = {name.partition("/")[0] for name in names if "/" in name}
     for line, cells in body:
-        if cells[0].lstrip().startswith("#") and not re.fullmatch(r"#\w+", cells[0]):
+        if cells[0].lstrip().startswith("#") and not (re.fullmatch(r"#\w+", cells[0]) or _broken(cells)):
             _header_line(draft, line, cells, grid.separator)
         elif cells != heading and (row := _row(draft, line, cells, names, in_parts)):
             draft.rows.append((line, row))
@@ -115,6 +116,11 @@ def apply_overrides(draft: Draft, overrides: Mapping[str, list[str]]) -> None:
     for key, values in overrides.items():
         name = spelling.key_name(key) or choose(key, KEYS, "header key")
         draft.header = [entry for entry in draft.header if entry[0] != name] + [(name, v, None) for v in values]
+
+
+def _broken(cells: list[str]) -> bool:
+    """Whether a row begins with a spreadsheet's error, and not with a comment."""
+    return bool(CELL_ERROR.fullmatch(cells[0].strip()) and "".join(cells[1:]).strip())
 
 
 def _header_line(draft: Draft, line: int, cells: list[str], separator: str) -> None:
@@ -182,6 +188,12 @@ def _columns(draft: Draft, line: int, heading: list[str]) -> list[str]:
 def _row(draft: Draft, line: int, cells: list[str], names: list[str], in_parts: set[str]) -> dict[str, str]:
     row = {name: from_text(text) for name, cell in zip(names, cells, strict=False) if (text := cell.strip())}
     row = {name: text for name, text in row.items() if text not in _NOTHING}
+    for name, text in [entry for entry in row.items() if entry[0] not in ("note", "?", "")]:
+        if text[0] in "#E" and CELL_ERROR.fullmatch(text):
+            what = "a formula with no stored value" if text == UNCOMPUTED else f"the spreadsheet's error {text}"
+            cure = "Open the workbook in a spreadsheet and save it" if text == UNCOMPUTED else "Mend the cell"
+            draft.fault(f"It holds {what}. {cure}, or type the value.", line, name.partition("/")[0])
+            return {}
     extra = "".join(cells[len(names) :]).strip()
     # A note may hold separators. But if it starts with bare digits, a decimal comma has pushed the cells along.
     if extra and (names[-1] != "note" or row.get("note", "0").isdigit()):

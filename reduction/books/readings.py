@@ -42,6 +42,7 @@ class Rows:
     set: Array
     tt_s: Array
     timed: Array  # whether that is a written or a planned time, and not merely the date's
+    clocked: Array  # whether it is a written one
     second_s: Array
     correction_s: Array  # the clock correction already in tt_s
     local_clock: Array
@@ -66,8 +67,10 @@ class Readings(Rows):
     limb_right: Array
     limb_up: Array
     limb_toward: Array
+    centred: Array  # the book says that it was the centre
     hz: Array  # less 180° in face II, and 0 where clamped
     zenith: Array
+    sense: Array  # -1 where the circle gives altitudes, so that its index error counts the other way
     zenith_read: Array  # as in the book, even where the method does not adjust it
     distance: Array
     tilt: Array
@@ -76,6 +79,7 @@ class Readings(Rows):
     air: Air
     budget: Budget
     sigma_star: Array
+    sigma_clock_s: Array
 
 
 def book_budget(book: Written, method: Method, sun: bool) -> Budget:
@@ -119,8 +123,10 @@ def read_rows(book: Written, method: Method, rows: Rows, height_m: float, star_s
         limb_right=right,
         limb_up=up,
         limb_toward=toward,
+        centred=np.array(["limb" in row.cells and not any(row.limb) for row in book.rows]),
         hz=hz if method.horizontal else unread,
         zenith=_zenith_observed(method, zenith, rows.celestial, rows.set),
+        sense=np.array([-1 if "altitude" in row.cells else 1 for row in book.rows]),
         zenith_read=zenith,
         distance=column("distance", DEGREE) + constant("index-correction", 0) if method.distance else unread,
         tilt=np.nan_to_num(column("tilt", ARCSEC)) + face * constant("pivot-inequality", 0),
@@ -129,6 +135,7 @@ def read_rows(book: Written, method: Method, rows: Rows, height_m: float, star_s
         air=Air(pressure, temperature, humidity, height_m),
         budget=Budget(*(np.full(count, sigma, float) for sigma in vars(budget).values())),
         sigma_star=(rows.target >= 0) * constant("sigma-star") if "sigma-star" in header else star_sigma,
+        sigma_clock_s=np.full(count, header.get("sigma-clock", 0.0)),
     )
 
 

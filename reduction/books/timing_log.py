@@ -17,7 +17,7 @@ from reduction.books.layout import Draft, read_draft
 from reduction.books.pointings import Pointing
 from reduction.books.spelling import column_name
 from reduction.books.written import interpret
-from reduction.instruments.shot import Shot
+from reduction.instruments.job import Shot
 from spherics.units import SIDEREAL_RATE
 
 _UNNAMED = "?"

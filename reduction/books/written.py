@@ -12,6 +12,7 @@ from reduction.books.calendar import read_times
 from reduction.books.header import Header, read_header
 from reduction.books.layout import Draft, read_draft
 from reduction.books.pointings import Pointing, read_pointings
+from reduction.books.stations import one_station
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ def interpret(draft: Draft) -> Written:
 
 
 def read_written(source: Source, overrides: Mapping[str, list[str]] | None = None) -> Written:
-    return interpret(read_draft(source, overrides))
+    return interpret(one_station(read_draft(source, overrides)))
 
 
 def is_blank(source: Source) -> bool:

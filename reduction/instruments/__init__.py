@@ -1,1 +1,33 @@
-"""Total stations' own files, turned into field books."""
+"""Total stations' own files: one reader for each format, recognised by content."""
+
+from __future__ import annotations
+
+import re
+
+from notation.cells import Source
+from reduction.instruments import gsi, gts7, idex, jobxml, landxml, m5, nikon, rw5, sdr
+from reduction.instruments.job import Job
+
+_READERS = (landxml, jobxml, m5, idex, sdr, rw5, nikon, gsi, gts7)
+_OPENING = 20_000  # characters in which a format must show itself
+
+
+def is_job(source: Source) -> bool:
+    if source.data[:4] == b"PK\x03\x04":
+        return False
+    opening = source.text(lambda _: None)[:_OPENING]
+    return any(re.search(reader.SIGNATURE, opening) for reader in _READERS)
+
+
+def read_job(source: Source, unit: str | None, year: int | None) -> Job:
+    job = Job(source.name, unit, year)
+    text = source.text(job.warnings.append)
+    reader = next((reader for reader in _READERS if re.search(reader.SIGNATURE, text[:_OPENING])), None)
+    if reader is None:
+        raise source.error(
+            "It is neither Leica GSI or IDEX, Trimble JobXML, Carlson RW5, Nikon RAW, Sokkia SDR, Topcon GTS-7, "
+            "Zeiss M5 nor LandXML. Export the job in one of those."
+        )
+    reader.read(job, text)
+    job.finish()
+    return job

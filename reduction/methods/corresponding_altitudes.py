@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from catalogs import events
-from notation.errors import UndeterminedError, quoted
+from notation.errors import UndeterminedError, listed, quoted
 from reduction.adjustment.model import instants_of
 from reduction.adjustment.problem import Method, Problem
 from reduction.adjustment.solution import Solution
@@ -130,12 +130,13 @@ def _report(solution: Solution, result: dict[str, Any]) -> None:
     if len(read) > 2:
         spread = solution.values["spread"][obs.set[read]]
         excess = 2 * np.abs(spread - np.median(spread)) / ARCSEC
-        for row, arcsec in zip(read, excess, strict=True):
-            if arcsec > 60 + 6 * np.hypot(obs.budget.circle_arcsec[row], 15 * obs.budget.time_s[row]):
-                result["warnings"].append(
-                    f"The distance between the two readings of set {quoted(problem.set_labels[obs.set[row]])} is "
-                    f"{arcsec / 60:.1f}' from what its times allow. Only their mean is used."
-                )
+        wide = excess > 60 + 6 * np.hypot(obs.budget.circle_arcsec, 15 * obs.budget.time_s)[read]
+        if wide.any():
+            sets = listed(quoted(problem.set_labels[s]) for s in obs.set[read[wide]])
+            result["warnings"].append(
+                f"The distance between the two readings of set {sets} is {'up to ' * int(wide.sum() > 1)}"
+                f"{excess[wide].max() / 60:.1f}' from what its times allow. Only their mean is used. Check the limbs."
+            )
 
 
 METHOD = Method(

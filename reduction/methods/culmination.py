@@ -9,15 +9,17 @@ import numpy as np
 
 from catalogs import events
 from reduction.adjustment.problem import Method, Problem
+from reduction.methods.sides import sides_by_time
 from spherics.units import ARCSEC, EARTH_RATE
 
 
 def _prepare(problem: Problem) -> None:
     obs, station = problem.obs, problem.station
-    near_s, timed, side = obs.tt_s, obs.timed, obs.side
+    near_s = obs.tt_s
     tracks = problem.tracks(near_s)
     hour_angle, dec = tracks.geocentric(near_s, station.lon)
-    lower = np.where(side != 0, side > 0, timed & (np.abs(hour_angle) > np.pi / 2))
+    lower = sides_by_time(problem, np.abs(hour_angle) / EARTH_RATE, (np.pi - np.abs(hour_angle)) / EARTH_RATE) > 0
+    obs.side = np.where(lower, 1, -1) * obs.celestial
     obs.tt_s = np.where(obs.celestial, events.at_culmination(tracks, station, lower, near_s), obs.tt_s)
     # z leaves its extreme as ½·cos φ·cos δ·t²/sin z, and a change under the pointing error goes unseen.
     zenith = problem.tracks().place(obs.tt_s, station).zenith

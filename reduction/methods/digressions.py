@@ -11,23 +11,25 @@ import numpy as np
 from catalogs import events
 from notation.errors import StarpairError
 from reduction.adjustment.problem import Method, Problem
+from reduction.methods.sides import sides_by_time
 from spherics.units import ARCSEC, Array, wrap
 
 
 def _prepare(problem: Problem) -> None:
     obs, station = problem.obs, problem.station
-    near_s, timed, side = obs.tt_s, obs.timed, obs.side
+    near_s = obs.tt_s
     tracks = problem.tracks(near_s)
     east_s, west_s = (events.at_digression(tracks, station, west, near_s) for west in (False, True))
     if len(never := np.flatnonzero(obs.celestial & (np.isnan(east_s) | (obs.target < 0)))):
         cause = "It has no digression at this latitude: only stars between the zenith and the pole do."
         raise StarpairError(*(problem.fault(row, cause, "target") for row in never))
-    side = np.where((side == 0) & timed, np.where(np.abs(west_s - near_s) < np.abs(east_s - near_s), 1, -1), side)
+    side = sides_by_time(problem, np.abs(east_s - near_s), np.abs(west_s - near_s))
     azimuth = {
         s: tracks.place(np.where(obs.celestial, t, near_s), station).azimuth for s, t in ((-1, east_s), (1, west_s))
     }
     if (obs.celestial & (side == 0)).any():
         side = _sides_from_readings(problem, side, azimuth)
+    obs.side = side * obs.celestial
     obs.tt_s = np.where(obs.celestial, np.where(side > 0, west_s, east_s), obs.tt_s)
     obs.budget.time_s[:] = np.zeros(len(side))
     if len(set(side[obs.celestial].tolist())) == 2 and "latitude" not in problem.required:

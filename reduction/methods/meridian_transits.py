@@ -30,12 +30,12 @@ def _report(solution: Solution, result: dict[str, Any]) -> None:
                 f'10" in it moves the clock by {10 * per_arcsec_s:.2f} s.'
             )
         return
-    sigmas, scale = solution.fit.sigma(solution.column("zero")), solution.scale
+    sigmas, scale = solution.sigmas("zero"), solution.scale
     result["instrument_azimuths"] = [
         {
             "set": label,
             "arcsec": float(wrap(zero, np.pi) / ARCSEC),
-            "sigma_arcsec": None if scale is None else float(sigma * scale / ARCSEC),
+            "sigma_arcsec": None if scale is None else float(sigma / ARCSEC),
         }
         for label, zero, sigma in zip(solution.problem.set_labels, solution.values["zero"], sigmas, strict=True)
         if np.isfinite(sigma) and solution.problem.obs.clamped.all()

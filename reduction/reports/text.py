@@ -63,14 +63,33 @@ def _found(result: Result) -> Iterator[list[str]]:
         ]
     if "pole" in result:
         yield ["Pole", f"{result['pole']} (Earth orientation {result['earth_orientation']})"]
-    if "marks" in result and "latitude" not in result:
-        yield ["Station's coordinates", f"taken as {result['assumed']['coordinates']}"]
+    yield from assumed(result)
+    count = sum(row["rejected"] for row in result["residuals"])
+    after = f", after leaving out {count} row{'s' * (count > 1)}" * bool(count)
     fit = (
-        f"{result['sigma0']:.2f} with redundancy {result['redundancy']}; global test {result['global_test']}"
+        f"{result['sigma0']:.2f} with redundancy {result['redundancy']}; global test {result['global_test']}{after}"
         if result["redundancy"]
         else "unknown: no redundancy"
     )
     yield ["Sigma0", fit]
+
+
+def assumed(result: Result) -> Iterator[list[str]]:
+    given = result["assumed"]
+    place = f"{format_hemisphere(given['latitude_deg'], 'NS')}  {format_hemisphere(given['longitude_deg'], 'EW')}"
+    kind = "as a start" if "latitude" in result else f"taken as {given['coordinates']}"
+    yield ["Station assumed", f"{place}  {given['height_m']:g} m, {kind}"]
+    first = f"; the first time is {given['first_utc'][:19].replace('T', ' ')} UTC" if "first_utc" in given else ""
+    yield ["Clock assumed", given["clock"] + first]
+
+
+def unchecked_table(result: Result, most: int | None = None) -> list[Table]:
+    """None for a book that has proved everything."""
+    entries = result["unchecked"]
+    rows = [[entry["assumption"], entry["text"]] for entry in entries[:most]]
+    if rest := [entry["assumption"] for entry in entries[len(rows) :]]:
+        rows.append(["", f"Smaller, and in the report and the JSON: {', '.join(rest)}."])
+    return [Table("Not checked by this book", [], rows)] * bool(rows)
 
 
 def _mark(mark: Result) -> Iterator[list[str]]:
@@ -78,9 +97,13 @@ def _mark(mark: Result) -> Iterator[list[str]]:
     if "geodetic_azimuth" in mark:
         yield [
             "  geodetic azimuth",
-            f'{_angle(mark["geodetic_azimuth"])}  (Laplace {mark["laplace_correction_arcsec"]:+.2f}")',
+            f'{_angle(mark["geodetic_azimuth"])}  on WGS 84 (Laplace {mark["laplace_correction_arcsec"]:+.2f}")',
         ]
     if "grid_bearing" in mark:
+        if abs(turn := mark["datum_correction_arcsec"]) >= 0.005:
+            own = format_dms(mark["geodetic_azimuth"]["deg"] + turn / 3600, circle=True)
+            yield ["  on the grid's datum", f'{own}  on {mark["datum"]} (datum shift {turn:+.2f}")']
+        yield ["  convergence", f"{format_dms(mark['convergence_arcsec'] / 3600)}, taken off"]
         yield ["  grid bearing", f"{_angle(mark['grid_bearing'])}  {mark['crs']}"]
     if "altitude" in mark:
         altitude = mark["altitude"]
@@ -92,9 +115,9 @@ def _mark(mark: Result) -> Iterator[list[str]]:
         yield [f"  moved by {_PER[key]}", f'{round(arcsec, 3) + 0.0:+.3f}"']
 
 
-def tables(result: Result) -> list[Table]:
+def tables(result: Result, most_unchecked: int | None = None) -> list[Table]:
     """The results, then each set's own and the classical figures where there are any."""
-    found = [Table("Results", [], list(_found(result)))]
+    found = [Table("Results", [], list(_found(result))), *unchecked_table(result, most_unchecked)]
     for mark in result.get("marks", ()):
         if len(mark.get("sets", ())) > 1:
             rows = [
@@ -142,5 +165,5 @@ def residual_table(result: Result, most: int = _MOST_RESIDUALS) -> Table:
 
 
 def to_text(result: Result) -> str:
-    first, *others = tables(result)
+    first, *others = tables(result, 3)
     return "\n\n".join(map(str, [Table(title(result), [], first.rows), *others, residual_table(result)]))

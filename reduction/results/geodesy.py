@@ -12,7 +12,7 @@ from reduction.books.position import deflection_arcsec
 from reduction.results import marks
 from reduction.results.figures import angle, small_angle
 from spherics.classical import laplace_correction
-from spherics.units import ARCSEC, DEGREE, azimuth_deg
+from spherics.units import ARCSEC, DEGREE, azimuth_deg, wrap
 
 _TYPICAL_ARCSEC = 10.0
 _LARGEST_ARCSEC = 120.0
@@ -59,12 +59,17 @@ def _geodetic(
     }
     sigma = None if deflection[1] is None else solution.sigma(terms)
     entry["laplace_correction_arcsec"] = correction / ARCSEC
+    entry["geodetic_datum"] = "WGS 84"
     entry["geodetic_azimuth"] = angle(azimuth_deg(azimuth + correction), sigma)
     if code := solution.problem.written[0].header.get("crs"):
         from catalogs.grid import Grid
 
         grid = Grid(code)
-        entry["grid_bearing"] = angle(grid.bearing_deg(*point, azimuth_deg(azimuth + correction)), sigma)
+        bearing = grid.bearing(*point, entry["geodetic_azimuth"]["deg"])
+        entry["grid_bearing"] = angle(bearing.grid_deg, sigma)
+        entry["convergence_arcsec"] = 3600 * wrap(bearing.datum_deg - bearing.grid_deg, 360)
+        entry["datum"] = bearing.datum
+        entry["datum_correction_arcsec"] = 3600 * wrap(bearing.datum_deg - entry["geodetic_azimuth"]["deg"], 360)
         entry["crs"] = f"{code} ({grid.crs.name})"
         if grid.outside(*point):
             warnings.append(f"The station lies outside the area for which {entry['crs']} is meant. Check the code.")

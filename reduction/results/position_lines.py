@@ -22,10 +22,10 @@ def error_ellipse(solution: Solution) -> dict[str, float] | None:
     east = _east(solution)
     if east is None or solution.scale is None or len(solution.values[east]) > 1:
         return None
-    columns = [(solution.column(name), 1 / unit_of(solution.problem, name)) for name in ("latitude", east)]
-    covariance = [[a * b * solution.fit.covariance(k, j)[0] for k, a in columns] for j, b in columns]
-    variances, axes = np.linalg.eigh(covariance)
-    minor, major = (solution.scale * np.sqrt(variances.clip(0)) / ARCSEC).tolist()
+    north, eastward = ({solution.column(name): 1 / unit_of(solution.problem, name)} for name in ("latitude", east))
+    a, b, both = (solution.variance(factors)[0] for factors in (north, eastward, north | eastward))
+    variances, axes = np.linalg.eigh([[a, (both - a - b) / 2], [(both - a - b) / 2, b]])
+    minor, major = (np.sqrt(variances.clip(0)) / ARCSEC).tolist()
     return {
         "major_arcsec": major,
         "minor_arcsec": minor,

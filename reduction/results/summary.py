@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from catalogs.sky import EPHEMERIS_VERSION
 from catalogs.timekeeping import iso_utc
@@ -16,7 +15,8 @@ from reduction.results import geodesy, marks
 from reduction.results.figures import angle, small_angle
 from reduction.results.position_lines import error_ellipse, position_lines
 from reduction.screening import advice, blunders
-from spherics.units import ARCSEC, DEGREE, azimuth_deg, wrap
+from reduction.screening.screen import Screened
+from spherics.units import ARCSEC, DEGREE, Array, azimuth_deg, wrap
 
 FORMAT = "starpair-result/1"
 _SMALL_ANGLES = {
@@ -25,7 +25,8 @@ _SMALL_ANGLES = {
 }  # fmt: skip
 
 
-def summarise(solution: Solution) -> dict[str, Any]:
+def summarise(screened: Screened) -> dict[str, Any]:
+    solution = screened.solution
     problem, values = solution.problem, solution.values
     station, obs = station_of(problem, values), problem.obs
     result: dict[str, Any] = {"format": FORMAT, "method": problem.method.name}
@@ -43,6 +44,10 @@ def summarise(solution: Solution) -> dict[str, Any]:
         "coordinates": position.kind, "latitude_deg": position.lat_deg, "longitude_deg": position.lon_deg,
         "height_m": position.height_m, "clock": problem.written[0].clock.name,
     }  # fmt: skip
+    if (timed := obs.celestial & obs.timed).any():
+        result["assumed"]["first_utc"] = iso_utc(
+            problem.sky.orientation, _written_s(solution)[timed].min(keepdims=True)
+        )[0]
     if position.geodetic:
         result["assumed"] |= {
             "geodetic_latitude_deg": position.geodetic[0],
@@ -66,6 +71,7 @@ def summarise(solution: Solution) -> dict[str, Any]:
         result["error_ellipse"] = ellipse
     if lines := position_lines(solution):
         result["position_lines"] = lines
+    result["unchecked"] = screened.unchecked
     _statistics(solution, result)
     advice.report(solution, result)
     result["versions"] = {
@@ -77,6 +83,12 @@ def summarise(solution: Solution) -> dict[str, Any]:
     return result
 
 
+def _written_s(solution: Solution) -> Array:
+    """The rows' instants as the book has them, or as found where it gives no exact time."""
+    obs = solution.problem.obs
+    return instants_of(obs, solution.values) if solution.solved("clock") else obs.tt_s
+
+
 def _clock(solution: Solution, result: dict[str, Any]) -> None:
     problem, obs, scale = solution.problem, solution.problem.obs, solution.scale
     if solution.solved("clock-rate"):
@@ -84,7 +96,7 @@ def _clock(solution: Solution, result: dict[str, Any]) -> None:
         result["clock_rate"] = {"s_per_day": float(solution.values["clock-rate"][0]), "sigma_s_per_day": sigma}
     if not solution.solved("clock"):
         return
-    sigmas = solution.fit.sigma(solution.column("clock"))
+    sigmas = solution.sigmas("clock")
     count = np.maximum(np.bincount(obs.night, obs.celestial), 1)
     total_s = solution.values["clock"] + np.bincount(obs.night, obs.correction_s * obs.celestial) / count
     middle_s = np.bincount(obs.night, instants_of(obs, solution.values) * obs.celestial) / count
@@ -93,7 +105,7 @@ def _clock(solution: Solution, result: dict[str, Any]) -> None:
     for night in np.argsort(middle_s).tolist():
         date = problem.night_dates[night]
         if np.isfinite(sigmas[night]):
-            sigma_s = None if scale is None else float(sigmas[night] * scale)
+            sigma_s = None if scale is None else float(sigmas[night])
             result["clock_corrections"].append(
                 {"date": date, "s": float(total_s[night]), "sigma_s": sigma_s, "utc": epochs[night]}
             )
@@ -109,7 +121,7 @@ def _circle(solution: Solution, result: dict[str, Any]) -> None:
     if len(slots) == 1:
         zero, sigma = solution.values["circle"][slots[0][1]], solution.sigma({slots[0]: 1})
     elif solution.solved("zero") and len(read) and not problem.obs.clamped.any():
-        sigmas = solution.fit.sigma(solution.column("zero"))[read] * (solution.scale or np.nan)
+        sigmas = solution.sigmas("zero")[read] * (1 if solution.scale is not None else np.nan)
         readings = [
             angle(azimuth_deg(-z), None if np.isnan(s) else s)
             for z, s in zip(solution.values["zero"][read], sigmas, strict=True)
@@ -133,8 +145,7 @@ def _statistics(solution: Solution, result: dict[str, Any]) -> None:
     if solution.redundancy:
         result["global_test"] = "passed" if blunders.passes_global_test(solution) else "failed"
     if solution.scale is not None:
-        student = solution.from_scatter
-        result["factor_95"] = float(special.stdtrit(solution.redundancy, 0.975)) if student else 1.96
+        result["factor_95"] = solution.factor_95
     result["skipped"] = sum(book.skipped for book in solution.problem.written)
     result["residuals"] = _residuals(solution)
 

@@ -11,9 +11,9 @@ import numpy as np
 from notation.dates import date_of
 from notation.errors import listed
 from reduction.adjustment.engine import Solution, unit_of
-from reduction.adjustment.model import ZENITH, evaluate, instants_of
+from reduction.adjustment.model import evaluate, instants_of
 from reduction.adjustment.problem import UNKNOWNS
-from reduction.screening import blunders
+from reduction.screening import blunders, evidence
 from spherics.units import ARCSEC, DEGREE, TIME_SECOND
 
 _RESULTS = ("latitude", "longitude", "clock", "mark", "circle")
@@ -22,7 +22,7 @@ _WEATHER = ("pressure", "temperature")
 
 def report(solution: Solution, result: dict[str, Any]) -> None:
     warnings = result["warnings"]
-    for check in (_fit, _stars, _assumed_zero, _clock, _orientation):
+    for check in (_fit, _stars, _assumed_zero, _cancelled, _clock, _orientation):
         warnings += check(solution)
     if skipped := result["skipped"]:
         warnings.append(f"Skipped {skipped} row{'s' * (skipped > 1)} with no reading.")
@@ -108,6 +108,29 @@ def _assumed_zero(solution: Solution) -> Iterator[str]:
             yield text.format(f'{UNKNOWNS[worst[1]].title} by {worst[0]:.1f}" on the sky')
 
 
+def _cancelled(solution: Solution) -> Iterator[str]:
+    """A constant from the header that the unknowns take up whole, so that it changes nothing."""
+    problem, obs = solution.problem, solution.problem.obs
+    for name, given in obs.given.items():
+        if (
+            not any(name in book.header for book in problem.written)
+            or np.isnan(given).all()
+            or name == "instrument-azimuth"
+        ):
+            continue
+        nudged = evaluate(problem, solution.values, replace(obs, given=obs.given | {name: given + ARCSEC}))
+        change = (nudged.misclosure - evaluate(problem, solution.values).misclosure)[solution.active[nudged.row]]
+        fit = solution.response(change)
+        moves = [
+            np.abs(step).max() / unit_of(problem, unknown)
+            for (unknown, _), step in zip(solution.slots, fit.solution(), strict=True)
+            if unknown in (*_RESULTS, *["zero"] * (not problem.method.solves))
+        ]
+        left = np.abs(fit.residuals * solution.equations.sigma).max()
+        if max([left, *moves]) < 1e-3 * ARCSEC and not any(f"'{name}'" in str(text) for text in problem.warnings):
+            yield f"The key '{name}' had no effect: it cancels in these observations. It can be left out."
+
+
 def _clock(solution: Solution) -> Iterator[str]:
     problem, equations = solution.problem, solution.equations
     for book in problem.written:
@@ -116,7 +139,8 @@ def _clock(solution: Solution) -> Iterator[str]:
             continue
         yield from book.clock.doubts(date_of(problem.obs.tt_s.min()))
         resolution_s = book.resolution_s
-        limits = (equations.timing**2 > equations.own_variance + equations.shared_variance).any()
+        rounding2 = (equations.partials["clock"] * resolution_s) ** 2 / 12
+        limits = ((equations.sigma**2 < 2 * equations.timing**2) & (equations.timing**2 < 4 * rounding2)).any()
         if resolution_s >= 1 and limits and problem.method.timed:
             unit = "second" if resolution_s == 1 else "minute"
             arcsec = np.abs(equations.partials["clock"] * equations.on_sky).max() * resolution_s / np.sqrt(12) / ARCSEC
@@ -124,10 +148,6 @@ def _clock(solution: Solution) -> Iterator[str]:
                 f'Times are written to the whole {unit}, which costs up to {arcsec:.1f}" a pointing and limits the '
                 f"result. Times that were cut off, not rounded, are also half a {unit} early."
             )
-    if solution.solved("longitude") and not any(
-        book.states(key) for book in problem.written for key in ("clock-correction", "clock-check")
-    ):
-        yield 'The clock was taken as exact: each 0.1 s of error moves the longitude by 1.5". Give a clock check.'
     if "spread" not in problem.required and np.abs(solution.values["clock"]).max() > 1800:
         yield "The clock correction is over half an hour from the header's. Check the time zone and the longitude."
 
@@ -149,16 +169,17 @@ def _time_disagreement(solution: Solution) -> tuple[float | None, float, bool] |
         seconds = float(solution.values["moment"][read].mean())
         coarse_s = min(row.time.resolution_s for book in problem.written for row in book.rows if row.time)
         return seconds, 0.0, abs(seconds) > 2 + coarse_s
-    if problem.method.vertical or not problem.method.timed:
+    found = evidence.unused_zeniths(solution)
+    if not found:
         return None
-    tt_s = instants_of(obs, solution.values)
-    trial = replace(obs, zenith=np.where(read, obs.zenith_read, np.nan))
-    equations = evaluate(problem, solution.values, trial, problem.tracks(tt_s))
-    vertical = equations.take(equations.kind == ZENITH)
+    vertical, air = found
     # Each face's median, so that index error cancels and one wild reading does not count.
     faces = [obs.face[vertical.row] == face for face in np.unique(obs.face[vertical.row])]
     per_second = vertical.partials["clock"]
-    allowed = 20 * ARCSEC + 0.1 * np.median(obs.take(vertical.row).air.refraction(obs.zenith_read[vertical.row]))
+    allowed = 20 * ARCSEC + np.median(air)
+    if not problem.method.timed:  # the readings were made only about the moment that is computed
+        miss = np.median(np.abs(vertical.misclosure))
+        return None, float(miss / ARCSEC), bool(miss > 3 * DEGREE)
     if np.median(np.abs(per_second)) < 0.1 * TIME_SECOND:
         miss = np.mean([np.median(vertical.misclosure[face]) for face in faces])
         return None, float(miss / ARCSEC), bool(abs(miss) > max(allowed, DEGREE / 60))

@@ -8,14 +8,14 @@ row. Rows are tried out a few deep, so that two blunders cannot hide each other.
 from __future__ import annotations
 
 import contextlib
-from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from notation.errors import StarpairError
 from reduction.adjustment.engine import Solution, adjust, first_step
 from reduction.adjustment.problem import Problem
+from reduction.screening.evidence import SYMPTOM_COST, misfit, symptoms
+from spherics.distributions import chi2_tail, normal_limit, student_limit
 from spherics.units import Array
 
 FALSE_ALARM = 0.004  # the chance that a clean book loses a row, whatever its size
@@ -24,18 +24,12 @@ _UNCONFIRMED_ROUNDS, _MOST_ROUNDS = 4, 40
 _SMALL_BOOK = 500  # rows; a larger one loses up to a row a night in each round
 
 
-@dataclass(frozen=True)
-class Screened:
-    solution: Solution
-    suspects: list[Array]  # for each blunder, the rows that the test cannot tell apart; the first was left out
-
-
 def passes_global_test(solution: Solution) -> bool:
-    return solution.redundancy < 1 or bool(solution.chi2 <= special.chdtri(solution.redundancy, GLOBAL_ALARM))
+    return solution.redundancy < 1 or chi2_tail(solution.chi2, solution.redundancy) >= GLOBAL_ALARM
 
 
 def critical_w(solution: Solution) -> float:
-    return float(-special.ndtri(_tail(solution)))
+    return normal_limit(_tail(solution))
 
 
 def _tail(solution: Solution) -> float:
@@ -48,13 +42,13 @@ def row_w(solution: Solution) -> Array:
     return worst
 
 
-def screen(problem: Problem, active: Array) -> Screened:
-    """Adjusts the rows, leaving out those that are shown to be blunders."""
+def search(problem: Problem, active: Array) -> tuple[Solution, list[Array]]:
+    """The solution without its blunders; and for each, the rows that the test cannot tell apart, the first left out."""
     failure: StarpairError | None = None
-    accepted: Screened | None = None
+    accepted: tuple[Solution, list[Array]] | None = None
     try:
         current = adjust(problem, active)
-        accepted = Screened(current, [])
+        accepted = current, []
     except StarpairError as error:  # one gross blunder can lead the iteration astray
         failure, current = error, first_step(problem, active)
     suspects: list[Array] = []
@@ -67,7 +61,7 @@ def screen(problem: Problem, active: Array) -> Screened:
         suspects += groups
         unconfirmed += 1
         if _confirmed(current, after, len(groups)) and len(suspects) <= min(after.redundancy, most):
-            accepted, unconfirmed = Screened(after, list(suspects)), 0
+            accepted, unconfirmed = (after, list(suspects)), 0
         current = after
     if accepted is None:
         assert failure is not None
@@ -100,14 +94,18 @@ def _without_worst(solution: Solution) -> tuple[Solution, list[Array]] | None:
         active[rows] = False
         with contextlib.suppress(StarpairError):
             after = adjust(solution.problem, active)
-            if after.redundancy > 0 and (best is None or after.chi2 < best[0].chi2 / 2):
+            if after.redundancy > 0 and (best is None or _cost(after) < _cost(best[0]) - 3):
                 best = after, [alike(row) for row in rows]
-        if best and (passes_global_test(best[0]) or w.max() < 100 * limit):
+        if best and not symptoms(best[0]) and (passes_global_test(best[0]) or w.max() < 100 * limit):
             break
     return best
 
 
+def _cost(solution: Solution) -> float:
+    return misfit(solution.chi2, solution.redundancy) + SYMPTOM_COST * len(symptoms(solution))
+
+
 def _confirmed(before: Solution, after: Solution, count: int) -> bool:
     w = np.sqrt(max(before.chi2 - after.chi2, 0) / count)
-    student = -special.stdtrit(after.redundancy, _tail(before))
+    student = student_limit(_tail(before), after.redundancy)
     return bool(w > student * (after.sigma0 or 0) or (passes_global_test(after) and w > 2 * critical_w(before)))

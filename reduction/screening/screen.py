@@ -1,48 +1,125 @@
-"""Leaves out the blunders, and refuses what cannot be right."""
+"""Decides how a book is to be read: which rows to leave out, what to refuse, and what remains unchecked."""
 
 from __future__ import annotations
 
-import math
+import contextlib
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from notation.angles import format_hemisphere, format_size
 from notation.errors import Fault, StarpairError, UndeterminedError, listed, quoted
-from reduction.adjustment.engine import NoConvergenceError, adjust
-from reduction.adjustment.problem import Problem
+from reduction.adjustment.engine import adjust
+from reduction.adjustment.model import HZ, station_of
+from reduction.adjustment.problem import UNKNOWNS, Problem
 from reduction.adjustment.solution import Solution
-from reduction.screening import common_cause
-from reduction.screening.blunders import screen
+from reduction.screening import blunders, evidence, rivals, timing
 from reduction.screening.diagnosis import Verdict, diagnose
-from spherics.units import DEGREE, Array
+from reduction.screening.rivals import Reading
+from spherics.units import ARCSEC, DEGREE, Array, wrap
 
-_ASTRAY_DEG = 5.0
 _ALL_OFF_SIGMA0 = 10.0
+_GROSS_ARCSEC = 30.0  # a slip that is proved and moves the result this far stops the reduction
 _MOST_DIAGNOSED = 20
 
 
-def screened(problem: Problem, keep_all: bool) -> Solution:
-    active = np.ones(len(problem.obs.row), bool)
+class Screened(NamedTuple):
+    solution: Solution
+    unchecked: list[dict[str, Any]]
+
+
+def screen(blank: Problem, keep_all: bool) -> Screened:
+    try:
+        solution, suspects = _as_written(blank, keep_all)
+        if not blunders.passes_global_test(solution) and (reweighted := timing.rougher(blank, solution)):
+            blank, (solution, suspects) = reweighted, _as_written(reweighted, keep_all)
+        _refuse_nonsense(solution, keep_all, suspects)
+    except UndeterminedError:
+        raise
+    except StarpairError as error:
+        *others, last = error.faults
+        raise StarpairError(*others, replace(last, message=last.message + rivals.explain(blank))) from None
+    problem, every_row = solution.problem, solution
+    with contextlib.suppress(StarpairError):
+        every_row = adjust(problem, rivals.usable_rows(problem, keep_all)) if suspects else solution
+    redundancy = solution.redundancy + len(suspects)
+    written = Reading(solution, redundancy, len(suspects))
+    whole = written if every_row is solution else Reading(every_row, redundancy)
+    found = rivals.rivals(blank, written, whole)
+    if found and found[0].cost < written.cost - rivals.CLEARLY:
+        _accuse(written, whole, found, keep_all)
+        if found[0].left_out < written.left_out:  # the rows are not to blame
+            written, suspects = whole, []
+    elif suspects and whole is not written and (spared := _last_check(written.solution, whole.solution)):
+        written, suspects = whole, []
+        problem.warnings.append(spared)
+    solution = _without(written.solution, suspects)
+    if suspects:
+        _refuse_nonsense(solution, keep_all, [])
+    _refuse_disagreement(solution, keep_all)
+    _account_for_marks(solution)
+    _name_symptoms(solution)
+    return Screened(solution, rivals.unchecked(written, found))
+
+
+def _as_written(blank: Problem, keep_all: bool) -> tuple[Solution, list[Array]]:
+    problem = blank.prepared()
     for row, reason in problem.left_out.items():
-        active[row] = keep_all
         if reason:
             problem.warnings.append(problem.fault(row, reason + ("" if keep_all else " It is left out.")))
-    try:
-        solution = adjust(problem, active) if keep_all else _screened(problem, active)
-    except NoConvergenceError as error:
-        raise StarpairError(f"{error}{common_cause.suggest(problem)}") from None
-    _refuse_nonsense(solution, keep_all)
-    _account_for_marks(solution)
-    return solution
+    active = rivals.usable_rows(problem, keep_all)
+    return (adjust(problem, active), []) if keep_all else blunders.search(problem, active)
 
 
-def _screened(problem: Problem, active: Array) -> Solution:
-    screened = screen(problem, active)
-    verdicts = [diagnose(screened.solution, rows, i < _MOST_DIAGNOSED) for i, rows in enumerate(screened.suspects)]
-    active = active.copy()
+def _accuse(written: Reading, whole: Reading, found: list[Reading], keep_all: bool) -> None:
+    """A rival fits clearly better. If the adjustment itself shows that, and it matters, there is no result."""
+    best = found[0]
+    sigma0 = (written if best.left_out else whole).solution.sigma0 or 0
+    assert best.slip
+    gross = written.left_out or evidence.symptoms(written.solution) or sigma0 > 3
+    proved = gross and best.direct + best.slip.cost < written.direct - 2 * rivals.CLEARLY
+    arcsec, moves = rivals.shift(best.solution, written.solution)
+    if names := evidence.symptoms(written.solution):
+        opening = f"The book as written rests on {_sizes(written.solution, names)}, which no sound instrument has."
+    elif proved and sigma0 > 2:
+        opening = f"The observations do not fit: their residuals are {sigma0:.0f} times what they should be."
+    else:
+        opening = "The book does not agree with itself."
+    message = f"{opening} {rivals.accusation(found)}" + f" As written, {moves}." * bool(arcsec)
+    if proved and not keep_all and (arcsec > _GROSS_ARCSEC or sigma0 > 10 * _ALL_OFF_SIGMA0):
+        raise StarpairError(message)
+    written.solution.problem.warnings.append(message)
+
+
+def _last_check(kept: Solution, whole: Solution) -> str | None:
+    """Of two sets that disagree about a mark, neither can convict the other."""
+    obs = kept.problem.obs
+    for mark, name in enumerate(kept.problem.mark_names):
+        before, after = (
+            set(obs.set[rows[obs.mark[rows] == mark]].tolist())
+            for rows in (one.equations.row[one.equations.kind == HZ] for one in (whole, kept))
+        )
+        if len(before) == 2 and len(after) == 1 and ("mark", mark) in kept.slots:
+            hz = kept.everything.take((kept.everything.kind == HZ) & (obs.mark[kept.everything.row] == mark))
+            size = format_size(np.abs(hz.misclosure).max() / DEGREE)
+            sets = listed(quoted(kept.problem.set_labels[s]) for s in sorted(before))
+            return (
+                f"The sets {sets} disagree about {quoted(name)} by {size}, and nothing tells which is right, so "
+                "both are kept. Observe a third set, or remove the wrong one."
+            )
+    return None
+
+
+def _without(solution: Solution, suspects: list[Array]) -> Solution:
+    """Names each blunder's likely cause, which may put the blame on another of its suspects."""
+    problem, active = solution.problem, solution.active.copy()
+    verdicts = [diagnose(solution, rows, i < _MOST_DIAGNOSED) for i, rows in enumerate(suspects)]
+    active[[rows[0] for rows in suspects]] = True
     for verdict in verdicts:
         active[verdict.rows] = False
-        problem.warnings.append(_describe(problem, verdict))
-    return screened.solution if (active == screened.solution.active).all() else adjust(problem, active)
+    problem.warnings[:0] = [_describe(problem, verdict) for verdict in verdicts]
+    return solution if (active == solution.active).all() else adjust(problem, active)
 
 
 def _describe(problem: Problem, verdict: Verdict) -> Fault:
@@ -67,31 +144,56 @@ def _account_for_marks(solution: Solution) -> None:
         raise UndeterminedError(*problem.warnings)
 
 
-def _refuse_nonsense(solution: Solution, keep_all: bool) -> None:
-    problem, moved = solution.problem, common_cause.moved_deg(solution)
-    hidden = common_cause.below_horizon(solution)
-    sigma0 = solution.sigma0 or 0.0
-    if moved > _ASTRAY_DEG and not (keep_all and sigma0 > _ALL_OFF_SIGMA0):
+def _sizes(solution: Solution, names: list[str]) -> str:
+    return listed(f'{UNKNOWNS[name].title} being {solution.values[name][0] / ARCSEC:+.0f}"' for name in names)
+
+
+def _name_symptoms(solution: Solution) -> None:
+    if names := evidence.symptoms(solution):
+        solution.problem.warnings.append(
+            f"The result rests on {_sizes(solution, names)}, far more than is usual. "
+            "Check the faces, the limbs and the readings; if the instrument really has it, give it in the header."
+        )
+
+
+def _refuse_nonsense(solution: Solution, keep_all: bool, suspects: list[Array]) -> None:
+    problem, moved = solution.problem, evidence.moved_deg(solution)
+    station, hidden = station_of(problem, solution.values), evidence.below_horizon(solution)
+    hidden = np.setdiff1d(hidden, [row for rows in suspects for row in rows]).astype(int)
+    if moved > evidence.ASTRAY_DEG and not (keep_all and (solution.sigma0 or 0) > _ALL_OFF_SIGMA0):
         raise StarpairError(
-            f"The observations put the station {moved:.1f}° from where the header has it."
-            + (common_cause.suggest(problem) or " Check the position, the clock and the date.")
+            f"The observations put the station {moved:.1f}° from where the header has it. "
+            "Check the position, the clock and the date."
+        )
+    if abs(station.lat) > np.pi / 2:
+        lat = format_hemisphere(float(np.copysign(180, station.lat) - station.lat / DEGREE), "NS")
+        lon = format_hemisphere(float(wrap(station.lon + np.pi) / DEGREE), "EW", 0)
+        raise UndeterminedError(
+            f"The latitude comes out past 90°: the station lies beyond the pole, at about {lat}, {lon}. "
+            "Put that position in the header."
         )
     if len(hidden) and not keep_all:
         message = f"{problem.target_name(hidden[0])} was below the horizon at this time"
         message += f", as were the targets of {len(hidden) - 1} more rows." if len(hidden) > 1 else "."
-        cause = common_cause.suggest(problem) or " Check the target, the time, the clock and the position."
-        raise StarpairError(problem.fault(hidden[0], message + cause))
-    if sigma0 > _ALL_OFF_SIGMA0 and (cause := common_cause.suggest(problem, sigma0)):
-        message = f"The observations do not fit: their residuals are {sigma0:.0f} times what they should be.{cause}"
-        if not keep_all:
-            raise StarpairError(message)
-        problem.warnings.append(message)
-    elif not keep_all and (wild := np.abs(solution.equations.misclosure)).max() > _ASTRAY_DEG * DEGREE:
+        raise StarpairError(
+            problem.fault(hidden[0], f"{message} Check the target, the time, the clock and the position.")
+        )
+
+
+def _refuse_disagreement(solution: Solution, keep_all: bool) -> None:
+    problem, wild = solution.problem, np.abs(solution.equations.misclosure)
+    if not keep_all and wild.max() > evidence.ASTRAY_DEG * DEGREE:
         message = (
             f"The readings disagree by {wild.max() / DEGREE:.0f}°, and no single row is to blame. "
             "Check the faces, the targets, and that each set kept one circle zero."
         )
         raise StarpairError(problem.fault(solution.equations.row[wild.argmax()], message))
-    elif moved > common_cause.ROUGH_DEG:
-        cause = common_cause.suggest(problem, math.inf) or " Check the header's position, the clock and the date."
-        problem.warnings.append(f"The result lies {moved:.1f}° from the header's position.{cause}")
+    if (moved := evidence.moved_deg(solution)) > evidence.ROUGH_DEG:
+        problem.warnings.append(
+            f"The result lies {moved:.1f}° from the header's position. Check that, the clock and the date."
+        )
+    if (miss := evidence.rough_azimuth_miss(solution)) > 5 * DEGREE and not problem.method.distance:
+        problem.warnings.append(
+            f"The result lies {miss / DEGREE:.0f}° from the header's 'mark-azimuth'. Check both, and that "
+            "it counts from north."
+        )

@@ -121,19 +121,21 @@ def import_file(
     targets: Mapping[str, str] | None = None,
     encoding: str | None = None,
     stars: Any = None,
+    year: int | None = None,
     **header: Any,
 ) -> FieldBook:
-    """Turns a Leica GSI or Trimble JobXML file into a field book.
+    """Turns a total station's own file into a field book.
 
-    `times` is a timing log to merge, `targets` says which star a point's name stands for, and any header key may be
-    given as a keyword.
+    `times` is a timing log to merge, `targets` says which star or mark a point's name stands for, and `year`
+    completes dates that lack one. Any header key may be given as a keyword.
     """
     shadowing.refuse("reduction")
     from catalogs.own_stars import load_catalogue
     from reduction.importing import to_fieldbook
 
+    year = None if year is None else int(inputs.number("year", year, 1800, 2100))
     log = None if times is None else source(times, encoding)
     text, warnings = to_fieldbook(
-        source(file, encoding), log, load_catalogue(stars), targets or {}, inputs.header_keys(header)
+        source(file, encoding), log, load_catalogue(stars), targets or {}, inputs.header_keys(header), year
     )
     return FieldBook(text, "imported", warnings)

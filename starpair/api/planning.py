@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from notation.clocks import parse_clock
+from notation.csv_text import csv_text
 from notation.dates import parse_time
 from notation.errors import StarpairError, choose
-from notation.fieldbook import csv_text
 from planner.methods import METHOD_NAMES
 from planner.request import Observed, Request, read_limit
 from starpair.api import files, inputs

@@ -6,8 +6,8 @@ import copy
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from notation.csv_text import all_columns, csv_text
 from notation.errors import Fault, StarpairError, choose
-from notation.fieldbook import all_columns, csv_text
 from starpair.api import files, inputs
 from starpair.api.books import read_books
 from starpair.api.inputs import PathLike

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from notation.csv_text import all_columns, csv_text
 from notation.errors import StarpairError
-from notation.fieldbook import all_columns, csv_text
 from starpair import shadowing
 from starpair.api import files, inputs
-from starpair.api.books import flatten, read_books
+from starpair.api.books import flatten, source
 from starpair.api.inputs import PathLike
 from starpair.api.reducing import Result
 
@@ -113,6 +113,9 @@ def reduce_stations(
 ) -> Stations:
     """Reduces each station apart. Books with the same `station` and method go together; a bad one stops no other."""
     shadowing.refuse("reduction")
+    from reduction.books.layout import read_draft
+    from reduction.books.stations import by_station
+    from reduction.books.written import interpret
     from reduction.pipeline import checked
 
     sky, outcomes, unread = inputs.sky(stars, iers), list[Outcome](), list[Outcome]()
@@ -120,12 +123,19 @@ def reduce_stations(
     for number, given in enumerate(flatten(books)):
         name = str(given) if isinstance(given, str | Path) else getattr(given, "name", "book")
         try:
-            (book,) = read_books([given], encoding, header)
-            method = checked([book.copy()], sky)[0].method
+            drafts = by_station(read_draft(source(given, encoding), inputs.header_keys(header)))
         except StarpairError as error:
             unread.append(Outcome(Path(name).stem, [name], error=str(error)))
             continue
-        groups.setdefault((book.header.get("station", f"#{number}").lower(), method.kin.name), []).append(book)
+        for book in map(interpret, drafts):
+            try:
+                method = checked([book.copy()], sky)[0].method
+            except StarpairError as error:
+                unread.append(
+                    Outcome(book.header["station"] if drafts[1:] else Path(name).stem, [name], error=str(error))
+                )
+                continue
+            groups.setdefault((book.header.get("station", f"#{number}").lower(), method.kin.name), []).append(book)
     for number, group in enumerate(groups.values()):
         if progress:
             progress(number, len(groups))

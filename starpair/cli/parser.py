@@ -43,7 +43,7 @@ _COMMANDS = {
     "ephemeris": _Command("tabulate a star or the Sun", commands.ephemeris, options.EPHEMERIS, _TARGET),
     "stars": _Command("look up stars, or list the catalogue", commands.stars, options.STARS,
         _argument("names", "NAME", "*")),
-    "import": _Command("turn a GSI or JobXML file into a field book", commands.import_file, options.IMPORT,
+    "import": _Command("turn a total station's own file into a field book", commands.import_file, options.IMPORT,
         _argument("file", "FILE"), "file to write", json=False, header=True),
     "difference": _Command("give the second station's longitude less the first's", commands.difference,
         options.DIFFERENCE, _argument("results", "RESULT", 2, "a result.json or a field book")),

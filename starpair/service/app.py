@@ -16,6 +16,7 @@ from notation.cells import MOST_BYTES
 from notation.errors import StarpairError, TooLargeError, choose, quoted
 from planner.methods import METHOD_NAMES
 from reduction.books.layout import read_draft
+from reduction.books.stations import one_station
 from reduction.books.written import interpret
 from starpair import options
 from starpair.api import files, inputs, sky
@@ -148,7 +149,7 @@ def _reduced(body: bytes, keywords: dict[str, Any]) -> Response:
     draft = read_draft(source(body, encoding), inputs.header_keys(keywords))
     if len(draft.rows) > MOST_ROWS:
         raise too_large
-    book = interpret(draft)
+    book = interpret(one_station(draft))
     if len({row.date for row in book.rows}) > MOST_DAYS:
         raise too_large
     result = Result([book], inputs.sky(None, None), keep_all)

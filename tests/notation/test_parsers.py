@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from notation import angles, dates
 from notation.clocks import parse_clock
+from notation.csv_text import as_text, from_text
 from notation.errors import StarpairError
-from notation.fieldbook import as_text, from_text
 
 VALUE = 52 + 22 / 60 + 52.4 / 3600
 JUNK = st.text("0123456789 .,:;-+°'\"′″dhmsgeNSEWapTZ/²٣", max_size=24) | st.text(max_size=20)

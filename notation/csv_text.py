@@ -1,0 +1,47 @@
+"""CSV text that a spreadsheet can open safely."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+_FIGURE = re.compile(r"[+-]?\d[\d .]*(e[+-]?\d+)?")
+_FORMULA = re.compile(r"'*\s*[=+\-@]")
+
+
+def as_text(cell: object) -> str:
+    """A cell that no spreadsheet will run: an apostrophe goes before text that begins like a formula."""
+    text = "" if cell is None or cell != cell else " ".join(str(cell).split())
+    return f"'{text}" if _FORMULA.match(text) and not _FIGURE.fullmatch(text) else text
+
+
+def from_text(cell: str) -> str:
+    """Undoes `as_text`."""
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def all_columns(rows: Sequence[Mapping[str, Any]]) -> list[str]:
+    """Every key that any row has, in the order of the fullest row."""
+    return list(dict.fromkeys(key for row in sorted(rows, key=lambda row: -len(row)) for key in row))
+
+
+def csv_text(
+    columns: Sequence[str], rows: Iterable[Mapping[str, Any]], header: Iterable[tuple[str, object]] = ()
+) -> str:
+    """`# key: value` lines and a table. A cell with any usual separator is quoted, so that it stays one cell."""
+    out = io.StringIO()
+    plain, guarded = (csv.writer(out, lineterminator="\n", quoting=q) for q in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL))
+
+    def write(cells: Iterable[object]) -> None:
+        texts = [as_text(cell) for cell in cells]
+        (guarded if any(";" in text for text in texts) else plain).writerow(texts)
+
+    for key, value in header:
+        write([f"# {key}: {value}"])
+    write(columns)
+    for row in rows:
+        write(row.get(column) for column in columns)
+    return out.getvalue()

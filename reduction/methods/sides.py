@@ -1,0 +1,28 @@
+"""What the methods without a clock share: which of two events a row means."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from notation.errors import StarpairError
+from reduction.adjustment.problem import Problem
+from spherics.units import Array
+
+
+def sides_by_time(problem: Problem, from_first_s: Array, from_second_s: Array) -> Array:
+    """The written side, or else the one that a rough time is nearer to; 0 with neither. They must not contradict."""
+    obs, names = problem.obs, problem.method.sides
+    nearer = np.where(from_second_s < from_first_s, 1, -1) * (obs.timed & obs.celestial)
+    clear = np.minimum(from_first_s, from_second_s) < np.maximum(from_first_s, from_second_s) / 2
+    faults = [
+        problem.fault(
+            row,
+            f"The side is {names[int(obs.side[row] > 0)]}, but the time says {names[int(nearer[row] > 0)]}: they "
+            "contradict each other. Mend one, or leave the time out.",
+            "side",
+        )
+        for row in np.flatnonzero((obs.side * nearer < 0) & clear & obs.clocked)
+    ]
+    if faults:
+        raise StarpairError(*faults)
+    return np.where(obs.side != 0, obs.side, nearer)
