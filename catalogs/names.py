@@ -12,19 +12,15 @@ from collections import defaultdict
 import numpy as np
 
 from catalogs import DATA
-from catalogs.stars import SUN, Catalogue, bundled
+from catalogs.bodies import BODIES
+from catalogs.stars import Catalogue, bundled
 from notation.errors import StarpairError, listed, quoted
+from notation.greek import GREEK
 from spherics.triangle import unit_vector
 from spherics.units import ARCSEC, DEGREE
 
-GREEK = {
-    "α": ("alp", "alpha", "alf", "alfa"), "β": ("bet", "beta"), "γ": ("gam", "gamma"), "δ": ("del", "delta"),
-    "ε": ("eps", "epsilon"), "ζ": ("zet", "zeta"), "η": ("eta",), "θ": ("the", "theta", "tet"), "ι": ("iot", "iota"),
-    "κ": ("kap", "kappa"), "λ": ("lam", "lambda", "lamda"), "μ": ("mu", "my"), "ν": ("nu", "ny"), "ξ": ("xi", "ksi"),
-    "ο": ("omi", "omicron", "omikron"), "π": ("pi",), "ρ": ("rho",), "σ": ("sig", "sigma"), "τ": ("tau",),
-    "υ": ("ups", "upsilon", "ypsilon"), "φ": ("phi",), "χ": ("chi", "khi"), "ψ": ("psi",), "ω": ("ome", "omega"),
-}  # fmt: skip
 _LETTERS = {word: letter for letter, words in GREEK.items() for word in (letter, *words)} | {"ß": "β"}
+_BODY_NAMES = {body.name.lower(): index for index, body in BODIES.items()} | {"sonne": -1, "mond": -2, "merkur": -3}
 _ONE_TO_THE_EYE = 60 * ARCSEC
 _OUTSHINES = 1.0  # magnitudes
 
@@ -64,6 +60,7 @@ class _Index:
             for other in filter(None, (row["flamsteed"], re.sub("^V0+", "V", row["variable"]))):
                 if other != row["bayer"]:
                     self.lettered[other, constellation].append(("", i))
+        self.whole |= {_key(row["name"]): self.by_hip[int(row["hip"])] for row in _read("aliases.csv")}
 
     def designated(self, text: str) -> list[int]:
         """The stars that a Bayer, Flamsteed or variable-star designation could mean."""
@@ -90,15 +87,35 @@ def _index() -> _Index:
     return _Index()
 
 
+@functools.cache
+def numbers() -> dict[int, dict[str, int]]:
+    """Each Hipparcos star's HR, HD, SAO and FK5 numbers, where it has them."""
+    return {
+        int(row.pop("hip")): {key: int(value) for key, value in row.items() if value} for row in _read("numbers.csv")
+    }
+
+
+@functools.cache
+def _numbered() -> dict[tuple[str, int], int]:
+    """Where two components share a number, it means the brighter."""
+    rows = bundled().rows
+    order = np.argsort(-rows["magnitude"], kind="stable").tolist()
+    return {entry: i for i in order for entry in numbers().get(int(rows["hip"][i]), {}).items()}
+
+
 def proper_name(catalogue: Catalogue, index: int) -> str:
     return _index().proper.get(index) or catalogue.label(index)
 
 
+def body_named(name: str) -> int | None:
+    return _BODY_NAMES.get(_key(name))
+
+
 def find(catalogue: Catalogue, name: str, suggest: bool = True) -> int:
-    """A star's index in the catalogue, or SUN."""
+    """A star's index in the catalogue, or a body's."""
     key = _key(name)
-    if key == "sun":
-        return SUN
+    if body := body_named(name):
+        return body
     for i in np.flatnonzero(catalogue.rows["own"]).tolist():
         if _key(catalogue.label(i)) == key:
             return int(i)
@@ -114,7 +131,7 @@ def find(catalogue: Catalogue, name: str, suggest: bool = True) -> int:
     hint = f"Nearest: {', '.join(near)}. " if near else ""
     raise StarpairError(
         f"{quoted(name)} is not a known star. {hint}"
-        "Write a name like Polaris, eps Cyg, 20 Cep or HIP 11767, or Sun, or mark:NAME for a mark."
+        "Write a name like Polaris, eps Cyg, 20 Cep or HIP 11767, or Sun, Moon or a planet, or mark:NAME for a mark."
     )
 
 
@@ -124,6 +141,8 @@ def find_bundled(name: str) -> int | None:
         return index.by_hip.get(int(match[1]))
     if key in index.whole:
         return index.whole[key]
+    if match := re.fullmatch(r"(hr|bs|hd|sao|fk5)(\d{1,6})", key):
+        return _numbered().get((match[1].replace("bs", "hr"), int(match[2])))
     found = index.designated(fold(name))
     return _brightest(name, found) if found else None
 
@@ -143,7 +162,9 @@ def _brightest(name: str, found: list[int]) -> int:
 
 def _nearest(catalogue: Catalogue, name: str) -> list[str]:
     labels = [label for label in catalogue.rows["label"].tolist() if not label.startswith("HIP ")]
-    known = {label.lower(): label for label in [*labels, *_index().proper.values(), "Sun"]}
+    known = {
+        label.lower(): label for label in [*labels, *_index().proper.values(), *(body.name for body in BODIES.values())]
+    }
     first, _, rest = fold(name).lower().partition(" ")
     short = f"{GREEK[_LETTERS[first]][0]} {rest[:4]}" if first in _LETTERS else f"{first} {rest}".strip()
     return [known[match] for match in difflib.get_close_matches(short, known, 3, 0.6)]

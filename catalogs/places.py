@@ -6,24 +6,27 @@ from typing import Any
 
 import numpy as np
 
-from catalogs.names import proper_name
+from catalogs.bodies import BODIES, SUN
+from catalogs.names import numbers, proper_name
 from catalogs.orientation import GRADES
 from catalogs.sky import Sky, Station
-from catalogs.stars import SUN, Catalogue
+from catalogs.stars import MOTIONS, Catalogue, bundled, julian_year
 from catalogs.timekeeping import iso_utc
 from spherics import triangle
 from spherics.refraction import Air
 from spherics.units import ARCSEC, DAY_S, DEGREE, TAU, Array, azimuth_deg, wrap
 
+_BRIGHT = 2.1
 
-def almanac_rows(sky: Sky, target: int, tt_s: Array, station: Station | None, air: Air) -> list[dict[str, Any]]:
+
+def place_rows(sky: Sky, target: int, tt_s: Array, station: Station | None, air: Air) -> list[dict[str, Any]]:
     """Apparent places on the true equator and equinox: topocentric with a station, and geocentric without."""
     earth, tracks = sky.orientation, sky.tracks(target, tt_s)
-    sidereal, (greenwich, dec) = sky.sidereal(tt_s), tracks.geocentric(tt_s)
+    sidereal, (greenwich, dec) = tracks.sidereal(tt_s), tracks.geocentric(tt_s)
     columns: dict[str, Any] = {"utc": iso_utc(earth, tt_s)}
-    ra = sidereal - greenwich
+    ra, semidiameter = sidereal - greenwich, tracks.semidiameter(tt_s) if target < 0 else np.zeros(0)
     if station:
-        azimuth, zenith, _ = tracks.place(tt_s, station)
+        azimuth, zenith, semidiameter = tracks.place(tt_s, station)
         turn, dec = triangle.equatorial(*tracks.place(tt_s, station, polar_motion=False)[:2], station.lat)
         ra = sidereal + station.lon - turn
         columns |= {
@@ -33,8 +36,13 @@ def almanac_rows(sky: Sky, target: int, tt_s: Array, station: Station | None, ai
             "hour_angle_deg": wrap(triangle.equatorial(azimuth, zenith, station.lat)[0]) / DEGREE,
         }
     columns |= {"ra_deg": azimuth_deg(ra), "dec_deg": dec / DEGREE, "greenwich_hour_angle_deg": azimuth_deg(greenwich)}
+    if target < 0:
+        columns |= {"distance_au": tracks.distance_au(tt_s, semidiameter), "semidiameter_arcsec": semidiameter / ARCSEC}
+    if target < SUN:
+        angle = tracks.phase(tt_s, station).angle
+        columns |= {"phase_angle_deg": angle / DEGREE, "phase": (1 + np.cos(angle)) / 2}
     if target == SUN:
-        columns["semidiameter_arcsec"] = tracks.semidiameter(tt_s) / ARCSEC
+        columns["semidiameter_arcsec"] = tracks.semidiameter(tt_s) / ARCSEC  # geocentric, as in an almanac
         columns["equation_of_time_s"] = wrap(greenwich / TAU * DAY_S - earth.ut1(tt_s), DAY_S)
     columns["dut1_s"] = np.round(earth.ut1(tt_s) - earth.utc(tt_s), 6) + 0.0
     columns["earth_orientation"] = np.array(GRADES)[earth.grade(tt_s)]
@@ -44,6 +52,29 @@ def almanac_rows(sky: Sky, target: int, tt_s: Array, station: Station | None, ai
     ]
 
 
+def _at_date(catalogue: Catalogue, index: int, year: float) -> dict[str, float]:
+    """The straight line that a wandering star follows in this year, as a place at the epoch and a motion."""
+    if not catalogue.wanders(index, year):
+        return {}
+    row, path = catalogue.rows[index], catalogue.wanderers[index]
+    drift = (np.array(path.offset_mas(year + 0.01)) - path.offset_mas(year - 0.01)) / 0.02
+    east, north = (path.offset_mas(year) + drift * (row["epoch"] - year)) / 3.6e6
+    return {
+        "ra_deg": float(row["ra_deg"] + east / np.cos(row["dec_deg"] * DEGREE)),
+        "dec_deg": float(row["dec_deg"] + north),
+        "pmra_mas_yr": float(row["pmra_mas_yr"] + drift[0]),
+        "pmdec_mas_yr": float(row["pmdec_mas_yr"] + drift[1]),
+    }
+
+
+def bright_targets(sky: Sky, station: Station, tt_s: float) -> list[int]:
+    """The bodies and the brightest stars that are above the horizon, brightest first."""
+    magnitude = bundled().rows["magnitude"]
+    stars = np.flatnonzero(magnitude <= _BRIGHT)
+    targets = np.concatenate([list(BODIES), stars[np.argsort(magnitude[stars])]])
+    return [int(i) for i in targets[sky.tracks(targets, tt_s).place(tt_s, station).zenith < 90.5 * DEGREE]]
+
+
 def star_rows(catalogue: Catalogue, index: Array, tt_s: float) -> list[dict[str, Any]]:
     keys = ("magnitude", "ra_deg", "dec_deg", "epoch", "pmra_mas_yr", "pmdec_mas_yr", "parallax_mas")
     rows, sigmas = catalogue.rows[index], (catalogue.sigma(index, tt_s) / ARCSEC).round(4).tolist()
@@ -51,7 +82,10 @@ def star_rows(catalogue: Catalogue, index: Array, tt_s: float) -> list[dict[str,
         ({"hip": int(row["hip"])} if row["hip"] else {})
         | {"name": proper_name(catalogue, i), "label": row["label"]}
         | {key: float(row[key]) for key in keys}
+        | (_at_date(catalogue, i, julian_year(tt_s)) if i in catalogue.wanderers else {})
+        | ({"radial_km_s": float(row["radial_km_s"])} if row["radial_km_s"] else {})
+        | numbers().get(int(row["hip"]), {})
         | {"sigma_arcsec": sigma, "double": bool(row["double"]), "binary": bool(row["binary"])}
-        | {"motion": "own" if row["own"] else "hipparcos-gaia" if row["gaia"] else "hipparcos"}
+        | {"motion": "own" if row["own"] else MOTIONS[row["motion"]]}
         for i, row, sigma in zip(index.tolist(), rows, sigmas, strict=True)
     ]

@@ -1,34 +1,31 @@
 """Apparent places.
 
 Skyfield gives each body's geocentric apparent place, on the true equator and equinox, at noon and midnight TT.
-Those change slowly, so a cubic through four of them is good to 0.1 mas. What changes fast is applied at each instant:
-the Earth's rotation, polar motion, diurnal aberration and the Sun's parallax.
+Those change slowly, so a cubic through four of them is good to 0.1 mas; the Moon and the planets take eight. What
+changes fast is applied at each instant: the Earth's rotation, polar motion, diurnal aberration and parallax.
 """
 
 from __future__ import annotations
 
 import functools
-import itertools
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from skyfield.jpllib import SpiceKernel
 from skyfield.starlib import Star
 
-from catalogs import DATA
+from catalogs.bodies import AU_M, BODIES, HOUR_ANGLE_RATE, MOON, RADIUS_AU, SUN, ephemeris
 from catalogs.orientation import J2000_JD, Orientation
-from catalogs.stars import SUN, Catalogue
+from catalogs.stars import Catalogue, julian_year
 from notation.dates import check_year, date_of
-from spherics.triangle import from_components
-from spherics.units import ARCSEC, DAY_S, EARTH_RATE, SIDEREAL_RATE, TAU, Array, Real, wrap
+from spherics.triangle import from_components, separation
+from spherics.units import DAY_S, EARTH_RATE, SIDEREAL_RATE, TAU, Array, Real, wrap
 
-EPHEMERIS_VERSION = "JPL DE440, 1800-2100"
 NODE_S = DAY_S / 2
 _NODES_AT_ONCE = 500  # nutation takes 22 kB for each instant
-_AU_M, _LIGHT_M_S = 149_597_870_700.0, 299_792_458.0
+_LIGHT_M_S = 299_792_458.0
 _EQUATOR_M, _ECCENTRICITY2 = 6_378_137.0, 0.00669437999014
-_SUN_AT_1_AU = 959.63 * ARCSEC
+_DEFLECTORS = (10,)  # the Sun alone: a planet bends light by under 1 mas, except within minutes of arc of it
 _MARGIN_S = 10 * DAY_S  # a night that begins within the years served may end outside them
 
 
@@ -56,32 +53,31 @@ class Place(NamedTuple):
     semidiameter: Array
 
 
-@functools.cache
-def _ephemeris() -> tuple[Any, Any]:
-    kernel = SpiceKernel(str(DATA / "de440.bsp"))
-    earth, sun = kernel["earth"], kernel["sun"]
-    for segment in kernel.segments:  # map each one now: the first use reads the file, which threads cannot share
-        segment.spk_segment.compute(J2000_JD)
-    return earth, sun
-
-
 def _rotation_angle(ut1_s: Real) -> Real:
     days = ut1_s / DAY_S
     return TAU * ((0.7790572732640 + (SIDEREAL_RATE - 1) * days + days % 1) % 1)
 
 
-def _first_node(tt_s: Array) -> Array:
+def _first_node(tt_s: Array, count: int = 4) -> Array:
     if len(tt_s):
         check_year(max(date_of(min(tt_s.min(), 0) + _MARGIN_S).year, 1))
         check_year(date_of(max(tt_s.max(), 0) - _MARGIN_S).year)
-    return np.floor(tt_s / NODE_S).astype(np.int64) - 1
+    return np.floor(tt_s / NODE_S).astype(np.int64) - (count // 2 - 1)
 
 
-def _weights(first: Array, tt_s: Real) -> Array:
-    """Lagrange's weights for four equally spaced nodes: shape (4, n)."""
-    x = tt_s / NODE_S - first
-    a, b, c = x - 1, x - 2, x - 3
-    return np.array([-a * b * c / 6, x * b * c / 2, -x * a * c / 2, x * a * b / 6])
+@functools.cache
+def _lagrange(count: int) -> Array:
+    """Each node's weight as a polynomial in the distance from the middle of the nodes."""
+    return np.linalg.inv(np.vander(np.arange(count) - (count - 1) / 2, increasing=True)).T
+
+
+def _weights(first: Array, tt_s: Real, count: int = 4) -> Array:
+    """Lagrange's weights for equally spaced nodes: shape (count, n)."""
+    x, terms = tt_s / NODE_S - first - (count - 1) / 2, _lagrange(count)
+    weights = terms[:, -1:] * x
+    for power in range(count - 2, 0, -1):
+        weights = (weights + terms[:, power, None]) * x
+    return np.asarray(weights + terms[:, :1])
 
 
 class Sky:
@@ -90,10 +86,16 @@ class Sky:
     def __init__(self, catalogue: Catalogue, orientation: Orientation) -> None:
         self.catalogue, self.orientation = catalogue, orientation
         self._frames: dict[int, tuple[Array, float]] = {}  # node: rotation to the true equinox, GAST less ERA
-        self._places: dict[tuple[int, bytes], Array] = {}  # by node and targets
+        self._earths: dict[tuple[int, bytes], Any] = {}  # by nodes
+        self._places: dict[tuple[int, int], Array] = {}  # by target and node
 
     def _time(self, nodes: Real) -> Any:
         return self.orientation.timescale.tt_jd(J2000_JD + nodes * NODE_S / DAY_S)
+
+    def _earth(self, nodes: Array) -> Any:
+        if (key := (nodes.ndim, nodes.tobytes())) not in self._earths:
+            self._earths[key] = ephemeris()[0].at(self._time(nodes))
+        return self._earths[key]
 
     def _origins(self, nodes: Array) -> Array:
         """Sidereal time less the Earth's rotation angle at each node."""
@@ -113,9 +115,6 @@ class Sky:
         origin = (self._origins(first + np.arange(4)[:, None]) * _weights(first, flat)).sum(axis=0)
         return ((origin + _rotation_angle(self.orientation.ut1(flat))) % TAU).reshape(np.shape(tt_s))
 
-    def has_disc(self, targets: Array) -> Array:
-        return np.asarray(targets == SUN)
-
     def rough_sun(self, tt_s: Real, lon: float) -> tuple[Real, Real]:
         """The Sun's hour angle and declination to a degree or so, at no cost: enough to tell day from night."""
         days = tt_s / DAY_S
@@ -124,43 +123,75 @@ class Sky:
         return _rotation_angle(tt_s) + lon - ra, np.arcsin(0.3978 * np.sin(longitude))
 
     def tracks(self, targets: Real, tt_s: Real) -> Tracks:
-        """For each catalogue index (or SUN), its path over at least 12 hours either side of its instant."""
+        """For each catalogue index or body, its path over at least 12 hours either side of its instant."""
         targets, tt_s = np.broadcast_arrays(np.atleast_1d(targets), np.atleast_1d(tt_s))
-        first = _first_node(tt_s)
-        nodes = first + np.arange(4)[:, None]
-        origins = self._origins(nodes)
-        span = len(self.catalogue.rows) + 1
-        wanted, inverse = np.unique(nodes * span + (targets + 1), return_inverse=True)
-        node, target = np.divmod(wanted, span)
-        vectors = np.empty((3, len(wanted)))
-        edges = [*np.flatnonzero(np.diff(node, prepend=np.inf)).tolist(), len(node)]
-        for start, end in itertools.pairwise(edges):
-            key = int(node[start]), target[start:end].tobytes()
-            if key not in self._places:
-                self._places[key] = self._apparent(key[0], target[start:end] - 1)
-            vectors[:, start:end] = self._places[key]
-        samples = vectors[:, inverse.ravel()].reshape(3, *nodes.shape)
-        return Tracks(self.orientation, targets, first, np.concatenate([samples, origins[None]]))
+        count = 8 if (targets < SUN).any() else 4
+        first = _first_node(tt_s, count)
+        span = len(self.catalogue.rows) + len(BODIES)
+        own, rows = np.unique(first * span + targets + len(BODIES), return_inverse=True)
+        nodes, distinct = own // span + np.arange(count)[:, None], own % span - len(BODIES)
+        origins = self._origins(nodes)[None]
+        places = self._sampled(distinct, nodes)
+        more = [places[3:], self._sampled(np.full(len(own), SUN), nodes)[:3]] if count > 4 else []
+        return Tracks(self.orientation, targets, first, np.concatenate([places[:3], origins, *more])[:, :, rows])
 
-    def _apparent(self, node: int, targets: Array) -> Array:
-        """Unit vectors for stars and au for the Sun, which comes first if it is wanted."""
-        earth, sun = _ephemeris()
-        here = earth.at(self._time(node))
-        found = [here.observe(sun).apparent().xyz.au[:, None]] if targets[0] == SUN else []
-        rows = self.catalogue.rows[targets[targets != SUN]]
-        if len(rows):
-            stars = Star(
-                ra_hours=rows["ra_deg"] / 15,
-                dec_degrees=rows["dec_deg"],
-                ra_mas_per_year=rows["pmra_mas_yr"],
-                dec_mas_per_year=rows["pmdec_mas_yr"],
-                parallax_mas=np.maximum(rows["parallax_mas"], 0.01),  # at zero, proper motion outruns light
-                radial_km_per_s=rows["radial_km_s"],
-                epoch=J2000_JD + (rows["epoch"] - 2000) * 365.25,
+    def _sampled(self, targets: Array, nodes: Array) -> Array:
+        """Skyfield takes many stars at one instant, or one target at many: whichever needs fewer calls."""
+        span = len(self.catalogue.rows) + len(BODIES)
+        wanted, inverse = np.unique(nodes * span + targets + len(BODIES), return_inverse=True)
+        node, target = wanted // span, wanted % span - len(BODIES)
+        found, singly = np.ones((4, len(wanted))), target < 0
+        if len(np.unique(target[~singly])) <= len(np.unique(node[~singly])):
+            singly[:] = True
+        for one in np.unique(target[singly]).tolist():
+            found[:, target == one] = self._one(one, node[target == one])
+        rest = np.flatnonzero(~singly)
+        for own in np.split(rest, np.flatnonzero(np.diff(node[rest])) + 1) if len(rest) else ():
+            at = int(node[own[0]])
+            xyz = self._earth(np.array(at)).observe(self._stars(target[own], at)).apparent(_DEFLECTORS).xyz.au
+            found[:3, own] = self._frames[at][0] @ (xyz / np.linalg.norm(xyz, axis=0))
+        return found[:, inverse.ravel()].reshape(4, *nodes.shape)
+
+    def _stars(self, index: Real, node: Real) -> Any:
+        rows = self.catalogue.rows[index]
+        ra_deg, dec_deg = self.catalogue.departed(index, julian_year(node * NODE_S))
+        return Star(
+            ra_hours=ra_deg / 15,
+            dec_degrees=dec_deg,
+            ra_mas_per_year=rows["pmra_mas_yr"],
+            dec_mas_per_year=rows["pmdec_mas_yr"],
+            parallax_mas=np.maximum(rows["parallax_mas"], 0.01),  # at zero, proper motion outruns light
+            radial_km_per_s=rows["radial_km_s"],
+            epoch=J2000_JD + (rows["epoch"] - 2000) * 365.25,
+        )
+
+    def _one(self, target: int, nodes: Array) -> Array:
+        """A star's unit vectors or a body's in au; and the light's path over the distance, which is 1 for most."""
+        missing = np.array([node for node in nodes.tolist() if (target, node) not in self._places])
+        wanders = target in self.catalogue.wanderers and self.catalogue.wanders(target, julian_year(nodes[0] * NODE_S))
+        for part in (missing[:, None] if wanders else [missing]) if len(missing) else ():
+            here = self._earth(part)
+            body = ephemeris()[1][target] if target < 0 else self._stars(target, part[0])
+            xyz = here.observe(body).apparent(_DEFLECTORS).xyz.au
+            stretch = np.linalg.norm(xyz, axis=0) if target >= 0 or target == MOON else np.ones(len(part))
+            if target == MOON:  # that path is in the Sun's frame; the parallax needs the distance in the Earth's
+                stretch /= np.linalg.norm(body.at(here.t).xyz.au - here.xyz.au, axis=0)
+            frames = np.array([self._frames[node][0] for node in part.tolist()])
+            places = np.column_stack(
+                [(frames * (xyz / stretch).T[:, None]).sum(axis=2), stretch if target < 0 else stretch**0]
             )
-            xyz = here.observe(stars).apparent().xyz.au
-            found.append(xyz / np.linalg.norm(xyz, axis=0))
-        return self._frames[node][0] @ np.hstack(found)
+            self._places.update(zip(((target, node) for node in part.tolist()), places, strict=True))
+        return np.array([self._places[target, node] for node in nodes.tolist()]).T
+
+
+class Phase(NamedTuple):
+    """How a disc is lit. The reaches are those of its lit part from its centre, in semidiameters."""
+
+    angle: Array  # between the Sun and the observer, as seen from the body
+    right: Array
+    left: Array
+    up: Array
+    down: Array
 
 
 @dataclass(frozen=True)
@@ -170,7 +201,9 @@ class Tracks:
     orientation: Orientation
     targets: Array
     first_node: Array
-    samples: Array  # x, y, z and the origin of sidereal time, at four nodes: shape (4, 4, n)
+    # Shape (values, nodes, n): x, y, z and the origin of sidereal time; and with the Moon or a planet among the
+    # targets, the light's path over the distance, and the Sun's x, y and z.
+    samples: Array
 
     def take(self, index: Array) -> Tracks:
         return replace(
@@ -178,38 +211,71 @@ class Tracks:
         )
 
     def covers(self, tt_s: Array) -> bool:
-        return bool((np.abs(tt_s / NODE_S - self.first_node - 1.5) <= 1.5).all())
+        return bool((np.abs(tt_s / NODE_S - self.first_node - (self.samples.shape[1] - 1) / 2) <= 1.5).all())
+
+    def _between(self, values: slice, tt_s: Real) -> Array:
+        weights = _weights(self.first_node, tt_s, self.samples.shape[1])
+        return np.asarray(np.einsum("ijn,jn->in", self.samples[values], weights))
 
     def _at(self, tt_s: Real) -> tuple[Array, Array, Array, Array]:
-        x, y, z, origin = np.einsum("ijn,jn->in", self.samples, _weights(self.first_node, tt_s))
+        x, y, z, origin = self._between(slice(4), tt_s)
         return x, y, z, origin + _rotation_angle(self.orientation.ut1(tt_s))
+
+    @property
+    def _body(self) -> Array:
+        return np.maximum(-self.targets, 0)
 
     def geocentric(self, tt_s: Real, lon: float = 0.0) -> tuple[Array, Array]:
         """Hour angle and declination."""
         x, y, z, sidereal = self._at(tt_s)
         return wrap(sidereal + lon - np.arctan2(y, x)), np.arctan2(z, np.hypot(x, y))
 
+    def sidereal(self, tt_s: Real) -> Array:
+        return self._at(tt_s)[3]
+
     def semidiameter(self, tt_s: Real) -> Array:
-        return (self.targets == SUN) * _SUN_AT_1_AU / np.linalg.norm(self._at(tt_s)[:3], axis=0)
+        return np.arcsin(RADIUS_AU[self._body] / np.linalg.norm(self._at(tt_s)[:3], axis=0))
+
+    def distance_au(self, tt_s: Real, semidiameter: Array) -> Array:
+        """The path of the light from a body that looks this large."""
+        stretch = self._between(slice(4, 5), tt_s)[0] if len(self.samples) > 4 else 1.0
+        return np.asarray(RADIUS_AU[self._body] / np.sin(semidiameter) * stretch)
 
     def hour_angle_rate(self) -> Array:
-        """Radians a second; the Sun's is its mean rate."""
-        return np.where(self.targets == SUN, TAU / DAY_S, EARTH_RATE)
+        """Radians a second; a body's is its mean rate."""
+        return HOUR_ANGLE_RATE[self._body]
 
-    def place(self, tt_s: Real, station: Station, polar_motion: bool = True) -> Place:
-        x, y, z, sidereal = self._at(tt_s)
+    def _local(self, xyz: Any, sidereal: Array, pole: Any, station: Station, near: Real) -> tuple[Array, Array, Array]:
+        """North, east and up from the station, for vectors on the true equator. Those that are `near` are in au."""
         cos, sin = np.cos(sidereal), np.sin(sidereal)
-        x, y = cos * x + sin * y, cos * y - sin * x
-        if polar_motion:
-            xp, yp = self.orientation.pole(tt_s)
-            x, y, z = x + xp * z, y - yp * z, z - xp * x + yp * y
+        x, y, z = cos * xyz[0] + sin * xyz[1], cos * xyz[1] - sin * xyz[0], xyz[2]
+        x, y, z = x + pole[0] * z, y - pole[1] * z, z - pole[0] * x + pole[1] * y
         cos, sin = np.cos(station.lon), np.sin(station.lon)
         out, east = cos * x + sin * y, cos * y - sin * x
         from_axis_m, from_equator_m = station.position_m()
-        sun = self.targets == SUN
-        out, z = out - sun * from_axis_m / _AU_M, z - sun * from_equator_m / _AU_M
-        distance = np.sqrt(out**2 + east**2 + z**2)
-        east = east + distance * EARTH_RATE * from_axis_m / _LIGHT_M_S
+        out, z = out - near * from_axis_m / AU_M, z - near * from_equator_m / AU_M
+        east = east + np.sqrt(out**2 + east**2 + z**2) * EARTH_RATE * from_axis_m / _LIGHT_M_S
         cos, sin = np.cos(station.lat), np.sin(station.lat)
-        azimuth, zenith = from_components(cos * z - sin * out, east, sin * z + cos * out)
-        return Place(azimuth, zenith, sun * _SUN_AT_1_AU / distance)
+        return cos * z - sin * out, east, sin * z + cos * out
+
+    def place(self, tt_s: Real, station: Station, polar_motion: bool = True) -> Place:
+        *xyz, sidereal = self._at(tt_s)
+        pole = self.orientation.pole(tt_s) if polar_motion else (0.0, 0.0)
+        north, east, up = self._local(xyz, sidereal, pole, station, self.targets < 0)
+        semidiameter = np.arcsin(RADIUS_AU[self._body] / np.sqrt(north**2 + east**2 + up**2))
+        return Place(*from_components(north, east, up), semidiameter)
+
+    def phase(self, tt_s: Real, station: Station | None) -> Phase:
+        """The Sun and the stars are full. Without a station it is geocentric, and only its angle has a meaning."""
+        if len(self.samples) == 4:
+            return Phase(np.zeros(len(self.targets)), *np.ones((4, len(self.targets))))
+        *xyz, sidereal = self._at(tt_s)
+        body, sun = (
+            np.array(self._local(vector, sidereal, (0.0, 0.0), station or Station(0, 0), station is not None))
+            for vector in (xyz, self._between(slice(5, 8), tt_s))
+        )
+        angle = separation(*from_components(*body), *from_components(*body - sun))[0] * (self.targets < SUN)
+        sunward = separation(*from_components(*body), *from_components(*sun))[1]
+        # On the dark side the lit part ends at the terminator, or in a crescent at a horn.
+        toward = np.cos(sunward - np.array([[np.pi / 2], [-np.pi / 2], [0], [np.pi]])).clip(None, 0)
+        return Phase(angle, *np.sqrt(1 - toward**2 * (1 - np.cos(angle).clip(0) ** 2)))

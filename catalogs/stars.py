@@ -4,25 +4,28 @@ from __future__ import annotations
 
 import functools
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from catalogs import DATA
+from catalogs.bodies import BODIES
+from catalogs.wanderers import OldTrack, Orbit, wanderers
 from spherics.units import ARCSEC, Array, Real
 
-VERSION = "Hipparcos-2 with Hipparcos-to-Gaia DR3 motions, build 1"
-HIPPARCOS_EPOCH, GAIA_EPOCH = 1991.25, 2016.0
-SUN = -1  # stands where a star's index would
+VERSION = "Hipparcos-2 with long-term motions from Gaia DR3 and FK5, and orbits; build 2"
+GAIA_EPOCH = 2016.0
+MOTIONS = ("hipparcos", "hipparcos-gaia", "fk5-hipparcos", "orbit")
 TRUSTED_ARCSEC = 0.15  # the error that Douglas allowed a fundamental star
 
 _FILE_ROW = [
     ("hip", "i4"),
     *((name, "f8") for name in ("magnitude", "ra_deg", "dec_deg", "pmra_mas_yr", "pmdec_mas_yr", "parallax_mas")),
-    *((name, "f8") for name in ("sigma_mas", "sigma_mas_yr", "wobble_mas_yr")),
-    *((name, "i1") for name in ("gaia", "double", "binary")),
+    *((name, "f8") for name in ("sigma_mas", "sigma_mas_yr", "wobble_mas_yr", "epoch", "radial_km_s")),
+    *((name, "i1") for name in ("motion", "double", "binary")),  # `motion` is an index into MOTIONS
     ("label", "O"),
 ]
-ROW = np.dtype([*_FILE_ROW, ("epoch", "f8"), ("radial_km_s", "f8"), ("own", "?")])
+ROW = np.dtype([*_FILE_ROW, ("own", "?")])
 _TYPICAL_RADIAL_AU_YR = 6.3  # 30 km/s
 
 
@@ -39,7 +42,29 @@ class Catalogue:
     replaced: dict[int, int] = field(default_factory=dict)
 
     def label(self, index: int) -> str:
-        return "Sun" if index == SUN else str(self.rows["label"][index])
+        return BODIES[index].name if index < 0 else str(self.rows["label"][index])
+
+    def magnitude(self, index: int) -> float:
+        return BODIES[index].magnitude if index < 0 else float(self.rows["magnitude"][index])
+
+    @cached_property
+    def wanderers(self) -> dict[int, Orbit | OldTrack]:
+        """The stars that leave their straight line, by index."""
+        known = wanderers()
+        own = np.flatnonzero(np.isin(self.rows["hip"], list(known)) & ~self.rows["own"])
+        return {i: known[int(self.rows["hip"][i])] for i in own.tolist()}
+
+    def wanders(self, index: int, year: float) -> bool:
+        return any(self.wanderers[index].offset_mas(year))
+
+    def departed(self, index: Real, year: float) -> tuple[Real, Real]:
+        """Right ascension and declination at the epoch, moved by as much as each star is off its line in this year."""
+        stars, east, north = np.atleast_1d(index), *np.zeros((2, np.size(index)))
+        for k in [k for k, star in enumerate(stars.tolist()) if star in self.wanderers]:
+            east[k], north[k] = self.wanderers[int(stars[k])].offset_mas(year)
+        ra, dec = self.rows["ra_deg"][index], self.rows["dec_deg"][index]
+        shape = np.shape(index)
+        return ra + east.reshape(shape) / 3.6e6 / np.cos(np.radians(dec)), dec + north.reshape(shape) / 3.6e6
 
     def sigma(self, index: Real, tt_s: Real) -> Array:
         """The standard error of each coordinate, in radians.
@@ -47,15 +72,17 @@ class Catalogue:
         Three things add to the measuring error: the motion's error times the years; for a star whose two motions
         disagree, an orbit of unknown period; and the perspective acceleration from an unknown radial velocity.
         """
-        star, year = self.rows[index], julian_year(tt_s)
-        last = np.where(star["gaia"], GAIA_EPOCH, star["epoch"])
+        star, year = self.rows[np.maximum(index, 0)], julian_year(tt_s)
+        gaia = star["motion"] == MOTIONS.index("hipparcos-gaia")
+        last = np.where(gaia, GAIA_EPOCH, star["epoch"])
         years = np.abs(year - (star["epoch"] + last) / 2)
+        swing_yr = (3 + years / 8) * np.where(gaia, 1, np.minimum(years / 10, 1))
         motion = np.hypot(star["pmra_mas_yr"], star["pmdec_mas_yr"])
         approach = (star["radial_km_s"] == 0) * star["parallax_mas"] * ARCSEC / 1000 * _TYPICAL_RADIAL_AU_YR
         mas2 = (
             star["sigma_mas"] ** 2
             + (star["sigma_mas_yr"] * years) ** 2
-            + (star["wobble_mas_yr"] * (3 + years / 8)) ** 2
+            + (star["wobble_mas_yr"] * swing_yr) ** 2
             + (motion * approach * (year - star["epoch"]) * (year - last)) ** 2 / 2
         )
         return np.where(np.asarray(index) >= 0, np.sqrt(mas2) * ARCSEC / 1000, 0.0)
@@ -72,7 +99,8 @@ class Catalogue:
         if index < 0:
             return None
         star, sigma = self.rows[index], float(self.sigma(index, tt_s)) / ARCSEC
-        if star["double"] or star["binary"] or sigma > TRUSTED_ARCSEC:
+        known = star["motion"] == MOTIONS.index("orbit")  # the wobble is allowed for
+        if star["double"] or (star["binary"] and not known) or sigma > TRUSTED_ARCSEC:
             kind = "close double" if star["double"] else "wobbling binary" if star["binary"] else "uncertain place"
             return f'{kind}, ±{sigma:.2f}"'
         return None
@@ -84,6 +112,5 @@ def bundled() -> Catalogue:
     rows = np.zeros(len(stored), ROW)
     for name, _ in _FILE_ROW:
         rows[name] = stored[name]
-    rows["epoch"] = HIPPARCOS_EPOCH
     rows.flags.writeable = False
     return Catalogue(rows)

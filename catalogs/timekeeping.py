@@ -11,9 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from catalogs.bodies import SUN
 from catalogs.orientation import TT_MINUS_TAI_S, Orientation
 from catalogs.sky import Sky
-from catalogs.stars import SUN
 from notation.angles import format_hms
 from notation.clocks import Clock
 from notation.dates import TimeOfDay, date_of, midnight_s, offset_text

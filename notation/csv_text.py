@@ -45,3 +45,23 @@ def csv_text(
     for row in rows:
         write(row.get(column) for column in columns)
     return out.getvalue()
+
+
+def text_workbook(text: str, spare_rows: int = 300) -> bytes:
+    """CSV text as a workbook in which every cell, also in the empty rows below, is text and none is a formula."""
+    import openpyxl
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    rows, book, out = list(csv.reader(io.StringIO(text))), openpyxl.Workbook(), io.BytesIO()
+    sheet, width = book.active, max(map(len, rows), default=1)
+    for number, row in enumerate([*rows, *[list[str]()] * spare_rows], 1):
+        for column in range(width):
+            cell = sheet.cell(number, column + 1)
+            cell.number_format = "@"
+            if column < len(row) and row[column]:
+                cell.value, cell.data_type = ILLEGAL_CHARACTERS_RE.sub(" ", row[column]), "s"
+    for cell in sheet[1]:
+        sheet.column_dimensions[cell.column_letter].width = 16
+        sheet.column_dimensions[cell.column_letter].number_format = "@"
+    book.save(out)
+    return out.getvalue()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import importlib.util
 import io
 import threading
 from collections.abc import Callable
@@ -10,7 +11,7 @@ from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
 
-import matplotlib
+from reportlab import rl_config
 from reportlab.lib import pagesizes
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import mm
@@ -24,14 +25,18 @@ PLAIN, BOLD = "DejaVuSans", "DejaVuSans-Bold"
 MARGIN = 12 * mm
 SIZES = {"a4": pagesizes.A4, "letter": pagesizes.LETTER}
 DRAWING = threading.RLock()  # neither ReportLab's fonts nor Matplotlib's can be shared between threads
-GRAPH_STYLE: Any = {"text.parse_math": False, "font.size": 9, "pdf.fonttype": 42, "svg.hashsalt": "starpair"}
+rl_config.useA85 = False  # a slow encoding that only makes the file larger
 _ROWS_AT_ONCE = 400  # ReportLab's cost grows with the square of a table's length
 
 
 @functools.cache
 def load_fonts() -> None:
+    spec = importlib.util.find_spec("matplotlib")  # its fonts, without the cost of importing it
+    assert spec and spec.origin
     for name in (PLAIN, BOLD):
-        pdfmetrics.registerFont(TTFont(name, str(Path(matplotlib.get_data_path()) / "fonts" / "ttf" / f"{name}.ttf")))
+        pdfmetrics.registerFont(
+            TTFont(name, str(Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf" / f"{name}.ttf"))
+        )
 
 
 def paragraph(text: str, size: float = 10, bold: bool = False, **style: Any) -> Paragraph:
@@ -98,10 +103,15 @@ def text_width(paper: str) -> float:
 
 
 def document(
-    story: list[Any], title: str, paper: str, head_height: float = 0, head: Callable[[Any, float], None] | None = None
+    story: list[Any],
+    title: str,
+    paper: str,
+    head_height: float = 0,
+    head: Callable[[Any, float], None] | None = None,
+    landscape: bool = False,
 ) -> bytes:
     """A PDF with the title and a page number at each foot. `head` draws the top of each page, down from a height."""
-    out, (width, height) = io.BytesIO(), SIZES[paper]
+    out, (width, height) = io.BytesIO(), SIZES[paper][:: -1 if landscape else 1]
 
     def furnish(canvas: Any, doc: Any) -> None:
         canvas.setFont(PLAIN, 9)

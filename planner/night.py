@@ -9,9 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from catalogs import names
-from catalogs.moon import moon_direction
+from catalogs.bodies import MOON, SUN
 from catalogs.sky import Place, Sky, Station, Tracks
-from catalogs.stars import SUN
 from catalogs.timekeeping import Timekeeper
 from notation.angles import bounded, parse_angle
 from notation.dates import TimeOfDay, midnight_s
@@ -60,6 +59,12 @@ class Night:
         if self.end_s > self.opens_s + DAY_S and self.end_s - self.start_s > 0.75 * DAY_S:
             raise StarpairError(Fault("It comes before --from. Swap them, or check the clock.", column="--to"))
         self.end_s = min(self.end_s, self.start_s + SIDEREAL_DAY_S)
+        if request.not_before_s > self.start_s:
+            if request.not_before_s > self.end_s - 1800 or (
+                request.start and request.not_before_s > self.start_s + 6 * 3600
+            ):
+                raise NoProgrammeError("These hours have passed. Give --date.")
+            self.start_s = request.not_before_s
         self.middle_s = (self.start_s + self.end_s) / 2
 
     def _next(self, time: TimeOfDay, after_s: float) -> float:
@@ -98,9 +103,9 @@ class Night:
                 raise StarpairError(Fault(str(error), column="--mark")) from None
         return found
 
-    def stars(self) -> Tracks:
+    def stars(self, faintest: float | None = None) -> Tracks:
         """The tracks of all stars fit for a programme."""
-        index = self.sky.catalogue.fit(self.middle_s, self.limits.mag, self.limits.star_error)
+        index = self.sky.catalogue.fit(self.middle_s, faintest or self.limits.mag, self.limits.star_error)
         if not len(index):
             raise NoProgrammeError(f"No usable star is as bright as magnitude {self.limits.mag:g}. Raise --mag.")
         return self.sky.tracks(index, self.middle_s)
@@ -156,7 +161,8 @@ class Night:
 
     @cached_property
     def _moons(self) -> list[Array]:
-        return [moon_direction(self.sky, self.station, self._grid_s + shift_s) for shift_s in self.shifts_s]
+        places = (self.place(MOON, self._grid_s + shift_s) for shift_s in self.shifts_s)
+        return [unit_vector(azimuth, np.pi / 2 - zenith) for azimuth, zenith, _ in places]
 
     def unobstructed(self, azimuth: Array, zenith: Array) -> Array:
         if not len(self.horizon):

@@ -124,6 +124,12 @@ def spares(night: Night, events: list[Event], along: Callable[[Event, float, flo
     return found
 
 
+def predictor(night: Night, reading: str, *constants: str) -> Callable[[list[Event]], dict[str, Any]]:
+    return lambda events: predict(
+        night, observed_events(night) + events, reading, [*position_unknowns(night), *constants]
+    )
+
+
 def prediction(night: Night, events: list[Event], choice: Choice, reading: str, *constants: str) -> dict[str, Any]:
     """The position is predicted from the stars alone, like its bound; a mark adds only its own azimuth."""
     unknowns, stars = [*position_unknowns(night), *constants], [e for e in events if not isinstance(e.target, str)]

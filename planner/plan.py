@@ -2,35 +2,67 @@
 
 from __future__ import annotations
 
+import datetime as dt
 import importlib
+from dataclasses import replace
 from typing import Any
 
+from catalogs.bodies import BY_DAY, SUN
+from catalogs.names import body_named
 from catalogs.sky import Sky
-from notation.dates import check_year
-from notation.errors import Fault, StarpairError, listed
+from notation.dates import check_year, date_of
+from notation.errors import Fault, NoProgrammeError, StarpairError, listed
 from planner.methods import METHOD_NAMES
 from planner.night import Night
 from planner.programme import Planner, Programme
-from planner.request import Limits, Request, flag
+from planner.request import STRAIGHT_DEG, Limits, Request, flag
 
 PLANNERS: dict[str, Planner] = {
     name: importlib.import_module(f"planner.methods.{name.replace('-', '_')}").PLANNER for name in METHOD_NAMES
 }
+_READY_S = 900.0  # from now until the first pointing
 _HEEDED_BY_SOME = {name for planner in PLANNERS.values() for name in planner.heeds}
+
+
+def unheeded(method: str) -> set[str]:
+    """The limits that only other methods use."""
+    return _HEEDED_BY_SOME - set(PLANNERS[method].heeds)
+
+
+def _limits(planner: Planner, given: dict[str, Any], sun: bool) -> Limits:
+    defaults: dict[str, Any] = planner.defaults | ({"preset": "sun", **planner.for_sun} if sun else {})
+    if given.get("eyepiece") == "straight":
+        if too_high := [flag(name) for name in ("zenith_min", "zenith") if given.get(name, 90) < STRAIGHT_DEG]:
+            message = f"A straight eyepiece cannot look within {STRAIGHT_DEG:g}° of the zenith. Raise it."
+            raise StarpairError(Fault(message, column=too_high[0]))
+        defaults |= {"zenith_min": STRAIGHT_DEG + 0.02, "zenith_max": max(defaults.get("zenith_max", 90), 75)}
+        defaults |= planner.straight  # the 0.02° is for refraction
+    limits = Limits(**defaults | given)
+    if limits.zenith_min is not None and limits.zenith_min >= limits.zenith_max:
+        raise StarpairError(Fault(f"It must be below --zenith-max, {limits.zenith_max:g}°.", column="--zenith-min"))
+    return limits
+
+
+def tonight(request: Request, sky: Sky, now_s: float) -> Programme:
+    """The programme for what is left of the present night or day, or else for the next."""
+    today, failures = date_of(now_s + request.lon_deg * 240), []
+    for days in (-1, 0, 1):
+        try:
+            return make_programme(replace(request, date=today + dt.timedelta(days), not_before_s=now_s + _READY_S), sky)
+        except NoProgrammeError as error:
+            failures.append(error)
+    raise failures[-1]
 
 
 def make_programme(request: Request, sky: Sky) -> Programme:
     planner, given = PLANNERS[request.method], request.given
     asked = [*given, *["resume"] * bool(request.observed)]
-    if unused := [flag(name) for name in asked if name in _HEEDED_BY_SOME and name not in planner.heeds]:
+    if unused := [flag(name) for name in asked if name in unheeded(planner.name)]:
         raise StarpairError(f"The method {planner.name} does not use {listed(unused)}. Leave it out.")
     default_target = "sun" if planner.name == "corresponding-altitudes" else ""
-    sun = given.get("target", default_target).lower() == "sun"
-    solar: dict[str, Any] = {"preset": "sun", **planner.for_sun} if sun else {}
-    limits = Limits(**planner.defaults | solar | given)
-    if limits.zenith_min is not None and limits.zenith_min >= limits.zenith_max:
-        raise StarpairError(Fault(f"It must be below --zenith-max, {limits.zenith_max:g}°.", column="--zenith-min"))
-    programme = planner.build(Night(request, limits, sky, by_day=sun and limits.across == "noon"))
+    body = body_named(given.get("target", default_target))
+    limits = _limits(planner, given, body == SUN)
+    programme = planner.build(Night(request, limits, sky, by_day=body in BY_DAY and limits.across == "noon"))
     for row in programme.rows:  # a book that runs past the ephemeris could not be reduced
         check_year(int(row["utc"][:4]))
         check_year(int(row["date"][:4]))

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from catalogs.stars import SUN
+from catalogs.bodies import SUN
 from planner.night import Night
 from planner.programme import Event
 from spherics import budget, triangle

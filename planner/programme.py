@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from catalogs.stars import SUN
+from catalogs.bodies import SUN
 from catalogs.timekeeping import iso_utc
 from notation import fieldbook
 from notation.angles import format_hemisphere, format_hms
 from notation.csv_text import all_columns, csv_text
 from notation.tables import Table
 from planner.night import Night
+from planner.orienting import orienting_stars
 from spherics.instrument import limb_azimuth
 from spherics.units import DAY_S, DEGREE, TAU, Array, azimuth_deg
 
@@ -26,7 +27,7 @@ SOLAR_FILTER = "SOLAR FILTER: never point at the Sun without a solar filter over
 @dataclass(frozen=True)
 class Event:
     set: int | str
-    target: int | str  # a catalogue index, SUN, or a mark's name
+    target: int | str  # a catalogue index, a body's, or a mark's name
     tt_s: float
     face: int = 1
     extra: dict[str, Any] = field(default_factory=dict)  # further keys of the JSON; `limb` and `side` are columns too
@@ -42,6 +43,7 @@ class Planner:
     defaults: dict[str, Any]
     heeds: tuple[str, ...] = ()
     for_sun: dict[str, Any] = field(default_factory=dict)  # defaults that differ for the Sun
+    straight: dict[str, Any] = field(default_factory=dict)  # and for a straight eyepiece, besides the least zenith
 
 
 @dataclass
@@ -57,6 +59,7 @@ class Programme:
     extra: dict[str, Any] = field(default_factory=dict)  # further keys of the JSON
     tables: list[Table] = field(default_factory=list)
     same_book: bool = False  # the readings go into the book that is being resumed
+    predict: Callable[[list[Event]], dict[str, Any]] | None = None  # what a part of the events would give
 
     def settings(self, events: list[Event]) -> list[dict[str, Any]]:
         """Each event as JSON. Its instant is rounded to the millisecond first, and the settings hold for that."""
@@ -89,7 +92,7 @@ class Programme:
                 entry["target"] = fieldbook.MARK + event.target
             else:
                 entry["target"] = catalogue.label(event.target)
-                if event.target != SUN:
+                if event.target >= 0:
                     star = catalogue.rows[event.target]
                     entry |= ({"hip": int(star["hip"])} if star["hip"] else {}) | {
                         "magnitude": float(star["magnitude"])
@@ -120,10 +123,21 @@ class Programme:
         rows = self.settings(events)
         for event, row in zip(events, rows, strict=True):
             if "limb" in row:
-                _, zenith, semidiameter = self.night.place(SUN, event.tt_s)
+                _, zenith, semidiameter = self.night.place(event.target, event.tt_s)
                 turn_deg = float(limb_azimuth(zenith, semidiameter)[0]) / DEGREE * (1 if row["limb"] == "right" else -1)
                 row |= {key: (row[key] + turn_deg) % 360 for key in row if key.startswith("azimuth")}
         return rows
+
+    @cached_property
+    def orientation(self) -> list[dict[str, Any]]:
+        """Bright stars on which to set the circle, minute by minute before the first pointing."""
+        events = self.events + (self.book or [])
+        if not any(isinstance(event.target, int) and event.target >= 0 for event in self.events):
+            return []
+        stars, minutes_s = orienting_stars(self.night, min(event.tt_s for event in events), self.clock_correction_s)
+        keys = ("target", "hip", "magnitude", "utc", "clock", "azimuth_deg", "zenith_deg", "zenith_setting_deg")
+        rows = self.settings([Event(0, star, tt_s) for tt_s in minutes_s for star in stars])
+        return [{key: row[key] for key in keys} for row in rows]
 
     @property
     def warnings(self) -> list[str]:
@@ -133,7 +147,7 @@ class Programme:
         return list(dict.fromkeys([*sun, *night.warnings, *doubts]))
 
     def to_json(self) -> dict[str, Any]:
-        request, earth = self.night.request, self.night.sky.orientation
+        request, earth, (columns, _, header) = self.night.request, self.night.sky.orientation, self.blank_book()
         return {
             "format": FORMAT,
             "method": request.method,
@@ -143,10 +157,13 @@ class Programme:
             "clock": request.clock.name,
             "earth_orientation": earth.label(np.array([event.tt_s for event in self.events])),
             "instructions": self.instructions,
+            **({"orientation": self.orientation} if self.orientation else {}),
             "events": self.settings(sorted(self.events, key=lambda event: event.tt_s)),
             **({"spares": self.settings(self.spares)} if self.spares else {}),
             "predicted": self.predicted,
             **self.extra,
+            "fieldbook": {"header": [[key, str(value)] for key, value in header], "columns": columns}
+            | ({"rows": self.rows} if self.book else {}),
             "warnings": self.warnings,
         }
 
@@ -179,6 +196,7 @@ class Programme:
             *((key, value) for key, value in optional.items() if value is not None),
             *(("mark-azimuth", f"{name} = {azimuth:.7f}d") for name, azimuth in night.marks() if azimuth is not None),
             *self.header,
+            *[("clock-check", "")] * (request.method != "digressions"),  # for the observer to fill in
         ]
         rows = [
             {key: row.get(key) for key in ("date", "set", "target", "face", "limb", "side")}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+import math
 from dataclasses import Field, dataclass, field, fields
 from typing import Any, NamedTuple
 
@@ -11,6 +12,8 @@ from notation.clocks import Clock
 from notation.dates import TimeOfDay
 from notation.errors import Fault, StarpairError, choose
 from spherics.presets import PRESETS
+
+STRAIGHT_DEG = 40.0
 
 
 def _number(text: str, low: float, high: float, default: float | None = None, kind: str = "number") -> Any:
@@ -25,6 +28,7 @@ def _text(text: str, default: str | None = None, choices: tuple[str, ...] = ()) 
 class Limits:
     """Angles are degrees and times minutes. A method fills in its own default wherever one is None here."""
 
+    eyepiece: str = _text("a straight one cannot look within 40° of the zenith", "diagonal", ("diagonal", "straight"))
     mag: float = _number("faintest magnitude", -2, 25)
     gap: float = _number("minutes between two stars of a set", 0.1, 120)
     turn: float = _number("least minutes between sets", 0.1, 600)
@@ -115,3 +119,4 @@ class Request:
     given: dict[str, Any]  # the limits that the user set
     observed: tuple[Observed, ...] = ()
     planned_end_s: float | None = None  # when the half-filled book's own programme ends
+    not_before_s: float = -math.inf  # now, where no date was given

@@ -21,6 +21,7 @@ class Method:
     where_determined: tuple[str, ...] = ("collimation",)
     preset: str = "total-station"
     sides: tuple[str, ...] = ()  # the two words of its `side` column
+    own_columns: tuple[str, ...] = ()  # further ones for its blank book
     family: Method | None = None  # methods of one family can be reduced together, as this one
     prepare: Callable[..., None] | None = None  # takes the Problem: checks, and starting values
     report: Callable[..., None] | None = None  # takes the Solution and the result's JSON, and adds to that

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from catalogs import events
+from catalogs.bodies import SUN
 from catalogs.sky import Sky
-from catalogs.stars import SUN
 from notation.angles import format_dms, format_reading
 from notation.csv_text import csv_text
 from notation.errors import Fault, StarpairError

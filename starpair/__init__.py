@@ -9,11 +9,11 @@ from starpair import shadowing
 shadowing.refuse("spherics", "notation", "catalogs", "planner")  # `reduction` is checked where it is needed
 
 from notation.errors import Fault, NoProgrammeError, StarpairError, TooLargeError, UndeterminedError
-from starpair.api.books import FieldBook, import_file, simulate
+from starpair.api.books import FieldBook, import_file, simulate, template
 from starpair.api.difference import longitude_difference
 from starpair.api.planning import Programme, plan
 from starpair.api.reducing import Result, reduce
-from starpair.api.sky import ephemeris, stars, where
+from starpair.api.sky import almanac, ephemeris, stars, where
 from starpair.api.stations import Stations, reduce_stations
 from starpair.service import create_app, serve
 from starpair.version import __version__
@@ -29,6 +29,7 @@ __all__ = [
     "TooLargeError",
     "UndeterminedError",
     "__version__",
+    "almanac",
     "create_app",
     "ephemeris",
     "import_file",
@@ -39,5 +40,6 @@ __all__ = [
     "serve",
     "simulate",
     "stars",
+    "template",
     "where",
 ]

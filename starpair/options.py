@@ -53,17 +53,28 @@ HEADER = [
 
 PLAN = [
     *_place(False),
-    Option("date", "the evening on which the night begins; for the Sun, the day", example="2026-12-20"),
+    Option(
+        "date", "the evening on which the night begins; for the Sun, the day (default: tonight)", example="2026-12-20"
+    ),
     Option("from", "start, on the clock (default: dusk)", example="19:00"),
     Option("to", "end, on the clock (default: dawn)", example="21:00"),
     *(_limit(field.name) for field in fields(Limits)),
     Option("resume", "a half-filled field book, whose night is to be finished", "file"),
     *_DATA,
 ]
+PLAN_GROUPS = {
+    "where and when": "lat lon height station clock date from to",
+    "the instrument": "eyepiece preset sigma-pointing sigma-time sigma-circle sigma-tilt sigma-star sigma-clock",
+    "the sky": "mag zenith-min zenith-max horizon twilight moon star-error",
+    "the programme": "",  # all the others
+    "real nights": "precision spares nights resume",
+    "the air and the Earth": "pressure temperature humidity dut1 iers stars",
+    "the sheet": "angles paper",
+}
 REDUCE = [Option("keep-all", "leave nothing out as a blunder", "switch"), _limit("paper"), _ENCODING, *_DATA]
 WHERE = [
     *_place(True),
-    Option("at", "date and time, like 2026-12-20T21:00:00", example="2026-12-20T21:00:00", required=True),
+    Option("at", "date and time, like 2026-12-20T21:00:00 (default: now)", example="2026-12-20T21:00:00"),
     *_CONDITIONS,
     *_DATA,
 ]
@@ -99,3 +110,9 @@ DIFFERENCE = [
 ]
 STATIONS = Option("stations", "reduce each station apart, and sum them up in one table", "switch")
 SERVE = [Option("port", "default 8000"), Option("host", "default 127.0.0.1: this machine only")]
+ALMANAC = [
+    *_place(True),
+    Option("date", "the first day (default: today)", example="2026-12-20"),
+    Option("days", "how many days (default 1)"),
+    *_DATA,
+]

@@ -53,10 +53,15 @@ def _earth():
 
 
 @functools.cache
-def _star(name):
-    (s,) = starpair.stars(name)
+def _star(name, day=None):
+    (s,) = starpair.stars(name, date=day)
     ra, dec = np.radians([s["ra_deg"], s["dec_deg"]])
-    motion = s["pmra_mas_yr"] * MAS / np.cos(dec), s["pmdec_mas_yr"] * MAS, max(s["parallax_mas"], 0.01) / 1000, 0.0
+    motion = (
+        s["pmra_mas_yr"] * MAS / np.cos(dec),
+        s["pmdec_mas_yr"] * MAS,
+        max(s["parallax_mas"], 0.01) / 1000,
+        s.get("radial_km_s", 0.0),
+    )
     return erfa.pmsafe(ra, dec, *motion, *erfa.epj2jd(s["epoch"]), 2451545.0, 0.0)
 
 
@@ -93,7 +98,8 @@ class Site:
             seen = erfa.ab(toward / np.linalg.norm(toward), astrom["v"], astrom["em"], astrom["bm1"])
             cirs, radius = erfa.c2s(astrom["bpn"] @ seen), 959.63 / 3600 / astrom["em"]
         else:
-            cirs = erfa.atciq(*_star(target), astrom)
+            day = dt.date(*erfa.jd2cal(*tt)[:3])  # some stars leave their straight lines
+            cirs = erfa.atciq(*_star(target, min(max(day, dt.date(1800, 1, 1)), dt.date(2100, 12, 31))), astrom)
         azimuth, zenith = np.degrees(erfa.atioq(*cirs, astrom)[:2])
         return azimuth, self.refract(zenith) if refracted else zenith, radius
 
@@ -179,3 +185,6 @@ class Site:
 
 
 NORTH, SOUTH = (52.3811, 13.0667), (-33.9345, -70.6612)
+
+# Books that were made up with Hipparcos's own motions of these stars are reduced with the same.
+HIPPARCOS = Path(__file__).parent / "hipparcos.csv"

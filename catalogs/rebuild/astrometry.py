@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from catalogs.stars import GAIA_EPOCH, HIPPARCOS_EPOCH
+from catalogs.stars import GAIA_EPOCH, MOTIONS
+from catalogs.wanderers import HIPPARCOS_EPOCH
 from spherics.triangle import unit_vector
 from spherics.units import ARCSEC, DEGREE, Array
 
@@ -42,14 +43,14 @@ def build_stars(hipparcos_path: Path, gaia_path: Path, visual: Mapping[int, floa
         star = dict(zip(_HIPPARCOS_FIELDS, values, strict=True))
         star["v"] = visual.get(int(star["hip"]), star["hp"])
         if min(star["v"], star["hp"]) <= FAINTEST:
-            axes = _axes(star["ra"], star["dec"])
+            axes = axes_at(star["ra"], star["dec"])
             expected = axes.T @ [1, star["pmra"] * MAS * BASELINE_YR, star["pmdec"] * MAS * BASELINE_YR]
             distance, index = tree.query(expected / np.linalg.norm(expected), 4)
             stars.append(_combine(star, places[index] @ axes.T, distance / ARCSEC, gaia["g"][index] - star["v"]))
     return stars
 
 
-def _axes(ra: float, dec: float) -> Array:
+def axes_at(ra: float, dec: float) -> Array:
     """Toward the star, east and north."""
     return np.array([unit_vector(ra, dec), unit_vector(ra + np.pi / 2, 0.0), unit_vector(ra, dec + np.pi / 2)])
 
@@ -77,16 +78,18 @@ def _combine(star: Mapping[str, float], near: Array, miss_arcsec: Array, fainter
         wobble, sigma_motion = 0.0, float(np.sqrt((2 * formal) ** 2 + 1 + orbit**2))
     return {
         "hip": int(star["hip"]),
-        "magnitude": f"{star['v']:.2f}",
-        "ra_deg": f"{star['ra'] / DEGREE:.8f}",
-        "dec_deg": f"{star['dec'] / DEGREE:.8f}",
-        "pmra_mas_yr": f"{motion[0]:.3f}",
-        "pmdec_mas_yr": f"{motion[1]:.3f}",
-        "parallax_mas": f"{max(star['parallax'], 0):.2f}",
-        "sigma_mas": f"{sigma:.1f}",
-        "sigma_mas_yr": f"{sigma_motion:.2f}",
-        "wobble_mas_yr": f"{wobble:.1f}",
-        "gaia": int(matched),
+        "magnitude": star["v"],
+        "ra_deg": star["ra"] / DEGREE,
+        "dec_deg": star["dec"] / DEGREE,
+        "pmra_mas_yr": motion[0],
+        "pmdec_mas_yr": motion[1],
+        "parallax_mas": max(star["parallax"], 0),
+        "sigma_mas": sigma,
+        "sigma_mas_yr": sigma_motion,
+        "wobble_mas_yr": wobble,
+        "epoch": HIPPARCOS_EPOCH,
+        "radial_km_s": 0.0,
+        "motion": MOTIONS.index("hipparcos-gaia" if matched else "hipparcos"),
         "double": int(double),
         "binary": int(binary),
     }

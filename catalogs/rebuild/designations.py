@@ -7,7 +7,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from catalogs.names import GREEK, fold
+from catalogs.names import fold
+from notation.greek import GREEK
 
 _GENITIVES = {"Cru": "Crucis", "CrA": "Coronae Australis"}  # wrong in the source
 _BAYER = {20535: "υ3"}  # "undefined3" in the source
@@ -33,7 +34,7 @@ def build_names(
 ) -> tuple[list[dict[str, Any]], dict[int, str]]:
     """The name table, and for each star a plain ASCII label that names it alone."""
     rows, taken = [], set(_OWNERS)
-    magnitudes = {star["hip"]: float(star["magnitude"]) for star in stars}
+    magnitudes = {star["hip"]: round(star["magnitude"], 2) for star in stars}
     for hip in sorted(magnitudes, key=lambda hip: magnitudes[hip]):
         entry = source.get(str(hip), {})
         proper, constellation = entry.get("name", ""), entry.get("c", "")

@@ -168,9 +168,8 @@ def _build(night: Night) -> Programme:
         planned,
         lambda e, *span: through_almucantar(tracks, night.station, night.place(e.target, e.tt_s).zenith[0], *span),
     )
-    return Programme(
-        night, planned, pairs.prediction(night, planned, choice, "hz"), ("hz", "tilt"), _INSTRUCTIONS, spares=spares
-    )
+    predicted, part = pairs.prediction(night, planned, choice, "hz"), pairs.predictor(night, "hz")
+    return Programme(night, planned, predicted, ("hz", "tilt"), _INSTRUCTIONS, spares=spares, predict=part)
 
 
 PLANNER = Planner(
@@ -178,4 +177,5 @@ PLANNER = Planner(
     _build,
     {"mag": 5.5, "gap": 8, "turn": 7, "zenith_min": 10, "zenith_max": 35, "preset": "douglas"},
     (*pairs.PAIR_LIMITS, "opposite"),
+    straight={"zenith_max": 50},
 )

@@ -1,43 +1,55 @@
-"""Sets of angles between a mark and a star or the Sun, in Herr and Tinter's order (§228).
+"""Sets of angles between a mark and a star, the Sun, the Moon or a planet, in Herr and Tinter's order (§228).
 
 Mark, star, star, mark; change face; and the same again. Between n sets the circle is advanced by 180°/n.
 """
 
 from __future__ import annotations
 
+import functools
 import math
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from catalogs.stars import SUN
+from catalogs.bodies import BY_DAY, SUN
 from notation.angles import format_reading
 from notation.errors import NoProgrammeError
 from notation.tables import Table
 from planner.night import Night
 from planner.prediction import predict
 from planner.programme import Event, Planner, Programme
-from spherics.units import DAY_S, DEGREE
+from spherics.budget import azimuth_sigma
+from spherics.triangle import azimuth_partials, separation
+from spherics.units import DAY_S, DEGREE, Array
 
-_STEP_S = 60.0
+Slot = tuple[float, int]  # a set's start, and its target
+_STEP_S, _FAINTEST_CHOSEN = 60.0, 3.5
+_FROM_THE_SUN = 15 * DEGREE  # so that a slip of the hand cannot bring it into the field
 _INSTRUCTIONS = (
     "Start each set with the circle at the reading shown. Set the vertical thread just ahead of the target, time its "
-    "passage, and read the circle and the tilt. The times are a guide: any moment will do."
+    "passage, and read the circle and the tilt. The zenith reading is not needed, but checks the clock and the date. "
+    "The times are a guide: any moment will do."
 )
 
 
 def _seen_by_day(night: Night, target: int) -> bool:
-    return bool(night.sky.catalogue.rows["magnitude"][target] <= 2.5)
+    return night.sky.catalogue.magnitude(target) <= 2.5
 
 
-def _slots(night: Night, target: int, length_s: float) -> list[float]:
-    """The start of every set that fits, in whole minutes of the clock."""
-    limits, reading_s = night.limits, night.keeper.readings(np.array([night.start_s]))[0]
-    grid_s = np.arange(night.start_s + (-round(reading_s, 3)) % 60, night.end_s + 0.01, _STEP_S)
+def _minutes(night: Night) -> Array:
+    reading_s = night.keeper.readings(np.array([night.start_s]))[0]
+    return np.arange(night.start_s + (-round(reading_s, 3)) % 60, night.end_s + 0.01, _STEP_S)
+
+
+def _slots(night: Night, target: int, length_s: float) -> list[Slot]:
+    """Every set that fits, starting at a whole minute of the clock."""
+    limits, grid_s = night.limits, _minutes(night)
     azimuth, zenith, _ = night.place(target, grid_s)
     usable = night.within_limits(zenith) & night.unobstructed(azimuth, zenith)
-    if target != SUN:
+    if target < SUN:
+        usable &= separation(azimuth, zenith, *night.place(SUN, grid_s)[:2])[0] > _FROM_THE_SUN
+    if target not in BY_DAY:
         dark = night.dark(grid_s)  # a bright star is taken by day if that is asked for, or if there is no night
         by_day = _seen_by_day(night, target) and (bool(night.request.start) or not dark.any())
         if not by_day:
@@ -47,20 +59,55 @@ def _slots(night: Night, target: int, length_s: float) -> list[float]:
     for i in range(len(grid_s) - steps + 1):
         if usable[i : i + steps].all() and (not starts or grid_s[i] >= starts[-1] + length_s + 60 * limits.turn - 0.01):
             starts.append(float(grid_s[i]))
-    return starts
+    return [(start_s, target) for start_s in starts]
 
 
-def _events(night: Night, target: int, order: list[int | str], starts: list[float]) -> list[Event]:
+def _own_choice(night: Night, length_s: float) -> list[Slot]:
+    """Low bright stars east and west by turns, so that an error in the latitude cancels."""
+    night.dark_hours()
+    tracks, grid_s, slots = night.stars(min(night.limits.mag, _FAINTEST_CHOSEN)), _minutes(night), list[Slot]()
+    magnitude, star_sigma = night.sky.catalogue.rows["magnitude"][tracks.targets], night.star_sigma(tracks.targets)
+    for start_s in grid_s[night.dark(grid_s) & night.dark(grid_s + length_s)].tolist():
+        if slots and start_s < slots[-1][0] + length_s + 60 * night.limits.turn - 0.01:
+            continue
+        usable = np.ones(len(magnitude), bool)
+        for tt_s in (start_s, start_s + length_s):
+            azimuth, zenith, _ = tracks.place(tt_s, night.station)
+            usable &= night.within_limits(zenith) & night.clear(np.full(len(zenith), tt_s), azimuth, zenith)
+        per_hour_angle = azimuth_partials(azimuth, zenith, night.station.lat)[1]
+        cost = azimuth_sigma(night.budget, zenith, 3 * per_hour_angle, star_sigma) * (
+            1 + magnitude / 15 + (zenith > 75 * DEGREE) / 4
+        )
+        cost *= 1 + 9 * (np.sin(azimuth) * (-1) ** len(slots) < 0.6)  # the other side, if this one is hidden
+        if usable.any():
+            slots.append((start_s, int(tracks.targets[np.where(usable, cost, np.inf).argmin()])))
+        if len(slots) == night.limits.sets and not night.limits.precision:
+            break
+    return slots
+
+
+def _lit(night: Night, target: int, tt_s: float, limb: str) -> str:
+    """This limb, unless it is dark."""
+    phase = night.sky.tracks(target, tt_s).phase(tt_s, night.station)
+    return (
+        limb if min(phase.left[0], phase.right[0]) > 0.9999 else "left" if phase.left[0] > phase.right[0] else "right"
+    )
+
+
+def _events(night: Night, marks: list[str], starts: list[Slot]) -> list[Event]:
     events = []
-    for number, start_s in enumerate(starts):
+    for number, (start_s, target) in enumerate(starts):
+        order: list[int | str] = [*marks, target, target, *reversed(marks)]
         circle_deg, limbs = 180 * number / len(starts), iter(["left", "right", "right", "left"])
         for k, aim in enumerate(order * 2):
-            extra: dict[str, Any] = {"circle_deg": circle_deg} | ({"limb": next(limbs)} if aim == SUN else {})
             tt_s, face = start_s + 60 * night.limits.gap * k, 1 if k < len(order) else -1
+            extra: dict[str, Any] = {"circle_deg": circle_deg} | (
+                {"limb": _lit(night, target, tt_s, next(limbs))} if aim == target < 0 else {}
+            )
             remark = (
                 f"set the circle to {format_reading(circle_deg, night.limits.angles, 0, marks=True)}" if k == 0 else ""
             )
-            if aim == target != SUN and not night.dark(tt_s):
+            if aim == target and target not in BY_DAY and not night.dark(tt_s):
                 extra["daylight"], remark = True, "bright sky"
             events.append(Event(number + 1, aim, tt_s, face, extra, remark))
     return events
@@ -94,10 +141,14 @@ def _finder(night: Night, target: int) -> tuple[list[dict[str, Any]], Table]:
 
 def _build(night: Night) -> Programme:
     limits = night.limits
-    target = night.target(limits.target or night.pole_star())
+    target, doubts = night.target(limits.target or night.pole_star()), night.request.clock.doubts(night.request.date)
     marks = [name for name, _ in night.marks() or [("Mark", None)]]
-    order: list[int | str] = [*marks, target, target, *reversed(marks)]
-    starts = _slots(night, target, 60 * limits.gap * (2 * len(order) - 1))
+    length_s = 60 * limits.gap * (4 * len(marks) + 3)
+    starts = _slots(night, target, length_s)
+    if not limits.target and len(starts) < limits.sets and (not starts or night.dark(_minutes(night)).any()):
+        starts = max(starts, _own_choice(night, length_s), key=len)
+    if starts and starts[0][1] != target:
+        target, night.warnings = starts[0][1], doubts
     if not starts:
         zenith = night.place(target, np.linspace(night.start_s, night.end_s, 50)).zenith / DEGREE
         raise NoProgrammeError(
@@ -108,11 +159,9 @@ def _build(night: Night) -> Programme:
         )
     wanted = limits.sets
     if limits.precision:
-        sigmas = (
-            math.hypot(*_sigma(night, _events(night, target, order, starts[:n]))) for n in range(1, len(starts) + 1)
-        )
+        sigmas = (math.hypot(*_sigma(night, _events(night, marks, starts[:n]))) for n in range(1, len(starts) + 1))
         wanted = next((n for n, sigma in enumerate(sigmas, 1) if sigma <= limits.precision), 0)
-    events = _events(night, target, order, starts[: wanted or len(starts)])
+    events = _events(night, marks, starts[: wanted or len(starts)])
     scatter, floor = _sigma(night, events)
     count = int(events[-1].set)
     predicted: dict[str, Any] = {"azimuth_sigma_arcsec": math.hypot(scatter, floor), "sets": count}
@@ -129,8 +178,9 @@ def _build(night: Night) -> Programme:
         )
     if any("daylight" in event.extra for event in events):
         night.warnings.append("Some pointings fall in a bright sky, where only a bright star can be seen.")
-    programme = Programme(night, events, predicted, ("limb",) * (target == SUN) + ("hz", "tilt"), _INSTRUCTIONS)
-    if target != SUN and abs(night.sky.catalogue.rows["dec_deg"][target]) > 85:
+    programme = Programme(night, events, predicted, ("limb",) * (target < 0) + ("hz", "zenith", "tilt"), _INSTRUCTIONS)
+    programme.predict = functools.partial(predict, night, reading="hz", unknowns=["collimation"])
+    if target >= 0 and abs(night.sky.catalogue.rows["dec_deg"][target]) > 85:
         programme.extra["finder"], table = _finder(night, target)
         programme.tables.append(table)
     return programme

@@ -6,13 +6,14 @@ the worst of the refraction.
 
 from __future__ import annotations
 
+import functools
 from typing import Any
 
 import numpy as np
 
 from catalogs import events as moments
+from catalogs.bodies import BY_DAY
 from catalogs.sky import Tracks
-from catalogs.stars import SUN
 from notation.errors import NoProgrammeError, StarpairError
 from notation.tables import Table
 from planner.night import Night
@@ -37,7 +38,7 @@ def _second_times(night: Night, tracks: Tracks, first_s: Array, passage_s: Array
 
 def _usable(night: Night, target: int, tt_s: Array) -> Array:
     azimuth, zenith, _ = night.place(target, tt_s)
-    seen = night.unobstructed(azimuth, zenith) if target == SUN else night.clear(tt_s, azimuth, zenith)
+    seen = night.unobstructed(azimuth, zenith) if target in BY_DAY else night.clear(tt_s, azimuth, zenith)
     return seen & night.within_limits(zenith) & (tt_s >= night.start_s) & (tt_s <= night.end_s)
 
 
@@ -131,7 +132,7 @@ def _build(night: Night) -> Programme:
         "north_reading_sigma_arcsec": _north_sigma(night, tracks, first_s)
     }
     marks = [Event("", name, events[-1].tt_s + 120) for name, _ in night.marks()]
-    columns = ("limb",) * (target == SUN) + ("hz", "temperature")
+    columns = ("limb",) * (target < 0) + ("hz", "temperature")
     return Programme(
         night,
         events,
@@ -141,6 +142,7 @@ def _build(night: Night) -> Programme:
         book=events + marks,
         extra={"corrections": corrections},
         tables=[table],
+        predict=None if observed else functools.partial(predict, night, reading="zenith", unknowns=["clock"]),
         same_book=bool(observed),
     )
 

@@ -5,6 +5,7 @@ A star's two digressions form a set. Those in daylight are listed and marked: Po
 
 from __future__ import annotations
 
+import contextlib
 from dataclasses import replace
 
 import numpy as np
@@ -25,8 +26,21 @@ _INSTRUCTIONS = (
 
 
 def _build(night: Night) -> Programme:
+    """Where the pole star is too high or too low, other stars serve."""
+    if not night.limits.target:
+        with contextlib.suppress(NoProgrammeError):
+            return _digressions(night, every=False)
+    if night.limits.zenith_min > 90 - abs(night.request.lat_deg):
+        raise NoProgrammeError(
+            f"At this latitude every digression lies within {90 - abs(night.request.lat_deg):.0f}° of the zenith, "
+            f"and the limit is {night.limits.zenith_min:.0f}°. Use a diagonal eyepiece, or the method azimuth."
+        )
+    night.warnings[:] = night.request.clock.doubts(night.request.date)
+    return _digressions(night, every=(night.limits.target or "all").lower() == "all")
+
+
+def _digressions(night: Night, every: bool) -> Programme:
     limits, station = night.limits, night.station
-    every = (limits.target or "").lower() == "all"
     named = [] if every else [night.target(name) for name in (limits.target or night.pole_star()).split(",")]
     tracks = night.stars() if every else night.sky.tracks(list(dict.fromkeys(named)), night.middle_s)
     dec = tracks.geocentric(night.middle_s)[1]

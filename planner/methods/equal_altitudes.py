@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+
 import numpy as np
 
 from planner.crossings import through_almucantar
@@ -24,7 +26,7 @@ def _build(night: Night) -> Programme:
     stars = stars.take(night.clear(*stars[1:]))
     sector = (stars.azimuth / TAU * _SECTORS).astype(int) % _SECTORS
     events, free_s, number = list[Event](), -np.inf, 1
-    predicted: dict[str, float] = {}
+    part = functools.partial(predict, night, reading="zenith", unknowns=position_unknowns(night))
     while number <= limits.sets and (stars.tt_s >= free_s).any():
         waiting, own = np.ones(len(sector), bool), list[int]()
         while len(following := np.flatnonzero(waiting & (stars.tt_s >= free_s))):
@@ -38,16 +40,14 @@ def _build(night: Night) -> Programme:
             continue
         events += [Event(number, int(stars.target[i]), float(stars.tt_s[i])) for i in own]
         free_s, number = free_s + 60 * max(limits.turn - limits.gap, 0), number + 1
-        if limits.precision:
-            predicted = predict(night, events, "zenith", position_unknowns(night))
-            if predicted.get("position_sigma_arcsec", np.inf) <= limits.precision:
-                break
-    predicted = predict(night, events, "zenith", position_unknowns(night)) if events else {}
+        if limits.precision and part(events).get("position_sigma_arcsec", np.inf) <= limits.precision:
+            break
+    predicted = part(events) if events else {}
     if not predicted:
         raise night.nothing("Too few stars cross the almucantar on different sides.", "--mag", "--gap", "--zenith")
     if limits.precision and predicted["position_sigma_arcsec"] > limits.precision:
         night.warnings.append(f'These hours do not give the {limits.precision:g}" asked for.')
-    return Programme(night, events, predicted | {"sets": number - 1}, (), _INSTRUCTIONS)
+    return Programme(night, events, predicted | {"sets": number - 1}, (), _INSTRUCTIONS, predict=part)
 
 
 PLANNER = Planner(
@@ -55,4 +55,5 @@ PLANNER = Planner(
     _build,
     {"mag": 5.0, "gap": 3, "turn": 3, "zenith": 30, "sets": 200, "preset": "total-station"},
     ("zenith", "sets", "precision"),
+    straight={"zenith": 45},
 )

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import bisect
+import functools
 
 import numpy as np
 
+from catalogs.bodies import SUN
 from catalogs.events import at_azimuth
-from catalogs.stars import SUN
 from notation.errors import NoProgrammeError
 from planner.crossings import Crossings, through_plane
 from planner.night import Night
@@ -87,10 +88,11 @@ def _build(night: Night) -> Programme:
         for number, own in enumerate(sets[: limits.sets], 1)
         for k, i in enumerate(own)
     ]
-    predicted = predict(night, events, "clamped", ["clock", "collimation"]) if len(events) > 2 else {}
+    part = functools.partial(predict, night, reading="clamped", unknowns=["clock", "collimation"])
+    predicted = part(events) if len(events) > 2 else {}
     if not predicted:
         raise night.nothing("Too few stars cross the meridian.", "--mag", "--gap", "--zenith-max")
-    return Programme(night, events, predicted, ("tilt",), _INSTRUCTIONS)
+    return Programme(night, events, predicted, ("tilt",), _INSTRUCTIONS, predict=part)
 
 
 PLANNER = Planner(

@@ -176,8 +176,9 @@ def _build(night: Night) -> Programme:
         [("mark-azimuth", f"{night.limits.plane:.7f}d")] if night.marks() and night.limits.plane is not None else []
     )
     columns = ("tilt", "offset") if night.marks() else ("tilt",)
+    part = pairs.predictor(night, "clamped", "collimation", "flexure")
     note = " In the mark's vertical, measure its offset before and after the stars." * bool(night.marks())
-    return Programme(night, planned, predicted, columns, _INSTRUCTIONS + note, unnamed, spares=spares)
+    return Programme(night, planned, predicted, columns, _INSTRUCTIONS + note, unnamed, spares=spares, predict=part)
 
 
 PLANNER = Planner(
@@ -185,4 +186,5 @@ PLANNER = Planner(
     _build,
     {"mag": 5.5, "gap": 3, "turn": 6, "zenith_min": 10, "zenith_max": 60, "preset": "douglas"},
     (*pairs.PAIR_LIMITS, "plane", "pair_zenith", "pair_minutes", "spread", "mark"),
+    straight={"zenith_max": 72, "pair_zenith": 70, "pair_minutes": 30},
 )

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import itertools
+from dataclasses import replace
 from typing import Any
 
-from reportlab.platypus import Flowable, KeepTogether, PageBreak
+from reportlab.platypus import Flowable, KeepInFrame, KeepTogether, PageBreak, Spacer
 
 from notation import paper
+from notation.greek import printed
 from notation.paper import BOLD, PLAIN
 from planner.output import text as display
 from planner.programme import SOLAR_FILTER, Programme
@@ -18,7 +20,8 @@ _SET, _TARGET, _CLOCK, _FACE, _AZIMUTH, _ZENITH, _WRITE = 0, 31, 130, 206, 229, 
 _KEY = (
     "ST: sidereal time.  −1m, +1m: a minute before and after.  II: the circles in face II.  Zenith includes refraction."
 )
-_LABELS = {"hz": "Hz", "tilt": "Tilt", "offset": "Offset", "temperature": "°C"}
+_BLANK = "_" * 14
+_LABELS = {"hz": "Hz", "zenith": "V", "tilt": "Tilt", "offset": "Offset", "temperature": "°C"}
 
 
 class _Row(Flowable):
@@ -56,7 +59,7 @@ class _Row(Flowable):
         if self.opens_set:
             self._lines(_SET, _TARGET - _SET - 5, *(str(row["set"]).split() or [""])[:2])
         magnitude = [f"mag {row['magnitude']:.1f}"] if "magnitude" in row else []
-        self._lines(_TARGET, (_CLOCK if self.star else _FACE) - _TARGET - 4, row["target"], *magnitude)
+        self._lines(_TARGET, (_CLOCK if self.star else _FACE) - _TARGET - 4, printed(row["target"]), *magnitude)
         self._lines(_FACE, _AZIMUTH - _FACE, row["face"])
         canvas.setFont(PLAIN, _SMALL)
         remark = display.remark(row)
@@ -78,7 +81,9 @@ class _Row(Flowable):
         canvas.setFont(PLAIN, 8)
         for k, label in enumerate(self.blanks):
             floor = self.height - step * (k + 1) if self.star else 0
-            canvas.drawString(_WRITE + 3 + (0 if self.star else 88 * k), floor + 3, label)
+            canvas.drawString(
+                _WRITE + 3 + (0 if self.star else (self.width - _WRITE) / len(self.blanks) * k), floor + 3, label
+            )
             if self.star and k + 1 < len(self.blanks):
                 canvas.line(_WRITE, floor, self.width, floor)
 
@@ -88,8 +93,15 @@ def sheet_pdf(programme: Programme) -> bytes:
     width, sun = paper.text_width(limits.paper), SOLAR_FILTER in programme.warnings
     unit = {"dms": "", "deg": " °", "gon": " gon"}[limits.angles]
 
+    light = display.light(programme)
+
     def head(canvas: Any, top: float) -> None:
-        lines = [(BOLD, 14, display.title(programme)), (PLAIN, 10.5, display.place(programme)), (PLAIN, 8.5, _KEY)]
+        lines = [
+            (BOLD, 14, display.title(programme)),
+            (PLAIN, 10.5, display.place(programme)),
+            (PLAIN, 10, light),
+            (PLAIN, 8.5, _KEY),
+        ]
         for font, size, text in (
             lines + [(BOLD, 12, "SOLAR FILTER over the objective before you point at the Sun")] * sun
         ):
@@ -99,31 +111,46 @@ def sheet_pdf(programme: Programme) -> bytes:
 
     def columns(canvas: Any, top: float) -> None:
         head(canvas, top)
-        if canvas.getPageNumber() <= last_page[0]:
-            canvas.setFont(BOLD, 9)
-            names = ("Set", "Target", "Clock", "Face", f"Azimuth{unit}", f"Zenith{unit}", "Readings")
-            for x, name in zip((_SET, _TARGET, _CLOCK, _FACE - 6, _AZIMUTH, _ZENITH, _WRITE + 3), names, strict=True):
-                canvas.drawString(paper.MARGIN + x, top - head_height + 5, name)
+        if pages[0] < canvas.getPageNumber() <= pages[1]:
+            _headings(canvas, paper.MARGIN, top - head_height + 5, unit)
 
-    head_height, last_page = 65 + 16 * sun, [10**6]
-    story: list[Any] = []
+    head_height, pages = 79 + 16 * sun, [10**6, 10**6]
+    notes = [programme.instructions, *display.eyepiece(programme), display.prediction(programme), *programme.warnings]
+    if programme.night.request.method != "digressions":
+        notes.append(f"Clock check, before: {_BLANK} = {_BLANK}   after: {_BLANK} = {_BLANK}")
+    opening = [paper.paragraph(text, 9.5) for text in notes]
+    for table in display.orientation_table(programme):
+        opening += [
+            paper.paragraph(table.title, 9.5, bold=True),
+            *paper.table_blocks(replace(table, title=""), width, 10.5),
+        ]
+    story: list[Any] = [KeepInFrame(width, 520, opening, mode="shrink"), Spacer(0, 8)]
     stars = [i for i, row in enumerate(rows) if "azimuth_deg" in row]
     dated = {stars[0], *(i for before, i in itertools.pairwise(stars) if rows[i]["date"] != rows[before]["date"])}
     for _, group in itertools.groupby(enumerate(rows), lambda entry: entry[1]["set"]):
-        story.append(KeepTogether([_Row(row, programme, k == 0, i in dated) for k, (i, row) in enumerate(group)]))
-    notes = [programme.instructions, display.prediction(programme), *programme.warnings]
-    story += [_LastRow(last_page), KeepTogether([paper.heading("Notes"), *map(paper.paragraph, notes)])]
+        own = [_Row(row, programme, k == 0, i in dated) for k, (i, row) in enumerate(group)]
+        story.append(KeepTogether([_Boundary(pages, 0, unit)] * (len(story) == 2) + own))
+    story.append(_Boundary(pages, 1))
     for table in programme.tables:
         story += [PageBreak()] * (len(table.rows) > 20) + paper.table_blocks(table, width, 11.5)
     return paper.document(story, display.title(programme), limits.paper, head_height, columns)
 
 
-class _LastRow(Flowable):
-    """Notes the page on which the rows end, so that later pages carry no column headings."""
+def _headings(canvas: Any, left: float, base: float, unit: str) -> None:
+    canvas.setFont(BOLD, 9)
+    names = ("Set", "Target", "Clock", "Face", f"Azimuth{unit}", f"Zenith{unit}", "Readings")
+    for x, name in zip((_SET, _TARGET, _CLOCK, _FACE - 6, _AZIMUTH, _ZENITH, _WRITE + 3), names, strict=True):
+        canvas.drawString(left + x, base, name)
 
-    def __init__(self, page: list[int]) -> None:
+
+class _Boundary(Flowable):
+    """Notes the page on which the rows begin or end, so that only those between carry headings at the top."""
+
+    def __init__(self, pages: list[int], which: int, unit: str | None = None) -> None:
         super().__init__()
-        self.page = page
+        self.pages, self.which, self.unit, self.height = pages, which, unit, 0 if unit is None else 14
 
     def draw(self) -> None:
-        self.page[0] = self.canv.getPageNumber()
+        self.pages[self.which] = self.canv.getPageNumber()
+        if self.unit is not None:
+            _headings(self.canv, 0, 5, self.unit)

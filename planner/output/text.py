@@ -3,12 +3,23 @@
 from __future__ import annotations
 
 import datetime as dt
+import itertools
+import math
+from collections.abc import Callable
 from typing import Any
 
+from catalogs.almanac import find_events
+from catalogs.bodies import MOON, SUN
 from notation.angles import format_dms, format_hemisphere, format_reading
+from notation.greek import printed
 from notation.tables import Table, printable
 from planner.programme import Programme
+from planner.request import STRAIGHT_DEG
+from spherics.units import DAY_S
 
+ORIENTING = (
+    "First centre one of these stars, set the horizontal circle to its azimuth at that minute, and check on another."
+)
 _PREDICTED = {
     "latitude_sigma_arcsec": 'latitude ±{:.3f}"', "longitude_sigma_arcsec": 'longitude ±{:.3f}"',
     "clock_sigma_s": "clock ±{:.3f} s", "azimuth_sigma_arcsec": 'azimuth ±{:.2f}"',
@@ -26,6 +37,23 @@ def place(programme: Programme) -> str:
     request = programme.night.request
     position = f"{format_hemisphere(request.lat_deg, 'NS', 1)}  {format_hemisphere(request.lon_deg, 'EW', 1)}"
     return f"{position}  {request.height_m:g} m   Clock: {request.clock.name}"
+
+
+def light(programme: Programme) -> str:
+    """Dusk, dawn and the Moon, in the 24 hours that the programme begins in."""
+    night, parts = programme.night, []
+    middle_s = programme.events[len(programme.events) // 2].tt_s
+    for body, names in (
+        (SUN, {"set": "Sunset", "nautical-dusk": "dusk", "nautical-dawn": "dawn", "rise": "sunrise"}),
+        (MOON, {"rise": "rises", "set": "sets"}),
+    ):
+        events = find_events(night.sky, body, night.station, night.opens_s, night.opens_s + DAY_S)
+        times = zip(events.name.tolist(), night.keeper.written(events.tt_s + 30, 0), strict=True)
+        up = night.place(body, middle_s).zenith[0] < math.pi / 2
+        always = f"{'Sun ' * (body == SUN)}{'up' if up else 'down'} throughout"
+        parts.append(", ".join(f"{names[name]} {time[:5]}" for name, (_, time) in times if name in names) or always)
+    lit = (1 + math.cos(night.sky.tracks(MOON, middle_s).phase(middle_s, night.station).angle[0])) / 2
+    return f"{parts[0].capitalize()}.   Moon {lit:.0%} lit, {parts[1]}."
 
 
 def prediction(programme: Programme) -> str:
@@ -66,13 +94,33 @@ def whole_seconds(clock: str) -> str:
     return f"{rounded if rounded.day == moment.day else moment:%H:%M:%S}{clock[12:]}"
 
 
-def remark(row: dict[str, Any]) -> str:
+def remark(row: dict[str, Any], name: Callable[[str], str] = printed) -> str:
     parts = [
         row.get("remark"),
         "limb" in row and f"{row['limb']} limb",
-        "spare_for" in row and f"SPARE for {row['spare_for']}",
+        "spare_for" in row and f"SPARE for {name(row['spare_for'])}",
     ]
     return ", ".join(part for part in parts if part)
+
+
+def eyepiece(programme: Programme) -> list[str]:
+    highest = min(row.get("zenith_deg", 90) for row in programme.rows)
+    text = f"A diagonal eyepiece is needed: this programme comes within {highest:.0f}° of the zenith."
+    return [f"{text} Without one, plan with --eyepiece straight."] * (highest < STRAIGHT_DEG)
+
+
+def orientation_table(programme: Programme, name: Callable[[str], str] = printed) -> list[Table]:
+    """Its title says what to do."""
+    rows, unit = programme.orientation, programme.night.limits.angles
+    stars = dict.fromkeys(f"{name(row['target'])} ({row['magnitude']:.1f})" for row in rows)
+    cells = [
+        [
+            whole_seconds(clock)[:5],
+            *(setting(row[key], unit, False) for row in own for key in ("azimuth_deg", "zenith_setting_deg")),
+        ]
+        for clock, own in itertools.groupby(rows, lambda row: row["clock"])
+    ]
+    return [Table(ORIENTING, ["Clock", *(text for star in stars for text in (star, "Zenith"))], cells)] * bool(rows)
 
 
 def to_text(programme: Programme) -> str:
@@ -83,15 +131,16 @@ def to_text(programme: Programme) -> str:
             str(row["set"]), row["target"], f"{row['magnitude']:.1f}" if "magnitude" in row else "",
             row["date"] if not i or row["date"] != rows[i - 1]["date"] else "", whole_seconds(row["clock"]),
             whole_seconds(row["sidereal"]), row["face"], setting(row.get("azimuth_deg"), unit),
-            setting(row.get("zenith_setting_deg"), unit), remark(row),
+            setting(row.get("zenith_setting_deg"), unit), remark(row, str),
         ]
         for i, row in enumerate(rows)
     ]  # fmt: skip
     parts = [
-        f"{title(programme)}\n{place(programme)}",
+        f"{title(programme)}\n{place(programme)}\n{light(programme)}",
+        *orientation_table(programme, str),
         Table("", headings, cells),
         *programme.tables,
-        prediction(programme),
+        " ".join([prediction(programme), *eyepiece(programme)]),
     ]
     return "\n\n".join(map(str, parts))
 
@@ -110,10 +159,11 @@ def observing(programme: Programme) -> dict[str, Any]:
         rows.append({
             "cells": blank, "utc": row["utc"], "clock": whole_seconds(row["clock"]), "magnitude": row.get("magnitude"),
             "azimuth": setting(azimuth, unit), "zenith": setting(zenith, unit), "circles": circles,
-            "remark": remark(row), "spare": "spare_for" in row,
+            "remark": remark(row), "spare": "spare_for" in row, "name": printed(row["target"]),
         })  # fmt: skip
     return {
         "title": title(programme), "place": place(programme), "prediction": prediction(programme),
         "instructions": programme.instructions, "warnings": programme.warnings, "angles": unit,
         "header": [[key, str(value)] for key, value in header], "columns": columns, "rows": rows,
+        "orientation": programme.orientation, "notes": [light(programme), *eyepiece(programme)],
     }  # fmt: skip

@@ -82,5 +82,5 @@ def assemble(books: list[Book]) -> Problem:
         start=start,
         required=required,
         optional=list(dict.fromkeys(optional)),
-        warnings=[warning for book in books for warning in book.written.draft.warnings],
+        warnings=[warning for book in books for warning in (*book.misfiled, *book.written.draft.warnings)],
     )

@@ -113,7 +113,13 @@ class Sight:
             np.where(obs.celestial, zenith, mark_zenith).clip(1e-6, np.pi - 1e-6),
             semidiameter * obs.celestial,
         )
-        seen = self.air.apparent(self.centre.zenith - obs.limb_up * self.centre.semidiameter)
+        # A limb is the edge of the lit part. With none written, the thread halves that part.
+        lit, halved = tracks.phase(tt_s, self.station), ~obs.centred / 2
+        self.right, self.up = (
+            np.where(limb > 0, plus, np.where(limb < 0, -minus, (plus - minus) * halved))
+            for limb, plus, minus in ((obs.limb_right, lit.right, lit.left), (obs.limb_up, lit.up, lit.down))
+        )
+        seen = self.air.apparent(self.centre.zenith - self.up * self.centre.semidiameter)
         self.tan_z = np.tan(np.minimum(seen, np.radians(85)))
         self.zenith = np.where(obs.celestial, seen - self.constant("refraction") * self.tan_z, self.centre.zenith)
         self.sight = instrument.sight_offset(
@@ -174,7 +180,7 @@ class Sight:
         per_collimator = -obs.face * csc_z * self.problem.known_marks[obs.mark]
         computed = (
             azimuth
-            + obs.limb_right * instrument.limb_azimuth(zenith, semidiameter)
+            + instrument.limb_azimuth(zenith, self.right * semidiameter)
             - instrument.azimuth_correction(self.zenith, obs.tilt, self.sight)
             - self.value("zero")
             - self.value("circle")
@@ -198,7 +204,7 @@ class Sight:
     def vertical(self) -> Equations:
         obs = self.obs
         # With a side limb on the vertical thread, the horizontal thread meets the Sun a semidiameter off the axis.
-        sight = self.sight - obs.limb_right * self.centre.semidiameter
+        sight = self.sight - self.right * self.centre.semidiameter
         computed = (
             instrument.circle_zenith(self.zenith, obs.tilt, sight)
             + obs.face * obs.sense * self.constant("index-error")

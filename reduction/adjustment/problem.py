@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from catalogs.sky import Sky, Station, Tracks
-from catalogs.stars import SUN
 from notation.errors import Fault
 from reduction.books.book import Book
 from reduction.books.position import Position
@@ -120,10 +119,10 @@ class Problem:
         return problem
 
     def tracks(self, tt_s: Array | None = None) -> Tracks:
-        """Every row's path near these instants. A mark's row is given the Sun's, and ignores it."""
+        """Every row's path near these instants."""
         tt_s = self.obs.tt_s if tt_s is None else tt_s
         if self._tracks is None or not self._tracks.covers(tt_s):
-            self._tracks = self.sky.tracks(np.maximum(self.obs.target, SUN), tt_s)
+            self._tracks = self.sky.tracks(self.obs.body, tt_s)
         return self._tracks
 
     def fault(self, row: int | np.integer[Any], message: str, column: str | None = None) -> Fault:

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from catalogs.bodies import SUN
 from catalogs.sky import Sky
-from catalogs.stars import SUN
 from catalogs.timekeeping import Timekeeper
 from notation.dates import TimeOfDay
-from notation.errors import StarpairError, choose
+from notation.errors import Fault, StarpairError, choose
 from reduction.books import checks, effects
+from reduction.books.filing import misfiled
 from reduction.books.grouping import group_sets, with_neighbours
 from reduction.books.header import SOLVE
 from reduction.books.instants import Instants, row_instants
@@ -39,6 +40,7 @@ class Book:
     set_nights: Array  # the start of each set's date
     mark_names: list[str]
     epoch_s: float  # when the header's clock correction holds
+    misfiled: list[Fault]
 
     def azimuths(self, key: str) -> dict[str, float]:
         """The header's `known-azimuth` or `mark-azimuth` of each mark, by its name in lower case."""
@@ -156,4 +158,5 @@ def _checked(
         set_nights=set_nights,
         mark_names=names,
         epoch_s=epoch_s,
+        misfiled=misfiled(book, keeper.sky.orientation.utc(tt_s) + 0 * instants.tt_s),
     )

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 
 from catalogs import names
-from catalogs.stars import SUN, Catalogue
+from catalogs.bodies import BODIES
+from catalogs.stars import Catalogue
 from notation.errors import StarpairError, listed, quoted
 from reduction.books.pointings import Pointing
 from reduction.books.position import Position, deflection_arcsec
@@ -44,8 +45,8 @@ def find_targets(book: Written, catalogue: Catalogue) -> list[int]:
         target = found.get(row.target, MARK)
         if isinstance(target, str):
             book.draft.fault(target, row.line, "target")
-        elif target != SUN and any(row.limb):
-            book.draft.fault("Only the Sun has a limb. Leave it empty.", row.line, "limb")
+        elif target not in BODIES and any(row.limb):
+            book.draft.fault("Only the Sun, the Moon and the planets have limbs. Leave it empty.", row.line, "limb")
         targets.append(MARK if isinstance(target, str) else target)
     return targets
 

@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from catalogs.stars import SUN
+from catalogs.bodies import SUN
 from reduction.books.header import WEATHER
 from reduction.books.written import Written
 from reduction.declaration import Method
@@ -17,7 +17,7 @@ from spherics.presets import PRESETS, Budget
 from spherics.refraction import Air
 from spherics.units import ARCSEC, DAY_S, DEGREE, Array
 
-MARK = -2  # stands where a star's index would
+MARK = -99  # stands where a star's index would
 SIGMAS = ("sigma-pointing", "sigma-time", "sigma-circle", "sigma-tilt")
 CONSTANTS = ("collimation", "flexure", "index-error", "refraction", "pillar-rotation", "instrument-azimuth")
 
@@ -37,7 +37,7 @@ class Rows:
     """One element for each row: what was pointed at, when, and among which others."""
 
     line: Array
-    target: Array  # a catalogue index, SUN or MARK
+    target: Array  # a catalogue index, a body's, or MARK
     mark: Array  # -1 for none
     set: Array
     tt_s: Array
@@ -55,6 +55,11 @@ class Rows:
     @property
     def celestial(self) -> Array:
         return self.target != MARK
+
+    @property
+    def body(self) -> Array:
+        """The target whose track a row is given. A mark's is the Sun's, which it ignores."""
+        return np.where(self.celestial, self.target, SUN)
 
 
 @dataclass(kw_only=True)

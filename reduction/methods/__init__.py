@@ -25,3 +25,4 @@ METHODS = {
         equal_altitudes,
     )
 }  # fmt: skip
+SYNONYMS = {"elongation": "digressions", "elongations": "digressions", "horrebow-talcott": "talcott"}

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-import io
 from pathlib import PurePath
 from typing import Any
 
 import numpy as np
-from reportlab.platypus import Image, KeepTogether
+from reportlab.platypus import KeepTogether, PageBreak
 
 from notation import paper
 from notation.angles import format_dms
+from notation.greek import printed
+from notation.pictures import OnPaper, Picture
 from notation.tables import Table
 from reduction.adjustment.solution import Solution
 from reduction.books.written import Written
 from reduction.reports import plots
 from reduction.reports import text as display
+from reduction.reports.certificate import certificate
 from reduction.results.corrections import row_corrections
 from spherics.units import ARCSEC
 
@@ -31,9 +33,13 @@ _CORRECTIONS = {
 }
 
 
-def _picture(result: display.Result, name: str, title: str, size: tuple[float, float]) -> Any:
-    image = Image(io.BytesIO(plots.plot(result, name, "png", dpi=200)), *size, hAlign="LEFT")
-    return KeepTogether([paper.heading(title), image])
+def _picture(picture: Picture, title: str) -> Any:
+    return KeepTogether([paper.heading(title), OnPaper(picture)])
+
+
+def _stamp(canvas: Any, top: float) -> None:
+    canvas.setFont(paper.BOLD, 14)
+    canvas.drawString(paper.MARGIN, top - 12, "SIMULATED: these readings were computed, not observed")
 
 
 def _model(solution: Solution, result: display.Result) -> Table:
@@ -95,7 +101,7 @@ def _corrections(solution: Solution, result: display.Result) -> Table:
     cells = [
         [
             str(row["line"]),
-            row["target"],
+            printed(row["target"]),
             (row["utc"] or "").replace("T", " ").rstrip("Z"),
             format_dms(row["azimuth_deg"], 1, circle=True),
             format_dms(row["zenith_deg"], 0),
@@ -122,16 +128,17 @@ def _inputs(book: Written) -> list[Table]:
     ]
 
 
-def report_pdf(solution: Solution, result: display.Result, size: str) -> bytes:
+def _story(solution: Solution, result: display.Result, size: str) -> list[Any]:
     width = paper.text_width(size)
-    story: list[Any] = [paper.paragraph(f"Reduction report. {display.title(result)}", 15, bold=True)]
+    story: list[Any] = [certificate(result, size), PageBreak()]
+    story.append(paper.paragraph(f"Statistics, with standard errors. {display.title(result)}", 13, bold=True))
     for k, table in enumerate(display.tables(result)):
         story += paper.table_blocks(table, width, 9 if k else 10.5)
     if result["warnings"]:
         story += [paper.heading("Warnings"), *(paper.paragraph(text, 9) for text in result["warnings"][:200])]
     if "position_lines" in result:
-        story.append(_picture(result, "position-lines", "Position lines", (330, 330)))
-    story.append(_picture(result, "residuals", "Residual plot", (500, 500 * 3.2 / 7.2)))
+        story.append(_picture(plots.position_lines(result), "Position lines"))
+    story.append(_picture(plots.residuals(result), "Residual plot"))
     versions = Table(
         "Versions", [], [[name.replace("_", " ").capitalize(), text] for name, text in result["versions"].items()]
     )
@@ -145,6 +152,10 @@ def report_pdf(solution: Solution, result: display.Result, size: str) -> bytes:
     story.append(paper.paragraph(key, 8.5, spaceBefore=6))
     for table in (*(table for book in solution.problem.written for table in _inputs(book)), versions):
         story += paper.table_blocks(table, width, 8.5)
-    lines = "Observed by ____________________     Checked by ____________________     Date ____________"
-    story.append(paper.paragraph(lines, 9, spaceBefore=30))
-    return paper.document(story, display.title(result), size)
+    return story
+
+
+def report_pdf(solution: Solution, result: display.Result, size: str) -> bytes:
+    head = (24, _stamp) if "simulated" in result else (0, None)
+    with paper.DRAWING:
+        return paper.document(_story(solution, result, size), display.title(result), size, *head)

@@ -2,111 +2,71 @@
 
 from __future__ import annotations
 
-import io
-
-import matplotlib
 import numpy as np
-from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
-from matplotlib.patches import Ellipse
-from matplotlib.ticker import MaxNLocator
 
 from notation import paper
 from notation.errors import StarpairError
+from notation.pictures import Axes, Picture, picture_file, round_ticks
 from reduction.reports.text import Result
 
-_MOST_LINES, _MOST_LABELS = 300, 30
+_MOST_LINES, _MOST_LABELS, _MOST_DOTS = 300, 30, 3000
 
 
-def _residuals(result: Result) -> Figure:
-    figure = Figure((7.2, 3.2), layout="constrained")
-    axes, rows = figure.subplots(), result["residuals"]
+def residuals(result: Result) -> Picture:
+    picture, rows = Picture(510, 230), result["residuals"]
     several = "book" in rows[0]
     x = np.arange(1, len(rows) + 1) if several else np.array([row["line"] for row in rows])
     y, rejected = np.array([row["arcsec"] for row in rows]), np.array([row["rejected"] for row in rows])
     reach = max(1.3 * np.abs(y[~rejected]).max(initial=0), 0.1)
-    axes.axhline(0, color="black", linewidth=0.6)
-    if len(rows) < 300:
-        axes.vlines(x[~rejected], 0, y[~rejected], color="0.6", linewidth=0.8)
-    axes.plot(
-        x[~rejected],
-        y[~rejected],
-        "o",
-        color="black",
-        markersize=4 if len(rows) < 300 else 1,
-        rasterized=len(rows) > 2000,
-    )
+    axes = Axes(picture, (50, 46, 450, 176), (x.min() - 1, x.max() + 1), (-reach, reach))
+    ticks, xlabel = round_ticks(*axes.xlim), "Row" if several else "Line of the field book"
+    axes.frame(ticks[ticks % 1 == 0], "{:.0f}".format, xlabel, f'Residual of {rows[0]["reading"]} (")')
+    kept = np.flatnonzero(~rejected)
+    kept = np.union1d(kept[:: len(kept) // _MOST_DOTS + 1], kept[np.argsort(-np.abs(y[kept]))[:200]])
+    axes.lines([(axes.xlim, [0, 0])])
+    axes.lines([([x[i], x[i]], [0, y[i]]) for i in kept[: 300 * (len(rows) < 300)]], grey=0.6)
+    picture.dots(axes.at(x[kept], y[kept]), True, 2 if len(rows) < 300 else 0.7)
     if rejected.any():
-        axes.plot(
-            x[rejected],
-            y[rejected].clip(-0.94 * reach, 0.94 * reach),
-            "x",
-            color="black",
-            markersize=9,
-            label="left out (at the edge if beyond it)",
-        )
-        figure.legend(loc="outside lower right", frameon=False)
-    axes.set(
-        xlabel="Row" if several else "Line of the field book",
-        ylabel=f'Residual of {rows[0]["reading"]} (")',
-        ylim=(-reach, reach),
-    )
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    return figure
+        picture.dots(axes.at(x[rejected], y[rejected].clip(-0.94 * reach, 0.94 * reach)), False, 4)
+        picture.key(("left out (at the edge if beyond it)", False))
+    return picture
 
 
-def _position_lines(result: Result) -> Figure:
-    lines = result.get("position_lines", [])[:_MOST_LINES]
+def position_lines(result: Result) -> Picture:
+    lines, ellipse = result.get("position_lines", [])[:_MOST_LINES], result.get("error_ellipse")
     if not lines:
         raise StarpairError("This reduction has no position lines: it does not solve for the station's position.")
-    figure = Figure((5.4, 5.4), layout="constrained")
-    axes, ellipse = figure.subplots(), result.get("error_ellipse")
     azimuth, offset = (
         np.radians([line["azimuth_deg"] for line in lines]),
         np.array([line["offset_arcsec"] for line in lines]),
     )
-    reach = max(1.6 * np.abs(offset).max(), 3 * ellipse["major_arcsec"] if ellipse else 0, 0.1)
-    normal, along = np.array([np.sin(azimuth), np.cos(azimuth)]).T, np.array([np.cos(azimuth), -np.sin(azimuth)]).T
-    foot = normal * offset[:, None]
-    axes.add_collection(
-        LineCollection(
-            list(np.stack([foot - 2 * reach * along, foot + 2 * reach * along], 1)), colors="0.45", linewidths=0.8
-        )
+    reach, picture = (
+        max(1.6 * np.abs(offset).max(), 3 * ellipse["major_arcsec"] if ellipse else 0, 0.1),
+        Picture(350, 346),
     )
+    axes = Axes(picture, (50, 48, 290, 290), (-reach, reach), (-reach, reach))
+    axes.frame(round_ticks(-reach, reach), lambda x: f"{round(x, 9) + 0:g}", 'East (")', 'North (")')
+    foot, along = (
+        np.array([np.sin(azimuth), np.cos(azimuth)]).T * offset[:, None],
+        np.array([np.cos(azimuth), -np.sin(azimuth)]).T,
+    )
+    ends = foot[:, :, None] + along[:, :, None] * [-2 * reach, 2 * reach]
+    axes.lines([(x, y) for x, y in ends], grey=0.45)
     for k, line in enumerate(lines if len(lines) <= _MOST_LABELS else []):
         half = np.sqrt(max((0.88 * reach) ** 2 - offset[k] ** 2, 0)) * (-1) ** k * (1 - 0.14 * (k // 2 % 3))
-        east, north = foot[k] + half * along[k]
-        axes.text(
-            east,
-            north,
-            line["set"][:8],
-            ha="center",
-            va="center",
-            bbox={"facecolor": "white", "edgecolor": "none", "pad": 1},
-        )
+        picture.label(axes.at(*foot[k] + half * along[k]) - [0, 8], line["set"][:8])
+    picture.dots(axes.at([0], [0]))
+    outline = []
     if ellipse:
-        size = 2 * ellipse["minor_arcsec"], 2 * ellipse["major_arcsec"]
-        axes.add_patch(
-            Ellipse(
-                (0, 0),
-                *size,
-                angle=-ellipse["azimuth_deg"],
-                fill=False,
-                linewidth=2,
-                zorder=3,
-                label="standard error ellipse",
-            )
-        )
-    axes.plot(0, 0, "+", color="black", markersize=10, label="result")
-    axes.set(xlim=(-reach, reach), ylim=(-reach, reach), xlabel='East (")', ylabel='North (")', aspect="equal")
-    figure.legend(loc="outside lower center", ncols=2, frameon=False)
-    return figure
+        turn = np.linspace(0, 2 * np.pi, 61)
+        curve = ellipse["minor_arcsec"] * np.cos(turn) + 1j * ellipse["major_arcsec"] * np.sin(turn)
+        curve *= np.exp(-1j * np.radians(ellipse["azimuth_deg"]))
+        outline = [("standard error ellipse", axes.lines([(curve.real, curve.imag)], width=2))]
+    picture.key(("result", True), *outline)
+    return picture
 
 
-def plot(result: Result, name: str, form: str, dpi: int = 110) -> bytes:
+def plot(result: Result, name: str, form: str) -> bytes:
     """`residuals` or `position-lines`, as `png` or `svg`."""
-    out = io.BytesIO()
-    with paper.DRAWING, matplotlib.rc_context(paper.GRAPH_STYLE):
-        figure = _residuals(result) if name == "residuals" else _position_lines(result)
-        figure.savefig(out, format=form, dpi=dpi, metadata={"Date": None} if form == "svg" else None)
-    return out.getvalue()
+    with paper.DRAWING:
+        return picture_file(residuals(result) if name == "residuals" else position_lines(result), form)

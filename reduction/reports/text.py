@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from notation.angles import format_dms, format_hemisphere
+from notation.angles import DEGREES_IN, format_dms, format_hemisphere
+from notation.greek import printed
 from notation.tables import Table, printable
 
 Result = Mapping[str, Any]
@@ -22,9 +23,23 @@ def plus_minus(sigma: float | None, unit: str = '"', places: int = 2) -> str:
     return "(error unknown)" if sigma is None else f"± {sigma:.{places}f}{unit}"
 
 
+def own_unit(value: Result, factor: float = 1.0) -> str:
+    """An angle in gon or mil, if the book was, with its error times `factor`."""
+    for unit, places in (("gon", 5), ("mil", 3)):
+        if unit in value:
+            per_arcsec = (value[unit] / value["deg"] if value["deg"] else 1 / DEGREES_IN[unit]) / 3600
+            sigma = value["sigma_arcsec"]
+            return (
+                f"{value[unit]:.{places}f}"
+                + f" ± {factor * (sigma or 0) * per_arcsec:.{places}f}" * (sigma is not None)
+                + f" {unit}"
+            )
+    return ""
+
+
 def _angle(value: Result, letters: str = "", circle: bool = True) -> str:
     text = format_hemisphere(value["deg"], letters) if letters else format_dms(value["deg"], circle=circle)
-    return f"{text}  {plus_minus(value['sigma_arcsec'])}"
+    return f"{text}  {plus_minus(value['sigma_arcsec'])}" + (f"  = {own}" if (own := own_unit(value)) else "")
 
 
 def _small(value: Result) -> str:
@@ -32,7 +47,9 @@ def _small(value: Result) -> str:
 
 
 def title(result: Result) -> str:
-    return printable(": ".join(filter(None, [result.get("station"), result["method"]])))
+    return printable(
+        "SIMULATED. " * ("simulated" in result) + ": ".join(filter(None, [result.get("station"), result["method"]]))
+    )
 
 
 def _found(result: Result) -> Iterator[list[str]]:
@@ -94,6 +111,8 @@ def unchecked_table(result: Result, most: int | None = None) -> list[Table]:
 
 def _mark(mark: Result) -> Iterator[list[str]]:
     yield [f"Astronomic azimuth of {mark['name']}", _angle(mark["azimuth"])]
+    if "azimuth_from_south" in mark:
+        yield ["  from south", _angle(mark["azimuth_from_south"])]
     if "geodetic_azimuth" in mark:
         yield [
             "  geodetic azimuth",
@@ -145,7 +164,7 @@ def tables(result: Result, most_unchecked: int | None = None) -> list[Table]:
     return found
 
 
-def residual_table(result: Result, most: int = _MOST_RESIDUALS) -> Table:
+def residual_table(result: Result, most: int = _MOST_RESIDUALS, name: Callable[[str], str] = printed) -> Table:
     """Past `most` rows, only those left out and those that fit worst."""
     rows, title = result["residuals"], "Residuals (adjusted less observed)"
     if len(rows) > most:
@@ -155,7 +174,7 @@ def residual_table(result: Result, most: int = _MOST_RESIDUALS) -> Table:
     several = bool(rows) and "book" in rows[0]
     cells = [[row["book"]] if several else [] for row in rows]
     for cell, row in zip(cells, rows, strict=True):
-        cell += [str(row["line"]), row["set"], row["target"], row["reading"], f'{row["arcsec"]:+.2f}"']
+        cell += [str(row["line"]), row["set"], name(row["target"]), row["reading"], f'{row["arcsec"]:+.2f}"']
         cell += [f'{row[second]:+.2f}"' if second in row else ""] if second else []
         cell += ["", "", "left out"] if row["rejected"] else [f"{row['redundancy']:.2f}", f"{row['w']:.1f}", ""]
     extra = [second.partition("_")[0].capitalize()] if second else []
@@ -166,4 +185,4 @@ def residual_table(result: Result, most: int = _MOST_RESIDUALS) -> Table:
 
 def to_text(result: Result) -> str:
     first, *others = tables(result, 3)
-    return "\n\n".join(map(str, [Table(title(result), [], first.rows), *others, residual_table(result)]))
+    return "\n\n".join(map(str, [Table(title(result), [], first.rows), *others, residual_table(result, name=str)]))

@@ -23,11 +23,11 @@ def row_corrections(solution: Solution) -> list[dict[str, object]]:
         "clock_correction_s": star * (obs.correction_s + (tt_s - obs.tt_s) / obs.second_s),
         "azimuth_deg": azimuth_deg(azimuth),
         "zenith_deg": zenith / DEGREE,
-        "refraction_arcsec": star * (zenith - obs.limb_up * semidiameter - sight.zenith) / ARCSEC,
+        "refraction_arcsec": star * (zenith - sight.up * semidiameter - sight.zenith) / ARCSEC,
         "tilt_to_hz_arcsec": tilt * horizontal,
         "sight_to_hz_arcsec": (azimuth_correction(sight.zenith, obs.tilt, sight.sight) - tilt) * horizontal,
-        "limb_to_hz_arcsec": -obs.limb_right * limb_azimuth(zenith, semidiameter) * horizontal,
-        "limb_to_zenith_arcsec": star * obs.limb_up * semidiameter / ARCSEC,
+        "limb_to_hz_arcsec": -limb_azimuth(zenith, sight.right * semidiameter) * horizontal,
+        "limb_to_zenith_arcsec": star * sight.up * semidiameter / ARCSEC,
         "star_sigma_arcsec": star * obs.sigma_star / ARCSEC,
     }
     rounded = [(values.round(8 if name.endswith("_deg") else 4) + 0.0).tolist() for name, values in columns.items()]

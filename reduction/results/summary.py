@@ -7,10 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from catalogs.sky import EPHEMERIS_VERSION
+from catalogs.bodies import EPHEMERIS_VERSION
 from catalogs.timekeeping import iso_utc
+from notation.angles import DEGREES_IN
 from reduction.adjustment.model import HZ, KINDS, ZENITH, instants_of, station_of
 from reduction.adjustment.solution import Solution
+from reduction.books.header import angle_unit
+from reduction.books.written import Written
 from reduction.results import geodesy, marks
 from reduction.results.figures import angle, small_angle
 from reduction.results.position_lines import error_ellipse, position_lines
@@ -30,8 +33,13 @@ def summarise(screened: Screened) -> dict[str, Any]:
     problem, values = solution.problem, solution.values
     station, obs = station_of(problem, values), problem.obs
     result: dict[str, Any] = {"format": FORMAT, "method": problem.method.name}
-    if name := problem.written[0].header.get("station"):
-        result["station"] = name
+    for key in ("station", "observer", "instrument"):
+        if names := dict.fromkeys(book.header[key] for book in problem.written if key in book.header):
+            result[key] = next(iter(names)) if key == "station" else "; ".join(names)
+    if obs.celestial.any():
+        result["dates"] = sorted({problem.night_dates[night] for night in np.unique(obs.night[obs.celestial])})
+    if any(note.startswith("SIMULATED") for book in problem.written for note in book.header.get("note", ())):
+        result["simulated"] = True
     if "latitude" in problem.required:
         result["latitude"] = angle(station.lat / DEGREE, solution.sigma({("latitude", None): 1}))
     if solution.solved("longitude"):
@@ -67,6 +75,7 @@ def summarise(screened: Screened) -> dict[str, Any]:
     geodesy.report(solution, result)
     if problem.method.report:
         problem.method.report(solution, result)
+    _own_units(problem.written[0], result)
     if ellipse := error_ellipse(solution):
         result["error_ellipse"] = ellipse
     if lines := position_lines(solution):
@@ -81,6 +90,21 @@ def summarise(screened: Screened) -> dict[str, Any]:
     }
     result["warnings"] = list(dict.fromkeys(result.pop("warnings")))
     return result
+
+
+def _own_units(book: Written, result: dict[str, Any]) -> None:
+    """Directions in the book's own unit too, and from south if it counts from there."""
+    marks, unit = result.get("marks", []), book.draft.units.get("hz") or book.header.get("angles")
+    unit = unit and angle_unit(unit)
+    if book.header.get("azimuth-from") == "south":
+        for mark in marks:
+            mark["azimuth_from_south"] = mark["azimuth"] | {"deg": (mark["azimuth"]["deg"] + 180) % 360}
+    if unit in DEGREES_IN and unit != "deg":
+        result["angles"] = unit
+        for owner in (result, *marks):
+            for value in (*owner.values(), *owner.get("north_readings", ())):
+                if isinstance(value, dict) and "deg" in value:
+                    value[unit.partition("-")[0]] = value["deg"] / DEGREES_IN[unit]
 
 
 def _written_s(solution: Solution) -> Array:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from catalogs.bodies import MOON
 from notation.dates import date_of
 from notation.errors import listed
 from reduction.adjustment.engine import Solution, unit_of
@@ -22,7 +23,7 @@ _WEATHER = ("pressure", "temperature")
 
 def report(solution: Solution, result: dict[str, Any]) -> None:
     warnings = result["warnings"]
-    for check in (_fit, _stars, _assumed_zero, _cancelled, _clock, _orientation):
+    for check in (_fit, _stars, _dark_limbs, _assumed_zero, _cancelled, _clock, _orientation):
         warnings += check(solution)
     if skipped := result["skipped"]:
         warnings.append(f"Skipped {skipped} row{'s' * (skipped > 1)} with no reading.")
@@ -80,6 +81,25 @@ def _stars(solution: Solution) -> Iterator[str]:
     ]
     if doubts:
         yield f"Doubtful stars were used: {listed(doubts, 12)}."
+
+
+def _dark_limbs(solution: Solution) -> Iterator[str]:
+    problem, obs = solution.problem, solution.problem.obs
+    tt_s = instants_of(obs, solution.values)
+    lit = problem.tracks(tt_s).phase(tt_s, problem.station)
+    reach = np.select([obs.limb_right > 0, obs.limb_right < 0], [lit.right, lit.left], 1)
+    reach *= np.select([obs.limb_up > 0, obs.limb_up < 0], [lit.up, lit.down], 1)
+    dark = (1 - reach) * problem.tracks(tt_s).semidiameter(tt_s) > ARCSEC
+    if dark.any():
+        yield (
+            f"The limb in line {listed(obs.line[dark].tolist())} was dark, so the edge of the lit part was taken "
+            "instead, which is ill defined. Check the limb, and use the bright one."
+        )
+    if (bare := (obs.target == MOON) & (obs.limb_right == 0) & ~obs.centred & ~np.isnan(obs.hz)).any():
+        yield (
+            f"The Moon has no side limb in line {listed(obs.line[bare].tolist())}, so the middle of its "
+            "lit part was taken. Write the limb."
+        )
 
 
 def _assumed_zero(solution: Solution) -> Iterator[str]:

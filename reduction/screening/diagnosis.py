@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catalogs.stars import SUN
 from notation.angles import format_dms
 from reduction.adjustment.model import HZ, KINDS, ZENITH, Equations, evaluate, instants_of, station_of
 from reduction.adjustment.problem import Observations
@@ -70,7 +69,7 @@ def _slips(solution: Solution, row: int) -> Iterator[Slip]:
     yield "the face is wrong", {"face": -obs.face[row], "hz": turned}
     if obs.zenith[row] > 0:
         yield "this is an altitude and not a zenith distance, or the reverse", {"zenith": np.pi / 2 - obs.zenith[row]}
-    if obs.target[row] == SUN:
+    if obs.celestial[row] and obs.target[row] < 0:
         for name, (right, up) in _LIMBS.items():
             yield f"the limb is wrong: it was {name}", {"limb_right": right, "limb_up": up, "limb_toward": 0}
     for name in ("tilt", "offset"):
@@ -106,7 +105,7 @@ def _where_the_telescope_was(solution: Solution, row: int, suspects: Array, tria
     """Whether each trial's target is above the horizon and, in an almucantar pair, as high as its partner."""
     problem, obs, station = solution.problem, solution.problem.obs, station_of(solution.problem, solution.values)
     trial_s, tt_s = instants_of(trial, solution.values), instants_of(obs, solution.values)
-    zenith = problem.sky.tracks(np.maximum(trial.target, SUN), trial_s).place(trial_s, station).zenith
+    zenith = problem.sky.tracks(trial.body, trial_s).place(trial_s, station).zenith
     partners = suspects[(suspects != row) & obs.celestial[suspects]]
     near = zenith < 91 * DEGREE
     if problem.method.name == "almucantar-pairs" and len(partners):
@@ -134,7 +133,7 @@ def _other_star(solution: Solution, row: int, suspects: Array) -> tuple[float, s
 def _misfit(solution: Solution, row: int, suspects: Array, trial: Observations) -> Array:
     """Each trial row's squared misclosure in standard errors, against the other rows of its set."""
     problem, everything = solution.problem, solution.everything
-    tracks = problem.sky.tracks(np.maximum(trial.target, SUN), instants_of(trial, solution.values))
+    tracks = problem.sky.tracks(trial.body, instants_of(trial, solution.values))
     tried = evaluate(problem, solution.values, trial, tracks)
     trusted = solution.active.copy()
     trusted[suspects] = True

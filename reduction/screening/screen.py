@@ -31,6 +31,13 @@ class Screened(NamedTuple):
 
 def screen(blank: Problem, keep_all: bool) -> Screened:
     try:
+        return _screen(blank, keep_all)
+    except StarpairError as error:  # misfiled rows are the likeliest cause of any refusal
+        raise type(error)(*(fault for book in blank.books for fault in book.misfiled), *error.faults) from None
+
+
+def _screen(blank: Problem, keep_all: bool) -> Screened:
+    try:
         solution, suspects = _as_written(blank, keep_all)
         if not blunders.passes_global_test(solution) and (reweighted := timing.rougher(blank, solution)):
             blank, (solution, suspects) = reweighted, _as_written(reweighted, keep_all)

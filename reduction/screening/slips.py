@@ -111,7 +111,7 @@ def _dates(problem: Problem) -> Iterator[Slip]:
 
 def _limbs(problem: Problem) -> Iterator[Slip]:
     obs, method = problem.obs, problem.method
-    disc = problem.sky.has_disc(obs.target)
+    disc = obs.celestial & (obs.target < 0)
     if not disc.any():
         return
     mend = "Write each limb in the 'limb' column as it lies on the sky, not as an inverting telescope shows it."

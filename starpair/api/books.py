@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from notation.angles import parse_latitude, parse_longitude
-from notation.errors import StarpairError
+from notation.errors import StarpairError, choose, quoted
 from starpair import shadowing
 from starpair.api import files, inputs
 from starpair.api.inputs import PathLike
@@ -31,13 +31,20 @@ class FieldBook:
     def __str__(self) -> str:
         return self.text
 
+    def workbook(self) -> bytes:
+        """As .xlsx with text cells, in which a spreadsheet keeps the fractions of a second."""
+        from notation.csv_text import text_workbook
+
+        return text_workbook(self.text)
+
     def write(self, path: PathLike) -> Path:
-        """Saves it, unless the file is there and holds readings."""
+        """Saves it as CSV, or as a workbook if the name ends in .xlsx; but not over a file that holds readings."""
         file = Path(path)
         if not file.name:
             raise StarpairError("--out needs the name of a file.")
         files.guard_readings(file)
-        return files.write_files(file.parent, {file.name: files.csv_bytes(self.text)})[0]
+        data = self.workbook() if file.suffix.lower() == ".xlsx" else files.csv_bytes(self.text)
+        return files.write_files(file.parent, {file.name: data})[0]
 
 
 def source(book: Any, encoding: str | None = None) -> Source:
@@ -112,6 +119,22 @@ def simulate(
     )
     seed = secrets.randbelow(10**9) if seed is None else int(inputs.number("seed", seed, 0, 2**53))
     return FieldBook(simulator.simulate(read_draft(source(book)), inputs.sky(stars, iers), truth, seed), "simulated")
+
+
+def named_targets(pairs: list[str]) -> dict[str, str]:
+    if bad := [text for text in pairs if "=" not in text]:
+        raise StarpairError(f"--target: {quoted(bad[0])} must read POINT=STAR, such as 101=Polaris.")
+    return {point.strip(): star for point, _, star in (text.rpartition("=") for text in pairs)}
+
+
+def template(method: str) -> FieldBook:
+    """A blank book with the method's keys and columns, each explained, and an example row as a comment."""
+    shadowing.refuse("reduction")
+    from reduction.books.template import template_text
+    from reduction.methods import METHODS, SYNONYMS
+
+    name = choose(SYNONYMS.get(str(method), str(method)), METHODS, "method")
+    return FieldBook(template_text(METHODS[name]), f"{name}.csv")
 
 
 def import_file(

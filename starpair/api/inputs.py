@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import os
+import time
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
@@ -63,6 +64,10 @@ def position(lat: Any, lon: Any, height: Any, location: Any) -> tuple[float, flo
 def date(value: Any) -> dt.date:
     text = value.isot if is_astropy(value, "Time") else value
     return option("date", lambda text: dates.parse_stamp(text)[0], text)
+
+
+def now_s(sky: Sky) -> float:
+    return float(sky.orientation.tt(time.time() + dates.midnight_s(dt.date(1970, 1, 1))))
 
 
 def instant(name: str, value: Any, keeper: Timekeeper) -> float:

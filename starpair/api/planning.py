@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import datetime as dt
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -122,9 +123,11 @@ def plan(
 ) -> Programme:
     """Plans a night. `start` and `end` are the command's --from and --to, and `limits` its other flags.
 
+    With no `date` it is tonight, from now on.
+
     With `resume`, a half-filled field book gives the place, date and clock, and the rest of its night is planned.
     """
-    from planner.plan import make_programme
+    from planner.plan import make_programme, tonight
 
     method = choose(str(method), METHOD_NAMES, "method to plan")
     if limits.get("target") is not None:
@@ -143,10 +146,11 @@ def plan(
     for name, value in limits.items():
         if value is not None and value is not False:
             given[name] = read_limit(name, inputs.as_text(value))
+    date = book.get("date") if date is None else date
     request = Request(
         method,
         *inputs.position(lat, lon, height, location),
-        inputs.date(book.get("date") if date is None else date),
+        dt.date.today() if date is None else inputs.date(date),
         inputs.option("clock", parse_clock, clock or book.get("clock", "utc")),
         None if start is None else inputs.option("from", parse_time, start),
         None if end is None else inputs.option("to", parse_time, end),
@@ -154,4 +158,4 @@ def plan(
         tuple(Observed(*row) for row in observed),
         book.get("end_s"),
     )
-    return Programme(make_programme(request, sky))
+    return Programme(tonight(request, sky, inputs.now_s(sky)) if date is None else make_programme(request, sky))

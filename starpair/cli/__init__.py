@@ -34,7 +34,8 @@ def _run(args: argparse.Namespace) -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     console.tolerate_encoding()
-    args = build_parser().parse_args(join_negatives(sys.argv[1:] if argv is None else argv))
+    words = join_negatives(sys.argv[1:] if argv is None else argv)
+    args = build_parser(words).parse_args(words)
     try:
         return _run(args)
     except StarpairError as error:

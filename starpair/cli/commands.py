@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 import starpair
-from notation.errors import StarpairError, quoted
 from starpair.api import files
+from starpair.api.books import named_targets
 from starpair.cli import text
 from starpair.cli.console import Progress
 
@@ -69,12 +69,13 @@ def simulate(args: argparse.Namespace, _: Progress) -> Output:
     return _book_output(starpair.simulate(args.book, **_keywords(args)), args.out)
 
 
+def template(args: argparse.Namespace, _: Progress) -> Output:
+    return _book_output(starpair.template(args.method_name), args.out)
+
+
 def import_file(args: argparse.Namespace, _: Progress) -> Output:
     keywords = _keywords(args)
-    pairs = keywords.pop("target", [])
-    if bad := [text for text in pairs if "=" not in text]:
-        raise StarpairError(f"--target: {quoted(bad[0])} must read POINT=STAR, such as 101=Polaris.")
-    targets = {point.strip(): star for point, _, star in (text.rpartition("=") for text in pairs)}
+    targets = named_targets(keywords.pop("target", []))
     return _book_output(starpair.import_file(args.file, targets=targets, **keywords), args.out)
 
 
@@ -86,6 +87,10 @@ def _shown(args: argparse.Namespace, data: Any, as_text: Callable[[Any], str]) -
 
 def where(args: argparse.Namespace, _: Progress) -> Output:
     return _shown(args, starpair.where(" ".join(args.body), **_keywords(args)), text.where_text)
+
+
+def almanac(args: argparse.Namespace, _: Progress) -> Output:
+    return _shown(args, starpair.almanac(*args.names, **_keywords(args)), text.almanac_text)
 
 
 def ephemeris(args: argparse.Namespace, _: Progress) -> Output:

@@ -30,7 +30,7 @@ def _argument(dest: str, metavar: str, nargs: Any = None, help: str | None = Non
     return {"dest": dest, "metavar": metavar, "nargs": nargs, "help": help}
 
 
-_TARGET = _argument("body", "TARGET", "+", "a star's name, or Sun")
+_TARGET = _argument("body", "TARGET", "+", "a star's name, Sun, Moon or a planet")
 _COMMANDS = {
     "plan": _Command("work out a night's programme", commands.plan, options.PLAN,
         _argument("method_name", "METHOD", None, ", ".join(METHOD_NAMES)),
@@ -39,10 +39,15 @@ _COMMANDS = {
         _argument("books", "BOOK", "+", "CSV or .xlsx"), "folder for the report, JSON and residuals", header=True),
     "simulate": _Command("fill a planned field book with synthetic readings", commands.simulate, options.SIMULATE,
         _argument("book", "BOOK"), "file to write", json=False),
-    "where": _Command("say where a star or the Sun stands", commands.where, options.WHERE, _TARGET),
-    "ephemeris": _Command("tabulate a star or the Sun", commands.ephemeris, options.EPHEMERIS, _TARGET),
+    "where": _Command("say where a target stands, or which bright ones are up", commands.where, options.WHERE,
+        _TARGET | {"nargs": "*"}),
+    "almanac": _Command("give rising, transit, setting and twilight", commands.almanac, options.ALMANAC,
+        _argument("names", "TARGET", "*", "by default the Sun and the Moon")),
+    "ephemeris": _Command("tabulate a target's place", commands.ephemeris, options.EPHEMERIS, _TARGET),
     "stars": _Command("look up stars, or list the catalogue", commands.stars, options.STARS,
         _argument("names", "NAME", "*")),
+    "template": _Command("write a blank field book", commands.template, [], _argument("method_name", "METHOD"),
+        "file to write, CSV or .xlsx", json=False),
     "import": _Command("turn a total station's own file into a field book", commands.import_file, options.IMPORT,
         _argument("file", "FILE"), "file to write", json=False, header=True),
     "difference": _Command("give the second station's longitude less the first's", commands.difference,
@@ -59,7 +64,24 @@ def _add(group: Any, o: Option) -> None:
     )
 
 
-def build_parser() -> argparse.ArgumentParser:
+def _add_planning(sub: argparse.ArgumentParser, words: Sequence[str]) -> None:
+    """In groups. A method's own help shows only its own flags, with its own defaults."""
+    hidden, defaults = set[str](), dict[str, Any]()
+    method = next((word for word in words if word in METHOD_NAMES), None)
+    if method and not {"-h", "--help"}.isdisjoint(words):
+        from planner.plan import PLANNERS, unheeded
+
+        hidden, defaults = unheeded(method), PLANNERS[method].defaults
+    groups = {title: sub.add_argument_group(title) for title in options.PLAN_GROUPS}
+    for o in options.PLAN:
+        title = next(
+            (title for title, names in options.PLAN_GROUPS.items() if o.name in names.split()), "the programme"
+        )
+        text = o.help + (f" (default {defaults[o.keyword]})" if o.keyword in defaults else "")
+        _add(groups[title], o._replace(help=argparse.SUPPRESS if o.keyword in hidden else text))
+
+
+def build_parser(words: Sequence[str]) -> argparse.ArgumentParser:
     about = "Geodetic astronomy: plan a night's stars, print the sheets, reduce the field book."
     parser = argparse.ArgumentParser("starpair", description=about, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"starpair {starpair.__version__}")
@@ -73,7 +95,10 @@ def build_parser() -> argparse.ArgumentParser:
             sub.add_argument("--out", metavar="PATH", help=out)
         if json:
             sub.add_argument("--json", action="store_true", help="print JSON")
-        for option in flags:
+        if name == "plan":
+            sub.usage = "starpair plan [METHOD] --lat X --lon X [options]"
+            _add_planning(sub, words)
+        for option in flags * (name != "plan"):
             _add(sub, option)
         keys = sub.add_argument_group("header keys, which override the book's")
         for option in options.HEADER * header:

@@ -18,12 +18,37 @@ _SHOWN: dict[str, tuple[str, Callable[[Any], str]]] = {
     "ra_deg": ("Right ascension", lambda value: format_hms(value * 240, 3)),
     "dec_deg": ("Declination", format_dms),
     "greenwich_hour_angle_deg": ("Greenwich hour angle", lambda value: format_dms(value, circle=True)),
+    "distance_au": ("Distance", lambda au: f"{au:.7f} au" if au > 0.01 else f"{au * 149_597_870.7:,.0f} km"),
+    "phase": ("Lit", "{:.1%}".format),
     "semidiameter_arcsec": ("Semidiameter", '{:.2f}"'.format),
     "equation_of_time_s": ("Equation of time", "{:+.2f} s".format),
 }
 
 
+def almanac_text(almanac: dict[str, Any]) -> str:
+    events = almanac["events"]
+    rows = [
+        [
+            event["date"] * (not i or event["date"] != events[i - 1]["date"]), event["clock"][:8] + event["clock"][12:],
+            event["target"], event["event"].replace("-", " "), f"{event['azimuth_deg']:.1f}°",
+            f"{90 - event['zenith_deg']:.1f}°" * (event["event"] == "transit"),
+        ]
+        for i, event in enumerate(events)
+    ]  # fmt: skip
+    table = Table(f"Clock: {almanac['clock']}", ["Date", "Time", "Target", "Event", "Azimuth", "Altitude"], rows)
+    return "\n".join([str(table), *almanac["notes"]])
+
+
 def where_text(place: dict[str, Any]) -> str:
+    if "bodies" in place:
+        rows = [
+            [
+                body["target"], f"{body['magnitude']:.1f}" if "magnitude" in body else "",
+                format_dms(body["azimuth_deg"], 0, circle=True), format_dms(body["zenith_setting_deg"], 0),
+            ]
+            for body in place["bodies"]
+        ]  # fmt: skip
+        return str(Table(f"Above the horizon at {place['utc']}", ["Target", "Mag", "Azimuth", "Zenith setting"], rows))
     rows = [
         [name, show(place[key])]
         for key, (name, show) in _SHOWN.items()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import base64
+import json
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,27 +15,26 @@ from fastapi.staticfiles import StaticFiles
 from fastapi_offline import FastAPIOffline
 
 from notation.cells import MOST_BYTES
-from notation.errors import StarpairError, TooLargeError, choose, quoted
+from notation.errors import StarpairError, TooLargeError, choose
 from planner.methods import METHOD_NAMES
+from planner.plan import unheeded
 from reduction.books.layout import read_draft
 from reduction.books.stations import one_station
 from reduction.books.written import interpret
+from reduction.methods import METHODS
 from starpair import options
-from starpair.api import files, inputs, sky
+from starpair.api import books, inputs, sky
 from starpair.api import planning as planning_api
 from starpair.api.books import source
 from starpair.api.planning import GRAPHS, PICTURES
 from starpair.api.reducing import PLOTS, Result
 from starpair.options import Option
+from starpair.service.http import body_of, description, keywords_of, offered, respond
 from starpair.version import __version__
 
 PAGE = Path(__file__).parent / "page"
 MOST_ROWS, MOST_DAYS = 20_000, 1000
 _LONG_JOBS = 2  # plans and reductions wait their turn, so that threads stay free for short requests
-_TYPES = {
-    "json": "application/json", "pdf": "application/pdf", "csv": "text/csv; charset=utf-8", "png": "image/png",
-    "svg": "image/svg+xml",
-}  # fmt: skip
 _POLICY = "default-src 'self'; img-src 'self' blob: data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'"
 
 
@@ -59,79 +60,8 @@ _PLAN_FORMATS = {
     **_pictures(GRAPHS),
 }
 _REDUCE_FORMATS = ("json", "pdf", "csv", "tables", *_pictures(PLOTS))
-_TARGET = Option("target", "a star's name, or Sun", example="Polaris", required=True)
+_TARGET = Option("target", "a star's name, Sun, Moon or a planet", example="Polaris", required=True)
 _NAME = Option("name", "a star's name; may be repeated, and with none the catalogue is listed", "repeated")
-
-
-def _offered(own: list[Option], formats: Any = ()) -> list[Option]:
-    choice = [Option("format", f"what to return: {', '.join(formats)} (default json)")] if formats else []
-    return [option for option in own if option.kind != "file"] + choice
-
-
-def _described(own: list[Option], formats: Any = ()) -> dict[str, Any]:
-    """A route's OpenAPI description."""
-    schemas: dict[str, Any] = {
-        "switch": {"type": "boolean"},
-        "repeated": {"type": "array", "items": {"type": "string"}},
-    }
-    parameters = [
-        {"name": o.name, "in": "query", "description": o.help, "required": o.required}
-        | {
-            "schema": {"type": "string", "enum": list(formats)}
-            if o.name == "format"
-            else schemas.get(o.kind, {"type": "string"})
-        }
-        | ({"example": o.example} if o.example else {})
-        for o in own
-    ]
-    fault = {
-        "type": "object",
-        "properties": {"message": {"type": "string"}, "line": {"type": "integer"}, "column": {"type": "string"}},
-    }
-    refusal = {
-        "type": "object",
-        "properties": {"detail": {"type": "string"}, "faults": {"type": "array", "items": fault}},
-    }
-    media = [kind.partition(";")[0] for kind in (_TYPES.values() if formats else [_TYPES["json"]])]
-    return {
-        "openapi_extra": {"parameters": parameters},
-        "responses": {
-            200: {"description": "The command's JSON, or the file asked for", "content": {kind: {} for kind in media}},
-            422: {
-                "description": "Bad input, or too large a computation",
-                "content": {"application/json": {"schema": refusal}},
-            },
-        },
-    }
-
-
-def _keywords(request: Request, own: list[Option]) -> dict[str, Any]:
-    known, found = {option.name: option for option in own}, dict[str, Any]()
-    aliases = {"lat": "latitude", "lon": "longitude"} if "latitude" in known else {}
-    for name, value in request.query_params.multi_items():
-        option = known[choose(aliases.get(name, name), known, "parameter")]
-        if option.kind == "repeated":
-            found.setdefault(option.keyword, []).append(value)
-        elif option.kind == "switch":
-            found[option.keyword] = choose(value or "true", ("true", "false", "1", "0"), f"value of {name}") in (
-                "true",
-                "1",
-            )
-        elif value and found.setdefault(option.keyword, value) != value:
-            raise StarpairError(f"The parameter {quoted(name)} is given twice. Keep one.")
-    for option in own:
-        if option.required:
-            inputs.option(option.name, str, found.get(option.keyword))
-    return found
-
-
-def _respond(content: Any, file: str = "answer.json", status: int = 200) -> Response:
-    kind = file.rpartition(".")[2]
-    body = (
-        files.json_text(content).encode() if kind == "json" else files.csv_bytes(content) if kind == "csv" else content
-    )
-    headers = {"Content-Disposition": f'attachment; filename="{file}"'} if kind in ("pdf", "csv") else {}
-    return Response(body, status, headers, _TYPES[kind])
 
 
 def _reduced(body: bytes, keywords: dict[str, Any]) -> Response:
@@ -167,20 +97,61 @@ def _reduced(body: bytes, keywords: dict[str, Any]) -> Response:
         ),
         **_pictures(PLOTS),
     }
-    return _respond(formats[form].make(result), formats[form].file)
+    return respond(formats[form].make(result), formats[form].file)
 
 
-async def _body(request: Request) -> bytes | None:
-    """None if it is too large, which is known before all of it has been read."""
-    length = request.headers.get("content-length", "")
-    if length.isascii() and length.isdigit() and (len(length) > 12 or int(length) > MOST_BYTES):
-        return None
-    body = bytearray()
-    async for chunk in request.stream():
-        body += chunk
-        if len(body) > MOST_BYTES:
-            return None
-    return bytes(body)
+def _menu(unused: dict[str, str]) -> str:
+    """The page's choice of methods, each with the fields that it does not use."""
+    return "".join(
+        f'<option value="{name}" data-unused="{fields}">{name.replace("-", " ").capitalize()}</option>'
+        for name, fields in unused.items()
+    )
+
+
+def _imported(body: bytes, as_json: bool, keywords: dict[str, Any]) -> Response:
+    times = None
+    if as_json:
+        try:
+            parts = json.loads(body)
+            body, times = base64.b64decode(parts["file"]), base64.b64decode(parts.get("times") or "") or None
+        except (ValueError, TypeError, KeyError, RecursionError):
+            raise StarpairError("A JSON body must hold 'file', and may hold 'times', each in base 64.") from None
+    targets = books.named_targets(keywords.pop("target", []))
+    book = books.import_file(body, times=times, targets=targets, **keywords)
+    return respond({"text": book.text, "warnings": book.warnings})
+
+
+def _add_books(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
+    importing, blank = offered(options.IMPORT + options.HEADER), offered([], ("csv", "xlsx"))
+    described = description(importing)
+    described["responses"][413] = {"description": "The file is larger than 20 MB"}
+    both = {"type": "object", "properties": {"file": {"type": "string"}, "times": {"type": "string"}}}
+    content = {
+        "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
+        "application/json": {"schema": both},
+    }
+    described["openapi_extra"]["requestBody"] = {"required": True, "content": content}
+
+    @app.post("/api/import", summary="Turn an instrument's file into a field book", **described)
+    async def import_file(request: Request) -> Response:
+        as_json = request.headers.get("content-type", "").startswith("application/json")
+        keywords, body = keywords_of(request, importing), await body_of(request, MOST_BYTES * (2 if as_json else 1))
+        if body is None:
+            return respond(
+                {"detail": "The file is larger than 20 MB. Export part of the job.", "faults": []}, status=413
+            )
+        return await anyio.to_thread.run_sync(_imported, body, as_json, keywords, limiter=long_jobs)
+
+    described = description(blank, ("csv", "xlsx"))
+    described["openapi_extra"]["parameters"].append(
+        {"name": "method", "in": "path", "required": True, "schema": {"type": "string", "enum": list(METHODS)}}
+    )
+
+    @app.get("/api/template/{method}", summary="A blank field book", **described)
+    def template(request: Request) -> Response:
+        form = choose(keywords_of(request, blank).get("format", "csv"), ("csv", "xlsx"), "format")
+        book = books.template(request.path_params["method"])
+        return respond(book.text if form == "csv" else book.workbook(), f"fieldbook.{form}")
 
 
 def build_app() -> FastAPI:
@@ -192,9 +163,7 @@ def build_app() -> FastAPI:
 
     @app.exception_handler(StarpairError)
     async def refuse(_: Request, error: StarpairError) -> Response:
-        return _respond(
-            {"detail": str(error), "faults": [fault.to_json() for fault in error.faults[:1000]]}, status=422
-        )
+        return respond({"detail": str(error), "faults": [fault.to_json() for fault in error.faults[:1000]]}, status=422)
 
     @app.middleware("http")
     async def harden(request: Request, call_next: Any) -> Response:
@@ -205,14 +174,15 @@ def build_app() -> FastAPI:
         return response
 
     _add_planning(app, long_jobs)
+    _add_books(app, long_jobs)
     _add_almanac(app, long_jobs)
 
     @app.get("/", include_in_schema=False)
     def page() -> HTMLResponse:
-        menu = "".join(
-            f'<option value="{name}">{name.replace("-", " ").capitalize()}</option>' for name in METHOD_NAMES
-        )
-        return HTMLResponse((PAGE / "index.html").read_text(encoding="utf-8").replace("<!-- methods -->", menu))
+        html = (PAGE / "index.html").read_text(encoding="utf-8")
+        planned = {name: " ".join(sorted(unheeded(name))).replace("_", "-") for name in METHOD_NAMES}
+        html = html.replace("<!-- reductions -->", _menu(dict.fromkeys(["azimuth", *METHODS], "")))
+        return HTMLResponse(html.replace("<!-- methods -->", _menu(planned)))
 
     @app.get("/offline.js", include_in_schema=False)
     def worker() -> FileResponse:  # a service worker controls only the paths below its own
@@ -224,24 +194,24 @@ def build_app() -> FastAPI:
 
 def _add_planning(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
     planning, reducing = (
-        _offered(options.PLAN, _PLAN_FORMATS),
-        _offered(options.REDUCE + options.HEADER, _REDUCE_FORMATS),
+        offered(options.PLAN, _PLAN_FORMATS),
+        offered(options.REDUCE + options.HEADER, _REDUCE_FORMATS),
     )
-    described = _described(planning, _PLAN_FORMATS)
+    described = description(planning, _PLAN_FORMATS)
     described["openapi_extra"]["parameters"].append(
         {"name": "method", "in": "path", "required": True, "schema": {"type": "string", "enum": list(METHOD_NAMES)}}
     )
 
     @app.get("/api/plan/{method}", summary="Plan a night", **described)
     async def plan(request: Request) -> Response:
-        keywords = _keywords(request, planning)
+        keywords = keywords_of(request, planning)
         file, make = _PLAN_FORMATS[choose(keywords.pop("format", "json"), _PLAN_FORMATS, "format")]
         method = request.path_params["method"]
         return await anyio.to_thread.run_sync(
-            lambda: _respond(make(planning_api.plan(method, **keywords)), file), limiter=long_jobs
+            lambda: respond(make(planning_api.plan(method, **keywords)), file), limiter=long_jobs
         )
 
-    described = _described(reducing, _REDUCE_FORMATS)
+    described = description(reducing, _REDUCE_FORMATS)
     described["responses"][413] = {"description": "The book is larger than 20 MB"}
     book = {"schema": {"type": "string"}, "example": (PAGE / "example.csv").read_text(encoding="utf-8")}
     binary = {"schema": {"type": "string", "format": "binary"}}
@@ -252,9 +222,9 @@ def _add_planning(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
 
     @app.post("/api/reduce", summary="Reduce the field book in the body, CSV or .xlsx", **described)
     async def reduce(request: Request) -> Response:
-        keywords, body = _keywords(request, reducing), await _body(request)
+        keywords, body = keywords_of(request, reducing), await body_of(request)
         if body is None:
-            return _respond(
+            return respond(
                 {"detail": "The book is larger than 20 MB. Split it into several.", "faults": []}, status=413
             )
         return await anyio.to_thread.run_sync(_reduced, body, keywords, limiter=long_jobs)
@@ -262,23 +232,33 @@ def _add_planning(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
 
 def _add_almanac(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
     places, tables, listing = (
-        _offered([_TARGET, *options.WHERE]),
-        _offered([_TARGET, *options.EPHEMERIS]),
-        _offered([_NAME, *options.STARS]),
+        offered([_TARGET._replace(required=False), *options.WHERE]),
+        offered([_TARGET, *options.EPHEMERIS]),
+        offered([_NAME, *options.STARS]),
     )
 
-    @app.get("/api/where", summary="Where a star or the Sun stands", **_described(places))
+    @app.get("/api/where", summary="Where a target stands, or which bright ones are up", **description(places))
     def where(request: Request) -> Response:
-        return _respond(sky.where(**_keywords(request, places)))
+        return respond(sky.where(**keywords_of(request, places)))
 
-    @app.get("/api/ephemeris", summary="A table of places", **_described(tables))
+    @app.get("/api/ephemeris", summary="A table of places", **description(tables))
     async def ephemeris(request: Request) -> Response:
-        keywords = _keywords(request, tables)
+        keywords = keywords_of(request, tables)
         return await anyio.to_thread.run_sync(
-            lambda: _respond(sky.ephemeris(**keywords, most_rows=10 * MOST_DAYS)), limiter=long_jobs
+            lambda: respond(sky.ephemeris(**keywords, most_rows=10 * MOST_DAYS)), limiter=long_jobs
         )
 
-    @app.get("/api/stars", summary="Look up stars", **_described(listing))
+    events = offered([_TARGET._replace(required=False, kind="repeated", example=None), *options.ALMANAC])
+
+    @app.get("/api/almanac", summary="Rising, transit, setting and twilight", **description(events))
+    async def almanac(request: Request) -> Response:
+        keywords = keywords_of(request, events)
+        targets = keywords.pop("target", ())
+        return await anyio.to_thread.run_sync(
+            lambda: respond(sky.almanac(*targets, **keywords, most_days=4 * MOST_DAYS)), limiter=long_jobs
+        )
+
+    @app.get("/api/stars", summary="Look up stars", **description(listing))
     def stars(request: Request) -> Response:
-        keywords = _keywords(request, listing)
-        return _respond(sky.stars(*keywords.pop("name", ()), **keywords))
+        keywords = keywords_of(request, listing)
+        return respond(sky.stars(*keywords.pop("name", ()), **keywords))

@@ -153,7 +153,8 @@ def test_uncertainty_grows_and_unfit_stars_are_known():
 @pytest.mark.parametrize("form", ["csv", "ecsv", "vot", "fits"])
 def test_own_star_table(tmp_path, form):
     (vega,) = starpair.stars("Vega")
-    row = {key: vega[key] for key in ("ra_deg", "dec_deg", "pmra_mas_yr", "pmdec_mas_yr", "parallax_mas", "epoch")}
+    keys = ("ra_deg", "dec_deg", "pmra_mas_yr", "pmdec_mas_yr", "parallax_mas", "radial_km_s", "epoch")
+    row = {key: vega[key] for key in keys}
     table = Table([row | {"name": "My star"}, row | {"name": "Polaris"}])
     if form != "csv":
         table["dec_deg"] = (table["dec_deg"] * u.deg).to(u.rad)

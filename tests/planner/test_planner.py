@@ -233,7 +233,7 @@ def test_resuming_makes_up_for_what_was_lost():
         ("almucantar-pairs", {"start": "20:00", "end": "20:12"}, "both latitude and longitude"),
         ("vertical-pairs", {"start": "20:00", "end": "20:30"}, "No series"),
         ("digressions", {"target": "Sirius"}, "between the zenith and the raised pole"),
-        ("azimuth", {"lat": 2}, "--target"),
+        ("azimuth", {"lat": 2, "target": "Polaris"}, "--target"),
         ("equal-altitudes", {"date": "2100-12-31"}, "year 2101 is outside"),
         ("corresponding-altitudes", {"lat": 80, "date": "2024-12-21"}, "cannot be seen"),
         ("azimuth", {"spares": True}, "does not use --spares"),

@@ -56,3 +56,20 @@ export function keep(key, value) {
     return false;
   }
 }
+
+/** The fields of a form that hold something. */
+export const values = (form) => Object.fromEntries([...new FormData(form)].filter(([, value]) => value.trim?.()));
+
+export function locate(form, status) {
+  say(status, "Asking the device…");
+  navigator.geolocation.getCurrentPosition(
+    ({ coords }) => {
+      form.elements.lat.value = coords.latitude.toFixed(6);
+      form.elements.lon.value = coords.longitude.toFixed(6);
+      form.elements.height.value = coords.altitude?.toFixed(0) ?? "";
+      say(status, `The device gives its position to about ${Math.round(coords.accuracy)} m.`);
+    },
+    () => say(status, "The device gave no position; browsers allow it only on localhost or HTTPS. Type it in.", true),
+    { enableHighAccuracy: true, timeout: 30000 },
+  );
+}

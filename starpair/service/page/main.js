@@ -4,12 +4,13 @@ import { $ } from "./common.js";
 import { showObserving } from "./observe.js";
 import "./plan.js";
 import "./reduce.js";
+import { applyTheme } from "./theme.js";
 
 const VIEWS = ["plan", "observe", "reduce"];
 
 function route() {
   const view = VIEWS.find((name) => location.hash === `#${name}`) ?? "plan";
-  document.documentElement.classList.toggle("night", view === "observe");
+  applyTheme();
   for (const name of VIEWS) {
     $(`view-${name}`).hidden = name !== view;
     document.querySelector(`nav a[href="#${name}"]`).ariaCurrent = name === view ? "page" : null;

@@ -1,113 +1,118 @@
 // The Observe view.
 
-import { $, download, element, keep, list, recall, table } from "./common.js";
+import { format, printed, two } from "./angles.js";
+import { $, download, element, keep, list, recall } from "./common.js";
+import { alreadyTimed, circleZero, current, placeOf } from "./due.js";
+import { clock, field, keypad, renderLog, timeOfDay } from "./fields.js";
 import * as state from "./night.js";
 import { night } from "./night.js";
+import { applyTheme } from "./theme.js";
+import { follow, listen, offerTargets, sunWarning } from "./unplanned.js";
 
 const BEEPS_S = [60, 30, 10]; // none nearer, where it would sway the timing
 const BOUNCE_MS = 700;
-const LABELS = { hz: "Hz", tilt: "Tilt, ″", offset: "Offset, ″", temperature: "°C" };
-const DECIMAL = String.raw`\s*[0-3]?\d?\d([.,]\d*)?`;
-const HZ_PATTERNS = {
-  dms: String.raw`\s*[0-3]?\d?\d[ :°\-]+[0-5]?\d[ :'′\-]+[0-5]?\d([.,]\d*)?["″]?\s*|${DECIMAL}[°dg]\s*`,
-  deg: `${DECIMAL}°?\\s*`,
-  gon: `${DECIMAL}g?\\s*`,
-};
 let audio = null;
 let remaining = null;
 let lastPressMs = 0;
+let shown = -1; // the row on the screen
+let notice = "";
 
 const observing = () => night && !$("view-observe").hidden;
+const write = (id, text) => $(id).textContent !== text && ($(id).textContent = text);
 
 export function showObserving() {
   $("observe-empty").hidden = Boolean(night);
   $("observe-night").hidden = !night;
+  $("free").open = !night;
   if (!night) return;
   $("clock-check").open = !night.history.length;
   render();
+  applyTheme();
   $("record").focus({ preventScroll: true });
   navigator.wakeLock?.request("screen").catch(() => {});
 }
 
 function render() {
-  const { rows, warnings, instructions } = night.programme;
-  const i = state.current();
-  const row = rows[i];
-  const mark = row && state.isMark(i);
+  renderNext();
+  renderReadings();
+  renderRest();
+  tick();
+}
+
+function renderNext() {
+  const i = (shown = current());
+  const { rows, warnings, free } = night.programme;
+  const [row, cells] = [rows[i], rows[i] && state.cellsOf(i)];
   $("observe-alert").textContent = [
-    warnings.find((text) => text.startsWith("SOLAR FILTER")),
+    notice,
+    warnings.find((text) => text.startsWith("SOLAR FILTER")) ?? sunWarning(i),
     Math.abs(night.checks.at(-1)?.correction) > 60 && "The last clock check is over a minute out. Was that time UTC? If not, Undo it.",
     !state.stored && "This browser will not store the night. Export it often.",
   ].filter(Boolean).join(" ");
   const magnitude = row?.magnitude == null ? "" : `, magnitude ${row.magnitude.toFixed(1)}`;
-  $("next-set").textContent = row ? `Set ${row.cells.set}, face ${row.cells.face}${magnitude}` : "Check the clock again, then export.";
-  $("next-target").textContent = row ? row.cells.target : "The programme is done";
-  $("next-settings").hidden = !row || mark;
-  $("next-azimuth").textContent = row?.azimuth;
-  $("next-zenith").textContent = row?.zenith;
+  const idle = free ? ["", "Choose a target"] : ["Check the clock again, then export.", "The programme is done"];
+  $("next-set").textContent = !row ? idle[0] : row.unplanned ? (row.orienting ? "To orient the circle" : "") : `Set ${cells.set}, face ${cells.face}${magnitude}`;
+  $("next-target").textContent = row ? printed(cells.target) : idle[1];
+  $("next-settings").hidden = !row || state.isMark(i);
+  $("next-clock").parentNode.hidden = Boolean(row?.unplanned);
   $("next-clock").textContent = `Due ${row?.clock}`;
-  $("next-remark").textContent = [row?.remark, row?.circles && `Circles in face II: ${row.circles}`].filter(Boolean).join(". ");
-  $("record").firstChild.textContent = mark ? "On the mark " : "Transit ";
+  $("next-remark").textContent = row?.remark ?? "";
+  const own = row?.unplanned && !row.orienting ? ["set", "face", ...(state.hasDisc(i) ? ["limb"] : [])] : [];
+  $("next-fields").replaceChildren(...own.map((name) => field(i, name)));
+  $("record").firstChild.textContent = row && state.isMark(i) ? "On the mark " : "Transit ";
   $("record").disabled = $("skip").disabled = !row;
+  remaining = null;
+}
+
+function renderRest() {
   $("undo").disabled = !night.history.length;
   $("sound").textContent = recall("silent") ? "Sound is off" : "Sound is on";
-  $("observe-instructions").textContent = instructions;
+  $("observe-instructions").textContent = night.programme.instructions;
   $("check-summary").textContent = ["none made, so the time is unproven", "one made"][night.checks.length] ?? `${night.checks.length} made`;
   list($("checks"), night.checks.map(({ ms, correction }) =>
     `At ${clock(ms)} the device was ${Math.abs(correction).toFixed(2)} s ${correction > 0 ? "slow" : "fast"}.`));
-  renderReadings();
-  renderLog(i);
-  remaining = null;
-  tick();
+  offerTargets(act);
+  renderLog(shown, (i) => act(() => state.choose(i)));
 }
 
-const clock = (ms) => `${new Date(ms).toISOString().slice(11, 22)} UTC`;
-
-function field(i, name) {
-  const { cells } = night.programme.rows[i];
-  const input = element("input", { name, value: night.entries[i][name] ?? "", autocomplete: "off", spellcheck: false });
-  input.ariaLabel = `${LABELS[name]} of ${cells.target}, set ${cells.set}`;
-  input.placeholder = name === "hz" ? { dms: "123 45 56.7", gon: "gon", deg: "degrees" }[night.programme.angles] : "";
-  input.pattern = name === "hz" ? HZ_PATTERNS[night.programme.angles] : String.raw`\s*[+\-]?\d*[.,]?\d+\s*`;
-  input.dataset.cell = `${i}-${name}`;
-  input.addEventListener("input", () => {
-    state.note(i, name, input.value);
-    for (const twin of document.querySelectorAll(`[data-cell="${input.dataset.cell}"]`)) {
-      if (twin !== input) twin.value = input.value;
-    }
-  });
-  return input;
-}
-
+/**
+ * The fields of the row just timed, and those of a mark that is next, which may be typed before its button is pressed.
+ * While a mark is next, a reading that is there already can be changed only in the log, so none is typed over.
+ */
 function renderReadings() {
-  const last = night.history.findLast((step) => night.entries[step.i]?.ms);
-  $("readings").hidden = !last;
-  if (!last) return;
-  const [row, { ms }] = [night.programme.rows[last.i], night.entries[last.i]];
-  const minutes = Math.round(Math.abs(ms - Date.parse(row.utc)) / 60e3);
-  const title = `${row.cells.target} at ${clock(ms)}${minutes > 15 ? `, ${minutes} min from the planned time` : ""}`;
-  const fields = state.readingsOf(last.i).map((name) => element("label", {}, LABELS[name], field(last.i, name)));
-  $("readings").replaceChildren(element("p", {}, title), ...fields);
+  const [last, mark] = [state.lastTapped(), shown >= 0 && state.isMark(shown) ? shown : undefined];
+  const groups = [...new Set([last, mark])].filter((i) => i !== undefined).map((i) => {
+    const { ms, target } = state.cellsOf(i);
+    const minutes = night.programme.rows[i].unplanned || !ms ? 0 : Math.round(Math.abs(ms - state.plannedMs(i)) / 60e3);
+    const title = printed(target) + (ms ? ` at ${clock(ms)}` : "") + (minutes > 15 ? `, ${minutes} min from the planned time` : "");
+    const group = element("fieldset", {}, element("legend", {}, title), ...state.readingsOf(i).map((name) => field(i, name)));
+    for (const input of mark !== undefined && i !== mark ? group.elements : []) {
+      const lock = () => (input.readOnly = input.value.trim() !== "" && input.checkValidity());
+      input.addEventListener("blur", lock);
+      lock();
+    }
+    return group;
+  }).filter((group) => group.elements.length);
+  $("readings").hidden = !groups.length;
+  $("readings").replaceChildren(...groups, keypad(advance));
 }
 
-function renderLog(current) {
-  const { rows, columns } = night.programme;
-  const names = Object.keys(LABELS).filter((name) => columns.includes(name));
-  const lines = rows.map((row, i) => {
-    const entry = night.entries[i];
-    const take = element("button", { onclick: () => act(() => state.choose(i)) }, entry.ms ? "Again" : "Take");
-    take.ariaLabel = `${take.textContent}: ${row.cells.target}, set ${row.cells.set}`;
-    const status = entry.ms ? clock(entry.ms) : entry.skipped ? "skipped" : `${row.spare ? "spare" : "due"} ${row.clock}`;
-    const inputs = names.map((name) => (entry.ms && state.readingsOf(i).includes(name) ? field(i, name) : ""));
-    return [row.cells.set, row.cells.target, i === current ? "next" : take, status, ...inputs];
-  });
-  $("log").replaceChildren(table(["Set", "Target", "", "Time", ...names.map((name) => LABELS[name])], lines, (i) => (i === current ? "current" : "")));
+const openInputs = () => [...$("readings").querySelectorAll("input:not([readonly])")];
+
+/** On to the next field. After a mark's last one, the mark is done. */
+function advance(input) {
+  if (!input.checkValidity()) return; // the field shows it; Tab goes on regardless
+  const next = openInputs().find((other) => input.compareDocumentPosition(other) & Node.DOCUMENT_POSITION_FOLLOWING);
+  if (next) return next.focus();
+  const markDone = input.dataset.cell.startsWith(`${shown}-`) && state.isMark(shown) && state.holdsReading(shown);
+  act(() => markDone && state.settle(shown, { ms: Date.now() }));
 }
 
 function act(change) {
+  notice = "";
   change();
   render();
-  $("record").focus();
+  $("record").focus({ preventScroll: true });
 }
 
 function beep(hertz, seconds) {
@@ -118,15 +123,38 @@ function beep(hertz, seconds) {
   tone.stop(audio.currentTime + seconds);
 }
 
+function renderSettings(i) {
+  const { rows, angles } = night.programme;
+  const anyMoment = rows[i].unplanned || (state.keyOf("method") === "azimuth" && Math.abs(state.trueMs() - state.plannedMs(i)) < 12 * 3600e3);
+  const place = placeOf(i, anyMoment ? state.trueMs() : undefined);
+  const zero = circleZero(state.cellsOf(i).set);
+  write("next-azimuth", place ? format(place.azimuth, angles) : "");
+  write("next-zenith", place ? format(place.zenith, angles) : "");
+  const faces = place && zero !== undefined ? [
+    `Face I: Hz ${format(place.azimuth - zero, angles)}  V ${format(place.zenith, angles)}`,
+    `Face II: Hz ${format(place.azimuth - zero + 180, angles)}  V ${format(-place.zenith, angles)}`,
+  ] : place && state.cellsOf(i).face === "II" ? [`Circles in face II: ${format(place.azimuth + 180, angles)} and ${format(-place.zenith, angles)}`] : [];
+  write("next-circles", [...faces, ...(place?.zenith > 90 ? ["It is below the horizon."] : [])].join("\n"));
+}
+
 function tick() {
-  const i = night ? state.current() : -1;
-  if (i < 0 || state.isMark(i)) return;
-  const now = Date.now() / 1000 + (night.checks.at(-1)?.correction ?? 0);
-  const left = Date.parse(night.programme.rows[i].utc.replace(":60.", ":59.")) / 1000 - now;
+  if (!night) return;
+  if (current() !== shown) { // a star was missed; whatever is being typed keeps the focus
+    renderNext();
+    if (!document.activeElement.dataset.cell) {
+      renderReadings();
+      renderRest();
+    }
+  }
+  const i = shown;
+  if (i < 0 || state.isMark(i)) return write("next-circles", "");
+  follow(i);
+  renderSettings(i);
+  if (night.programme.rows[i].unplanned) return;
+  const left = (state.plannedMs(i) - state.trueMs()) / 1000;
   if (remaining !== null && BEEPS_S.some((at) => remaining > at && left <= at && left > at - 5)) beep(880, 0.3);
   remaining = left;
   const whole = Math.abs(Math.ceil(left));
-  const two = (value) => String(Math.floor(value)).padStart(2, "0");
   const text = whole >= 86400 ? `${Math.round(whole / 86400)} d` : `${whole >= 3600 ? `${Math.floor(whole / 3600)}:` : ""}${two((whole / 60) % 60)}:${two(whole % 60)}`;
   $("countdown").textContent = left > -1 ? text : `+${text}`;
 }
@@ -147,34 +175,37 @@ function onPress(button, action) {
 }
 
 const pressRecord = onPress($("record"), (ms, byKey) => {
-  state.settle(state.current(), { ms });
-  beep(440, 0.06);
+  const i = current(state.trueMs(ms));
+  const twice = i < 0 ? undefined : alreadyTimed(i, state.trueMs(ms));
+  notice = twice === undefined ? "" : `${printed(state.cellsOf(twice).target)} is timed already, so that tap was not used. To take it again, use the log.`;
+  if (i >= 0 && twice === undefined) {
+    state.settle(i, { ms });
+    beep(440, 0.06);
+  }
   render();
-  if (byKey) $("readings").querySelector("input")?.focus();
+  if (byKey) openInputs().find((input) => !input.value)?.focus();
 });
 
 onPress($("check-now"), (ms) => {
-  const match = $("check-time").value.trim().match(/^([01]?\d|2[0-3])[: ]([0-5]\d)(?:[: ]([0-5]\d(?:[.,]\d+)?))?$/);
-  $("check-time").setCustomValidity(match ? "" : "Type the true UTC time first, like 21:05:00.");
+  const seconds = timeOfDay($("check-time").value);
+  $("check-time").setCustomValidity(seconds >= 0 ? "" : "Type the true UTC time first, like 21:05:00.");
   if (!$("check-time").reportValidity()) return;
-  state.check(ms, match[1] * 3600 + match[2] * 60 + Number((match[3] ?? "0").replace(",", ".")));
+  state.check(ms, seconds);
   act(() => ($("check-time").value = ""));
 });
 
 addEventListener("keydown", (event) => {
-  const plain = !event.ctrlKey && !event.metaKey && !event.altKey && event.target !== $("check-time");
+  const plain = !event.ctrlKey && !event.metaKey && !event.altKey && !event.target.matches("select, input:not(#readings input)");
   if (observing() && plain && (event.key === "t" || event.key === "T" || (event.key === " " && event.target === document.body))) pressRecord(event);
 });
 
 $("readings").addEventListener("keydown", (event) => {
   if (event.key !== "Enter") return;
   event.preventDefault();
-  if (!event.target.checkValidity()) return; // the field shows it; Tab goes on regardless
-  const inputs = [...$("readings").elements];
-  (inputs[inputs.indexOf(event.target) + 1] ?? $("record")).focus();
+  advance(event.target);
 });
 
-$("skip").addEventListener("click", () => act(() => state.settle(state.current(), { skipped: true })));
+$("skip").addEventListener("click", () => act(() => state.settle(current(), { skipped: true })));
 $("undo").addEventListener("click", () => act(state.undo));
 $("sound").addEventListener("click", () => {
   act(() => keep("silent", !recall("silent")));
@@ -183,7 +214,7 @@ $("sound").addEventListener("click", () => {
 $("export").addEventListener("click", () => {
   const text = state.fieldBook();
   const mark = /^[\x00-\x7f]*$/.test(text) ? "" : "\ufeff";
-  download(new Blob([mark, text], { type: "text/csv" }), `fieldbook-${night.programme.rows[0].cells.date}.csv`);
+  download(new Blob([mark, text], { type: "text/csv" }), `fieldbook-${night.programme.rows[0]?.utc.slice(0, 10)}.csv`);
   state.markExported();
 });
 
@@ -194,4 +225,9 @@ addEventListener("storage", () => {
   if (observing()) showObserving();
 });
 document.addEventListener("visibilitychange", () => observing() && !document.hidden && navigator.wakeLock?.request("screen").catch(() => {}));
-setInterval(tick, 100);
+$("log").addEventListener("change", () => {
+  renderNext();
+  renderReadings();
+});
+listen(act, showObserving);
+setInterval(tick, 200);

@@ -1,6 +1,6 @@
 // Keeps a copy of the page, so that a night can be reloaded, observed and exported while the service is stopped.
 
-const PARTS = ["style.css", "main.js", "common.js", "plan.js", "night.js", "observe.js", "reduce.js"];
+const PARTS = ["style.css", ..."main common angles theme plan load night due fields unplanned observe reduce".split(" ").map((name) => `${name}.js`)];
 const FILES = ["/", ...PARTS.map((name) => `/page/${name}`)];
 const PATIENCE_MS = 3000;
 

@@ -1,7 +1,9 @@
 // The Plan view.
 
-import { $, ask, keep, list, recall, say, table } from "./common.js";
-import { begin, unexported } from "./night.js";
+import { printed } from "./angles.js";
+import { $, ask, keep, list, locate, recall, say, table, values } from "./common.js";
+import { fromJson } from "./load.js";
+import { begin, mayReplace } from "./night.js";
 
 const form = $("plan-form");
 let programme = null;
@@ -9,8 +11,8 @@ let programme = null;
 function restore() {
   const evening = new Date(Date.now() - 6 * 3600e3 - new Date().getTimezoneOffset() * 60e3);
   const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
-  const values = { clock: zone.includes("/") ? zone : "utc", ...recall("form"), date: evening.toISOString().slice(0, 10) };
-  for (const [name, value] of Object.entries(values)) {
+  const start = { clock: zone.includes("/") ? zone : "utc", ...recall("form"), date: evening.toISOString().slice(0, 10) };
+  for (const [name, value] of Object.entries(start)) {
     const field = form.elements[name];
     if (field?.type === "checkbox") field.checked = true;
     else if (field) field.value = value;
@@ -19,23 +21,25 @@ function restore() {
 }
 
 function offerFields() {
-  for (const label of form.querySelectorAll("[data-for]")) {
-    label.hidden = label.control.disabled = !label.dataset.for.split(" ").includes(form.elements.method.value);
+  const unused = form.elements.method.selectedOptions[0].dataset.unused.split(" ");
+  for (const label of form.querySelectorAll("label")) {
+    label.hidden = label.control.disabled = unused.includes(label.control.name);
   }
 }
 
 function show(url) {
   $("plan-title").textContent = `${programme.title}. ${programme.place}`;
   $("plan-prediction").textContent = programme.prediction;
-  list($("plan-warnings"), programme.warnings);
+  list($("plan-warnings"), [...(programme.notes ?? []), ...programme.warnings]);
   const rows = programme.rows;
   $("plan-table").replaceChildren(table(
     ["Set", "Target", "Clock", "Azimuth", "Zenith", "Face", "Mag", "Note"],
-    rows.map((r) => [r.cells.set, r.cells.target, r.clock, r.azimuth, r.zenith, r.cells.face, r.magnitude?.toFixed(1), r.remark]),
+    rows.map((r) => [r.cells.set, printed(r.cells.target), r.clock, r.azimuth, r.zenith, r.cells.face, r.magnitude?.toFixed(1), r.remark]),
     (i) => (rows[i].cells.set === rows[i - 1]?.cells.set ? "" : "opens"),
   ));
   for (const node of $("plan-result").querySelectorAll("[data-format]")) {
-    node[node.tagName === "IMG" ? "src" : "href"] = `${url}&format=${node.dataset.format}`;
+    node.hidden = !url; // a loaded programme has its files beside it
+    if (url) node[node.tagName === "IMG" ? "src" : "href"] = `${url}&format=${node.dataset.format}`;
   }
   $("plan-result").hidden = false;
   $("start-observing").focus();
@@ -45,7 +49,7 @@ form.elements.method.addEventListener("change", offerFields);
 
 form.addEventListener("submit", async (event) => {
   event.preventDefault();
-  const { method, ...given } = Object.fromEntries([...new FormData(form)].filter(([, value]) => value.trim()));
+  const { method, ...given } = values(form);
   keep("form", { method, ...given });
   const sun = (given.target ?? (method === "corresponding-altitudes" ? "sun" : "")).trim().toLowerCase() === "sun";
   const url = `/api/plan/${method}?${new URLSearchParams({ preset: sun ? "sun" : "total-station", ...given })}`;
@@ -62,22 +66,22 @@ form.addEventListener("submit", async (event) => {
   button.disabled = false;
 });
 
-$("locate").addEventListener("click", () => {
-  say($("plan-status"), "Asking the device…");
-  navigator.geolocation.getCurrentPosition(
-    ({ coords }) => {
-      form.elements.lat.value = coords.latitude.toFixed(6);
-      form.elements.lon.value = coords.longitude.toFixed(6);
-      form.elements.height.value = coords.altitude?.toFixed(0) ?? "";
-      say($("plan-status"), `The device gives its position to about ${Math.round(coords.accuracy)} m.`);
-    },
-    () => say($("plan-status"), "The device gave no position; browsers allow it only on localhost or HTTPS. Type it in.", true),
-    { enableHighAccuracy: true, timeout: 30000 },
-  );
+$("locate").addEventListener("click", () => locate(form, $("plan-status")));
+
+$("programme-file").addEventListener("change", async ({ target }) => {
+  $("plan-result").hidden = true;
+  try {
+    programme = fromJson(await target.files[0].text());
+    say($("plan-status"), "");
+    show(null);
+  } catch (error) {
+    say($("plan-status"), error.message, true);
+  }
+  target.value = "";
 });
 
 $("start-observing").addEventListener("click", () => {
-  if (unexported() && !confirm("The night now under Observe has entries that were never exported. Replace it?")) return;
+  if (!mayReplace()) return;
   begin(programme);
   location.hash = "#observe";
 });

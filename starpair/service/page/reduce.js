@@ -1,32 +1,60 @@
 // The Reduce view.
 
-import { $, ask, download, element, list, say, table } from "./common.js";
+import { $, ask, download, element, list, say, table, values } from "./common.js";
 import { fieldBook, night } from "./night.js";
 
 let request = null; // the book on show, and its options
+let job = null; // the instrument's file, if the book came from one
 
-function post({ body, keepAll }, format) {
-  return ask(`/api/reduce?format=${format}&keep-all=${keepAll}`, { method: "POST", body });
+function post({ body, options }, format) {
+  return ask(`/api/reduce?${new URLSearchParams({ ...options, format })}`, { method: "POST", body });
 }
 
-async function reduce(body, text) {
-  const own = (request = { body, keepAll: $("keep-all").checked });
+async function reduce(body, text, remarks = []) {
+  const own = (request = { body, text, options: values($("reduce-form")) });
   $("book-text").value = text;
   $("reduce-result").hidden = true;
   $("faults").replaceChildren();
+  list($("import-warnings"), remarks);
   say($("reduce-status"), "Reducing…");
   try {
     const result = await (await post(own, "tables")).json();
     if (own === request) await show(own, result);
   } catch (error) {
-    if (own === request) refuse(error);
+    if (own !== request) return;
+    if (error.message.includes("'starpair import'") && typeof body !== "string") return importJob((job = body));
+    refuse(error);
+  }
+}
+
+const base64 = (blob) => new Promise((resolve) => {
+  const reader = new FileReader();
+  reader.onload = () => resolve(reader.result.slice(reader.result.indexOf(",") + 1));
+  reader.readAsDataURL(blob);
+});
+
+/** An instrument's file becomes a book, which is shown and can be mended like any other. */
+async function importJob(bytes) {
+  const [log] = $("log-file").files;
+  const { target, ...options } = values($("import-form"));
+  const targets = (target?.split(/[;,]/) ?? []).filter((text) => text.trim()).map((text) => ["target", text]);
+  $("import").open = true;
+  try {
+    const body = JSON.stringify({ file: await base64(new Blob([bytes])), times: log && (await base64(log)) });
+    const query = new URLSearchParams([...Object.entries(options), ...targets]);
+    const answer = await ask(`/api/import?${query}`, { method: "POST", body, headers: { "Content-Type": "application/json" } });
+    const { text, warnings } = await answer.json();
+    await reduce(text, text, warnings);
+  } catch (error) {
+    refuse(error);
   }
 }
 
 async function show(own, { tables, warnings, position_lines }) {
-  const [first, ...others] = tables.map((t) => [element("h2", {}, t.title), table(t.headings, t.rows)]);
-  $("results").replaceChildren(...first);
-  $("details").replaceChildren(...others.flat());
+  const parts = tables.map((t) => [element("h2", {}, t.title), table(t.headings, t.rows)]);
+  const leading = tables.findIndex((t) => t.headings.length); // the result, and what is unchecked
+  $("results").replaceChildren(...parts.slice(0, leading).flat());
+  $("details").replaceChildren(...parts.slice(leading).flat());
   list($("reduce-warnings"), warnings);
   $("position-lines").hidden = $("residual-plot").hidden = true;
   $("reduce-result").hidden = false;
@@ -75,6 +103,7 @@ async function reduceFile(file) {
     text = new TextDecoder("windows-1252").decode(bytes);
   }
   $("book-file").value = "";
+  job = null;
   await reduce(bytes, text);
 }
 
@@ -88,6 +117,21 @@ $("book-file").addEventListener("change", (event) => reduceFile(event.target.fil
 $("take-observed").addEventListener("click", reduceObserved);
 $("reduce-observed").addEventListener("click", reduceObserved);
 $("reduce-text").addEventListener("click", () => reduce($("book-text").value, $("book-text").value));
+$("reduce-form").addEventListener("submit", (event) => {
+  event.preventDefault();
+  const text = $("book-text").value;
+  if (request) reduce(text === request.text.replaceAll("\r\n", "\n") ? request.body : text, text);
+});
+$("import-form").addEventListener("submit", (event) => {
+  event.preventDefault();
+  if (job) importJob(job);
+  else say($("reduce-status"), "Choose the instrument's file first.", true);
+});
+$("template-form").addEventListener("submit", (event) => {
+  event.preventDefault();
+  const [{ method }, format] = [values(event.target), event.submitter.value];
+  ask(`/api/template/${method}?format=${format}`).then((response) => response.blob()).then((blob) => download(blob, `${method}.${format}`), refuse);
+});
 $("example").addEventListener("click", () =>
   ask("/page/example.csv").then((response) => response.text()).then((text) => reduce(text, text), refuse));
 

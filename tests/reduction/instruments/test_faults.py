@@ -1,13 +1,15 @@
 """Imports, grids, workbooks and IERS files that once gave wrong numbers. The mark's azimuth is 100° in all of them."""
 
+import functools
 from pathlib import Path
 
 import pytest
 
 import starpair
-from tests.witness import arcsec, dms
+from tests.witness import HIPPARCOS, arcsec, dms
 
 FILES = Path(__file__).parent / "faults"
+reduce = functools.partial(starpair.reduce, stars=HIPPARCOS)
 
 
 def imported(name, **keys):
@@ -35,7 +37,7 @@ def miss(result, azimuth=100, key="azimuth"):
     ],
 )
 def test_import(name, keys):
-    assert miss(starpair.reduce(imported(name, **keys))) < 0.02
+    assert miss(reduce(imported(name, **keys))) < 0.02
 
 
 @pytest.mark.parametrize(
@@ -50,11 +52,11 @@ def test_refused_imports(name, cause):
 def test_stations_stay_apart(name):
     book = imported(name)
     with pytest.raises(starpair.StarpairError, match="stations 'A' and 'B'"):
-        starpair.reduce(book)
+        reduce(book)
     with pytest.raises(starpair.StarpairError, match="no station 'C'"):
-        starpair.reduce(book, station="C")
-    assert miss(starpair.reduce(book, station="b"), dms("100 01 00")) < 0.03
-    a, b = starpair.reduce_stations(book).outcomes
+        reduce(book, station="C")
+    assert miss(reduce(book, station="b"), dms("100 01 00")) < 0.03
+    a, b = starpair.reduce_stations(book, stars=HIPPARCOS).outcomes
     assert (a.station, b.station) == ("A", "B")
     assert miss(a.result) + miss(b.result, dms("100 01 00")) < 0.05
     assert any("one position" in text for text in b.result.warnings)
@@ -64,11 +66,11 @@ def test_stations_stay_apart(name):
     ("name", "bearing", "within"), [("seam-31468", "99 59 58.04", 0.25), ("seam-26714", "100 0 0", 0.02)]
 )
 def test_a_grid_bearing_on_the_edge_of_a_datum_shift(name, bearing, within):
-    assert miss(starpair.reduce(FILES / f"{name}.csv"), dms(bearing), "grid_bearing") < within
+    assert miss(reduce(FILES / f"{name}.csv"), dms(bearing), "grid_bearing") < within
 
 
 def test_the_datum_is_named_and_its_share_told_from_the_convergence():
-    result = starpair.reduce(FILES / "datum-bern.csv")
+    result = reduce(FILES / "datum-bern.csv")
     (mark,) = result["marks"]
     assert (mark["datum_correction_arcsec"], mark["convergence_arcsec"]) == pytest.approx((2.50, -0.09), abs=0.01)
     assert "CH1903+ (datum shift" in str(result)
@@ -79,11 +81,11 @@ def test_the_datum_is_named_and_its_share_told_from_the_convergence():
 )
 def test_a_broken_cell_is_named(name, cause):
     with pytest.raises(starpair.StarpairError, match=cause):
-        starpair.reduce(FILES / f"xlsx-{name}.xlsx")
+        reduce(FILES / f"xlsx-{name}.xlsx")
 
 
 def test_a_workbooks_time_runs_past_24_hours():
-    result = starpair.reduce(FILES / "xlsx-over-24h.xlsx")
+    result = reduce(FILES / "xlsx-over-24h.xlsx")
     assert (len(result["residuals"]), miss(result) < 0.02) == (8, True)
 
 
@@ -91,5 +93,5 @@ def test_a_workbooks_time_runs_past_24_hours():
     ("book", "file"), [("iers-2024.csv", "finals-old.txt"), ("iers-2027.csv", "finals-after-leap.txt")]
 )
 def test_own_iers_files(book, file):
-    result = starpair.reduce(FILES / book, iers=FILES / file)
+    result = reduce(FILES / book, iers=FILES / file)
     assert (result["earth_orientation"], miss(result) < 0.02) == ("measured", True)

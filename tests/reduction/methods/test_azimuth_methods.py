@@ -297,4 +297,4 @@ def test_grids_with_unusual_axes(code, lat, lon):
     from catalogs.grid import Grid
 
     convergence = {2053: np.sin(np.radians(-26)) * -1, 31468: np.sin(np.radians(52)), 3031: -40, 2263: 0}[code]
-    assert Grid(f"EPSG:{code}").bearing_deg(lat, lon, 50) == pytest.approx(50 - convergence, abs=0.005)
+    assert Grid(f"EPSG:{code}").bearing(lat, lon, 50).grid_deg == pytest.approx(50 - convergence, abs=0.005)

@@ -7,13 +7,13 @@ import pytest
 
 import starpair
 from tests import nights
-from tests.witness import NORTH, Site, arcsec, book, dms, later, moment
+from tests.witness import HIPPARCOS, NORTH, Site, arcsec, book, dms, later, moment
 
 BOOKS = Path(__file__).parent / "slips"  # the mark is at 100°, and the station at 47.2692° N
 
 
 def reduce(name, **keys):
-    return starpair.reduce(BOOKS / f"{name}.csv", **keys)
+    return starpair.reduce(BOOKS / f"{name}.csv", stars=HIPPARCOS, **keys)
 
 
 def unchecked(result):

@@ -1,0 +1,40 @@
+"""Readings that were written in another star's row, as the planned times show."""
+
+from __future__ import annotations
+
+import contextlib
+
+import numpy as np
+
+from notation.errors import Fault, StarpairError
+from reduction.books.calendar import planned_utc_s
+from reduction.books.pointings import is_mark
+from reduction.books.written import Written
+from spherics.units import Array
+
+_PUNCTUAL_S = 30.0
+
+
+def misfiled(book: Written, utc_s: Array) -> list[Fault]:
+    """`utc_s` is each row's time, or NaN. Only a night that kept to its programme can show anything."""
+    own_s = np.array([np.nan if row.mark else row.planned_utc_s for row in book.rows])
+    timed = np.flatnonzero(~np.isnan(utc_s + own_s))
+    astray = timed[np.abs(utc_s - own_s)[timed] > 3 * _PUNCTUAL_S]
+    if not len(astray):
+        return []
+    plan = []
+    for line, cells in book.draft.rows:
+        if "planned" in cells and not is_mark(cells.get("target", "mark:")):
+            with contextlib.suppress(StarpairError):
+                plan.append((planned_utc_s(cells["planned"]), line, cells["target"]))
+    plan.sort()
+    planned_s = np.array([entry[0] for entry in plan])
+    nearest = np.searchsorted((planned_s[1:] + planned_s[:-1]) / 2, np.nan_to_num(utc_s))
+    punctual = np.abs(planned_s[nearest] - utc_s) < _PUNCTUAL_S
+    faults = []
+    for i in astray[punctual[astray]].tolist() if punctual[timed].mean() > 0.7 else ():
+        (_, line, target), row = plan[nearest[i]], book.rows[i]
+        if target != row.target:
+            message = f"This row looks misfiled: it names {row.target}, but its time is that planned for {target}."
+            faults.append(Fault(f"{message} Move its readings to line {line}.", book.name, row.line))
+    return faults

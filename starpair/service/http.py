@@ -1,0 +1,103 @@
+"""From options to query parameters and their OpenAPI description, and from answers to responses."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from fastapi import Request, Response
+
+from notation.cells import MOST_BYTES
+from notation.errors import StarpairError, choose, quoted
+from starpair.api import files, inputs
+from starpair.options import Option
+
+_TYPES = {
+    "json": "application/json", "pdf": "application/pdf", "csv": "text/csv; charset=utf-8", "png": "image/png",
+    "svg": "image/svg+xml", "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}  # fmt: skip
+
+
+def offered(own: list[Option], formats: Any = ()) -> list[Option]:
+    choice = (
+        [Option("format", f"what to return: {', '.join(formats)} (default {next(iter(formats))})")] if formats else []
+    )
+    return [option for option in own if option.kind != "file"] + choice
+
+
+def description(own: list[Option], formats: Any = ()) -> dict[str, Any]:
+    """A route's OpenAPI description."""
+    schemas: dict[str, Any] = {
+        "switch": {"type": "boolean"},
+        "repeated": {"type": "array", "items": {"type": "string"}},
+    }
+    parameters = [
+        {"name": o.name, "in": "query", "description": o.help, "required": o.required}
+        | {
+            "schema": {"type": "string", "enum": list(formats)}
+            if o.name == "format"
+            else schemas.get(o.kind, {"type": "string"})
+        }
+        | ({"example": o.example} if o.example else {})
+        for o in own
+    ]
+    fault = {
+        "type": "object",
+        "properties": {"message": {"type": "string"}, "line": {"type": "integer"}, "column": {"type": "string"}},
+    }
+    refusal = {
+        "type": "object",
+        "properties": {"detail": {"type": "string"}, "faults": {"type": "array", "items": fault}},
+    }
+    media = [kind.partition(";")[0] for kind in (_TYPES.values() if formats else [_TYPES["json"]])]
+    return {
+        "openapi_extra": {"parameters": parameters},
+        "responses": {
+            200: {"description": "The command's JSON, or the file asked for", "content": {kind: {} for kind in media}},
+            422: {
+                "description": "Bad input, or too large a computation",
+                "content": {"application/json": {"schema": refusal}},
+            },
+        },
+    }
+
+
+def keywords_of(request: Request, own: list[Option]) -> dict[str, Any]:
+    known, found = {option.name: option for option in own}, dict[str, Any]()
+    aliases = {"lat": "latitude", "lon": "longitude"} if "latitude" in known else {}
+    for name, value in request.query_params.multi_items():
+        option = known[choose(aliases.get(name, name), known, "parameter")]
+        if option.kind == "repeated":
+            found.setdefault(option.keyword, []).append(value)
+        elif option.kind == "switch":
+            found[option.keyword] = choose(value or "true", ("true", "false", "1", "0"), f"value of {name}") in (
+                "true",
+                "1",
+            )
+        elif value and found.setdefault(option.keyword, value) != value:
+            raise StarpairError(f"The parameter {quoted(name)} is given twice. Keep one.")
+    for option in own:
+        if option.required:
+            inputs.option(option.name, str, found.get(option.keyword))
+    return found
+
+
+def respond(content: Any, file: str = "answer.json", status: int = 200) -> Response:
+    kind = file.rpartition(".")[2]
+    body = (
+        files.json_text(content).encode() if kind == "json" else files.csv_bytes(content) if kind == "csv" else content
+    )
+    headers = {"Content-Disposition": f'attachment; filename="{file}"'} if kind in ("pdf", "csv", "xlsx") else {}
+    return Response(body, status, headers, _TYPES[kind])
+
+
+async def body_of(request: Request, most: int = MOST_BYTES) -> bytes | None:
+    """None if it is too large, which is known before all of it has been read."""
+    length = request.headers.get("content-length", "")
+    if length.isascii() and length.isdigit() and (len(length) > 12 or int(length) > most):
+        return None
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > most:
+            return None
+    return bytes(body)
