@@ -62,24 +62,27 @@ class _Index:
                     self.lettered[other, constellation].append(("", i))
         self.whole |= {_key(row["name"]): self.by_hip[int(row["hip"])] for row in _read("aliases.csv")}
 
-    def designated(self, text: str) -> list[int]:
-        """The stars that a Bayer, Flamsteed or variable-star designation could mean."""
+    def designated(self, text: str) -> list[list[int]]:
+        """The stars that a Bayer, Flamsteed or variable-star designation could mean, in each constellation."""
         match = re.fullmatch(r"(?:([^\W\d]+)\.?[ -]?(\d{1,4})?\.? |([α-ω])(\d)?|(\d{1,3}) ?)([^\W\d].*)", text)
-        constellation = self._constellation(match[6]) if match else None
-        if not match or not constellation:
+        if not match:
             return []
         word, number = match[1] or match[3] or match[5], (match[2] or match[4] or "").lstrip("0")
         if word == "V" and number:
             word, number = f"V{number}", ""
-        parts = self.lettered.get((_LETTERS.get(word.lower(), word), constellation), [])
-        exact = [i for part, i in parts if part == number]
-        return exact or [i for part, i in parts if not number or (number, part) == ("1", "")]
+        found = []
+        for constellation in self._constellations(match[6]):
+            parts = self.lettered.get((_LETTERS.get(word.lower(), word), constellation), [])
+            exact = [i for part, i in parts if part == number]
+            found.append(exact or [i for part, i in parts if not number or (number, part) == ("1", "")])
+        return [stars for stars in found if stars]
 
-    def _constellation(self, text: str) -> str | None:
-        """By abbreviation, name or genitive, or by a beginning that only one of them has: 'Cassiop.'."""
-        key = _key(text)
-        begun = {short for name, short in self.constellations.items() if len(key) > 3 and name.startswith(key)}
-        return self.constellations.get(key) or (begun.pop() if len(begun) == 1 else None)
+    def _constellations(self, text: str) -> list[str]:
+        """By abbreviation, name or genitive, or else by a beginning: 'Cassiop.', 'Coronae', 'Urs. min.'."""
+        if (key := _key(text)) in self.constellations:
+            return [self.constellations[key]]
+        begun = re.compile(".*".join(re.escape(word) for word in re.split(r"[\s.]+", text.lower().strip(". "))[:2]))
+        return sorted({short for name, short in self.constellations.items() if len(key) > 3 and begun.match(name)})
 
 
 @functools.cache
@@ -143,21 +146,33 @@ def find_bundled(name: str) -> int | None:
         return index.whole[key]
     if match := re.fullmatch(r"(hr|bs|hd|sao|fk5)(\d{1,6})", key):
         return _numbered().get((match[1].replace("bs", "hr"), int(match[2])))
-    found = index.designated(fold(name))
-    return _brightest(name, found) if found else None
+    found = _designated(name)
+    if len(found) > 1:
+        rows = bundled().rows
+        choices = listed(f"{rows['label'][i]} (magnitude {rows['magnitude'][i]:.1f})" for i in found)
+        raise StarpairError(f"{quoted(name)} could be any of {choices}. Write the one you mean.")
+    return found[0] if found else None
 
 
-def _brightest(name: str, found: list[int]) -> int:
-    """Of the components that share a designation, the one an observer would mean, unless that is in doubt."""
+def candidates(catalogue: Catalogue, name: str) -> list[int]:
+    """All the stars that an ambiguous designation could mean."""
+    return [catalogue.replaced.get(i, i) for i in _designated(name)]
+
+
+def _designated(name: str) -> list[int]:
+    return [star for components in _index().designated(fold(name)) for star in _meant(components)]
+
+
+def _meant(found: list[int]) -> list[int]:
+    """Of the components that share a designation, the one that an observer would mean; or all, if that is in doubt."""
     rows = bundled().rows
     first, *others = sorted(found, key=lambda i: rows["magnitude"][i])
     for other in others:
         a, b = (unit_vector(rows["ra_deg"][i] * DEGREE, rows["dec_deg"][i] * DEGREE) for i in (first, other))
         apart = np.linalg.norm(a - b) > _ONE_TO_THE_EYE
         if apart and rows["magnitude"][other] - rows["magnitude"][first] < _OUTSHINES:
-            choices = listed(f"{rows['label'][i]} (magnitude {rows['magnitude'][i]:.1f})" for i in found)
-            raise StarpairError(f"{quoted(name)} could be any of {choices}. Write the one you mean.")
-    return first
+            return found
+    return [first]
 
 
 def _nearest(catalogue: Catalogue, name: str) -> list[str]:

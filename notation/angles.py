@@ -1,7 +1,8 @@
 """Angles and numbers as people write them.
 
 Read: `52 22 52.4`, `52°22′52.4″`, `52:22:52,4`, `52-22-52`, `52d22m52s`, `52 22.9`, `N 52 22 52`, `13 04 W`,
-`-0 30 00`, `52.38°`, `48.1234g`, and a bare number in the unit that the caller names.
+`-0 30 00`, `-6 -53 -46`, `S 9 30 E`, `52.38°`, `48.1234g`, `1600 mil`, and a bare number in the unit that the caller
+names. A longitude may be in time: `0h 53m 34.8s E`.
 Refused: a sign together with a hemisphere, a fraction before the last field, minutes or seconds above 60.
 """
 
@@ -13,11 +14,12 @@ from collections.abc import Callable
 
 from notation.errors import StarpairError, quoted
 
-ANGLE_UNITS = ("dms", "deg", "gon", "ddd.mmss")
+ANGLE_UNITS = ("dms", "deg", "gon", "ddd.mmss", "mil", "mil-6000")
 DEGREES_IN = {"deg": 1.0, "gon": 0.9, "mil": 360 / 6400, "mil-6000": 360 / 6000}
 LONGEST = 80  # no angle, number or time is longer; it also bounds the work of every pattern
 
 _NO_LETTER = "Write a bearing with both its letters, like S 9 30 E, or give the whole angle from north."
+_NARROW = {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)} | str.maketrans("ʰᵐˢ\u3000", "hms ")
 _MARKS = str.maketrans(
     dict.fromkeys("−–—‑", "-")
     | dict.fromkeys("º˚", "°")
@@ -28,22 +30,39 @@ _MARKS = str.maketrans(
 )
 _FIELD = r"(\d+(?:\.\d*)?)"
 _SEXAGESIMAL = re.compile(
-    rf"""{_FIELD}(?:\s*[°d:-]\s*|\s+){_FIELD}(?:(?:\s*['m:-]\s*|\s+){_FIELD}\s*["s]?|\s*['m])?""", re.ASCII
+    rf"""{_FIELD}(?:\s*(?:°\s*-|[°d:-])\s*|\s+){_FIELD}(?:(?:\s*(?:'\s*-|['m:-])\s*|\s+){_FIELD}\s*["s]?|\s*['m])?""",
+    re.ASCII,
 )
-_SINGLE = re.compile(r"(\d+(?:\.\d*)?|\.\d+)(e[+-]?\d{1,2})?\s*(°|d|deg|g|gon|grad|ᵍ)?", re.ASCII)
+_SINGLE = re.compile(r"(\d+(?:\.\d*)?|\.\d+)(e[+-]?\d{1,2})?\s*(°|d|deg|g|gon|grad|ᵍ|mils?)?", re.ASCII)
 _NUMBER = re.compile(r"""([+-]?)\s*((?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d{1,2})?)\s*(.*)""", re.ASCII)
 _COMPASS = r"(north|south|east|west|[nsew])\.?"
 _QUADRANT = re.compile(r"(north|south|[ns])\.?\s*(\d.*?)\s*(east|west|[ew])\.?")
+_IN_TIME = re.compile(
+    r"([-+]?\s*|[ew]\w*\.?\s+|[ew])([\d.]+)\s*h\s*(?:([\d.]+)\s*(?:min|m)?\s*(?:([\d.]+)\s*s?(\.\d+)?)?)?"
+    r"\s*([ew][a-z]*\.?)?",
+    re.ASCII,
+)
 _HEMISPHERE = re.compile(rf"{_COMPASS}\s*([^a-z].*)|(.*[^a-z])\s*{_COMPASS}")
 
 
-def _tidy(text: str) -> str:
-    return text[: LONGEST + 1].translate(_MARKS).replace("''", '"').strip().lower() if len(text) <= LONGEST else "?"
+def narrow(text: str) -> str:
+    """Full-width digits and letters, and a raised h, m or s, as the ordinary ones."""
+    return text if text.isascii() else text.translate(_NARROW)
+
+
+def tidy(text: str) -> str:
+    """With one spelling of each mark, and in lower case."""
+    return narrow(text).translate(_MARKS).replace("''", '"').strip().lower() if len(text) <= LONGEST else "?"
+
+
+def is_bearing(text: str) -> bool:
+    """Whether it is counted from north or south toward east or west, like S 9 E."""
+    return bool(_QUADRANT.fullmatch(tidy(text)))
 
 
 def parse_number(text: str, units: tuple[str, ...] = ()) -> float:
     """A finite number, with a decimal point or comma, and perhaps one of `units` after it."""
-    match = _NUMBER.fullmatch(_tidy(text))
+    match = _NUMBER.fullmatch(tidy(text))
     if not match or (match[3] and match[3] not in units):
         unit = f" (in {units[0]})" if units else ""
         raise StarpairError(f"{quoted(text)} is not a number. Write it like 12.5{unit}.")
@@ -64,7 +83,7 @@ def parse_angle(
     `unit` says what a bare number means; under `dms` one that could be decimal or packed is refused, and under
     `explicit` every one is. `hemispheres` is the positive and the negative letter, such as "ns".
     """
-    if not hemispheres and (quadrant := _QUADRANT.fullmatch(_tidy(text))):
+    if not hemispheres and (quadrant := _QUADRANT.fullmatch(tidy(text))):
         turn = bounded(parse_angle(quadrant[2], "deg" if unit == "explicit" else unit, warn=warn), 0, 90, "degrees")
         southern, western = quadrant[1][0] == "s", quadrant[3][0] == "w"
         return (180 * southern + (turn if southern == western else -turn)) % 360
@@ -72,18 +91,25 @@ def parse_angle(
     if match := _SINGLE.fullmatch(body):
         digits = f"{float(match[1] + match[2]):.12f}" if match[2] else match[1]
         if match[3]:
-            return sign * float(digits) * (0.9 if match[3][0] in "gᵍ" else 1.0)
+            own = {"g": "gon", "ᵍ": "gon", "m": "mil-6000" if unit == "mil-6000" else "mil"}.get(match[3][0], "deg")
+            return sign * float(digits) * DEGREES_IN[own]
         return sign * _bare(digits, unit, text, warn)
     match = _SEXAGESIMAL.fullmatch(re.sub(r'"(\.\d+)$', r"\1", body))
     if not match or "." in match[1] or (match[3] and "." in match[2]):
         raise StarpairError(f"{quoted(text)} is not an angle. Write it like 52 22 52.4, 52.3812° or 58.2014g.")
-    if unit == "gon" and not re.search("[°d]", body):
-        raise StarpairError(f"{quoted(text)} is in groups, but the book's angles are gon. Write it like 58.2014.")
+    if unit == "mil-6000" and re.fullmatch(r"\d\d?-\d\d(\.\d+)?", body):  # hundreds and units
+        return sign * float(body.replace("-", "")) * DEGREES_IN[unit]
+    if unit in DEGREES_IN and unit != "deg" and not re.search("[°d]", body):
+        raise StarpairError(f"{quoted(text)} is in groups, but the book's angles are {unit}. Write it like 58.2014.")
+    if sign > 0 and (signed := re.fullmatch(r"(.*?)[\s°']-\d.*", body)):  # a spreadsheet signs each field, but not 0
+        if re.search("[1-9]", signed[1]) or not text.strip()[0].isdigit() or text.strip()[-1] not in "0123456789\"″'′":
+            raise StarpairError(f"{quoted(text)} has a minus sign after its first field. Put the sign at the front.")
+        sign = -1.0
     return sign * _combine(float(match[1]), float(match[2]), float(match[3] or 0), text, warn)
 
 
 def _split_sign(text: str, hemispheres: str) -> tuple[str, float]:
-    body, letter = _tidy(text), ""
+    body, letter = tidy(text), ""
     match = _HEMISPHERE.fullmatch(body)
     seconds_mark = match and match[4] == "s" and "m" in match[3] and "s" not in match[3]
     if match and not seconds_mark:
@@ -98,8 +124,8 @@ def _split_sign(text: str, hemispheres: str) -> tuple[str, float]:
 
 
 def _bare(digits: str, unit: str, text: str, warn: Callable[[str], None] | None) -> float:
-    if unit in ("deg", "gon"):
-        return float(digits) * (0.9 if unit == "gon" else 1.0)
+    if unit in DEGREES_IN:
+        return float(digits) * DEGREES_IN[unit]
     if unit == "explicit":
         raise StarpairError(f"{quoted(text)} does not say its unit. Write it like 52 22 52.4, 52.3812° or 58.2014g.")
     whole, _, fraction = digits.partition(".")
@@ -133,7 +159,13 @@ def parse_latitude(text: str) -> float:
 
 def parse_longitude(text: str) -> float:
     """Degrees east, from -180 to 180; 0 to 360 is accepted too."""
-    value = bounded(parse_angle(text, "deg", "ew"), -180, 360, "degrees, east positive")
+    if in_time := _IN_TIME.fullmatch(tidy(text)):
+        before, hours, minutes, seconds, fraction, after = in_time.groups("")
+        arc = f"{hours} {minutes} {seconds}{fraction}".strip()
+        value = 15 * parse_angle(f"{before}{arc} {after}", "deg", "ew")
+    else:
+        value = parse_angle(text, "deg", "ew")
+    value = bounded(value, -180, 360, "degrees, east positive")
     return value - 360 if value > 180 else value
 
 
@@ -179,5 +211,5 @@ def format_reading(degrees: float, unit: str, places: int = 2, *, marks: bool = 
     if unit == "ddd.mmss":
         _, whole, minutes, seconds = sexagesimal(degrees, places, 360)
         return f"{whole}.{minutes:02d}{seconds.replace('.', '')}"
-    full = 400 if unit == "gon" else 360
+    full = round(360 / DEGREES_IN[unit])
     return f"{round(degrees * full / 360, places + 4) % full:.{places + 4}f}"

@@ -26,7 +26,10 @@ FACTS = {
     "raising": "no altitude is adjusted",
     "vertical-circle": "no reading of the vertical circle is adjusted",
     "sextant": "the method is not sextant",
-    "meridian": "the method is not meridian-transits",
+    "meridian": "the method does not keep the instrument in the meridian",
+    "air": "no row is a star or the Sun, or the readings are free of refraction already",
+    "off-meridian": "the method has no use for it",
+    "bare-times": "no time is written as one number",
     "sides": "the method has no sides to tell apart",
     "clock": "the method uses no clock",
     "exact-clock": "the result does not rest on the clock",
@@ -38,6 +41,7 @@ FACTS = {
     "day-first": "every date has its year first or its month in words",
     "gridded": "the station is not given by its easting and northing alone",
 }
+_LEVELLED = "level-left|level-left-2|level-front"
 
 KEYS = {
     "format": Word(f"the book's format, {FORMAT}", FORMAT, ""),
@@ -70,15 +74,25 @@ KEYS = {
     "date-order": Word("dmy or mdy, for dates like 01/02/2026", "dmy", "day-first"),
     "stopwatch-start": Word("the clock time from which the split column counts", "2026-12-20 21:00:00", "split"),
     "solve": Word("which of latitude, longitude and clock to find, or none", "latitude", ""),
-    "angles": Word("unit of circle readings: dms, deg, gon or ddd.mmss", "gon", ""),
-    "circle": Word("compass, when hz is a magnetic bearing", "compass", "circle"),
+    "angles": Word("unit of circle readings: dms, deg, gon, ddd.mmss, mil or mil-6000", "gon", ""),
+    "times": Word("unit of times written as one number: hh.mmss, hours or days", "hh.mmss", "bare-times"),
+    "circle": Word("anticlockwise; or compass, when hz is a magnetic bearing", "compass", "circle"),
+    "azimuth-from": Word("north (default) or south, for the azimuths in this header", "south", "marks"),
+    "zenith-point": Word(
+        "the vertical circle at the zenith, solve or solve-per-set", "0 30 44", "zenith|vertical-circle"
+    ),
+    "eye-height": Word("metres, when altitudes are from the sea horizon", "3.5", "altitude"),
     "collimation": Word("arcseconds, or solve", "+12", "turning fixed-axis"),
     "flexure": Word("arcseconds, or solve", "+3", "turning fixed-axis"),
     "axis": Word(
         "reversed, when each time is the mean of both positions of the axis", "reversed", "turning collimated"
     ),
     "index-error": Word("what the vertical circle reads too much, arcseconds, or solve", "-8", "vertical-circle"),
-    "refraction": Word("extra refraction at 45° altitude, arcseconds, or solve", "solve", "raising|sextant"),
+    "refraction": Word(
+        "extra refraction at 45° altitude, arcseconds, or solve; applied, if the readings are free of it",
+        "solve",
+        "raising|sextant",
+    ),
     "pillar-rotation": Word("clockwise turn of the readings, arcseconds an hour, or solve", "+2", "turning"),
     "instrument-azimuth": Word(
         "a meridian instrument's azimuth east of north, arcseconds, or solve", "+15", "meridian"
@@ -86,8 +100,12 @@ KEYS = {
     "threads": Word(
         "each thread's distance right of the middle one in face I, arcseconds", "-40, 0, 40", "turning thread"
     ),
-    "level-value": Word("arcseconds in one division of the level", "2.1", "level-left|level-left-2"),
-    "level-scale": Word("where the level's scale starts: centre (default) or end", "end", "level-left|level-left-2"),
+    "horizontal-threads": Word(
+        "each thread's distance above the middle one in face I, arcseconds", "186, 0, -186", "raising thread"
+    ),
+    "micrometer-value": Word("arcseconds of zenith distance in one turn, in face I, or solve", "79.1", "micrometer"),
+    "level-value": Word("arcseconds in one division of the level", "2.1", _LEVELLED),
+    "level-scale": Word("where the level's scale starts: centre (default) or end", "end", _LEVELLED),
     "pivot-inequality": Word("arcseconds added to the tilt in face I and taken off in face II", "+0.4", "turning"),
     "preset": Word("a ready-made error budget", "theodolite", "open-budget"),
     "sigma-pointing": Word("error of one pointing, arcseconds on the sky", "1.5", ""),
@@ -96,14 +114,16 @@ KEYS = {
     "sigma-tilt": Word("error of one tilt, arcseconds", "0.7", ""),
     "sigma-star": Word("error of every star's place, arcseconds, in place of the catalogue's", "0.15", "stars"),
     "sigma-clock": Word("error that all of a night's times share, seconds", "0.1", "exact-clock"),
-    "pressure": Word("hPa at the station", "1003", "sky"),
-    "temperature": Word("°C", "4", "sky"),
-    "humidity": Word("per cent", "80", "sky"),
+    "pressure": Word("hPa at the station", "1003", "air"),
+    "temperature": Word("°C", "4", "air"),
+    "humidity": Word("per cent", "80", "air"),
     "known-azimuth": Word("NAME = ANGLE of a mark already known; may be repeated", "Spire = 123 45 56.7", "turning"),
     "mark-azimuth": Word("[NAME =] rough azimuth of a mark sought; may be repeated", "100°", "marks"),
     "mark-altitude": Word("apparent altitude of a sextant's mark", "1 49 00", "sextant"),
-    "mark": Word("the name of a sextant's mark", "Spire", "sextant"),
-    "index-correction": Word("arcseconds added to each sextant distance", "-80", "sextant"),
+    "mark": Word("the name of the mark from which each distance or angle is measured", "Spire", "sextant|angle"),
+    "index-correction": Word(
+        "arcseconds added to each reading of a sextant", "-80", "sextant|double-altitude|altitude"
+    ),
 }
 REPEATABLE = ("known-azimuth", "mark-azimuth", "clock-check", "note", "source")
 
@@ -113,24 +133,33 @@ COLUMNS = {
     "time": Word("the clock's reading", "21:04:05.3", ""),
     "split": Word("in place of time: a stopwatch's seconds, or mm:ss.s", "4:05.3", ""),
     "set": Word("rows that share a circle zero, or an altitude", "1", ""),
-    "target": Word("a star, Sun, or mark:NAME", "Polaris", ""),
+    "target": Word("a star, Sun, Moon, a planet, or mark:NAME", "Polaris", ""),
     "face": Word("I with the vertical circle on the left, II with it on the right", "I", "turning|vertical-circle"),
-    "limb": Word("centre, left, right, upper, lower, or a pair like upper-left, as on the sky", "left", ""),
-    "side": Word("east or west for a digression; upper or lower for a culmination", "east", "sides"),
-    "thread": Word("its number in the header's list of threads", "1", "turning"),
+    "limb": Word(
+        "centre, left, right, upper, lower, leading, trailing, or a pair like upper-left, as on the sky", "left", ""
+    ),
+    "side": Word(
+        "east or west for a digression; upper or lower for a culmination; north or south of the zenith", "east", "sides"
+    ),
+    "thread": Word("its number in the header's list of threads", "1", "turning|raising"),
     "hz": Word("the horizontal circle", "339 07 44.0", "turning"),
+    "angle": Word("in place of hz: clockwise from the header's mark", "84 38 35", "turning"),
     "zenith": Word("the vertical circle, from the zenith", "37 16 03.5", ""),
     "altitude": Word("in place of zenith: from the horizon", "52 43 56.5", ""),
+    "double-altitude": Word("in place of zenith: by sextant and artificial horizon", "104 51 25", ""),
     "distance": Word("by sextant, from the mark", "64 10 30", "sextant"),
     "tilt": Word("arcseconds, positive with the left end of the axis high", "+2.5", "turning"),
     "level-left": Word("in place of tilt: the left end of the bubble", "11.2", "turning"),
     "level-right": Word("the right end of the bubble", "10.4", "turning"),
     "level-left-2": Word("the left end, with the level reversed", "10.9", "turning"),
     "level-right-2": Word("the right end, with the level reversed", "10.7", "turning"),
-    "offset": Word("arcseconds right of the middle thread", "+4.0", "turning"),
-    "pressure": Word("hPa at the station", "1003", "sky"),
-    "temperature": Word("°C", "4", "sky"),
-    "humidity": Word("per cent", "80", "sky"),
+    "offset": Word("arcseconds right of the middle thread", "+4.0", "turning|off-meridian"),
+    "micrometer": Word("turns of the eyepiece micrometer", "14.372", "raising"),
+    "level-front": Word("the end of the altitude level's bubble that is toward the object", "11.2", "raising"),
+    "level-back": Word("its end toward the eyepiece", "10.4", "raising"),
+    "pressure": Word("hPa at the station", "1003", "air"),
+    "temperature": Word("°C", "4", "air"),
+    "humidity": Word("per cent", "80", "air"),
     "planned": Word("the planned instant in UTC", "2026-12-20T20:04:00Z", ""),
     "note": Word("never interpreted", "thin cloud", ""),
 }

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
+SYNONYMS = {"elongation": "digressions", "elongations": "digressions", "horrebow-talcott": "talcott"}
+
 
 @dataclass(frozen=True)
 class Method:
@@ -15,8 +17,10 @@ class Method:
     vertical: str | None = None  # zenith distances: `read`, `equal` (a set shares one) or None
     distance: bool = False
     timed: bool = True
+    meridian: bool = False  # a row with no exact time was taken on the meridian
+    needs: str = ""  # a further column that every star must have
     overnight: bool = False  # rows with a date and no time stay in one set from one date to the next
-    solves: str = ""  # by default: `position`, `clock` or nothing
+    solves: str = ""  # by default: `position`, `latitude`, `clock`, `time` (the longitude, or a local clock) or nothing
     unknowns: tuple[str, ...] = ("zero",)
     where_determined: tuple[str, ...] = ("collimation",)
     preset: str = "total-station"

@@ -18,11 +18,14 @@ _MOST_MARKS, _MOST_MARK_CELLS = 300, 8_000_000
 
 def _observations(books: list[Book], marks: dict[str, int], nights: dict[tuple[float, str], int]) -> Observations:
     """Numbers the nights as it meets them. Books that differ about their clocks get a night, and a correction, each."""
-    parts, night, sets, pointings = [], [], 0, 0
+    parts, night, sets, pointings, setups = [], [], 0, 0, 0
     for book in books:
         own = book.readings
         mark = np.array([*(marks[name.lower()] for name in book.mark_names), -1])[own.mark]
-        parts.append(replace(own, mark=mark, set=own.set + sets, pointing=own.pointing + pointings))
+        parts.append(
+            replace(own, mark=mark, set=own.set + sets, pointing=own.pointing + pointings, setup=own.setup + setups)
+        )
+        setups += own.setup.max() + 1
         clock = book.clock_keys
         night.append(np.array([nights.setdefault((s, clock), len(nights)) for s in book.set_nights.tolist()])[own.set])
         sets, pointings = sets + len(book.set_labels), pointings + own.pointing[-1] + 1
@@ -49,11 +52,13 @@ def assemble(books: list[Book]) -> Problem:
         names.setdefault(name.lower(), name)
     marks, nights = {name: k for k, name in enumerate(names)}, dict[tuple[float, str], int]()
     obs = _observations(books, marks, nights)
-    dense = len(marks) + len(books) * ("circle" in method.unknowns)
+    dense = len(marks) + (obs.setup.max() + 1) * ("circle" in method.unknowns and not np.isnan(obs.hz).all())
+    dense += sum("zenith-point" in book.solved for book in books)
     if dense > _MOST_MARKS or dense * len(obs.row) > _MOST_MARK_CELLS:
         raise TooLargeError(f"{dense} marks are too many for {len(obs.row)} rows. Reduce fewer at a time.")
     counts = {
         "row": len(obs.row), "set": obs.set.max() + 1, "night": len(nights), "book": len(books),
+        "setup": obs.setup.max() + 1,
         "mark": len(marks) + 1, None: 1,  # the last mark is for rows that have none
     }  # fmt: skip
     start = {name: np.zeros(counts[unknown.per]) for name, unknown in UNKNOWNS.items()}

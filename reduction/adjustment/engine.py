@@ -116,7 +116,7 @@ def starting_values(problem: Problem, active: Array) -> Values:
         values["almucantar"] -= np.bincount(sets, level.misclosure, size) / np.maximum(np.bincount(sets, None, size), 1)
     hz = everything.take(active[everything.row] & (everything.kind == HZ))
     name = "circle" if "circle" in problem.required else "zero"
-    zero, mark = (obs.book if name == "circle" else obs.set)[hz.row], obs.mark[hz.row]
+    zero, mark = (obs.setup if name == "circle" else obs.set)[hz.row], obs.mark[hz.row]
     folds = np.where(obs.clamped[hz.row], 2, 1)  # a clamped vertical has no front or back
     placed = problem.known_marks.copy()
     placed[-1] = True

@@ -79,7 +79,8 @@ def instants_of(obs: Observations, values: Values) -> Array:
     shift_s = (
         sum(value_of(values, obs, name) for name in ("clock", "lag", "moment")) + values["clock-rate"][0] * obs.days
     )
-    return np.asarray(obs.tt_s + shift_s * obs.second_s)
+    passage_s = -values["longitude"][0] / EARTH_RATE
+    return np.asarray(obs.tt_s + np.where(obs.on_meridian, passage_s, shift_s * obs.second_s))
 
 
 def evaluate(
@@ -146,6 +147,7 @@ class Sight:
         per_lat, per_hour_angle = (per_lat, per_hour_angle) + per_zenith * np.array(
             triangle.zenith_partials(azimuth, lat)
         )
+        per_hour_angle = per_hour_angle * ~obs.on_meridian
         per_second = per_hour_angle * self.rate
         partials = {
             "latitude": per_lat,
@@ -205,17 +207,24 @@ class Sight:
         obs = self.obs
         # With a side limb on the vertical thread, the horizontal thread meets the Sun a semidiameter off the axis.
         sight = self.sight - self.right * self.centre.semidiameter
+        solved = obs.face * ~np.isnan(obs.zenith_point) * (obs.zenith != 0)
+        per_point = {"set-zenith-point": solved * obs.per_set, "zenith-point": solved * ~obs.per_set}
         computed = (
             instrument.circle_zenith(self.zenith, obs.tilt, sight)
+            + obs.thread_up
+            + obs.level_up
+            - obs.turns * self.constant("micrometer-value")
             + obs.face * obs.sense * self.constant("index-error")
+            + sum(self.value(name) * partial for name, partial in per_point.items())
             - self.value("almucantar")
         )
         return self._equations(
             ZENITH,
             obs.zenith - computed,
             (0.0, 1.0),
-            {"index-error": obs.face * obs.sense, "refraction": -self.tan_z},
+            {"index-error": obs.face * obs.sense, "refraction": -self.tan_z, "micrometer-value": -obs.turns},
             almucantar=-1.0,
+            **per_point,
         )
 
     def distance(self) -> Equations:

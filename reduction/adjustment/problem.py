@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import bisect
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -34,9 +33,11 @@ UNKNOWNS = {
     "zero": Unknown("the circle's zero", "set"),
     "spread": Unknown("the spread of a set's two readings", "set"),
     "almucantar": Unknown("a set's altitude", "set"),
+    "set-zenith-point": Unknown("a set's zenith point", "set"),
     "lag": Unknown("the error that a night's times share", "night", 1.0),
     "clock": Unknown("the clock correction", "night", 1.0),
-    "circle": Unknown("the circle's zero", "book"),
+    "circle": Unknown("the circle's zero", "setup"),
+    "zenith-point": Unknown("the zenith point", "book"),
     "mark": Unknown("a mark's azimuth", "mark"),
     "mark-zenith": Unknown("a mark's altitude", "mark"),
     "latitude": Unknown("the latitude"),
@@ -46,6 +47,7 @@ UNKNOWNS = {
     "flexure": Unknown("the flexure"),
     "index-error": Unknown("the index error"),
     "refraction": Unknown("the refraction term"),
+    "micrometer-value": Unknown("the micrometer's value"),
     "clock-rate": Unknown("the clock's rate", None, 24.0),
     "pillar-rotation": Unknown("the pillar's rotation"),
 }
@@ -114,8 +116,9 @@ class Problem:
     def prepared(self) -> Problem:
         """A copy with the method's own checks made and its starting values set."""
         problem = self.copy()
-        if self.method.prepare:
-            self.method.prepare(problem)
+        for prepare in dict.fromkeys(book.method.prepare for book in self.books):
+            if prepare:
+                prepare(problem)
         return problem
 
     def tracks(self, tt_s: Array | None = None) -> Tracks:
@@ -129,8 +132,7 @@ class Problem:
         return Fault(message, self.written[self.obs.book[row]].name, int(self.obs.line[row]), column)
 
     def target_name(self, row: int) -> str:
-        rows = self.written[self.obs.book[row]].rows
-        return rows[bisect.bisect_left(rows, self.obs.line[row], key=lambda pointing: pointing.line)].target
+        return self.books[self.obs.book[row]].written.rows[int(self.obs.entry[row])].target
 
     def rows_by_set(self, among: Array) -> list[Array]:
         """The chosen rows of each set that has any, in the book's order."""

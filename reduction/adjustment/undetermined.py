@@ -49,6 +49,10 @@ def _cure(solution: Solution, name: str) -> str:
                 "Transits at one declination leave the instrument's azimuth open, and none gives the latitude. Add a "
                 "star far to the north or south in each set, or give '# instrument-azimuth: ARCSECONDS'."
             )
+        if solution.solved("set-zenith-point"):
+            return "With a zenith point for each set, each set needs both faces."
+        if method.meridian and method.vertical == "equal":
+            return "Each set needs one star north of the zenith and one south. Check the sets."
         if method.vertical == "read":
             return (
                 "The targets lie in one vertical only, which gives one position line. Add stars at right angles to "
@@ -71,6 +75,8 @@ def _cure(solution: Solution, name: str) -> str:
         "collimation": "both faces, within one set or at well-spread zenith distances",
         "flexure": "both faces at well-spread zenith distances",
         "index-error": "both faces, or stars on opposite sides of the zenith",
+        "zenith-point": "both faces, or stars on opposite sides of the zenith",
+        "micrometer-value": "several pairs, with differences of both signs",
         "refraction": "stars at well-spread zenith distances on opposite sides of the zenith",
     }.get(name, "more sets, over a longer time")
     return f"It needs {needs}. Or give its value, or 0, in place of 'solve'."

@@ -8,22 +8,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from catalogs.bodies import SUN
-from catalogs.sky import Sky
+from catalogs.sky import Sky, Station
 from catalogs.timekeeping import Timekeeper
 from notation.dates import TimeOfDay
 from notation.errors import Fault, StarpairError, choose
-from reduction.books import checks, effects
+from reduction.books import checks, effects, meridian
 from reduction.books.filing import misfiled
 from reduction.books.grouping import group_sets, with_neighbours
 from reduction.books.header import SOLVE
 from reduction.books.instants import Instants, row_instants
 from reduction.books.position import Position, read_position
 from reduction.books.readings import MARK, SIGMAS, Readings, Rows, read_rows
+from reduction.books.settling import settled
 from reduction.books.written import Written
-from reduction.declaration import Method
+from reduction.declaration import SYNONYMS, Method
 from spherics.units import DAY_S, DEGREE, Array
 
-_SOLVABLE = ("collimation", "flexure", "index-error", "refraction", "clock-rate", "pillar-rotation")
+_SOLVABLE = ("collimation", "flexure", "index-error", "refraction", "clock-rate", "pillar-rotation", "micrometer-value")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,10 +42,13 @@ class Book:
     mark_names: list[str]
     epoch_s: float  # when the header's clock correction holds
     misfiled: list[Fault]
+    azimuth_turn: float = 0.0  # added to the header's azimuths, by a rival reading
 
     def azimuths(self, key: str) -> dict[str, float]:
         """The header's `known-azimuth` or `mark-azimuth` of each mark, by its name in lower case."""
-        return {name.lower(): degrees * DEGREE for name, degrees in self.written.header.get(key, ())}
+        return {
+            name.lower(): degrees * DEGREE + self.azimuth_turn for name, degrees in self.written.header.get(key, ())
+        }
 
     @property
     def mark_zenith(self) -> float | None:
@@ -60,6 +64,11 @@ class Book:
     @property
     def rate_given(self) -> bool:
         return isinstance(self.written.header.get("clock-rate"), float)
+
+    @property
+    def clockwise(self) -> int:
+        """What turns a direction into a reading of its horizontal circle: +1 or -1."""
+        return -1 if self.written.header.get("circle") == "anticlockwise" else 1
 
     @property
     def compass(self) -> bool:
@@ -79,19 +88,19 @@ def _method(book: Written, methods: Mapping[str, Method]) -> Method | None:
     if "method" not in book.header:
         book.draft.fault(f"The method is missing. Add '# method: NAME' or --method, one of: {', '.join(methods)}.")
         return None
-    line = book.line_of("method")
+    name = SYNONYMS.get("-".join(book.header["method"].lower().split())) or str(book.header["method"])
     return book.draft.attempt(
-        lambda text: methods[choose(text, methods, "method")], book.header["method"], line, "method"
+        lambda text: methods[choose(text, methods, "method")], name, book.line_of("method"), "method"
     )
 
 
 def check_books(books: list[Written], known: Mapping[str, Method], sky: Sky) -> list[Book]:
     """One station's books, each checked against its method and against the others."""
     methods, positions, targets = [], [], []
-    for book in books:
-        method = _method(book, known)
-        position = read_position(book, checks.solved_for(book, method) if method else frozenset())
-        targets.append(np.array(checks.find_targets(book, sky.catalogue), int))
+    named = [_method(book, known) for book in books]
+    for book, method in zip(books, named, strict=True):
+        position = read_position(book, checks.solved_for(book, *filter(None, named)) if method else frozenset())
+        targets.append(checks.find_targets(book, sky.catalogue))
         if method:
             checks.check_readings(book, method)
         if method and position:
@@ -109,29 +118,49 @@ def check_books(books: list[Written], known: Mapping[str, Method], sky: Sky) -> 
     keepers = [Timekeeper(sky, book.clock, position.station.lon) for book in books]
     instants = [row_instants(book, keeper) for book, keeper in zip(books, keepers, strict=True)]
     _raise_faults(books)
-    checked = [_checked(position, *parts) for parts in zip(books, methods, keepers, targets, instants, strict=True)]
+    checked = [
+        _checked(position, methods, *parts) for parts in zip(books, methods, keepers, targets, instants, strict=True)
+    ]
     _raise_faults(books)
     return checked
 
 
-def _checked(
-    position: Position, book: Written, method: Method, keeper: Timekeeper, target: Array, instants: Instants
-) -> Book:
+def _placed(
+    book: Written, method: Method, keeper: Timekeeper, station: Station, target: Array, written_s: Array
+) -> tuple[Array, Array, Array, Array]:
+    """Each row's instant, whether that is more than its date's, and its set; and each set's night."""
     by_day = np.where(target != MARK, target == SUN, set(target.tolist()) - {MARK} == {SUN})
-    tt_s = with_neighbours(book, keeper, instants.tt_s, by_day, method)
-    sets, set_nights = group_sets(book, keeper, tt_s, by_day, method)
-    epoch_s = tt_s[0] if instants.epoch_s is None else instants.epoch_s
+    tt_s = with_neighbours(book, keeper, written_s, by_day, method)
     timed = np.array([row.time is not None or not np.isnan(row.planned_utc_s) for row in book.rows])
+    dated, event_s = np.zeros(len(timed), bool), tt_s.copy()
     for i, row in enumerate(book.rows):  # with no time, the event meant is the one nearest to the middle of the date
-        if row.date and not (timed[i] or method.timed):
-            sidereal, noon = keeper.clock.kind == "sidereal", TimeOfDay(DAY_S / 2, 0)
-            tt_s[i] = keeper.local_midnight(row.date) + DAY_S if sidereal else keeper.instant(row.date, noon)
+        if row.date and not timed[i] and (not method.timed or (method.meridian and row.mark is None)):
+            dated[i], sidereal, noon = True, keeper.clock.kind == "sidereal", TimeOfDay(DAY_S / 2, 0)
+            event_s[i] = keeper.local_midnight(row.date) + DAY_S if sidereal else keeper.instant(row.date, noon)
+    if method.meridian:
+        body = np.where(target == MARK, SUN, target)
+        tt_s = event_s = meridian.upper_passages(book, body, event_s, dated, keeper.sky, station)
+    return event_s, timed, *group_sets(book, keeper, tt_s, by_day, method)
+
+
+def _checked(
+    position: Position,
+    together: list[Method],
+    book: Written,
+    method: Method,
+    keeper: Timekeeper,
+    targets: tuple[Array, dict[str, list[int]]],
+    instants: Instants,
+) -> Book:
+    (target, options), sky, station = targets, keeper.sky, position.station
+    tt_s, timed, sets, set_nights = _placed(book, method, keeper, station, target, instants.tt_s)
     sextant_mark = book.header.get("mark") or next((row.mark for row in book.rows if row.mark), "mark")
     marks = [row.mark or (sextant_mark if method.distance else "") for row in book.rows]
     names = list(dict.fromkeys(filter(None, marks)))
     numbers, clamped = {name: k for k, name in enumerate(names)}, checks.clamped_labels(book, method)
     rows = Rows(
         line=np.array([row.line for row in book.rows]),
+        entry=np.arange(len(tt_s)),
         target=target,
         mark=np.array([numbers.get(name, -1) for name in marks]),
         set=sets,
@@ -142,21 +171,28 @@ def _checked(
         correction_s=instants.correction_s,
         local_clock=np.full(len(tt_s), book.clock.local),
         clamped=np.array([row.set in clamped for row in book.rows]),
+        on_meridian=meridian.untimed(book, method),
     )
-    readings = read_rows(book, method, rows, position.height_m, keeper.sky.catalogue.sigma(target, tt_s))
+    book = settled(book, method, rows, options, sky, station)
+    if method.meridian:
+        meridian.choose_passages(book, rows, sky, station)
+    readings = read_rows(book, method, rows, set_nights[sets], position.height_m, sky.catalogue.sigma(target, tt_s))
+    checks.warn_of_steep_marks(book)
     effects.warn_of_idle_inputs(book, method, readings)
     effects.warn_of_pressure(book, readings)
     asked = {key for key, value in book.header.items() if key in _SOLVABLE and value == SOLVE}
+    if not np.isnan(readings.zenith_point).all():
+        asked.add("set-zenith-point" if readings.per_set.any() else "zenith-point")
     return Book(
         written=book,
         method=method,
         position=position,
         keeper=keeper,
         readings=readings,
-        solved=checks.solved_for(book, method) | asked,
+        solved=checks.solved_for(book, *together) | asked,
         set_labels=[book.rows[i].set for i in np.unique(sets, return_index=True)[1]],
         set_nights=set_nights,
         mark_names=names,
-        epoch_s=epoch_s,
+        epoch_s=tt_s[0] if instants.epoch_s is None else instants.epoch_s,
         misfiled=misfiled(book, keeper.sky.orientation.utc(tt_s) + 0 * instants.tt_s),
     )

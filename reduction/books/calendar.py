@@ -31,6 +31,24 @@ def _date_text(cells: dict[str, str]) -> str:
     return dates.split_stamp(cells.get("time", ""))[0] or dates.split_stamp(text)[0] or text
 
 
+def spell_out_serials(draft: Draft) -> None:
+    """Dates that a spreadsheet has saved as its count of days; beside one, a time under 1 is a fraction of the day."""
+    first, counted = None, False
+    if unit := next((u for u in dates.TIME_UNITS if draft.units.get("time") == u != "hms"), None):
+        draft.units["time"] = ""
+        draft.header.append(("times", unit, None))
+    stated = any(key == "times" for key, _, _ in draft.header)
+    for line, cells in draft.rows:
+        for column in ("date", "time", "planned"):
+            if found := dates.from_serial(cells.get(column, "")):
+                first, counted = first or (line, cells[column], found[0]), True
+                cells[column] = " ".join(found).strip()
+        if counted and not stated and (found := dates.from_serial(f"3652{cells.get('time', '?')}")):
+            cells["time"] = found[1] if cells["time"][0] == "0" and found[1] else cells["time"]
+    if first:
+        draft.warn(f"Dates are a spreadsheet's day numbers: {first[1]} was read as {first[2]}. Check that.", first[0])
+
+
 def _order(draft: Draft, header: Header) -> str | None:
     """The order of day and month: as stated, or as shown by a date that can be read only one way."""
     if "date-order" in header:
@@ -61,7 +79,7 @@ def read_times(draft: Draft, header: Header, rows: list[Pointing]) -> None:
     """
     parse_date = functools.cache(functools.partial(dates.parse_date, order=_order(draft, header)))
     sidereal = "clock" in header and header["clock"].kind == "sidereal"
-    parse_time = functools.partial(dates.parse_time, past_24=not sidereal)
+    parse_time = functools.partial(dates.parse_time, past_24=not sidereal, unit=header.get("times", "hms"))
     start_date, start = header.get("stopwatch-start", (None, None))
     date: dt.date | None = start_date or header.get("date")
     by_line = {row.line: row for row in rows}
@@ -94,6 +112,10 @@ def read_times(draft: Draft, header: Header, rows: list[Pointing]) -> None:
                 draft.fault("The rows above have passed midnight already. Write this time from 00:00.", line, "time")
             last = row if row.time else last
         elif "split" in cells:
+            if header.get("times") and dates.is_bare_time(cells["split"]):
+                draft.fault(
+                    "It could be seconds, or in the unit of 'times'. Write it like 65.3s or 1:05.3.", line, "split"
+                )
             _split(draft, row, start, start_date or date, sidereal, dated=bool(text) and not start_date)
         elif dates.split_stamp(cells.get("date", ""))[0]:
             draft.fault("The date holds a time. Put the time in the 'time' column.", line, "date")

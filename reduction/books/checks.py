@@ -4,23 +4,31 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from catalogs import names
 from catalogs.bodies import BODIES
 from catalogs.stars import Catalogue
 from notation.errors import StarpairError, listed, quoted
-from reduction.books.pointings import Pointing
+from reduction.books.pointings import VERTICAL, Pointing
 from reduction.books.position import Position, deflection_arcsec
 from reduction.books.readings import MARK, Method, reversal_implied
+from reduction.books.reticle import thread_key
 from reduction.books.written import Written
+from spherics.units import Array
 
 _SUGGESTIONS = 20  # looking for near names is slow, and past this many the column is not star names at all
 _SAME_STATION_ARCSEC = 180
+_STANDS_FOR = {
+    "time": ("time", "split"), "hz": ("hz", "angle"), "zenith": VERTICAL, "micrometer": ("micrometer", *VERTICAL),
+}  # fmt: skip
 
 
-def solved_for(book: Written, method: Method) -> frozenset[str]:
+def solved_for(book: Written, *methods: Method) -> frozenset[str]:
+    """As the book says, or else what the methods of all the books give together."""
     time = "clock" if book.clock.local else "longitude"
-    default = {"position": {"latitude", time}, "clock": {"clock"}, "": set()}[method.solves]
-    solved: frozenset[str] = book.header.get("solve", frozenset(default))
+    gives = {"position": {"latitude", time}, "time": {time}, "clock": {"clock"}, "latitude": {"latitude"}, "": set()}
+    solved: frozenset[str] = book.header.get("solve", frozenset().union(*(gives[m.solves] for m in methods)))
     if "longitude" in solved and book.clock.local:
         book.draft.fault(
             f"A {book.clock.name} clock keeps the station's own time and says nothing of the longitude. "
@@ -31,8 +39,10 @@ def solved_for(book: Written, method: Method) -> frozenset[str]:
     return solved
 
 
-def find_targets(book: Written, catalogue: Catalogue) -> list[int]:
+def find_targets(book: Written, catalogue: Catalogue) -> tuple[Array, dict[str, list[int]]]:
+    """Each row's target; and for each ambiguous name, which has the first for now, the stars that it could mean."""
     found: dict[str, int | str] = {"": MARK}
+    options: dict[str, list[int]] = {}
     for row in book.rows:
         if row.mark is None and row.target not in found:
             failures = sum(isinstance(value, str) for value in found.values()) if len(found) < 500 else _SUGGESTIONS
@@ -40,6 +50,8 @@ def find_targets(book: Written, catalogue: Catalogue) -> list[int]:
                 found[row.target] = names.find(catalogue, row.target, suggest=failures < _SUGGESTIONS)
             except StarpairError as error:
                 found[row.target] = str(error)
+                if len(options) < _SUGGESTIONS and len(stars := names.candidates(catalogue, row.target)) > 1:
+                    found[row.target], options[row.target] = stars[0], stars
     targets = []
     for row in book.rows:
         target = found.get(row.target, MARK)
@@ -48,14 +60,14 @@ def find_targets(book: Written, catalogue: Catalogue) -> list[int]:
         elif target not in BODIES and any(row.limb):
             book.draft.fault("Only the Sun, the Moon and the planets have limbs. Leave it empty.", row.line, "limb")
         targets.append(MARK if isinstance(target, str) else target)
-    return targets
+    return np.array(targets, int), options
 
 
 def clamped_labels(book: Written, method: Method) -> set[str]:
     """The sets in which the horizontal circle was never read."""
     if method.horizontal != "clamped":
         return set()
-    return {row.set for row in book.rows} - {row.set for row in book.rows if "hz" in row.cells}
+    return {row.set for row in book.rows} - {row.set for row in book.rows if {"hz", "angle"} & row.cells.keys()}
 
 
 def check_readings(book: Written, method: Method) -> None:
@@ -71,23 +83,28 @@ def check_readings(book: Written, method: Method) -> None:
     lacking: dict[str, list[Pointing]] = {}
     for row in book.rows:
         for column in _needed(row, method, row.set in clamped):
-            if row.cells.keys().isdisjoint(
-                {"time": ("time", "split"), "zenith": ("zenith", "altitude")}.get(column, (column,))
-            ):
+            if row.cells.keys().isdisjoint(_STANDS_FOR.get(column, (column,))):
                 lacking.setdefault(column, []).append(row)
-        if not method.timed and row.mark is None and row.date is None and "date" not in row.cells and not draft.faults:
+        if (
+            (method.meridian or not method.timed)
+            and row.mark is None
+            and row.date is None
+            and "date" not in row.cells
+            and not draft.faults
+        ):
             draft.fault("The date is missing. Give it in the first row, or as '# date: 2026-12-20'.", row.line, "date")
         if row.side and method.sides and row.side not in method.sides:
             draft.fault(f"Here the side must be {' or '.join(method.sides)}.", row.line, "side")
         if row.limb[2] and not method.distance:
             draft.fault("Near and far are a sextant's limbs. Write left, right, upper or lower.", row.line, "limb")
     for column, rows in lacking.items():
-        if column not in draft.columns and not (column == "zenith" and "altitude" in draft.columns):
+        if set(draft.columns).isdisjoint(_STANDS_FOR.get(column, (column,))):
             draft.fault(f"The method {method.name} needs a '{column}' column. Add it, or name another method.")
             continue
         for row in rows:
             draft.fault("It is missing. Fill it in, or empty the row's other readings to skip it.", row.line, column)
     _check_marks(book, method)
+    _check_reticle(book, method)
     _warn_of_gaps(book, method, clamped)
 
 
@@ -95,8 +112,9 @@ def _warn_of_gaps(book: Written, method: Method, clamped: set[str]) -> None:
     """An empty cell among filled ones may be a reading forgotten."""
     stars = [row for row in book.rows if row.mark is None]
     for column in ("tilt", "offset"):
-        empty = [row.line for row in stars if math.isnan(getattr(row, column))]
-        if empty and len(empty) < len(stars) and method.horizontal:
+        own = [row for row in stars if not (row.thread and column == "offset")]
+        empty = [row.line for row in own if math.isnan(getattr(row, column))]
+        if empty and len(empty) < len(own) and method.horizontal:
             book.draft.warn(f"The {column} is empty in line {listed(empty)}, and was taken as zero.")
     if (
         "limb" not in book.draft.columns
@@ -104,19 +122,44 @@ def _warn_of_gaps(book: Written, method: Method, clamped: set[str]) -> None:
         and any(r.target.lower() == "sun" for r in stars)
     ):
         book.draft.warn("With no 'limb' column, the readings were taken as the Sun's centre. A limb is 16' from it.")
-    if steep := [row.line for row in book.rows if row.mark and row.zenith < 45]:
-        book.draft.warn(f"The mark in line {listed(steep)} is within 45° of the zenith. Is that reading an altitude?")
-    unread = [row.line for row in book.rows if row.mark and "hz" not in row.cells and row.set not in clamped]
+    levelled = {(row.set, row.target, row.date) for row in stars if row.bubble}
+    if levelled and (empty := [row.line for row in stars if (row.set, row.target, row.date) not in levelled]):
+        book.draft.warn(f"The altitude level is not read in line {listed(empty)}, and was taken as centred.")
+    unread = [row.line for row in book.rows if row.mark and math.isnan(row.hz) and row.set not in clamped]
     if unread and method.horizontal:
         book.draft.warn(f"The mark has no hz in line {listed(unread)}, so only its zenith distance was used.")
+
+
+def warn_of_steep_marks(book: Written) -> None:
+    if steep := [row.line for row in book.rows if row.mark and row.zenith < 45]:
+        book.draft.warn(f"The mark in line {listed(steep)} is within 45° of the zenith. Is that reading an altitude?")
+
+
+def _check_reticle(book: Written, method: Method) -> None:
+    key = thread_key(book, method)
+    count = len(book.header.get(key, ()))
+    have = f"Give a number from 1 to {count}." if count else f"List the distances in '# {key}: -30, 0, 30'."
+    for row in (row for row in book.rows if row.thread > count):
+        book.draft.fault(f"'{row.thread}' is not one of the book's threads. {have}", row.line, "thread")
+    measured = {row.set for row in book.rows if "micrometer" in row.cells}
+    if measured and method.vertical and not book.states("micrometer-value"):
+        book.draft.fault("Micrometer readings need the screw's value. Add '# micrometer-value: ARCSECONDS', or solve.")
+    read = (
+        {row.set for row in book.rows if row.mark is None and row.cells.keys() & set(VERTICAL)} if method.needs else ()
+    )
+    for row in (row for row in book.rows if row.mark is None and method.vertical):
+        for column, sets in (("micrometer", measured), ("zenith", read)):
+            if row.set in sets and row.cells.keys().isdisjoint(VERTICAL if column == "zenith" else (column,)):
+                book.draft.fault("It is missing, though its set has others. Fill it in.", row.line, column)
 
 
 def _needed(row: Pointing, method: Method, clamped: bool) -> list[str]:
     hz = method.horizontal == "read" or (method.horizontal == "clamped" and not clamped)
     if row.mark is not None:
-        return ["hz"] * (not clamped and not method.distance and math.isnan(row.zenith))
+        return ["hz"] * (not clamped and not method.distance and math.isnan(row.vertical))
     return (
-        ["time"] * method.timed
+        ["time"] * (method.timed and not method.meridian)
+        + [method.needs] * bool(method.needs)
         + ["hz"] * hz
         + ["zenith"] * (method.vertical == "read")
         + ["distance"] * method.distance
@@ -145,9 +188,9 @@ def check_together(books: list[Written], methods: list[Method], positions: list[
             differ = f"methods ({method.name} and {methods[0].name})"
         elif not same_station(book, position, first, positions[0]):
             differ = "stations"
-        elif solved_for(book, method) != solved_for(first, methods[0]):
-            differ = f"unknowns ({listed(sorted(solved_for(book, method) ^ solved_for(first, methods[0])))})"
-        elif differ := _held_apart(position, positions[0], solved_for(book, method)):
+        elif apart := solved_for(book, *methods) ^ solved_for(first, *methods):
+            differ = f"unknowns ({listed(sorted(apart))})"
+        elif differ := _held_apart(position, positions[0], solved_for(book, *methods)):
             pass
         elif book.header.get("dut1") != first.header.get("dut1"):
             differ = "values of dut1"

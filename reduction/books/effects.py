@@ -6,15 +6,14 @@ from collections.abc import Set
 
 import numpy as np
 
-from notation.dates import date_readings, split_stamp
+from notation.dates import date_readings, is_bare_time, split_stamp
 from notation.errors import StarpairError, listed
 from notation.fieldbook import COLUMNS, FACTS, KEYS, Word
+from notation.units import HPA_PER_MMHG
 from reduction.books.readings import SIGMAS, Readings
 from reduction.books.written import Written
 from reduction.declaration import Method
 from spherics.refraction import standard_pressure_hpa
-
-_HPA_PER_MMHG = 1.333224
 
 
 def lacking(word: Word, facts: Set[str]) -> str | None:
@@ -26,7 +25,9 @@ def method_facts(method: Method) -> set[str]:
     """Those that the method alone decides."""
     facts = {
         "turning": method.horizontal, "circle": method.horizontal, "raising": method.vertical,
-        "vertical-circle": method.vertical, "sextant": method.distance, "meridian": method.name == "meridian-transits",
+        "vertical-circle": method.vertical, "sextant": method.distance,
+        "meridian": method.name == "meridian-transits" or (method.meridian and method.timed),
+        "off-meridian": method.meridian and method.timed,
         "sides": method.sides, "clock": method.timed, "exact-clock": method.exact_times,
     }  # fmt: skip
     return {fact for fact in FACTS if facts.get(fact, True)}
@@ -47,21 +48,26 @@ def _facts(book: Written, method: Method, rows: Readings) -> set[str]:
         if "date-order" in header
         else set()
     )
+    times = [row.cells.get("time", "") for row in book.rows[:500]]
+    times += [text.partition("=")[0] for key, text, _ in book.draft.header if key in ("clock-check", "stopwatch-start")]
     facts = {
         "sky": rows.celestial.any(),
+        "air": rows.celestial.any() and header.get("refraction") != "applied",
+        "bare-times": "times" in header
+        and any(is_bare_time(split_stamp(text)[1].rstrip(" AaPpMm.")) for text in times),
         "stars": (rows.target >= 0).any(),
         "marks": (rows.mark >= 0).any(),
         "turning": not np.isnan(rows.hz).all(),
         "circle": (~np.isnan(rows.hz) & ~rows.clamped).any(),
         "fixed-axis": header.get("axis") != "reversed",
         "vertical-circle": (np.nan_to_num(rows.zenith) != 0).any(),
-        "clock": (rows.celestial & rows.timed).any(),
+        "clock": (rows.celestial & rows.timed & ~rows.on_meridian).any(),
         "universal": not (book.clock.local or book.clock.kind == "ut1"),
         "undated": opening and not any("date" in c or split_stamp(c.get("time", ""))[0] for c in opening),
         "whole-budget": all(key in header for key in SIGMAS),
         "open-budget": not all(key in header for key in SIGMAS),
         "collimated": (rows.face < 0).any() or (rows.mark >= 0).any() or rows.clamped.any() or not method.solves,
-        "exact-clock": rows.celestial.any(),
+        "exact-clock": (rows.celestial & ~rows.on_meridian).any(),
         "day-first": "date-order" in header
         and any(map(_day_first, dated | {text for _, text, _ in book.draft.header})),
         "gridded": "easting" in header and "geodetic-latitude" not in header,
@@ -97,11 +103,11 @@ def warn_of_pressure(book: Written, rows: Readings) -> None:
     def fits(hpa: float) -> bool:
         return bool(0.925 < hpa / usual < 1.042 + 6e-6 * height_m)
 
-    if fits(pressure):
+    if fits(pressure) or not pressure:
         return
-    if "height" not in book.header and not fits(pressure * _HPA_PER_MMHG):
+    if "height" not in book.header and not fits(pressure * HPA_PER_MMHG):
         cause = "No height is given. Add '# height: METRES'."
-    elif fits(pressure * _HPA_PER_MMHG):
+    elif fits(pressure * HPA_PER_MMHG):
         cause = f"Is it in mmHg? Then write '{pressure:g} mmHg'. If not, check the height."
     elif 960 < pressure < 1060 and pressure > usual:
         cause = f"Is it a forecast's, for sea level? At the station that is {pressure * usual / 1013.25:.0f} hPa."

@@ -65,7 +65,8 @@ def group_sets(book: Written, keeper: Timekeeper, tt_s: Array, by_day: Array, me
     """Each row's set, and each set's night as the start of its date.
 
     A label makes a new set when it comes again on another night. A night runs from local noon to noon; for the Sun
-    (`by_day`) from midnight to midnight. A set of corresponding altitudes may itself span either.
+    (`by_day`) from midnight to midnight. A set of corresponding altitudes may itself span either. Each
+    `angle` has a zero, and so a set, of its own.
     """
     nights = _nights(keeper, tt_s, by_day).tolist()
     times = tt_s.tolist()
@@ -73,7 +74,8 @@ def group_sets(book: Written, keeper: Timekeeper, tt_s: Array, by_day: Array, me
     latest: dict[str, tuple[int, int, int, int]] = {}  # label: its set, first row, last row and count of pointings
     for i in np.argsort(tt_s, kind="stable").tolist():
         row = book.rows[i]
-        number, first, last, count = latest.get(row.set, (-1, i, i, 0))
+        label = f"{row.set}\n{row.line}" if "angle" in row.cells and "zero" in method.unknowns else row.set
+        number, first, last, count = latest.get(label, (-1, i, i, 0))
         gap_s = times[i] - times[last]
         if "spread" in method.unknowns:
             complete = count % 2 == 0 and times[last] - times[first] > _HOUR_S / 2 and gap_s > 3 * _HOUR_S
@@ -86,5 +88,5 @@ def group_sets(book: Written, keeper: Timekeeper, tt_s: Array, by_day: Array, me
             number, first, count = len(set_nights), i, 0
             set_nights.append(nights[i])
         sets[i] = number
-        latest[row.set] = (number, first, i, count + (row.mark is None))
+        latest[label] = (number, first, i, count + (row.mark is None))
     return sets, np.array(set_nights)

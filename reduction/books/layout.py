@@ -8,42 +8,33 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeVar
 
+from notation.angles import narrow
 from notation.cells import CELL_ERROR, UNCOMPUTED, Source, read_grid
 from notation.csv_text import from_text
 from notation.errors import Fault, StarpairError, choose, quoted
 from notation.fieldbook import KEYS
+from notation.units import MEASURES, SMALL_ANGLE
 from reduction.books import spelling
 
 T = TypeVar("T")
 _NOTHING = frozenset({"-", "--", "–", "—", "n/a", "N/A", "NA"})
-_ARCSEC = ('"', "″", "''", "arcsec", "as", "sec", "arcseconds")
-_ANGLE = ("dms", "d m s", "° ' \"", "deg", "degrees", "°", "gon", "grad", "ddd.mmss")
-_SECONDS = ("s", "sec", "seconds")
-_SMALL_ANGLES = (
-    "tilt offset collimation flexure index-error index-correction refraction instrument-azimuth threads level-value "
-    "pivot-inequality xi eta sigma-pointing sigma-circle sigma-tilt sigma-star"
-)
-# What stands in brackets after a name must be the unit that starpair reads it in. Only text may have any remark.
+_ANGLE = ("dms", "d m s", "° ' \"", "deg", "degrees", "°", "gon", "grad", "ddd.mmss", "mil", "mils", "mil-6000")
+# What stands in brackets after a name must be a unit of it, from here or from MEASURES. Text may have any remark.
 _UNITS = {
-    "pressure": ("hpa", "mbar", "mb"), "temperature": ("°c", "c", "deg c"), "humidity": ("%",),
-    "clock-rate": ("s/d", "s/day"), "split": (*_SECONDS, "mm:ss", "h:mm:ss"), "height": ("m",), "planned": ("utc",),
-    **dict.fromkeys(_SMALL_ANGLES.split(), _ARCSEC),
-    **dict.fromkeys(("clock-correction", "dut1", "sigma-time", "sigma-clock", "personal-equation"), _SECONDS),
+    "split": ("s", "sec", "seconds", "mm:ss", "h:mm:ss"), "planned": ("utc",), "micrometer": ('"', "″", "arcsec"),
     **dict.fromkeys(("latitude", "longitude", "geodetic-latitude", "geodetic-longitude"), _ANGLE[:6]),
     **dict.fromkeys(spelling.SPLIT_ANGLES, _ANGLE),
 }  # fmt: skip
 _FREE_TEXT = ("station", "source", "observer", "instrument", "note")
-_ANY_REMARK = (
-    *_FREE_TEXT,
-    "set",
-    "target",
-    "face",
-    "limb",
-    "side",
-    "thread",
-    "date",
-    "time",
-)  # see `calendar` for time
+_NAMES = (*_FREE_TEXT, "set", "target", "mark", "known-azimuth", "mark-azimuth")  # kept letter for letter
+_ANY_REMARK = (*_FREE_TEXT, "set", "target", "face", "limb", "side", "thread", "date", "time")  # `calendar` checks time
+_HEADLESS = (
+    "The table needs one like: date,time,set,target,face,hz. "
+    "An instrument's own file must first go through 'starpair import'."
+)
+_MARKDOWN = re.compile(r"(```|~~~)\w*|(:?-{3,}:?)+")
+_TOTAL = re.compile(r"(totals?|sum|summe|mean|average|mittel|count):?", re.IGNORECASE)
+_NUMBER = re.compile(r"[-+−]?\s*[\d.,]*\d")
 
 
 @dataclass
@@ -81,7 +72,7 @@ class Draft:
 def _is_heading(cells: list[str]) -> bool:
     if not cells or len(cells) > 500 or cells[0].lstrip().startswith("#"):
         return False
-    names = {spelling.column_name(cell) for cell in cells} - {None}
+    names = {spelling.column_name(spelling.with_brackets(cell)) for cell in cells} - {None}
     return len(names) >= 3 or (len(names) == 2 and bool(names & {"target", "time"}) and not cells[0].endswith(":"))
 
 
@@ -89,14 +80,12 @@ def read_draft(
     source: Source,
     overrides: Mapping[str, list[str]] | None = None,
     is_heading: Callable[[list[str]], bool] = _is_heading,
+    headless: str = _HEADLESS,
 ) -> Draft:
     draft = Draft(source.name, digest=hashlib.sha256(source.data).hexdigest())
     grid = read_grid(source, is_heading, draft.warn)
     if grid is None:
-        raise source.error(
-            "No row of column names was found. The table needs one like: date,time,set,target,face,hz. "
-            "An instrument's own file must first go through 'starpair import'."
-        )
+        raise source.error(f"No row of column names was found. {headless}")
     for line, cells in grid.above:
         _header_line(draft, line, cells, grid.separator)
     (line, heading), *body = grid.table
@@ -105,7 +94,11 @@ def read_draft(
     for line, cells in body:
         if cells[0].lstrip().startswith("#") and not (re.fullmatch(r"#\w+", cells[0]) or _broken(cells)):
             _header_line(draft, line, cells, grid.separator)
-        elif cells != heading and (row := _row(draft, line, cells, names, in_parts)):
+        elif cells == heading or _MARKDOWN.fullmatch("".join(cell.strip() for cell in cells)[:2000]):
+            continue
+        elif _is_total(cells, names):
+            draft.warn("This row was taken for a total or a mean, and was not read.", line)
+        elif row := _row(draft, line, cells, names, in_parts):
             draft.rows.append((line, row))
     apply_overrides(draft, overrides or {})
     return draft
@@ -116,6 +109,26 @@ def apply_overrides(draft: Draft, overrides: Mapping[str, list[str]]) -> None:
     for key, values in overrides.items():
         name = spelling.key_name(key) or choose(key, KEYS, "header key")
         draft.header = [entry for entry in draft.header if entry[0] != name] + [(name, v, None) for v in values]
+
+
+def _is_total(cells: list[str], names: list[str]) -> bool:
+    """It begins with such a word, and names no target. A target 'Sum' is a slip for the Sun."""
+    first = next(cell.strip() for cell in cells if cell.strip())
+    if not _TOTAL.fullmatch(first):
+        return False
+    target = dict(zip(names, cells, strict=False)).get("target", "").strip()
+    return not target or _NUMBER.fullmatch(target) is not None or (target == first and first.lower() != "sum")
+
+
+def _with_unit(name: str, text: str, unit: str) -> str:
+    """A bare number takes the unit that follows its name."""
+    if name not in _NAMES:
+        text = narrow(text)
+    if unit and name in MEASURES and MEASURES[name].knows(unit):
+        if name.endswith("threads"):
+            return re.sub(r"(?<=\d)(?![\d.]|,\d)", unit, text)
+        return f"{text} {unit}" if _NUMBER.fullmatch(text) else text
+    return text
 
 
 def _broken(cells: list[str]) -> bool:
@@ -133,10 +146,11 @@ def _header_line(draft: Draft, line: int, cells: list[str], separator: str) -> N
     written, *value = re.split(r"[:=]", first.lstrip("# \t"), maxsplit=1)
     # Commas that a spreadsheet took for separators go back; other cells stay visibly apart.
     text = " ".join(("," if separator == "," else "; ").join(v for v in [*value, *rest] if v.strip()).split())
+    written = spelling.with_brackets(narrow(written))
     key = spelling.key_name(written)
     if key and text:
         _check_unit(draft, key, written, line)
-        draft.header.append((key, text, line))
+        draft.header.append((key, _with_unit(key, text, _unit(written)), line))
     elif key or written.lower() == "sep":
         return
     elif text and (near := spelling.near_key(written)) and (marked or value):
@@ -151,15 +165,22 @@ def _header_line(draft: Draft, line: int, cells: list[str], separator: str) -> N
         draft.warn(f"{quoted(written)} is not a header key, so this line was taken as a comment.", line)
 
 
+def _unit(written: str) -> str:
+    unit, name = spelling.bracketed(written), spelling.column_name(written) or spelling.key_name(written)
+    return '"' if unit == "sec" and MEASURES.get(name or "") is SMALL_ANGLE else unit
+
+
 def _check_unit(draft: Draft, name: str, written: str, line: int) -> None:
-    unit = spelling.bracketed(written)
-    if unit and name not in _ANY_REMARK and unit not in _UNITS.get(name, ()):
-        cure = f"Give it in {_UNITS[name][0]}, and remove the brackets." if name in _UNITS else "Remove the brackets."
+    unit, measure = _unit(written), MEASURES.get(name)
+    if unit and name not in _ANY_REMARK and unit not in _UNITS.get(name, ()) and not (measure and measure.knows(unit)):
+        usual = measure.unit if measure else _UNITS.get(name, ("",))[0]
+        cure = f"Give it in {usual}, and remove the brackets." if usual else "Remove the brackets."
         draft.fault(f"{quoted(unit)} is not the unit of {name}. {cure}", line, name)
 
 
 def _columns(draft: Draft, line: int, heading: list[str]) -> list[str]:
     """A name for each cell: a column's, `hz/m` for one of an angle's three, `?` for one unknown, or empty."""
+    heading = [spelling.with_brackets(narrow(cell)) for cell in heading]
     parts = [spelling.angle_part(cell) for cell in heading] + [None]
     names: list[str] = []
     for i, cell in enumerate(heading):
@@ -171,7 +192,7 @@ def _columns(draft: Draft, line: int, heading: list[str]) -> list[str]:
             name = f"{names[-1][:-2]}/{part[1]}"
         elif name:
             _check_unit(draft, name, cell, line)
-            draft.units[name] = spelling.bracketed(cell)
+            draft.units[name] = _unit(cell)
         elif part and part[0] and part[1] == "d":
             name, draft.units[part[0]] = part[0], "deg"
         elif near := spelling.near_column(cell):
@@ -191,7 +212,9 @@ def _columns(draft: Draft, line: int, heading: list[str]) -> list[str]:
 
 def _row(draft: Draft, line: int, cells: list[str], names: list[str], in_parts: set[str]) -> dict[str, str]:
     row = {name: from_text(text) for name, cell in zip(names, cells, strict=False) if (text := cell.strip())}
-    row = {name: text for name, text in row.items() if text not in _NOTHING}
+    row = {
+        name: _with_unit(name, text, draft.units.get(name, "")) for name, text in row.items() if text not in _NOTHING
+    }
     for name, text in [entry for entry in row.items() if entry[0] not in ("note", "?", "")]:
         if text[0] in "#E" and CELL_ERROR.fullmatch(text):
             what = "a formula with no stored value" if text == UNCOMPUTED else f"the spreadsheet's error {text}"

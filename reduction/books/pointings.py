@@ -6,26 +6,34 @@ import datetime as dt
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
-from notation import angles
+from notation import angles, units
 from notation.dates import TimeOfDay
 from notation.errors import StarpairError, choose, quoted
 from notation.fieldbook import MARK
-from reduction.books.header import ARCSEC_UNITS, WEATHER, Header, angle_unit, number
+from reduction.books.header import WEATHER, Header, angle_unit, number
 from reduction.books.layout import Draft
 from spherics.instrument import level_tilt_divisions
 
 NAN = math.nan
-_READINGS = ("time", "split", "hz", "zenith", "altitude", "distance", "offset")
+VERTICAL = ("zenith", "altitude", "double-altitude")
+_READINGS = ("time", "split", "hz", "angle", *VERTICAL, "distance", "offset", "micrometer")
 _LEVELS = (("level-left", "level-right"), ("level-left-2", "level-right-2"))
-_FACES = dict.fromkeys(("i", "1", "l", "d", "fl", "cl", "left", "direct"), 1) | dict.fromkeys(
-    ("ii", "2", "r", "fr", "cr", "right", "reverse", "reversed"), -1
+_ALTITUDE_LEVEL = ("level-front", "level-back")
+_DIRECT = ("d", "dir", "direct", "directo", "directa")
+_FACES = dict.fromkeys(("i", "1", "l", "fl", "cl", "kl", "left", "b", "biasa", *_DIRECT), 1) | dict.fromkeys(
+    ("ii", "2", "r", "fr", "cr", "kr", "right", "lb", "luarbiasa", "reverse", "reversed", "inv", "inverted", "inverse"),
+    -1,
 )
+_CIRCLE_WEST = dict.fromkeys(("w", "west"), 1) | dict.fromkeys(("e", "east", "o", "ost"), -1)
 _LIMBS = {
-    "centre": (0, 0, 0), "center": (0, 0, 0), "left": (-1, 0, 0), "right": (1, 0, 0), "upper": (0, 1, 0),
-    "top": (0, 1, 0), "lower": (0, -1, 0), "bottom": (0, -1, 0), "near": (0, 0, 1), "far": (0, 0, -1),
+    "centre": (0, 0, 0, 0), "center": (0, 0, 0, 0), "left": (-1, 0, 0, 0), "right": (1, 0, 0, 0),
+    "upper": (0, 1, 0, 0), "top": (0, 1, 0, 0), "lower": (0, -1, 0, 0), "bottom": (0, -1, 0, 0),
+    "near": (0, 0, 1, 0), "far": (0, 0, -1, 0), "leading": (0, 0, 0, 1), "trailing": (0, 0, 0, -1),
+    "preceding": (0, 0, 0, 1), "following": (0, 0, 0, -1),
 }  # fmt: skip
 
 
@@ -43,11 +51,16 @@ class Pointing:
     split_s: float = 0.0  # stopwatch time after `time`
     planned_utc_s: float = NAN
     face: int = 0  # +1, -1, or 0 in a book without faces
-    limb: tuple[int, int, int] = (0, 0, 0)  # right, up, toward the mark
+    circle_west: int = 0  # in place of the face: +1 with the vertical circle on the west, -1 on the east
+    limb: tuple[int, ...] = (0, 0, 0, 0)  # right, up, toward the mark, leading
     side: str = ""
     thread: int = 0
-    hz: float = NAN
-    zenith: float = NAN  # as in face I
+    hz: float = NAN  # clockwise
+    vertical: float = NAN  # as read, in whichever column
+    zenith: float = NAN  # what that means: the zenith distance
+    zenith_point: float = NAN  # a rough one, where it is to be solved for
+    micrometer: float = NAN  # turns
+    bubble: tuple[float, float] | None = None  # the altitude level's ends: front, back
     distance: float = NAN
     tilt: float = NAN
     offset: float = NAN
@@ -67,29 +80,43 @@ def holds_reading(cells: dict[str, str]) -> bool:
     return is_mark(cells.get("target", "")) and ("tilt" in cells or "level-left" in cells)
 
 
-def _face(text: str) -> int:
-    face = _FACES.get(re.sub(r"^(face|f(?=[12i]))|[\s.-]|(?<=\d)[.,]0+$", "", text.lower()))
-    if not face:
-        raise StarpairError(f"{quoted(text)} is not a face. Write I or II, 1 or 2, L or R, D or R, or FL or FR.")
-    return face
+def _face_word(text: str) -> str:
+    return re.sub(r"^(face|circle|kreis|f(?=[12i]))|[\s.-]|(?<=\d)[.,]0+$", "", text.lower())
 
 
-def _limb(text: str) -> tuple[int, int, int]:
+def _face(inverted: bool, text: str) -> tuple[int, int]:
+    """The face, or else the circle's side. With `inverted`, the book pairs I with D."""
+    word = _face_word(text)
+    if word not in _FACES and word not in _CIRCLE_WEST:
+        raise StarpairError(f"{quoted(text)} is not a face. Write I or II, 1/2, L/R, D/R, D/I, B/LB, W/E or W/O.")
+    return -1 if inverted and word == "i" else _FACES.get(word, 0), _CIRCLE_WEST.get(word, 0)
+
+
+def _i_is_inverted(draft: Draft) -> bool:
+    words = {_face_word(text) for text in {cells.get("face", "") for _, cells in draft.rows}}
+    inverted = "i" in words and not words.isdisjoint(_DIRECT)
+    if inverted and any(_FACES.get(word) == -1 for word in words):
+        cure = "Keep to one pair of words in the book: I and II, or D and I."
+        draft.fault(f"Beside D, the I could be face I or 'inverted'. {cure}", None, "face")
+    return inverted
+
+
+def _limb(text: str) -> tuple[int, ...]:
     words = [_LIMBS[choose(word, _LIMBS, "limb")] for word in re.split(r"[\s_/-]+", text)]
-    right, up, toward = (sum(axis) for axis in zip(*words, strict=True))
-    if len(words) > 1 and (len(words) > 2 or not (right and up)):
+    right, up, toward, leading = (sum(axis) for axis in zip(*words, strict=True))
+    if len(words) > 1 and (len(words) > 2 or not ((right or leading) and up)):
         raise StarpairError(f"{quoted(text)} is not a limb. Write one, or a pair such as upper-left.")
-    return right, up, toward
+    return right, up, toward, leading
 
 
 def _side(text: str) -> str:
-    return choose({"e": "east", "w": "west"}.get(text.lower(), text), ("east", "west", "upper", "lower"), "side")
+    sides = ("east", "west", "north", "south", "upper", "lower")
+    return choose({side[0]: side for side in sides[:4]}.get(text.lower(), text), sides, "side")
 
 
-def _thread(count: int, text: str) -> int:
-    if not re.fullmatch(r"\d{1,3}", text, re.ASCII) or not 1 <= int(text) <= count:
-        have = f"Give a number from 1 to {count}." if count else "List the distances in '# threads: -30, 0, 30'."
-        raise StarpairError(f"{quoted(text)} is not one of the book's threads. {have}")
+def _thread(text: str) -> int:
+    if not re.fullmatch(r"0?[1-9]\d?", text, re.ASCII):
+        raise StarpairError(f"{quoted(text)} is not one of the book's threads. Give its number in the header's list.")
     return int(text)
 
 
@@ -97,24 +124,28 @@ class _Reader:
     def __init__(self, draft: Draft, header: Header) -> None:
         self.draft, self.header = draft, header
         self.line = 0
-        small, threads = number(-7200, 7200, ARCSEC_UNITS), len(header.get("threads", ()))
+        small = number(-7200, 7200, units.SMALL_ANGLE)
         self.parsers: dict[str, Callable[[str], Any]] = {
-            "face": _face,
+            "face": partial(_face, _i_is_inverted(draft)),
             "limb": _limb,
             "side": _side,
-            "thread": lambda text: _thread(threads, text),
+            "thread": _thread,
             "hz": self._angle("hz", -360, 361),
             "zenith": self._angle("zenith", 0, 360),
-            "altitude": self._angle("altitude", -90, 90),
+            "angle": self._angle("angle", -360, 360),
+            "altitude": self._angle("altitude", -90, 360),
+            "double-altitude": self._angle("double-altitude", 0, 180),
+            "micrometer": number(-1000, 1000, units.TURNS),
             "distance": self._angle("distance", 0, 180),
             "tilt": small,
             "offset": small,
-            **{column: number(-500, 500, ("divisions",)) for ends in _LEVELS for column in ends},
+            **{column: number(-500, 500, units.DIVISIONS) for ends in (*_LEVELS, _ALTITUDE_LEVEL) for column in ends},
             **WEATHER,
         }
 
     def _angle(self, column: str, low: float, high: float) -> Callable[[str], float]:
         written, unit = self.draft.units.get(column), self.header.get("angles")
+        written = None if written in ("mil", "mils") and unit == "mil-6000" else written
         if written and angle_unit(written) != (unit or angle_unit(written)):
             self.draft.fault(f"Its heading says {written}, but 'angles' says {unit}. Make them agree.", None, column)
         unit = angle_unit(written) if written else unit or "dms"
@@ -122,7 +153,8 @@ class _Reader:
         def parse(text: str) -> float:
             value = angles.parse_angle(text, unit, warn=lambda message: self.draft.warn(message, self.line, column))
             if not low <= value <= high:
-                raise StarpairError(f"{quoted(text)} lies outside {low}° to {min(high, 360)}°. Check it and its unit.")
+                cure = "Check it and its unit, which '# angles:' gives."
+                raise StarpairError(f"{quoted(text)} lies outside {low}° to {min(high, 360)}°. {cure}")
             return value
 
         return parse
@@ -136,40 +168,40 @@ class _Reader:
             and (value := self.draft.attempt(self.parsers[column], text, line, column)) is not None
         }
         levels = [(values.pop(left, None), values.pop(right, None)) for left, right in _LEVELS]
-        if "altitude" in values:
-            if "zenith" in values:
-                self.draft.fault("Both a zenith distance and an altitude are given. Keep one.", line, "altitude")
-            values["zenith"] = 90 - values.pop("altitude")
+        bubble = tuple(values.pop(column, None) for column in _ALTITUDE_LEVEL)
+        values["face"], values["circle_west"] = values.get("face", (0, 0))
+        for field, columns in (("vertical", VERTICAL), ("hz", ("hz", "angle"))):
+            if len(given := [column for column in columns if column in values]) > 1:
+                self.draft.fault(f"Both {given[0]} and {given[1]} are given. Keep one.", line, given[1])
+            values[field] = ([values.pop(column) for column in given] or [NAN])[0]
+        values["hz"] *= -1 if self.header.get("circle") == "anticlockwise" else 1
         row = Pointing(line, cells, label, " ".join(cells.get("target", "").split()), **values)
         if is_mark(row.target):
             row.mark = row.target.partition(":")[2].strip()
         if not row.target or row.mark == "":
             self.draft.fault("The target is missing. Write a star, Sun or mark:NAME.", line, "target")
-        if row.zenith > 180:
-            if row.face == 1:
-                self.draft.warn(
-                    "Face I is written, but a zenith reading over 180° is face II; taken as II.", line, "face"
-                )
-            row.face, row.zenith = -1, 360 - row.zenith
-        elif not row.face and "zenith" in cells:
-            row.face = 1
-        if row.thread:
-            row.offset = values.get("offset", 0) + (row.face or 1) * self.header["threads"][row.thread - 1]
+        if bubble != (None, None) and self._level_is_whole(line, [bubble], "level-front", "both ends of the bubble"):
+            row.bubble = bubble[0], bubble[1]
         if levels != [(None, None)] * 2:
             row.tilt = self._level_tilt(row, levels)
         return row
 
-    def _level_tilt(self, row: Pointing, levels: list[tuple[Any, Any]]) -> float:
-        ends = [pair for pair in levels if pair != (None, None)]
-        from_end = self.header.get("level-scale") == "end"
+    def _level_is_whole(self, line: int, ends: list[tuple[Any, ...]], column: str, needed: str) -> bool:
         if "level-value" not in self.header:
             self.draft.fault("Level readings need the level's value. Add '# level-value: ARCSECONDS'.")
-        elif not math.isnan(row.tilt):
-            self.draft.fault("Both a tilt and level readings are given. Keep one.", row.line, "tilt")
-        elif any(None in pair for pair in ends) or (from_end and len(ends) < 2):
-            needed = "both ends of the bubble" + (", in both positions of the level" if from_end else "")
-            self.draft.fault(f"A level reading is missing. Give {needed}.", row.line, "level-left")
+        elif any(None in pair for pair in ends):
+            self.draft.fault(f"A level reading is missing. Give {needed}.", line, column)
         else:
+            return True
+        return False
+
+    def _level_tilt(self, row: Pointing, levels: list[tuple[Any, Any]]) -> float:
+        from_end = self.header.get("level-scale") == "end"
+        ends = [pair for pair in levels if from_end or pair != (None, None)]
+        needed = "both ends of the bubble" + ", in both positions of the level" * from_end
+        if not math.isnan(row.tilt):
+            self.draft.fault("Both a tilt and level readings are given. Keep one.", row.line, "tilt")
+        elif self._level_is_whole(row.line, list(ends), "level-left", needed):
             return float(self.header["level-value"]) * level_tilt_divisions(ends, from_end)
         return NAN
 
@@ -190,8 +222,16 @@ def read_pointings(draft: Draft, header: Header) -> list[Pointing]:
                 shared = ["target", "face", "hz"] + ["tilt", *sum(_LEVELS, ())] * cells.keys().isdisjoint(_LEVELS[0])
                 cells = {column: above[column] for column in shared if column in above} | cells
         rows.append(reader.read(line, cells, label))
-    if any(row.face < 0 for row in rows):
-        for row in rows:
-            if not row.face and "face" not in row.cells:
-                draft.fault("The face is missing, in a book that uses both. Write I or II.", row.line, "face")
     return rows
+
+
+def with_marks(header: Header, rows: list[Pointing]) -> list[Pointing]:
+    """An `angle` stands for two pointings: one at the mark with the circle at zero, and one at its own target."""
+    name, found = header.get("mark", "mark").removeprefix(MARK), []
+    for row in rows:
+        if "angle" in row.cells:
+            cells = {column: text for column, text in row.cells.items() if column in ("angle", "face", "date")}
+            own = Pointing(row.line, cells, row.set, MARK + name, name, row.date, row.time, row.split_s, hz=0.0)
+            found.append(replace(own, face=row.face, circle_west=row.circle_west))
+        found.append(row)
+    return found

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable
 
 from notation.fieldbook import COLUMNS, KEYS
+from notation.units import MEASURES
 
 
 def slug(text: str) -> str:
@@ -17,6 +18,16 @@ def slug(text: str) -> str:
 def bracketed(text: str) -> str:
     match = re.search(r"[(\[](.*?)[)\]]", text[:80])
     return match[1].strip().lower() if match else ""
+
+
+def with_brackets(text: str) -> str:
+    """`pressure mmHg` or `hz_gon` as `pressure (mmHg)` or `hz (gon)`."""
+    if match := re.fullmatch(r"(.+?)(?:\s+in)?[\s_/]+([^\s_/()\[\]]+)", text.strip()[:80]):
+        name = column_name(match[1]) or key_name(match[1]) or ""
+        angular = name in SPLIT_ANGLES and match[2].lower() in ("gon", "grad", "mil", "mils", "dms")
+        if (angular or (name in MEASURES and MEASURES[name].knows(match[2]))) and not column_name(text):
+            return f"{match[1]} ({match[2]})"
+    return text
 
 
 def _spellings(names: Iterable[str], synonyms: dict[str, str]) -> dict[str, str]:
@@ -40,12 +51,12 @@ _COLUMNS = _spellings(COLUMNS, {
     "hz": "horizontal horizontal-angle horizontal-circle horizontal-reading hz-angle hz-reading ha hcr direction",
     "zenith": "z zd za v vz va vcr zenith-angle zenith-distance vertical vertical-angle vertical-circle",
     "altitude": "alt elevation elevation-angle", "distance": "dist sextant", "tilt": "inclination",
-    "offset": "micrometer", "level-left": "level-left-1", "level-right": "level-right-1",
+    "double-altitude": "double-alt", "level-left": "level-left-1", "level-right": "level-right-1",
     "pressure": "baro barometer", "temperature": "temp", "humidity": "rh",
     "note": "notes comment comments remark remarks",
 })  # fmt: skip
 _PARTS = _spellings("dms", {"d": "deg degrees °", "m": "min minutes '", "s": 'sec seconds "'})
-SPLIT_ANGLES = ("hz", "zenith", "altitude", "distance")
+SPLIT_ANGLES = ("hz", "angle", "zenith", "altitude", "double-altitude", "distance")
 
 
 def key_name(text: str) -> str | None:

@@ -45,7 +45,9 @@ def days_off(matched: dict[int, Pointing], shots: list[Shot], universal: bool) -
 
 def read_log(source: Source, first_date: dt.date | None) -> tuple[Draft, list[Pointing]]:
     draft = read_draft(
-        source, is_heading=lambda cells: bool({"time", "split"} & set(map(column_name, cells))) and cells[0][:1] != "#"
+        source,
+        is_heading=lambda cells: bool({"time", "split"} & set(map(column_name, cells))) and cells[0][:1] != "#",
+        headless="Begin the timing log with a line like: date,time,point.",
     )
     assumed = [("date", first_date.isoformat(), None)] if first_date and not is_dated(draft) else []
     rows = [(line, {"target": _UNNAMED} | cells) for line, cells in draft.rows]

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 from notation.cells import Source
 from notation.clocks import Clock
 from notation.errors import StarpairError
-from reduction.books.calendar import read_times
+from reduction.books.calendar import read_times, spell_out_serials
 from reduction.books.header import Header, read_header
 from reduction.books.layout import Draft, read_draft
-from reduction.books.pointings import Pointing, read_pointings
+from reduction.books.pointings import Pointing, read_pointings, with_marks
 from reduction.books.stations import one_station
 
 
@@ -35,7 +35,7 @@ class Written:
     @property
     def skipped(self) -> int:
         """Rows that name a target and hold no reading."""
-        return max(sum("target" in cells for _, cells in self.draft.rows) - len(self.rows), 0)
+        return max(sum("target" in cells for _, cells in self.draft.rows) - len({row.line for row in self.rows}), 0)
 
     @property
     def resolution_s(self) -> float:
@@ -57,10 +57,23 @@ class Written:
 
 
 def interpret(draft: Draft) -> Written:
+    spell_out_serials(draft)
     header = read_header(draft)
+    _micrometer_as_offset(draft, header)
     rows = read_pointings(draft, header)
     read_times(draft, header, rows)
-    return Written(draft, header, rows)
+    return Written(draft, header, with_marks(header, rows))
+
+
+def _micrometer_as_offset(draft: Draft, header: Header) -> None:
+    """With no value for its screw, and outside Talcott's method, a micrometer gives arcseconds across the field."""
+    turns = (
+        any(key == "micrometer-value" for key, _, _ in draft.header) or "talcott" in header.get("method", "").lower()
+    )
+    if "micrometer" in draft.columns and "offset" not in draft.columns and not turns:
+        draft.columns[draft.columns.index("micrometer")] = "offset"
+        for _, cells in draft.rows:
+            cells.update({"offset": cells.pop("micrometer")} if "micrometer" in cells else {})
 
 
 def read_written(source: Source, overrides: Mapping[str, list[str]] | None = None) -> Written:

@@ -11,10 +11,15 @@ from reduction.methods import (
     digressions,
     equal_altitudes,
     horizontal_angles,
+    meridian_altitudes,
     meridian_transits,
+    pevtsov,
     sextant,
+    sterneck,
+    talcott,
     transit_azimuth,
     vertical_pairs,
+    zinger,
 )
 
 METHODS = {
@@ -22,7 +27,6 @@ METHODS = {
     for module in (
         almucantar_pairs, vertical_pairs, horizontal_angles, azimuth, azimuth_by_altitude, digressions, culmination,
         transit_azimuth, collimated_azimuth, corresponding_altitudes, sextant, meridian_transits, altitudes,
-        equal_altitudes,
+        equal_altitudes, meridian_altitudes, zinger, pevtsov, talcott, sterneck,
     )
 }  # fmt: skip
-SYNONYMS = {"elongation": "digressions", "elongations": "digressions", "horrebow-talcott": "talcott"}

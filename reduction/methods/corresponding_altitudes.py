@@ -119,11 +119,11 @@ def _report(solution: Solution, result: dict[str, Any]) -> None:
         }
         if not np.isnan(obs.hz[a] + obs.hz[b]):
             turn = classical.meridian_correction(station.lat, dec_rate[i], half_s[i], lower[i])
-            north = -solution.values["circle"][obs.book[a]]
+            north = -solution.values["circle"][obs.setup[a]]
             north += wrap((obs.hz[a] + obs.hz[b]) / 2 + turn - north, np.pi)
             entry |= {
                 "meridian_correction_arcsec": float(turn / ARCSEC),
-                "north_reading_deg": float(azimuth_deg(north)),
+                "north_reading_deg": float(azimuth_deg(north * problem.books[obs.book[a]].clockwise)),
             }
         result["classical"].append(entry)
     read = first[~np.isnan(obs.hz[first] + obs.hz[last])]

@@ -14,7 +14,16 @@ _MOST_RESIDUALS = 200
 _SMALL_ANGLES = {
     "collimation": "Collimation", "flexure": "Flexure", "collimation_plus_flexure": "Collimation + flexure",
     "index_error": "Index error", "refraction": "Refraction term", "collimator": "Transit instrument's collimation",
-    "pillar_rotation_per_hour": "Pillar rotation an hour",
+    "pillar_rotation_per_hour": "Pillar rotation an hour", "micrometer_value": "Micrometer, one turn",
+}  # fmt: skip
+_CLASSICAL: dict[str, tuple[str, Callable[[Any], str]]] = {
+    "set": ("Set", str), "date": ("Night", str), "method": ("Formula", str.capitalize), "across": ("Across", str),
+    "correction_s": ("Correction", "{:+.2f} s".format),
+    "latitude_deg": ("Latitude", lambda degrees: format_hemisphere(degrees, "NS")),
+    "longitude_deg": ("Longitude", lambda degrees: format_hemisphere(degrees, "EW")),
+    "clock_correction_s": ("Clock correction", "{:+.2f} s".format),
+    "meridian_correction_arcsec": ("Meridian correction", '{:+.1f}"'.format),
+    "north_reading_deg": ("North reading", lambda degrees: format_dms(degrees, 1, circle=True)),
 }  # fmt: skip
 _PER = {"per_second": "1 s of time", "per_arcsec_latitude": '1" of latitude', "per_arcsec_longitude": '1" of longitude'}
 
@@ -68,6 +77,8 @@ def _found(result: Result) -> Iterator[list[str]]:
         yield ["Circle reading of north", _angle(result["north_reading"])]
     for entry in result.get("north_readings", ()):
         yield [f"Circle reading of north, set {entry['set']}", _angle(entry)]
+    for entry in result.get("zenith_points", ())[:20]:
+        yield [f"Zenith point, set {entry['set']}".removesuffix(", set "), _angle(entry)]
     if "magnetic_declination" in result:
         yield ["Magnetic declination", _angle(result["magnetic_declination"], "EW")]
     for entry in result.get("instrument_azimuths", ()):
@@ -145,22 +156,10 @@ def tables(result: Result, most_unchecked: int | None = None) -> list[Table]:
                 for own in mark["sets"][:_MOST_RESIDUALS]
             ]  # fmt: skip
             found.append(Table(f"Azimuth of {mark['name']} by set", ["Set", "Night", "Azimuth", "Less the mean"], rows))
-    if sets := result.get("classical"):
-        circle = any("north_reading_deg" in own for own in sets)
-        rows = [
-            [own["set"], own["across"], f"{own['correction_s']:+.2f} s", f"{own['clock_correction_s']:+.2f} s"]
-            + (
-                [f'{own["meridian_correction_arcsec"]:+.1f}"', format_dms(own["north_reading_deg"], 1, circle=True)]
-                if "north_reading_deg" in own
-                else ["", ""] * circle
-            )
-            for own in sets
-        ]
-        headings = ["Set", "Across", "Correction", "Clock correction"] + [
-            "Meridian correction",
-            "North reading",
-        ] * circle
-        found.append(Table("By the classical formulas", headings, rows))
+    if sets := result.get("classical", [])[:_MOST_RESIDUALS]:
+        keys = [key for key in _CLASSICAL if any(key in own for own in sets)]
+        rows = [[_CLASSICAL[key][1](own[key]) if key in own else "" for key in keys] for own in sets]
+        found.append(Table("By the classical formulas", [_CLASSICAL[key][0] for key in keys], rows))
     return found
 
 

@@ -24,7 +24,7 @@ from spherics.units import ARCSEC, DEGREE, Array, azimuth_deg, wrap
 FORMAT = "starpair-result/1"
 _SMALL_ANGLES = {
     "collimation": "collimation", "flexure": "flexure", "index-error": "index_error", "refraction": "refraction",
-    "collimator": "collimator", "pillar-rotation": "pillar_rotation_per_hour",
+    "collimator": "collimator", "pillar-rotation": "pillar_rotation_per_hour", "micrometer-value": "micrometer_value",
 }  # fmt: skip
 
 
@@ -65,6 +65,7 @@ def summarise(screened: Screened) -> dict[str, Any]:
     result["warnings"] = [str(w if several or isinstance(w, str) else replace(w, file=None)) for w in problem.warnings]
     _clock(solution, result)
     _circle(solution, result)
+    _zenith_points(solution, result)
     for name, key in _SMALL_ANGLES.items():
         if solution.solved(name):
             result[key] = small_angle(values[name][0], solution.sigma({(name, None): 1}))
@@ -73,8 +74,8 @@ def summarise(screened: Screened) -> dict[str, Any]:
         result["collimation_plus_flexure"] = small_angle(values["collimation"][0] + values["flexure"][0], sigma)
     marks.report(solution, result)
     geodesy.report(solution, result)
-    if problem.method.report:
-        problem.method.report(solution, result)
+    for report in filter(None, dict.fromkeys(book.method.report for book in problem.books)):
+        report(solution, result)
     _own_units(problem.written[0], result)
     if ellipse := error_ellipse(solution):
         result["error_ellipse"] = ellipse
@@ -94,7 +95,10 @@ def summarise(screened: Screened) -> dict[str, Any]:
 
 def _own_units(book: Written, result: dict[str, Any]) -> None:
     """Directions in the book's own unit too, and from south if it counts from there."""
-    marks, unit = result.get("marks", []), book.draft.units.get("hz") or book.header.get("angles")
+    marks, unit = (
+        result.get("marks", []),
+        book.header.get("angles") or next(filter(None, map(book.draft.units.get, ("hz", "angle"))), None),
+    )
     unit = unit and angle_unit(unit)
     if book.header.get("azimuth-from") == "south":
         for mark in marks:
@@ -147,7 +151,7 @@ def _circle(solution: Solution, result: dict[str, Any]) -> None:
     elif solution.solved("zero") and len(read) and not problem.obs.clamped.any():
         sigmas = solution.sigmas("zero")[read] * (1 if solution.scale is not None else np.nan)
         readings = [
-            angle(azimuth_deg(-z), None if np.isnan(s) else s)
+            angle(azimuth_deg(-z * problem.books[0].clockwise), None if np.isnan(s) else s)
             for z, s in zip(solution.values["zero"][read], sigmas, strict=True)
         ]
         if len(read) == 1:
@@ -156,12 +160,26 @@ def _circle(solution: Solution, result: dict[str, Any]) -> None:
             result["north_readings"] = [{"set": problem.set_labels[s]} | r for s, r in zip(read, readings, strict=True)]
         return
     else:
-        if slots:
+        if slots and len(problem.books) > 1:
             result["warnings"].append("Each book has its own circle zero. Reduce them singly for their north readings.")
         return
-    result["north_reading"] = angle(azimuth_deg(-zero), sigma)
+    result["north_reading"] = angle(azimuth_deg(-zero * problem.books[0].clockwise), sigma)
     if problem.written[0].header.get("circle") == "compass":
         result["magnetic_declination"] = angle(wrap(zero) / DEGREE, sigma)
+
+
+def _zenith_points(solution: Solution, result: dict[str, Any]) -> None:
+    """Each book's or each set's, where they are solved for."""
+    obs, found = solution.problem.obs, []
+    rows = np.flatnonzero(~np.isnan(obs.zenith_point) & ~np.isnan(obs.zenith) & solution.active)
+    per_set = solution.sigmas("set-zenith-point") if solution.solved("set-zenith-point") else np.zeros(0)
+    for row in rows[np.unique(np.where(obs.per_set, obs.set, -1 - obs.book)[rows], return_index=True)[1]].tolist():
+        name, which = ("set-zenith-point", obs.set[row]) if obs.per_set[row] else ("zenith-point", obs.book[row])
+        sigma = per_set[which] if obs.per_set[row] else solution.sigma({(name, int(which)): 1})
+        if sigma is None or np.isfinite(sigma):
+            point = angle(azimuth_deg(obs.zenith_point[row] + solution.values[name][which]), solution.scale and sigma)
+            found.append({"set": solution.problem.set_labels[obs.set[row]] if obs.per_set[row] else ""} | point)
+    result |= {"zenith_points": found} if found else {}
 
 
 def _statistics(solution: Solution, result: dict[str, Any]) -> None:

@@ -162,11 +162,11 @@ def _clock(solution: Solution) -> Iterator[str]:
         rounding2 = (equations.partials["clock"] * resolution_s) ** 2 / 12
         limits = ((equations.sigma**2 < 2 * equations.timing**2) & (equations.timing**2 < 4 * rounding2)).any()
         if resolution_s >= 1 and limits and problem.method.timed:
-            unit = "second" if resolution_s == 1 else "minute"
+            unit = {1: "whole second", 60: "whole minute"}.get(round(resolution_s), "tenth of a minute")
             arcsec = np.abs(equations.partials["clock"] * equations.on_sky).max() * resolution_s / np.sqrt(12) / ARCSEC
             yield (
-                f'Times are written to the whole {unit}, which costs up to {arcsec:.1f}" a pointing and limits the '
-                f"result. Times that were cut off, not rounded, are also half a {unit} early."
+                f'Times are written to the {unit}, which costs up to {arcsec:.1f}" a pointing and limits the '
+                f"result. Times that were cut off, not rounded, are also half a {unit.removeprefix('whole ')} early."
             )
     if "spread" not in problem.required and np.abs(solution.values["clock"]).max() > 1800:
         yield "The clock correction is over half an hour from the header's. Check the time zone and the longitude."

@@ -202,5 +202,5 @@ def _refuse_disagreement(solution: Solution, keep_all: bool) -> None:
     if (miss := evidence.rough_azimuth_miss(solution)) > 5 * DEGREE and not problem.method.distance:
         problem.warnings.append(
             f"The result lies {miss / DEGREE:.0f}° from the header's 'mark-azimuth'. Check both, and that "
-            "it counts from north."
+            "it counts from north, or add '# azimuth-from: south'."
         )

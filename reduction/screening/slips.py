@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from notation.angles import format_hemisphere
+from notation.clocks import Clock
 from notation.dates import date_of, offset_text
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
@@ -36,7 +37,7 @@ class Slip:
         if self.free == "latitude":
             lat_deg = solution.problem.position.lat_deg + solution.values["latitude"][0] / DEGREE
             return f"{self.what} ({format_hemisphere(lat_deg, 'NS', 0)} would fit)"
-        if self.free:
+        if self.free == "clock":
             seconds = float(np.median(solution.values["clock"][solution.fit.determined[solution.column("clock")]]))
             lon = format_hemisphere(solution.problem.position.lon_deg + seconds / 240, "EW", 0)
             return f"{self.what} (a correction of {seconds:+.1f} s would fit), or the longitude is ({lon} would)"
@@ -59,8 +60,13 @@ def _with(problem: Problem, **fields: Array) -> None:
 
 def _zones(problem: Problem) -> Iterator[Slip]:
     clock, obs = problem.written[0].clock, problem.obs
-    if not (obs.celestial & obs.clocked).any() or "clock" in problem.required:
+    if not (obs.celestial & obs.clocked & ~obs.on_meridian).any() or "clock" in problem.required:
         return
+    if clock.kind in ("local-mean", "local-apparent"):
+        other = "local-mean" if clock.kind == "local-apparent" else "local-apparent"
+        keeper = problem.books[0].keeper
+        theirs, ours = (k.readings(obs.tt_s[:1])[0] for k in (replace(keeper, clock=Clock(other, other)), keeper))
+        yield Slip("zone", partial(_later, ours - theirs), f"the clock kept {other} time", f"Write '# clock: {other}'.")
     settle = "Give the station's position to a minute of arc." if "longitude" in problem.required else _MORE_READINGS
     for hours in (-1, 1, -0.5, 0.5, 12, -12, *(h for h in _FAR_ZONES if abs(h) != 12)):
         way = "behind" if hours > 0 else "ahead of"
@@ -81,7 +87,8 @@ def _zones(problem: Problem) -> Iterator[Slip]:
 
 
 def _clock(problem: Problem) -> Iterator[Slip]:
-    if not problem.method.exact_times or not problem.obs.celestial.any() or "clock" in problem.required:
+    obs = problem.obs
+    if not problem.method.exact_times or not (obs.celestial & ~obs.on_meridian).any() or "clock" in problem.required:
         return
     mend = "Check the clock against a time signal, and give '# clock-check:' or '# sigma-clock:'."
     if not all("clock-check" in book.header or "sigma-clock" in book.header for book in problem.written):
@@ -156,6 +163,8 @@ def _sides(problem: Problem, prepared: Problem | None) -> Iterator[Slip]:
         what = "the sides are exchanged" if names[1:] else f"the side was {other}, not {names[0]}"
         settle = "Observe both sides, or write both the side and a rough time."
         yield Slip("side", partial(_other_side, prepared), what, "Mend the 'side' column or the times.", settle)
+    elif method.meridian and obs.side.any():
+        yield Slip("side", partial(_with, side=-obs.side), "the sides are exchanged", "Mend the 'side' column.")
     elif prepared and "moment" in method.unknowns:
         what, settle = (
             "the target stood on the other side of the meridian",
@@ -202,6 +211,51 @@ def _circles(problem: Problem) -> Iterator[Slip]:
             _with, zenith=np.where(obs.zenith != 0, np.pi / 2 - obs.zenith, 0), zenith_read=np.pi / 2 - obs.zenith_read
         )
         yield Slip("circle", undo, "the zenith distances are altitudes, or the reverse", "Rename the column.", cost=12)
+    if (obs.sense == -1).any() and problem.method.vertical == "read":
+        halved = {name: np.pi / 4 + getattr(obs, name) / 2 for name in ("zenith", "zenith_read")}
+        yield Slip(
+            "circle",
+            partial(_with, **halved),
+            "the altitudes are double",
+            "Name the column 'double-altitude'.",
+            cost=12,
+        )
+    if problem.method.vertical == "read" and (obs.sense == 1).all() and np.isnan(obs.zenith_point).all():
+        what = "the vertical circle does not read zero at the zenith"
+        yield Slip("circle", _free_zenith_point, what, "Add '# zenith-point: solve'.", cost=12, free="zenith-point")
+    if any(book.azimuths("known-azimuth") or book.azimuths("mark-azimuth") for book in problem.books):
+        south = problem.written[0].header.get("azimuth-from") == "south"
+        what = f"the header's azimuths count from {'north' if south else 'south'}"
+        yield Slip("circle", _half_turned, what, f"{'Remove' if south else 'Add'} '# azimuth-from: south'.")
+
+
+def _free_zenith_point(problem: Problem) -> None:
+    problem.obs.zenith_point[:] = 0
+    problem.required.append("zenith-point")
+    problem.optional = [name for name in problem.optional if name != "index-error"]
+
+
+def _half_turned(problem: Problem) -> None:
+    problem.books = [replace(book, azimuth_turn=np.pi) for book in problem.books]
+    problem.start["mark"] += np.pi * problem.known_marks
+
+
+def _reticle(problem: Problem) -> Iterator[Slip]:
+    obs = problem.obs
+    if not problem.method.vertical:
+        return
+    if obs.thread_up.any():
+        mend = "List each thread's distance above the middle one as it lies on the sky, in face I."
+        yield Slip("threads", partial(_with, thread_up=-obs.thread_up), "the threads are counted the other way", mend)
+    if obs.level_up.any():
+        mend, settle = (
+            "'level-front' is the end toward the object.",
+            "Observe more pairs, with the bubble off each way.",
+        )
+        yield Slip("level", partial(_with, level_up=-obs.level_up), "the level's ends are exchanged", mend, settle)
+    if obs.turns.any() and "micrometer-value" not in problem.required:
+        what, mend = "the micrometer counts the other way", "Change the sign of 'micrometer-value'."
+        yield Slip("micrometer", partial(_with, turns=-obs.turns), what, mend, "Observe a second pair.")
 
 
 def _air(problem: Problem) -> Iterator[Slip]:
@@ -214,9 +268,21 @@ def _air(problem: Problem) -> Iterator[Slip]:
             other.obs.air.pressure_hpa[:] *= share
 
         yield Slip("pressure", lower, "the pressure is a forecast's, for sea level", mend, mend, 12)
+    if problem.method.vertical and air.pressure_hpa.any():
+
+        def airless(other: Problem) -> None:
+            other.obs.air.pressure_hpa[:] = 0
+
+        yield Slip(
+            "refraction",
+            airless,
+            "the readings are free of refraction already",
+            "Add '# refraction: applied'.",
+            cost=12,
+        )
 
 
 def slips(problem: Problem, prepared: Problem | None) -> list[Slip]:
     """Those that this book could hold. `prepared` is the book as written, if its method's own checks let it pass."""
-    kinds = (_positions, _zones, _dates, _limbs, _circles, _clock, _air)
+    kinds = (_positions, _zones, _dates, _limbs, _circles, _reticle, _clock, _air)
     return [*(slip for kind in kinds for slip in kind(problem)), *_sides(problem, prepared)]

@@ -131,7 +131,8 @@ def template(method: str) -> FieldBook:
     """A blank book with the method's keys and columns, each explained, and an example row as a comment."""
     shadowing.refuse("reduction")
     from reduction.books.template import template_text
-    from reduction.methods import METHODS, SYNONYMS
+    from reduction.declaration import SYNONYMS
+    from reduction.methods import METHODS
 
     name = choose(SYNONYMS.get(str(method), str(method)), METHODS, "method")
     return FieldBook(template_text(METHODS[name]), f"{name}.csv")

@@ -1,45 +1,24 @@
 """The page in real Chromium: plan, observe, reload, export and reduce."""
 
-import datetime as dt
+import io
 import re
-import shutil
 
-import pytest
-from playwright.sync_api import expect, sync_playwright
+import numpy as np
+from PIL import Image
+from playwright.sync_api import expect
 
 import starpair
+from notation.greek import printed
+from tests.starpair.browser import downloaded, fill, needs_chromium, set_clock
 from tests.witness import EXAMPLES, NORTH, Site, arcsec, later, moment
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed, so the page was not tested")
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture
-def page(service):
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM)
-        own, troubles = browser.new_context(timezone_id="Europe/Berlin").new_page(), []
-        own.on("pageerror", troubles.append)
-        own.on("request", lambda r: r.url.startswith((service[0], "blob:", "data:")) or troubles.append(r.url))
-        yield own
-        browser.close()
-        assert troubles == []
-
-
-def set_clock(page, at):
-    """Stops the device's clock, and makes a key's own delay nothing."""
-    page.evaluate("""ms => {
-        Date.now = () => ms;
-        Object.defineProperty(Event.prototype, "timeStamp", { get: () => performance.now(), configurable: true });
-    }""", at.replace(tzinfo=dt.UTC).timestamp() * 1000)  # fmt: skip
+pytestmark = needs_chromium
 
 
 def test_plan_observe_reload_export_reduce(page, service):
     site, fast_s = Site(*NORTH), 2.5
     page.goto(service[0])
-    for name, value in {"lat": "52.38", "lon": "13.07", "date": "2024-03-05", "from": "20:00", "to": "21:40"}.items():
-        page.fill(f"[name={name}]", value)
+    fill(page, "plan-form", lat=52.38, lon=13.07, date="2024-03-05", to="21:40", **{"from": "20:00"})
     page.keyboard.press("Enter")
     expect(page.locator("#plan-prediction")).to_contain_text("Predicted")
     page.wait_for_function("() => [...document.querySelectorAll('#plan-result img')].every(i => i.naturalWidth)")
@@ -61,7 +40,7 @@ def test_plan_observe_reload_export_reduce(page, service):
     page.keyboard.press("t")  # by mistake
     page.click("#undo")
     for k, event in enumerate(events):
-        expect(page.locator("#next-target")).to_have_text(event["target"])
+        expect(page.locator("#next-target")).to_have_text(printed(event["target"]))
         if event["set"] == 2:
             page.click("#skip")
             continue
@@ -102,3 +81,73 @@ def test_example_errors_at_their_lines_and_text_as_text(page, service, tmp_path)
     expect(page.locator("#results")).to_contain_text("azimuth of <img src=x>")
     page.goto(f"{service[0]}/docs")
     expect(page.get_by_text("Plan a night")).to_be_visible()
+
+
+def test_gnss_position_and_grid(page, service):
+    book = EXAMPLES / "malta-2016-sun.csv"
+    page.goto(f"{service[0]}/#reduce")
+    page.set_input_files("#book-file", book)
+    expect(page.locator("#results")).to_contain_text("azimuth of A")
+    page.click("#geodesy summary")
+    page.check("[name=coordinates]")
+    fill(page, "reduce-form", crs=32633)
+    page.click("text=Reduce with these")
+    expect(page.locator("#results")).to_contain_text("128°56'28.0")
+
+
+def test_an_instruments_file_with_its_timing_log(page, service, tmp_path):
+    site, start = Site(*NORTH), moment("2024-03-05T20:00:00")
+    lines, times = [], []
+    for k, face in enumerate((1, 1, -1, -1)):
+        at = later(start, 60 * k)
+        row = site.point("Polaris", at, face, 40, zenith=True) if k in (1, 2) else site.mark("A", 123.4, face, 40)
+        name, (hz, v) = "7" if "at" in row else "A", (round(row[c] / 0.9 * 1e5) for c in ("hz", "zenith"))
+        lines.append(f"11{k + 1:04}+{name:0>8} 21.102+{hz:08} 22.102+{v:08} ")
+        times += [f"{at:%Y-%m-%d %H:%M:%S}"] * ("at" in row)
+    (tmp_path / "job.gsi").write_text("\n".join(lines))
+    (tmp_path / "log.txt").write_text("\n".join(["time", *times]))
+    page.goto(f"{service[0]}/#reduce")
+    page.set_input_files("#book-file", tmp_path / "job.gsi")
+    expect(page.locator("#import-warnings")).to_contain_text("timing log")
+    fill(page, "import-form", latitude=site.lat, longitude=site.lon, target="7=Polaris")
+    page.set_input_files("#log-file", tmp_path / "log.txt")
+    page.click("text=Import with these")
+    expect(page.locator("#results")).to_contain_text(re.compile(r"123°2(4'00\.0|3'59\.9)"))
+
+
+def test_blank_books(page, service):
+    page.goto(f"{service[0]}/#reduce")
+    page.click("#template summary")
+    page.select_option("#template-form select", "digressions")
+    assert "# method: digressions" in downloaded(page, "#template-form [value=csv]").read_text()
+    assert downloaded(page, "#template-form [value=xlsx]").read_bytes().startswith(b"PK")
+
+
+def test_for_gloves_and_for_night_vision(page, service):
+    def screen():
+        return np.asarray(Image.open(io.BytesIO(page.screenshot(full_page=True))).convert("RGB"))
+
+    def check():
+        page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
+        small = page.evaluate("""[...document.querySelectorAll('button, summary, nav a, .actions a, select')]
+            .filter(e => e.offsetParent && Math.min(e.offsetWidth, e.offsetHeight) < 48).map(e => e.textContent)""")
+        assert small == []
+        assert page.evaluate("document.documentElement.scrollWidth") <= 390
+        assert (screen()[..., 1:].max(axis=-1) > 140).mean() < 0.002  # next to no green or blue
+
+    page.goto(service[0])
+    fill(page, "plan-form", lat=52.38, lon=13.07, date="2024-03-05", to="21:00", **{"from": "20:00"})
+    page.keyboard.press("Enter")
+    expect(page.locator("#plan-prediction")).to_contain_text("Predicted")
+    page.wait_for_function("() => [...document.querySelectorAll('#plan-result img')].every(i => i.naturalWidth)")
+    check()
+    page.click("#start-observing")
+    page.tap("#record")
+    assert page.get_attribute("#readings [name=hz]", "inputmode") == "decimal"
+    check()
+    page.click("nav >> text=Reduce")
+    page.click("#example")
+    expect(page.locator("#residual-plot")).to_be_visible()
+    check()
+    page.click("#theme")
+    assert np.median(screen()) > 200

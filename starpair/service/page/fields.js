@@ -68,7 +68,7 @@ export function renderLog(current, take) {
   const { rows } = night.programme;
   const lines = [...rows.keys()].filter((i) => !rows[i].unplanned || state.isTaken(i)).map((i) => {
     const { ms, skipped, set, target, hz } = state.cellsOf(i);
-    const status = ms ? clock(ms) : skipped ? "skipped" : `${rows[i].spare ? "spare" : "due"} ${rows[i].clock ?? ""}`;
+    const status = ms ? clock(ms) : skipped ? "skipped" : state.isTaken(i) ? "read" : `${rows[i].spare ? "spare" : "due"} ${rows[i].clock ?? ""}`;
     const text = [`${set}  ${printed(target)}`, element("small", {}, [status, hz].filter(Boolean).join("  "))];
     const button = element("button", { onclick: () => take(i), disabled: i === current }, i === current ? "Next" : ms ? "Again" : "Take");
     button.ariaLabel = `${button.textContent}: ${printed(target)}, set ${set}`;

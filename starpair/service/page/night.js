@@ -86,7 +86,7 @@ export const choose = (i) => step(null, () => (night.chosen = i));
 export const note = (i, name, value, token) => step(i, () => (night.entries[i][name] = value), { token });
 
 function append(cells, more) {
-  night.chosen = night.programme.rows.push({ cells, utc: new Date().toISOString(), unplanned: true, ...more }) - 1;
+  night.chosen = night.programme.rows.push({ cells, utc: new Date(Date.now()).toISOString(), unplanned: true, ...more }) - 1;
   night.entries.push({});
 }
 

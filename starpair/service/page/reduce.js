@@ -38,15 +38,19 @@ async function importJob(bytes) {
   const [log] = $("log-file").files;
   const { target, ...options } = values($("import-form"));
   const targets = (target?.split(/[;,]/) ?? []).filter((text) => text.trim()).map((text) => ["target", text]);
+  const own = (request = { body: bytes, text: "", options: {} });
   $("import").open = true;
+  $("reduce-result").hidden = true;
+  $("faults").replaceChildren();
+  say($("reduce-status"), "Importing…");
   try {
     const body = JSON.stringify({ file: await base64(new Blob([bytes])), times: log && (await base64(log)) });
     const query = new URLSearchParams([...Object.entries(options), ...targets]);
     const answer = await ask(`/api/import?${query}`, { method: "POST", body, headers: { "Content-Type": "application/json" } });
     const { text, warnings } = await answer.json();
-    await reduce(text, text, warnings);
+    if (own === request) await reduce(text, text, warnings);
   } catch (error) {
-    refuse(error);
+    if (own === request) refuse(error);
   }
 }
 

@@ -1,0 +1,54 @@
+"""Rows with no exact time, in a method that takes its targets on the meridian."""
+
+from __future__ import annotations
+
+import itertools
+
+import numpy as np
+
+from catalogs import events
+from catalogs.sky import Sky, Station
+from reduction.books.readings import Rows
+from reduction.books.written import Written
+from reduction.declaration import Method
+from spherics import triangle
+from spherics.units import DAY_S, DEGREE, SIDEREAL_DAY_S, Array
+
+_TOLD_APART = 3 * DEGREE  # the least between a star's two passages for a reading to say which it was
+
+
+def untimed(book: Written, method: Method) -> Array:
+    """A time to the whole minute only says which passage is meant."""
+    exact = [method.timed and row.time is not None and row.time.resolution_s < 60 for row in book.rows]
+    return np.array([method.meridian and row.mark is None for row in book.rows]) & ~np.array(exact)
+
+
+def upper_passages(book: Written, body: Array, tt_s: Array, dated: Array, sky: Sky, station: Station) -> Array:
+    """For the rows that have only a date, its meridian passage. Rows of one date may run on past midnight."""
+    tt_s = np.where(dated, events.near_hour_angle(sky.tracks(body, tt_s), station, 0, tt_s), tt_s)
+    rows = np.flatnonzero(dated & (body >= 0)).tolist()
+    for before, i in itertools.pairwise(rows):
+        if book.rows[i].date == book.rows[before].date and tt_s[i] < tt_s[before] - 0.6 * DAY_S:
+            tt_s[i] += SIDEREAL_DAY_S
+    return tt_s
+
+
+def choose_passages(book: Written, rows: Rows, sky: Sky, station: Station) -> None:
+    """Moves a row with no time below the pole if its zenith distance, or its partner's, lies there."""
+    dec = sky.tracks(rows.body, rows.tt_s).geocentric(rows.tt_s, station.lon)[1]
+    upper, lower = (triangle.horizontal(hour_angle, dec, station.lat)[1] for hour_angle in (0, np.pi))
+    partner = np.full(rows.set.max() + 1, np.nan)
+    order = np.argsort(np.where(rows.celestial, lower, 0))  # the last of a set is its star farthest from the pole
+    partner[rows.set[order]] = upper[order]
+    read = np.array([row.zenith for row in book.rows]) * DEGREE
+    read = np.where(np.isnan(read), partner[rows.set], read)
+    open_ = rows.on_meridian & ~rows.timed & (lower < np.pi / 2)
+    for i in np.flatnonzero(open_ & (lower - upper < _TOLD_APART)).tolist():
+        cure = "Write a rough time, or the exact one with the method 'altitudes'."
+        book.draft.fault(f"This star could have been above the pole or below it. {cure}", int(rows.line[i]), "time")
+    below = np.flatnonzero(open_ & (np.abs(lower - read) < np.abs(upper - read)))
+    for i in below.tolist():  # of the two lower passages beside the upper one, that nearer to its set, or to midnight
+        others = rows.tt_s[(rows.set == rows.set[i]) & ~np.isin(np.arange(len(read)), below)]
+        sun = sky.rough_sun(rows.tt_s[i], station.lon)[0]
+        later = others.mean() > rows.tt_s[i] if len(others) else np.sin(sun) < 0
+        rows.tt_s[i] += SIDEREAL_DAY_S / 2 * (1 if later else -1)

@@ -1,0 +1,46 @@
+"""Where in the field each row's target stood, by the threads; and how the altitude level says that the field lay."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from reduction.books.written import Written
+from reduction.declaration import Method
+from spherics.units import ARCSEC, Array
+
+
+def thread_key(book: Written, method: Method) -> str:
+    """The list that the `thread` column counts in."""
+    listed = [key for key in ("threads", "horizontal-threads") if book.states(key)]
+    wanted = "horizontal-threads" if method.vertical else "threads"
+    return listed[0] if len(listed) == 1 else wanted
+
+
+def thread_distances(book: Written, method: Method, key: str) -> Array:
+    """Each row's, in face I; zero unless its thread is one of this list."""
+    if key != thread_key(book, method) or key not in book.header:
+        return np.zeros(len(book.rows))
+    return np.array([0.0, *book.header[key]])[[row.thread for row in book.rows]] * ARCSEC
+
+
+def level_rise(book: Written, method: Method, pointing: Array, sets: Array) -> Array:
+    """How far the telescope pointed above its setting. The bubble runs to the high end.
+
+    A thread with no reading of its own takes the mean of its star's.
+    """
+    front, back = np.array([row.bubble or (np.nan, np.nan) for row in book.rows]).T
+    read = ~np.isnan(front)
+    if not read.any():
+        return np.zeros(len(front))
+    divisions = (front - back) / 2
+    if book.header.get("level-scale") == "end":  # its middle is unknown, and cancels while the scale runs one way
+        way, middle = np.sign(front - back), (front + back) / 2
+        divisions = way * (middle - middle[read].mean())
+        mixed = np.abs(np.bincount(sets, np.nan_to_num(way))) < np.bincount(sets, read)
+        for i in np.flatnonzero(mixed[sets] & read)[:1] if method.vertical == "equal" else ():
+            cure = "Check which end is the front one, or count the divisions from the scale's middle."
+            book.draft.fault(
+                f"The level's scale runs both ways within this set. {cure}", book.rows[i].line, "level-front"
+            )
+    mean = np.bincount(pointing, np.nan_to_num(divisions)) / np.bincount(pointing, read).clip(1)
+    return np.asarray(np.where(read, divisions, mean[pointing]) * book.header["level-value"] * ARCSEC)

@@ -1,0 +1,50 @@
+"""The latitude from altitudes on the meridian. It needs the date and the side of the zenith, and no clock."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from notation.errors import StarpairError, listed
+from reduction.adjustment.problem import Method, Problem
+from reduction.methods.zenith_pairs import onto_meridian
+from spherics.units import ARCSEC, DEGREE
+
+_ROUGH = 1.5 * DEGREE  # how far the header's latitude may be out
+
+
+def _prepare(problem: Problem) -> None:
+    obs, station = problem.obs, problem.station
+    as_timed = problem.tracks().place(obs.tt_s, station).zenith
+    onto_meridian(problem)
+    azimuth, zenith, _ = problem.tracks().place(obs.tt_s, station)
+    side = np.where(np.cos(azimuth) < 0, 1, -1) * obs.celestial
+    # Near the zenith the header's latitude cannot tell the side, and the written one says where to start.
+    if len(doubtful := np.flatnonzero(obs.celestial & (obs.side == 0) & (zenith < _ROUGH))):
+        raise StarpairError(problem.fault(doubtful[0], "Was it north or south of the zenith? Write that.", "side"))
+    obs.side = np.where(obs.side == 0, side, obs.side)
+    shifts = (obs.side * obs.zenith - side * zenith)[obs.celestial]
+    problem.start["latitude"][0] = np.median(shifts) * ("latitude" in problem.required)
+    moved = side * zenith + problem.start["latitude"][0]
+    if len(wrong := np.flatnonzero(obs.celestial & (obs.side * moved < 0))):
+        message = "At the latitude that the rest give, it passes on the other side of the zenith. Check the side."
+        raise StarpairError(*(problem.fault(row, message, "side") for row in wrong))
+    exact = np.array([book.resolution_s < 60 for book in problem.written])[obs.book]
+    if (off := obs.clocked & obs.celestial & exact & (np.abs(as_timed - zenith) > ARCSEC)).any():
+        problem.warnings.append(
+            f"The time in line {listed(obs.line[off].tolist())} is off the meridian, and was taken as rough. If it is "
+            "exact, use the method 'altitudes' with '# solve: latitude'."
+        )
+
+
+METHOD = Method(
+    "meridian-altitudes",
+    horizontal=None,
+    vertical="read",
+    timed=False,
+    meridian=True,
+    solves="latitude",
+    unknowns=(),
+    where_determined=("index-error",),
+    sides=("north", "south"),
+    prepare=_prepare,
+)
