@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 import starpair
@@ -10,12 +12,12 @@ NIGHTS = 1000
 STATION = {"latitude": 52.3811, "longitude": 13.0667}
 
 
-def simulated(method: str) -> None:
-    planned = starpair.plan(method, lat=52.3811, lon=13.0667, date="2024-03-05", start="19:00", end="00:00")
+def simulated(method: str, **limits: Any) -> None:
+    planned = starpair.plan(method, lat=52.3811, lon=13.0667, date="2024-03-05", start="19:00", end="00:00", **limits)
     results = [starpair.reduce(starpair.simulate(planned.fieldbook(), seed)).to_json() for seed in range(NIGHTS)]
     lost = np.mean([any(row["rejected"] for row in result["residuals"]) for result in results])
-    print(f"  {method}: {100 * lost:.1f}% of nights lose a row")
-    for key, truth in STATION.items():
+    print(f"  {method} {limits or ''}: {100 * lost:.1f}% of nights lose a row")
+    for key, truth in (entry for entry in STATION.items() if entry[0] in results[0]):
         errors = np.array([(result[key]["deg"] - truth) * 3600 for result in results])
         covered = np.mean(np.abs(errors) < [result["factor_95"] * result[key]["sigma_arcsec"] for result in results])
         ratio = np.sqrt(np.mean(errors**2)) / planned.predicted[f"{key}_sigma_arcsec"]
@@ -48,6 +50,7 @@ def main() -> None:
             **douglas
         )
     )
-    for method in ("almucantar-pairs", "vertical-pairs"):
+    for method in ("almucantar-pairs", "vertical-pairs", "zinger", "pevtsov", "talcott", "sterneck"):
         bounds(method)
         simulated(method)
+    simulated("almucantar-pairs", nights=3, sigma_star=0.3, sigma_clock=0.05)  # errors that repeat

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+import itertools
 import subprocess
 import sys
 import tempfile
@@ -15,9 +16,11 @@ import numpy as np
 
 import starpair
 from catalogs import DATA
+from catalogs.bodies import MOON, SUN, ephemeris
 from catalogs.sky import Station
 from catalogs.stars import bundled
 from planner.crossings import Crossings, through_plane
+from planner.methods import METHOD_NAMES
 from starpair.api.inputs import sky
 
 LAT, LON, START_S = 52.3811, 13.0667, 7.555e8
@@ -106,16 +109,57 @@ def transits() -> None:
     )
 
 
-def whole_night() -> None:
+def commands() -> None:
     imports, _ = best(lambda: subprocess.run([sys.executable, "-c", "import skyfield.api, pandas"], check=True))
-    seconds, megabytes = command(
-        "plan", "almucantar-pairs", "--lat", LAT, "--lon", LON, "--date", "2026-12-21", "--mag", 6, "--json"
+    print(f"  importing Skyfield and pandas, the yardstick: {imports:.2f} s")
+    night = ("--lat", LAT, "--lon", LON, "--date", "2026-12-21")
+    potsdam = Path(__file__).parent.parent / "examples" / "potsdam-1924-almucantar-5-nights.csv"
+    with tempfile.TemporaryDirectory() as folder:
+        jobs: dict[str, tuple[object, ...]] = {
+            "--help": ("--help",),
+            "a winter night to magnitude 6": ("plan", "almucantar-pairs", *night, "--mag", 6, "--json"),
+            "the same with --out": ("plan", "almucantar-pairs", *night, "--mag", 6, "--out", folder),
+            "the five Potsdam nights": ("reduce", potsdam, "--json"),
+            "the same with --out ": ("reduce", potsdam, "--out", folder),
+            "all methods compared": ("plan", *night),
+            **{name: ("plan", name, *night, "--json") for name in METHOD_NAMES},
+        }
+        for name, words in jobs.items():
+            seconds, megabytes = command(*words)
+            print(f"  {name.strip()}: {seconds:.2f} s, {seconds / imports:.1f} times that; {megabytes:.0f} MB")
+
+
+def almanac() -> None:
+    from skyfield import almanac as searches
+    from skyfield.api import Star, wgs84
+
+    ts, (earth, bodies) = sky(None, None).orientation.timescale, ephemeris()
+    here, star = earth + wgs84.latlon(LAT, LON), Star(ra_hours=18.6, dec_degrees=38.8, ra_mas_per_year=200)
+    days = [dt.datetime(2024, 1, 1, 21, tzinfo=dt.UTC) + dt.timedelta(weeks=k) for k in range(100)]
+
+    def side_by_side(name: str, moments: list[dt.datetime]) -> None:
+        mine, theirs = iter(moments), iter(moments)
+        seconds, _ = best(lambda: starpair.where("Vega", lat=LAT, lon=LON, at=next(mine)), len(moments))
+        slow, _ = best(lambda: here.at(ts.from_datetime(next(theirs))).observe(star).apparent().altaz(), len(moments))
+        print(f"  one where, {name}: {1000 * seconds:.1f} ms; Skyfield's own call {1000 * slow:.1f} ms")
+
+    side_by_side("weeks apart", days)
+    side_by_side("minutes apart", [days[0] - dt.timedelta(minutes=k) for k in range(100)])
+
+    def search() -> None:
+        span = ts.utc(2026), ts.utc(2027)
+        for body in (bodies[SUN], bodies[MOON]):
+            for find in (searches.find_risings, searches.find_settings, searches.find_transits):
+                find(here, body, *span)
+        for find, degrees in itertools.product((searches.find_risings, searches.find_settings), (-6, -12, -18)):
+            find(here, bodies[SUN], *span, horizon_degrees=degrees)
+
+    years = iter(range(2020, 2030))
+    seconds, slow = (
+        best(lambda: starpair.almanac(lat=LAT, lon=LON, date=f"{next(years)}-01-01", days=365))[0],
+        best(search, 2)[0],
     )
-    print(
-        f"  a winter night to magnitude 6: {seconds:.2f} s, {megabytes:.0f} MB; "
-        f"{seconds / imports:.1f} times the imports' {imports:.2f} s"
-    )
-    print(f"  --help: {command('--help')[0]:.2f} s")
+    print(f"  a year's almanac: {seconds:.2f} s; Skyfield's searches {slow:.1f} s; {slow / seconds:.0f} times faster")
 
 
 def long_book(count: int) -> str:
@@ -143,5 +187,5 @@ def reductions() -> None:
 
 
 def main() -> None:
-    for job in (whole_night, reductions, crossings, transits):
+    for job in (commands, almanac, reductions, crossings, transits):
         job()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+import erfa
 import numpy as np
 
 from catalogs.bodies import BODIES, SUN
@@ -58,13 +59,25 @@ def _at_date(catalogue: Catalogue, index: int, year: float) -> dict[str, float]:
         return {}
     row, path = catalogue.rows[index], catalogue.wanderers[index]
     drift = (np.array(path.offset_mas(year + 0.01)) - path.offset_mas(year - 0.01)) / 0.02
-    east, north = (path.offset_mas(year) + drift * (row["epoch"] - year)) / 3.6e6
-    return {
-        "ra_deg": float(row["ra_deg"] + east / np.cos(row["dec_deg"] * DEGREE)),
-        "dec_deg": float(row["dec_deg"] + north),
-        "pmra_mas_yr": float(row["pmra_mas_yr"] + drift[0]),
-        "pmdec_mas_yr": float(row["pmdec_mas_yr"] + drift[1]),
-    }
+    motion = np.array([row["pmra_mas_yr"], row["pmdec_mas_yr"]])
+
+    def reached(place: Array, rate: Array) -> Array:
+        ra, dec = place * DEGREE
+        turning = rate * ARCSEC / 1000 / [np.cos(dec), 1]
+        start = ra, dec, *turning, max(row["parallax_mas"], 0.01) / 1000, row["radial_km_s"]
+        return np.array(erfa.pmsafe(*start, *erfa.epj2jd(row["epoch"]), *erfa.epj2jd(year))[:2]) / DEGREE
+
+    place = np.array(catalogue.departed(index, year), float)
+    true = reached(place, motion)
+    for _ in range(3):
+        place += wrap(true - reached(place, motion + drift), 360)
+    return dict(
+        zip(
+            ("ra_deg", "dec_deg", "pmra_mas_yr", "pmdec_mas_yr"),
+            [*place.tolist(), *(motion + drift).tolist()],
+            strict=True,
+        )
+    )
 
 
 def bright_targets(sky: Sky, station: Station, tt_s: float) -> list[int]:

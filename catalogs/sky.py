@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from skyfield.constants import C
 from skyfield.starlib import Star
 
 from catalogs.bodies import AU_M, BODIES, HOUR_ANGLE_RATE, MOON, RADIUS_AU, SUN, ephemeris
@@ -155,13 +156,15 @@ class Sky:
     def _stars(self, index: Real, node: Real) -> Any:
         rows = self.catalogue.rows[index]
         ra_deg, dec_deg = self.catalogue.departed(index, julian_year(node * NODE_S))
+        # Skyfield speeds a star up by its Doppler factor. A catalogue's motion is the one seen, so that is taken out.
+        seen = 1 - rows["radial_km_s"] * 1000 / C
         return Star(
             ra_hours=ra_deg / 15,
             dec_degrees=dec_deg,
-            ra_mas_per_year=rows["pmra_mas_yr"],
-            dec_mas_per_year=rows["pmdec_mas_yr"],
+            ra_mas_per_year=rows["pmra_mas_yr"] * seen,
+            dec_mas_per_year=rows["pmdec_mas_yr"] * seen,
             parallax_mas=np.maximum(rows["parallax_mas"], 0.01),  # at zero, proper motion outruns light
-            radial_km_per_s=rows["radial_km_s"],
+            radial_km_per_s=rows["radial_km_s"] * seen,
             epoch=J2000_JD + (rows["epoch"] - 2000) * 365.25,
         )
 

@@ -53,6 +53,8 @@ def text_workbook(text: str, spare_rows: int = 300) -> bytes:
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
     rows, book, out = list(csv.reader(io.StringIO(text))), openpyxl.Workbook(), io.BytesIO()
+    above = next((k for k, row in enumerate(rows) if row and not row[0].startswith("#")), 0)
+    rows[:above] = [[",".join(row)] for row in rows[:above]]
     sheet, width = book.active, max(map(len, rows), default=1)
     for number, row in enumerate([*rows, *[list[str]()] * spare_rows], 1):
         for column in range(width):

@@ -134,7 +134,11 @@ COLUMNS = {
     "split": Word("in place of time: a stopwatch's seconds, or mm:ss.s", "4:05.3", ""),
     "set": Word("rows that share a circle zero, or an altitude", "1", ""),
     "target": Word("a star, Sun, Moon, a planet, or mark:NAME", "Polaris", ""),
-    "face": Word("I with the vertical circle on the left, II with it on the right", "I", "turning|vertical-circle"),
+    "face": Word(
+        "I with the vertical circle on the left, II with it on the right",
+        "I",
+        "turning|vertical-circle|thread|micrometer",
+    ),
     "limb": Word(
         "centre, left, right, upper, lower, leading, trailing, or a pair like upper-left, as on the sky", "left", ""
     ),

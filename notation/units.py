@@ -84,12 +84,10 @@ TEMPERATURE = Quantity(
 HUMIDITY = Quantity("per cent", {"% percent": 1})
 LENGTH = Quantity("metres", {"m metres meters": 1, "ft feet": 0.3048})
 SMALL_ANGLE = _SmallAngle(
-    "arcseconds",
-    {'" arcsec as arcseconds': 1, "' arcmin arcminutes": 60, "° deg": 3600, "mgon": 3.24, "cc": 0.324},
-    sexagesimal=True,
+    "arcseconds", {'" arcsec as arcseconds': 1, "' arcmin arcminutes": 60, "° deg": 3600}, sexagesimal=True
 )
 DURATION = _Duration("seconds", {"s sec seconds": 1, "m min minutes": 60, "h hours": 3600}, sexagesimal=True)
-RATE = Quantity("seconds a day", {"s/d s/day s secondsaday": 1, "s/h s/hour": 24})
+RATE = Quantity("seconds a day", {"s/d s/day s secondsaday": 1})
 DIVISIONS = Quantity("divisions", {"divisions div": 1})
 TURNS = Quantity("turns", {"turns rev r": 1})
 

@@ -1,26 +1,48 @@
-"""What the two methods of star pairs share: resuming a night, further nights, spares, and the prediction."""
+"""What the methods of star pairs share: resuming a night, further nights, spares, and the prediction."""
 
 from __future__ import annotations
 
 import copy
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from notation.errors import NoProgrammeError
 from planner.crossings import Crossings
 from planner.night import Night
-from planner.prediction import azimuth_terms, position_unknowns, predict, set_normals
+from planner.prediction import predict, set_normals
 from planner.programme import Event
 from planner.schedule import Choice, Judge
 from spherics.units import ARCSEC, DEGREE, EARTH_RATE, Array, wrap
 
 PAIR_LIMITS = ("zenith_min", "zenith_max", "precision", "nights", "spares", "resume")
+# Of the night, and each pointing's azimuth, zenith distance and star's error: its partials, and its weight.
+Terms = Callable[[Night, Array, Array, Array], tuple[Array, Array]]
 _SPARE_APART_S = 90.0  # from any planned pointing, and so from the moment at which the cloud is seen
 _SPARE_WITHIN_S = 900.0
 _SPARE_AZIMUTH = 45 * DEGREE
+
+
+class Goal(NamedTuple):
+    """How the stars are read, as `predict` takes it, and what the programme is to give."""
+
+    reading: str
+    sought: str = "position"  # or latitude, or longitude
+    constants: tuple[str, ...] = ()
+    circle_read: bool = False
+
+    @property
+    def key(self) -> str:
+        return f"{self.sought}_sigma_arcsec"
+
+    def predict(self, night: Night, events: list[Event], clock_each_night: bool = True) -> dict[str, Any]:
+        unknowns = [name for name in ("latitude", "longitude") if self.sought in (name, "position")]
+        unknowns += ["clock"] * ("longitude" in unknowns and clock_each_night and night.request.clock.local)
+        return predict(
+            night, observed_events(night) + events, self.reading, [*unknowns, *self.constants], self.circle_read
+        )
 
 
 def observed_events(night: Night) -> list[Event]:
@@ -39,39 +61,44 @@ def open_hours(night: Night) -> tuple[float, float]:
     return night.dark_hours()
 
 
-def known_normal(night: Night, unknowns: int, circle_read: bool) -> Array:
+def known_normal(night: Night, terms: Terms, unknowns: int) -> Array:
     """The normal matrix of the sets already observed, shared out over the nights that the new ones will repeat on."""
     total = np.zeros((unknowns, unknowns))
     for label in dict.fromkeys(row.set for row in night.request.observed):
         rows = [row for row in night.request.observed if row.set == label]
         targets = np.array([row.target for row in rows])
         azimuth, zenith, _ = night.place(targets, np.array([row.tt_s for row in rows]))
-        partials, weight = azimuth_terms(night, azimuth, zenith, night.star_sigma(targets), circle_read)
+        partials, weight = terms(night, azimuth, zenith, night.star_sigma(targets))
         partials[:, 2:] *= np.array([row.face for row in rows])[:, None]
-        total += set_normals(partials[None, :, :unknowns], weight[None])[0]
+        total += set_normals(partials[None], weight[None])[0]
     return total / night.limits.nights
 
 
-def nightly_target(night: Night) -> float | None:
+def nightly_target(night: Night, goal: Goal) -> float | None:
     """What one night must reach for all the nights together to meet the precision asked for."""
-    precision, nights = night.limits.precision, 1 if night.request.clock.local else night.limits.nights
-    return precision and float(np.sqrt(max(nights * precision**2 - _clock_arcsec(night) ** 2, 1e-12)))
+    precision, nights = night.limits.precision, 1 if _nights_apart(night, goal) else night.limits.nights
+    return precision and float(np.sqrt(max(nights * precision**2 - _clock_arcsec(night, goal) ** 2, 1e-12)))
 
 
-def _clock_arcsec(night: Night) -> float:
-    """How far `sigma-clock` moves one night's position."""
-    return float((night.limits.sigma_clock or 0) * EARTH_RATE / ARCSEC * np.cos(night.station.lat))
+def _nights_apart(night: Night, goal: Goal) -> bool:
+    """Whether each night has a clock correction of its own."""
+    return night.request.clock.local and goal.sought != "latitude"
 
 
-def judge(night: Night, sets: Callable[[Array], list[list[Event]]], reading: str, *constants: str) -> Judge:
+def _clock_arcsec(night: Night, goal: Goal) -> float:
+    """How far `sigma-clock` moves one night's result."""
+    share = {"position": np.cos(night.station.lat), "longitude": 1.0, "latitude": 0.0}[goal.sought]
+    return float((night.limits.sigma_clock or 0) * EARTH_RATE / ARCSEC * share)
+
+
+def judge(night: Night, sets: Callable[[Array], list[list[Event]]], goal: Goal) -> Judge:
     """What one night of these picks gives, with the errors that its stars repeat."""
     alone = copy.copy(night)
     alone.limits = replace(night.limits, sigma_clock=None)
 
     def sigma_arcsec(picks: Array) -> float:
         events = on_all_nights(night, sets(picks), lambda own, _: own)
-        found = predict(alone, observed_events(night) + events, reading, ["latitude", "longitude", *constants])
-        return float(found.get("position_sigma_arcsec", np.inf) * np.sqrt(night.limits.nights))
+        return float(goal.predict(alone, events, False).get(goal.key, np.inf) * np.sqrt(night.limits.nights))
 
     return sigma_arcsec
 
@@ -124,32 +151,26 @@ def spares(night: Night, events: list[Event], along: Callable[[Event, float, flo
     return found
 
 
-def predictor(night: Night, reading: str, *constants: str) -> Callable[[list[Event]], dict[str, Any]]:
-    return lambda events: predict(
-        night, observed_events(night) + events, reading, [*position_unknowns(night), *constants]
-    )
+def predictor(night: Night, goal: Goal) -> Callable[[list[Event]], dict[str, Any]]:
+    return lambda events: goal.predict(night, events)
 
 
-def prediction(night: Night, events: list[Event], choice: Choice, reading: str, *constants: str) -> dict[str, Any]:
-    """The position is predicted from the stars alone, like its bound; a mark adds only its own azimuth."""
-    unknowns, stars = [*position_unknowns(night), *constants], [e for e in events if not isinstance(e.target, str)]
-    predicted = predict(night, observed_events(night) + stars, reading, unknowns)
+def prediction(night: Night, events: list[Event], choice: Choice, goal: Goal) -> dict[str, Any]:
+    """It is made from the stars alone, like the bound; a mark adds only its own azimuth."""
+    stars, limits = [e for e in events if not isinstance(e.target, str)], night.limits
+    predicted = goal.predict(night, stars)
     if predicted and len(stars) < len(events):
-        predicted = predict(night, observed_events(night) + events, reading, unknowns) | predicted
-    if (
-        not predicted
-        or predicted["position_sigma_arcsec"] > 50 * night.budget.pointing_arcsec + 500 * night.budget.time_s
-    ):
-        raise night.nothing("The sets that fit into these hours do not give both latitude and longitude.", "--mag")
-    bound = float(np.hypot(choice.bound_arcsec, _clock_arcsec(night)) / np.sqrt(night.limits.nights))
-    bound = min(bound, predicted["position_sigma_arcsec"])  # a returning star's errors may also cancel
-    predicted |= {"bound_arcsec": bound, "above_bound_percent": 100 * (predicted["position_sigma_arcsec"] / bound - 1)}
-    if night.limits.nights > 1 and night.request.clock.local:  # each night has its own clock, so the bound is far off
+        predicted = goal.predict(night, events) | predicted
+    sigma = predicted.get(goal.key, np.inf)
+    if sigma > 50 * night.budget.pointing_arcsec + 500 * night.budget.time_s:
+        sought = "both latitude and longitude" if goal.sought == "position" else f"the {goal.sought}"
+        raise night.nothing(f"The sets that fit into these hours do not give {sought}.", "--mag")
+    bound = float(np.hypot(choice.bound_arcsec, _clock_arcsec(night, goal)) / np.sqrt(limits.nights))
+    bound = min(bound, sigma)  # a returning star's errors may also cancel
+    predicted |= {"bound_arcsec": bound, "above_bound_percent": 100 * (sigma / bound - 1)}
+    if limits.nights > 1 and _nights_apart(night, goal):  # the bound is then far off
         del predicted["above_bound_percent"]
-    if night.limits.precision and predicted["position_sigma_arcsec"] > night.limits.precision * 1.0005:
-        night.warnings.append(
-            f'These hours give {predicted["position_sigma_arcsec"]:.3f}", '
-            f'not the {night.limits.precision:g}" asked for. '
-            "Add --nights, or a fainter --mag."
-        )
+    if limits.precision and sigma > limits.precision * 1.0005:
+        cure = "Add --nights, or a fainter --mag."
+        night.warnings.append(f'These hours give {sigma:.3f}", not the {limits.precision:g}" asked for. {cure}')
     return predicted | {"sets": len({event.set for event in events})}

@@ -25,6 +25,13 @@ def azimuth_terms(
     return np.stack([per_lat, -np.cos(azimuth) * cot_z, 1 / np.sin(zenith), cot_z], axis=-1), sigma**-2
 
 
+def zenith_terms(night: Night, azimuth: Array, star_sigma: Real, circle_read: bool) -> tuple[Array, Array]:
+    """A zenith distance's partials by latitude and longitude, and its weight."""
+    per_lat, per_hour_angle = triangle.zenith_partials(azimuth, night.station.lat)
+    sigma = budget.arc_sigma(night.budget, per_hour_angle, star_sigma, circle_read) / ARCSEC
+    return np.stack([per_lat, per_hour_angle], axis=-1), sigma**-2
+
+
 def set_normals(partials: Array, weight: Array) -> Array:
     """Normal matrices with each set's zero eliminated, from arrays (sets, stars, unknowns) and (sets, stars)."""
     mean = np.einsum("sk,sku->su", weight, partials) / weight.sum(axis=1)[:, None]
@@ -62,6 +69,7 @@ def predict(
     sets = np.unique([str(event.set) for event in events], return_inverse=True)[1]
     nights = np.array([event.extra.get("night", 1) - 1 for event in events])
     columns = [Column(1 / sigma, sets, int(sets.max()) + 1)]
+    names = [name for name in names if name != "longitude" or "clock" not in names]
     columns += [Column(partials[n] / sigma, *((nights, nights.max() + 1) if n == "clock" else ())) for n in names]
     columns += [Column(np.array([event.target == mark for event in events]) / sigma) for mark in marks]
     fit = LinearFit(columns, np.zeros(len(events)))
@@ -83,9 +91,9 @@ def predict(
     predicted: dict[str, Any] = {f"{name}_sigma_arcsec": value for name, value in found.items()}
     if "longitude" in found:
         predicted["clock_sigma_s"] = found["longitude"] / 15
-    if "latitude" not in found:
+    if "latitude" not in found and "longitude" not in wanted:
         predicted.pop("longitude_sigma_arcsec", None)
-    elif "longitude" in found:
+    elif {"latitude", "longitude"} <= found.keys():
         predicted["position_sigma_arcsec"] = float(np.hypot(found["latitude"], found["longitude"] * np.cos(lat)))
     return predicted
 

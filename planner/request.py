@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import dataclasses
 import datetime as dt
 import math
-from dataclasses import Field, dataclass, field, fields
+from dataclasses import Field, dataclass, fields
 from typing import Any, NamedTuple
 
 from notation.angles import bounded, parse_angle, parse_number
@@ -17,11 +18,11 @@ STRAIGHT_DEG = 40.0
 
 
 def _number(text: str, low: float, high: float, default: float | None = None, kind: str = "number") -> Any:
-    return field(default=default, metadata={"help": text, "kind": kind, "range": (low, high)})
+    return dataclasses.field(default=default, metadata={"help": text, "kind": kind, "range": (low, high)})
 
 
 def _text(text: str, default: str | None = None, choices: tuple[str, ...] = ()) -> Any:
-    return field(default=default, metadata={"help": text, "kind": "text", "choices": choices})
+    return dataclasses.field(default=default, metadata={"help": text, "kind": "text", "choices": choices})
 
 
 @dataclass(frozen=True)
@@ -34,10 +35,15 @@ class Limits:
     turn: float = _number("least minutes between sets", 0.1, 600)
     zenith_min: float = _number("least zenith distance", 1, 89, kind="angle")
     zenith_max: float = _number("greatest zenith distance", 1, 90, kind="angle")
-    opposite: float = _number("how far a pair's azimuths may be from 180° apart", 0.01, 60, 10, "angle")
+    opposite: float = _number(
+        "how far a pair's azimuths may be from opposite, or from mirroring each other", 0.01, 60, 10, "angle"
+    )
     plane: float = _number("azimuth of a vertical; its perpendicular is used too (default 45)", -360, 360, kind="angle")
     pair_zenith: float = _number("greatest mean zenith distance of a vertical pair", 1, 89, 35, "angle")
-    pair_minutes: float = _number("most minutes between the stars of a vertical pair", 1, 120, 20)
+    pair_minutes: float = _number("most minutes between the stars of a pair in one vertical", 1, 120, 20)
+    field: float = _number("greatest difference of a pair's zenith distances, minutes of arc", 0.5, 1800)
+    micrometer_value: float | None = _number("arcseconds in one turn; without it, the circle is read", -7200, 7200)
+    level_value: float | None = _number("arcseconds in one division of the altitude level", 0.01, 600)
     spread: float = _number(
         "least range of zenith distance among a vertical set's equator-side stars", 0, 80, 15, "angle"
     )
@@ -49,7 +55,7 @@ class Limits:
     precision: float | None = _number("end as soon as this standard error is met, arcseconds", 0.001, 3600)
     sets: int = _number("number of sets", 1, 200, kind="integer")
     nights: int = _number("observe the same pairs on this many nights running", 1, 14, 1, "integer")
-    spares: bool = field(default=False, metadata={"help": "name a spare for each star", "kind": "switch"})
+    spares: bool = dataclasses.field(default=False, metadata={"help": "name a spare for each star", "kind": "switch"})
     target: str | None = _text("a star, Sun, or for digressions several stars with commas, or all")
     mark: str | None = _text("the mark as NAME or NAME=AZIMUTH; several with semicolons")
     across: str = _text("the meridian passage that corresponding altitudes enclose", "noon", ("noon", "midnight"))

@@ -1,7 +1,8 @@
 """Choosing the sets that minimise the error of the position, and proving how near the best they come.
 
 A programme's normal matrix M is the sum of its sets'. The aim is the least tr(L·M⁻¹), where L picks out latitude and
-longitude·cos φ. For any trial matrix N, let G = N⁻¹·L·N⁻¹. Then by Cauchy and Schwarz every programme has
+longitude·cos φ, or the one of them that is sought. For any trial matrix N, let G = N⁻¹·L·N⁻¹.
+Then by Cauchy and Schwarz every programme has
 
     tr(L·M⁻¹) ≥ tr(L·N⁻¹)² / tr(G·M),
 
@@ -36,10 +37,13 @@ class Candidates:
     kind: Array  # which plane
     normal: Array  # shape (faces, sets, unknowns, unknowns), in 1/arcsec²; latitude and longitude come first
     stars: Array | None = None  # shape (sets, most stars in one): which each set uses, padded with -1
+    sought: int = 2  # how many of the unknowns count
 
     def take(self, index: Array | slice) -> Candidates:
         stars = None if self.stars is None else self.stars[index]
-        return Candidates(self.start_s[index], self.end_s[index], self.kind[index], self.normal[:, index], stars)
+        return Candidates(
+            self.start_s[index], self.end_s[index], self.kind[index], self.normal[:, index], stars, self.sought
+        )
 
 
 class Order(NamedTuple):
@@ -73,12 +77,11 @@ class Choice(NamedTuple):
     bound_arcsec: float
 
 
-def variance(normal: Array) -> Array:
+def variance(normal: Array, sought: int = 2) -> Array:
     """tr(L·N⁻¹) for a stack of matrices; huge for a singular one."""
-    inverse = np.linalg.inv(
-        normal + 1e-12 * (1 + normal[..., :1, :1] + normal[..., 1:2, 1:2]) * np.eye(normal.shape[-1])
-    )
-    return np.abs(inverse[..., 0, 0] + inverse[..., 1, 1])
+    size = 1 + np.trace(normal[..., :sought, :sought], axis1=-2, axis2=-1)
+    inverse = np.linalg.inv(normal + 1e-12 * size[..., None, None] * np.eye(normal.shape[-1]))
+    return np.abs(np.trace(inverse[..., :sought, :sought], axis1=-2, axis2=-1))
 
 
 class _Scheduler:
@@ -108,22 +111,22 @@ class _Scheduler:
         return np.array(picks[::-1], int).reshape(-1, 2).T
 
 
-def _gradient(normal: Array) -> Array:
-    columns = np.linalg.inv(normal + 1e-9 * (1 + np.trace(normal)) * np.eye(len(normal)))[:, :2]
+def _gradient(normal: Array, sought: int) -> Array:
+    columns = np.linalg.inv(normal + 1e-9 * (1 + np.trace(normal)) * np.eye(len(normal)))[:, :sought]
     return np.asarray(columns @ columns.T)
 
 
-def _blend(normals: Array, weights: Array) -> Array:
+def _blend(normals: Array, weights: Array, sought: int) -> Array:
     """Better weights for the programmes' matrices, by shifting weight from the worst in use to the best."""
     weights = weights.copy()
     for _ in range(25):
         trial = np.tensordot(weights, normals, 1)
-        worth = np.tensordot(normals, _gradient(trial), 2)
+        worth = np.tensordot(normals, _gradient(trial, sought), 2)
         best, worst = worth.argmax(), np.where(weights > 0, worth, np.inf).argmin()
         if worth[best] - worth[worst] < 2e-4 * worth[best]:
             break
         steps = weights[worst] * 0.9 ** np.arange(100)
-        step = steps[variance(trial + steps[:, None, None] * (normals[best] - normals[worst])).argmin()]
+        step = steps[variance(trial + steps[:, None, None] * (normals[best] - normals[worst]), sought).argmin()]
         weights[best], weights[worst] = weights[best] + step, weights[worst] - step
     return weights
 
@@ -132,37 +135,37 @@ def optimise(candidates: Candidates, order: Order, turn_s: float, known: Array) 
     """The best programme found, given the normal matrix `known` of what is already observed. None if there is none."""
     if not len(candidates.kind):
         return None
-    scheduler = _Scheduler(candidates, order, turn_s + MARGIN_S)
+    scheduler, n = _Scheduler(candidates, order, turn_s + MARGIN_S), candidates.sought
 
     def normal(picks: Array) -> Array:
         return np.asarray(known + candidates.normal[picks[0], picks[1]].sum(axis=0))
 
     def bound(trial: Array, picks: Array) -> float:
-        gradient = _gradient(trial)  # the inequality holds exactly for the slightly stiffened matrix that it inverts
-        reach = np.trace(np.linalg.inv(trial + 1e-9 * (1 + np.trace(trial)) * np.eye(len(trial)))[:2, :2])
+        gradient = _gradient(trial, n)  # the inequality holds exactly for the slightly stiffened matrix that it inverts
+        reach = np.trace(np.linalg.inv(trial + 1e-9 * (1 + np.trace(trial)) * np.eye(len(trial)))[:n, :n])
         return float(reach**2 / np.sum(gradient * normal(picks)))
 
-    found = [scheduler.best(_gradient(np.eye(len(known))))]
+    found = [scheduler.best(_gradient(np.eye(len(known)), n))]
     if not found[0].size:
         return None
     weights, proof = np.ones(1), (0.0, known)
     for _ in range(_MOST_TRIALS):
         trial = np.tensordot(weights, np.array([normal(picks) for picks in found]), 1)
-        found.append(scheduler.best(_gradient(trial)))
+        found.append(scheduler.best(_gradient(trial, n)))
         proof = max(proof, (bound(trial, found[-1]), trial), key=lambda entry: entry[0])
-        if proof[0] > (1 - _CONVERGED) * variance(trial):
+        if proof[0] > (1 - _CONVERGED) * variance(trial, n):
             break
-        weights = _blend(np.array([normal(picks) for picks in found]), np.append(weights, 0))
-    best = min(found, key=lambda picks: float(variance(normal(picks))))
+        weights = _blend(np.array([normal(picks) for picks in found]), np.append(weights, 0), n)
+    best = min(found, key=lambda picks: float(variance(normal(picks), n)))
     for _ in range(6):
-        before = variance(normal(best))
-        for other in [*found[-8:], scheduler.best(_gradient(normal(best)))]:
+        before = variance(normal(best), n)
+        for other in [*found[-8:], scheduler.best(_gradient(normal(best), n))]:
             best = _splice(candidates, order.series, turn_s + MARGIN_S, known, best, other)
         best = _swap(candidates, turn_s + MARGIN_S, known, best)
-        if variance(normal(best)) > (1 - 1e-4) * before:
+        if variance(normal(best), n) > (1 - 1e-4) * before:
             break
-    loosest = _Scheduler(candidates, order, turn_s - MARGIN_S).best(_gradient(proof[1]))
-    return Choice(best, float(np.sqrt(variance(normal(best)))), float(np.sqrt(bound(proof[1], loosest))))
+    loosest = _Scheduler(candidates, order, turn_s - MARGIN_S).best(_gradient(proof[1], n))
+    return Choice(best, float(np.sqrt(variance(normal(best), n))), float(np.sqrt(bound(proof[1], loosest))))
 
 
 def _splice(c: Candidates, series: int, turn_s: float, known: Array, own: Array, other: Array) -> Array:
@@ -177,8 +180,8 @@ def _splice(c: Candidates, series: int, turn_s: float, known: Array, own: Array,
     head = np.searchsorted(own_end, start - turn_s, "right")[first]
     tail = np.searchsorted(own_start, end + turn_s)[last]
     totals = known + own_sum[head] + other_sum[last + 1] - other_sum[first] + own_sum[-1] - own_sum[tail]
-    k = int(variance(totals).argmin())
-    if variance(totals[k]) >= variance(known + own_sum[-1]):
+    k = int(variance(totals, c.sought).argmin())
+    if variance(totals[k], c.sought) >= variance(known + own_sum[-1], c.sought):
         return own
     stretch = other[:, first[k] * series : (last[k] + 1) * series]
     return np.hstack([own[:, : head[k] * series], stretch, own[:, tail[k] * series :]])
@@ -195,7 +198,7 @@ def _swap(c: Candidates, turn_s: float, known: Array, picks: Array) -> Array:
         slot = np.arange(*np.searchsorted(c.end_s, [earliest, latest]))
         slot = np.append(slot[(c.start_s[slot] >= earliest) & (c.kind[slot] == c.kind[index[k]])], index[k])
         totals = total - c.normal[faces[k], index[k]] + c.normal[faces[k], slot]
-        best = variance(totals).argmin()
+        best = variance(totals, c.sought).argmin()
         index[k], total = slot[best], totals[best]
     return picks
 

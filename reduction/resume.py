@@ -39,4 +39,7 @@ def last_night(book: Written, sky: Sky) -> LastNight:
     }  # fmt: skip
     limits = {key.replace("-", "_"): header[key] for key in _FROM_BOOK if key in header}
     limits |= {"angles": header["angles"]} if header.get("angles") in ("deg", "gon") else {}
+    if problem.method.kin.name == "equal-altitudes" and problem.method.family:
+        values = ("level-value", "micrometer-value")[: {"talcott": 2, "sterneck": 0}.get(problem.method.name, 1)]
+        limits |= {key.replace("-", "_"): header[key] for key in values if isinstance(header.get(key), float)}
     return LastNight(place, limits, list(zip([problem.set_labels[s] for s in own.set], *columns, strict=True)))

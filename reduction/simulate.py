@@ -24,6 +24,7 @@ from spherics.triangle import place_partials
 from spherics.units import ARCSEC, DEGREE, Array, azimuth_deg
 
 _TILT_ARCSEC = 1.5  # how far the axis really is from level
+_MIDDLE_TURNS = 20.0
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,13 @@ class Truth:
     noise: float = 1.0  # a multiple of the budget
 
 
+def _filled(draft: Draft) -> set[str]:
+    """The columns to fill in. A micrometer or a level is read if its value is given, and the micrometer replaces V."""
+    stated, columns = {key for key, text, _ in draft.header if text != "solve"}, set(draft.columns)
+    columns -= {"level-front", "level-back"} if "level-value" not in stated else set()
+    return columns - {"zenith" if "micrometer-value" in stated and "micrometer" in columns else "micrometer"}
+
+
 def _provisional(draft: Draft) -> tuple[Written, list[dict[str, str]]]:
     """The planned rows as a book that can be assembled: timed as planned, with placeholders for the readings."""
     if any(holds_reading(cells) for _, cells in draft.rows):
@@ -47,7 +55,7 @@ def _provisional(draft: Draft) -> tuple[Written, list[dict[str, str]]]:
     planned = [(line, cells) for line, cells in draft.rows if "planned" in cells]
     if not planned:
         raise StarpairError(Fault("It has no planned times. Simulate a book from 'starpair plan --out'.", draft.name))
-    blanks = {column: "0" for column in ("hz", "zenith", "offset") if column in draft.columns}
+    blanks = dict.fromkeys(_filled(draft) & {"hz", "zenith", "offset", "micrometer"}, "0")
     rows = []
     for line, cells in planned:
         own = {column: "90" if column == "zenith" else value for column, value in blanks.items()}
@@ -62,8 +70,10 @@ def _true_values(problem: Problem, truth: Truth, random: np.random.Generator) ->
     values = {name: value.copy() for name, value in problem.start.items()}
     place = problem.tracks().place(obs.tt_s, station)
     first = np.array([rows[obs.celestial[rows].argmax()] for rows in problem.rows_by_set(obs.row >= 0)])
-    if problem.method.vertical == "equal" and "zenith" not in problem.written[0].draft.columns:
-        values["almucantar"][:] = obs.air.apparent(place.zenith)[first]
+    if problem.method.vertical == "equal" and "zenith" not in _filled(problem.written[0].draft):
+        seen = obs.air.apparent(place.zenith)
+        middle = np.bincount(obs.set, seen) / np.bincount(obs.set)
+        values["almucantar"][:] = middle if problem.method.meridian else seen[first]
     if not obs.clamped.any():
         name = "circle" if "circle" in problem.required else "zero"
         values[name][:] = random.uniform(0, 2 * np.pi, 1 if problem.method.solves == "position" else len(values[name]))
@@ -82,6 +92,11 @@ def _by_row(equations: Equations, kind: int, values: Array, count: int) -> Array
     found = np.full(count, np.nan)
     found[equations.row[equations.kind == kind]] = values[equations.kind == kind]
     return found
+
+
+def _bubble(divisions: float, from_end: bool) -> dict[str, str]:
+    front, back = (30 + divisions, 10 + divisions) if from_end else (10 + divisions, 10 - divisions)
+    return {"level-front": f"{front:.5f}", "level-back": f"{back:.5f}"}
 
 
 def simulate(draft: Draft, sky: Sky, truth: Truth, seed: int | None) -> str:
@@ -108,7 +123,9 @@ def simulate(draft: Draft, sky: Sky, truth: Truth, seed: int | None) -> str:
     )
     if "tilt" not in draft.columns:
         sideways += error(obs.budget.tilt_arcsec * ARCSEC) / np.tan(zenith)
-    read = "zenith" in draft.columns
+    columns = _filled(draft)
+    read, levelled = "zenith" in columns, "level-front" in columns
+    obs.level_up = error(np.full(count, _TILT_ARCSEC * ARCSEC * levelled))
     upward = (
         error(
             np.sqrt(obs.budget.pointing_arcsec**2 + obs.budget.tilt_arcsec**2 + read * obs.budget.circle_arcsec**2)
@@ -119,7 +136,7 @@ def simulate(draft: Draft, sky: Sky, truth: Truth, seed: int | None) -> str:
     obs.zenith_read[~obs.celestial] = np.nan
 
     # Where the instrument is set and waits, the star decides the moment.
-    waits = ZENITH if values["almucantar"].any() else HZ
+    waits = ZENITH if values["almucantar"].any() and not problem.method.meridian else HZ
     waiting = obs.celestial & (obs.clamped | (waits == ZENITH))
 
     def step_s(moment_s: Array) -> Array:
@@ -150,6 +167,11 @@ def simulate(draft: Draft, sky: Sky, truth: Truth, seed: int | None) -> str:
             "zenith": format_reading(obs.face[i] * zenith_deg[i], unit, 4),
             "tilt": f"{tilt_arcsec[i]:.4f}",
         } | ({"offset": f"{(sideways[i] - hz_miss[i]) / ARCSEC:.4f}"} if mark and obs.clamped[i] else {})
+        if "micrometer" in columns:
+            turns = obs.face[i] * (upward[i] - zenith_miss[i]) / obs.given["micrometer-value"][i]
+            filled |= {"zenith": "", "micrometer": f"{_MIDDLE_TURNS + turns:.7f}"}
+        if levelled:
+            filled |= _bubble(obs.level_up[i] / ARCSEC / header["level-value"], header.get("level-scale") == "end")
         if not lost[i]:
             cells |= filled | {"date": date} | ({} if mark else {"time": time})
     marks = [

@@ -11,7 +11,7 @@ shadowing.refuse("spherics", "notation", "catalogs", "planner")  # `reduction` i
 from notation.errors import Fault, NoProgrammeError, StarpairError, TooLargeError, UndeterminedError
 from starpair.api.books import FieldBook, import_file, simulate, template
 from starpair.api.difference import longitude_difference
-from starpair.api.planning import Programme, plan
+from starpair.api.planning import Programme, compare_methods, plan
 from starpair.api.reducing import Result, reduce
 from starpair.api.sky import almanac, ephemeris, stars, where
 from starpair.api.stations import Stations, reduce_stations
@@ -30,6 +30,7 @@ __all__ = [
     "UndeterminedError",
     "__version__",
     "almanac",
+    "compare_methods",
     "create_app",
     "ephemeris",
     "import_file",

@@ -64,7 +64,8 @@ PLAN = [
 ]
 PLAN_GROUPS = {
     "where and when": "lat lon height station clock date from to",
-    "the instrument": "eyepiece preset sigma-pointing sigma-time sigma-circle sigma-tilt sigma-star sigma-clock",
+    "the instrument": "eyepiece preset sigma-pointing sigma-time sigma-circle sigma-tilt sigma-star sigma-clock "
+    "field micrometer-value level-value",
     "the sky": "mag zenith-min zenith-max horizon twilight moon star-error",
     "the programme": "",  # all the others
     "real nights": "precision spares nights resume",
@@ -116,3 +117,8 @@ ALMANAC = [
     Option("days", "how many days (default 1)"),
     *_DATA,
 ]
+
+
+def header_beside(own: list[Option]) -> list[Option]:
+    """The field book's keys as flags, but for those whose names the command uses itself."""
+    return [key for key in HEADER if all(key.name != option.name for option in own)]

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 import starpair
+from tests.telescope import Telescope
 from tests.witness import Site, arcsec, book, later, moment
 
 SIGMAS = {"sigma_pointing": 1.0, "sigma_time": 0.1, "sigma_circle": 1.0, "sigma_tilt": 0.5}
@@ -59,6 +60,26 @@ def _sun_time(site, date, random):
     noon = later(moment(f"{date}T12:00"), -240 * site.lon)
     times = [later(noon, 3600 * h + random.uniform(0, 600)) for h in random.permutation([-4, -3, -2.5, 2.5, 3, 4])]
     return next((at for at in times if 35 < site.place("Sun", at)[1] < 72), None)
+
+
+def _zenith_pairs(site, method, events, random):
+    rows, keys = [], {"level_value": 2} | ({"micrometer_value": 80} if method == "talcott" else {})
+    for pair in zip(events[::2], events[1::2], strict=True):
+        zenith = np.mean([e["zenith_setting_deg"] for e in pair])
+        telescope = Telescope(site, zenith, tuple(random.normal(0, 6, 2)))
+        for e in pair:
+            target, at, label = e["target"], moment(e["utc"]), {"set": e["set"]}
+            if method == "sterneck":
+                rows.append(
+                    label | {"at": at, "target": target, "zenith": site.point(target, at, zenith=True)["zenith"]}
+                )
+            elif method == "talcott":
+                rows.append(label | telescope.bisect(target, at))
+            else:
+                rows += [label | telescope.through(target, at, h) | {"thread": k} for k, h in ((1, 40), (2, -40))]
+    if method in ("zinger", "pevtsov"):
+        keys["horizontal_threads"] = "40, -40"
+    return rows, {} if method == "sterneck" else keys
 
 
 def _observe(kind, site, date, random, azimuth):
@@ -130,6 +151,13 @@ def _observe(kind, site, date, random, azimuth):
             | {"set": e["set"]}
             for e in planned()
         ], {}
+    if method in ("zinger", "pevtsov", "talcott", "sterneck"):
+        return _zenith_pairs(site, method, planned()[:10], random)
+    if method == "meridian-altitudes":
+        at = site.transit("Sun", later(moment(f"{date}T12:00"), -240 * site.lon), 0, within=2000)["at"]
+        azimuth, zenith = site.place("Sun", at)[0], site.point("Sun", at, limb="lower", zenith=True)["zenith"]
+        row = {"date": at.date(), "target": "Sun", "limb": "lower", "zenith": zenith}
+        return [row | {"side": "south" if 90 < azimuth < 270 else "north"}] * bool(zenith > 5), {}
     if method == "equal-altitudes":
         return [
             {"at": site.at_zenith(e["target"], moment(e["utc"]), 30, 100), "target": e["target"], "set": e["set"]}
@@ -148,7 +176,8 @@ def _observe(kind, site, date, random, azimuth):
 KINDS = (
     "azimuth", "azimuth both-circles", "azimuth Sun", "azimuth Sun one-limb", "azimuth-by-altitude", "digressions",
     "culmination", "transit-azimuth", "collimated-azimuth", "sextant", "corresponding-altitudes", "meridian-transits",
-    "altitudes", "equal-altitudes", "horizontal-angles", "almucantar-pairs", "vertical-pairs",
+    "altitudes", "equal-altitudes", "horizontal-angles", "almucantar-pairs", "vertical-pairs", "zinger", "pevtsov",
+    "talcott", "sterneck", "meridian-altitudes",
 )  # fmt: skip
 
 
@@ -181,6 +210,8 @@ def noisy(kind, seed):
         for column, sigma in (("hz", np.hypot(across, 1)), ("zenith", 1.5), ("distance", 1.5), ("offset", 3600 * 1.1)):
             if row.get(column, "") != "":
                 row[column] += random.normal(0, sigma) / 3600
+        if "micrometer" in row:
+            row["micrometer"] += random.normal(0, 1.1) / 80
         if "at" in row:
             row["at"] = later(row["at"], random.normal(0, 0.1))
         rows.append(row)
@@ -210,6 +241,29 @@ def _exchanged(night):
         return _days(night, (first.replace(month=first.day, day=first.month) - first).days)
 
 
+def _adjusts_zeniths(night):
+    return night.header["method"] in ("altitudes", "azimuth-by-altitude", "sterneck") or None
+
+
+def _zenith_point(night):
+    return _adjusts_zeniths(night) and _cells(night, "zenith", lambda z: (z + 0.5) % 360)
+
+
+def _doubled(night):
+    """By sextant, but under the heading `altitude`."""
+    if night.header["method"] == "altitudes":
+        rows = [r | {"zenith": min(r["zenith"], 360 - r["zenith"])} for r in night.rows]
+        return [r | {"face": "", "zenith": "", "altitude": 180 - 2 * r["zenith"]} for r in rows if r["zenith"] > 45]
+
+
+def _airless(night):
+    def freed(row):
+        seen = min(row["zenith"], 360 - row["zenith"])
+        return row["zenith"] + np.sign(180 - row["zenith"]) * (seen - night.site.refract(seen))
+
+    return _adjusts_zeniths(night) and [row | {"zenith": freed(row)} if "at" in row else row for row in night.rows]
+
+
 _OPPOSITE = {"left": "right", "upper": "lower", "near": "far", "east": "west", "north": "south"}
 _OPPOSITE |= {second: first for first, second in _OPPOSITE.items()}
 # Each slip: the assumption that it breaks, words that name it, and the spoilt rows or header keys.
@@ -227,6 +281,29 @@ SLIPS = {
     "longitude's sign": ("longitude", "longitude", lambda n: {"longitude": -n.site.lon}),
     "anticlockwise": ("circle", "anticlockwise", lambda n: _cells(n, "hz", lambda hz: 360 - hz)),
     "tilt's sign": ("tilt", "tilt", lambda n: _cells(n, "tilt", lambda tilt: -tilt)),
+    "inverted face as I": ("circle", "face", lambda n: _cells(n, "face", lambda _: "I")),
+    "zenith point": ("circle", "zenith", _zenith_point),
+    "double altitude": ("circle", "double", _doubled),
+    "refraction applied": ("refraction", "refraction", _airless),
+    "azimuth from south": (
+        "circle",
+        "from south",
+        lambda n: (
+            {"mark_azimuth": (round(n.truth["mark"]) + 180) % 360}
+            if n.rows[-1]["target"] == "mark:M" and "hz" in n.rows[-1]
+            else None
+        ),
+    ),
+    "threads reversed": ("threads", "threads", lambda n: _cells(n, "thread", lambda k: 3 - k)),
+    "level's ends": (
+        "level",
+        "level's ends",
+        lambda n: (
+            _cells(n, "level-front", lambda _: 0)
+            and [r | {"level-front": r["level-back"], "level-back": r["level-front"]} for r in n.rows]
+        ),
+    ),
+    "micrometer's sense": ("micrometer", "micrometer", lambda n: _cells(n, "micrometer", lambda turns: 30 - turns)),
 }
 
 

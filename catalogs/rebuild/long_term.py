@@ -2,6 +2,10 @@
 
 Hipparcos measured for three years, so a binary's motion holds part of its orbit. Gaia mends that, except for the
 brightest stars. For those the motion is taken from the FK5 place, at its central epochs, to the Hipparcos place.
+
+For Polaris that gives (39.1, -14.0) mas a year, which the FK5's scatter round the pole leaves uncertain by 1.4. The
+motion adopted lies within that, and fits the printed results of six nineteenth-century books better, by 0.21" rms
+against 0.27".
 """
 
 from __future__ import annotations
@@ -108,4 +112,6 @@ def improve(table: list[Star]) -> tuple[list[dict[str, Any]], list[dict[str, Any
             old.append(
                 {"hip": star["hip"]} | {name: f"{v:.2f}" for name, v in zip(names, [*miss, *drift], strict=True)}
             )
+    for row in source("adopted-motions.csv"):
+        stars[int(row.pop("hip"))].update({key: float(value) for key, value in row.items()})
     return orbits, old

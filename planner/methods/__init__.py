@@ -2,5 +2,5 @@
 
 METHOD_NAMES = (
     "almucantar-pairs", "vertical-pairs", "equal-altitudes", "azimuth", "digressions", "corresponding-altitudes",
-    "meridian-transits",
+    "meridian-transits", "zinger", "pevtsov", "talcott", "sterneck",
 )  # fmt: skip

@@ -27,6 +27,7 @@ _COMBINATIONS = np.array(
     [(*two, -1) for two in itertools.combinations(range(_PARTNERS), 2)]
     + list(itertools.combinations(range(_PARTNERS), 3))
 )
+_GOAL = pairs.Goal("clamped", constants=("collimation", "flexure"))
 _INSTRUCTIONS = (
     "Clamp the alidade at the set's azimuth and leave it. Plunge the telescope between the two sides of the zenith, "
     "which changes the face. Time each star through the vertical thread and read the tilt."
@@ -127,13 +128,17 @@ def _with_mark(night: Night, own: list[Event], plane: float) -> list[Event]:
     return [replace(first, tt_s=first.tt_s - lead_s), *own, replace(last, tt_s=last.tt_s + lead_s)]
 
 
+def _terms(night: Night, azimuth: Array, zenith: Array, star_sigma: Array) -> tuple[Array, Array]:
+    return azimuth_terms(night, azimuth, zenith, star_sigma, False)
+
+
 def _build(night: Night) -> Programme:
     start_s, end_s = pairs.open_hours(night)
     tracks, planes = night.stars(), _planes(night)
     found = [through_plane(tracks, night.station, plane, start_s, end_s) for plane in planes]
     found = [stars.take(night.within_limits(stars.zenith) & night.clear(*stars[1:])) for stars in found]
     candidates, members = _candidates(night, found, planes)
-    known = pairs.known_normal(night, 4, False)
+    known = pairs.known_normal(night, _terms, 4)
 
     def chosen(picks: Array) -> list[list[Event]]:
         sets = []
@@ -147,7 +152,7 @@ def _build(night: Night) -> Programme:
             ])  # fmt: skip
         return sets
 
-    target, judge = pairs.nightly_target(night), pairs.judge(night, chosen, "clamped", "collimation", "flexure")
+    target, judge = pairs.nightly_target(night, _GOAL), pairs.judge(night, chosen, _GOAL)
     choice = schedule.shortest(candidates, schedule.SERIES, 60 * night.limits.turn, known, target, judge)
     if choice is None:
         what = "No series of four sets, in both planes and both faces, meets the limits; one takes over an hour."
@@ -169,14 +174,12 @@ def _build(night: Night) -> Programme:
     spares = pairs.spares(
         night, planned, lambda e, *span: through_plane(tracks, night.station, e.extra["plane_deg"] * DEGREE, *span)
     )
-    predicted = pairs.prediction(night, planned, choice, "clamped", "collimation", "flexure") | {
-        "candidate_sets": len(members)
-    }
+    predicted = pairs.prediction(night, planned, choice, _GOAL) | {"candidate_sets": len(members)}
     unnamed: list[tuple[str, object]] = (
         [("mark-azimuth", f"{night.limits.plane:.7f}d")] if night.marks() and night.limits.plane is not None else []
     )
     columns = ("tilt", "offset") if night.marks() else ("tilt",)
-    part = pairs.predictor(night, "clamped", "collimation", "flexure")
+    part = pairs.predictor(night, _GOAL)
     note = " In the mark's vertical, measure its offset before and after the stars." * bool(night.marks())
     return Programme(night, planned, predicted, columns, _INSTRUCTIONS + note, unnamed, spares=spares, predict=part)
 

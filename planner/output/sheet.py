@@ -21,7 +21,10 @@ _KEY = (
     "ST: sidereal time.  −1m, +1m: a minute before and after.  II: the circles in face II.  Zenith includes refraction."
 )
 _BLANK = "_" * 14
-_LABELS = {"hz": "Hz", "zenith": "V", "tilt": "Tilt", "offset": "Offset", "temperature": "°C"}
+_LABELS = {
+    "hz": "Hz", "zenith": "V", "tilt": "Tilt", "offset": "Offset", "temperature": "°C", "micrometer": "Micr.",
+    "level-front": "Level",
+}  # fmt: skip
 
 
 class _Row(Flowable):

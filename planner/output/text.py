@@ -20,11 +20,11 @@ from spherics.units import DAY_S
 ORIENTING = (
     "First centre one of these stars, set the horizontal circle to its azimuth at that minute, and check on another."
 )
-_PREDICTED = {
+PREDICTED = {
     "latitude_sigma_arcsec": 'latitude ±{:.3f}"', "longitude_sigma_arcsec": 'longitude ±{:.3f}"',
     "clock_sigma_s": "clock ±{:.3f} s", "azimuth_sigma_arcsec": 'azimuth ±{:.2f}"',
     "north_reading_sigma_arcsec": 'north reading ±{:.1f}"', "position_sigma_arcsec": 'position ±{:.3f}"',
-    "sets_needed": "{} sets for the precision asked",
+    "imbalance_arcmin": "micrometer differences summing to {:+.1f}'", "sets_needed": "{} sets for the precision asked",
 }  # fmt: skip
 
 
@@ -60,7 +60,7 @@ def prediction(programme: Programme) -> str:
     predicted = programme.predicted
     text = (
         "Predicted: "
-        + ", ".join(form.format(predicted[key]) for key, form in _PREDICTED.items() if key in predicted)
+        + ", ".join(form.format(predicted[key]) for key, form in PREDICTED.items() if key in predicted)
         + "."
     )
     if "above_bound_percent" in predicted:

@@ -175,8 +175,9 @@ def _checked(
     )
     book = settled(book, method, rows, options, sky, station)
     if method.meridian:
-        meridian.choose_passages(book, rows, sky, station)
-    readings = read_rows(book, method, rows, set_nights[sets], position.height_m, sky.catalogue.sigma(target, tt_s))
+        meridian.choose_passages(book, method, rows, sky, station)
+        rows.set, set_nights = group_sets(book, keeper, tt_s, target == SUN, method)
+    readings = read_rows(book, method, rows, set_nights[rows.set], position.height_m, sky.catalogue.sigma(target, tt_s))
     checks.warn_of_steep_marks(book)
     effects.warn_of_idle_inputs(book, method, readings)
     effects.warn_of_pressure(book, readings)
@@ -190,7 +191,7 @@ def _checked(
         keeper=keeper,
         readings=readings,
         solved=checks.solved_for(book, *together) | asked,
-        set_labels=[book.rows[i].set for i in np.unique(sets, return_index=True)[1]],
+        set_labels=[book.rows[i].set for i in np.unique(rows.set, return_index=True)[1]],
         set_nights=set_nights,
         mark_names=names,
         epoch_s=tt_s[0] if instants.epoch_s is None else instants.epoch_s,

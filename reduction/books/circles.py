@@ -110,7 +110,7 @@ def _from_zenith(book: Written, row: Pointing) -> None:
 
 def _from_altitude(book: Written, row: Pointing, from_full_turn: bool) -> None:
     """In face II, an altitude may be read from 360° or from 180°."""
-    altitude = row.vertical + book.header.get("index-correction", 0.0) / 3600
+    altitude = row.vertical + book.header.get("index-correction", 0.0) / 3600 * (row.mark is None)
     if "double-altitude" in row.cells:
         row.zenith = 90 - altitude / 2
         return

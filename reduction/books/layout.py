@@ -139,9 +139,7 @@ def _broken(cells: list[str]) -> bool:
 def _header_line(draft: Draft, line: int, cells: list[str], separator: str) -> None:
     first, *rest = [cell for cell in cells if cell.strip()]
     marked = first.lstrip().startswith("#")
-    if (
-        first.lstrip().startswith("## ") and not spelling.key_name(re.split(r"[:=]", first[3:])[0])
-    ) or first.lstrip().startswith("##  "):
+    if first.lstrip().startswith("## ") and not spelling.key_name(re.split(r"[:=]", first[3:])[0]):
         return
     written, *value = re.split(r"[:=]", first.lstrip("# \t"), maxsplit=1)
     # Commas that a spreadsheet took for separators go back; other cells stay visibly apart.

@@ -33,22 +33,22 @@ def upper_passages(book: Written, body: Array, tt_s: Array, dated: Array, sky: S
     return tt_s
 
 
-def choose_passages(book: Written, rows: Rows, sky: Sky, station: Station) -> None:
+def choose_passages(book: Written, method: Method, rows: Rows, sky: Sky, station: Station) -> None:
     """Moves a row with no time below the pole if its zenith distance, or its partner's, lies there."""
     dec = sky.tracks(rows.body, rows.tt_s).geocentric(rows.tt_s, station.lon)[1]
     upper, lower = (triangle.horizontal(hour_angle, dec, station.lat)[1] for hour_angle in (0, np.pi))
-    partner = np.full(rows.set.max() + 1, np.nan)
+    run = np.cumsum([0, *(a.set != b.set for a, b in itertools.pairwise(book.rows))])  # the sets are not known yet
+    partner, partner_s = np.full((2, run[-1] + 1), np.nan)
     order = np.argsort(np.where(rows.celestial, lower, 0))  # the last of a set is its star farthest from the pole
-    partner[rows.set[order]] = upper[order]
+    partner[run[order]], partner_s[run[order]] = upper[order], rows.tt_s[order]
     read = np.array([row.zenith for row in book.rows]) * DEGREE
-    read = np.where(np.isnan(read), partner[rows.set], read)
+    read = np.where(np.isnan(read), partner[run], read)
     open_ = rows.on_meridian & ~rows.timed & (lower < np.pi / 2)
     for i in np.flatnonzero(open_ & (lower - upper < _TOLD_APART)).tolist():
         cure = "Write a rough time, or the exact one with the method 'altitudes'."
         book.draft.fault(f"This star could have been above the pole or below it. {cure}", int(rows.line[i]), "time")
     below = np.flatnonzero(open_ & (np.abs(lower - read) < np.abs(upper - read)))
-    for i in below.tolist():  # of the two lower passages beside the upper one, that nearer to its set, or to midnight
-        others = rows.tt_s[(rows.set == rows.set[i]) & ~np.isin(np.arange(len(read)), below)]
-        sun = sky.rough_sun(rows.tt_s[i], station.lon)[0]
-        later = others.mean() > rows.tt_s[i] if len(others) else np.sin(sun) < 0
+    for i in below.tolist():  # of the two beside the upper passage, that nearer to its partner, or else to midnight
+        paired = "almucantar" in method.unknowns and partner_s[run[i]] != rows.tt_s[i]
+        later = partner_s[run[i]] > rows.tt_s[i] if paired else np.sin(sky.rough_sun(rows.tt_s[i], station.lon)[0]) < 0
         rows.tt_s[i] += SIDEREAL_DAY_S / 2 * (1 if later else -1)

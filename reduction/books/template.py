@@ -26,9 +26,10 @@ def _columns(method: Method) -> list[str]:
 def template_text(method: Method) -> str:
     """A key with no value is passed over, and a line that begins with ## is a comment."""
     facts = method_facts(method)
-    facts |= {name for name, word in COLUMNS.items() if not lacking(word, facts)}
+    facts -= {"gridded"} | (set() if method.horizontal or method.distance else {"marks"})
     columns = _columns(method)
-    others = [name for name in COLUMNS if name in facts and name not in (*columns, "planned")]
+    others = [name for name, word in COLUMNS.items() if not lacking(word, facts) and name not in (*columns, "planned")]
+    facts |= set(columns)
     keys = [*_FIRST, *(name for name, word in KEYS.items() if not lacking(word, facts))]
     lines = [f"# format: {FORMAT}", f"# method: {method.name}"]
     lines.append(
@@ -36,10 +37,10 @@ def template_text(method: Method) -> str:
     )
     for key in dict.fromkeys(key for key in keys if key not in ("format", "method")):
         lines += [f"## {KEYS[key].meaning}. Such as: {KEYS[key].example}", f"# {key}:"]
-    for title, names in (("The columns", columns), ("Columns that may be added", others)):
-        lines += [f"## {title}", *(f"##   {name}: {COLUMNS[name].meaning}" for name in names)]
+    for title, names in (("In the table below", columns), ("These may be added", others)):
+        lines += [f"## {title}", *(f"## Column {name}: {COLUMNS[name].meaning}" for name in names)]
     example = {name: COLUMNS[name].example for name in columns} | {"limb": "", "date": f"## {COLUMNS['date'].example}"}
     example |= (
         {"side": method.sides[0]} if method.sides else {"target": "Sun", "limb": "near"} if method.distance else {}
     )
-    return "".join(csv_text([line], []) for line in lines) + csv_text(columns, [example])
+    return "\n".join([*lines, csv_text(columns, [example])])

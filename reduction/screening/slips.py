@@ -60,6 +60,9 @@ def _with(problem: Problem, **fields: Array) -> None:
 
 def _zones(problem: Problem) -> Iterator[Slip]:
     clock, obs = problem.written[0].clock, problem.obs
+    if "spread" in problem.required:  # a clock that is solved for can still take noon for midnight
+        what = "the times lack their 'pm', or are twelve hours late"
+        yield Slip("zone", partial(_later, DAY_S / 2), what, "Write the times on the 24-hour clock.", cost=9)
     if not (obs.celestial & obs.clocked & ~obs.on_meridian).any() or "clock" in problem.required:
         return
     if clock.kind in ("local-mean", "local-apparent"):

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import copy
 import datetime as dt
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -127,9 +128,41 @@ def plan(
 
     With `resume`, a half-filled field book gives the place, date and clock, and the rest of its night is planned.
     """
+    method = choose(str(method), METHOD_NAMES, "method to plan")
+    place = {"lat": lat, "lon": lon, "height": height, "location": location, "date": date, "clock": clock}
+    request, make = _request(method, place, start, end, resume, stars, iers, limits)
+    return Programme(make(request))
+
+
+def compare_methods(
+    *,
+    lat: Any = None,
+    lon: Any = None,
+    height: Any = None,
+    location: Any = None,
+    date: Any = None,
+    clock: str | None = None,
+    start: Any = None,
+    end: Any = None,
+    stars: Any = None,
+    iers: PathLike | None = None,
+    **limits: Any,
+) -> dict[str, Any]:
+    """Plans the night by every method, with one instrument: what each gives, how well, and from how many pointings."""
+    from planner.comparison import compare
+
+    if limits.pop("resume", None) is not None:
+        raise StarpairError("A book is resumed by its own method. Name that method.")
+    place = {"lat": lat, "lon": lon, "height": height, "location": location, "date": date, "clock": clock}
+    return compare(*_request("", place, start, end, None, stars, iers, limits))
+
+
+def _request(
+    method: str, place: dict[str, Any], start: Any, end: Any, resume: Any, stars: Any, iers: Any, limits: dict[str, Any]
+) -> tuple[Request, Callable[[Request], programme.Programme]]:
+    """The request, and what makes a programme of it."""
     from planner.plan import make_programme, tonight
 
-    method = choose(str(method), METHOD_NAMES, "method to plan")
     if limits.get("target") is not None:
         limits["target"], stars = inputs.target(limits["target"], stars)
     sky = inputs.sky(stars, iers)
@@ -141,21 +174,23 @@ def plan(
         book, given, observed = last_night(written, sky)
     if book.get("method", method) != method:
         raise StarpairError(f"The book's method is {book['method']}. Resume it with that method.")
-    if location is None and lat is None and lon is None:
-        lat, lon, height = book.get("lat"), book.get("lon"), book.get("height") if height is None else height
+    if any(place[name] is not None for name in ("location", "lat", "lon")):
+        book = {name: value for name, value in book.items() if name not in ("lat", "lon", "height")}
+    place = {name: book.get(name) if value is None else value for name, value in place.items()}
     for name, value in limits.items():
         if value is not None and value is not False:
             given[name] = read_limit(name, inputs.as_text(value))
-    date = book.get("date") if date is None else date
     request = Request(
         method,
-        *inputs.position(lat, lon, height, location),
-        dt.date.today() if date is None else inputs.date(date),
-        inputs.option("clock", parse_clock, clock or book.get("clock", "utc")),
+        *inputs.position(place["lat"], place["lon"], place["height"], place["location"]),
+        dt.date.today() if place["date"] is None else inputs.date(place["date"]),
+        inputs.option("clock", parse_clock, place["clock"] or "utc"),
         None if start is None else inputs.option("from", parse_time, start),
         None if end is None else inputs.option("to", parse_time, end),
         given,
         tuple(Observed(*row) for row in observed),
         book.get("end_s"),
     )
-    return Programme(tonight(request, sky, inputs.now_s(sky)) if date is None else make_programme(request, sky))
+    if place["date"] is None:
+        return request, partial(tonight, sky=sky, now_s=inputs.now_s(sky))
+    return request, partial(make_programme, sky=sky)

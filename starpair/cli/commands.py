@@ -30,6 +30,17 @@ def _keywords(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def plan(args: argparse.Namespace, progress: Progress) -> Output:
+    if args.method_name is None:
+        from planner.comparison import tables
+
+        if args.out:
+            raise starpair.StarpairError(
+                "Name the method whose sheets are to be written. Without --out, all are compared."
+            )
+        progress.doing = "comparing the methods"
+        return _shown(
+            args, starpair.compare_methods(**_keywords(args)), lambda found: "\n\n".join(map(str, tables(found)))
+        )
     programme = starpair.plan(args.method_name, **_keywords(args))
     progress.doing = "drawing the sheet and the graphs"
     written = programme.write(args.out) if args.out else []

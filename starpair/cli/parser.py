@@ -33,7 +33,7 @@ def _argument(dest: str, metavar: str, nargs: Any = None, help: str | None = Non
 _TARGET = _argument("body", "TARGET", "+", "a star's name, Sun, Moon or a planet")
 _COMMANDS = {
     "plan": _Command("work out a night's programme", commands.plan, options.PLAN,
-        _argument("method_name", "METHOD", None, ", ".join(METHOD_NAMES)),
+        _argument("method_name", "METHOD", "?", f"{', '.join(METHOD_NAMES)}; with none, all are compared"),
         "folder for the sheet, graphs, programme and field book"),
     "reduce": _Command("reduce field books", commands.reduce, [*options.REDUCE, options.STATIONS],
         _argument("books", "BOOK", "+", "CSV or .xlsx"), "folder for the report, JSON and residuals", header=True),
@@ -88,7 +88,7 @@ def build_parser(words: Sequence[str]) -> argparse.ArgumentParser:
     subparsers = parser.add_subparsers(title="commands", dest="command", metavar="COMMAND", required=True)
     for name, (text, run, flags, argument, out, json, header) in _COMMANDS.items():
         sub = subparsers.add_parser(name, help=text, description=f"{text[0].upper()}{text[1:]}.", allow_abbrev=False)
-        sub.set_defaults(run=run, options=flags + options.HEADER * header)
+        sub.set_defaults(run=run, options=flags + options.header_beside(flags) * header)
         if argument:
             sub.add_argument(**argument)
         if out:
@@ -101,7 +101,7 @@ def build_parser(words: Sequence[str]) -> argparse.ArgumentParser:
         for option in flags * (name != "plan"):
             _add(sub, option)
         keys = sub.add_argument_group("header keys, which override the book's")
-        for option in options.HEADER * header:
+        for option in options.header_beside(flags) * header:
             _add(keys, option)
     return parser
 

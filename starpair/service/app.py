@@ -122,7 +122,7 @@ def _imported(body: bytes, as_json: bool, keywords: dict[str, Any]) -> Response:
 
 
 def _add_books(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
-    importing, blank = offered(options.IMPORT + options.HEADER), offered([], ("csv", "xlsx"))
+    importing, blank = offered(options.IMPORT + options.header_beside(options.IMPORT)), offered([], ("csv", "xlsx"))
     described = description(importing)
     described["responses"][413] = {"description": "The file is larger than 20 MB"}
     both = {"type": "object", "properties": {"file": {"type": "string"}, "times": {"type": "string"}}}
@@ -210,6 +210,17 @@ def _add_planning(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
         return await anyio.to_thread.run_sync(
             lambda: respond(make(planning_api.plan(method, **keywords)), file), limiter=long_jobs
         )
+
+    comparing = offered(options.PLAN, ("json", "tables"))
+
+    @app.get("/api/plan", summary="Compare the methods for a night", **description(comparing, ("json", "tables")))
+    async def compare(request: Request) -> Response:
+        from planner.comparison import tables
+
+        keywords = keywords_of(request, comparing)
+        form = choose(keywords.pop("format", "json"), ("json", "tables"), "format")
+        found = await anyio.to_thread.run_sync(lambda: planning_api.compare_methods(**keywords), limiter=long_jobs)
+        return respond(found if form == "json" else {"tables": [vars(table) for table in tables(found)]})
 
     described = description(reducing, _REDUCE_FORMATS)
     described["responses"][413] = {"description": "The book is larger than 20 MB"}

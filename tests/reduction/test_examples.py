@@ -1,24 +1,30 @@
-"""The fifteen real field books, against a separate reduction."""
+"""The real field books, against a separate reduction."""
 
 import tomllib
+from pathlib import Path
 
 import pytest
 
 import starpair
 from tests.witness import EXAMPLES, arcsec, dms
 
-EXPECTED = tomllib.loads((EXAMPLES / "expected.toml").read_text(encoding="utf-8"))
+FOLDERS = (EXAMPLES, Path(__file__).parent / "books" / "as-written")
+EXPECTED = {
+    folder / name: values
+    for folder in FOLDERS
+    for name, values in tomllib.loads((folder / "expected.toml").read_text(encoding="utf-8")).items()
+}
 
 
 def test_every_example_has_its_answer():
-    assert {path.name for path in EXAMPLES.glob("*.csv")} == set(EXPECTED)
-    assert len(EXPECTED) == 15
+    assert {path for folder in FOLDERS for path in folder.glob("*.csv")} == set(EXPECTED)
+    assert len(EXPECTED) == 29
 
 
-@pytest.mark.parametrize("name", EXPECTED)
-def test_book(name):
-    result = starpair.reduce(EXAMPLES / name).to_json()
-    for key, expected in EXPECTED[name].items():
+@pytest.mark.parametrize("path", EXPECTED, ids=lambda path: path.stem)
+def test_book(path):
+    result = starpair.reduce(path).to_json()
+    for key, expected in EXPECTED[path].items():
         kind, _, which = key.partition(" ")
         if kind == "clock":
             miss = next(n["s"] for n in result["clock_corrections"] if n["date"] == which) - expected["value"]
@@ -30,7 +36,7 @@ def test_book(name):
         else:
             miss = arcsec(result[key]["deg"], dms(expected["value"]))
         assert abs(miss) <= expected["within"], key
-    assert any(row["rejected"] for row in result["residuals"]) == ("blunder" in name)
+    assert any(row["rejected"] for row in result["residuals"]) == ("blunder" in path.name)
 
 
 def test_marias_slip_is_named_and_its_set_left_out():

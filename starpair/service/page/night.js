@@ -57,7 +57,8 @@ export function coordinate(name) {
 export function readingsOf(i) {
   const { columns, rows } = night.programme;
   const own = rows[i].orienting || (rows[i].unplanned && isMark(i)) ? ["hz"] : [];
-  const wanted = (name) => (name !== "offset" || isMark(i)) && !rows[i].orienting && columns.includes(name);
+  const valued = (name) => !/^(micrometer|level)/.test(name) || keyOf(`${name.split("-")[0]}-value`); // or it could not be used
+  const wanted = (name) => (name !== "offset" || isMark(i)) && !rows[i].orienting && columns.includes(name) && valued(name);
   return READINGS.filter((name) => own.includes(name) || wanted(name));
 }
 

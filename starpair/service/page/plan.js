@@ -1,7 +1,7 @@
 // The Plan view.
 
 import { printed } from "./angles.js";
-import { $, ask, keep, list, locate, recall, say, table, values } from "./common.js";
+import { $, ask, element, keep, list, locate, recall, say, table, values } from "./common.js";
 import { fromJson } from "./load.js";
 import { begin, mayReplace } from "./night.js";
 
@@ -55,6 +55,7 @@ form.addEventListener("submit", async (event) => {
   const url = `/api/plan/${method}?${new URLSearchParams({ preset: sun ? "sun" : "total-station", ...given })}`;
   const button = form.querySelector("button.main");
   $("plan-result").hidden = button.disabled = true;
+  $("comparison").replaceChildren();
   say($("plan-status"), "Planning…");
   try {
     programme = await (await ask(`${url}&format=observing`)).json();
@@ -64,6 +65,20 @@ form.addEventListener("submit", async (event) => {
     say($("plan-status"), error.message, true);
   }
   button.disabled = false;
+});
+
+$("compare").addEventListener("click", async () => {
+  if (!form.reportValidity()) return;
+  const { method, ...given } = values(form);
+  $("comparison").replaceChildren();
+  say($("plan-status"), "Comparing…");
+  try {
+    const { tables } = await (await ask(`/api/plan?${new URLSearchParams({ ...given, format: "tables" })}`)).json();
+    $("comparison").replaceChildren(...tables.flatMap((t) => [element("h2", {}, t.title), table(t.headings, t.rows)]));
+    say($("plan-status"), "");
+  } catch (error) {
+    say($("plan-status"), error.message, true);
+  }
 });
 
 $("locate").addEventListener("click", () => locate(form, $("plan-status")));

@@ -42,7 +42,11 @@ def test_nothing_is_accepted_in_silence(kind, monkeypatch):
         if rows != night.rows and not differs(base, outcome(rows, night.header)):
             silent.append(f"column {column}")
     # A reversed axis only says that there is no collimation, and a culmination is too rough for that to matter.
-    assert " ".join(silent) == ("axis" if kind == "culmination" else "")
+    # The others restate the default, or cancel on the meridian and within a pair.
+    expected = {"culmination": "axis", "sterneck": "solve zenith-point"}
+    assert " ".join(sorted(silent)) == (
+        expected | dict.fromkeys(("pevtsov", "talcott", "meridian-altitudes"), "solve")
+    ).get(kind, "")
 
 
 def test_a_constant_that_cancels_is_mentioned():

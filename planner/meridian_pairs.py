@@ -1,0 +1,62 @@
+"""Pairs of a north and a south star on the meridian, whose zenith distances differ by less than the field."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from catalogs.events import at_azimuth
+from notation.errors import TooLargeError
+from planner import pairing, pairs
+from planner.crossings import Crossings, through_plane
+from planner.night import Night
+from planner.prediction import zenith_terms
+from planner.programme import Event, Programme
+from spherics.units import DEGREE, Array
+
+LIMITS = (*pairs.PAIR_LIMITS, "field", "pair_minutes")
+_MOST_TRIED = 20_000_000
+
+
+def _offer(night: Night) -> pairing.Offer:
+    limits, hours = night.limits, pairs.open_hours(night)
+    stars = through_plane(night.stars(), night.station, 0.0, *hours)
+    stars = stars.take(night.within_limits(stars.zenith) & night.clear(*stars[1:]))
+    field = (limits.field / 60 - 1e-4) * DEGREE  # less what a star moves over the nights
+    low = np.searchsorted(stars.tt_s, stars.tt_s - 60 * limits.pair_minutes + 0.1)
+    counts = (np.searchsorted(stars.tt_s, stars.tt_s - 60 * limits.gap - 0.1) - low).clip(0)
+    if counts.sum() > _MOST_TRIED:
+        raise TooLargeError("These limits allow millions of pairs. Lower --mag or --pair-minutes.")
+    second = np.repeat(np.arange(len(counts)), counts)
+    first = np.arange(len(second)) + np.repeat(low - np.cumsum(counts) + counts, counts)
+    north = np.cos(stars.azimuth) > 0
+    good = (north[first] != north[second]) & (np.abs(stars.zenith[first] - stars.zenith[second]) <= field)
+
+    def retime(pair: list[Event], shift_s: float) -> list[Event]:
+        near_s = np.array([event.tt_s + shift_s for event in pair])
+        tt_s = at_azimuth(night.sky.tracks([event.target for event in pair], near_s), night.station, 0.0, near_s)
+        return [replace(event, tt_s=t) for event, t in zip(pair, tt_s.tolist(), strict=True)]
+
+    def along(event: Event, start_s: float, end_s: float) -> Crossings:
+        """Within half the field of the star that is lost."""
+        near = np.abs(stars.zenith - night.place(event.target, event.tt_s).zenith) <= field / 2
+        return stars.take(near & (stars.tt_s >= start_s) & (stars.tt_s <= end_s))
+
+    return pairing.Offer(
+        *stars.take(np.array([first[good], second[good]])), lambda index: np.zeros(len(index)), retime, along
+    )
+
+
+def build(
+    night: Night, circle_read: bool, disturbed: Callable[[Array], Array], columns: tuple[str, ...], instructions: str
+) -> Programme:
+    """`disturbed` gives the arcseconds by which an error that is to cancel would change each zenith distance."""
+
+    def terms(night: Night, azimuth: Array, zenith: Array, star_sigma: Array) -> tuple[Array, Array]:
+        partials, weight = zenith_terms(night, azimuth, star_sigma, circle_read)
+        return np.stack([partials[..., 0], disturbed(zenith)], axis=-1), weight
+
+    goal, relax = pairs.Goal("zenith", "latitude", circle_read=circle_read), ("--mag", "--field", "--zenith-max")
+    return pairing.build(night, pairing.Pairing(goal, terms, columns, instructions, relax, 1.0), _offer(night))

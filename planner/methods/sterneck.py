@@ -1,0 +1,22 @@
+"""Meridian pairs within 10° in zenith distance, for latitude (Sterneck). An error of the refraction is balanced."""
+
+import numpy as np
+
+from planner import meridian_pairs
+from planner.programme import Planner
+
+_REFRACTION_ERROR_ARCSEC = 20.0
+_INSTRUCTIONS = (
+    "Set the instrument in the meridian, and take both stars of a pair in one face. As each star crosses the vertical "
+    "thread, bisect it and read the vertical circle. Write the time if a star is taken off the meridian."
+)
+
+PLANNER = Planner(
+    "sterneck",
+    lambda night: meridian_pairs.build(
+        night, True, lambda zenith: _REFRACTION_ERROR_ARCSEC * np.tan(zenith), ("zenith",), _INSTRUCTIONS
+    ),
+    {"mag": 5.5, "gap": 3, "turn": 3, "zenith_min": 3, "zenith_max": 45, "field": 600, "preset": "total-station"},
+    meridian_pairs.LIMITS,
+    straight={"zenith_max": 70, "mag": 6.0},
+)
