@@ -8,7 +8,7 @@ import numpy as np
 
 import starpair
 
-NIGHTS = 1000
+NIGHTS = 600
 STATION = {"latitude": 52.3811, "longitude": 13.0667}
 
 

@@ -154,12 +154,20 @@ def almanac() -> None:
         for find, degrees in itertools.product((searches.find_risings, searches.find_settings), (-6, -12, -18)):
             find(here, bodies[SUN], *span, horizon_degrees=degrees)
 
+    def stepwise() -> None:
+        span, place = (ts.utc(2026), ts.utc(2027)), wgs84.latlon(LAT, LON)
+        named = {"earth": earth, "sun": bodies[SUN]}
+        searches.find_discrete(*span, searches.dark_twilight_day(named, place))
+        searches.find_discrete(*span, searches.risings_and_settings(named, bodies[MOON], place))
+        for body in (SUN, MOON):
+            searches.find_discrete(*span, searches.meridian_transits(named, bodies[body], place))
+
     years = iter(range(2020, 2030))
-    seconds, slow = (
-        best(lambda: starpair.almanac(lat=LAT, lon=LON, date=f"{next(years)}-01-01", days=365))[0],
-        best(search, 2)[0],
-    )
-    print(f"  a year's almanac: {seconds:.2f} s; Skyfield's searches {slow:.1f} s; {slow / seconds:.0f} times faster")
+    seconds, _ = best(lambda: starpair.almanac(lat=LAT, lon=LON, date=f"{next(years)}-01-01", days=365))
+    print(f"  a year's almanac: {1000 * seconds:.0f} ms")
+    for name, work in (("find_discrete", stepwise), ("find_risings and its kin", search)):
+        slow, _ = best(work, 2)
+        print(f"    {slow / seconds:.0f} times faster than Skyfield's {name}, {slow:.2f} s")
 
 
 def long_book(count: int) -> str:

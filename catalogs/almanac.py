@@ -130,7 +130,8 @@ def _remarks(sky: Sky, target: int, station: Station, events: Events, midnights_
 
 
 def almanac(keeper: Timekeeper, targets: list[int], station: Station, date: dt.date, days: int) -> dict[str, Any]:
-    sky, dates = keeper.sky, [date + dt.timedelta(days=k) for k in range(days + 1)]
+    sky = Sky(keeper.sky.catalogue, keeper.sky.orientation, rough=True)
+    dates = [date + dt.timedelta(days=k) for k in range(days + 1)]
     midnights_s, entries, notes = _midnights(keeper, dates), [], []
     for target in targets:
         events, label = find_events(sky, target, station, midnights_s[0], midnights_s[-1]), sky.catalogue.label(target)

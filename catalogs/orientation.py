@@ -112,12 +112,15 @@ class Orientation:
     def in_leap_second(self, tt_s: Real) -> Array:
         return self._leaps(tt_s + 1) > self._leaps(tt_s)
 
+    @functools.cached_property
+    def _grades(self) -> Array:
+        """Before the table's first day, between each of its days and the next, and after its last."""
+        between = np.where(np.diff(self._days["mjd"]) == 1, np.where(self._days["measured"][1:], 0, 1), 2)
+        return np.concatenate([[2], between, [2]])
+
     def grade(self, tt_s: Real) -> Array:
         """An index into GRADES for each instant."""
-        after = np.searchsorted(self._day_tt_s, tt_s).clip(1, len(self._days) - 1)
-        inside = (tt_s >= self._day_tt_s[after - 1]) & (tt_s <= self._day_tt_s[after])
-        inside &= self._days["mjd"][after] - self._days["mjd"][after - 1] == 1
-        return np.where(inside, np.where(self._days["measured"][after], 0, 1), 2)
+        return np.asarray(self._grades[self._day_tt_s.searchsorted(tt_s) + (tt_s == self._day_tt_s[0])])
 
     def label(self, tt_s: Real) -> str:
         return GRADES[int(np.max(self.grade(tt_s)))]

@@ -8,11 +8,12 @@ changes fast is applied at each instant: the Earth's rotation, polar motion, diu
 from __future__ import annotations
 
 import functools
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from skyfield.constants import C
+from skyfield.nutationlib import iau2000b_radians
 from skyfield.starlib import Star
 
 from catalogs.bodies import AU_M, BODIES, HOUR_ANGLE_RATE, MOON, RADIUS_AU, SUN, ephemeris
@@ -81,11 +82,20 @@ def _weights(first: Array, tt_s: Real, count: int = 4) -> Array:
     return np.asarray(weights + terms[:, :1])
 
 
-class Sky:
-    """A catalogue and an Earth. It keeps the precession and nutation it has computed, so make one for each job."""
+@functools.lru_cache(maxsize=64)
+def _recent_earth(timescale: Any, nodes: tuple[int, ...]) -> Any:
+    """A service is asked about the same day again and again. Its `t` keeps the precession and nutation."""
+    return ephemeris()[0].at(timescale.tt_jd(J2000_JD + np.array(nodes) * NODE_S / DAY_S))
 
-    def __init__(self, catalogue: Catalogue, orientation: Orientation) -> None:
-        self.catalogue, self.orientation = catalogue, orientation
+
+class Sky:
+    """A catalogue and an Earth. It keeps the precession and nutation it has computed, so make one for each job.
+
+    With `rough`, nutation is by the short series: good to a few mas, and ten times as fast.
+    """
+
+    def __init__(self, catalogue: Catalogue, orientation: Orientation, rough: bool = False) -> None:
+        self.catalogue, self.orientation, self._rough = catalogue, orientation, rough
         self._frames: dict[int, tuple[Array, float]] = {}  # node: rotation to the true equinox, GAST less ERA
         self._earths: dict[tuple[int, bytes], Any] = {}  # by nodes
         self._places: dict[tuple[int, int], Array] = {}  # by target and node
@@ -94,6 +104,8 @@ class Sky:
         return self.orientation.timescale.tt_jd(J2000_JD + nodes * NODE_S / DAY_S)
 
     def _earth(self, nodes: Array) -> Any:
+        if nodes.ndim and len(nodes) <= 8:
+            return _recent_earth(self.orientation.timescale, tuple(nodes.tolist()))
         if (key := (nodes.ndim, nodes.tobytes())) not in self._earths:
             self._earths[key] = ephemeris()[0].at(self._time(nodes))
         return self._earths[key]
@@ -104,7 +116,9 @@ class Sky:
         missing = np.array([node for node in unique.tolist() if node not in self._frames])
         for start in range(0, len(missing), _NODES_AT_ONCE):
             part = missing[start : start + _NODES_AT_ONCE]
-            t = self._time(part)
+            t = self._earth(part).t if len(part) <= 8 else self._time(part)
+            if self._rough and len(part) > 8:
+                t._nutation_angles_radians = iau2000b_radians(t)  # as Skyfield's own searches do
             origin = wrap(t.gast * TAU / 24 - _rotation_angle(part * NODE_S - t.delta_t))
             self._frames.update({node: (t.M[:, :, i], origin[i]) for i, node in enumerate(part.tolist())})
         return np.array([self._frames[node][1] for node in unique.tolist()])[inverse].reshape(nodes.shape)
@@ -128,6 +142,11 @@ class Sky:
         targets, tt_s = np.broadcast_arrays(np.atleast_1d(targets), np.atleast_1d(tt_s))
         count = 8 if (targets < SUN).any() else 4
         first = _first_node(tt_s, count)
+        if len(first) == 1 and count == 4:  # the commonest call needs no sorting out
+            nodes = first[0] + np.arange(count)
+            origins = self._origins(nodes)
+            samples = np.vstack([self._one(int(targets[0]), nodes)[:3], origins])
+            return Tracks(self.orientation, targets, first, samples[:, :, None])
         span = len(self.catalogue.rows) + len(BODIES)
         own, rows = np.unique(first * span + targets + len(BODIES), return_inverse=True)
         nodes, distinct = own // span + np.arange(count)[:, None], own % span - len(BODIES)
@@ -207,6 +226,7 @@ class Tracks:
     # Shape (values, nodes, n): x, y, z and the origin of sidereal time; and with the Moon or a planet among the
     # targets, the light's path over the distance, and the Sun's x, y and z.
     samples: Array
+    _last: dict[bytes, tuple[Array, Array, Array, Array]] = field(default_factory=dict, init=False)  # asked for in runs
 
     def take(self, index: Array) -> Tracks:
         return replace(
@@ -221,8 +241,11 @@ class Tracks:
         return np.asarray(np.einsum("ijn,jn->in", self.samples[values], weights))
 
     def _at(self, tt_s: Real) -> tuple[Array, Array, Array, Array]:
-        x, y, z, origin = self._between(slice(4), tt_s)
-        return x, y, z, origin + _rotation_angle(self.orientation.ut1(tt_s))
+        if (key := np.asarray(tt_s, float).tobytes()) not in self._last:
+            x, y, z, origin = self._between(slice(4), tt_s)
+            self._last.clear()
+            self._last[key] = x, y, z, origin + _rotation_angle(self.orientation.ut1(tt_s))
+        return self._last[key]
 
     @property
     def _body(self) -> Array:

@@ -134,6 +134,8 @@ class Timekeeper:
             evening = day_start(earth.utc(tt_s) + self._east_s - DAY_S / 2)
             return evening + (self.sky.sidereal(tt_s) + self.lon) % TAU / TAU * DAY_S
         utc_s = earth.utc(tt_s)
+        if kind != "zone":
+            return utc_s + self.clock.offset_s
         return utc_s + np.array([self.clock.offset_at(moment) for moment in utc_s.tolist()])
 
     def written(self, tt_s: Array, places: int) -> list[tuple[str, str]]:
@@ -141,15 +143,15 @@ class Timekeeper:
         half = 10.0**-places / 2
         leaps = self.sky.orientation.in_leap_second(tt_s + half) & (self.clock.kind in ("utc", "zone", "offset"))
         readings = np.round(self.readings(tt_s + half - leaps) - half, places)
-        found = []
-        for reading_s, instant, leap in zip(readings.tolist(), tt_s.tolist(), leaps, strict=True):
-            time = format_hms(reading_s - day_start(reading_s), places)
-            if leap:
-                time = f"{time[:6]}60{time[8:]}"
-            if self.clock.kind == "zone" and len(set(self.clock.offsets_of(reading_s))) > 1:
-                time += offset_text(self.clock.offset_at(float(self.sky.orientation.utc(instant + half))))
-            found.append((date_of(reading_s).isoformat(), time))
-        return found
+        ticks = np.round(readings * 10**places).astype(np.int64) * 10 ** (6 - places)
+        stamps = np.datetime_as_string(np.datetime64("2000-01-01T12:00") + ticks.astype("timedelta64[us]")).tolist()
+        times = [stamp[11 : 20 + places if places else 19] for stamp in stamps]
+        for i in np.flatnonzero(leaps).tolist():
+            times[i] = f"{times[i][:6]}60{times[i][8:]}"
+        for i, reading_s in enumerate(readings.tolist() if self.clock.kind == "zone" else ()):
+            if len(set(self.clock.offsets_of(reading_s))) > 1:
+                times[i] += offset_text(self.clock.offset_at(float(self.sky.orientation.utc(tt_s[i] + half))))
+        return [(stamp[:10], time) for stamp, time in zip(stamps, times, strict=True)]
 
 
 NO_LEAP_SECOND = "No leap second falls here, so the clock has no second 60. Write it as second 00 of the next minute."

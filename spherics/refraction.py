@@ -7,6 +7,7 @@ the value there fades to nothing, so that settings stay finite. Real air near th
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -70,11 +71,17 @@ class Air:
         for start in range(0, len(flat), _CHUNK):
             part = slice(start, start + _CHUNK)
             local = [w if len(w) == 1 else w[part] for w in weather]
-            if all(np.ptp(w) == 0 for w in local):
-                local = [w[:1] for w in local]
-            layers = _layers(local[0][:, None], local[1][:, None], local[2][:, None], self.height_m)
+            if all(len(w) == 1 or np.ptp(w) == 0 for w in local):
+                layers = _same_layers(*(float(w[0]) for w in local), float(self.height_m))
+            else:
+                layers = _layers(local[0][:, None], local[1][:, None], local[2][:, None], self.height_m)
             out[part] = _apparent(flat[part], layers) if invert else _bend(flat[part], layers)
         return out.reshape(np.shape(zenith))
+
+
+@functools.lru_cache(maxsize=64)
+def _same_layers(pressure: float, temperature_c: float, humidity: float, height_m: float) -> tuple[Array, Array]:
+    return _layers(np.array([[pressure]]), np.array([[temperature_c]]), np.array([[humidity]]), height_m)
 
 
 def _layers(pressure: Array, temperature_c: Array, humidity: Array, height_m: float) -> tuple[Array, Array]:
