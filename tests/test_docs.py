@@ -33,10 +33,17 @@ def test_python_page_runs_and_shows_every_function(tmp_path):
     assert all(f"starpair.{name}(" in code for name in starpair.__all__ if name.islower() and name != "__version__")
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/sky.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/sky.md", "docs/bearing.md"])
 def test_commands_run(run, page):
     for line in "".join(blocks(page, "sh")).splitlines():
         assert run(*shlex.split(line)[1:])[0] == 0, line
+
+
+def test_the_worked_bearing():
+    (book,) = blocks("docs/bearing.md", "csv")
+    (mark,) = starpair.reduce(book.encode())["marks"]
+    assert mark["azimuth"]["deg"] == pytest.approx(77.7, abs=1 / 3600)
+    assert mark["grid_bearing"]["deg"] == pytest.approx(77.7 + 1.5316, abs=1e-3)  # 1°56' west of the central meridian
 
 
 def test_field_book_page():
