@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 import starpair
 from tests import nights
 
-STATIONS = int(os.environ.get("STATIONS", 20))
+STATIONS = int(os.environ.get("STATIONS", 8))
 OUTCOMES = ("named", "refused", "unchecked", "harmless", "silently wrong")
 
 

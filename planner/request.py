@@ -56,7 +56,7 @@ class Limits:
     sets: int = _number("number of sets", 1, 200, kind="integer")
     nights: int = _number("observe the same pairs on this many nights running", 1, 14, 1, "integer")
     spares: bool = dataclasses.field(default=False, metadata={"help": "name a spare for each star", "kind": "switch"})
-    target: str | None = _text("a star, Sun, or for digressions several stars with commas, or all")
+    target: str | None = _text("a star, Sun, Moon or a planet; for digressions several stars with commas, or all")
     mark: str | None = _text("the mark as NAME or NAME=AZIMUTH; several with semicolons")
     across: str = _text("the meridian passage that corresponding altitudes enclose", "noon", ("noon", "midnight"))
     preset: str = _text("a ready-made error budget", None, tuple(PRESETS))

@@ -171,7 +171,7 @@ def to_fieldbook(
 
 def _time_warnings(shots: list[Shot]) -> list[str]:
     if not any(shot.time for shot in shots):
-        return ["The file has no times. Merge a timing log with --times, or type them into the book."]
+        return ["The file has no times. Merge a timing log with --times, or type them into the book, on its clock."]
     if any(shot.time and shot.time.microsecond for shot in shots):
         return ["The time stamps mark when a pointing was stored, which may be later than it was made."]
     return [

@@ -54,7 +54,9 @@ HEADER = [
 PLAN = [
     *_place(False),
     Option(
-        "date", "the evening on which the night begins; for the Sun, the day (default: tonight)", example="2026-12-20"
+        "date",
+        "the evening on which the night begins; for the Sun, Moon or Venus, the day (default: tonight)",
+        example="2026-12-20",
     ),
     Option("from", "start, on the clock (default: dusk)", example="19:00"),
     Option("to", "end, on the clock (default: dawn)", example="21:00"),

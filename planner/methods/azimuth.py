@@ -27,7 +27,8 @@ Slot = tuple[float, int]  # a set's start, and its target
 _STEP_S, _FAINTEST_CHOSEN = 60.0, 3.5
 _FROM_THE_SUN = 15 * DEGREE  # so that a slip of the hand cannot bring it into the field
 _INSTRUCTIONS = (
-    "Start each set with the circle at the reading shown. Set the vertical thread just ahead of the target, time its "
+    "A total station can stay oriented. With a graduated circle, start each set at the reading shown, and add to each "
+    "azimuth what that did to the mark's reading. Set the vertical thread just ahead of the target, time its "
     "passage, and read the circle and the tilt. The zenith reading is not needed, but checks the clock and the date. "
     "The times are a guide: any moment will do."
 )
@@ -55,6 +56,8 @@ def _slots(night: Night, target: int, length_s: float) -> list[Slot]:
         if not by_day:
             night.dark_hours()
         usable &= np.where(dark, night.clear(grid_s, azimuth, zenith), by_day)
+    elif target != SUN and not night.request.start and (usable & (night.sun_altitude(grid_s) > 0)).sum() > 60:
+        usable &= night.sun_altitude(grid_s) > 0  # the Moon and Venus are chosen for working by day
     steps, starts = math.ceil(length_s / _STEP_S) + 1, list[float]()
     for i in range(len(grid_s) - steps + 1):
         if usable[i : i + steps].all() and (not starts or grid_s[i] >= starts[-1] + length_s + 60 * limits.turn - 0.01):
@@ -147,14 +150,16 @@ def _build(night: Night) -> Programme:
     starts = _slots(night, target, length_s)
     if not limits.target and len(starts) < limits.sets and (not starts or night.dark(_minutes(night)).any()):
         starts = max(starts, _own_choice(night, length_s), key=len)
+    why = ""
     if starts and starts[0][1] != target:
         target, night.warnings = starts[0][1], doubts
+        why = "The pole star is outside the limits here, so other stars are taken. They need the time to 0.1 s. "
     if not starts:
         zenith = night.place(target, np.linspace(night.start_s, night.end_s, 50)).zenith / DEGREE
         raise NoProgrammeError(
             f"No set on {night.sky.catalogue.label(target)} fits. In these hours it stands {zenith.min():.0f}° to "
             f"{zenith.max():.0f}° from the zenith, and the limits are "
-            f"{limits.zenith_min:g}° and {limits.zenith_max:g}°. "
+            f"{limits.zenith_min:g}° and {limits.zenith_max:g}°{', and 15° from the Sun' * (target < SUN)}. "
             "Relax --zenith-min, --zenith-max or the hours, or choose with --target the Sun or a low star east or west."
         )
     wanted = limits.sets
@@ -178,7 +183,11 @@ def _build(night: Night) -> Programme:
         )
     if any("daylight" in event.extra for event in events):
         night.warnings.append("Some pointings fall in a bright sky, where only a bright star can be seen.")
-    programme = Programme(night, events, predicted, ("limb",) * (target < 0) + ("hz", "zenith", "tilt"), _INSTRUCTIONS)
+    if target < SUN and not night.dark(np.array([event.tt_s for event in events])).all():
+        why = "Never sweep for it near the Sun: set the circles first, and only then look. "
+    programme = Programme(
+        night, events, predicted, ("limb",) * (target < 0) + ("hz", "zenith", "tilt"), why + _INSTRUCTIONS
+    )
     programme.predict = functools.partial(predict, night, reading="hz", unknowns=["collimation"])
     if target >= 0 and abs(night.sky.catalogue.rows["dec_deg"][target]) > 85:
         programme.extra["finder"], table = _finder(night, target)

@@ -164,7 +164,7 @@ def _timeline(plot: _Plot, size: tuple[float, float]) -> Picture:
     gain.frame(ticks, lambda t: times[t][1][:5], f"Clock ({keeper.clock.name})", f"{measure}, if you stop here")
     sky.lines([(span_s, [0, 0])], width=0.5)
     styles = sky.lines([(grid_s, sun)], width=1.6), sky.lines([(grid_s, moon)], width=1.2, dashed=True)
-    azimuth = plot.azimuth / DEGREE
+    azimuth = (plot.azimuth / DEGREE).round(2) % 360
     work.lines([(plot.tt_s[own], azimuth[own]) for own in plot.sets if np.ptp(plot.tt_s[own]) < 5800], grey=0.5)
     picture.dots(work.at(plot.tt_s, azimuth), plot.polar, 2.2)
     for own in plot.sets[:_MOST_LABELS]:

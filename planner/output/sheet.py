@@ -35,6 +35,7 @@ class _Row(Flowable):
         self.blanks = ["Time"] * (self.star and programme.night.request.method != "digressions")
         self.blanks += [_LABELS[c] for c in programme.columns if c in _LABELS and (c != "offset" or not self.star)]
         self.width, self.height = paper.text_width(programme.night.limits.paper), _ROW if self.star else _MARK_ROW
+        self.height = max(self.height, 15.0 * len(self.blanks) * (not self.star))
 
     def _lines(self, x: float, width: float, large: str, *small: str) -> None:
         size, font = _LARGE, PLAIN if "spare_for" in self.row else BOLD
@@ -52,6 +53,8 @@ class _Row(Flowable):
             f"{sign}1m {display.setting(self.row[f'{key}_{when}_deg'], self.unit, False)}"
             for sign, when in (("−", "before"), ("+", "after"))
         ]
+        if key == "zenith_setting" and "pair_setting_deg" in self.row:  # the telescope stays there for both stars
+            now, around = self.row["pair_setting_deg"], [f"star {display.setting(now, self.unit)}"]
         circle = [f"II: {display.setting(second_face, self.unit)}"] * (self.row["face"] == "II")
         self._lines(x, width, display.setting(now, self.unit), *around, *circle)
 
@@ -83,11 +86,9 @@ class _Row(Flowable):
         step = self.height / max(len(self.blanks), 1)
         canvas.setFont(PLAIN, 8)
         for k, label in enumerate(self.blanks):
-            floor = self.height - step * (k + 1) if self.star else 0
-            canvas.drawString(
-                _WRITE + 3 + (0 if self.star else (self.width - _WRITE) / len(self.blanks) * k), floor + 3, label
-            )
-            if self.star and k + 1 < len(self.blanks):
+            floor = self.height - step * (k + 1)
+            canvas.drawString(_WRITE + 3, floor + 3, label)
+            if k + 1 < len(self.blanks):
                 canvas.line(_WRITE, floor, self.width, floor)
 
 

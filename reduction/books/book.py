@@ -131,6 +131,8 @@ def _placed(
     """Each row's instant, whether that is more than its date's, and its set; and each set's night."""
     by_day = np.where(target != MARK, target == SUN, set(target.tolist()) - {MARK} == {SUN})
     tt_s = with_neighbours(book, keeper, written_s, by_day, method)
+    if not (target >= 0).any():  # the Moon and the planets too are observed by day
+        by_day |= (keeper.local_s(tt_s) + DAY_S / 2) % DAY_S > 5 * 3600
     timed = np.array([row.time is not None or not np.isnan(row.planned_utc_s) for row in book.rows])
     dated, event_s = np.zeros(len(timed), bool), tt_s.copy()
     for i, row in enumerate(book.rows):  # with no time, the event meant is the one nearest to the middle of the date

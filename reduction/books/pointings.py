@@ -115,9 +115,9 @@ def _side(text: str) -> str:
 
 
 def _thread(text: str) -> int:
-    if not re.fullmatch(r"0?[1-9]\d?", text, re.ASCII):
+    if not (match := re.fullmatch(r"(0?[1-9]\d?)([.,]0+)?", text, re.ASCII)):
         raise StarpairError(f"{quoted(text)} is not one of the book's threads. Give its number in the header's list.")
-    return int(text)
+    return int(match[1])
 
 
 class _Reader:

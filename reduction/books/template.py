@@ -43,4 +43,5 @@ def template_text(method: Method) -> str:
     example |= (
         {"side": method.sides[0]} if method.sides else {"target": "Sun", "limb": "near"} if method.distance else {}
     )
+    example |= {"target": "Vega"} if method.solves else {}
     return "\n".join([*lines, csv_text(columns, [example])])

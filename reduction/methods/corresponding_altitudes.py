@@ -71,6 +71,8 @@ def _rough_correction_s(problem: Problem, first: Array, last: Array) -> float:
         problem.warnings.append(
             f"The clock is {abs(shift_s) / 3600:.1f} hours wrong. The altitudes were taken to enclose the "
             f"{'lower' if passage else 'upper'} meridian passage, which puts the target higher."
+            + " Probably the times lack their 'pm': mend them, or the day is in doubt."
+            * (abs(shift_s) > 11.5 * 3600)
         )
     return shift_s / float(problem.obs.second_s[first[0]])
 

@@ -15,7 +15,7 @@ METHOD = replace(
     solves="latitude",
     meridian=True,
     needs="micrometer",
-    own_columns=("micrometer", "level-front", "level-back"),
+    own_columns=("zenith", "micrometer", "level-front", "level-back"),
     prepare=onto_meridian,
     report=classical("talcott", lambda pairs: meridian_pair_latitude(*pairs), "latitude"),
 )

@@ -97,10 +97,11 @@ def _corrections(solution: Solution, result: display.Result) -> Table:
     rows: list[dict[str, Any]] = [
         a | b for a, b in zip(result["residuals"][:_MOST_ROWS], row_corrections(solution), strict=False)
     ]
+    books = [book.name for book in solution.problem.written]
     used = [key for key in _CORRECTIONS if any(abs(row[key]) > 0 for row in rows)]
     cells = [
         [
-            str(row["line"]),
+            str(row["line"]) if "book" not in row else f"{books.index(row['book']) + 1}: {row['line']}",
             printed(row["target"]),
             (row["utc"] or "").replace("T", " ").rstrip("Z"),
             format_dms(row["azimuth_deg"], 1, circle=True),
@@ -111,13 +112,20 @@ def _corrections(solution: Solution, result: display.Result) -> Table:
     ]
     return Table(
         "Corrections to each row",
-        ["Line", "Target", "UTC", "Azimuth", "Zenith", *(_CORRECTIONS[key] for key in used)],
+        [
+            "Book: line" if books[1:] else "Line",
+            "Target",
+            "UTC",
+            "Azimuth",
+            "Zenith",
+            *(_CORRECTIONS[key] for key in used),
+        ],
         cells,
     )
 
 
-def _inputs(book: Written) -> list[Table]:
-    draft, name = book.draft, PurePath(book.name).name
+def _inputs(book: Written, several: bool) -> list[Table]:
+    draft, name = book.draft, "/".join(PurePath(book.name).parts[-1 - several :])
     header = [[key + " (flag)" * (line is None), value] for key, value, line in draft.header]
     columns = [c for c in draft.columns if c != "planned" and any(c in cells for _, cells in draft.rows)]
     rows = [[str(line), *(cells.get(column, "") for column in columns)] for line, cells in draft.rows[:_MOST_ROWS]]
@@ -150,7 +158,10 @@ def _story(solution: Solution, result: display.Result, size: str) -> list[Any]:
         "Baarda's statistic."
     )
     story.append(paper.paragraph(key, 8.5, spaceBefore=6))
-    for table in (*(table for book in solution.problem.written for table in _inputs(book)), versions):
+    for table in (
+        *(table for book in solution.problem.written for table in _inputs(book, len(solution.problem.written) > 1)),
+        versions,
+    ):
         story += paper.table_blocks(table, width, 8.5)
     return story
 

@@ -21,7 +21,7 @@ from spherics.units import ARCSEC, DEGREE, Array, wrap
 
 _ALL_OFF_SIGMA0 = 10.0
 _GROSS_ARCSEC = 30.0  # a slip that is proved and moves the result this far stops the reduction
-_MOST_DIAGNOSED = 20
+_MOST_DIAGNOSED, _MOST_DOUBTS = 20, 4
 
 
 class Screened(NamedTuple):
@@ -32,8 +32,15 @@ class Screened(NamedTuple):
 def screen(blank: Problem, keep_all: bool) -> Screened:
     try:
         return _screen(blank, keep_all)
-    except StarpairError as error:  # misfiled rows are the likeliest cause of any refusal
-        raise type(error)(*(fault for book in blank.books for fault in book.misfiled), *error.faults) from None
+    except StarpairError as error:  # misfiled rows are the likeliest cause, and what was doubted in reading may be
+        doubts = [
+            replace(doubt, message=f"This may be the cause: {doubt.message}")
+            for book in blank.written
+            for doubt in book.draft.warnings[:_MOST_DOUBTS]
+            if doubt not in error.faults and not isinstance(error, UndeterminedError)
+        ]
+        misfiled = [fault for book in blank.books for fault in book.misfiled]
+        raise type(error)(*misfiled, *error.faults, *doubts) from None
 
 
 def _screen(blank: Problem, keep_all: bool) -> Screened:

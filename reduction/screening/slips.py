@@ -9,9 +9,11 @@ from functools import partial
 
 import numpy as np
 
-from notation.angles import format_hemisphere
+from catalogs.bodies import SUN
+from notation.angles import format_hemisphere, parse_angle
 from notation.clocks import Clock
 from notation.dates import date_of, offset_text
+from notation.errors import StarpairError
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
 from spherics.refraction import standard_pressure_hpa
@@ -49,8 +51,10 @@ def _later(seconds: float, problem: Problem) -> None:
 
 
 def _moved(lat_deg: float, lon_deg: float, problem: Problem) -> None:
-    obs = problem.obs  # a local clock keeps the station's time, wherever that is
-    obs.tt_s -= obs.local_clock * (lon_deg - problem.position.lon_deg) * 240 * obs.second_s
+    obs = problem.obs  # a local clock keeps the station's time, wherever that is, and so does its meridian
+    obs.tt_s -= (
+        (obs.local_clock | (obs.on_meridian & ~obs.timed)) * (lon_deg - problem.position.lon_deg) * 240 * obs.second_s
+    )
     problem.position = replace(problem.position, lat_deg=lat_deg, lon_deg=lon_deg)
 
 
@@ -134,7 +138,8 @@ def _limbs(problem: Problem) -> Iterator[Slip]:
             if len(used) == 1:
                 only, other = (minus, plus) if minus in used else (plus, minus)
                 what = f"the limb was the {other} one, not the {only}"
-                settle = f"Only the {only} limb was used: take the other limb too." * bool(adjusted)
+                cure = "take the other limb too" if (obs.target[disc] == SUN).all() else "check that it was the lit one"
+                settle = f"Only the {only} limb was used: {cure}." * bool(adjusted)
             yield Slip("limb", partial(_with, **{field: -limb}), what, mend, settle)
             yield Slip("limb", partial(_with, **{field: 0 * limb}), "the centre was taken, and no limb", mend, cost=12)
         if (open_ := disc & (limb == 0) & ~obs.centred).any() and not used:
@@ -189,6 +194,10 @@ def _positions(problem: Problem) -> Iterator[Slip]:
         yield Slip(
             "latitude", partial(_moved, lon, lat), "latitude and longitude are swapped", "Exchange them.", cost=12
         )
+    with contextlib.suppress(StarpairError):
+        north, east = (parse_angle(f"{degrees:.10f}", "ddd.mmss") for degrees in (lat, lon))
+        what, mend = "the position is packed as ddd.mmss", "Write it in groups, like 52 22 52 N."
+        yield Slip("latitude", partial(_moved, north, east), what, mend, cost=12)
     if "latitude" not in problem.required:
         what, mend = "the latitude is wrong", "Check it against a map or GNSS."
         yield Slip("latitude", lambda p: p.required.append("latitude"), what, mend, cost=14, free="latitude")
@@ -261,7 +270,7 @@ def _reticle(problem: Problem) -> Iterator[Slip]:
         yield Slip("micrometer", partial(_with, turns=-obs.turns), what, mend, "Observe a second pair.")
 
 
-def _air(problem: Problem) -> Iterator[Slip]:
+def _air(problem: Problem, prepared: Problem | None) -> Iterator[Slip]:
     air = problem.obs.air
     share = standard_pressure_hpa(air.height_m) / 1013.25
     if problem.method.vertical and air.pressure_hpa.min() > max(995, 1013.25 * share + 8):
@@ -276,16 +285,16 @@ def _air(problem: Problem) -> Iterator[Slip]:
         def airless(other: Problem) -> None:
             other.obs.air.pressure_hpa[:] = 0
 
-        yield Slip(
-            "refraction",
-            airless,
-            "the readings are free of refraction already",
-            "Add '# refraction: applied'.",
-            cost=12,
-        )
+        what, mend = "the readings are free of refraction already", "Add '# refraction: applied'."
+        # Pairs at almost one zenith distance can hide it from the residuals.
+        settle = "Observe more pairs, with either star the lower." * (problem.method.needs == "zenith")
+        late_s = np.abs(prepared.start["moment"][prepared.obs.celestial]) if prepared else np.zeros(0)
+        if len(late_s) and 2 < np.median(late_s) < 30:  # as much as it would part the altitudes from the times
+            settle = "Check the clock against a time signal."
+        yield Slip("refraction", airless, what, mend, settle, 12)
 
 
 def slips(problem: Problem, prepared: Problem | None) -> list[Slip]:
     """Those that this book could hold. `prepared` is the book as written, if its method's own checks let it pass."""
-    kinds = (_positions, _zones, _dates, _limbs, _circles, _reticle, _clock, _air)
-    return [*(slip for kind in kinds for slip in kind(problem)), *_sides(problem, prepared)]
+    kinds = (_positions, _zones, _dates, _limbs, _circles, _reticle, _clock)
+    return [*(slip for kind in kinds for slip in kind(problem)), *_air(problem, prepared), *_sides(problem, prepared)]

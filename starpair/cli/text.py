@@ -30,7 +30,7 @@ def almanac_text(almanac: dict[str, Any]) -> str:
     rows = [
         [
             event["date"] * (not i or event["date"] != events[i - 1]["date"]), event["clock"][:8] + event["clock"][12:],
-            event["target"], event["event"].replace("-", " "), f"{event['azimuth_deg']:.1f}°",
+            event["target"], event["event"].replace("-", " "), f"{round(event['azimuth_deg'], 1) % 360:.1f}°",
             f"{90 - event['zenith_deg']:.1f}°" * (event["event"] == "transit"),
         ]
         for i, event in enumerate(events)

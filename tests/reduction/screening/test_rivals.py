@@ -141,7 +141,7 @@ def test_ut_is_not_taken_for_utc_in_silence():
 
 @pytest.mark.parametrize("kind", nights.KINDS)
 def test_census_at_one_station(kind):
-    """`make bench` does the same at twenty."""
+    """`make bench` does the same at more."""
     night = nights.noisy(kind, 101)
     assert not nights.accused(starpair.reduce(night.book()))
     assert [slip for slip in nights.SLIPS if nights.outcome(night, slip) == "silently wrong"] == []
