@@ -112,6 +112,10 @@ def _split_sign(text: str, hemispheres: str) -> tuple[str, float]:
     body, letter = tidy(text), ""
     match = _HEMISPHERE.fullmatch(body)
     seconds_mark = match and match[4] == "s" and "m" in match[3] and "s" not in match[3]
+    if seconds_mark and "s" in hemispheres and re.search(r"\sS\.?$", text.strip()):
+        if "M" in text:
+            raise StarpairError(f"The S of {quoted(text)} could be seconds or south. Write it like 33 56 04.2 S.")
+        seconds_mark = False
     if match and not seconds_mark:
         letter, body = (match[1] or match[4])[0], (match[2] or match[3]).strip()
         if letter not in hemispheres:

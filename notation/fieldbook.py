@@ -76,7 +76,7 @@ KEYS = {
     "solve": Word("which of latitude, longitude and clock to find, or none", "latitude", ""),
     "angles": Word("unit of circle readings: dms, deg, gon, ddd.mmss, mil or mil-6000", "gon", ""),
     "times": Word("unit of times written as one number: hh.mmss, hours or days", "hh.mmss", "bare-times"),
-    "circle": Word("anticlockwise; or compass, when hz is a magnetic bearing", "compass", "circle"),
+    "circle": Word("anticlockwise; or compass, when hz is a magnetic bearing", "compass", "circle hz"),
     "azimuth-from": Word("north (default) or south, for the azimuths in this header", "south", "marks"),
     "zenith-point": Word(
         "the vertical circle at the zenith, solve or solve-per-set", "0 30 44", "zenith|vertical-circle"

@@ -72,6 +72,13 @@ class _Duration(Quantity):
         return super().parse(text)
 
 
+class _Length(Quantity):
+    def parse(self, text: str) -> float:
+        if re.search(r"\d,\d{3}\s*f", text.lower()):
+            raise StarpairError(f"The comma in {quoted(text)} could mark thousands or decimals. Write it without one.")
+        return super().parse(text)
+
+
 _FAHRENHEIT, _KELVIN = "f °f degf fahrenheit", "k kelvin"
 PRESSURE = Quantity(
     "hPa", {"hpa mbar mb": 1, "mmhg mm torr": HPA_PER_MMHG, "inhg in inches": 25.4 * HPA_PER_MMHG, "kpa": 10}
@@ -82,7 +89,7 @@ TEMPERATURE = Quantity(
     {_FAHRENHEIT: 32, _KELVIN: 273.15},
 )
 HUMIDITY = Quantity("per cent", {"% percent": 1})
-LENGTH = Quantity("metres", {"m metres meters": 1, "ft feet": 0.3048})
+LENGTH = _Length("metres", {"m metres meters": 1, "ft feet": 0.3048})
 SMALL_ANGLE = _SmallAngle(
     "arcseconds", {'" arcsec as arcseconds': 1, "' arcmin arcminutes": 60, "° deg": 3600}, sexagesimal=True
 )
@@ -92,8 +99,8 @@ DIVISIONS = Quantity("divisions", {"divisions div": 1})
 TURNS = Quantity("turns", {"turns rev r": 1})
 
 _SMALL = (
-    "tilt offset collimation flexure index-error index-correction refraction instrument-azimuth threads level-value "
-    "pivot-inequality xi eta sigma-pointing sigma-circle sigma-tilt sigma-star horizontal-threads micrometer-value"
+    "tilt offset collimation flexure index-error index-correction refraction instrument-azimuth level-value "
+    "pivot-inequality xi eta sigma-pointing sigma-circle sigma-tilt sigma-star micrometer-value"
 )
 # What each key or column of a field book measures, so that its name may carry the unit in brackets.
 MEASURES: dict[str, Quantity] = {

@@ -139,6 +139,10 @@ def _placed(
         if row.date and not timed[i] and (not method.timed or (method.meridian and row.mark is None)):
             dated[i], sidereal, noon = True, keeper.clock.kind == "sidereal", TimeOfDay(DAY_S / 2, 0)
             event_s[i] = keeper.local_midnight(row.date) + DAY_S if sidereal else keeper.instant(row.date, noon)
+            if (
+                method.meridian and target[i] == SUN and (sidereal or "clock" not in book.header)
+            ):  # the station's own day
+                event_s[i] = keeper.local_midnight(row.date) + DAY_S / 2
     if method.meridian:
         body = np.where(target == MARK, SUN, target)
         tt_s = event_s = meridian.upper_passages(book, body, event_s, dated, keeper.sky, station)

@@ -38,6 +38,9 @@ def spell_out_serials(draft: Draft) -> None:
         draft.units["time"] = ""
         draft.header.append(("times", unit, None))
     stated = any(key == "times" for key, _, _ in draft.header)
+    for k, (key, text, at) in enumerate(draft.header):
+        if key == "date" and (found := dates.from_serial(text)):
+            first, draft.header[k] = (at, text, found[0]), (key, found[0], at)
     for line, cells in draft.rows:
         for column in ("date", "time", "planned"):
             if found := dates.from_serial(cells.get(column, "")):

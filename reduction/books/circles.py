@@ -114,6 +114,11 @@ def _from_altitude(book: Written, row: Pointing, from_full_turn: bool) -> None:
     if "double-altitude" in row.cells:
         row.zenith = 90 - altitude / 2
         return
+    if row.vertical > 350 and row.mark and not row.face:
+        cure = "Write its face, or give it with its sign."
+        book.draft.fault(
+            f"This could be below the horizon in face I, or above it in face II. {cure}", row.line, "altitude"
+        )
     if row.vertical > 350 and row.face == 1 and (row.mark or row.vertical > 358):  # below the horizon
         altitude -= 360
     elif row.vertical > 270:

@@ -60,6 +60,7 @@ def _solve(text: str) -> frozenset[str]:
 
 
 def _threads(text: str) -> list[float]:
+    text = re.sub(r"""(['′’])\s+(?=[\d.]+["″”])""", r"\1", text)  # 3' 06" is one distance
     words = [word for word in re.split(r";|,?\s+", text) if word]
     if len(words) == 1:
         words = words[0].split(",")
@@ -162,7 +163,7 @@ def _clock_check(header: Header, text: str) -> tuple[dt.date | None, dates.TimeO
     (date, time), clock, truth = _stamp(header, reading), header.get("clock", Clock()), angles.tidy(truth)
     if "times" in header and dates.is_bare_time(truth):
         raise StarpairError(f"{quoted(truth)} could be a time or a correction. Write it like 20:00:00.35 or +0.35.")
-    if truth[:1] in ("+", "-") or not re.search(r":|\dh", truth):
+    if truth[:1] in ("+", "-") or not re.search(r":|\dh|[ap]\.? ?m\.?$|\d\.\d\d\.\d", truth):
         return date, time, _PARSERS["clock-correction"](truth)
     true = _stamp(header, truth)[1]
     own_s = clock.offset_s if time.offset_s is None and clock.kind in ("utc", "offset") else time.offset_s
@@ -194,7 +195,23 @@ def read_header(draft: Draft) -> Header:
     packed = [entry for entry in draft.header if entry[0].endswith("itude") and _COULD_BE_PACKED.fullmatch(entry[1])]
     if header.get("angles") == "ddd.mmss" and len(packed) > 1:
         draft.warn("The position was read as decimal degrees: 'angles' is for circle readings only.", packed[0][2])
+    _doubt_bare_angles(draft, header)
     return header
+
+
+def _doubt_bare_angles(draft: Draft, header: Header) -> None:
+    """Where only a column's heading gives the unit, a bare angle in the header may be in that unit too."""
+    other = {
+        unit
+        for unit in draft.units.values()
+        if unit[:1] in ("g", "m") and _ANGLE_WORDS.get(unit, unit) in angles.DEGREES_IN
+    }
+    for key, text, line in draft.header if other and "angles" not in header else ():
+        bare = re.fullmatch(r"[-+]?[\d.]*[1-9][\d.]*", angles.tidy(text.rpartition("=")[2]))
+        if bare and key in ("known-azimuth", "zenith-point", "mark-altitude"):
+            (draft.fault if key == "zenith-point" else draft.warn)(
+                f"The table is in {min(other)}, but this would be read as degrees. Write its unit after it.", line, key
+            )
 
 
 def _bounded_angle(header: Header, most: float, text: str) -> float:

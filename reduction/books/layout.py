@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from notation.angles import narrow
+from notation.angles import narrow, tidy
 from notation.cells import CELL_ERROR, UNCOMPUTED, Source, read_grid
 from notation.csv_text import from_text
 from notation.errors import Fault, StarpairError, choose, quoted
@@ -18,10 +18,12 @@ from reduction.books import spelling
 
 T = TypeVar("T")
 _NOTHING = frozenset({"-", "--", "–", "—", "n/a", "N/A", "NA"})
+_ARCSEC = ('"', "″", "''", "arcsec", "as", "sec", "arcseconds")
 _ANGLE = ("dms", "d m s", "° ' \"", "deg", "degrees", "°", "gon", "grad", "ddd.mmss", "mil", "mils", "mil-6000")
 # What stands in brackets after a name must be a unit of it, from here or from MEASURES. Text may have any remark.
 _UNITS = {
-    "split": ("s", "sec", "seconds", "mm:ss", "h:mm:ss"), "planned": ("utc",), "micrometer": ('"', "″", "arcsec"),
+    "split": ("s", "sec", "seconds", "mm:ss", "h:mm:ss"), "planned": ("utc",),
+    **dict.fromkeys(("micrometer", "threads", "horizontal-threads"), _ARCSEC),
     **dict.fromkeys(("latitude", "longitude", "geodetic-latitude", "geodetic-longitude"), _ANGLE[:6]),
     **dict.fromkeys(spelling.SPLIT_ANGLES, _ANGLE),
 }  # fmt: skip
@@ -34,7 +36,7 @@ _HEADLESS = (
 )
 _MARKDOWN = re.compile(r"(```|~~~)\w*|(:?-{3,}:?)+")
 _TOTAL = re.compile(r"(totals?|sum|summe|mean|average|mittel|count):?", re.IGNORECASE)
-_NUMBER = re.compile(r"[-+−]?\s*[\d.,]*\d")
+_NUMBER = re.compile(r"[-+]?\s*[\d.,]+(e[-+]?\d+)?")
 
 
 @dataclass
@@ -125,9 +127,7 @@ def _with_unit(name: str, text: str, unit: str) -> str:
     if name not in _NAMES:
         text = narrow(text)
     if unit and name in MEASURES and MEASURES[name].knows(unit):
-        if name.endswith("threads"):
-            return re.sub(r"(?<=\d)(?![\d.]|,\d)", unit, text)
-        return f"{text} {unit}" if _NUMBER.fullmatch(text) else text
+        return f"{text} {unit}" if _NUMBER.fullmatch(tidy(text)) else text
     return text
 
 

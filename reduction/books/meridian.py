@@ -18,8 +18,13 @@ _TOLD_APART = 3 * DEGREE  # the least between a star's two passages for a readin
 
 
 def untimed(book: Written, method: Method) -> Array:
-    """A time to the whole minute only says which passage is meant."""
-    exact = [method.timed and row.time is not None and row.time.resolution_s < 60 for row in book.rows]
+    """A time to the whole minute only says which passage is meant, also if every one is padded with 00 seconds."""
+    fine = (
+        method.meridian
+        and method.timed
+        and any(row.time and (row.time.seconds + row.split_s) % 60 for row in book.rows)
+    )
+    exact = [fine and row.time is not None and row.time.resolution_s < 60 for row in book.rows]
     return np.array([method.meridian and row.mark is None for row in book.rows]) & ~np.array(exact)
 
 

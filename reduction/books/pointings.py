@@ -174,7 +174,7 @@ class _Reader:
             if len(given := [column for column in columns if column in values]) > 1:
                 self.draft.fault(f"Both {given[0]} and {given[1]} are given. Keep one.", line, given[1])
             values[field] = ([values.pop(column) for column in given] or [NAN])[0]
-        values["hz"] *= -1 if self.header.get("circle") == "anticlockwise" else 1
+        values["hz"] *= -1 if self.header.get("circle") == "anticlockwise" and "hz" in cells else 1
         row = Pointing(line, cells, label, " ".join(cells.get("target", "").split()), **values)
         if is_mark(row.target):
             row.mark = row.target.partition(":")[2].strip()

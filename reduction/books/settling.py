@@ -71,7 +71,7 @@ def _choose_stars(
 def _with_limb(row: Pointing, method: Method, azimuth: float, zenith: float, lat: float) -> Pointing:
     """The leading limb is the one that first meets the vertical thread, or the horizontal one if that alone is used."""
     right, up, toward, leading = row.limb
-    if method.vertical and not up and (np.isnan(row.hz) or method.vertical == "equal"):
+    if method.vertical and not (up or method.meridian) and (np.isnan(row.hz) or method.vertical == "equal"):
         return replace(row, limb=(right, leading * (1 if np.sin(azimuth) > 0 else -1), toward, 0))
     clockwise = triangle.azimuth_partials(azimuth, zenith, lat)[1] > 0
     return replace(row, limb=(leading * (1 if clockwise else -1), up, toward, 0))

@@ -209,6 +209,8 @@ def _circles(problem: Problem) -> Iterator[Slip]:
         backward = problem.written[0].header.get("circle") == "anticlockwise"
         what = f"the horizontal circle reads {'clockwise' if backward else 'anticlockwise'}"
         mend = f"{'Remove' if backward else 'Add'} '# circle: anticlockwise'."
+        if "hz" not in problem.written[0].draft.columns:
+            what, mend = "the angles were turned anticlockwise", "Give each angle a minus sign."
         settle = "Point twice at the star or the Sun, minutes apart, or give a rough '# mark-azimuth:'."
         yield Slip("circle", partial(_with, hz=-obs.hz), what, mend, settle)
         turned = np.pi * (obs.face < 0)

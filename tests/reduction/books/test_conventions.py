@@ -6,8 +6,10 @@ import pytest
 
 import starpair
 from notation.angles import parse_angle, parse_longitude
+from notation.cells import Source
 from notation.dates import parse_time
 from notation.units import DURATION, LENGTH, PRESSURE, SMALL_ANGLE, TEMPERATURE
+from reduction.books.written import read_written
 from reduction.methods import METHODS
 from tests import nights
 from tests.witness import EXAMPLES, NORTH, SOUTH, Site, arcsec, book, later, moment
@@ -235,3 +237,58 @@ def test_a_template_filled_in_is_a_sound_book(method, tmp_path):
         "limb",
     }
     assert needed <= set(columns.split(","))
+
+
+def header_of(*lines):
+    written = read_written(Source("book", "\n".join([*lines, "date,time,target,hz"]).encode()))
+    written.draft.check()
+    return written.header
+
+
+@pytest.mark.parametrize(
+    ("line", "key", "value"),
+    [
+        ("# clock-correction (min): –2", "clock-correction", -120),
+        ("# temperature (F): 14.", "temperature", -10),
+        ("# latitude: 33d 56m 06 S", "latitude", -33.935),
+        ("# latitude: 33d 56m 06s", "latitude", 33.935),
+        ("# horizontal-threads: 3' 06\", 0, -3' 06\"", "horizontal-threads", [186, 0, -186]),
+    ],
+)
+def test_units_in_the_header(line, key, value):
+    assert header_of(line)[key] == pytest.approx(value)
+
+
+def test_dates_and_times_in_the_header():
+    header = header_of("# date: 45356", "# clock-check: 8.30 A.M. = 8.30.02 A.M.")
+    assert (header["date"], header["clock-check"][0][2]) == (dt.date(2024, 3, 5), 2)
+
+
+@pytest.mark.parametrize("line", ["# height: 5,280 ft", "# threads (arcmin): 3,0,-3", "# latitude: 33D 56M 06 S"])
+def test_a_header_with_two_meanings_is_refused(line):
+    with pytest.raises(starpair.StarpairError, match="line 1"):
+        header_of(line)
+
+
+def test_a_marks_altitude_of_359_needs_its_face():
+    site = Site(*NORTH)
+    rows = [{k: v for k, v in row.items() if k != "face"} for row in from_horizon(360)(sun_book(site)[:2])]
+    with pytest.raises(starpair.StarpairError, match="below the horizon in face I"):
+        starpair.reduce(book(rows, **site.header, method="azimuth"))
+
+
+def test_an_angle_is_clockwise_whatever_the_circle():
+    site = Site(*NORTH)
+    rows = as_angles([row | {"tilt": 0} for row in sun_book(site)])
+    result = starpair.reduce(book(rows, **site.header, method="azimuth", circle="anticlockwise"))
+    assert abs(arcsec(result["marks"][0]["azimuth"]["deg"], 200.25)) < 2
+    assert "'circle' had no effect" in " ".join(result.warnings)
+
+
+def test_a_noon_altitude_by_the_date_line_is_of_the_stations_own_day():
+    site = Site(-18.14, 178.44)
+    at = site.transit("Sun", moment("2023-11-02T23:50"), 0)["at"]
+    row = {"date": "2023-11-03", "target": "Sun", "limb": "centre", "side": "north"}
+    rows = [row | {"zenith": site.place("Sun", at, refracted=True)[1]}]
+    result = starpair.reduce(book(rows, latitude=-18, longitude=site.lon, method="meridian-altitudes"))
+    assert abs(arcsec(result["latitude"]["deg"], site.lat)) < 0.05

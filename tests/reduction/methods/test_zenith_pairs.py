@@ -153,6 +153,14 @@ def test_a_wrong_or_missing_constant_is_named(change, words):
         starpair.reduce(book(talcott_rows(site), **header))
 
 
+def test_minutes_that_a_spreadsheet_has_padded_stay_rough():
+    site = Site(*SOUTH)
+    rows = [row | {"at": passage(site, e).replace(second=0, microsecond=0)}
+            for row, e in zip(talcott_rows(site), sum(pairs("talcott", SOUTH), ()), strict=True)]  # fmt: skip
+    result = starpair.reduce(book(rows, **rough(site), method="talcott", micrometer_value=80, level_value=2))
+    assert_found(result, site, "latitude")
+
+
 def test_talcott_below_the_pole_with_no_times():
     site, rows = Site(61.2, 10.0), []
     for e in site.evening("talcott", eyepiece="straight")[:6]:
