@@ -25,7 +25,7 @@ from spherics.units import DAY_S, EARTH_RATE, SIDEREAL_RATE, TAU, Array, Real, w
 
 NODE_S = DAY_S / 2
 _NODES_AT_ONCE = 500  # nutation takes 22 kB for each instant
-_LIGHT_M_S = 299_792_458.0
+_FEW_NODES = 8  # one instant's, which are kept from job to job
 _EQUATOR_M, _ECCENTRICITY2 = 6_378_137.0, 0.00669437999014
 _DEFLECTORS = (10,)  # the Sun alone: a planet bends light by under 1 mas, except within minutes of arc of it
 _MARGIN_S = 10 * DAY_S  # a night that begins within the years served may end outside them
@@ -104,7 +104,7 @@ class Sky:
         return self.orientation.timescale.tt_jd(J2000_JD + nodes * NODE_S / DAY_S)
 
     def _earth(self, nodes: Array) -> Any:
-        if nodes.ndim and len(nodes) <= 8:
+        if nodes.ndim and len(nodes) <= _FEW_NODES:
             return _recent_earth(self.orientation.timescale, tuple(nodes.tolist()))
         if (key := (nodes.ndim, nodes.tobytes())) not in self._earths:
             self._earths[key] = ephemeris()[0].at(self._time(nodes))
@@ -116,8 +116,8 @@ class Sky:
         missing = np.array([node for node in unique.tolist() if node not in self._frames])
         for start in range(0, len(missing), _NODES_AT_ONCE):
             part = missing[start : start + _NODES_AT_ONCE]
-            t = self._earth(part).t if len(part) <= 8 else self._time(part)
-            if self._rough and len(part) > 8:
+            t = self._earth(part).t if len(part) <= _FEW_NODES else self._time(part)
+            if self._rough and len(part) > _FEW_NODES:
                 t._nutation_angles_radians = iau2000b_radians(t)  # as Skyfield's own searches do
             origin = wrap(t.gast * TAU / 24 - _rotation_angle(part * NODE_S - t.delta_t))
             self._frames.update({node: (t.M[:, :, i], origin[i]) for i, node in enumerate(part.tolist())})
@@ -280,7 +280,7 @@ class Tracks:
         out, east = cos * x + sin * y, cos * y - sin * x
         from_axis_m, from_equator_m = station.position_m()
         out, z = out - near * from_axis_m / AU_M, z - near * from_equator_m / AU_M
-        east = east + np.sqrt(out**2 + east**2 + z**2) * EARTH_RATE * from_axis_m / _LIGHT_M_S
+        east = east + np.sqrt(out**2 + east**2 + z**2) * EARTH_RATE * from_axis_m / C
         cos, sin = np.cos(station.lat), np.sin(station.lat)
         return cos * z - sin * out, east, sin * z + cos * out
 

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
-from catalogs.events import at_azimuth
 from notation.errors import TooLargeError
 from planner import pairing, pairs
 from planner.crossings import Crossings, through_plane
@@ -34,10 +33,7 @@ def _offer(night: Night) -> pairing.Offer:
     north = np.cos(stars.azimuth) > 0
     good = (north[first] != north[second]) & (np.abs(stars.zenith[first] - stars.zenith[second]) <= field)
 
-    def retime(pair: list[Event], shift_s: float) -> list[Event]:
-        near_s = np.array([event.tt_s + shift_s for event in pair])
-        tt_s = at_azimuth(night.sky.tracks([event.target for event in pair], near_s), night.station, 0.0, near_s)
-        return [replace(event, tt_s=t) for event, t in zip(pair, tt_s.tolist(), strict=True)]
+    retime = functools.partial(pairs.retimed_in_plane, night, 0.0)
 
     def along(event: Event, start_s: float, end_s: float) -> Crossings:
         """Within half the field of the star that is lost."""

@@ -55,5 +55,5 @@ def build(night: Night, sought: str, placed: Callable[[Array], Array]) -> Progra
     how = pairing.Pairing(pairs.Goal("zenith", sought), terms, columns, _INSTRUCTIONS, relax, _ROUGH_ARCSEC)
     hours = pairs.open_hours(night)
     offer = pairing.meeting_offer(night, _rule(sought == "longitude", placed), night.stars(), *hours)
-    header = [("horizontal-threads", ""), ("level-value", night.limits.level_value or "")]
-    return replace(pairing.build(night, how, offer), header=list(header))
+    header: list[tuple[str, object]] = [("horizontal-threads", ""), ("level-value", night.limits.level_value or "")]
+    return replace(pairing.build(night, how, offer), header=header)

@@ -100,5 +100,5 @@ def build(night: Night, pairing: Pairing, offer: Offer) -> Programme:
         pairing.columns,
         pairing.instructions,
         spares=pairs.spares(night, planned, offer.along),
-        predict=pairs.predictor(night, pairing.goal),
+        predict=functools.partial(pairing.goal.predict, night),
     )

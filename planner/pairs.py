@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from catalogs.events import at_azimuth
 from notation.errors import NoProgrammeError
 from planner.crossings import Crossings
 from planner.night import Night
@@ -151,8 +152,11 @@ def spares(night: Night, events: list[Event], along: Callable[[Event, float, flo
     return found
 
 
-def predictor(night: Night, goal: Goal) -> Callable[[list[Event]], dict[str, Any]]:
-    return lambda events: goal.predict(night, events)
+def retimed_in_plane(night: Night, azimuth: float, own: list[Event], shift_s: float) -> list[Event]:
+    """The same stars' crossings of a vertical on a later night."""
+    near_s = np.array([event.tt_s + shift_s for event in own])
+    tt_s = at_azimuth(night.sky.tracks([event.target for event in own], near_s), night.station, azimuth, near_s)
+    return [replace(event, tt_s=t) for event, t in zip(own, tt_s.tolist(), strict=True)]
 
 
 def prediction(night: Night, events: list[Event], choice: Choice, goal: Goal) -> dict[str, Any]:

@@ -6,12 +6,12 @@ that collimation and flexure separate. Every four sets form a series that takes 
 
 from __future__ import annotations
 
+import functools
 import itertools
 from dataclasses import replace
 
 import numpy as np
 
-from catalogs import events
 from notation.errors import Fault, StarpairError, TooLargeError
 from planner import pairs, schedule
 from planner.crossings import Crossings, through_plane
@@ -159,10 +159,7 @@ def _build(night: Night) -> Programme:
         raise night.nothing(what, "--mag", "--gap", "--turn", "--spread", "--pair-minutes")
 
     def retime(own: list[Event], shift_s: float) -> list[Event]:
-        near_s = np.array([event.tt_s + shift_s for event in own])
-        later = night.sky.tracks([event.target for event in own], near_s)
-        tt_s = events.at_azimuth(later, night.station, own[0].extra["plane_deg"] * DEGREE, near_s)
-        return [replace(event, tt_s=t) for event, t in zip(own, tt_s.tolist(), strict=True)]
+        return pairs.retimed_in_plane(night, own[0].extra["plane_deg"] * DEGREE, own, shift_s)
 
     planned = []
     for _, group in itertools.groupby(
@@ -179,7 +176,7 @@ def _build(night: Night) -> Programme:
         [("mark-azimuth", f"{night.limits.plane:.7f}d")] if night.marks() and night.limits.plane is not None else []
     )
     columns = ("tilt", "offset") if night.marks() else ("tilt",)
-    part = pairs.predictor(night, _GOAL)
+    part = functools.partial(_GOAL.predict, night)
     note = " In the mark's vertical, measure its offset before and after the stars." * bool(night.marks())
     return Programme(night, planned, predicted, columns, _INSTRUCTIONS + note, unnamed, spares=spares, predict=part)
 

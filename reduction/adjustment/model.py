@@ -83,6 +83,11 @@ def instants_of(obs: Observations, values: Values) -> Array:
     return np.asarray(obs.tt_s + np.where(obs.on_meridian, passage_s, shift_s * obs.second_s))
 
 
+def clock_corrections_s(obs: Observations, tt_s: Array) -> Array:
+    """What each row's written time needs to become these instants, in the clock's own seconds."""
+    return np.asarray(obs.correction_s + (tt_s - obs.tt_s) / obs.second_s)
+
+
 def evaluate(
     problem: Problem, values: Values, obs: Observations | None = None, tracks: Tracks | None = None
 ) -> Equations:

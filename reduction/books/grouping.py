@@ -19,6 +19,11 @@ from spherics.units import DAY_S, SIDEREAL_DAY_S, Array
 _HOUR_S = 3600.0
 
 
+def label_runs(book: Written) -> Array:
+    """For each row, the number of its stretch of rows with one `set` label."""
+    return np.cumsum([0, *(a.set != b.set for a, b in itertools.pairwise(book.rows))])
+
+
 def with_neighbours(book: Written, keeper: Timekeeper, tt_s: Array, by_day: Array, method: Method) -> Array:
     """Instants for all rows. A star without a time goes by its date, and a mark by the stars of its set."""
     filled = tt_s.copy()
@@ -31,7 +36,7 @@ def with_neighbours(book: Written, keeper: Timekeeper, tt_s: Array, by_day: Arra
     by_label: dict[str, list[int]] = defaultdict(list)
     for i in anchors.tolist():
         by_label[book.rows[i].set].append(i)
-    run = np.cumsum([0, *(a.set != b.set for a, b in itertools.pairwise(book.rows))])  # stretches of one label
+    run = label_runs(book)
     for i in np.flatnonzero(np.isnan(filled)).tolist():
         row, peers = book.rows[i], by_label.get(book.rows[i].set) or anchors
         at = bisect.bisect(peers, i)

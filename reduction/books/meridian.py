@@ -8,6 +8,7 @@ import numpy as np
 
 from catalogs import events
 from catalogs.sky import Sky, Station
+from reduction.books.grouping import label_runs
 from reduction.books.readings import Rows
 from reduction.books.written import Written
 from reduction.declaration import Method
@@ -42,7 +43,7 @@ def choose_passages(book: Written, method: Method, rows: Rows, sky: Sky, station
     """Moves a row with no time below the pole if its zenith distance, or its partner's, lies there."""
     dec = sky.tracks(rows.body, rows.tt_s).geocentric(rows.tt_s, station.lon)[1]
     upper, lower = (triangle.horizontal(hour_angle, dec, station.lat)[1] for hour_angle in (0, np.pi))
-    run = np.cumsum([0, *(a.set != b.set for a, b in itertools.pairwise(book.rows))])  # the sets are not known yet
+    run = label_runs(book)  # the sets are not known yet
     partner, partner_s = np.full((2, run[-1] + 1), np.nan)
     order = np.argsort(np.where(rows.celestial, lower, 0))  # the last of a set is its star farthest from the pole
     partner[run[order]], partner_s[run[order]] = upper[order], rows.tt_s[order]

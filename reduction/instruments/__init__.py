@@ -12,13 +12,6 @@ _READERS = (landxml, jobxml, m5, idex, sdr, rw5, nikon, gsi, gts7)
 _OPENING = 20_000  # characters in which a format must show itself
 
 
-def is_job(source: Source) -> bool:
-    if source.data[:4] == b"PK\x03\x04":
-        return False
-    opening = source.text(lambda _: None)[:_OPENING]
-    return any(re.search(reader.SIGNATURE, opening) for reader in _READERS)
-
-
 def read_job(source: Source, unit: str | None, year: int | None) -> Job:
     job = Job(source.name, unit, year)
     text = source.text(job.warnings.append)

@@ -13,7 +13,7 @@ import numpy as np
 
 from catalogs import events
 from notation.errors import UndeterminedError, listed, quoted
-from reduction.adjustment.model import instants_of
+from reduction.adjustment.model import clock_corrections_s, instants_of
 from reduction.adjustment.problem import Method, Problem
 from reduction.adjustment.solution import Solution
 from spherics import classical, triangle
@@ -107,7 +107,7 @@ def _report(solution: Solution, result: dict[str, Any]) -> None:
     dec_rate = (tracks.geocentric(middle_s + 1800)[1] - tracks.geocentric(middle_s - 1800)[1]) / 3600
     lower = np.abs(hour_angle) > np.pi / 2
     passage_s = events.near_hour_angle(tracks, station, np.pi * lower, middle_s)
-    applied_s = obs.correction_s + (tt_s - obs.tt_s) / obs.second_s
+    applied_s = clock_corrections_s(obs, tt_s)
     result["classical"] = []
     for i, (a, b) in enumerate(zip(first, last, strict=True)):
         time_s = float(classical.culmination_correction_s(station.lat, dec[i], dec_rate[i], half_s[i], lower[i]))

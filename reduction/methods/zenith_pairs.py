@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from catalogs import events
-from reduction.adjustment.model import Sight, instants_of
+from reduction.adjustment.model import Sight, clock_corrections_s, instants_of
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
 from spherics import instrument, triangle
@@ -23,8 +23,8 @@ def onto_meridian(problem: Problem) -> None:
     obs, station, tracks = problem.obs, problem.station, problem.tracks()
     lower = np.abs(tracks.geocentric(obs.tt_s, station.lon)[0]) > np.pi / 2
     passage_s = events.near_hour_angle(tracks, station, np.pi * lower, obs.tt_s)
-    tracks = problem.tracks(np.where(obs.on_meridian, passage_s, obs.tt_s))
     passage_s = np.where(obs.on_meridian, passage_s, obs.tt_s)
+    tracks = problem.tracks(passage_s)
     passage_s += obs.on_meridian * obs.offset / (EARTH_RATE * np.cos(tracks.geocentric(passage_s)[1]))
     obs.tt_s = passage_s
     azimuth, zenith, _ = tracks.place(obs.tt_s, station)
@@ -75,7 +75,7 @@ def classical(name: str, formula: Callable[[Pairs], Array], gives: str) -> Calla
             values = formula(Pairs(sight.station.lat, dec[rows], wrap(hour_angle)[rows], zenith[rows], lower))
         sets, first, which = np.unique(obs.set[rows[0]], return_index=True, return_inverse=True)
         means = np.bincount(which, values) / np.bincount(which)
-        applied_s = obs.correction_s + (tt_s - obs.tt_s) / obs.second_s
+        applied_s = clock_corrections_s(obs, tt_s)
         for number, row, value in zip(sets.tolist(), rows[0, first].tolist(), means.tolist(), strict=True):
             entry = {"set": problem.set_labels[number], "date": problem.night_dates[obs.night[row]], "method": name}
             if gives == "latitude":

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from catalogs.timekeeping import iso_utc
-from reduction.adjustment.model import Sight, instants_of
+from reduction.adjustment.model import Sight, clock_corrections_s, instants_of
 from reduction.adjustment.solution import Solution
 from spherics.instrument import azimuth_correction, limb_azimuth
 from spherics.units import ARCSEC, DEGREE, azimuth_deg
@@ -20,7 +20,7 @@ def row_corrections(solution: Solution) -> list[dict[str, object]]:
     tilt = azimuth_correction(sight.zenith, obs.tilt, 0)
     horizontal = np.where(np.isnan(obs.hz), np.nan, 1 / ARCSEC)
     columns = {
-        "clock_correction_s": star * (obs.correction_s + (tt_s - obs.tt_s) / obs.second_s),
+        "clock_correction_s": star * clock_corrections_s(obs, tt_s),
         "azimuth_deg": azimuth_deg(azimuth),
         "zenith_deg": zenith / DEGREE,
         "refraction_arcsec": star * (zenith - sight.up * semidiameter - sight.zenith) / ARCSEC,

@@ -206,7 +206,7 @@ def _positions(problem: Problem) -> Iterator[Slip]:
 def _circles(problem: Problem) -> Iterator[Slip]:
     obs = problem.obs
     if (~np.isnan(obs.hz) & ~obs.clamped).any():
-        backward = problem.written[0].header.get("circle") == "anticlockwise"
+        backward = problem.books[0].clockwise < 0
         what = f"the horizontal circle reads {'clockwise' if backward else 'anticlockwise'}"
         mend = f"{'Remove' if backward else 'Add'} '# circle: anticlockwise'."
         if "hz" not in problem.written[0].draft.columns:
