@@ -24,8 +24,11 @@ PLANS = {
     "corresponding-altitudes": {},
     "equal-altitudes": {"sets": 1},
     "meridian-transits": {"sets": 1},
+    **{method: {"start": "19:00", "end": "21:00"} for method in ("zinger", "pevtsov", "talcott", "sterneck")},
 }
-COMMANDS = ("plan", "reduce", "simulate", "where", "ephemeris", "stars", "import", "difference", "serve")
+COMMANDS = (
+    "plan", "reduce", "simulate", "where", "ephemeris", "stars", "import", "difference", "serve", "almanac", "template",
+)  # fmt: skip
 
 
 def _parameters(name, function):
@@ -111,6 +114,9 @@ def json_keys():
     yield from _keys("stations", [stations.to_json(), stations.to_geojson(), stations.table.to_dict("records")])
     yield from _keys("difference", starpair.longitude_difference(potsdam, potsdam))
     yield from _keys("stars", starpair.stars("Polaris"))
+    yield from _keys("almanac", starpair.almanac(**PLACE))
+    yield from _keys("comparison", starpair.compare_methods(**PLACE, start="19:00", end="22:00"))
+    yield from _keys("where all", starpair.where(at="2024-03-05T21:00", lat=52, lon=13))
     for target in ("Sun", "Polaris"):
         yield from _keys(f"where {target}", starpair.where(target, at="2024-03-05T12:00", lat=52, lon=13))
         yield from _keys(

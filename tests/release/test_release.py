@@ -5,28 +5,35 @@ from pathlib import Path
 
 import pytest
 
+import starpair
 from tests.release import surface
 
 HERE = Path(__file__).parent
-RELEASED = json.loads((HERE / "ed7045e.json").read_text(encoding="utf-8"))
-# Arcseconds by which a wrong result was put right: by the long-term motions of Polaris and other bright stars.
-CORRECTIONS = json.loads((HERE / "corrections.json").read_text(encoding="utf-8"))
+RELEASES = {name: json.loads((HERE / f"{name}.json").read_text(encoding="utf-8")) for name in ("ed7045e", "4b63ba5")}
+# Arcseconds by which a wrong result of ed7045e was put right: by the long-term motions of Polaris and other stars.
+CORRECTIONS = {"ed7045e": json.loads((HERE / "corrections.json").read_text(encoding="utf-8")), "4b63ba5": {}}
 
 
 @pytest.mark.parametrize("kind", surface.FACTS)
 def test_nothing_is_lost(kind):
-    assert sorted(set(RELEASED[kind]) - set(surface.FACTS[kind]())) == []
+    released = {fact for release in RELEASES.values() for fact in release[kind]}
+    assert sorted(released - set(surface.FACTS[kind]())) == []
 
 
-def test_no_function_needs_more_than_it_did():
-    now = surface.required()
-    assert [name for name, needed in RELEASED["required"].items() if not set(now[name]) <= set(needed)] == []
+@pytest.mark.parametrize("release", RELEASES)
+def test_no_function_needs_more_than_it_did(release):
+    now, then = surface.required(), RELEASES[release]["required"]
+    assert [name for name, needed in then.items() if not set(now[name]) <= set(needed)] == []
 
 
-@pytest.mark.parametrize("name", RELEASED["results"])
-def test_example_gives_the_released_result(name):
-    found = surface.results(surface.EXAMPLES / name)
-    for key, value in RELEASED["results"][name].items():
-        assert found[key] == pytest.approx(
-            value + CORRECTIONS[name][key] if key in CORRECTIONS.get(name, ()) else value, abs=0.002
-        ), key
+@pytest.mark.parametrize(("release", "name"), [(key, name) for key in RELEASES for name in RELEASES[key]["results"]])
+def test_example_gives_the_released_result(release, name):
+    found, corrections = surface.results(surface.EXAMPLES / name), CORRECTIONS[release].get(name, {})
+    for key, value in RELEASES[release]["results"][name].items():
+        assert found[key] == pytest.approx(value + corrections[key] if key in corrections else value, abs=0.002), key
+
+
+def test_a_result_saved_by_the_second_release_still_gives_a_difference_of_longitude():
+    saved = HERE / "result-1.json"
+    found = starpair.longitude_difference(saved, surface.EXAMPLES / "potsdam-1924-11-24-almucantar.csv")
+    assert found["difference_s"] == pytest.approx(0, abs=0.001)

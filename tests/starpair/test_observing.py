@@ -139,3 +139,11 @@ def test_a_night_stored_by_the_first_release_opens_whole(page, service):
     page.click("#undo")  # the skip
     page.click("#undo")  # the last tap
     assert starpair.reduce(downloaded(page, "#export"))["skipped"] == starpair.reduce(then.encode())["skipped"] + 1
+
+
+def test_a_night_stored_by_the_second_release_opens_whole(page, service):
+    page.goto(service[0])
+    page.evaluate("text => localStorage.setItem('starpair.night', text)", (RELEASE / "stored-night-2.json").read_text())
+    page.goto(f"{service[0]}/#observe")
+    page.reload()
+    assert downloaded(page, "#export").read_text() == (RELEASE / "stored-night-2.csv").read_text()
