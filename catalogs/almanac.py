@@ -172,5 +172,5 @@ def almanac(keeper: Timekeeper, targets: list[int], station: Station, date: dt.d
         "clock": keeper.clock.name,
         "events": [entry for _, entry in sorted(entries, key=lambda entry: entry[0])],
         "notes": [text for _, text in sorted(notes)],
-        "warnings": keeper.clock.doubts(date),
+        "warnings": [str(doubt) for doubt in keeper.clock.doubts(date)],
     }

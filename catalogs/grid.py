@@ -28,10 +28,12 @@ class Grid:
         try:
             self.crs = pyproj.CRS(code).to_2d()
             if not self.crs.is_projected:
-                raise StarpairError(f"{code} ({self.crs.name}) is not a map grid. Give a projected system's code.")
+                raise StarpairError(
+                    f"{code} ({self.crs.name}) is not a map grid.", cure="Give a projected system's code."
+                )
             self._to_grid = pyproj.Transformer.from_crs("EPSG:4326", self.crs)
         except ProjError:
-            raise StarpairError(f"{code} is not a system that PROJ can use. Check the code.") from None
+            raise StarpairError(f"{code} is not a system that PROJ can use.", cure="Check the code.") from None
         self.code = code
         # For each of the grid's own axes: whether it is the easting (0) or the northing (1), and its sign.
         self._axes = [_COMPASS.get(axis.direction.lower(), (0, 1)) for axis in self.crs.axis_info]
@@ -43,7 +45,7 @@ class Grid:
         first, second = ((easting, northing)[which] for which, _ in self._axes)
         lat, lon = self._to_grid.transform(first, second, direction="INVERSE")
         if not math.isfinite(lat + lon) or self.outside(lat, lon, margin_deg=3):
-            raise StarpairError(f"This point is far outside {self.crs.name}. Are easting and northing swapped?")
+            raise StarpairError(f"This point is far outside {self.crs.name}.", cure="Are easting and northing swapped?")
         return lat, lon
 
     def outside(self, lat: float, lon: float, margin_deg: float = 0.5) -> bool:
@@ -77,7 +79,9 @@ class Grid:
         for (which, sign), start, end in zip(self._axes, *ends, strict=True):
             step[which] = sign * (end - start)
         if not abs(math.hypot(*step)) < 100 * _STEP_M:
-            raise StarpairError(f"The station cannot be put on {self.crs.name}. Check the code and the position.")
+            raise StarpairError(
+                f"The station cannot be put on {self.crs.name}.", cure="Check the code and the position."
+            )
         own, ellipsoid = self.crs.geodetic_crs, self.crs.get_geod()
         assert own and ellipsoid
         back, unit = pyproj.Transformer.from_crs(self.crs, own), math.degrees(own.axis_info[0].unit_conversion_factor)

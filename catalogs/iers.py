@@ -8,7 +8,7 @@ from pathlib import Path
 import astropy_iers_data
 import numpy as np
 
-from notation.errors import Fault, StarpairError
+from notation.errors import Fault, StarpairError, note
 from spherics.units import Array
 
 VERSION = f"astropy-iers-data {astropy_iers_data.__version__}"
@@ -50,7 +50,7 @@ def own_days(path: str | Path) -> Array:
     try:
         days = _parse(_lines(path))
     except OSError as error:
-        raise StarpairError(Fault(f"{error.strerror}. Check the path.", str(path))) from None
+        raise StarpairError(note("file", f"{error.strerror}.", "Check the path.", file=str(path))) from None
     except ValueError:
         days = np.zeros(0, DAY)
     sane = (np.abs(days["dut1_s"]) < 1) & (np.hypot(days["x_arcsec"], days["y_arcsec"]) < 2) & (days["mjd"] >= 37665)

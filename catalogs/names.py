@@ -127,8 +127,8 @@ def find(catalogue: Catalogue, name: str, suggest: bool = True) -> int:
         return catalogue.replaced.get(found, found)
     if re.fullmatch(r"hip\d+", key):
         raise StarpairError(
-            f"{quoted(name)} is not in the catalogue, which ends at magnitude 6.6. "
-            "Check the number, or give your own table with --stars."
+            f"{quoted(name)} is not in the catalogue, which ends at magnitude 6.6.",
+            cure="Check the number, or give your own table with --stars.",
         )
     near = _nearest(catalogue, name) if suggest else []
     hint = f"Nearest: {', '.join(near)}. " if near else ""
@@ -150,7 +150,7 @@ def find_bundled(name: str) -> int | None:
     if len(found) > 1:
         rows = bundled().rows
         choices = listed(f"{rows['label'][i]} (magnitude {rows['magnitude'][i]:.1f})" for i in found)
-        raise StarpairError(f"{quoted(name)} could be any of {choices}. Write the one you mean.")
+        raise StarpairError(f"{quoted(name)} could be any of {choices}.", cure="Write the one you mean.")
     return found[0] if found else None
 
 

@@ -17,7 +17,7 @@ import numpy as np
 from catalogs.names import find_bundled
 from catalogs.stars import ROW, Catalogue, bundled
 from notation.cells import Source, read_grid
-from notation.errors import Fault, StarpairError, TooLargeError, listed
+from notation.errors import Fault, StarpairError, TooLargeError, listed, note
 from spherics.units import Array
 
 # Our field: its unit, the limits of a sane value, and the names that tables give it.
@@ -70,14 +70,14 @@ def _read(path: Path) -> Any:
     from astropy.table import Table
 
     if path.suffix.lower() not in _FORMATS:
-        raise StarpairError(f"Its type is not known. Use one of {', '.join(_FORMATS)}.")
+        raise StarpairError("Its type is not known.", cure=f"Use one of {', '.join(_FORMATS)}.")
     form = _FORMATS[path.suffix.lower()]
     try:
         source = Source.open(path)
         if form is None:
             return _typed(source)
     except TooLargeError:
-        raise StarpairError("It is past 20 MB or 200,000 rows. Keep only the stars that you need.") from None
+        raise StarpairError("It is past 20 MB or 200,000 rows.", cure="Keep only the stars that you need.") from None
     data = source.text(lambda _: None).splitlines() if form == "ascii.ecsv" else io.BytesIO(source.data)
     try:
         with warnings.catch_warnings():
@@ -85,7 +85,9 @@ def _read(path: Path) -> Any:
             return Table.read(data, format=form)
     except Exception as error:  # each of Astropy's readers has errors of its own
         cause = str(error).partition("\n")[0]
-        raise StarpairError(f"It cannot be read as a star table ({cause}). Check the file and its type.") from None
+        raise StarpairError(
+            f"It cannot be read as a star table ({cause}).", cure="Check the file and its type."
+        ) from None
 
 
 def _typed(source: Source) -> Any:
@@ -101,7 +103,7 @@ def _typed(source: Source) -> Any:
     (_, heading), *body = grid.table
     places = {name.strip(): i for i, name in enumerate(heading) if name.strip()}
     if len({_key(name) for name in places}) < sum(bool(name.strip()) for name in heading):
-        raise StarpairError("Two columns have the same name. Remove or rename one.")
+        raise StarpairError("Two columns have the same name.", cure="Remove or rename one.")
     rows = [(line, cells) for line, cells in body if not cells[0].lstrip().startswith("#")]
     for line, cells in rows:
         if "".join(cells[max(places.values()) + 1 :]).strip():
@@ -109,7 +111,9 @@ def _typed(source: Source) -> Any:
     table = {name: [cells[i].strip() if i < len(cells) else "" for _, cells in rows] for name, i in places.items()}
     numbers = "".join("".join(cells) for name, cells in table.items() if _key(name) in known)
     if "," in numbers and "." in numbers:
-        raise StarpairError("Its numbers have both commas and points. Use one decimal mark, and none for thousands.")
+        raise StarpairError(
+            "Its numbers have both commas and points.", cure="Use one decimal mark, and none for thousands."
+        )
     return Table(table)
 
 
@@ -134,10 +138,12 @@ def _rows(table: Any) -> Array:
     rows["parallax_mas"] = np.maximum(rows["parallax_mas"], 0)
     names = [" ".join(unicodedata.normalize("NFC", text).split()) for text in _texts(table[named])]
     if "" in names:
-        raise StarpairError(Fault(f"Star {names.index('') + 1} has no name. Give each star its own.", column=named))
+        raise StarpairError(
+            note("option", f"Star {names.index('') + 1} has no name.", "Give each star its own.", column=named)
+        )
     rows["label"] = [("HIP " if _key(named) == "hip" else "") + name for name in names]
     if len(set(rows["label"])) < len(rows):
-        raise StarpairError(Fault("Two rows have the same name. Give each star its own.", column=named))
+        raise StarpairError(note("option", "Two rows have the same name.", "Give each star its own.", column=named))
     return rows
 
 

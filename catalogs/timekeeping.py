@@ -104,8 +104,8 @@ class Timekeeper:
         count = int((last_s - first_s + 1e-4) / (step_s * self.second_s)) + 1
         if count > most_rows or min(count, (last_s - first_s) / 86400) > most_rows / 10:
             raise TooLargeError(
-                f"That is {count:,} rows; the most is {most_rows:,}, on {most_rows // 10:,} days. "
-                "Lengthen --step or shorten the span."
+                f"That is {count:,} rows; the most is {most_rows:,}, on {most_rows // 10:,} days.",
+                cure="Lengthen --step or shorten the span.",
             )
         steps = first_s + step_s * self.second_s * np.arange(count)
         return earth.tt(steps) if on_utc else steps

@@ -65,13 +65,15 @@ def parse_number(text: str, units: tuple[str, ...] = ()) -> float:
     match = _NUMBER.fullmatch(tidy(text))
     if not match or (match[3] and match[3] not in units):
         unit = f" (in {units[0]})" if units else ""
-        raise StarpairError(f"{quoted(text)} is not a number. Write it like 12.5{unit}.")
+        raise StarpairError(f"{quoted(text)} is not a number.", cure=f"Write it like 12.5{unit}.")
     return float(match[1] + match[2])
 
 
 def bounded(value: float, low: float, high: float, unit: str = "") -> float:
     if not low <= value <= high:
-        raise StarpairError(f"{value:g} is out of range. Give a value from {low:g} to {high:g}{unit and ' ' + unit}.")
+        raise StarpairError(
+            f"{value:g} is out of range.", cure=f"Give a value from {low:g} to {high:g}{unit and ' ' + unit}."
+        )
     return value
 
 
@@ -96,14 +98,18 @@ def parse_angle(
         return sign * _bare(digits, unit, text, warn)
     match = _SEXAGESIMAL.fullmatch(re.sub(r'"(\.\d+)$', r"\1", body))
     if not match or "." in match[1] or (match[3] and "." in match[2]):
-        raise StarpairError(f"{quoted(text)} is not an angle. Write it like 52 22 52.4, 52.3812° or 58.2014g.")
+        raise StarpairError(f"{quoted(text)} is not an angle.", cure="Write it like 52 22 52.4, 52.3812° or 58.2014g.")
     if unit == "mil-6000" and re.fullmatch(r"\d\d?-\d\d(\.\d+)?", body):  # hundreds and units
         return sign * float(body.replace("-", "")) * DEGREES_IN[unit]
     if unit in DEGREES_IN and unit != "deg" and not re.search("[°d]", body):
-        raise StarpairError(f"{quoted(text)} is in groups, but the book's angles are {unit}. Write it like 58.2014.")
+        raise StarpairError(
+            f"{quoted(text)} is in groups, but the book's angles are {unit}.", cure="Write it like 58.2014."
+        )
     if sign > 0 and (signed := re.fullmatch(r"(.*?)[\s°']-\d.*", body)):  # a spreadsheet signs each field, but not 0
         if re.search("[1-9]", signed[1]) or not text.strip()[0].isdigit() or text.strip()[-1] not in "0123456789\"″'′":
-            raise StarpairError(f"{quoted(text)} has a minus sign after its first field. Put the sign at the front.")
+            raise StarpairError(
+                f"{quoted(text)} has a minus sign after its first field.", cure="Put the sign at the front."
+            )
         sign = -1.0
     return sign * _combine(float(match[1]), float(match[2]), float(match[3] or 0), text, warn)
 
@@ -114,15 +120,17 @@ def _split_sign(text: str, hemispheres: str) -> tuple[str, float]:
     seconds_mark = match and match[4] == "s" and "m" in match[3] and "s" not in match[3]
     if seconds_mark and "s" in hemispheres and re.search(r"\sS\.?$", text.strip()):
         if "M" in text:
-            raise StarpairError(f"The S of {quoted(text)} could be seconds or south. Write it like 33 56 04.2 S.")
+            raise StarpairError(
+                f"The S of {quoted(text)} could be seconds or south.", cure="Write it like 33 56 04.2 S."
+            )
         seconds_mark = False
     if match and not seconds_mark:
         letter, body = (match[1] or match[4])[0], (match[2] or match[3]).strip()
         if letter not in hemispheres:
             allowed = f"Use {' or '.join(hemispheres.upper())}." if hemispheres else _NO_LETTER
-            raise StarpairError(f"{quoted(text)} has the compass letter {letter.upper()}. {allowed}")
+            raise StarpairError(f"{quoted(text)} has the compass letter {letter.upper()}.", cure=allowed)
         if body.startswith("-") or (body.startswith("+") and letter == hemispheres[1]):
-            raise StarpairError(f"{quoted(text)} has both a sign and a hemisphere. Give one of them.")
+            raise StarpairError(f"{quoted(text)} has both a sign and a hemisphere.", cure="Give one of them.")
     negative = body.startswith("-") or (letter != "" and letter == hemispheres[1])
     return (body[1:].strip() if body[:1] in ("+", "-") else body), -1.0 if negative else 1.0
 
@@ -131,7 +139,9 @@ def _bare(digits: str, unit: str, text: str, warn: Callable[[str], None] | None)
     if unit in DEGREES_IN:
         return float(digits) * DEGREES_IN[unit]
     if unit == "explicit":
-        raise StarpairError(f"{quoted(text)} does not say its unit. Write it like 52 22 52.4, 52.3812° or 58.2014g.")
+        raise StarpairError(
+            f"{quoted(text)} does not say its unit.", cure="Write it like 52 22 52.4, 52.3812° or 58.2014g."
+        )
     whole, _, fraction = digits.partition(".")
     fraction = fraction.ljust(4, "0")  # a spreadsheet drops trailing zeros: 96.1 is 96°10'00"
     minutes, seconds = float(fraction[:2]), float(f"{fraction[2:4]}.{fraction[4:]}")
@@ -139,15 +149,18 @@ def _bare(digits: str, unit: str, text: str, warn: Callable[[str], None] | None)
         return _combine(float(whole or 0), minutes, seconds, text, warn)
     if (minutes or seconds) and minutes <= 60 and seconds <= 60:
         raise StarpairError(
-            f"{quoted(text)} could be decimal degrees or packed ddd.mmss. "
-            "Say which with '# angles: deg', '# angles: ddd.mmss' or '# angles: gon', or write it like 52 22 52.4."
+            f"{quoted(text)} could be decimal degrees or packed ddd.mmss.",
+            cure="Say which with '# angles: deg', '# angles: ddd.mmss' or '# angles: gon', or "
+            "write it like 52 22 52.4.",
         )
     return float(digits)
 
 
 def _combine(degrees: float, minutes: float, seconds: float, text: str, warn: Callable[[str], None] | None) -> float:
     if minutes > 60 or seconds >= 61:
-        raise StarpairError(f"{quoted(text)} has more than 60 minutes or seconds. Check the reading and its unit.")
+        raise StarpairError(
+            f"{quoted(text)} has more than 60 minutes or seconds.", cure="Check the reading and its unit."
+        )
     value = degrees + minutes / 60 + seconds / 3600
     if warn and (minutes == 60 or seconds >= 60):
         warn(f"{quoted(text)} has 60 minutes or seconds; it was carried and read as {format_dms(value)}.")
@@ -157,7 +170,7 @@ def _combine(degrees: float, minutes: float, seconds: float, text: str, warn: Ca
 def parse_latitude(text: str) -> float:
     value = parse_angle(text, "deg", "ns")
     if abs(value) > 90:
-        raise StarpairError(f"{quoted(text)} lies beyond 90°. Are latitude and longitude swapped?")
+        raise StarpairError(f"{quoted(text)} lies beyond 90°.", cure="Are latitude and longitude swapped?")
     return value
 
 

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from notation.errors import Fault, StarpairError, TooLargeError, quoted
+from notation.errors import Fault, StarpairError, TooLargeError, note, quoted
 
 MOST_BYTES, MOST_ROWS = 20_000_000, 200_000
 _MOST_CELLS = 40 * MOST_ROWS
@@ -43,7 +43,7 @@ class Source:
 
     def __post_init__(self) -> None:
         if len(self.data) > MOST_BYTES:
-            raise TooLargeError(Fault(f"It is larger than 20 MB. {_SPLIT_IT}", self.name))
+            raise TooLargeError(note("too-large", "It is larger than 20 MB.", _SPLIT_IT, file=self.name))
 
     @classmethod
     def open(cls, path: str | Path, encoding: str | None = None) -> Source:
@@ -51,9 +51,9 @@ class Source:
             with open(path, "rb") as file:
                 return cls(str(path), file.read(MOST_BYTES + 1), encoding)
         except OSError as error:
-            raise StarpairError(Fault(f"{error.strerror}. Check the path.", str(path))) from None
+            raise StarpairError(note("file", f"{error.strerror}.", "Check the path.", file=str(path))) from None
 
-    def text(self, warn: Callable[[str], None]) -> str:
+    def text(self, warn: Callable[[Fault], None]) -> str:
         data, encoding = self.data, self.encoding
         encoding = next((name for mark, name in _MARKED if data.startswith(mark)), encoding)
         if not encoding and data[:200].count(0) > len(data[:200]) / 4:
@@ -62,17 +62,20 @@ class Source:
             text = data.decode(encoding or "utf-8")
         except (LookupError, ValueError):
             if encoding:
-                raise self.error(f"It cannot be read as {quoted(encoding)}. Save it as CSV in UTF-8.") from None
+                raise self.error(f"It cannot be read as {quoted(encoding)}.", cure="Save it as CSV in UTF-8.") from None
             page = "cp1253" if _GREEK_1253.search(data) else "cp1252"
             text = data.decode(page, "replace")
-            warn(f"The file is not UTF-8 and was read as {page}. If names look wrong, give --encoding.")
+            cure = "If names look wrong, give its code page."
+            warn(
+                note("encoding", f"The file is not UTF-8 and was read as {page}.", cure, key="encoding", file=self.name)
+            )
         text = text.rstrip("\0\x1a").replace("\ufeff", "").replace("\u200b", "")
         if "\0" in text:
-            raise self.error("It is not a text file or an .xlsx workbook. Save it as CSV or .xlsx.")
+            raise self.error("It is not a text file or an .xlsx workbook.", cure="Save it as CSV or .xlsx.")
         return text
 
-    def error(self, message: str, line: int | None = None) -> StarpairError:
-        return StarpairError(Fault(message, self.name, line))
+    def error(self, statement: str, line: int | None = None, cure: str = "", kind: str = "file") -> StarpairError:
+        return StarpairError(note(kind, statement, cure, file=self.name, line=line))
 
 
 @dataclass(frozen=True)
@@ -84,7 +87,7 @@ class Grid:
     separator: str  # empty for a workbook
 
 
-def read_grid(source: Source, is_heading: Callable[[list[str]], bool], warn: Callable[[str], None]) -> Grid | None:
+def read_grid(source: Source, is_heading: Callable[[list[str]], bool], warn: Callable[[Fault], None]) -> Grid | None:
     """None if no row is a heading."""
     grid = _workbook(source, is_heading) if source.data[:4] == b"PK\x03\x04" else _delimited(source, is_heading, warn)
     if grid and len(grid.table) > MOST_ROWS + 1:
@@ -93,7 +96,7 @@ def read_grid(source: Source, is_heading: Callable[[list[str]], bool], warn: Cal
 
 
 def _too_many(source: Source) -> TooLargeError:
-    return TooLargeError(Fault(f"It has more than {MOST_ROWS:,} rows. {_SPLIT_IT}", source.name))
+    return TooLargeError(note("too-large", f"It has more than {MOST_ROWS:,} rows.", _SPLIT_IT, file=source.name))
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -103,7 +106,7 @@ def _split(line: str, separator: str) -> list[str]:
         return [line]
 
 
-def _delimited(source: Source, is_heading: Callable[[list[str]], bool], warn: Callable[[str], None]) -> Grid | None:
+def _delimited(source: Source, is_heading: Callable[[list[str]], bool], warn: Callable[[Fault], None]) -> Grid | None:
     lines = source.text(warn).replace("\r\n", "\n").replace("\r", "\n").split("\n", 3 * MOST_ROWS)
     if len(lines) > 3 * MOST_ROWS:
         raise _too_many(source)
@@ -149,7 +152,9 @@ def _workbook(source: Source, is_heading: Callable[[list[str]], bool]) -> Grid |
     try:
         with zipfile.ZipFile(io.BytesIO(source.data)) as archive:  # zipfile never unpacks past a declared size
             if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
-                raise TooLargeError(Fault(f"It unpacks to more than 20 MB. Save it as CSV. {_SPLIT_IT}", source.name))
+                raise TooLargeError(
+                    note("file", "It unpacks to more than 20 MB.", f"Save it as CSV. {_SPLIT_IT}", file=source.name)
+                )
             sheets = [archive.read(name) for name in archive.namelist() if "worksheets/" in name]
             computed = any(re.search(rb"<(\w{1,9}:)?f[ >]", sheet) for sheet in sheets)
         with warnings.catch_warnings():
@@ -171,9 +176,9 @@ def _workbook(source: Source, is_heading: Callable[[list[str]], bool]) -> Grid |
     except StarpairError:
         raise
     except Exception:  # a damaged archive fails in zipfile, zlib, the XML parser or openpyxl, each in its own way
-        raise source.error("It is not a sound .xlsx workbook. Save it again as .xlsx or CSV.") from None
+        raise source.error("It is not a sound .xlsx workbook.", cure="Save it again as .xlsx or CSV.") from None
     if len(grids) > 1:
-        raise source.error("Several of its sheets hold a table. Save each as a book of its own.")
+        raise source.error("Several of its sheets hold a table.", cure="Save each as a book of its own.")
     return grids[0] if grids else None
 
 

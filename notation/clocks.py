@@ -10,7 +10,7 @@ import zoneinfo
 from dataclasses import dataclass, field
 
 from notation.dates import offset_text, parse_offset
-from notation.errors import StarpairError, quoted
+from notation.errors import Fault, StarpairError, note, quoted
 
 _KINDS = {
     "utc": "utc", "z": "utc", "gmt": "utc", "ut": "utc", "ut1": "ut1", "gps": "gps", "gpst": "gps",
@@ -49,17 +49,15 @@ class Clock:
         moment = (_J2000 + dt.timedelta(seconds=reading_s)).replace(tzinfo=zoneinfo.ZoneInfo(self.name))
         return _offset(moment), _offset(moment.replace(fold=1))
 
-    def doubts(self, date: dt.date) -> list[str]:
+    def doubts(self, date: dt.date) -> list[Fault]:
         if self.kind == "zone" and date.year < 1970:
-            return [
-                f"Rules for {self.name} before 1970 differ between time-zone databases, by 19 minutes in places. "
-                "Give the clock as an offset, such as +01:00."
-            ]
+            statement = (
+                f"Rules for {self.name} before 1970 differ between time-zone databases, by 19 minutes in places."
+            )
+            return [note("old-zone", statement, "Give the clock as an offset, such as +01:00.", key="clock")]
         if self.vague and date.year >= 1962:
-            return [
-                "The clock 'ut' was read as UTC. UT1 differs from that by up to 0.9 s, or 13.5\" of longitude. "
-                "Write utc or ut1."
-            ]
+            statement = "The clock 'ut' was read as UTC. UT1 differs from that by up to 0.9 s, or 13.5\" of longitude."
+            return [note("vague-clock", statement, "Write utc or ut1.", key="clock")]
         return []
 
 
@@ -85,7 +83,7 @@ def parse_clock(text: str) -> Clock:
     near = difflib.get_close_matches(word, [*_KINDS, *(name for name in _zones() if "/" in name)], 1, 0.7)
     hint = f"Did you mean {_zones().get(near[0], near[0])}? " if near else ""
     raise StarpairError(
-        f"{quoted(text)} is not a known clock. {hint}"
-        "Use utc, ut1, gps, local-mean, local-apparent, sidereal, a zone such as Europe/Berlin, or an offset such as "
-        "+08:00."
+        f"{quoted(text)} is not a known clock.",
+        cure=f"{hint}Use utc, ut1, gps, local-mean, local-apparent, sidereal, a zone such as Europe/Berlin, or an "
+        "offset such as +08:00.",
     )

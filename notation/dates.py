@@ -49,7 +49,7 @@ def date_of(seconds: float) -> dt.date:
 def check_year(year: int) -> None:
     if not FIRST_YEAR <= year <= LAST_YEAR:
         raise StarpairError(
-            f"The year {year} is outside the bundled ephemeris. Give a date from {FIRST_YEAR} to {LAST_YEAR}."
+            f"The year {year} is outside the bundled ephemeris.", cure=f"Give a date from {FIRST_YEAR} to {LAST_YEAR}."
         )
 
 
@@ -68,7 +68,7 @@ def date_readings(text: str, century: int | None = None) -> Mapping[str, dt.date
         if len(fields[i]) > 2 and name.startswith(fields[i])
     ]
     if len(fields) != 3 or len(named) > 1 or len(months) != len(named) or named == [2]:
-        raise StarpairError(f"{quoted(text)} is not a date. Write it like 2026-12-20.")
+        raise StarpairError(f"{quoted(text)} is not a date.", cure="Write it like 2026-12-20.")
     a, b, c = (months[0] if i in named else int(field) for i, field in enumerate(fields))
     if len(fields[0]) == 4 and named != [0]:
         orders = {"ymd": (a, b, c)}
@@ -78,14 +78,14 @@ def date_readings(text: str, century: int | None = None) -> Mapping[str, dt.date
         if named:  # a month's name leaves no doubt, as with the year first
             orders = {"ymd": orders["dmy" if named == [1] else "mdy"]}
     else:
-        raise StarpairError(f"{quoted(text)} has a two-digit year. Write all four digits, like 2026-12-20.")
+        raise StarpairError(f"{quoted(text)} has a two-digit year.", cure="Write all four digits, like 2026-12-20.")
     found = {}
     for order, (year, month, day) in orders.items():
         check_year(year)
         with contextlib.suppress(ValueError):
             found[order] = dt.date(year, month, day)
     if not found:
-        raise StarpairError(f"{quoted(text)} is not in the calendar. Check the day and the month.")
+        raise StarpairError(f"{quoted(text)} is not in the calendar.", cure="Check the day and the month.")
     return found
 
 
@@ -95,11 +95,13 @@ def parse_date(text: str, order: str | None = None) -> dt.date:
     if order and order in found:
         return found[order]
     if order and "ymd" not in found:
-        raise StarpairError(f"{quoted(text)} is not in the order {order} like the rest. Write it like 2026-12-20.")
+        raise StarpairError(
+            f"{quoted(text)} is not in the order {order} like the rest.", cure="Write it like 2026-12-20."
+        )
     if len(set(found.values())) > 1:
         raise StarpairError(
-            f"{quoted(text)} could be {found['dmy']} or {found['mdy']}. "
-            "Write the year first, or in a field book add '# date-order: dmy' or '# date-order: mdy'."
+            f"{quoted(text)} could be {found['dmy']} or {found['mdy']}.",
+            cure="Write the year first, or in a field book add '# date-order: dmy' or '# date-order: mdy'.",
         )
     return next(iter(found.values()))
 
@@ -110,7 +112,7 @@ def parse_offset(text: str) -> float:
         return 0.0
     match = re.fullmatch(r"([+-])(\d{1,2})(?::?([0-5]\d)(?::([0-5]\d))?)?", text, re.ASCII)
     if not match or int(match[2]) > 15:
-        raise StarpairError(f"{quoted(text)} is not an offset from UTC. Write it like +08:00.")
+        raise StarpairError(f"{quoted(text)} is not an offset from UTC.", cure="Write it like +08:00.")
     return float(match[1] + "1") * (int(match[2]) * 3600 + int(match[3] or 0) * 60 + int(match[4] or 0))
 
 
@@ -154,10 +156,11 @@ def parse_time(text: str, past_24: bool = False, unit: str = "hms") -> TimeOfDay
         cure = ""
         if re.fullmatch(r"\d\d?[.,]\d+.*", body):
             cure = " One number could be packed or decimal: a field book says which by '# times: hh.mmss' or 'hours'."
-        raise StarpairError(f"{quoted(text)} is not a time. Write it like 21:04:05.3.{cure}")
+        raise StarpairError(f"{quoted(text)} is not a time.", cure=f"Write it like 21:04:05.3.{cure}")
     if match["minutes"] and not re.search(r"h|\dm", body):
         raise StarpairError(
-            f"{quoted(text)} could be hours and minutes, or minutes and seconds. Write it like 21h 04.5m or 21:04:30."
+            f"{quoted(text)} could be hours and minutes, or minutes and seconds.",
+            cure="Write it like 21h 04.5m or 21:04:30.",
         )
     hour, minute, second = int(match[1]), int(match[2] or 0), int(match[3] or 0)
     fraction = float(f"0.{match[4] or 0}") + 60 * float(f"0.{match['minutes'] or 0}")
@@ -168,7 +171,7 @@ def parse_time(text: str, past_24: bool = False, unit: str = "hms") -> TimeOfDay
         or second > 60
         or (match["half"] and not 1 <= hour <= 12)
     ):
-        raise StarpairError(f"{quoted(text)} is not on the clock. Check its hours, minutes and seconds.")
+        raise StarpairError(f"{quoted(text)} is not on the clock.", cure="Check its hours, minutes and seconds.")
     if match["half"]:
         hour = hour % 12 + 12 * (match["half"] == "p")
     return TimeOfDay(
@@ -191,7 +194,7 @@ def parse_stamp(text: str) -> tuple[dt.date, TimeOfDay]:
     if date:
         return parse_date(date), parse_time(time)
     if ":" in text:
-        raise StarpairError(f"{quoted(text)} needs a date. Write it like 2026-12-20T21:04:05.")
+        raise StarpairError(f"{quoted(text)} needs a date.", cure="Write it like 2026-12-20T21:04:05.")
     return parse_date(text), TimeOfDay(0.0, 60.0)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 MOST_SHOWN = 200
@@ -12,12 +12,24 @@ MOST_SHOWN = 200
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing wrong with the input."""
+    """One thing wrong with the input, or one doubt about a result.
+
+    `message` is the whole of it, as the command line words it. Code decides on the `kind`, never on the words. A
+    front door that words the cure its own way starts from `statement`, `cure` and `key`.
+    """
 
     message: str
     file: str | None = None
     line: int | None = None
-    column: str | None = None
+    column: str | None = None  # the column, header key or flag at fault
+    kind: str = field(default="input", compare=False)
+    statement: str = field(default="", compare=False)  # what is the matter; the whole message if left empty
+    cure: str = field(default="", compare=False)  # what to do about it
+    key: str | None = field(default=None, compare=False)  # the header key or option that the cure is about
+
+    def __post_init__(self) -> None:
+        if not self.statement:
+            object.__setattr__(self, "statement", self.message)
 
     def __str__(self) -> str:
         place = [self.file, self.line and f"line {self.line}", self.column]
@@ -27,12 +39,39 @@ class Fault:
     def to_json(self) -> dict[str, Any]:
         return {key: value for key, value in asdict(self).items() if value is not None}
 
+    def reworded(self, statement: str, cure: str | None = None) -> Fault:
+        """The same fault in other words. It keeps its cure unless another is given."""
+        cure = self.cure if cure is None else cure
+        return note(self.kind, statement, cure, key=self.key, file=self.file, line=self.line, column=self.column)
+
+
+def note(
+    kind: str,
+    statement: str,
+    cure: str = "",
+    *,
+    key: str | None = None,
+    file: str | None = None,
+    line: int | None = None,
+    column: str | None = None,
+) -> Fault:
+    """A warning or a fault. A warning's statement may be printed for a client, so it names no flag or header line."""
+    with_flag = f"{cure.removesuffix('.')} (--{key})." if key else cure
+    message = f"{statement} {with_flag}".strip()
+    return Fault(message, file, line, column, kind, statement, cure, key)
+
 
 class StarpairError(ValueError):
-    """Input that cannot be used. `faults` lists everything found wrong with it."""
+    """Input that cannot be used. `faults` lists everything found wrong with it.
 
-    def __init__(self, *faults: Fault | str) -> None:
-        self.faults = list(dict.fromkeys(Fault(fault) if isinstance(fault, str) else fault for fault in faults))
+    A fault given as text is a statement, which `cure` and `kind` complete.
+    """
+
+    kind = "input"
+
+    def __init__(self, *faults: Fault | str, cure: str = "", kind: str | None = None) -> None:
+        whole = (note(kind or self.kind, fault, cure) if isinstance(fault, str) else fault for fault in faults)
+        self.faults = list(dict.fromkeys(whole))
         alike: dict[Fault, list[Fault]] = {}
         for fault in self.faults:
             alike.setdefault(replace(fault, line=None), []).append(fault)
@@ -44,17 +83,29 @@ class StarpairError(ValueError):
             lines.append(f"... and {len(alike) - MOST_SHOWN} more")
         super().__init__("\n".join(lines))
 
+    def at(self, file: str | None = None, line: int | None = None, column: str | None = None) -> Fault:
+        """This error as one fault, at the place that a caller knows and the parser did not."""
+        if len(self.faults) == 1 and str(self) == self.faults[0].message:
+            return replace(self.faults[0], file=file, line=line, column=column)
+        return Fault(str(self), file, line, column, self.kind)
+
 
 class UndeterminedError(StarpairError):
     """The observations do not fix an unknown."""
+
+    kind = "undetermined"
 
 
 class NoProgrammeError(StarpairError):
     """The night allows no programme within the limits."""
 
+    kind = "no-programme"
+
 
 class TooLargeError(StarpairError):
     """The input is past the size that starpair accepts."""
+
+    kind = "too-large"
 
 
 def quoted(text: object, most: int = 60) -> str:
@@ -71,7 +122,7 @@ def choose(text: str, choices: Iterable[str], what: str) -> str:
         return word
     near = difflib.get_close_matches(word[:60], names, 1)
     hint = f"Did you mean {near[0]}? " if near else ""
-    raise StarpairError(f"{quoted(text)} is not a known {what}. {hint}Choose from: {', '.join(names)}.")
+    raise StarpairError(f"{quoted(text)} is not a known {what}.", cure=f"{hint}Choose from: {', '.join(names)}.")
 
 
 def listed(items: Iterable[object], most: int = 8) -> str:

@@ -51,7 +51,7 @@ class Quantity:
         if not terms or at < len(body) or not all(steps) or (steps and not self.sexagesimal):
             others = listed(words.split()[0] for words in list(self.sizes)[1:])
             also = f" Or give one of these units after it: {others}." * bool(others)
-            raise StarpairError(f"{quoted(text)} is not a number. Write it like 12.5 (in {self.unit}).{also}")
+            raise StarpairError(f"{quoted(text)} is not a number.", cure=f"Write it like 12.5 (in {self.unit}).{also}")
         return sum((sign * number - (self._look_up(self.zeros, unit) or 0)) * size for number, size, unit in terms)
 
     def within(self, low: float, high: float, text: str) -> float:
@@ -75,7 +75,9 @@ class _Duration(Quantity):
 class _Length(Quantity):
     def parse(self, text: str) -> float:
         if re.search(r"\d,\d{3}\s*f", text.lower()):
-            raise StarpairError(f"The comma in {quoted(text)} could mark thousands or decimals. Write it without one.")
+            raise StarpairError(
+                f"The comma in {quoted(text)} could mark thousands or decimals.", cure="Write it without one."
+            )
         return super().parse(text)
 
 

@@ -79,7 +79,9 @@ def find_meetings(night: Night, rule: Rule, tracks: Tracks, start_s: float, end_
         parts.append(found.take(allowed(night, rule, found)))
         count += len(parts[-1].tt_s)
         if count > 200_000 and count * len(stars) / (len(parts) * _BLOCK) > _MOST_PAIRS:
-            raise TooLargeError("These limits allow millions of pairs. Lower --mag, --zenith-max or --opposite.")
+            raise TooLargeError(
+                "These limits allow millions of pairs.", cure="Lower --mag, --zenith-max or --opposite."
+            )
     merged = Meetings(*(np.concatenate(values, axis=-1) for values in zip(*parts, strict=True)))
     return merged.take(np.argsort(merged.tt_s))
 

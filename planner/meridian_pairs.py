@@ -27,7 +27,7 @@ def _offer(night: Night) -> pairing.Offer:
     low = np.searchsorted(stars.tt_s, stars.tt_s - 60 * limits.pair_minutes + 0.1)
     counts = (np.searchsorted(stars.tt_s, stars.tt_s - 60 * limits.gap - 0.1) - low).clip(0)
     if counts.sum() > _MOST_TRIED:
-        raise TooLargeError("These limits allow millions of pairs. Lower --mag or --pair-minutes.")
+        raise TooLargeError("These limits allow millions of pairs.", cure="Lower --mag or --pair-minutes.")
     second = np.repeat(np.arange(len(counts)), counts)
     first = np.arange(len(second)) + np.repeat(low - np.cumsum(counts) + counts, counts)
     north = np.cos(stars.azimuth) > 0

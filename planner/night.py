@@ -14,7 +14,7 @@ from catalogs.sky import Place, Sky, Station, Tracks
 from catalogs.timekeeping import Timekeeper
 from notation.angles import bounded, parse_angle
 from notation.dates import TimeOfDay, midnight_s
-from notation.errors import Fault, NoProgrammeError, StarpairError, quoted
+from notation.errors import NoProgrammeError, StarpairError, note, quoted
 from planner.request import Limits, Request
 from spherics.presets import PRESETS
 from spherics.refraction import Air
@@ -34,7 +34,9 @@ def parse_horizon(text: str | None) -> Array:
             raise StarpairError("An azimuth lacks its altitude.")
         points = [(bounded(a, 0, 360), bounded(h, -5, 90)) for a, h in zip(numbers[::2], numbers[1::2], strict=True)]
     except StarpairError as error:
-        raise StarpairError(Fault(f"{error} Write pairs like 0:10,90:35,180:10.", column="--horizon")) from None
+        raise StarpairError(
+            note("option", str(error), "Write pairs like 0:10,90:35,180:10.", column="--horizon")
+        ) from None
     return np.array(points) * DEGREE
 
 
@@ -53,19 +55,24 @@ class Night:
             limits.sigma_pointing, limits.sigma_time, limits.sigma_circle, limits.sigma_tilt
         )
         self.horizon = parse_horizon(limits.horizon)
-        self.warnings = request.clock.doubts(request.date)
+        self.warnings = self.clock_doubts()
         self.start_s = self._next(request.start, self.opens_s - 1) if request.start else self.opens_s
         self.end_s = self._next(request.end, self.start_s + 1) if request.end else self.opens_s + DAY_S
         if self.end_s > self.opens_s + DAY_S and self.end_s - self.start_s > 0.75 * DAY_S:
-            raise StarpairError(Fault("It comes before --from. Swap them, or check the clock.", column="--to"))
+            raise StarpairError(
+                note("option", "It comes before --from.", "Swap them, or check the clock.", column="--to")
+            )
         self.end_s = min(self.end_s, self.start_s + SIDEREAL_DAY_S)
         if request.not_before_s > self.start_s:
             if request.not_before_s > self.end_s - 1800 or (
                 request.start and request.not_before_s > self.start_s + 6 * 3600
             ):
-                raise NoProgrammeError("These hours have passed. Give --date.")
+                raise NoProgrammeError("These hours have passed.", cure="Give --date.")
             self.start_s = request.not_before_s
         self.middle_s = (self.start_s + self.end_s) / 2
+
+    def clock_doubts(self) -> list[str]:
+        return [str(doubt) for doubt in self.request.clock.doubts(self.request.date)]
 
     def _next(self, time: TimeOfDay, after_s: float) -> float:
         """The first instant after this one at which the clock shows the time."""
@@ -82,7 +89,7 @@ class Night:
         try:
             index = names.find(self.sky.catalogue, name)
         except StarpairError as error:
-            raise StarpairError(Fault(str(error), column="--target")) from None
+            raise StarpairError(error.at(column="--target")) from None
         if doubt := self.sky.catalogue.doubt(index, self.middle_s):
             self.warnings.append(f"{self.sky.catalogue.label(index)} is a doubtful star: {doubt}.")
         return index
@@ -97,17 +104,21 @@ class Night:
             name, equals, angle = (part.strip() for part in text.partition("="))
             try:
                 if not name or len(found) == 20:
-                    raise StarpairError(f"{quoted(text)} cannot be a mark. Give up to 20, as NAME or NAME=AZIMUTH.")
+                    raise StarpairError(
+                        f"{quoted(text)} cannot be a mark.", cure="Give up to 20, as NAME or NAME=AZIMUTH."
+                    )
                 found.append((name.removeprefix("mark:"), parse_angle(angle) % 360 if equals else None))
             except StarpairError as error:
-                raise StarpairError(Fault(str(error), column="--mark")) from None
+                raise StarpairError(error.at(column="--mark")) from None
         return found
 
     def stars(self, faintest: float | None = None) -> Tracks:
         """The tracks of all stars fit for a programme."""
         index = self.sky.catalogue.fit(self.middle_s, faintest or self.limits.mag, self.limits.star_error)
         if not len(index):
-            raise NoProgrammeError(f"No usable star is as bright as magnitude {self.limits.mag:g}. Raise --mag.")
+            raise NoProgrammeError(
+                f"No usable star is as bright as magnitude {self.limits.mag:g}.", cure="Raise --mag."
+            )
         return self.sky.tracks(index, self.middle_s)
 
     def place(self, targets: Real, tt_s: Real) -> Place:
@@ -152,9 +163,10 @@ class Night:
             cures = ["change --from and --to"] * bool(asked) + ["choose another date"]
             cures += [f"raise --twilight above {lowest:.0f} and keep to bright stars"] * bool(lowest < -3)
             raise NoProgrammeError(
-                f"The sky is never dark {'in these hours' if asked else 'on this night'}: the Sun sinks only to "
-                f"{lowest:+.1f}°, and the limit is {self.limits.twilight:+g}°. To go on, {', or '.join(cures)}. "
-                "The methods azimuth and corresponding-altitudes also work on the Sun."
+                f"The sky is never dark {'in these hours' if asked else 'on this night'}: the Sun "
+                f"sinks only to {lowest:+.1f}°, and the limit is {self.limits.twilight:+g}°.",
+                cure=f"To go on, {', or '.join(cures)}. The methods azimuth and "
+                "corresponding-altitudes also work on the Sun.",
             )
         step_s = grid_s[1] - grid_s[0]
         return max(dark_s[0] - step_s, self.start_s), min(dark_s[-1] + step_s, self.end_s)
@@ -186,4 +198,4 @@ class Night:
     def nothing(self, what: str, *flags: str) -> NoProgrammeError:
         """The error for limits that leave no programme."""
         relax = [*flags, "--from and --to", "--moon", *["--horizon"] * bool(len(self.horizon))]
-        return NoProgrammeError(f"{what} Relax {', '.join(relax[:-1])} or {relax[-1]}.")
+        return NoProgrammeError(f"{what}", cure=f"Relax {', '.join(relax[:-1])} or {relax[-1]}.")

@@ -58,7 +58,7 @@ def open_hours(night: Night) -> tuple[float, float]:
         if planned_end_s and not night.request.end and planned_end_s > night.start_s:
             night.end_s = min(night.end_s, planned_end_s + 1)
         if night.start_s >= night.end_s or not night.dark(np.linspace(night.start_s, night.end_s, 500)).any():
-            raise NoProgrammeError("No dark time is left after the book's last reading. Plan another night.")
+            raise NoProgrammeError("No dark time is left after the book's last reading.", cure="Plan another night.")
     return night.dark_hours()
 
 

@@ -58,7 +58,7 @@ def make_programme(request: Request, sky: Sky) -> Programme:
     planner, given = PLANNERS[request.method], request.given
     asked = [*given, *["resume"] * bool(request.observed)]
     if unused := [flag(name) for name in asked if name in unheeded(planner.name)]:
-        raise StarpairError(f"The method {planner.name} does not use {listed(unused)}. Leave it out.")
+        raise StarpairError(f"The method {planner.name} does not use {listed(unused)}.", cure="Leave it out.")
     default_target = "sun" if planner.name == "corresponding-altitudes" else ""
     body = body_named(given.get("target", default_target))
     limits = _limits(planner, given, body == SUN)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from notation.angles import bounded, parse_angle, parse_number
 from notation.clocks import Clock
 from notation.dates import TimeOfDay
-from notation.errors import Fault, StarpairError, choose
+from notation.errors import StarpairError, choose
 from spherics.presets import PRESETS
 
 STRAIGHT_DEG = 40.0
@@ -92,14 +92,14 @@ def read_limit(name: str, value: Any) -> Any:
         if kind == "text":
             text = " ".join(str(value).split())
             if len(text) > (20_000 if name == "horizon" else 300):
-                raise StarpairError("This text is too long. Shorten it.")
+                raise StarpairError("This text is too long.", cure="Shorten it.")
             return choose(text, spec.metadata["choices"], name) if spec.metadata["choices"] else text
         number = bounded((parse_angle if kind == "angle" else parse_number)(str(value)), *spec.metadata["range"])
         if kind == "integer" and number % 1:
-            raise StarpairError(f"{number:g} is not a whole number. Round it.")
+            raise StarpairError(f"{number:g} is not a whole number.", cure="Round it.")
         return int(number) if kind == "integer" else number
     except StarpairError as error:
-        raise StarpairError(Fault(str(error), column=flag(name))) from None
+        raise StarpairError(error.at(column=flag(name))) from None
 
 
 class Observed(NamedTuple):

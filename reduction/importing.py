@@ -48,7 +48,7 @@ def _own_time(shot: Shot, clock: Clock | None) -> dict[str, str]:
             )
         except OverflowError:
             raise StarpairError(
-                f"The time stamp of {shot.where} is not in the calendar. Export the job again."
+                f"The time stamp of {shot.where} is not in the calendar.", cure="Export the job again."
             ) from None
         return {"date": moment.date().isoformat(), "time": moment.time().isoformat()}
     return {
@@ -66,7 +66,7 @@ def _targets(source: Source, shots: list[Shot], catalogue: Catalogue, given: Map
         for point, text in given.items()
     }
     if unknown := named.keys() - {shot.point.lower() for shot in shots}:
-        raise source.error(f"It has no point {listed(map(quoted, sorted(unknown)))}. Check --target.")
+        raise source.error(f"It has no point {listed(map(quoted, sorted(unknown)))}.", cure="Check --target.")
     as_star, earthly = functools.cache(functools.partial(_as_star, catalogue)), {s.point for s in shots if s.earthly}
     return [
         named.get(shot.point.lower())

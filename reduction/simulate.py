@@ -11,7 +11,7 @@ from catalogs.bodies import SUN
 from catalogs.sky import Sky
 from notation.angles import format_dms, format_reading
 from notation.csv_text import csv_text
-from notation.errors import Fault, StarpairError
+from notation.errors import StarpairError, note
 from reduction.adjustment.assembly import assemble
 from reduction.adjustment.model import HZ, ZENITH, Equations, Sight, evaluate, instants_of
 from reduction.adjustment.problem import Problem, Values
@@ -50,11 +50,18 @@ def _provisional(draft: Draft) -> tuple[Written, list[dict[str, str]]]:
     """The planned rows as a book that can be assembled: timed as planned, with placeholders for the readings."""
     if any(holds_reading(cells) for _, cells in draft.rows):
         raise StarpairError(
-            Fault("It already holds readings. Simulate a blank book from 'starpair plan --out'.", draft.name)
+            note(
+                "input",
+                "It already holds readings.",
+                "Simulate a blank book from 'starpair plan --out'.",
+                file=draft.name,
+            )
         )
     planned = [(line, cells) for line, cells in draft.rows if "planned" in cells]
     if not planned:
-        raise StarpairError(Fault("It has no planned times. Simulate a book from 'starpair plan --out'.", draft.name))
+        raise StarpairError(
+            note("input", "It has no planned times.", "Simulate a book from 'starpair plan --out'.", file=draft.name)
+        )
     blanks = dict.fromkeys(_filled(draft) & {"hz", "zenith", "offset", "micrometer"}, "0")
     rows = []
     for line, cells in planned:

@@ -144,7 +144,7 @@ def _finder(night: Night, target: int) -> tuple[list[dict[str, Any]], Table]:
 
 def _build(night: Night) -> Programme:
     limits = night.limits
-    target, doubts = night.target(limits.target or night.pole_star()), night.request.clock.doubts(night.request.date)
+    target, doubts = night.target(limits.target or night.pole_star()), night.clock_doubts()
     marks = [name for name, _ in night.marks() or [("Mark", None)]]
     length_s = 60 * limits.gap * (4 * len(marks) + 3)
     starts = _slots(night, target, length_s)
@@ -157,10 +157,11 @@ def _build(night: Night) -> Programme:
     if not starts:
         zenith = night.place(target, np.linspace(night.start_s, night.end_s, 50)).zenith / DEGREE
         raise NoProgrammeError(
-            f"No set on {night.sky.catalogue.label(target)} fits. In these hours it stands {zenith.min():.0f}° to "
-            f"{zenith.max():.0f}° from the zenith, and the limits are "
-            f"{limits.zenith_min:g}° and {limits.zenith_max:g}°{', and 15° from the Sun' * (target < SUN)}. "
-            "Relax --zenith-min, --zenith-max or the hours, or choose with --target the Sun or a low star east or west."
+            f"No set on {night.sky.catalogue.label(target)} fits. In these hours it stands "
+            f"{zenith.min():.0f}° to {zenith.max():.0f}° from the zenith, and the limits are "
+            f"{limits.zenith_min:g}° and {limits.zenith_max:g}°{', and 15° from the Sun' * (target < SUN)}.",
+            cure="Relax --zenith-min, --zenith-max or the hours, or choose with --target the Sun "
+            "or a low star east or west.",
         )
     wanted = limits.sets
     if limits.precision:

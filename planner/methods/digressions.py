@@ -32,10 +32,11 @@ def _build(night: Night) -> Programme:
             return _digressions(night, every=False)
     if night.limits.zenith_min > 90 - abs(night.request.lat_deg):
         raise NoProgrammeError(
-            f"At this latitude every digression lies within {90 - abs(night.request.lat_deg):.0f}° of the zenith, "
-            f"and the limit is {night.limits.zenith_min:.0f}°. Use a diagonal eyepiece, or the method azimuth."
+            f"At this latitude every digression lies within {90 - abs(night.request.lat_deg):.0f}° "
+            f"of the zenith, and the limit is {night.limits.zenith_min:.0f}°.",
+            cure="Use a diagonal eyepiece, or the method azimuth.",
         )
-    night.warnings[:] = night.request.clock.doubts(night.request.date)
+    night.warnings[:] = night.clock_doubts()
     return _digressions(night, every=(night.limits.target or "all").lower() == "all")
 
 
@@ -69,7 +70,7 @@ def _digressions(night: Night, every: bool) -> Programme:
         f"zenith and the raised pole, and digress at a zenith distance under {limits.zenith_max:g}°."
     )
     if not events:
-        raise NoProgrammeError(f"{why} Try --target all, wider hours, or --zenith-max.")
+        raise NoProgrammeError(why, cure="Try --target all, wider hours, or --zenith-max.")
     night.warnings += [why] * bool(missing)
     events.sort(key=lambda event: event.tt_s)
     numbers = {star: n for n, star in enumerate(dict.fromkeys(event.target for event in events), 1)}

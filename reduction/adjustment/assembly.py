@@ -55,7 +55,7 @@ def assemble(books: list[Book]) -> Problem:
     dense = len(marks) + (obs.setup.max() + 1) * ("circle" in method.unknowns and not np.isnan(obs.hz).all())
     dense += sum("zenith-point" in book.solved for book in books)
     if dense > _MOST_MARKS or dense * len(obs.row) > _MOST_MARK_CELLS:
-        raise TooLargeError(f"{dense} marks are too many for {len(obs.row)} rows. Reduce fewer at a time.")
+        raise TooLargeError(f"{dense} marks are too many for {len(obs.row)} rows.", cure="Reduce fewer at a time.")
     counts = {
         "row": len(obs.row), "set": obs.set.max() + 1, "night": len(nights), "book": len(books),
         "setup": obs.setup.max() + 1,

@@ -25,8 +25,9 @@ _MOST_STEPS = 40
 class NoConvergenceError(StarpairError):
     def __init__(self) -> None:
         super().__init__(
-            "The adjustment does not settle: the observations do not fit the header's position and clock. "
-            "Check those, the date, the unit of the angles and the stars' names."
+            "The adjustment does not settle: the observations do not fit the header's position and clock.",
+            cure="Check those, the date, the unit of the angles and the stars' names.",
+            kind="misfit",
         )
 
 
@@ -45,7 +46,9 @@ def _step(problem: Problem, active: Array, values: Values, free: list[str]) -> S
     obs, everything = problem.obs, evaluate(problem, values)
     equations = everything.take(active[everything.row])
     if not len(equations.row):
-        raise UndeterminedError("No reading that this method adjusts is left. Check the method and the columns.")
+        raise UndeterminedError(
+            "No reading that this method adjusts is left.", cure="Check the method and the columns."
+        )
     slots, partials = list[tuple[str, int | None]](), []
     for name in sorted(set(free), key=list(UNKNOWNS).index):
         per, partial = UNKNOWNS[name].per, equations.partials.get(name, np.zeros(len(equations.row)))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from catalogs.sky import Sky, Station, Tracks
-from notation.errors import Fault
+from notation.errors import Fault, note
 from reduction.books.book import Book
 from reduction.books.position import Position
 from reduction.books.readings import Readings, each_array
@@ -76,7 +76,8 @@ class Problem:
     start: Values
     required: list[str]
     optional: list[str]  # solved only where the observations determine them well
-    warnings: list[Fault | str] = field(default_factory=list)
+    warnings: list[Fault] = field(default_factory=list)
+    understood: list[str] = field(default_factory=list)  # what the method adds to the read-back
     left_out: dict[int, str] = field(default_factory=dict)  # rows that a method's own checks refuse, and why
     _tracks: Tracks | None = None
 
@@ -103,7 +104,7 @@ class Problem:
     def copy(self) -> Problem:
         """One that can be changed without harm to this."""
         lists: dict[str, Any] = {
-            name: getattr(self, name).copy() for name in ("required", "optional", "warnings", "left_out")
+            name: getattr(self, name).copy() for name in ("required", "optional", "warnings", "understood", "left_out")
         }
         return replace(self, obs=each_array(np.copy, self.obs), start=each_array(np.copy, self.start), **lists)
 
@@ -128,8 +129,18 @@ class Problem:
             self._tracks = self.sky.tracks(self.obs.body, tt_s)
         return self._tracks
 
-    def fault(self, row: int | np.integer[Any], message: str, column: str | None = None) -> Fault:
-        return Fault(message, self.written[self.obs.book[row]].name, int(self.obs.line[row]), column)
+    def fault(
+        self,
+        row: int | np.integer[Any],
+        statement: str,
+        column: str | None = None,
+        *,
+        cure: str = "",
+        kind: str = "row",
+    ) -> Fault:
+        """A fault or a warning at this row's line."""
+        book = self.written[self.obs.book[row]]
+        return note(kind, statement, cure, file=book.name, line=int(self.obs.line[row]), column=column)
 
     def target_name(self, row: int) -> str:
         return self.books[self.obs.book[row]].written.rows[int(self.obs.entry[row])].target

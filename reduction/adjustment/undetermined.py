@@ -28,7 +28,7 @@ def explain(solution: Solution) -> UndeterminedError | None:
             if twin not in ("zero", "moment", "spread", "lag", name)
         ]
         why = f"cannot tell {title} from {listed(named)}" if named else f"do not determine {title}"
-        return UndeterminedError(f"These observations {why}. {_cure(solution, name)}")
+        return UndeterminedError(f"These observations {why}.", cure=_cure(solution, name))
     return None
 
 

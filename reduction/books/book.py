@@ -42,6 +42,7 @@ class Book:
     mark_names: list[str]
     epoch_s: float  # when the header's clock correction holds
     misfiled: list[Fault]
+    idle_keys: frozenset[str]  # the header's keys that can have no effect
     azimuth_turn: float = 0.0  # added to the header's azimuths, by a rival reading
 
     def azimuths(self, key: str) -> dict[str, float]:
@@ -86,7 +87,11 @@ def _raise_faults(books: list[Written]) -> None:
 
 def _method(book: Written, methods: Mapping[str, Method]) -> Method | None:
     if "method" not in book.header:
-        book.draft.fault(f"The method is missing. Add '# method: NAME' or --method, one of: {', '.join(methods)}.")
+        book.draft.fault(
+            "The method is missing.",
+            cure=f"Add '# method: NAME' or --method, one of: {', '.join(methods)}.",
+            kind="missing",
+        )
         return None
     name = SYNONYMS.get("-".join(book.header["method"].lower().split())) or str(book.header["method"])
     return book.draft.attempt(
@@ -185,7 +190,7 @@ def _checked(
         rows.set, set_nights = group_sets(book, keeper, tt_s, target == SUN, method)
     readings = read_rows(book, method, rows, set_nights[rows.set], position.height_m, sky.catalogue.sigma(target, tt_s))
     checks.warn_of_steep_marks(book)
-    effects.warn_of_idle_inputs(book, method, readings)
+    idle_keys = effects.warn_of_idle_inputs(book, method, readings)
     effects.warn_of_pressure(book, readings)
     asked = {key for key, value in book.header.items() if key in _SOLVABLE and value == SOLVE}
     if not np.isnan(readings.zenith_point).all():
@@ -201,5 +206,6 @@ def _checked(
         set_nights=set_nights,
         mark_names=names,
         epoch_s=tt_s[0] if instants.epoch_s is None else instants.epoch_s,
+        idle_keys=idle_keys,
         misfiled=misfiled(book, keeper.sky.orientation.utc(tt_s) + 0 * instants.tt_s),
     )

@@ -49,7 +49,8 @@ def spell_out_serials(draft: Draft) -> None:
         if counted and not stated and (found := dates.from_serial(f"3652{cells.get('time', '?')}")):
             cells["time"] = found[1] if cells["time"][0] == "0" and found[1] else cells["time"]
     if first:
-        draft.warn(f"Dates are a spreadsheet's day numbers: {first[1]} was read as {first[2]}. Check that.", first[0])
+        statement = f"Dates are a spreadsheet's day numbers: {first[1]} was read as {first[2]}."
+        draft.warn(statement, first[0], cure="Check that.", kind="interpreted")
 
 
 def _order(draft: Draft, header: Header) -> str | None:
@@ -97,7 +98,13 @@ def read_times(draft: Draft, header: Header, rows: list[Pointing]) -> None:
         if text:
             written = _planned_date(text, planned_s) or draft.attempt(parse_date, text, line, "date")
             if written and date and rolled and written < date and planned is None:
-                draft.fault("The rows above have passed midnight. Write the next day's date, or none.", line, "date")
+                draft.fault(
+                    "The rows above have passed midnight.",
+                    line,
+                    "date",
+                    cure="Write the next day's date, or none.",
+                    kind="contradiction",
+                )
             if written != date or row is None or "time" in cells:
                 last = None
             date, stated, rolled = written, True, False
@@ -108,22 +115,40 @@ def read_times(draft: Draft, header: Header, rows: list[Pointing]) -> None:
             row.time = draft.attempt(parse_time, dates.split_stamp(cells["time"])[1], line, "time")
             if row.time and date and last and last.time and not sidereal and _passed_midnight(draft, last, row, paired):
                 if rolled:
-                    draft.fault("Midnight passes a second time with no date written. Write the dates.", line, "date")
+                    draft.fault(
+                        "Midnight passes a second time with no date written.", line, "date", cure="Write the dates."
+                    )
                 row.date = date = date + _DAY
                 rolled = True
             elif row.time and row.time.seconds > DAY_S and rolled:
-                draft.fault("The rows above have passed midnight already. Write this time from 00:00.", line, "time")
+                draft.fault(
+                    "The rows above have passed midnight already.",
+                    line,
+                    "time",
+                    cure="Write this time from 00:00.",
+                    kind="contradiction",
+                )
             last = row if row.time else last
         elif "split" in cells:
             if header.get("times") and dates.is_bare_time(cells["split"]):
                 draft.fault(
-                    "It could be seconds, or in the unit of 'times'. Write it like 65.3s or 1:05.3.", line, "split"
+                    "It could be seconds, or in the unit of 'times'.",
+                    line,
+                    "split",
+                    cure="Write it like 65.3s or 1:05.3.",
+                    kind="ambiguous",
                 )
             _split(draft, row, start, start_date or date, sidereal, dated=bool(text) and not start_date)
         elif dates.split_stamp(cells.get("date", ""))[0]:
-            draft.fault("The date holds a time. Put the time in the 'time' column.", line, "date")
+            draft.fault("The date holds a time.", line, "date", cure="Put the time in the 'time' column.")
         if row.time and not stated:
-            draft.fault("The date is missing. Give it in the first row, or as '# date: 2026-12-20'.", line, "date")
+            draft.fault(
+                "The date is missing.",
+                line,
+                "date",
+                cure="Give it in the first row, or as '# date: 2026-12-20'.",
+                kind="missing",
+            )
             stated = True
     if not sidereal:
         _check_one_date(draft, rows)
@@ -136,7 +161,11 @@ def _passed_midnight(draft: Draft, last: Pointing, row: Pointing, paired: bool) 
         return back_h > 6
     if 1 < back_h <= 16 and (row.set == last.set or not paired):  # this morning's altitude, or tomorrow's?
         draft.fault(
-            "This time is earlier than the one above, so its day is in doubt. Write its date.", row.line, "date"
+            "This time is earlier than the one above, so its day is in doubt.",
+            row.line,
+            "date",
+            cure="Write its date.",
+            kind="ambiguous",
         )
     return back_h > 16
 
@@ -146,19 +175,25 @@ def _split(
 ) -> None:
     if start is None:
         if not any(key == "stopwatch-start" for key, _, _ in draft.header):
-            draft.fault("Stopwatch splits need their start. Add '# stopwatch-start: 2026-12-20 21:00:00'.")
+            draft.fault(
+                "Stopwatch splits need their start.",
+                cure="Add '# stopwatch-start: 2026-12-20 21:00:00'.",
+                kind="missing",
+            )
         return
     text = row.cells["split"]
     split_s = draft.attempt(dates.parse_interval, text, row.line, "split")
     if split_s is None or date is None:
         row.time = start if split_s is not None else None
     elif not 0 <= split_s <= 2 * DAY_S:
-        draft.fault(f"{quoted(text)} is not between zero and 48 hours. Check the split.", row.line, "split")
+        draft.fault(f"{quoted(text)} is not between zero and 48 hours.", row.line, "split", cure="Check the split.")
     else:
         row.split_s, row.time = split_s, start._replace(resolution_s=1.0 if split_s % 1 == 0 else 0.01)
         row.date = date
         if dated and not sidereal and start.seconds + split_s >= DAY_S:
-            draft.fault("The stopwatch runs past midnight. Give its start with a date.", None, "stopwatch-start")
+            draft.fault(
+                "The stopwatch runs past midnight.", None, "stopwatch-start", cure="Give its start with a date."
+            )
 
 
 def _check_one_date(draft: Draft, rows: list[Pointing]) -> None:
@@ -172,10 +207,11 @@ def _check_one_date(draft: Draft, rows: list[Pointing]) -> None:
         by_turns = row.target.lower() == "sun" and len(back) > 1  # a long day's mornings and evenings, set by set
         if seconds > 15 * _HOUR_S and math.isnan(row.planned_utc_s) and not by_turns:
             draft.fault(
-                "The clock passes midnight here, but the date stays the same. From this row on, write the next "
-                "day's date, or leave the date empty.",
+                "The clock passes midnight here, but the date stays the same.",
                 row.line,
                 "date",
+                cure="From this row on, write the next day's date, or leave the date empty.",
+                kind="contradiction",
             )
 
 
@@ -188,4 +224,10 @@ def _check_time_heading(draft: Draft, header: Header) -> None:
         if parse_clock(written) == clock:
             return
     cure = "Name the clock in '# clock:', and remove the brackets."
-    draft.fault(f"Its heading says {quoted(written)}, but the book's clock is {clock.name}. {cure}", None, "time")
+    draft.fault(
+        f"Its heading says {quoted(written)}, but the book's clock is {clock.name}.",
+        None,
+        "time",
+        cure=cure,
+        kind="contradiction",
+    )

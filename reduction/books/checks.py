@@ -31,10 +31,10 @@ def solved_for(book: Written, *methods: Method) -> frozenset[str]:
     solved: frozenset[str] = book.header.get("solve", frozenset().union(*(gives[m.solves] for m in methods)))
     if "longitude" in solved and book.clock.local:
         book.draft.fault(
-            f"A {book.clock.name} clock keeps the station's own time and says nothing of the longitude. "
-            "Solve for the clock, then use 'starpair difference'.",
+            f"A {book.clock.name} clock keeps the station's own time and says nothing of the longitude.",
             book.line_of("solve"),
             "solve",
+            cure="Solve for the clock, then use 'starpair difference'.",
         )
     return solved
 
@@ -56,9 +56,11 @@ def find_targets(book: Written, catalogue: Catalogue) -> tuple[Array, dict[str, 
     for row in book.rows:
         target = found.get(row.target, MARK)
         if isinstance(target, str):
-            book.draft.fault(target, row.line, "target")
+            book.draft.fault(target, row.line, "target", kind="unknown-target")
         elif target not in BODIES and any(row.limb):
-            book.draft.fault("Only the Sun, the Moon and the planets have limbs. Leave it empty.", row.line, "limb")
+            book.draft.fault(
+                "Only the Sun, the Moon and the planets have limbs.", row.line, "limb", cure="Leave it empty."
+            )
         targets.append(MARK if isinstance(target, str) else target)
     return np.array(targets, int), options
 
@@ -73,12 +75,13 @@ def clamped_labels(book: Written, method: Method) -> set[str]:
 def check_readings(book: Written, method: Method) -> None:
     draft, clamped = book.draft, clamped_labels(book, method)
     if not book.rows and "target" in draft.columns and not draft.faults:
-        draft.fault("It holds no readings. Fill it in, or try 'starpair simulate'.")
+        draft.fault("It holds no readings.", cure="Fill it in, or try 'starpair simulate'.", kind="missing")
     if book.rows and reversal_implied(book, method) and book.header.get("axis") != "reversed":
         given = any(book.header.get(key) for key in ("collimation", "flexure")) or "axis" in book.header
         (draft.fault if given else draft.warn)(
-            "With no faces, collimation and flexure cannot be applied. Add a 'face' column, or '# axis: reversed' "
-            "if each time is the mean of both positions of the axis."
+            "With no faces, collimation and flexure cannot be applied.",
+            cure="Add a 'face' column, or '# axis: reversed' if each time is the mean of both positions of the axis.",
+            kind="missing",
         )
     lacking: dict[str, list[Pointing]] = {}
     for row in book.rows:
@@ -92,17 +95,35 @@ def check_readings(book: Written, method: Method) -> None:
             and "date" not in row.cells
             and not draft.faults
         ):
-            draft.fault("The date is missing. Give it in the first row, or as '# date: 2026-12-20'.", row.line, "date")
+            draft.fault(
+                "The date is missing.",
+                row.line,
+                "date",
+                cure="Give it in the first row, or as '# date: 2026-12-20'.",
+                kind="missing",
+            )
         if row.side and method.sides and row.side not in method.sides:
             draft.fault(f"Here the side must be {' or '.join(method.sides)}.", row.line, "side")
         if row.limb[2] and not method.distance:
-            draft.fault("Near and far are a sextant's limbs. Write left, right, upper or lower.", row.line, "limb")
+            draft.fault(
+                "Near and far are a sextant's limbs.", row.line, "limb", cure="Write left, right, upper or lower."
+            )
     for column, rows in lacking.items():
         if set(draft.columns).isdisjoint(_STANDS_FOR.get(column, (column,))):
-            draft.fault(f"The method {method.name} needs a '{column}' column. Add it, or name another method.")
+            draft.fault(
+                f"The method {method.name} needs a '{column}' column.",
+                cure="Add it, or name another method.",
+                kind="missing",
+            )
             continue
         for row in rows:
-            draft.fault("It is missing. Fill it in, or empty the row's other readings to skip it.", row.line, column)
+            draft.fault(
+                "It is missing.",
+                row.line,
+                column,
+                cure="Fill it in, or empty the row's other readings to skip it.",
+                kind="missing",
+            )
     _check_marks(book, method)
     _check_reticle(book, method)
     _warn_of_gaps(book, method, clamped)
@@ -115,24 +136,30 @@ def _warn_of_gaps(book: Written, method: Method, clamped: set[str]) -> None:
         own = [row for row in stars if not (row.thread and column == "offset")]
         empty = [row.line for row in own if math.isnan(getattr(row, column))]
         if empty and len(empty) < len(own) and method.horizontal:
-            book.draft.warn(f"The {column} is empty in line {listed(empty)}, and was taken as zero.")
+            book.draft.warn(
+                f"The {column} is empty in line {listed(empty)}, and was taken as zero.", cure="Fill it in.", kind="gap"
+            )
     if (
         "limb" not in book.draft.columns
         and method.vertical != "equal"
         and any(r.target.lower() == "sun" for r in stars)
     ):
-        book.draft.warn("With no 'limb' column, the readings were taken as the Sun's centre. A limb is 16' from it.")
+        statement = "With no 'limb' column, the readings were taken as the Sun's centre. A limb is 16' from it."
+        book.draft.warn(statement, cure="Add the column, and write 'centre' if that is right.", kind="no-limb")
     levelled = {(row.set, row.target, row.date) for row in stars if row.bubble}
     if levelled and (empty := [row.line for row in stars if (row.set, row.target, row.date) not in levelled]):
-        book.draft.warn(f"The altitude level is not read in line {listed(empty)}, and was taken as centred.")
+        statement = f"The altitude level is not read in line {listed(empty)}, and was taken as centred."
+        book.draft.warn(statement, cure="Fill it in.", kind="gap")
     unread = [row.line for row in book.rows if row.mark and math.isnan(row.hz) and row.set not in clamped]
     if unread and method.horizontal:
-        book.draft.warn(f"The mark has no hz in line {listed(unread)}, so only its zenith distance was used.")
+        statement = f"The mark has no hz in line {listed(unread)}, so only its zenith distance was used."
+        book.draft.warn(statement, cure="Fill it in, if it was read.", kind="gap")
 
 
 def warn_of_steep_marks(book: Written) -> None:
     if steep := [row.line for row in book.rows if row.mark and row.zenith < 45]:
-        book.draft.warn(f"The mark in line {listed(steep)} is within 45° of the zenith. Is that reading an altitude?")
+        statement = f"The mark in line {listed(steep)} is within 45° of the zenith."
+        book.draft.warn(statement, cure="Is that reading an altitude?", kind="steep-mark")
 
 
 def _check_reticle(book: Written, method: Method) -> None:
@@ -140,17 +167,23 @@ def _check_reticle(book: Written, method: Method) -> None:
     count = len(book.header.get(key, ()))
     have = f"Give a number from 1 to {count}." if count else f"List the distances in '# {key}: -30, 0, 30'."
     for row in (row for row in book.rows if row.thread > count):
-        book.draft.fault(f"'{row.thread}' is not one of the book's threads. {have}", row.line, "thread")
+        book.draft.fault(f"'{row.thread}' is not one of the book's threads.", row.line, "thread", cure=have)
     measured = {row.set for row in book.rows if "micrometer" in row.cells}
     if measured and method.vertical and not book.states("micrometer-value"):
-        book.draft.fault("Micrometer readings need the screw's value. Add '# micrometer-value: ARCSECONDS', or solve.")
+        book.draft.fault(
+            "Micrometer readings need the screw's value.",
+            cure="Add '# micrometer-value: ARCSECONDS', or solve.",
+            kind="missing",
+        )
     read = (
         {row.set for row in book.rows if row.mark is None and row.cells.keys() & set(VERTICAL)} if method.needs else ()
     )
     for row in (row for row in book.rows if row.mark is None and method.vertical):
         for column, sets in (("micrometer", measured), ("zenith", read)):
             if row.set in sets and row.cells.keys().isdisjoint(VERTICAL if column == "zenith" else (column,)):
-                book.draft.fault("It is missing, though its set has others. Fill it in.", row.line, column)
+                book.draft.fault(
+                    "It is missing, though its set has others.", row.line, column, cure="Fill it in.", kind="missing"
+                )
 
 
 def _needed(row: Pointing, method: Method, clamped: bool) -> list[str]:
@@ -171,8 +204,9 @@ def _check_marks(book: Written, method: Method) -> None:
     for key in ("known-azimuth", "mark-azimuth"):
         for name, _ in book.header.get(key, ()):
             if name.lower() not in marks and book.rows and not method.distance:
-                message = f"No row holds a reading of the mark {quoted(name)}. Its target must read mark:{name}."
-                (book.draft.fault if key == "known-azimuth" else book.draft.warn)(message, book.line_of(key), key)
+                statement = f"No row holds a reading of the mark {quoted(name)}."
+                report = book.draft.fault if key == "known-azimuth" else book.draft.warn
+                report(statement, book.line_of(key), key, cure=f"Its target must read mark:{name}.", kind="missing")
 
 
 def check_together(books: list[Written], methods: list[Method], positions: list[Position]) -> None:
@@ -181,8 +215,10 @@ def check_together(books: list[Written], methods: list[Method], positions: list[
     for book in books:
         for name, degrees in book.header.get("known-azimuth", ()):
             if abs(known.setdefault(name.lower(), degrees) - degrees) > 1e-7:
-                message = f"{quoted(name)} is given two different azimuths. Keep one."
-                book.draft.fault(message, book.line_of("known-azimuth"), "known-azimuth")
+                statement = f"{quoted(name)} is given two different azimuths."
+                book.draft.fault(
+                    statement, book.line_of("known-azimuth"), "known-azimuth", cure="Keep one.", kind="contradiction"
+                )
     for book, method, position in zip(books, methods, positions, strict=True):
         if method.kin != methods[0].kin:
             differ = f"methods ({method.name} and {methods[0].name})"
@@ -195,11 +231,14 @@ def check_together(books: list[Written], methods: list[Method], positions: list[
         elif book.header.get("dut1") != first.header.get("dut1"):
             differ = "values of dut1"
         elif book is not first and book.draft.rows == first.draft.rows:
-            book.draft.fault(f"It holds the same rows as {first.name}. Give each book once.")
+            book.draft.fault(
+                f"It holds the same rows as {first.name}.", cure="Give each book once.", kind="contradiction"
+            )
         if differ:
             book.draft.fault(
-                f"It cannot be adjusted with {first.name}: they have different {differ}. "
-                "Make the headers agree, or use --stations to reduce them apart."
+                f"It cannot be adjusted with {first.name}: they have different {differ}.",
+                cure="Make the headers agree, or use --stations to reduce them apart.",
+                kind="contradiction",
             )
 
 

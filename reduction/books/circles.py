@@ -48,7 +48,13 @@ def read_circles(book: Written, azimuth: Array, zenith: Array, sets: Array) -> l
             mark.face = row.face
     for row in rows if any(row.face < 0 for row in rows) else ():
         if not row.face and "face" not in row.cells:
-            book.draft.fault("The face is missing, in a book that uses both. Write I or II.", row.line, "face")
+            book.draft.fault(
+                "The face is missing, in a book that uses both.",
+                row.line,
+                "face",
+                cure="Write I or II.",
+                kind="missing",
+            )
     return rows
 
 
@@ -63,10 +69,18 @@ def _face_from_side(book: Written, row: Pointing, azimuth: float, zenith: float)
         zenith = np.pi / 2
     if math.isnan(azimuth):
         cure = f"Add '# mark-azimuth: {row.mark} = ROUGH AZIMUTH', or write I or II."
-        book.draft.fault(f"Which face {written} is depends on where the mark lies. {cure}", row.line, "face")
+        book.draft.fault(
+            f"Which face {written} is depends on where the mark lies.", row.line, "face", cure=cure, kind="ambiguous"
+        )
     elif abs(math.cos(azimuth)) < _ALONG_MERIDIAN and zenith > 10 * DEGREE:
         cure = "Write I or II."
-        book.draft.fault(f"The target is east or west, so {written} does not tell the face. {cure}", row.line, "face")
+        book.draft.fault(
+            f"The target is east or west, so {written} does not tell the face.",
+            row.line,
+            "face",
+            cure=cure,
+            kind="ambiguous",
+        )
     return row.circle_west * (-1 if math.cos(azimuth) < 0 else 1)
 
 
@@ -75,7 +89,9 @@ def _rough_zenith_points(book: Written, rows: list[Pointing], zenith_deg: Array,
     read = np.flatnonzero(["zenith" in row.cells for row in rows])
     if any(rows[i].face < 0 for i in read):
         for i in (i for i in read if not rows[i].face):
-            book.draft.fault("With the zenith point unknown, the face is needed. Write I or II.", rows[i].line, "face")
+            book.draft.fault(
+                "With the zenith point unknown, the face is needed.", rows[i].line, "face", cure="Write I or II."
+            )
     face = np.array([row.face or 1 for row in rows])
     implied = np.array([row.vertical for row in rows]) - face * np.nan_to_num(zenith_deg, nan=90.0)
     read = read[np.argsort(groups[read], kind="stable")]
@@ -89,7 +105,8 @@ def _rough_zenith_points(book: Written, rows: list[Pointing], zenith_deg: Array,
 
 def _second_face(book: Written, row: Pointing, why: str) -> None:
     if row.face == 1:
-        book.draft.warn(f"Face I is written, but {why} is face II; taken as II.", row.line, "face")
+        statement = f"Face I is written, but {why} is face II; taken as II."
+        book.draft.warn(statement, row.line, "face", cure="Check the face.", kind="interpreted")
     row.face = -1
 
 
@@ -105,7 +122,7 @@ def _from_zenith(book: Written, row: Pointing) -> None:
     row.zenith = row.face * turn
     if row.zenith < -1:
         message = "Face I reads the zenith point plus the zenith distance, and face II less it. This reading does not."
-        book.draft.fault(f"{message} Check the face and 'zenith-point'.", row.line, "face")
+        book.draft.fault(message, row.line, "face", cure="Check the face and 'zenith-point'.")
 
 
 def _from_altitude(book: Written, row: Pointing, from_full_turn: bool) -> None:
@@ -117,7 +134,11 @@ def _from_altitude(book: Written, row: Pointing, from_full_turn: bool) -> None:
     if row.vertical > 350 and row.mark and not row.face:
         cure = "Write its face, or give it with its sign."
         book.draft.fault(
-            f"This could be below the horizon in face I, or above it in face II. {cure}", row.line, "altitude"
+            "This could be below the horizon in face I, or above it in face II.",
+            row.line,
+            "altitude",
+            cure=cure,
+            kind="ambiguous",
         )
     if row.vertical > 350 and row.face == 1 and (row.mark or row.vertical > 358):  # below the horizon
         altitude -= 360
@@ -128,7 +149,7 @@ def _from_altitude(book: Written, row: Pointing, from_full_turn: bool) -> None:
         altitude = 180 - altitude
     elif row.vertical > 90:
         cure = "If it was read in face II, write that face; if by sextant, name the column 'double-altitude'."
-        book.draft.fault(f"An altitude over 90° has two meanings. {cure}", row.line, "altitude")
+        book.draft.fault("An altitude over 90° has two meanings.", row.line, "altitude", cure=cure, kind="ambiguous")
     elif row.face == -1 and from_full_turn and row.mark and row.vertical < 10:
         altitude = -altitude
     row.zenith = 90 - altitude + _DIP_DEG * math.sqrt(book.header.get("eye-height", 0.0))

@@ -75,11 +75,14 @@ def _facts(book: Written, method: Method, rows: Readings) -> set[str]:
     return {fact for fact in method_facts(method) if facts.get(fact, True)}
 
 
-def warn_of_idle_inputs(book: Written, method: Method, rows: Readings) -> None:
+def warn_of_idle_inputs(book: Written, method: Method, rows: Readings) -> frozenset[str]:
+    """Returns the keys that it names."""
     filled = set().union(*(row.cells for row in book.rows))
     if not any("split" in row.cells and "time" not in row.cells for row in book.rows) and "split" in filled:
         filled.remove("split")
-        book.draft.warn("The column 'split' had no effect: every row has a time. Keep one of the two.")
+        book.draft.warn(
+            "The column 'split' had no effect: every row has a time.", cure="Keep one of the two.", kind="idle"
+        )
     facts = _facts(book, method, rows)
     live = facts | {column for column in filled if not lacking(COLUMNS[column], facts)}
     idle: dict[str, list[str]] = {}
@@ -90,8 +93,10 @@ def warn_of_idle_inputs(book: Written, method: Method, rows: Readings) -> None:
                 idle.setdefault(need.partition("|")[0], []).append(f"the {kind} '{name}'")
     for need, names in idle.items():
         why = FACTS.get(need) or (f"the column '{need}' has none" if need in filled else f"no row has a '{need}'")
-        text = f"{listed(names)} had no effect: {why}. Remove {'them' if names[1:] else 'it'}, or add what is missing."
-        book.draft.warn(text[0].upper() + text[1:])
+        statement = f"{listed(names)} had no effect: {why}."
+        cure = f"Remove {'them' if names[1:] else 'it'}, or add what is missing."
+        book.draft.warn(statement[0].upper() + statement[1:], cure=cure, kind="idle")
+    return frozenset(key for key in book.header if lacking(KEYS[key], live))
 
 
 def warn_of_pressure(book: Written, rows: Readings) -> None:
@@ -114,4 +119,4 @@ def warn_of_pressure(book: Written, rows: Readings) -> None:
     else:
         cause = "Check it, its unit and the height."
     message = f"A pressure of {pressure:g} hPa does not fit a height of {height_m:g} m, where {usual:.0f} is usual."
-    book.draft.warn(f"{message} {cause}", book.line_of("pressure"))
+    book.draft.warn(message, book.line_of("pressure"), cure=cause, kind="pressure")

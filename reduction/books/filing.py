@@ -6,7 +6,7 @@ import contextlib
 
 import numpy as np
 
-from notation.errors import Fault, StarpairError
+from notation.errors import Fault, StarpairError, note
 from reduction.books.calendar import planned_utc_s
 from reduction.books.pointings import is_mark
 from reduction.books.written import Written
@@ -36,5 +36,7 @@ def misfiled(book: Written, utc_s: Array) -> list[Fault]:
         (_, line, target), row = plan[nearest[i]], book.rows[i]
         if target != row.target:
             message = f"This row looks misfiled: it names {row.target}, but its time is that planned for {target}."
-            faults.append(Fault(f"{message} Move its readings to line {line}.", book.name, row.line))
+            faults.append(
+                note("misfiled", message, f"Move its readings to line {line}.", file=book.name, line=row.line)
+            )
     return faults

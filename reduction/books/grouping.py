@@ -48,7 +48,13 @@ def with_neighbours(book: Written, keeper: Timekeeper, tt_s: Array, by_day: Arra
         apart = len(near) == 2 and nights[near[0]] != nights[near[1]] and np.ptp(filled[near]) > 6 * _HOUR_S
         if apart and row.set in by_label and "circle" not in method.unknowns and not method.overnight:
             cure = "Give it its time or date, or give each night's sets their own labels."
-            book.draft.fault(f"This row stands between two nights, and could belong to either. {cure}", row.line, "set")
+            book.draft.fault(
+                "This row stands between two nights, and could belong to either.",
+                row.line,
+                "set",
+                cure=cure,
+                kind="ambiguous",
+            )
         filled[i] = filled[min(near, key=lambda j: abs(j - i))] if near else _by_date(row, keeper)
     return filled
 

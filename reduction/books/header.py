@@ -49,7 +49,7 @@ def angle_unit(text: str) -> str:
 
 def _format(text: str) -> str:
     if text.lower() != FORMAT:
-        raise StarpairError(f"This starpair reads {FORMAT}, not {quoted(text)}. Install a later release.")
+        raise StarpairError(f"This starpair reads {FORMAT}, not {quoted(text)}.", cure="Install a later release.")
     return text
 
 
@@ -74,7 +74,7 @@ def _circle(text: str) -> str:
 
 def _crs(text: str) -> str:
     if not (match := re.fullmatch(r"(?:epsg\s*:?\s*)?(\d{4,6})", text.lower(), re.ASCII)):
-        raise StarpairError(f"{quoted(text)} is not an EPSG code. Write it like EPSG:25833.")
+        raise StarpairError(f"{quoted(text)} is not an EPSG code.", cure="Write it like EPSG:25833.")
     return f"EPSG:{match[1]}"
 
 
@@ -140,7 +140,7 @@ def _named_azimuth(header: Header, rough: bool, text: str) -> tuple[str, float]:
     name, _, angle = text.rpartition("=")
     name = name.strip()
     if not name and not rough:
-        raise StarpairError(f"{quoted(text)} names no mark. Write it like: Spire = 123 45 56.7.")
+        raise StarpairError(f"{quoted(text)} names no mark.", cure="Write it like: Spire = 123 45 56.7.")
     if name.lower().startswith(MARK):
         name = name[len(MARK) :].strip()
     degrees = angles.bounded(_header_angle(angle, header.get("angles", "dms"), rough), -360, 360, "degrees")
@@ -157,12 +157,15 @@ def _clock_check(header: Header, text: str) -> tuple[dt.date | None, dates.TimeO
     reading, equals, truth = text.partition("=")
     if not equals or truth.count(":") == 1:
         raise StarpairError(
-            f"{quoted(text)} is not a clock check. After the clock's time, give its correction in seconds or the true "
-            "time in full: 20:00:00 = +0.35, or 20:00:00 = 20:00:00.35."
+            f"{quoted(text)} is not a clock check.",
+            cure="After the clock's time, give its correction in seconds or the true time in full: "
+            "20:00:00 = +0.35, or 20:00:00 = 20:00:00.35.",
         )
     (date, time), clock, truth = _stamp(header, reading), header.get("clock", Clock()), angles.tidy(truth)
     if "times" in header and dates.is_bare_time(truth):
-        raise StarpairError(f"{quoted(truth)} could be a time or a correction. Write it like 20:00:00.35 or +0.35.")
+        raise StarpairError(
+            f"{quoted(truth)} could be a time or a correction.", cure="Write it like 20:00:00.35 or +0.35."
+        )
     if truth[:1] in ("+", "-") or not re.search(r":|\dh|[ap]\.? ?m\.?$|\d\.\d\d\.\d", truth):
         return date, time, _PARSERS["clock-correction"](truth)
     true = _stamp(header, truth)[1]
@@ -191,10 +194,13 @@ def read_header(draft: Draft) -> Header:
             if value is not None and key in REPEATABLE:
                 header.setdefault(key, []).append(value)
             elif value is not None and header.setdefault(key, value) != value:
-                draft.fault("This key is given twice, with different values. Keep one.", line, key)
+                draft.fault(
+                    "This key is given twice, with different values.", line, key, cure="Keep one.", kind="contradiction"
+                )
     packed = [entry for entry in draft.header if entry[0].endswith("itude") and _COULD_BE_PACKED.fullmatch(entry[1])]
     if header.get("angles") == "ddd.mmss" and len(packed) > 1:
-        draft.warn("The position was read as decimal degrees: 'angles' is for circle readings only.", packed[0][2])
+        statement = "The position was read as decimal degrees: 'angles' is for circle readings only."
+        draft.warn(statement, packed[0][2], cure="If it is packed, write it like 52 22 52 N.", kind="interpreted")
     _doubt_bare_angles(draft, header)
     return header
 
@@ -210,7 +216,11 @@ def _doubt_bare_angles(draft: Draft, header: Header) -> None:
         bare = re.fullmatch(r"[-+]?[\d.]*[1-9][\d.]*", angles.tidy(text.rpartition("=")[2]))
         if bare and key in ("known-azimuth", "zenith-point", "mark-altitude"):
             (draft.fault if key == "zenith-point" else draft.warn)(
-                f"The table is in {min(other)}, but this would be read as degrees. Write its unit after it.", line, key
+                f"The table is in {min(other)}, but this would be read as degrees.",
+                line,
+                key,
+                cure="Write its unit after it.",
+                kind="ambiguous",
             )
 
 

@@ -44,7 +44,9 @@ def _shown(book: Written, rows: list[Pointing], keeper: Timekeeper) -> Array:
     leap = np.array([time.leap for time in times])
     if keeper.clock.kind in ("gps", "sidereal", "local-mean", "ut1", "local-apparent"):
         for i in np.flatnonzero(~np.isnan(offset_s)):
-            book.draft.fault(f"A {keeper.clock.name} clock takes no offset from UTC. Remove it.", rows[i].line, "time")
+            book.draft.fault(
+                f"A {keeper.clock.name} clock takes no offset from UTC.", rows[i].line, "time", cure="Remove it."
+            )
     if keeper.clock.kind == "sidereal":  # it is the corrected time that falls in the 24 hours after noon
         known_s, day = book.header.get("clock-correction", 0.0), day_start(reading_s)
         tt_s = keeper.instants(day + (reading_s - day + known_s) % DAY_S) - known_s * keeper.second_s
@@ -95,19 +97,27 @@ def _corrections(book: Written, checks: list[tuple[float, float]], shown_s: Arra
     when, values = np.array(checks).T
     line = book.line_of("clock-check")
     if "clock-correction" in header or (len(checks) > 1 and "clock-rate" in header):
-        book.draft.fault("Clock checks give the correction and its rate. Remove those keys.", line, "clock-check")
+        book.draft.fault(
+            "Clock checks give the correction and its rate.", line, "clock-check", cure="Remove those keys."
+        )
     if len(checks) == 1:
         return np.asarray(values[0] + rate * (shown_s - when[0]))
     if (np.diff(when) < 1).any():
-        book.draft.fault("Two clock checks have the same time. Keep one.", line, "clock-check")
+        book.draft.fault(
+            "Two clock checks have the same time.", line, "clock-check", cure="Keep one.", kind="contradiction"
+        )
         return np.zeros(len(shown_s))
     rates = np.diff(values) / np.diff(when)
     span = (np.searchsorted(when, shown_s) - 1).clip(0, len(rates) - 1)
     if max(when[0] - shown_s.min(), shown_s.max() - when[-1]) > (when[-1] - when[0]) / 2:
-        book.draft.warn("The clock checks do not enclose the observations, so the rate was carried far beyond them.")
+        statement = "The clock checks do not enclose the observations, so the rate was carried far beyond them."
+        cure = "Keep only the nearest check, or add one on the other side."
+        book.draft.warn(statement, cure=cure, kind="clock-rate", key="clock-check")
     if np.abs(rates).max() * DAY_S > 60:
         book.draft.warn(
-            f"The clock checks give a rate of {np.abs(rates).max() * DAY_S:.0f} s a day. Is one miswritten?"
+            f"The clock checks give a rate of {np.abs(rates).max() * DAY_S:.0f} s a day.",
+            cure="Is one miswritten?",
+            kind="clock-rate",
         )
     return np.asarray(values[span] + rates[span] * (shown_s - when[span]))
 
@@ -119,7 +129,7 @@ def _checks(book: Written, keeper: Timekeeper, shown_s: Array) -> list[tuple[flo
     for date, time, correction_s in book.header.get("clock-check", ()):
         try:
             if date is None and np.ptp(shown_s) > 0.75 * DAY_S:
-                raise StarpairError("The book covers several nights. Give each clock check its date.")
+                raise StarpairError("The book covers several nights.", cure="Give each clock check its date.")
             days = [date] if date else [date_of(middle_s) + dt.timedelta(days=n) for n in (-2, -1, 0, 1)]
             instants = []
             for day in days:
@@ -130,5 +140,5 @@ def _checks(book: Written, keeper: Timekeeper, shown_s: Array) -> list[tuple[flo
                         raise
             found.append((min(instants, key=lambda t: abs(t - middle_s)), correction_s))
         except StarpairError as error:
-            book.draft.fault(str(error), book.line_of("clock-check"), "clock-check")
+            book.draft.faults.append(error.at(book.name, book.line_of("clock-check"), "clock-check"))
     return found

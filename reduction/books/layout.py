@@ -5,13 +5,13 @@ from __future__ import annotations
 import hashlib
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from notation.angles import narrow, tidy
 from notation.cells import CELL_ERROR, UNCOMPUTED, Source, read_grid
 from notation.csv_text import from_text
-from notation.errors import Fault, StarpairError, choose, quoted
+from notation.errors import Fault, StarpairError, choose, note, quoted
 from notation.fieldbook import KEYS
 from notation.units import MEASURES, SMALL_ANGLE
 from reduction.books import spelling
@@ -52,18 +52,29 @@ class Draft:
     warnings: list[Fault] = field(default_factory=list)
     digest: str = ""
 
-    def fault(self, message: str, line: int | None = None, column: str | None = None) -> None:
-        self.faults.append(Fault(message, self.name, line, column))
+    def fault(
+        self, statement: str, line: int | None = None, column: str | None = None, *, cure: str = "", kind: str = "book"
+    ) -> None:
+        self.faults.append(note(kind, statement, cure, file=self.name, line=line, column=column))
 
-    def warn(self, message: str, line: int | None = None, column: str | None = None) -> None:
-        self.warnings.append(Fault(message, self.name, line, column))
+    def warn(
+        self,
+        statement: str,
+        line: int | None = None,
+        column: str | None = None,
+        *,
+        cure: str,
+        kind: str,
+        key: str | None = None,
+    ) -> None:
+        self.warnings.append(note(kind, statement, cure, key=key, file=self.name, line=line, column=column))
 
     def attempt(self, parse: Callable[[str], T], text: str, line: int | None, column: str) -> T | None:
         """The parsed text, or None with the fault noted."""
         try:
             return parse(text)
         except StarpairError as error:
-            self.fault(str(error), line, column)
+            self.faults.append(replace(error.at(self.name, line, column), kind="unreadable"))
             return None
 
     def check(self) -> None:
@@ -85,9 +96,9 @@ def read_draft(
     headless: str = _HEADLESS,
 ) -> Draft:
     draft = Draft(source.name, digest=hashlib.sha256(source.data).hexdigest())
-    grid = read_grid(source, is_heading, draft.warn)
+    grid = read_grid(source, is_heading, draft.warnings.append)
     if grid is None:
-        raise source.error(f"No row of column names was found. {headless}")
+        raise source.error("No row of column names was found.", cure=headless, kind="no-table")
     for line, cells in grid.above:
         _header_line(draft, line, cells, grid.separator)
     (line, heading), *body = grid.table
@@ -99,7 +110,9 @@ def read_draft(
         elif cells == heading or _MARKDOWN.fullmatch("".join(cell.strip() for cell in cells)[:2000]):
             continue
         elif _is_total(cells, names):
-            draft.warn("This row was taken for a total or a mean, and was not read.", line)
+            draft.warn(
+                "This row was taken for a total or a mean, and was not read.", line, cure="Remove it.", kind="unread"
+            )
         elif row := _row(draft, line, cells, names, in_parts):
             draft.rows.append((line, row))
     apply_overrides(draft, overrides or {})
@@ -152,15 +165,19 @@ def _header_line(draft: Draft, line: int, cells: list[str], separator: str) -> N
     elif key or written.lower() == "sep":
         return
     elif text and (near := spelling.near_key(written)) and (marked or value):
-        draft.fault(f"{quoted(written)} is not a header key. Did you mean '{near}'?", line)
+        draft.fault(f"{quoted(written)} is not a header key.", line, cure=f"Did you mean '{near}'?")
     elif (lead := re.match(r"(.+?)\s+[-+]?\d|(\S+)\s+\S+$", written)) and (
         key := spelling.key_name(lead[1] or lead[2])
     ):
         (draft.fault if marked and key not in _FREE_TEXT else draft.warn)(
-            f"This line was not read as '{key}', because no colon follows the key. Write '# {key}: VALUE'.", line
+            f"This line was not read as '{key}', because no colon follows the key.",
+            line,
+            cure=f"Write '# {key}: VALUE'.",
+            kind="unread",
         )
     elif value and text and (marked or len(written.split()) == 1):
-        draft.warn(f"{quoted(written)} is not a header key, so this line was taken as a comment.", line)
+        statement = f"{quoted(written)} is not a header key, so this line was taken as a comment."
+        draft.warn(statement, line, cure="Check the key, or begin the line with ##.", kind="unread")
 
 
 def _unit(written: str) -> str:
@@ -173,7 +190,7 @@ def _check_unit(draft: Draft, name: str, written: str, line: int) -> None:
     if unit and name not in _ANY_REMARK and unit not in _UNITS.get(name, ()) and not (measure and measure.knows(unit)):
         usual = measure.unit if measure else _UNITS.get(name, ("",))[0]
         cure = f"Give it in {usual}, and remove the brackets." if usual else "Remove the brackets."
-        draft.fault(f"{quoted(unit)} is not the unit of {name}. {cure}", line, name)
+        draft.fault(f"{quoted(unit)} is not the unit of {name}.", line, name, cure=cure)
 
 
 def _columns(draft: Draft, line: int, heading: list[str]) -> list[str]:
@@ -194,12 +211,13 @@ def _columns(draft: Draft, line: int, heading: list[str]) -> list[str]:
         elif part and part[0] and part[1] == "d":
             name, draft.units[part[0]] = part[0], "deg"
         elif near := spelling.near_column(cell):
-            draft.fault(f"{quoted(cell)} is not a column. Did you mean '{near}'?", line)
+            draft.fault(f"{quoted(cell)} is not a column.", line, cure=f"Did you mean '{near}'?")
         elif cell.strip():
-            draft.warn(f"{quoted(cell)} is not a column that starpair knows, so it was not read.", line)
+            statement = f"{quoted(cell)} is not a column that starpair knows, so it was not read."
+            draft.warn(statement, line, cure="Check its name, or call it 'note'.", kind="unread")
         whole = (name or "").removesuffix("/d")
         if whole and whole != "note" and whole in draft.columns:
-            draft.fault(f"Two columns mean '{whole}'. Rename or remove one.", line, whole)
+            draft.fault(f"Two columns mean '{whole}'.", line, whole, cure="Rename or remove one.", kind="contradiction")
         elif whole and "/" not in whole and whole not in draft.columns:
             draft.columns.append(whole)
         names.append(name or ("?" if cell.strip() else ""))
@@ -217,24 +235,34 @@ def _row(draft: Draft, line: int, cells: list[str], names: list[str], in_parts: 
         if text[0] in "#E" and CELL_ERROR.fullmatch(text):
             what = "a formula with no stored value" if text == UNCOMPUTED else f"the spreadsheet's error {text}"
             cure = "Open the workbook in a spreadsheet and save it" if text == UNCOMPUTED else "Mend the cell"
-            draft.fault(f"It holds {what}. {cure}, or type the value.", line, name.partition("/")[0])
+            draft.fault(
+                f"It holds {what}.", line, name.partition("/")[0], cure=f"{cure}, or type the value.", kind="unreadable"
+            )
             return {}
     extra = "".join(cells[len(names) :]).strip()
     # A note may hold separators. But if it starts with bare digits, a decimal comma has pushed the cells along.
     if extra and (names[-1] != "note" or row.get("note", "0").isdigit()):
         draft.fault(
-            "This row has more cells than the table has columns. If it uses decimal commas, put those numbers in "
-            "quotes, or separate the cells with semicolons.",
+            "This row has more cells than the table has columns.",
             line,
+            cure="If it uses decimal commas, put those numbers in quotes, or separate the cells with semicolons.",
         )
         return {}
-    if row.pop("", "") and not any("no name" in warning.message for warning in draft.warnings):
-        draft.warn("A column with no name holds values, and was not read.", line)
+    if row.pop("", "") and not any(warning.kind == "unnamed-column" for warning in draft.warnings):
+        draft.warn(
+            "A column with no name holds values, and was not read.", line, cure="Name it.", kind="unnamed-column"
+        )
     row.pop("?", None)
     for angle in in_parts:
         fields = [row.pop(f"{angle}/{part}", "") for part in "dms"]
         if all(fields[: sum(name.startswith(f"{angle}/") for name in names)]):
             row[angle] = " ".join(fields).strip()
         elif any(fields):
-            draft.fault("Degrees, minutes or seconds are missing. Fill in all three, with 0 if need be.", line, angle)
+            draft.fault(
+                "Degrees, minutes or seconds are missing.",
+                line,
+                angle,
+                cure="Fill in all three, with 0 if need be.",
+                kind="missing",
+            )
     return row

@@ -52,7 +52,7 @@ def choose_passages(book: Written, method: Method, rows: Rows, sky: Sky, station
     open_ = rows.on_meridian & ~rows.timed & (lower < np.pi / 2)
     for i in np.flatnonzero(open_ & (lower - upper < _TOLD_APART)).tolist():
         cure = "Write a rough time, or the exact one with the method 'altitudes'."
-        book.draft.fault(f"This star could have been above the pole or below it. {cure}", int(rows.line[i]), "time")
+        book.draft.fault("This star could have been above the pole or below it.", int(rows.line[i]), "time", cure=cure)
     below = np.flatnonzero(open_ & (np.abs(lower - read) < np.abs(upper - read)))
     for i in below.tolist():  # of the two beside the upper passage, that nearer to its partner, or else to midnight
         paired = "almucantar" in method.unknowns and partner_s[run[i]] != rows.tt_s[i]

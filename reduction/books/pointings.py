@@ -88,7 +88,9 @@ def _face(inverted: bool, text: str) -> tuple[int, int]:
     """The face, or else the circle's side. With `inverted`, the book pairs I with D."""
     word = _face_word(text)
     if word not in _FACES and word not in _CIRCLE_WEST:
-        raise StarpairError(f"{quoted(text)} is not a face. Write I or II, 1/2, L/R, D/R, D/I, B/LB, W/E or W/O.")
+        raise StarpairError(
+            f"{quoted(text)} is not a face.", cure="Write I or II, 1/2, L/R, D/R, D/I, B/LB, W/E or W/O."
+        )
     return -1 if inverted and word == "i" else _FACES.get(word, 0), _CIRCLE_WEST.get(word, 0)
 
 
@@ -97,7 +99,7 @@ def _i_is_inverted(draft: Draft) -> bool:
     inverted = "i" in words and not words.isdisjoint(_DIRECT)
     if inverted and any(_FACES.get(word) == -1 for word in words):
         cure = "Keep to one pair of words in the book: I and II, or D and I."
-        draft.fault(f"Beside D, the I could be face I or 'inverted'. {cure}", None, "face")
+        draft.fault("Beside D, the I could be face I or 'inverted'.", None, "face", cure=cure, kind="ambiguous")
     return inverted
 
 
@@ -105,7 +107,7 @@ def _limb(text: str) -> tuple[int, ...]:
     words = [_LIMBS[choose(word, _LIMBS, "limb")] for word in re.split(r"[\s_/-]+", text)]
     right, up, toward, leading = (sum(axis) for axis in zip(*words, strict=True))
     if len(words) > 1 and (len(words) > 2 or not ((right or leading) and up)):
-        raise StarpairError(f"{quoted(text)} is not a limb. Write one, or a pair such as upper-left.")
+        raise StarpairError(f"{quoted(text)} is not a limb.", cure="Write one, or a pair such as upper-left.")
     return right, up, toward, leading
 
 
@@ -116,7 +118,9 @@ def _side(text: str) -> str:
 
 def _thread(text: str) -> int:
     if not (match := re.fullmatch(r"(0?[1-9]\d?)([.,]0+)?", text, re.ASCII)):
-        raise StarpairError(f"{quoted(text)} is not one of the book's threads. Give its number in the header's list.")
+        raise StarpairError(
+            f"{quoted(text)} is not one of the book's threads.", cure="Give its number in the header's list."
+        )
     return int(match[1])
 
 
@@ -147,14 +151,23 @@ class _Reader:
         written, unit = self.draft.units.get(column), self.header.get("angles")
         written = None if written in ("mil", "mils") and unit == "mil-6000" else written
         if written and angle_unit(written) != (unit or angle_unit(written)):
-            self.draft.fault(f"Its heading says {written}, but 'angles' says {unit}. Make them agree.", None, column)
+            self.draft.fault(
+                f"Its heading says {written}, but 'angles' says {unit}.",
+                None,
+                column,
+                cure="Make them agree.",
+                kind="contradiction",
+            )
         unit = angle_unit(written) if written else unit or "dms"
 
+        def carried(statement: str) -> None:
+            self.draft.warn(statement, self.line, column, cure="Check the reading.", kind="interpreted")
+
         def parse(text: str) -> float:
-            value = angles.parse_angle(text, unit, warn=lambda message: self.draft.warn(message, self.line, column))
+            value = angles.parse_angle(text, unit, warn=carried)
             if not low <= value <= high:
                 cure = "Check it and its unit, which '# angles:' gives."
-                raise StarpairError(f"{quoted(text)} lies outside {low}° to {min(high, 360)}°. {cure}")
+                raise StarpairError(f"{quoted(text)} lies outside {low}° to {min(high, 360)}°.", cure=cure)
             return value
 
         return parse
@@ -172,14 +185,18 @@ class _Reader:
         values["face"], values["circle_west"] = values.get("face", (0, 0))
         for field, columns in (("vertical", VERTICAL), ("hz", ("hz", "angle"))):
             if len(given := [column for column in columns if column in values]) > 1:
-                self.draft.fault(f"Both {given[0]} and {given[1]} are given. Keep one.", line, given[1])
+                self.draft.fault(
+                    f"Both {given[0]} and {given[1]} are given.", line, given[1], cure="Keep one.", kind="contradiction"
+                )
             values[field] = ([values.pop(column) for column in given] or [NAN])[0]
         values["hz"] *= -1 if self.header.get("circle") == "anticlockwise" and "hz" in cells else 1
         row = Pointing(line, cells, label, " ".join(cells.get("target", "").split()), **values)
         if is_mark(row.target):
             row.mark = row.target.partition(":")[2].strip()
         if not row.target or row.mark == "":
-            self.draft.fault("The target is missing. Write a star, Sun or mark:NAME.", line, "target")
+            self.draft.fault(
+                "The target is missing.", line, "target", cure="Write a star, Sun or mark:NAME.", kind="missing"
+            )
         if bubble != (None, None) and self._level_is_whole(line, [bubble], "level-front", "both ends of the bubble"):
             row.bubble = bubble[0], bubble[1]
         if levels != [(None, None)] * 2:
@@ -188,9 +205,11 @@ class _Reader:
 
     def _level_is_whole(self, line: int, ends: list[tuple[Any, ...]], column: str, needed: str) -> bool:
         if "level-value" not in self.header:
-            self.draft.fault("Level readings need the level's value. Add '# level-value: ARCSECONDS'.")
+            self.draft.fault(
+                "Level readings need the level's value.", cure="Add '# level-value: ARCSECONDS'.", kind="missing"
+            )
         elif any(None in pair for pair in ends):
-            self.draft.fault(f"A level reading is missing. Give {needed}.", line, column)
+            self.draft.fault("A level reading is missing.", line, column, cure=f"Give {needed}.", kind="missing")
         else:
             return True
         return False
@@ -200,7 +219,9 @@ class _Reader:
         ends = [pair for pair in levels if from_end or pair != (None, None)]
         needed = "both ends of the bubble" + ", in both positions of the level" * from_end
         if not math.isnan(row.tilt):
-            self.draft.fault("Both a tilt and level readings are given. Keep one.", row.line, "tilt")
+            self.draft.fault(
+                "Both a tilt and level readings are given.", row.line, "tilt", cure="Keep one.", kind="contradiction"
+            )
         elif self._level_is_whole(row.line, list(ends), "level-left", needed):
             return float(self.header["level-value"]) * level_tilt_divisions(ends, from_end)
         return NAN
@@ -209,7 +230,7 @@ class _Reader:
 def read_pointings(draft: Draft, header: Header) -> list[Pointing]:
     """The rows that hold readings. An empty `set` repeats the one above; so does a further thread's pointing."""
     if "target" not in draft.columns:
-        draft.fault("The table has no 'target' column. Add one that names each star or mark.")
+        draft.fault("The table has no 'target' column.", cure="Add one that names each star or mark.", kind="missing")
         return []
     reader, rows, label = _Reader(draft, header), list[Pointing](), ""
     for line, cells in draft.rows:

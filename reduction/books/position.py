@@ -42,14 +42,25 @@ def _shifted(point: tuple[float, float], deflection: tuple[float, float], sign: 
 def _pair(book: Written, first: str, second: str) -> tuple[float, float] | None:
     if book.states(first) != book.states(second):
         have, lack = (first, second) if book.states(first) else (second, first)
-        book.draft.fault(f"It needs '{lack}' too. Add '# {lack}: VALUE' or --{lack}.", book.line_of(have), have)
+        book.draft.fault(
+            f"It needs '{lack}' too.",
+            book.line_of(have),
+            have,
+            cure=f"Add '# {lack}: VALUE' or --{lack}.",
+            kind="missing",
+        )
     return (book.header[first], book.header[second]) if first in book.header and second in book.header else None
 
 
 def _from_grid(book: Written) -> tuple[float, float] | None:
     point = _pair(book, "easting", "northing")
     if point and not book.states("crs"):
-        book.draft.fault("A grid position needs its system. Add '# crs: EPSG:25833'.", book.line_of("easting"))
+        book.draft.fault(
+            "A grid position needs its system.",
+            book.line_of("easting"),
+            cure="Add '# crs: EPSG:25833'.",
+            kind="missing",
+        )
     if "crs" not in book.header:
         return None
     from catalogs.grid import Grid
@@ -58,11 +69,13 @@ def _from_grid(book: Written) -> tuple[float, float] | None:
         grid = Grid(book.header["crs"])
         found = grid.geodetic(*point) if point else None
     except StarpairError as error:
-        book.draft.fault(str(error), book.line_of("crs"), "crs")
+        book.draft.faults.append(error.at(book.name, book.line_of("crs"), "crs"))
         return None
     if found and ((doubt_m := grid.datum_doubt_m(*found)) is None or doubt_m > 1):
         size = "of unknown accuracy" if doubt_m is None else f'good to {doubt_m:g} m ({doubt_m / 30.9:.2f}")'
-        book.draft.warn(f"The station was taken from {grid.crs.name} to WGS 84 by a datum shift {size}.")
+        book.draft.warn(
+            f"The station was taken from {grid.crs.name} to WGS 84 by a datum shift {size}.", cure="", kind="datum"
+        )
     return found
 
 
@@ -83,17 +96,22 @@ def read_position(book: Written, solved: frozenset[str]) -> Position | None:
     if plain and geodetic and header.get("coordinates") == "astronomic":
         deflection = deflection_arcsec(plain, geodetic)
         if not solved and math.hypot(*deflection) > _LARGEST_DEFLECTION_ARCSEC:
-            book.draft.fault("The astronomic and geodetic positions are over 2' apart. Check both.")
+            book.draft.fault(
+                "The astronomic and geodetic positions are over 2' apart.", cure="Check both.", kind="contradiction"
+            )
         return Position(*plain, height_m, "astronomic", geodetic, deflection)
     if geodetic:
         if plain and not {"latitude", "longitude"} <= solved:
             book.draft.warn(
-                "The geodetic position was used, and 'latitude' and 'longitude' were taken as rough. "
-                "If they are astronomic, add '# coordinates: astronomic'."
+                "The geodetic position was used, and 'latitude' and 'longitude' were taken as rough.",
+                cure="If they are astronomic, add '# coordinates: astronomic'.",
+                kind="two-positions",
             )
         return Position(*geodetic, height_m, "geodetic", geodetic)
     if plain:
         return Position(*plain, height_m, "astronomic")
     if len(book.draft.faults) == faults and not any(map(book.states, ("latitude", "geodetic-latitude", "easting"))):
-        book.draft.fault("The position is missing. Add '# latitude: 52 22 52 N' and '# longitude: 13 04 E'.")
+        book.draft.fault(
+            "The position is missing.", cure="Add '# latitude: 52 22 52 N' and '# longitude: 13 04 E'.", kind="missing"
+        )
     return None

@@ -40,7 +40,11 @@ def level_rise(book: Written, method: Method, pointing: Array, sets: Array) -> A
         for i in np.flatnonzero(mixed[sets] & read)[:1] if method.vertical == "equal" else ():
             cure = "Check which end is the front one, or count the divisions from the scale's middle."
             book.draft.fault(
-                f"The level's scale runs both ways within this set. {cure}", book.rows[i].line, "level-front"
+                "The level's scale runs both ways within this set.",
+                book.rows[i].line,
+                "level-front",
+                cure=cure,
+                kind="contradiction",
             )
     mean = np.bincount(pointing, np.nan_to_num(divisions)) / np.bincount(pointing, read).clip(1)
     return np.asarray(np.where(read, divisions, mean[pointing]) * book.header["level-value"] * ARCSEC)

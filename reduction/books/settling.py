@@ -61,11 +61,12 @@ def _choose_stars(
         choices = listed(f"{catalogue.label(i)} (magnitude {catalogue.rows['magnitude'][i]:.1f})" for i in stars)
         if misses[best] < _FITS and misses[second] > _MISSES:
             taken = ", ".join(dict.fromkeys([catalogue.label(stars[best]), proper_name(catalogue, stars[best])]))
-            book.draft.warn(f"{quoted(name)} was taken as {taken}: of {choices}, only that fits the readings.", line)
+            statement = f"{quoted(name)} was taken as {taken}: of {choices}, only that fits the readings."
+            book.draft.warn(statement, line, cure="Write its full name.", kind="interpreted")
             sure |= own
         else:
             cure = "The readings do not single one out. Write the one you mean."
-            book.draft.fault(f"{quoted(name)} could be any of {choices}. {cure}", line, "target")
+            book.draft.fault(f"{quoted(name)} could be any of {choices}.", line, "target", cure=cure, kind="ambiguous")
 
 
 def _with_limb(row: Pointing, method: Method, azimuth: float, zenith: float, lat: float) -> Pointing:

@@ -37,7 +37,10 @@ def by_station(draft: Draft) -> list[Draft]:
         ):
             parts[-1].warn(
                 "The header's one position was used, though the book has several stations. An azimuth moves by up to "
-                "30\" for each kilometre that is off. Give this station's own with --station, --lat and --lon."
+                '30" for each kilometre that is off.',
+                cure="Reduce this station alone, with its own position.",
+                kind="shared-position",
+                key="station",
             )
     return parts
 
@@ -53,6 +56,6 @@ def one_station(draft: Draft) -> Draft:
         return names[picked.lower()]
     held = listed((quoted(part.header[0][1]) for part in parts), 30)
     opening = f"It has no station {quoted(picked)}, only {held}." if picked else f"It holds the stations {held}."
-    draft.fault(f"{opening} Pick one with --station NAME, or reduce each with --stations.", None, "station")
+    draft.fault(opening, None, "station", cure="Pick one with --station NAME, or reduce each with --stations.")
     draft.check()
     return draft

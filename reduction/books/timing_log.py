@@ -12,7 +12,7 @@ from dataclasses import replace
 from notation.angles import format_hms
 from notation.cells import Source
 from notation.dates import midnight_s, offset_text, split_stamp
-from notation.errors import Fault, StarpairError, quoted
+from notation.errors import StarpairError, note, quoted
 from reduction.books.layout import Draft, read_draft
 from reduction.books.pointings import Pointing
 from reduction.books.spelling import column_name
@@ -67,15 +67,19 @@ def match(name: str, log: list[Pointing], shots: list[Shot], celestial: list[boo
         elif celestial[i] or not any(celestial) or len(log) == len(shots):
             places[_UNNAMED].append(i)
     faults = [
-        Fault(
-            f"It has {len(rows)} times{'' if point == _UNNAMED else f' for {quoted(point)}'}, but the instrument "
-            f"recorded {len(places[point])} pointings to match. Give each pointing one time, and name its point.",
-            name, rows[0].line,
+        note(
+            "contradiction",
+            f"It has {len(rows)} times{'' if point == _UNNAMED else f' for {quoted(point)}'}, but the "
+            f"instrument recorded {len(places[point])} pointings to match.",
+            "Give each pointing one time, and name its point.",
+            file=name,
+            line=rows[0].line,
         )
-        for point, rows in entries.items() if len(rows) != len(places[point])
-    ]  # fmt: skip
+        for point, rows in entries.items()
+        if len(rows) != len(places[point])
+    ]
     if faults or not log:
-        raise StarpairError(*faults or [Fault("It holds no times. Check the file.", name)])
+        raise StarpairError(*faults or [note("input", "It holds no times.", "Check the file.", file=name)])
     return {i: row for point, rows in entries.items() for i, row in zip(places[point], rows, strict=True)}
 
 

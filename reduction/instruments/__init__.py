@@ -14,7 +14,7 @@ _OPENING = 20_000  # characters in which a format must show itself
 
 def read_job(source: Source, unit: str | None, year: int | None) -> Job:
     job = Job(source.name, unit, year)
-    text = source.text(job.warnings.append)
+    text = source.text(lambda doubt: job.warnings.append(doubt.message))
     reader = next((reader for reader in _READERS if re.search(reader.SIGNATURE, text[:_OPENING])), None)
     if reader is None:
         raise source.error(

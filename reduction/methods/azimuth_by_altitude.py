@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from notation.errors import StarpairError
+from notation.errors import StarpairError, note
 from reduction.adjustment.problem import Method, Problem
 from spherics import triangle
 from spherics.units import DEGREE, wrap
@@ -24,16 +24,16 @@ def _prepare(problem: Problem) -> None:
     found = triangle.hour_angle_at_zenith(zenith, dec, station.lat) * np.where(hour_angle < 0, -1, 1)
     impossible = np.flatnonzero(obs.celestial & np.isnan(found))
     if len(impossible):
-        cause = "The target never has this zenith distance here. Is it an altitude, or is the latitude wrong?"
-        raise StarpairError(*(problem.fault(row, cause, "zenith") for row in impossible))
+        cause = "The target never has this zenith distance here."
+        cure = "Is it an altitude, or is the latitude wrong?"
+        raise StarpairError(*(problem.fault(row, cause, "zenith", cure=cure) for row in impossible))
     problem.start["moment"] = np.where(obs.celestial, wrap(found - hour_angle) / tracks.hour_angle_rate(), 0)
     obs.budget.time_s[:] = np.zeros(len(found))
     azimuth = triangle.horizontal(found, dec, station.lat)[0]
     if (obs.celestial & (np.abs(wrap(azimuth, np.pi)) < _NEAREST_MERIDIAN)).any():
-        problem.warnings.append(
-            "A pointing lies within 15° of the meridian, where an altitude says little of the azimuth. "
-            "Observe nearer east or west, or reduce by hour angle with the method 'azimuth'."
-        )
+        statement = "A pointing lies within 15° of the meridian, where an altitude says little of the azimuth."
+        cure = "Observe nearer east or west, or reduce by hour angle with the method 'azimuth'."
+        problem.warnings.append(note("weak-geometry", statement, cure))
 
 
 METHOD = Method(

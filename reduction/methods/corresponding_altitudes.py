@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from catalogs import events
-from notation.errors import UndeterminedError, listed, quoted
+from notation.errors import UndeterminedError, listed, note, quoted
 from reduction.adjustment.model import clock_corrections_s, instants_of
 from reduction.adjustment.problem import Method, Problem
 from reduction.adjustment.solution import Solution
@@ -39,9 +39,9 @@ def _prepare(problem: Problem) -> None:
     first, last = _pairs(problem, obs.celestial)
     if not len(first):
         raise UndeterminedError(
-            "No set has a time both before and after the meridian passage. Give both rows of an altitude the same "
-            "'set'. For the second times of a half-filled book, run "
-            "'starpair plan corresponding-altitudes --resume BOOK'."
+            "No set has a time both before and after the meridian passage.",
+            cure="Give both rows of an altitude the same 'set'. For the second times of a "
+            "half-filled book, run 'starpair plan corresponding-altitudes --resume BOOK'.",
         )
     middle_s = np.full(len(problem.set_labels), np.inf)
     middle_s[obs.set[first]] = (obs.tt_s[first] + obs.tt_s[last]) / 2
@@ -68,12 +68,14 @@ def _rough_correction_s(problem: Problem, first: Array, last: Array) -> float:
         options.append((zenith > 91 * DEGREE, abs(shift_s) > _TRUSTED_CLOCK_S, zenith, shift_s, passage))
     *_, shift_s, passage = min(options)
     if abs(shift_s) > _TRUSTED_CLOCK_S:
-        problem.warnings.append(
+        statement = (
             f"The clock is {abs(shift_s) / 3600:.1f} hours wrong. The altitudes were taken to enclose the "
             f"{'lower' if passage else 'upper'} meridian passage, which puts the target higher."
-            + " Probably the times lack their 'pm': mend them, or the day is in doubt."
-            * (abs(shift_s) > 11.5 * 3600)
         )
+        cure = "Check the clock's zone."
+        if abs(shift_s) > 11.5 * 3600:
+            cure = "Probably the times lack their 'pm': mend them, or the day is in doubt."
+        problem.warnings.append(note("large-correction", statement, cure))
     return shift_s / float(problem.obs.second_s[first[0]])
 
 
@@ -135,10 +137,11 @@ def _report(solution: Solution, result: dict[str, Any]) -> None:
         wide = excess > 60 + 6 * np.hypot(obs.budget.circle_arcsec, 15 * obs.budget.time_s)[read]
         if wide.any():
             sets = listed(quoted(problem.set_labels[s]) for s in obs.set[read[wide]])
-            result["warnings"].append(
+            statement = (
                 f"The distance between the two readings of set {sets} is {'up to ' * int(wide.sum() > 1)}"
-                f"{excess[wide].max() / 60:.1f}' from what its times allow. Only their mean is used. Check the limbs."
+                f"{excess[wide].max() / 60:.1f}' from what its times allow. Only their mean is used."
             )
+            problem.warnings.append(note("misfit", statement, "Check the limbs."))
 
 
 METHOD = Method(

@@ -25,7 +25,6 @@ def _prepare(problem: Problem) -> None:
     zenith = problem.tracks().place(obs.tt_s, station).zenith
     curvature = np.maximum(np.cos(station.lat) * np.cos(dec), 1e-3) / np.sin(zenith)
     obs.budget.time_s[:] = np.sqrt(2 * obs.budget.pointing_arcsec * ARCSEC / curvature) / EARTH_RATE
-    problem.warnings.append("A culmination gives the meridian only to some minutes of arc. Use it as a first value.")
 
 
 METHOD = Method("culmination", timed=False, sides=("upper", "lower"), prepare=_prepare)

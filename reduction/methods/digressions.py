@@ -61,7 +61,9 @@ def _sides_from_readings(problem: Problem, side: Array, azimuth: dict[int, Array
         trials.sort(key=lambda trial: trial[0])
         if trials[1][0] < 2 * trials[0][0] + 300 * ARCSEC:
             cause = "East or west? Add a 'side' column, a rough time, or a closer '# mark-azimuth: ANGLE'."
-            raise StarpairError(problem.fault(rows[0], f"The side of this digression is in doubt. {cause}"))
+            raise StarpairError(
+                problem.fault(rows[0], "The side of this digression is in doubt.", cure=cause, kind="ambiguous")
+            )
         side[rows] = trials[0][1]
     return side
 

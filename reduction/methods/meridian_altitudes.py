@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from notation.errors import StarpairError, listed
+from notation.errors import StarpairError, listed, note
 from reduction.adjustment.problem import Method, Problem
 from reduction.methods.zenith_pairs import onto_meridian
 from spherics.units import ARCSEC, DEGREE
@@ -20,20 +20,21 @@ def _prepare(problem: Problem) -> None:
     side = np.where(np.cos(azimuth) < 0, 1, -1) * obs.celestial
     # Near the zenith the header's latitude cannot tell the side, and the written one says where to start.
     if len(doubtful := np.flatnonzero(obs.celestial & (obs.side == 0) & (zenith < _ROUGH))):
-        raise StarpairError(problem.fault(doubtful[0], "Was it north or south of the zenith? Write that.", "side"))
+        raise StarpairError(
+            problem.fault(doubtful[0], "Was it north or south of the zenith?", "side", cure="Write that.")
+        )
     obs.side = np.where(obs.side == 0, side, obs.side)
     shifts = (obs.side * obs.zenith - side * zenith)[obs.celestial]
     problem.start["latitude"][0] = np.median(shifts) * ("latitude" in problem.required)
     moved = side * zenith + problem.start["latitude"][0]
     if len(wrong := np.flatnonzero(obs.celestial & (obs.side * moved < 0))):
-        message = "At the latitude that the rest give, it passes on the other side of the zenith. Check the side."
-        raise StarpairError(*(problem.fault(row, message, "side") for row in wrong))
+        message = "At the latitude that the rest give, it passes on the other side of the zenith."
+        raise StarpairError(*(problem.fault(row, message, "side", cure="Check the side.") for row in wrong))
     exact = np.array([book.resolution_s < 60 for book in problem.written])[obs.book]
     if (off := obs.clocked & obs.celestial & exact & (np.abs(as_timed - zenith) > ARCSEC)).any():
-        problem.warnings.append(
-            f"The time in line {listed(obs.line[off].tolist())} is off the meridian, and was taken as rough. If it is "
-            "exact, use the method 'altitudes' with '# solve: latitude'."
-        )
+        statement = f"The time in line {listed(obs.line[off].tolist())} is off the meridian, and was taken as rough."
+        cure = "If it is exact, use the method 'altitudes' with '# solve: latitude'."
+        problem.warnings.append(note("interpreted", statement, cure))
 
 
 METHOD = Method(

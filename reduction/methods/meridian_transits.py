@@ -25,9 +25,8 @@ def _report(solution: Solution, result: dict[str, Any]) -> None:
     if not solution.solved("zero"):
         if solution.solved("clock"):
             per_arcsec_s = np.abs(solution.influence("zero")["clock"]).max() * ARCSEC
-            result["warnings"].append(
-                "The instrument's azimuth was taken from the header: "
-                f'10" in it moves the clock by {10 * per_arcsec_s:.2f} s.'
+            solution.problem.understood.append(
+                f"The instrument's azimuth was taken as given: 10\" in it moves the clock by {10 * per_arcsec_s:.2f} s."
             )
         return
     sigmas, scale = solution.sigmas("zero"), solution.scale

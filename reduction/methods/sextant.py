@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from notation.angles import format_dms
-from notation.errors import StarpairError, UndeterminedError, quoted
+from notation.errors import StarpairError, UndeterminedError, note, quoted
 from reduction.adjustment.problem import Method, Problem
 from spherics import triangle
 from spherics.units import DEGREE, TAU, Array, wrap
@@ -33,8 +33,9 @@ def _prepare(problem: Problem) -> None:
         zenith = problem.start["mark-zenith"][mark] if known[sought].all() else None
         both = _intersections(seen[:, rows], centre[rows], zenith)
         if np.isnan(both).any():
-            cause = "No point lies at these distances from the Sun. Check them, the times and the mark's altitude."
-            raise StarpairError(problem.fault(rows[0], cause, "distance"))
+            cause = "No point lies at these distances from the Sun."
+            cure = "Check them, the times and the mark's altitude."
+            raise StarpairError(problem.fault(rows[0], cause, "distance", cure=cure))
         problem.start["mark"][mark], problem.start["mark-zenith"][mark] = _choose(
             problem, mark, both, seen[:, rows], centre[rows]
         )
@@ -50,8 +51,8 @@ def _intersections(sun: Array, distance: Array, mark_zenith: float | None) -> Ar
     base, direction = triangle.separation(*sun[:, 0], *other)
     if base < 0.5 * DEGREE:
         raise UndeterminedError(
-            "Distances at one time do not determine both the mark's azimuth and its altitude. Measure another some "
-            "hours later, or give '# mark-altitude: ANGLE'."
+            "Distances at one time do not determine both the mark's azimuth and its altitude.",
+            cure="Measure another some hours later, or give '# mark-altitude: ANGLE'.",
         )
     corner = triangle.hour_angle_at_zenith(radius, np.pi / 2 - distance[0], np.pi / 2 - base)
     turn, altitude = triangle.equatorial(direction + np.array([corner, -corner]), distance[0], np.pi / 2 - sun[1, 0])
@@ -66,18 +67,22 @@ def _choose(problem: Problem, mark: int, both: Array, sun: Array, distance: Arra
         f"azimuth {format_dms(a / DEGREE, 0, circle=True)}, altitude {format_dms(90 - z / DEGREE, 0)}" for a, z in both
     ]
     if hint is not None:
-        taken, why = np.argmin(triangle.separation(hint, np.pi / 2, *both.T)[0]), "is nearer to 'mark-azimuth'"
+        taken, why = np.argmin(triangle.separation(hint, np.pi / 2, *both.T)[0]), "is nearer to its rough azimuth"
     elif misfit.max() > 3 * misfit.min() + 0.1 * DEGREE:
         taken, why = np.argmin(misfit), "fits all the distances"
     elif abs(wrap(height[0] - height[1])) > DEGREE:
-        taken, why = np.argmin(height), "is nearer the horizon; give 'mark-azimuth' if the other is right"
+        taken, why = np.argmin(height), "is nearer the horizon"
     else:
         raise UndeterminedError(
-            f"Two solutions for {name} fit equally: {texts[0]}, and {texts[1]}. Say which with '# mark-azimuth: ANGLE'."
+            f"Two solutions for {name} fit equally: {texts[0]}, and {texts[1]}.",
+            cure="Say which with '# mark-azimuth: ANGLE'.",
         )
-    problem.warnings.append(
-        f"Two solutions exist for {name}. Taken: {texts[taken]}, which {why}. The other: {texts[1 - taken]}."
-    )
+    statement = f"Two solutions exist for {name}. Taken: {texts[taken]}, which {why}. The other: {texts[1 - taken]}."
+    if hint is None:
+        cure = "Confirm it with the mark's rough azimuth."
+        problem.warnings.append(note("two-solutions", statement, cure, key="mark-azimuth"))
+    else:
+        problem.understood.append(statement)
     return np.asarray(both[taken])
 
 

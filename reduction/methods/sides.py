@@ -17,9 +17,10 @@ def sides_by_time(problem: Problem, from_first_s: Array, from_second_s: Array) -
     faults = [
         problem.fault(
             row,
-            f"The side is {names[int(obs.side[row] > 0)]}, but the time says {names[int(nearer[row] > 0)]}: they "
-            "contradict each other. Mend one, or leave the time out.",
+            f"The side is {names[int(obs.side[row] > 0)]}, but the time says {names[int(nearer[row] > 0)]}: "
+            "they contradict each other.",
             "side",
+            cure="Mend one, or leave the time out.",
         )
         for row in np.flatnonzero((obs.side * nearer < 0) & clear & obs.clocked)
     ]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from notation.errors import quoted
+from notation.errors import Fault, note, quoted
 from reduction.adjustment.model import station_of
 from reduction.adjustment.solution import Solution
 from reduction.books.position import deflection_arcsec
@@ -31,14 +31,18 @@ def report(solution: Solution, result: dict[str, Any]) -> None:
                 sigma = solution.sigma({(name, None): factor})
                 result.setdefault("deflection", {})[key] = small_angle(observed[i] * ARCSEC, sigma)
         if "deflection" in result and max(abs(value or 0) for value in known) > _LARGEST_ARCSEC:
-            result["warnings"].append("No real deflection exceeds 2'. Check the geodetic coordinates and the clock.")
+            problem.warnings.append(
+                note("misfit", "No real deflection exceeds 2'.", "Check the geodetic coordinates and the clock.")
+            )
         if "deflection" in result and result.get("pole") == "instantaneous":
-            result["warnings"].append('The deflection still holds the unknown polar motion, up to 0.6".')
+            problem.warnings.append(
+                note("earth-orientation", 'The deflection still holds the unknown polar motion, up to 0.6".')
+            )
     for mark, entry in zip(marks.sought(solution), result.get("marks", ()), strict=True):
         if position.geodetic or "crs" in problem.written[0].header:
-            _geodetic(solution, mark, entry, known, position.geodetic or astronomic, result["warnings"])
-        if None in known and "sensitivity_arcsec" in entry and (note := _deflection_note(solution, entry)):
-            result["warnings"].append(note)
+            _geodetic(solution, mark, entry, known, position.geodetic or astronomic, problem.warnings)
+        if None in known and "sensitivity_arcsec" in entry and (text := _deflection_note(solution, entry)):
+            problem.warnings.append(note("assumed", text))
 
 
 def _geodetic(
@@ -47,7 +51,7 @@ def _geodetic(
     entry: dict[str, Any],
     deflection: list[float | None],
     point: tuple[float, float],
-    warnings: list[str],
+    warnings: list[Fault],
 ) -> None:
     lat, azimuth, zenith = point[0] * DEGREE, solution.values["mark"][mark], solution.values["mark-zenith"][mark]
     xi, eta = ((value or 0) * ARCSEC for value in deflection)
@@ -72,7 +76,8 @@ def _geodetic(
         entry["datum_correction_arcsec"] = 3600 * wrap(bearing.datum_deg - entry["geodetic_azimuth"]["deg"], 360)
         entry["crs"] = f"{code} ({grid.crs.name})"
         if grid.outside(*point):
-            warnings.append(f"The station lies outside the area for which {entry['crs']} is meant. Check the code.")
+            statement = f"The station lies outside the area for which {entry['crs']} is meant."
+            warnings.append(note("outside-grid", statement, "Check the code.", key="crs"))
 
 
 def _deflection_note(solution: Solution, entry: dict[str, Any]) -> str:

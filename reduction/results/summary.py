@@ -10,6 +10,7 @@ import numpy as np
 from catalogs.bodies import EPHEMERIS_VERSION
 from catalogs.timekeeping import iso_utc
 from notation.angles import DEGREES_IN
+from notation.errors import Fault, note
 from reduction.adjustment.model import HZ, KINDS, ZENITH, instants_of, station_of
 from reduction.adjustment.solution import Solution
 from reduction.books.header import angle_unit
@@ -61,8 +62,6 @@ def summarise(screened: Screened) -> dict[str, Any]:
             "geodetic_latitude_deg": position.geodetic[0],
             "geodetic_longitude_deg": position.geodetic[1],
         }
-    several = len(problem.written) > 1
-    result["warnings"] = [str(w if several or isinstance(w, str) else replace(w, file=None)) for w in problem.warnings]
     _clock(solution, result)
     _circle(solution, result)
     _zenith_points(solution, result)
@@ -89,8 +88,19 @@ def summarise(screened: Screened) -> dict[str, Any]:
         "ephemeris": EPHEMERIS_VERSION,
         "earth_orientation": problem.sky.orientation.version,
     }
-    result["warnings"] = list(dict.fromkeys(result.pop("warnings")))
+    result |= {"warnings": [], "notes": []}
+    warnings = problem.warnings if len(problem.written) > 1 else [replace(w, file=None) for w in problem.warnings]
+    add_notes(result, warnings)
     return result
+
+
+def add_notes(result: dict[str, Any], warnings: list[Fault]) -> None:
+    """Each warning twice: in the command line's words, and in its parts."""
+    for warning in dict.fromkeys(warnings):
+        place = {"key": warning.key or warning.column, "line": warning.line, "book": warning.file}
+        entry = {"kind": warning.kind, "text": warning.statement, "cure": warning.cure}
+        result["warnings"].append(str(warning))
+        result["notes"].append(entry | {name: value for name, value in place.items() if value is not None})
 
 
 def _own_units(book: Written, result: dict[str, Any]) -> None:
@@ -138,7 +148,8 @@ def _clock(solution: Solution, result: dict[str, Any]) -> None:
                 {"date": date, "s": float(total_s[night]), "sigma_s": sigma_s, "utc": epochs[night]}
             )
         elif obs.celestial[obs.night == night].any():
-            result["warnings"].append(f"The observations of {date} do not determine that night's clock correction.")
+            statement = f"The observations of {date} do not determine that night's clock correction."
+            problem.warnings.append(note("undetermined", statement, "Add stars to that night, or leave it out."))
 
 
 def _circle(solution: Solution, result: dict[str, Any]) -> None:
@@ -161,7 +172,8 @@ def _circle(solution: Solution, result: dict[str, Any]) -> None:
         return
     else:
         if slots and len(problem.books) > 1:
-            result["warnings"].append("Each book has its own circle zero. Reduce them singly for their north readings.")
+            statement = "Each book has its own circle zero."
+            problem.warnings.append(note("undetermined", statement, "Reduce them singly for their north readings."))
         return
     result["north_reading"] = angle(azimuth_deg(-zero * problem.books[0].clockwise), sigma)
     if problem.written[0].header.get("circle") == "compass":

@@ -10,7 +10,7 @@ import numpy as np
 
 from catalogs.bodies import MOON
 from notation.dates import date_of
-from notation.errors import listed
+from notation.errors import Fault, listed, note
 from reduction.adjustment.engine import Solution, unit_of
 from reduction.adjustment.model import evaluate, instants_of
 from reduction.adjustment.problem import UNKNOWNS
@@ -22,17 +22,21 @@ _WEATHER = ("pressure", "temperature")
 
 
 def report(solution: Solution, result: dict[str, Any]) -> None:
-    warnings = result["warnings"]
+    warnings = solution.problem.warnings
     for check in (_fit, _stars, _dark_limbs, _assumed_zero, _cancelled, _clock, _orientation):
         warnings += check(solution)
     if skipped := result["skipped"]:
-        warnings.append(f"Skipped {skipped} row{'s' * (skipped > 1)} with no reading.")
+        statement = f"Skipped {skipped} {'row' if skipped == 1 else 'rows'} with no reading."
+        warnings.append(note("skipped", statement, "Fill in any that was observed."))
     ellipse = result.get("error_ellipse")
     if ellipse and ellipse["major_arcsec"] > 5 * ellipse["minor_arcsec"] > 0:
         warnings.append(
-            f"The position lines cross at a narrow angle: the position is weak toward "
-            f"azimuth {ellipse['azimuth_deg']:.0f}°. "
-            "Add observations at right angles to these."
+            note(
+                "weak-geometry",
+                f"The position lines cross at a narrow angle: the position is weak toward "
+                f"azimuth {ellipse['azimuth_deg']:.0f}°.",
+                "Add observations at right angles to these.",
+            )
         )
     if found := _time_disagreement(solution):
         seconds, arcsec, significant = found
@@ -43,35 +47,41 @@ def report(solution: Solution, result: dict[str, Any]) -> None:
             way = "" if seconds is None else f" (the altitudes say {'later' if seconds > 0 else 'earlier'})"
             used = "altitudes" if solution.solved("moment") else "times"
             warnings.append(
-                f"The times and the altitudes disagree by {size}{way}. The clock, the longitude or the vertical circle "
-                f"is wrong. The result rests on the {used}."
+                note(
+                    "disagreement",
+                    f"The times and the altitudes disagree by {size}{way}. "
+                    f"The clock, the longitude or the vertical circle is wrong. The result rests on the {used}.",
+                    "Check all three.",
+                )
             )
 
 
-def _fit(solution: Solution) -> Iterator[str]:
+def _fit(solution: Solution) -> Iterator[Fault]:
     problem, obs = solution.problem, solution.problem.obs
     if not solution.redundancy:
-        yield "There is no redundancy: nothing checks these observations, and a blunder would pass unseen."
+        statement = "There is no redundancy: nothing checks these observations, and a blunder would pass unseen."
+        yield note("no-redundancy", statement, "Point at each target at least twice.")
         return
     w = blunders.row_w(solution)
     if not blunders.passes_global_test(solution):
         worst = listed(obs.line[w > w.max() * 0.999].tolist())
-        budget = (
-            "the book's error budget"
-            if problem.budget_stated
-            else "the default error budget; state yours in the header"
-        )
-        yield (
+        budget = "the book's error budget" if problem.budget_stated else "the default error budget"
+        yield note(
+            "rough",
             f"The global test fails: the residuals are {solution.sigma0:.1f} times {budget}. "
-            f"The standard errors are widened to match. The worst fit is in line {worst}."
+            f"The standard errors are widened to match. The worst fit is in line {worst}.",
+            "Check that row, and the instrument's stated errors.",
         )
     checked = np.bincount(solution.equations.row, solution.fit.redundancy_numbers, len(w)) > 1e-3
     rows = np.unique(solution.equations.row)
     if len(alone := rows[~checked[rows]]):
-        yield f"Nothing checks line {listed(obs.line[alone].tolist())}: it has no partner, or alone fixes an unknown."
+        statement = (
+            f"Nothing checks line {listed(obs.line[alone].tolist())}: it has no partner, or alone fixes an unknown."
+        )
+        yield note("unchecked-row", statement, "Point at each target at least twice.")
 
 
-def _stars(solution: Solution) -> Iterator[str]:
+def _stars(solution: Solution) -> Iterator[Fault]:
     obs, catalogue = solution.problem.obs, solution.problem.sky.catalogue
     stars, rows = np.unique(np.where(solution.active, obs.target, -1), return_index=True)
     doubts = [
@@ -80,10 +90,10 @@ def _stars(solution: Solution) -> Iterator[str]:
         if (doubt := catalogue.doubt(star, obs.tt_s[row]))
     ]
     if doubts:
-        yield f"Doubtful stars were used: {listed(doubts, 12)}."
+        yield note("doubtful-star", f"Doubtful stars were used: {listed(doubts, 12)}.", "Take others next time.")
 
 
-def _dark_limbs(solution: Solution) -> Iterator[str]:
+def _dark_limbs(solution: Solution) -> Iterator[Fault]:
     problem, obs = solution.problem, solution.problem.obs
     tt_s = instants_of(obs, solution.values)
     lit = problem.tracks(tt_s).phase(tt_s, problem.station)
@@ -91,18 +101,22 @@ def _dark_limbs(solution: Solution) -> Iterator[str]:
     reach *= np.select([obs.limb_up > 0, obs.limb_up < 0], [lit.up, lit.down], 1)
     dark = (1 - reach) * problem.tracks(tt_s).semidiameter(tt_s) > ARCSEC
     if dark.any():
-        yield (
+        yield note(
+            "limb",
             f"The limb in line {listed(obs.line[dark].tolist())} was dark, so the edge of the lit part was taken "
-            "instead, which is ill defined. Check the limb, and use the bright one."
+            "instead, which is ill defined.",
+            "Check the limb, and use the bright one.",
         )
     if (bare := (obs.target == MOON) & (obs.limb_right == 0) & ~obs.centred & ~np.isnan(obs.hz)).any():
-        yield (
+        yield note(
+            "limb",
             f"The Moon has no side limb in line {listed(obs.line[bare].tolist())}, so the middle of its "
-            "lit part was taken. Write the limb."
+            "lit part was taken.",
+            "Write the limb.",
         )
 
 
-def _assumed_zero(solution: Solution) -> Iterator[str]:
+def _assumed_zero(solution: Solution) -> Iterator[Fault]:
     """An error that is neither given nor solved matters if a usual value of it would show in a result."""
     two_faces = '10" of it would move {}. Observe in both faces, or give'
     doubts = {
@@ -125,10 +139,10 @@ def _assumed_zero(solution: Solution) -> Iterator[str]:
                 if (shift > solution.fit.sigma(k) / 3 * (solution.scale or 1)).any():
                     worst = max(worst, (float(shift.max() / unit_of(solution.problem, result) / ARCSEC), result))
         if worst[1]:
-            yield text.format(f'{UNKNOWNS[worst[1]].title} by {worst[0]:.1f}" on the sky')
+            yield note("assumed", text.format(f'{UNKNOWNS[worst[1]].title} by {worst[0]:.1f}" on the sky'))
 
 
-def _cancelled(solution: Solution) -> Iterator[str]:
+def _cancelled(solution: Solution) -> Iterator[Fault]:
     """A constant from the header that the unknowns take up whole, so that it changes nothing."""
     problem, obs = solution.problem, solution.problem.obs
     for name, given in obs.given.items():
@@ -147,11 +161,13 @@ def _cancelled(solution: Solution) -> Iterator[str]:
             if unknown in (*_RESULTS, *["zero"] * (not problem.method.solves))
         ]
         left = np.abs(fit.residuals * solution.equations.sigma).max()
-        if max([left, *moves]) < 1e-3 * ARCSEC and not any(f"'{name}'" in str(text) for text in problem.warnings):
-            yield f"The key '{name}' had no effect: it cancels in these observations. It can be left out."
+        if max([left, *moves]) < 1e-3 * ARCSEC and not any(name in book.idle_keys for book in problem.books):
+            yield note(
+                "idle", f"The key '{name}' had no effect: it cancels in these observations.", "It can be left out."
+            )
 
 
-def _clock(solution: Solution) -> Iterator[str]:
+def _clock(solution: Solution) -> Iterator[Fault]:
     problem, equations = solution.problem, solution.equations
     for book in problem.written:
         timed = [row for row in book.rows if row.time and row.date]
@@ -164,19 +180,23 @@ def _clock(solution: Solution) -> Iterator[str]:
         if resolution_s >= 1 and limits and problem.method.timed:
             unit = {1: "whole second", 60: "whole minute"}.get(round(resolution_s), "tenth of a minute")
             arcsec = np.abs(equations.partials["clock"] * equations.on_sky).max() * resolution_s / np.sqrt(12) / ARCSEC
-            yield (
+            yield note(
+                "coarse-times",
                 f'Times are written to the {unit}, which costs up to {arcsec:.1f}" a pointing and limits the '
-                f"result. Times that were cut off, not rounded, are also half a {unit.removeprefix('whole ')} early."
+                f"result. Times that were cut off, not rounded, are also half a {unit.removeprefix('whole ')} early.",
+                "Write the fractions, and keep a spreadsheet from dropping them.",
             )
     if "spread" not in problem.required and np.abs(solution.values["clock"]).max() > 1800:
-        yield "The clock correction is over half an hour from the header's. Check the time zone and the longitude."
+        statement = "The clock correction is over half an hour from the header's."
+        yield note("large-correction", statement, "Check the time zone and the longitude.")
 
 
-def _orientation(solution: Solution) -> Iterator[str]:
+def _orientation(solution: Solution) -> Iterator[Fault]:
     problem, obs = solution.problem, solution.problem.obs
     if obs.celestial.any():
         needs_ut1 = problem.method.timed and not obs.local_clock.all() and not solution.solved("moment")
-        yield from problem.sky.orientation.doubts(instants_of(obs, solution.values)[obs.celestial], needs_ut1)
+        for doubt in problem.sky.orientation.doubts(instants_of(obs, solution.values)[obs.celestial], needs_ut1):
+            yield note("earth-orientation", doubt)
 
 
 def _time_disagreement(solution: Solution) -> tuple[float | None, float, bool] | None:

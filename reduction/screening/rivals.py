@@ -143,8 +143,8 @@ def rivals(blank: Problem, written: Reading, whole: Reading) -> list[Reading]:
     return sorted(found, key=lambda reading: reading.cost)
 
 
-def explain(blank: Problem) -> str:
-    """For a book that cannot be reduced as written: sentences that name the slips under which it can, or nothing."""
+def explain(blank: Problem) -> tuple[str, str]:
+    """For a book that cannot be reduced as written: the slips under which it can, and their cure; or nothing."""
     blank = blank.part(np.flatnonzero(np.isin(blank.obs.set, blank.obs.set[:_SAMPLE]))[: 2 * _SAMPLE])
     solved = []
     for slip in slips(blank, None):
@@ -155,14 +155,14 @@ def explain(blank: Problem) -> str:
                 solved.append((solution, slip))
     r = max((solution.redundancy for solution, _ in solved), default=0)
     found = sorted((Reading(solution, r, 0, slip) for solution, slip in solved), key=lambda reading: reading.cost)
-    return f" {accusation(found)}" if found and found[0].cost < math.inf else ""
+    return accusation(found) if found and found[0].cost < math.inf else ("", "")
 
 
-def accusation(found: list[Reading]) -> str:
+def accusation(found: list[Reading]) -> tuple[str, str]:
     """Names the best rival, and those that are hardly worse."""
     likely = [(r.slip, r.solution) for r in found[:3] if r.slip and r.cost < found[0].cost + 2.5]
     names = ", or ".join(slip.named(solution) for slip, solution in likely)
-    return f"Probably {names}: then everything fits. {' '.join(dict.fromkeys(slip.mend for slip, _ in likely))}"
+    return f"Probably {names}: then everything fits.", " ".join(dict.fromkeys(slip.mend for slip, _ in likely))
 
 
 def shift(written: Solution, rival: Solution) -> tuple[float, str]:

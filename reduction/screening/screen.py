@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import contextlib
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from notation.angles import format_hemisphere, format_size
-from notation.errors import Fault, StarpairError, UndeterminedError, listed, quoted
+from notation.errors import Fault, StarpairError, UndeterminedError, listed, note, quoted
 from reduction.adjustment.engine import adjust
 from reduction.adjustment.model import HZ, station_of
 from reduction.adjustment.problem import UNKNOWNS, Problem
@@ -34,7 +33,7 @@ def screen(blank: Problem, keep_all: bool) -> Screened:
         return _screen(blank, keep_all)
     except StarpairError as error:  # misfiled rows are the likeliest cause, and what was doubted in reading may be
         doubts = [
-            replace(doubt, message=f"This may be the cause: {doubt.message}")
+            doubt.reworded(f"This may be the cause: {doubt.statement}")
             for book in blank.written
             for doubt in book.draft.warnings[:_MOST_DOUBTS]
             if doubt not in error.faults and not isinstance(error, UndeterminedError)
@@ -53,7 +52,8 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
         raise
     except StarpairError as error:
         *others, last = error.faults
-        raise StarpairError(*others, replace(last, message=last.message + rivals.explain(blank))) from None
+        cause, cure = rivals.explain(blank)
+        raise StarpairError(*others, last.reworded(f"{last.statement} {cause}", cure) if cause else last) from None
     problem, every_row = solution.problem, solution
     with contextlib.suppress(StarpairError):
         every_row = adjust(problem, rivals.usable_rows(problem, keep_all)) if suspects else solution
@@ -81,7 +81,11 @@ def _as_written(blank: Problem, keep_all: bool) -> tuple[Solution, list[Array]]:
     problem = blank.prepared()
     for row, reason in problem.left_out.items():
         if reason:
-            problem.warnings.append(problem.fault(row, reason + ("" if keep_all else " It is left out.")))
+            problem.warnings.append(
+                problem.fault(
+                    row, reason + ("" if keep_all else " It is left out."), kind="left-out", cure="Check the row."
+                )
+            )
     active = rivals.usable_rows(problem, keep_all)
     return (adjust(problem, active), []) if keep_all else blunders.search(problem, active)
 
@@ -100,13 +104,14 @@ def _accuse(written: Reading, whole: Reading, found: list[Reading], keep_all: bo
         opening = f"The observations do not fit: their residuals are {sigma0:.0f} times what they should be."
     else:
         opening = "The book does not agree with itself."
-    message = f"{opening} {rivals.accusation(found)}" + f" As written, {moves}." * bool(arcsec)
+    cause, cure = rivals.accusation(found)
+    message = note("slip", f"{opening} {cause} As written, {moves}." if arcsec else f"{opening} {cause}", cure)
     if proved and not keep_all and (arcsec > _GROSS_ARCSEC or sigma0 > 10 * _ALL_OFF_SIGMA0):
         raise StarpairError(message)
     written.solution.problem.warnings.append(message)
 
 
-def _last_check(kept: Solution, whole: Solution) -> str | None:
+def _last_check(kept: Solution, whole: Solution) -> Fault | None:
     """Of two sets that disagree about a mark, neither can convict the other."""
     obs = kept.problem.obs
     for mark, name in enumerate(kept.problem.mark_names):
@@ -118,9 +123,11 @@ def _last_check(kept: Solution, whole: Solution) -> str | None:
             hz = kept.everything.take((kept.everything.kind == HZ) & (obs.mark[kept.everything.row] == mark))
             size = format_size(np.abs(hz.misclosure).max() / DEGREE)
             sets = listed(quoted(kept.problem.set_labels[s]) for s in sorted(before))
-            return (
+            return note(
+                "sets-disagree",
                 f"The sets {sets} disagree about {quoted(name)} by {size}, and nothing tells which is right, so "
-                "both are kept. Observe a third set, or remove the wrong one."
+                "both are kept.",
+                "Observe a third set, or remove the wrong one.",
             )
     return None
 
@@ -140,11 +147,19 @@ def _describe(problem: Problem, verdict: Verdict) -> Fault:
     first, *others = verdict.rows
     if not others:
         return problem.fault(
-            first, f"{problem.target_name(first)} fails the blunder test and is left out. {verdict.cause}"
+            first,
+            f"{problem.target_name(first)} fails the blunder test and is left out. {verdict.cause}",
+            kind="left-out",
+            cure="Check the row.",
         )
     lines = listed(f"line {problem.obs.line[row]} ({problem.target_name(row)})" for row in verdict.rows)
     name = problem.written[problem.obs.book[first]].name
-    return Fault(f"{lines} fail the blunder test together and are left out. {verdict.cause}", name)
+    return note(
+        "left-out",
+        f"{lines} fail the blunder test together and are left out. {verdict.cause}",
+        "Check them.",
+        file=name,
+    )
 
 
 def _account_for_marks(solution: Solution) -> None:
@@ -153,7 +168,13 @@ def _account_for_marks(solution: Solution) -> None:
     sought = [mark for mark in range(len(problem.mark_names)) if not problem.known_marks[mark]]
     lost = [quoted(problem.mark_names[mark]) for mark in sought if ("mark", mark) not in solution.slots]
     if lost:
-        problem.warnings.append(f"No sound reading of {listed(lost)} is left, so there is no azimuth for it.")
+        problem.warnings.append(
+            note(
+                "lost-mark",
+                f"No sound reading of {listed(lost)} is left, so there is no azimuth for it.",
+                "Read it again.",
+            )
+        )
     if lost and len(lost) == len(sought) and not problem.method.solves:
         raise UndeterminedError(*problem.warnings)
 
@@ -165,8 +186,11 @@ def _sizes(solution: Solution, names: list[str]) -> str:
 def _name_symptoms(solution: Solution) -> None:
     if names := evidence.symptoms(solution):
         solution.problem.warnings.append(
-            f"The result rests on {_sizes(solution, names)}, far more than is usual. "
-            "Check the faces, the limbs and the readings; if the instrument really has it, give it in the header."
+            note(
+                "large-error",
+                f"The result rests on {_sizes(solution, names)}, far more than is usual.",
+                "Check the faces, the limbs and the readings; if the instrument really has it, give it in the header.",
+            )
         )
 
 
@@ -176,38 +200,46 @@ def _refuse_nonsense(solution: Solution, keep_all: bool, suspects: list[Array]) 
     hidden = np.setdiff1d(hidden, [row for rows in suspects for row in rows]).astype(int)
     if moved > evidence.ASTRAY_DEG and not (keep_all and (solution.sigma0 or 0) > _ALL_OFF_SIGMA0):
         raise StarpairError(
-            f"The observations put the station {moved:.1f}° from where the header has it. "
-            "Check the position, the clock and the date."
+            f"The observations put the station {moved:.1f}° from where the header has it.",
+            kind="misfit",
+            cure="Check the position, the clock and the date.",
         )
     if abs(station.lat) > np.pi / 2:
         lat = format_hemisphere(float(np.copysign(180, station.lat) - station.lat / DEGREE), "NS")
         lon = format_hemisphere(float(wrap(station.lon + np.pi) / DEGREE), "EW", 0)
         raise UndeterminedError(
-            f"The latitude comes out past 90°: the station lies beyond the pole, at about {lat}, {lon}. "
-            "Put that position in the header."
+            f"The latitude comes out past 90°: the station lies beyond the pole, at about {lat}, {lon}.",
+            cure="Put that position in the header.",
         )
     if len(hidden) and not keep_all:
         message = f"{problem.target_name(hidden[0])} was below the horizon at this time"
         message += f", as were the targets of {len(hidden) - 1} more rows." if len(hidden) > 1 else "."
         raise StarpairError(
-            problem.fault(hidden[0], f"{message} Check the target, the time, the clock and the position.")
+            problem.fault(
+                hidden[0], message, cure="Check the target, the time, the clock and the position.", kind="misfit"
+            )
         )
 
 
 def _refuse_disagreement(solution: Solution, keep_all: bool) -> None:
     problem, wild = solution.problem, np.abs(solution.equations.misclosure)
     if not keep_all and wild.max() > evidence.ASTRAY_DEG * DEGREE:
-        message = (
-            f"The readings disagree by {wild.max() / DEGREE:.0f}°, and no single row is to blame. "
-            "Check the faces, the targets, and that each set kept one circle zero."
-        )
-        raise StarpairError(problem.fault(solution.equations.row[wild.argmax()], message))
+        message = f"The readings disagree by {wild.max() / DEGREE:.0f}°, and no single row is to blame."
+        cure = "Check the faces, the targets, and that each set kept one circle zero."
+        raise StarpairError(problem.fault(solution.equations.row[wild.argmax()], message, cure=cure, kind="misfit"))
     if (moved := evidence.moved_deg(solution)) > evidence.ROUGH_DEG:
         problem.warnings.append(
-            f"The result lies {moved:.1f}° from the header's position. Check that, the clock and the date."
+            note(
+                "misfit",
+                f"The result lies {moved:.1f}° from the header's position.",
+                "Check that, the clock and the date.",
+            )
         )
     if (miss := evidence.rough_azimuth_miss(solution)) > 5 * DEGREE and not problem.method.distance:
         problem.warnings.append(
-            f"The result lies {miss / DEGREE:.0f}° from the header's 'mark-azimuth'. Check both, and that "
-            "it counts from north, or add '# azimuth-from: south'."
+            note(
+                "misfit",
+                f"The result lies {miss / DEGREE:.0f}° from the mark's rough azimuth.",
+                "Check both, and that it counts from north, or add '# azimuth-from: south'.",
+            )
         )

@@ -6,7 +6,7 @@ import contextlib
 
 import numpy as np
 
-from notation.errors import StarpairError
+from notation.errors import StarpairError, note
 from reduction.adjustment.engine import adjust
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
@@ -40,8 +40,8 @@ def rougher(blank: Problem, solution: Solution) -> Problem | None:
     if best[0] > start - _CLEARLY:
         return None
     seconds = float(np.median(best[1].obs.budget.time_s)) * (best[2].sigma0 or 1)
-    best[1].warnings.append(
-        f"The times scatter by about {seconds:.2g} s, far more than the budget allows, and were weighted to match. "
-        "Give their real error as '# sigma-time:'."
+    statement = (
+        f"The times scatter by about {seconds:.2g} s, far more than the budget allows, and were weighted to match."
     )
+    best[1].warnings.append(note("rough-times", statement, "Give their real error.", key="sigma-time"))
     return best[1]

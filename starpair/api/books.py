@@ -66,7 +66,7 @@ def source(book: Any, encoding: str | None = None) -> Source:
 def flatten(books: Iterable[Any]) -> list[Any]:
     found = [one for book in books for one in (book if isinstance(book, list | tuple) else [book])]
     if not found:
-        raise StarpairError("No field book was given. Name at least one.")
+        raise StarpairError("No field book was given.", cure="Name at least one.")
     return found
 
 

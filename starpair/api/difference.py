@@ -23,7 +23,7 @@ def _result(given: Any) -> Mapping[str, Any]:
         try:
             return dict(json.loads(text))
         except (ValueError, RecursionError):
-            raise file.error("It is not sound JSON. Give a result.json or a field book.") from None
+            raise file.error("It is not sound JSON.", cure="Give a result.json or a field book.") from None
     return reduce(given).to_json()
 
 
@@ -46,4 +46,4 @@ def longitude_difference(
             return difference(*results, comparison, rate)
     except (KeyError, TypeError, AttributeError):
         pass
-    raise StarpairError("A file is not a whole starpair-result/1. Give what 'starpair reduce --json' wrote.")
+    raise StarpairError("A file is not a whole starpair-result/1.", cure="Give what 'starpair reduce --json' wrote.")

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from notation.errors import Fault, StarpairError
+from notation.errors import StarpairError, note
 from starpair import shadowing
 from starpair.api.inputs import PathLike
 
@@ -36,7 +36,9 @@ def guard_readings(path: Path) -> None:
 
     size = path.stat().st_size if os.path.isfile(path) else 0
     if size and (size > MOST_BYTES or not is_blank(Source.open(path))):
-        raise StarpairError(Fault("It holds readings, so nothing was written. Choose another --out.", str(path)))
+        raise StarpairError(
+            note("file", "It holds readings, so nothing was written.", "Choose another --out.", file=str(path))
+        )
 
 
 def write_files(folder: PathLike, contents: Mapping[str, bytes]) -> list[Path]:
@@ -45,7 +47,9 @@ def write_files(folder: PathLike, contents: Mapping[str, bytes]) -> list[Path]:
     drafts = [path.with_name(f".{secrets.token_hex(6)}.part") for path in paths]
     at = Path(folder)
     if os.path.isfile(at):
-        raise StarpairError(Fault("It is a file, and --out must be a folder here. Choose another.", str(at)))
+        raise StarpairError(
+            note("file", "It is a file, and --out must be a folder here.", "Choose another.", file=str(at))
+        )
     try:
         at.mkdir(parents=True, exist_ok=True)
         try:
@@ -61,6 +65,6 @@ def write_files(folder: PathLike, contents: Mapping[str, bytes]) -> list[Path]:
                 draft.unlink(missing_ok=True)
     except OSError as error:
         raise StarpairError(
-            Fault(f"It cannot be written: {error.strerror}. Close it, or choose another --out.", str(at))
+            note("file", f"It cannot be written: {error.strerror}.", "Close it, or choose another --out.", file=str(at))
         ) from None
     return paths

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from notation import angles, dates
-from notation.errors import Fault, StarpairError
+from notation.errors import StarpairError
 
 if TYPE_CHECKING:
     from catalogs.sky import Sky
@@ -39,10 +39,10 @@ def option(name: str, parse: Callable[[str], T], value: Any) -> T:
     """The parsed value, or an error that names the option."""
     try:
         if value is None:
-            raise StarpairError("It is needed. Give it.")
+            raise StarpairError("It is needed.", cure="Give it.")
         return parse(as_text(value))
     except StarpairError as error:
-        raise StarpairError(Fault(str(error), column=f"--{name}")) from None
+        raise StarpairError(error.at(column=f"--{name}")) from None
 
 
 def number(name: str, value: Any, low: float, high: float) -> float:

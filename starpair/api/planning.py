@@ -152,7 +152,7 @@ def compare_methods(
     from planner.comparison import compare
 
     if limits.pop("resume", None) is not None:
-        raise StarpairError("A book is resumed by its own method. Name that method.")
+        raise StarpairError("A book is resumed by its own method.", cure="Name that method.")
     place = {"lat": lat, "lon": lon, "height": height, "location": location, "date": date, "clock": clock}
     return compare(*_request("", place, start, end, None, stars, iers, limits))
 
@@ -173,7 +173,7 @@ def _request(
 
         book, given, observed = last_night(written, sky)
     if book.get("method", method) != method:
-        raise StarpairError(f"The book's method is {book['method']}. Resume it with that method.")
+        raise StarpairError(f"The book's method is {book['method']}.", cure="Resume it with that method.")
     if any(place[name] is not None for name in ("location", "lat", "lon")):
         book = {name: value for name, value in book.items() if name not in ("lat", "lon", "height")}
     place = {name: book.get(name) if value is None else value for name, value in place.items()}

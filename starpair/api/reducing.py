@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from notation.csv_text import all_columns, csv_text
-from notation.errors import Fault, StarpairError, choose
+from notation.errors import StarpairError, choose, note
 from starpair.api import files, inputs
 from starpair.api.books import read_books
 from starpair.api.inputs import PathLike
@@ -97,7 +97,9 @@ class Result:
         read = {Path(book.name).resolve() for book in self._solution.problem.written}
         if clash := next((name for name in contents if (Path(folder) / name).resolve() in read), None):
             raise StarpairError(
-                Fault("It is the field book itself, so nothing was written. Choose another --out.", clash)
+                note(
+                    "file", "It is the field book itself, so nothing was written.", "Choose another --out.", file=clash
+                )
             )
         return files.write_files(folder, contents)
 

@@ -40,7 +40,7 @@ def _setting(
     )
     kind = inputs.option("clock", parse_clock, clock)
     if kind.local and place is None:
-        raise StarpairError(f"A {kind.name} clock needs the station. Give --lat and --lon.")
+        raise StarpairError(f"A {kind.name} clock needs the station.", cure="Give --lat and --lon.")
     station = Station(math.radians(place[0]), math.radians(place[1]), place[2]) if place else None
     keeper = Timekeeper(sky, kind, station.lon if station else 0.0)
     if dut1 is not None:
@@ -55,7 +55,7 @@ def _table(keeper: Timekeeper, index: int, tt_s: Array, station: Station | None,
     rows = place_rows(sky, index, tt_s, station, air)
     for row, (date, time) in zip(rows, keeper.written(tt_s, 3), strict=True):
         row |= {"date": date, "clock": time}
-    warnings = [*clock.doubts(date_of(tt_s[0])), *sky.orientation.doubts(tt_s, not clock.local)]
+    warnings = [*map(str, clock.doubts(date_of(tt_s[0]))), *sky.orientation.doubts(tt_s, not clock.local)]
     if doubt := sky.catalogue.doubt(index, float(tt_s[0])):
         warnings.append(f"{sky.catalogue.label(index)} is a doubtful star: {doubt}.")
     return {"target": sky.catalogue.label(index), "rows": rows, "warnings": warnings}
@@ -138,7 +138,9 @@ def almanac(
     assert station
     count = int(inputs.number("days", days, 1, math.inf))
     if count * len(names) > most_days:
-        raise TooLargeError(f"The most is {most_days:,} days of one target. Lower --days, or name fewer targets.")
+        raise TooLargeError(
+            f"The most is {most_days:,} days of one target.", cure="Lower --days, or name fewer targets."
+        )
     first = date_of(keeper.readings(np.array([inputs.now_s(keeper.sky)]))[0]) if date is None else inputs.date(date)
     check_year((first + dt.timedelta(days=count - 1)).year)
     indices = list(dict.fromkeys(find(keeper.sky.catalogue, name) for name in names))
@@ -201,6 +203,6 @@ def stars(*names: str, mag: float | None = None, date: Any = None, stars: Any = 
     index = np.array([find(catalogue, str(name)) for name in names] or np.flatnonzero(listed), int)
     if (index < 0).any():
         raise StarpairError(
-            f"{catalogue.label(index.min())} is not a star. Use 'starpair where' or 'starpair ephemeris'."
+            f"{catalogue.label(index.min())} is not a star.", cure="Use 'starpair where' or 'starpair ephemeris'."
         )
     return star_rows(catalogue, index, tt_s)

@@ -28,7 +28,9 @@ def serve(host: str = "127.0.0.1", port: int = 8000) -> None:
     try:
         listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
-        raise StarpairError(f"Cannot listen on {host}, port {port}: {error.strerror}. Choose another --port.") from None
+        raise StarpairError(
+            f"Cannot listen on {host}, port {port}: {error.strerror}.", cure="Choose another --port."
+        ) from None
     with listener:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         app, shown = create_app(), f"[{host}]" if ":" in host else host

@@ -72,7 +72,7 @@ def _reduced(body: bytes, keywords: dict[str, Any]) -> Response:
         keywords.pop("encoding", None),
     )
     too_large = TooLargeError(
-        f"The service takes up to {MOST_ROWS:,} rows on {MOST_DAYS:,} days. Use 'starpair reduce'."
+        f"The service takes up to {MOST_ROWS:,} rows on {MOST_DAYS:,} days.", cure="Use 'starpair reduce'."
     )
     if not body.startswith(b"PK") and max(body.count(b"\n"), body.count(b"\r")) > 2 * MOST_ROWS:
         raise too_large

@@ -42,7 +42,8 @@ def description(own: list[Option], formats: Any = ()) -> dict[str, Any]:
     ]
     fault = {
         "type": "object",
-        "properties": {"message": {"type": "string"}, "line": {"type": "integer"}, "column": {"type": "string"}},
+        "properties": {name: {"type": "string"} for name in ("message", "column", "kind", "statement", "cure", "key")}
+        | {"line": {"type": "integer"}},
     }
     refusal = {
         "type": "object",
@@ -74,7 +75,7 @@ def keywords_of(request: Request, own: list[Option]) -> dict[str, Any]:
                 "1",
             )
         elif value and found.setdefault(option.keyword, value) != value:
-            raise StarpairError(f"The parameter {quoted(name)} is given twice. Keep one.")
+            raise StarpairError(f"The parameter {quoted(name)} is given twice.", cure="Keep one.")
     for option in own:
         if option.required:
             inputs.option(option.name, str, found.get(option.keyword))

@@ -22,7 +22,7 @@ async function reduce(body, text, remarks = []) {
     if (own === request) await show(own, result);
   } catch (error) {
     if (own !== request) return;
-    if (error.message.includes("'starpair import'") && typeof body !== "string") return importJob((job = body));
+    if (error.faults?.some(({ kind }) => kind === "no-table") && typeof body !== "string") return importJob((job = body));
     refuse(error);
   }
 }
