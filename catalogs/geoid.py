@@ -1,0 +1,247 @@
+"""The deflection of the vertical from the slope of a geoid, with a standard error from the geoid's roughness.
+
+    ξ = -∂N / (M ∂φ) + 0.17"·H(km)·sin 2φ        η = -∂N / (ν cos φ ∂λ)
+
+N is the geoid's height, M and ν are the radii of curvature, and H is the station's height. The second term of ξ is the
+curvature of the normal plumb line (Heiskanen and Moritz, Physical Geodesy, chapter 5). ξ = Φ - φ is positive when the
+zenith leans north of the ellipsoid's normal, and η = (Λ - λ)·cos φ when it leans east.
+"""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path, PureWindowsPath
+from typing import NamedTuple
+
+import numpy as np
+
+from catalogs import DATA
+from notation.errors import StarpairError, listed, quoted
+from spherics import triangle
+from spherics.units import ARCSEC, DEGREE, Array, Real
+
+_EQUATOR_M = 6378137.0  # WGS 84
+_ECCENTRICITY2 = 0.00669437999014
+_PLUMB_LINE_ARCSEC_PER_KM = 0.17
+_EGM96_STEP_DEG = 0.25
+_RING = np.arange(8) * 45 * DEGREE  # the directions in which the slope is compared with the station's
+_OWN_SHARE = 0.75  # of a component's roughness, the part that is its own; the rest is the mean of ξ's and η's
+_ROUGHNESS_POWER = 0.75  # the error grows more slowly than the roughness: beside a trench the slope changes smoothly
+_UNKNOWN_ROUGHNESS = 2.0  # arcseconds, as among hills: for a grid too small to hold a ring
+_SUMMIT_RISE_M = 2000.0  # a station that is higher still is no worse known
+_OTHER_ELLIPSOID_M = 15.0  # EGM96 is nowhere this wrong, so a grid that differs by more has another reference
+_OTHER_ELLIPSOID_ARCSEC = 2.0  # Austria's geoid on Bessel's ellipsoid slopes 1.6" against that on GRS 80
+
+
+class Calibration(NamedTuple):
+    """σ² = floor² + (rough·r^0.75)² + ((H - summits_from) / summit_m)², in arcseconds.
+
+    r is the rms change of the slope between the station and the rings round it. The last term stands for the summits
+    and valley sides that no grid knows. The constants are fitted to the data that docs/accuracy.md lists.
+    """
+
+    rings_m: tuple[float, ...]
+    floor: float
+    rough: float
+    summits_from_m: float
+    summit_m: float
+
+
+_GLOBAL = Calibration(rings_m=(40e3, 80e3), floor=0.8, rough=1.5, summits_from_m=1000.0, summit_m=350.0)
+_NATIONAL = Calibration(rings_m=(5e3,), floor=0.6, rough=1.05, summits_from_m=1500.0, summit_m=300.0)
+
+
+class Deflection(NamedTuple):
+    """Arcseconds. Each pair is (ξ, η)."""
+
+    model: str
+    geoid_height_m: float
+    arcsec: tuple[float, float]
+    sigma_arcsec: tuple[float, float]
+    remark: str = ""
+
+    def to_json(self) -> dict[str, object]:
+        xi, eta = (
+            {"arcsec": value, "sigma_arcsec": sigma, "interval_95_arcsec": 1.96 * sigma}
+            for value, sigma in zip(self.arcsec, self.sigma_arcsec, strict=True)
+        )
+        return {"model": self.model, "geoid_height_m": self.geoid_height_m, "xi": xi, "eta": eta}
+
+
+class OutsideGeoidError(StarpairError):
+    """The grid has no sound value at the station."""
+
+    kind = "outside-geoid"
+
+
+def _radii_m(lat_deg: Real) -> tuple[Real, Real]:
+    """The ellipsoid's radii of curvature in the meridian, M, and in the prime vertical, ν."""
+    w2 = 1 - _ECCENTRICITY2 * np.sin(lat_deg * DEGREE) ** 2
+    prime_vertical = _EQUATOR_M / np.sqrt(w2)
+    return prime_vertical * (1 - _ECCENTRICITY2) / w2, prime_vertical
+
+
+def _moved(lat_deg: Real, lon_deg: Real, azimuth: Real, arc: Real) -> tuple[Array, Array]:
+    """The point that lies `arc` radians away along a great circle, which may pass over a pole."""
+    hour_angle, dec = triangle.equatorial(azimuth, arc, lat_deg * DEGREE)
+    return dec / DEGREE, lon_deg - hour_angle / DEGREE
+
+
+@dataclass(frozen=True)
+class Geoid:
+    """EGM96 as bundled. A national grid is a `GridGeoid`."""
+
+    name: str = "EGM96"
+    reference: str = "egm96"  # what a field book calls it
+    calibration: Calibration = _GLOBAL
+
+    def heights_m(self, lat_deg: Array, lon_deg: Array) -> Array:
+        """Interpolated bilinearly."""
+        centimetres = _egm96()
+        rows, columns = centimetres.shape
+        down = (90 - lat_deg) / _EGM96_STEP_DEG
+        along = lon_deg % 360 / _EGM96_STEP_DEG
+        top = np.minimum(down.astype(int), rows - 2)
+        left = along.astype(int)
+        heights = np.zeros(np.shape(lat_deg))
+        for row in (top, top + 1):
+            for column in (left, left + 1):
+                weight = (1 - np.abs(down - row)) * (1 - np.abs(along - column))
+                heights += weight * centimetres[row, column % columns] / 100
+        return heights
+
+    def reach_m(self, lat_deg: float) -> tuple[float, float]:
+        """How far north and east of a point its slope is taken: half a cell, which near a pole is too narrow."""
+        half_cell_m = _EGM96_STEP_DEG / 2 * DEGREE * _EQUATOR_M
+        return half_cell_m, max(half_cell_m * math.cos(lat_deg * DEGREE), 4000.0)
+
+    def _stencil(self, lat_deg: Array, lon_deg: Array, reach_m: tuple[float, float]) -> tuple[Array, Array]:
+        """For each point those north, east, south and west of it, along a new first axis."""
+        meridian_m, prime_vertical_m = _radii_m(lat_deg)
+        arcs = np.array([reach_m[0] / meridian_m, reach_m[1] / prime_vertical_m] * 2)
+        return _moved(lat_deg, lon_deg, np.arange(4)[:, None] * np.pi / 2, arcs)
+
+    def check_covers(self, lat_deg: Array, lon_deg: Array) -> None:
+        """Raises OutsideGeoidError unless the heights among these points are sound."""
+
+    def deflection(self, lat_deg: float, lon_deg: float, height_m: float) -> Deflection:
+        rings_m = np.repeat([0.0, *self.calibration.rings_m], [1] + [len(_RING)] * len(self.calibration.rings_m))
+        azimuths = np.append(0.0, np.tile(_RING, len(self.calibration.rings_m)))
+        points = _moved(lat_deg, lon_deg, azimuths, rings_m / _EQUATOR_M)  # the station, then its rings
+        reach_m = self.reach_m(lat_deg)
+        lat, lon = self._stencil(*points, reach_m)
+        self.check_covers(lat[:, 0], lon[:, 0])
+        north, east, south, west = self.heights_m(lat, lon)
+        slopes = np.array([(south - north) / (2 * reach_m[0]), (west - east) / (2 * reach_m[1])]) / ARCSEC
+        xi, eta = slopes[:, 0].tolist()
+        xi += _PLUMB_LINE_ARCSEC_PER_KM * height_m / 1000 * math.sin(2 * lat_deg * DEGREE)
+        sigma = self._sigma_arcsec(slopes[:, 1:] - slopes[:, :1], height_m)
+
+        here = np.array([lat_deg]), np.array([lon_deg])
+        geoid_height_m = float(self.heights_m(*here)[0])
+        apart_m = abs(geoid_height_m - float(EGM96.heights_m(*here)[0]))
+        remark = ""
+        if apart_m > _OTHER_ELLIPSOID_M:
+            sigma = np.hypot(sigma, _OTHER_ELLIPSOID_ARCSEC)
+            remark = (
+                f"{self.name} lies {apart_m:.0f} m from EGM96, so it may refer to another ellipsoid than GNSS does."
+            )
+        return Deflection(self.name, geoid_height_m, (xi, eta), (float(sigma[0]), float(sigma[1])), remark)
+
+    def _sigma_arcsec(self, changes: Array, height_m: float) -> Array:
+        """`changes` are the slopes on the rings less the station's, for ξ and for η; NaN where off the grid."""
+        calibration = self.calibration
+        on_grid = ~np.isnan(changes).any(axis=0)
+        squares = np.mean(changes[:, on_grid] ** 2, axis=1) if on_grid.any() else np.full(2, _UNKNOWN_ROUGHNESS**2)
+        roughness = np.sqrt(_OWN_SHARE * squares + (1 - _OWN_SHARE) * squares.mean())
+        from_roughness = calibration.rough * roughness**_ROUGHNESS_POWER
+        from_height = np.clip(height_m - calibration.summits_from_m, 0, _SUMMIT_RISE_M) / calibration.summit_m
+        return np.asarray(np.sqrt(calibration.floor**2 + from_roughness**2 + from_height**2))
+
+
+EGM96 = Geoid()
+
+
+@functools.cache
+def _egm96() -> Array:
+    """Centimetres, from 90° N southward and from Greenwich eastward. Only the pages that are used are read."""
+    return np.asarray(np.load(DATA / "egm96.npy", mmap_mode="r"))
+
+
+@dataclass(frozen=True)
+class GridGeoid(Geoid):
+    """A national geoid, in a GeoTIFF or GTX file."""
+
+    calibration: Calibration = _NATIONAL
+    path: Path = Path()
+
+    def heights_m(self, lat_deg: Array, lon_deg: Array) -> Array:
+        from catalogs.geoid_files import grid_heights
+
+        return grid_heights(self.path, lat_deg, lon_deg)
+
+    def reach_m(self, lat_deg: float) -> tuple[float, float]:
+        return 1000.0, 1000.0
+
+    def check_covers(self, lat_deg: Array, lon_deg: Array) -> None:
+        """PROJ fills a cell that lacks a corner from its other corners, and so makes its slope zero, in silence.
+
+        Such a cell borders on one that lacks all four. So every cell within two of the station's must have a value.
+        """
+        from catalogs.geoid_files import read_lattice
+
+        cure = "Give a grid that covers the station, or egm96."
+        if np.isnan(self.heights_m(lat_deg, lon_deg)).any():
+            raise OutsideGeoidError(f"The station lies outside the geoid {self.name}, or at its very edge.", cure=cure)
+        if np.isnan(self.heights_m(*read_lattice(self.path).cells_near(lat_deg, lon_deg, 2))).any():
+            statement = (
+                f"The station lies beside a part of the geoid {self.name} that has no data, so its slope is unsound."
+            )
+            raise OutsideGeoidError(statement, cure=cure)
+
+
+# From what a book or a flag says, and the folder that a path starts from, to a geoid; None for `none`.
+FindGeoid = Callable[[str, Path], Geoid | None]
+_BY_NAME = {"egm96": EGM96, "none": None}
+
+
+def open_geoid(text: str, folder: Path = Path()) -> Geoid | None:
+    """`egm96`, `none`, or the path of a grid: in `folder` if it is there, or else from the working folder."""
+    if text.lower() in _BY_NAME:
+        return _BY_NAME[text.lower()]
+    from catalogs.geoid_files import read_lattice
+
+    path = Path(text)
+    if not path.is_absolute() and _is_file(folder / path):
+        path = folder / path
+    read_lattice(path)
+    return GridGeoid(path.name, str(path.resolve()), path=path.resolve())
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except OSError:  # a name too long for the system
+        return False
+
+
+def offered_geoids(geoids: Iterable[Geoid | None]) -> FindGeoid:
+    """A way to find geoids that reads no path. It knows these grids by their files' names, with or without ending."""
+    grids = [grid for grid in geoids if isinstance(grid, GridGeoid)]
+    offered = dict(_BY_NAME)
+    for grid in grids:
+        by_name = GridGeoid(grid.name, grid.name, path=grid.path)
+        offered |= {grid.name.lower(): by_name, grid.path.stem.lower(): by_name}
+
+    def find(text: str, _: Path) -> Geoid | None:
+        name = PureWindowsPath(text).name.lower()  # a book made on another machine may hold a path of either kind
+        if name not in offered:
+            names = listed([*_BY_NAME, *(grid.name for grid in grids)], 30)
+            cure = "Choose one of those, or start the service with that grid."
+            raise StarpairError(f"The service has no geoid {quoted(text)}. It offers {names}.", cure=cure)
+        return offered[name]
+
+    return find
