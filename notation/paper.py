@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import functools
-import importlib.util
 import io
 import threading
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
 
@@ -16,9 +14,9 @@ from reportlab.lib import pagesizes
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import mm
 from reportlab.pdfbase import pdfmetrics
-from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.platypus import BaseDocTemplate, Frame, LongTable, PageTemplate, Paragraph
 
+from notation.lettering import Lettering
 from notation.tables import Table, printable
 
 PLAIN, BOLD = "DejaVuSans", "DejaVuSans-Bold"
@@ -26,17 +24,14 @@ MARGIN = 12 * mm
 SIZES = {"a4": pagesizes.A4, "letter": pagesizes.LETTER}
 DRAWING = threading.RLock()  # neither ReportLab's fonts nor Matplotlib's can be shared between threads
 rl_config.useA85 = False  # a slow encoding that only makes the file larger
+_PROSE = 25  # letters: a last column with a longer cell takes the rest of the width
 _ROWS_AT_ONCE = 400  # ReportLab's cost grows with the square of a table's length
 
 
 @functools.cache
 def load_fonts() -> None:
-    spec = importlib.util.find_spec("matplotlib")  # its fonts, without the cost of importing it
-    assert spec and spec.origin
     for name in (PLAIN, BOLD):
-        pdfmetrics.registerFont(
-            TTFont(name, str(Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf" / f"{name}.ttf"))
-        )
+        pdfmetrics.registerFont(Lettering(name, bold=name == BOLD))
 
 
 def paragraph(text: str, size: float = 10, bold: bool = False, **style: Any) -> Paragraph:
@@ -62,7 +57,7 @@ def fitted(text: str, font: str, size: float, width: float) -> str:
     return text
 
 
-def table_blocks(table: Table, width: float, size: float = 9) -> list[Any]:
+def table_blocks(table: Table, width: float, size: float = 9, bold: bool = False) -> list[Any]:
     """A table under its title, with its headings repeated on every page. Its last column wraps if it must."""
     load_fonts()
     lines = [[printable(cell) for cell in row] for row in [*filter(None, [table.headings]), *table.rows]]
@@ -73,16 +68,18 @@ def table_blocks(table: Table, width: float, size: float = 9) -> list[Any]:
         )
         for column in zip(*lines, strict=True)
     ]
-    widths[-1] = max(widths[-1], width - sum(widths[:-1])) if not table.headings else widths[-1]
+    if not table.headings or max(len(line[-1]) for line in lines) > _PROSE:
+        widths[-1] = max(width - sum(widths[:-1]), width / 4)
+    font = BOLD if bold else PLAIN
     if sum(widths) > width:
         size, widths = size * width / sum(widths), [w * width / sum(widths) for w in widths]
 
     def cell(text: str, column: int) -> Any:
-        if len(text) < 8 or pdfmetrics.stringWidth(text[:200], PLAIN, size) <= widths[column] - 8:
+        if len(text) < 8 or pdfmetrics.stringWidth(text[:200], font, size) <= widths[column] - 8:
             return text
-        return paragraph(text[:600], size, spaceAfter=0)
+        return paragraph(text[:600], size, bold, spaceAfter=0)
 
-    style: list[Any] = [("FONT", (0, 0), (-1, -1), PLAIN, size), ("VALIGN", (0, 0), (-1, -1), "TOP")]
+    style: list[Any] = [("FONT", (0, 0), (-1, -1), font, size), ("VALIGN", (0, 0), (-1, -1), "TOP")]
     style += [
         (f"{side}PADDING", (0, 0), (-1, -1), pad)
         for side, pad in (("TOP", 1), ("BOTTOM", 1.5), ("LEFT", 0), ("RIGHT", 8))
@@ -100,6 +97,11 @@ def table_blocks(table: Table, width: float, size: float = 9) -> list[Any]:
 
 def text_width(paper: str) -> float:
     return float(SIZES[paper][0] - 2 * MARGIN)
+
+
+def text_height(paper: str) -> float:
+    """Of an upright page, above its foot."""
+    return float(SIZES[paper][1] - 2 * MARGIN - 6)
 
 
 def document(

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from dataclasses import dataclass
+
+_JOINERS = "\u200c\u200d"  # unseen, but part of the spelling in Persian and in the scripts of India
 
 
 @dataclass(frozen=True)
@@ -21,15 +24,25 @@ class Table:
 
     def __str__(self) -> str:
         lines = [[printable(cell) for cell in row] for row in [*filter(None, [self.headings]), *self.rows]]
-        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        widths = [max(map(_columns_taken, column)) for column in zip(*lines, strict=True)]
         right = self.figures() or [False] * len(widths)
-        text = [
-            "  ".join(c.rjust(w) if r else c.ljust(w) for c, w, r in zip(line, widths, right, strict=True)).rstrip()
-            for line in lines
-        ]
+        text = ["  ".join(map(_padded, line, widths, right)).rstrip() for line in lines]
         return "\n".join(filter(None, [printable(self.title), *text]))
+
+
+def _columns_taken(text: str) -> int:
+    """In a terminal, where an East Asian letter takes two and a combining mark none."""
+    if text.isascii():
+        return len(text)
+    spacing = [char for char in text if unicodedata.category(char) not in ("Mn", "Cf")]
+    return len(spacing) + sum(unicodedata.east_asian_width(char) in "WF" for char in spacing)
+
+
+def _padded(cell: str, width: int, flush_right: bool) -> str:
+    padding = " " * (width - _columns_taken(cell))
+    return padding + cell if flush_right else cell + padding
 
 
 def printable(text: str) -> str:
     """Text with nothing in it that a terminal would obey."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+    return text if text.isprintable() else "".join(c if c.isprintable() or c in _JOINERS else " " for c in text)
