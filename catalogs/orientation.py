@@ -23,6 +23,8 @@ from spherics.units import ARCSEC, DAY_S, Array, Real
 J2000_JD, J2000_MJD = 2451545.0, 51544.5
 TT_MINUS_TAI_S = 32.184
 GRADES = ("measured", "predicted", "unknown")
+_UNKNOWN_UT1_S = 0.9 / 3**0.5  # leap seconds keep UT1 - UTC anywhere within 0.9 s
+_UNKNOWN_POLE_ARCSEC = 0.3  # the pole wanders up to 0.6" from the conventional one
 _UTC_BEGINS_S = (37665 - J2000_MJD) * DAY_S
 
 
@@ -137,6 +139,28 @@ class Orientation:
         x, y = (np.interp(tt_s, self._day_tt_s, series) * scale for series in self._pole_arcsec)
         return x, y
 
+    def gps_ahead_s(self, tt_s: float) -> float:
+        """GPS time less UTC; zero before GPS time began, in 1980."""
+        return max(float(self._leaps(tt_s)) - 19, 0.0)
+
+    def precedes_tables(self, tt_s: Real) -> Array:
+        return np.asarray(tt_s < self._day_tt_s[0])
+
+    def _days_ahead(self, tt_s: Real) -> Array:
+        """Past the last measurement, and at least one."""
+        last_s = self._day_tt_s[self._days["measured"]][-1]
+        return np.asarray(np.maximum((tt_s - last_s) / DAY_S, 1.0))
+
+    def sigmas(self, tt_s: Array) -> tuple[Array, Array]:
+        """The standard errors of UT1 in seconds, and of each coordinate of the pole in arcseconds.
+
+        Those of a prediction are IERS Bulletin A's own estimates. Before 1962, universal time was UT1 itself.
+        """
+        grade, ahead = self.grade(tt_s), self._days_ahead(tt_s)
+        ut1_s = np.choose(grade, [0.0, 0.00025 * ahead**0.75, _UNKNOWN_UT1_S])
+        pole_arcsec = np.choose(grade, [0.0, 0.00068 * ahead**0.8, _UNKNOWN_POLE_ARCSEC])
+        return np.where(self.precedes_tables(tt_s) | bool(self._given), 0.0, ut1_s), pole_arcsec
+
     def doubts(self, tt_s: Real, needs_ut1: bool = True) -> list[str]:
         """The size of what is not known about the Earth's orientation at these instants, and the cure."""
         tt_s = np.atleast_1d(tt_s)
@@ -157,9 +181,9 @@ class Orientation:
                 f'Polar motion, up to 0.6", is left out. {cure}'
             )
         if (grade == 1).any():
-            last = self._day_tt_s[self._days["measured"]][-1]
-            ahead = max((tt_s[grade == 1].max() - last) / DAY_S, 1.0)
-            ut1_s, pole_arcsec = 0.00025 * ahead**0.75, 0.00068 * ahead**0.8  # IERS Bulletin A's own estimates
+            latest_s = tt_s[grade == 1].max(keepdims=True)
+            ahead = self._days_ahead(latest_s[0])
+            (ut1_s,), (pole_arcsec,) = self.sigmas(latest_s)
             ut1 = f'{ut1_s:.3f} s in UT1 ({15 * ut1_s:.2f}" of longitude) and ' * needs_ut1
             found.append(
                 f"Earth orientation is predicted, {ahead:.0f} days past the last measurement: doubtful by about "

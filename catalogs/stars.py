@@ -99,8 +99,7 @@ class Catalogue:
         if index < 0:
             return None
         star, sigma = self.rows[index], float(self.sigma(index, tt_s)) / ARCSEC
-        known = star["motion"] == MOTIONS.index("orbit")  # the wobble is allowed for
-        if star["double"] or (star["binary"] and not known) or sigma > TRUSTED_ARCSEC:
+        if star["double"] or sigma > TRUSTED_ARCSEC:
             kind = "close double" if star["double"] else "wobbling binary" if star["binary"] else "uncertain place"
             return f'{kind}, ±{sigma:.2f}"'
         return None

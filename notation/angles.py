@@ -186,6 +186,22 @@ def parse_longitude(text: str) -> float:
     return value - 360 if value > 180 else value
 
 
+def last_digit(text: str) -> float:
+    """What the last digit of a plain number is worth: 0.01 for 368400.25."""
+    match = _NUMBER.fullmatch(tidy(text))
+    assert match
+    digits, _, exponent = match[2].partition("e")
+    return float(10.0 ** (int(exponent or 0) - len(digits.partition(".")[2])))
+
+
+def last_digit_deg(text: str) -> float:
+    """What the last digit of a latitude or a longitude is worth: 1/60 for 13 04 E."""
+    body = re.sub(r"""(?<=\d)["s](?=\.\d)""", "", tidy(text))  # 52".4 is 52.4"
+    fields = re.findall(r"(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?", body)
+    first_field_deg = 15.0 if _IN_TIME.fullmatch(body) else 1.0
+    return last_digit(fields[-1]) * first_field_deg / 60.0 ** (len(fields) - 1)
+
+
 def sexagesimal(value: float, places: int, period: int | None = None) -> tuple[str, int, int, str]:
     """Sign, whole units, minutes and seconds, rounded once so that 59.999 carries."""
     scale = 10**places

@@ -56,9 +56,13 @@ def note(
     column: str | None = None,
 ) -> Fault:
     """A warning or a fault. A warning's statement may be printed for a client, so it names no flag or header line."""
-    with_flag = f"{cure.removesuffix('.')} (--{key})." if key else cure
-    message = f"{statement} {with_flag}".strip()
+    message = f"{statement} {with_flag(cure, key)}".strip()
     return Fault(message, file, line, column, kind, statement, cure, key)
+
+
+def with_flag(cure: str, key: str | None) -> str:
+    """A cure as the command line words it."""
+    return f"{cure.removesuffix('.')} (--{key})." if key else cure
 
 
 class StarpairError(ValueError):

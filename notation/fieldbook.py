@@ -2,10 +2,30 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Callable
 from typing import NamedTuple
+
+from notation.errors import StarpairError, quoted
+from notation.greek import printed
 
 FORMAT = "starpair-fieldbook/1"
 MARK = "mark:"
+
+
+def is_mark(target: str) -> bool:
+    return target.lower().replace(" ", "").startswith(MARK)
+
+
+def spoken(target: str, star: Callable[[str], str] = printed) -> str:
+    """A target as a person reads it: `mark:Spire` as Spire. `star` spells the others."""
+    return target.partition(":")[2].strip() if is_mark(target) else star(target)
+
+
+def parse_crs(text: str) -> str:
+    if not (match := re.fullmatch(r"(?:epsg\s*:?\s*)?(\d{4,6})", text.lower(), re.ASCII)):
+        raise StarpairError(f"{quoted(text)} is not an EPSG code.", cure="Write it like EPSG:25833.")
+    return f"EPSG:{match[1]}"
 
 
 class Word(NamedTuple):
@@ -39,6 +59,7 @@ FACTS = {
     "collimated": "the collimation cancels anyway",
     "undated": "the rows have their own dates",
     "day-first": "every date has its year first or its month in words",
+    "deflected": "no result rests on a deflection that is not observed",
     "gridded": "the station is not given by its easting and northing alone",
 }
 _LEVELLED = "level-left|level-left-2|level-front"
@@ -62,6 +83,7 @@ KEYS = {
     "northing": Word("the station in that grid", "5805200.0", "gridded"),
     "xi": Word("known deflection of the vertical to the north, arcseconds", "+1.2", ""),
     "eta": Word("known deflection of the vertical to the east, arcseconds", "-3.4", ""),
+    "geoid": Word("egm96 (default), none, or the path of a GeoTIFF or GTX grid", "egm96", ""),
     "clock": Word("utc, ut1, gps, local-mean, local-apparent, sidereal, a zone or an offset", "Europe/Berlin", "sky"),
     "clock-correction": Word("true time less clock time, seconds", "+0.4", "clock"),
     "clock-rate": Word("growth of the clock correction, seconds a day, or solve", "+1.5", "clock"),
@@ -114,6 +136,8 @@ KEYS = {
     "sigma-tilt": Word("error of one tilt, arcseconds", "0.7", ""),
     "sigma-star": Word("error of every star's place, arcseconds, in place of the catalogue's", "0.15", "stars"),
     "sigma-clock": Word("error that all of a night's times share, seconds", "0.1", "exact-clock"),
+    "sigma-deflection": Word("error of each component of the deflection, arcseconds", "0.3", "deflected"),
+    "sigma-level": Word("lean of the vertical axis that all rows share, arcseconds", "2", "turning|raising"),
     "pressure": Word("hPa at the station", "1003", "air"),
     "temperature": Word("°C", "4", "air"),
     "humidity": Word("per cent", "80", "air"),

@@ -102,7 +102,8 @@ TURNS = Quantity("turns", {"turns rev r": 1})
 
 _SMALL = (
     "tilt offset collimation flexure index-error index-correction refraction instrument-azimuth level-value "
-    "pivot-inequality xi eta sigma-pointing sigma-circle sigma-tilt sigma-star micrometer-value"
+    "pivot-inequality xi eta sigma-pointing sigma-circle sigma-tilt sigma-star micrometer-value "
+    "sigma-deflection sigma-level"
 )
 # What each key or column of a field book measures, so that its name may carry the unit in brackets.
 MEASURES: dict[str, Quantity] = {

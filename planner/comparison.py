@@ -6,12 +6,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from catalogs.bodies import SUN
 from notation.angles import format_hemisphere
 from notation.errors import NoProgrammeError, StarpairError
 from notation.tables import Table
 from planner.methods import METHOD_NAMES
-from planner.output.text import PREDICTED
+from planner.output.text import PREDICTED, intervals
 from planner.plan import unheeded
 from planner.programme import Programme
 from planner.request import Request
@@ -29,9 +28,10 @@ def _entry(programme: Programme) -> dict[str, Any]:
     return {
         "determines": [name for key, name in _GIVES.items() if key in programme.predicted],
         "predicted": programme.predicted,
+        "budgets": programme.budgets,
         "pointings": len(events),
         "hours": round((max(times) - min(times)) / 3600, 2),
-        "by_day": any(event.target == SUN for event in events),
+        "by_day": programme.on_the_sun,
         "date": programme.night.request.date.isoformat(),
     }
 
@@ -62,18 +62,26 @@ def compare(request: Request, make: Callable[[Request], Programme]) -> dict[str,
 def tables(found: dict[str, Any]) -> list[Table]:
     station, rows = found["station"], []
     for entry in (entry for entry in found["methods"] if "error" not in entry):
-        keys = [key for key, name in _GIVES.items() if name in entry["determines"]]
-        keys = [key for key in keys if key != "clock_sigma_s" or "longitude" not in entry["determines"]]
-        gives = ", ".join(PREDICTED[key].format(entry["predicted"][key]) for key in keys)
-        rows.append(
-            [entry["method"], gives + " (Sun)" * entry["by_day"], str(entry["pointings"]), f"{entry['hours']:.1f}"]
+        gives = intervals(entry["budgets"]) or ", ".join(entry["determines"])
+        if entry["by_day"]:
+            gives += " (Sun)"
+        keys = [key for key in _GIVES if key in entry["predicted"]]
+        own = ", ".join(
+            PREDICTED[key].format(entry["predicted"][key])
+            for key in keys[:2]
+            if key != "clock_sigma_s" or key == keys[0]
         )
+        rows.append([entry["method"], gives, own, str(entry["pointings"]), f"{entry['hours']:.1f}"])
     place = (
         f"{format_hemisphere(station['latitude_deg'], 'NS', 0)} {format_hemisphere(station['longitude_deg'], 'EW', 0)}"
     )
     title = f"{found['date']} at {place}, with the preset {found['preset']} and a {found['eyepiece']} eyepiece"
     failed = [[entry["method"], entry["error"]] for entry in found["methods"] if "error" in entry]
     return [
-        Table(title, ["Method", "Gives", "Pointings", "Hours"], rows),
+        Table(
+            title,
+            ["Method", "Gives, at 95% with a checked clock", "Observations' standard error", "Pointings", "Hours"],
+            rows,
+        ),
         *[Table("No programme", [], failed)] * bool(failed),
     ]

@@ -59,6 +59,7 @@ class Programme:
     extra: dict[str, Any] = field(default_factory=dict)  # further keys of the JSON
     tables: list[Table] = field(default_factory=list)
     same_book: bool = False  # the readings go into the book that is being resumed
+    budgets: dict[str, dict[str, Any]] = field(default_factory=dict)  # by result: its whole interval and its sources
     predict: Callable[[list[Event]], dict[str, Any]] | None = None  # what a part of the events would give
 
     def settings(self, events: list[Event]) -> list[dict[str, Any]]:
@@ -141,10 +142,12 @@ class Programme:
 
     @property
     def warnings(self) -> list[str]:
-        night = self.night
-        sun = [SOLAR_FILTER] * any(event.target == SUN for event in self.events)
-        doubts = night.sky.orientation.doubts([event.tt_s for event in self.events], not night.request.clock.local)
-        return list(dict.fromkeys([*sun, *night.warnings, *doubts]))
+        sun = [SOLAR_FILTER] if self.on_the_sun else []
+        return list(dict.fromkeys([*sun, *self.night.warnings]))
+
+    @property
+    def on_the_sun(self) -> bool:
+        return any(event.target == SUN for event in self.events)
 
     def to_json(self) -> dict[str, Any]:
         request, earth, (columns, _, header) = self.night.request, self.night.sky.orientation, self.blank_book()
@@ -161,6 +164,7 @@ class Programme:
             "events": self.settings(sorted(self.events, key=lambda event: event.tt_s)),
             **({"spares": self.settings(self.spares)} if self.spares else {}),
             "predicted": self.predicted,
+            "budgets": self.budgets,
             **self.extra,
             "fieldbook": {"header": [[key, str(value)] for key, value in header], "columns": columns}
             | ({"rows": self.rows} if self.book else {}),
@@ -187,6 +191,9 @@ class Programme:
             ("latitude", format_hemisphere(request.lat_deg, "NS", 4, marks=False)),
             ("longitude", format_hemisphere(request.lon_deg, "EW", 4, marks=False)),
             ("height", f"{request.height_m:g}"),
+            ("coordinates", limits.coordinates or ""),  # an empty key is for the observer to fill in
+            ("crs", limits.crs or ""),
+            ("geoid", limits.geoid or ""),
             ("method", request.method),
             ("clock", request.clock.name),
             ("sigma-pointing", budget.pointing_arcsec),

@@ -15,6 +15,7 @@ from notation.errors import StarpairError, choose
 from spherics.presets import PRESETS
 
 STRAIGHT_DEG = 40.0
+COORDINATES = ("geodetic", "astronomic")
 
 
 def _number(text: str, low: float, high: float, default: float | None = None, kind: str = "number") -> Any:
@@ -72,6 +73,9 @@ class Limits:
     dut1: float | None = _number("UT1 less UTC, seconds, in place of the IERS table's", -1, 1)
     angles: str = _text("unit of angles on the sheet and in the field book", "dms", ("dms", "deg", "gon"))
     paper: str = _text("size of the sheet", "a4", ("a4", "letter"))
+    coordinates: str | None = _text("what --lat and --lon are; geodetic is as from GNSS", None, COORDINATES)
+    crs: str | None = _text("EPSG code of the map grid for the bearing")
+    geoid: str | None = _text("for the deflection: egm96 (default), none, or a national geoid as GeoTIFF or GTX")
     station: str | None = _text("the station's name")
 
 
@@ -90,7 +94,7 @@ def read_limit(name: str, value: Any) -> Any:
         if kind == "switch":
             return bool(value)
         if kind == "text":
-            text = " ".join(str(value).split())
+            text = str(value) if name == "geoid" else " ".join(str(value).split())
             if len(text) > (20_000 if name == "horizon" else 300):
                 raise StarpairError("This text is too long.", cure="Shorten it.")
             return choose(text, spec.metadata["choices"], name) if spec.metadata["choices"] else text
@@ -125,4 +129,5 @@ class Request:
     given: dict[str, Any]  # the limits that the user set
     observed: tuple[Observed, ...] = ()
     planned_end_s: float | None = None  # when the half-filled book's own programme ends
+    rough_position: bool = False  # whether it was given in too few digits for an azimuth
     not_before_s: float = -math.inf  # now, where no date was given

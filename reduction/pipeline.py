@@ -4,21 +4,23 @@ from __future__ import annotations
 
 from typing import Any
 
+from catalogs.geoid import FindGeoid, open_geoid
 from catalogs.sky import Sky
 from reduction.adjustment.assembly import assemble
-from reduction.adjustment.solution import Solution
 from reduction.books.book import Book, check_books
 from reduction.books.written import Written
 from reduction.methods import METHODS
 from reduction.results.summary import summarise
-from reduction.screening.screen import screen
+from reduction.screening.screen import Screened, screen
 
 
-def checked(books: list[Written], sky: Sky) -> list[Book]:
-    return check_books(books, METHODS, sky)
+def checked(books: list[Written], sky: Sky, find_geoid: FindGeoid = open_geoid) -> list[Book]:
+    return check_books(books, METHODS, sky, find_geoid)
 
 
-def reduce_books(books: list[Written], sky: Sky, keep_all: bool = False) -> tuple[Solution, dict[str, Any]]:
-    problem = assemble(checked(books, sky))
+def reduce_books(
+    books: list[Written], sky: Sky, keep_all: bool = False, find_geoid: FindGeoid = open_geoid
+) -> tuple[Screened, dict[str, Any]]:
+    problem = assemble(checked(books, sky, find_geoid))
     screened = screen(problem, keep_all)
-    return screened.solution, summarise(screened)
+    return screened, summarise(screened)

@@ -33,11 +33,14 @@ def last_night(book: Written, sky: Sky) -> LastNight:
     columns = (values.tolist() for values in (own.target, own.tt_s, own.face.astype(int), own.correction_s))
     planned = [planned_utc_s(cells["planned"]) for _, cells in book.draft.rows if "planned" in cells]
     place = {
-        "lat": position.lat_deg, "lon": position.lon_deg, "height": position.height_m, "method": problem.method.name,
+        "lat": position.as_taken[0], "lon": position.as_taken[1], "height": position.height_m,
+        "method": problem.method.name,
         "date": problem.night_dates[night], "clock": book.clock.name,
         "end_s": float(sky.orientation.tt(max(planned))) if planned else None,
     }  # fmt: skip
     limits = {key.replace("-", "_"): header[key] for key in _FROM_BOOK if key in header}
+    limits |= {key: header[key] for key in ("crs", "geoid") if key in header}
+    limits |= {"coordinates": position.kind} if position.vouched else {}
     limits |= {"angles": header["angles"]} if header.get("angles") in ("deg", "gon") else {}
     if problem.method.kin.name == "equal-altitudes" and problem.method.family:
         values = ("level-value", "micrometer-value")[: {"talcott": 2, "sterneck": 0}.get(problem.method.name, 1)]

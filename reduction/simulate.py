@@ -12,11 +12,12 @@ from catalogs.sky import Sky
 from notation.angles import format_dms, format_reading
 from notation.csv_text import csv_text
 from notation.errors import StarpairError, note
+from notation.fieldbook import is_mark
 from reduction.adjustment.assembly import assemble
 from reduction.adjustment.model import HZ, ZENITH, Equations, Sight, evaluate, instants_of
 from reduction.adjustment.problem import Problem, Values
 from reduction.books.layout import Draft
-from reduction.books.pointings import holds_reading, is_mark
+from reduction.books.pointings import holds_reading
 from reduction.books.readings import book_budget
 from reduction.books.written import Written, interpret
 from reduction.pipeline import checked
@@ -39,7 +40,7 @@ class Truth:
     noise: float = 1.0  # a multiple of the budget
 
 
-def _filled(draft: Draft) -> set[str]:
+def filled_columns(draft: Draft) -> set[str]:
     """The columns to fill in. A micrometer or a level is read if its value is given, and the micrometer replaces V."""
     stated, columns = {key for key, text, _ in draft.header if text != "solve"}, set(draft.columns)
     columns -= {"level-front", "level-back"} if "level-value" not in stated else set()
@@ -62,7 +63,7 @@ def _provisional(draft: Draft) -> tuple[Written, list[dict[str, str]]]:
         raise StarpairError(
             note("input", "It has no planned times.", "Simulate a book from 'starpair plan --out'.", file=draft.name)
         )
-    blanks = dict.fromkeys(_filled(draft) & {"hz", "zenith", "offset", "micrometer"}, "0")
+    blanks = dict.fromkeys(filled_columns(draft) & {"hz", "zenith", "offset", "micrometer"}, "0")
     rows = []
     for line, cells in planned:
         own = {column: "90" if column == "zenith" else value for column, value in blanks.items()}
@@ -77,7 +78,7 @@ def _true_values(problem: Problem, truth: Truth, random: np.random.Generator) ->
     values = {name: value.copy() for name, value in problem.start.items()}
     place = problem.tracks().place(obs.tt_s, station)
     first = np.array([rows[obs.celestial[rows].argmax()] for rows in problem.rows_by_set(obs.row >= 0)])
-    if problem.method.vertical == "equal" and "zenith" not in _filled(problem.written[0].draft):
+    if problem.method.vertical == "equal" and "zenith" not in filled_columns(problem.written[0].draft):
         seen = obs.air.apparent(place.zenith)
         middle = np.bincount(obs.set, seen) / np.bincount(obs.set)
         values["almucantar"][:] = middle if problem.method.meridian else seen[first]
@@ -130,7 +131,7 @@ def simulate(draft: Draft, sky: Sky, truth: Truth, seed: int | None) -> str:
     )
     if "tilt" not in draft.columns:
         sideways += error(obs.budget.tilt_arcsec * ARCSEC) / np.tan(zenith)
-    columns = _filled(draft)
+    columns = filled_columns(draft)
     read, levelled = "zenith" in columns, "level-front" in columns
     obs.level_up = error(np.full(count, _TILT_ARCSEC * ARCSEC * levelled))
     upward = (

@@ -19,6 +19,7 @@ SIDEREAL_RATE = 1.00273781191135448  # turns of the Earth in a day of UT1
 EARTH_RATE = TAU * SIDEREAL_RATE / DAY_S  # radians a second
 SIDEREAL_DAY_S = DAY_S / SIDEREAL_RATE
 TIME_SECOND = 15 * ARCSEC
+METRES_PER_ARCSEC = 30.9  # along a great circle of the Earth
 
 
 def wrap(angle: Real, period: Real = TAU) -> Real:

@@ -10,6 +10,7 @@ shadowing.refuse("spherics", "notation", "catalogs", "planner")  # `reduction` i
 
 from notation.errors import Fault, NoProgrammeError, StarpairError, TooLargeError, UndeterminedError
 from starpair.api.books import FieldBook, import_file, simulate, template
+from starpair.api.deflection import deflection
 from starpair.api.difference import longitude_difference
 from starpair.api.planning import Programme, compare_methods, plan
 from starpair.api.reducing import Result, reduce
@@ -32,6 +33,7 @@ __all__ = [
     "almanac",
     "compare_methods",
     "create_app",
+    "deflection",
     "ephemeris",
     "import_file",
     "longitude_difference",

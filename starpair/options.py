@@ -66,6 +66,7 @@ PLAN = [
 ]
 PLAN_GROUPS = {
     "where and when": "lat lon height station clock date from to",
+    "the ellipsoid and the map": "coordinates crs geoid",
     "the instrument": "eyepiece preset sigma-pointing sigma-time sigma-circle sigma-tilt sigma-star sigma-clock "
     "field micrometer-value level-value",
     "the sky": "mag zenith-min zenith-max horizon twilight moon star-error",
@@ -112,7 +113,13 @@ DIFFERENCE = [
     Option("rate", "growth of a carried clock's correction, seconds a day"),
 ]
 STATIONS = Option("stations", "reduce each station apart, and sum them up in one table", "switch")
-SERVE = [Option("port", "default 8000"), Option("host", "default 127.0.0.1: this machine only")]
+RESIDUALS = Option("residuals", "print each row's residual too", "switch")
+DEFLECTION = [*_place(True)[:3], Option("geoid", "egm96 (default), or a national geoid as GeoTIFF or GTX")]
+SERVE = [
+    Option("port", "default 8000"),
+    Option("host", "default 127.0.0.1: this machine only"),
+    Option("geoid", "a GeoTIFF or GTX grid to offer, under its file's name; may be repeated", "repeated"),
+]
 ALMANAC = [
     *_place(True),
     Option("date", "the first day (default: today)", example="2026-12-20"),

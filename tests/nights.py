@@ -55,7 +55,7 @@ def _sets(site, random, azimuth, target, start, limbs=("", ""), zenith=False, co
     return rows
 
 
-def _sun_time(site, date, random):
+def sun_time(site, date, random):
     """A moment in the morning or the afternoon with the Sun well up and away from the meridian."""
     noon = later(moment(f"{date}T12:00"), -240 * site.lon)
     times = [later(noon, 3600 * h + random.uniform(0, 600)) for h in random.permutation([-4, -3, -2.5, 2.5, 3, 4])]
@@ -91,7 +91,7 @@ def _observe(kind, site, date, random, azimuth):
         return site.plan(method, date, clock="local-mean", start="21:00", end="01:00", **limits).to_json()["events"]
 
     if how.startswith("Sun") or method in ("azimuth-by-altitude", "sextant"):
-        if (start := _sun_time(site, date, random)) is None:
+        if (start := sun_time(site, date, random)) is None:
             return None, {}
         if method == "sextant":
             rows = [site.distance(later(start, s), azimuth, 88.0, "near") for s in (0, 100, 200, 1800, 1900)]
@@ -200,9 +200,19 @@ def exact(kind, seed):
     return Night(site, [{k: v for k, v in row.items() if v is not None} for row in rows], header, truth)
 
 
-def noisy(kind, seed):
+def _bisection_s(night, row, across):
+    """Where nothing is read, the errors of pointing and tilt show in the time at which the thread is crossed."""
+    if any(row.get(column, "") != "" for column in ("hz", "zenith", "distance", "offset", "micrometer")):
+        return 0
+    now, soon = (night.site.place(row["target"], later(row["at"], seconds)) for seconds in (0, 1))
+    if night.header["method"] in ("vertical-pairs", "meridian-transits"):
+        return across / abs(arcsec(soon[0], now[0]))
+    return np.hypot(1, 0.5) / abs(arcsec(soon[1], now[1]))
+
+
+def noisy(kind, seed, random=None):
     """With the budget's errors on each time and reading."""
-    night, random = exact(kind, seed), np.random.default_rng(seed)
+    night, random = exact(kind, seed), random or np.random.default_rng(seed)
     rows = []
     for row in map(dict, night.rows):
         zenith = np.radians(night.site.place(row["target"], row["at"])[1] if "at" in row else 90)
@@ -213,7 +223,7 @@ def noisy(kind, seed):
         if "micrometer" in row:
             row["micrometer"] += random.normal(0, 1.1) / 80
         if "at" in row:
-            row["at"] = later(row["at"], random.normal(0, 0.1))
+            row["at"] = later(row["at"], random.normal(0, np.hypot(0.1, _bisection_s(night, row, across))))
         rows.append(row)
     return Night(night.site, rows, night.header, night.truth)
 

@@ -5,13 +5,16 @@ from __future__ import annotations
 import datetime as dt
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from catalogs.almanac import find_events
 from catalogs.bodies import MOON, SUN
 from notation.angles import format_dms, format_hemisphere, format_reading
+from notation.errors import with_flag
+from notation.fieldbook import spoken
 from notation.greek import printed
+from notation.precision import format_interval, format_seconds
 from notation.tables import Table, printable
 from planner.programme import Programme
 from planner.request import STRAIGHT_DEG
@@ -20,6 +23,7 @@ from spherics.units import DAY_S
 ORIENTING = (
     "First centre one of these stars, set the horizontal circle to its azimuth at that minute, and check on another."
 )
+_WORTH_A_CHECK = 1.4  # an interval grows by this when the clock's share of it equals all the others
 PREDICTED = {
     "latitude_sigma_arcsec": 'latitude ±{:.3f}"', "longitude_sigma_arcsec": 'longitude ±{:.3f}"',
     "clock_sigma_s": "clock ±{:.3f} s", "azimuth_sigma_arcsec": 'azimuth ±{:.2f}"',
@@ -56,13 +60,44 @@ def light(programme: Programme) -> str:
     return f"{parts[0].capitalize()}.   Moon {lit:.0%} lit, {parts[1]}."
 
 
-def prediction(programme: Programme) -> str:
+def _interval(budget: dict[str, Any]) -> str:
+    if "interval_95_s" in budget:
+        return f"±{format_seconds(budget['interval_95_s'])}"
+    return f"±{format_interval(budget['interval_95_arcsec'])}"
+
+
+def leading(budgets: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    """The budgets by their results' spoken names; of a mark's, only the one that a surveyor uses."""
+    of_mark = [name for name in ("grid_bearing", "geodetic_azimuth", "azimuth") if name in budgets]
+    return {name.replace("_", " "): budget for name, budget in budgets.items() if name not in of_mark[1:]}
+
+
+def intervals(budgets: dict[str, dict[str, Any]]) -> str:
+    return ", ".join(f"{name} {_interval(budget)}" for name, budget in leading(budgets).items())
+
+
+def _limits(programme: Programme, worded: Callable[[str, str | None], str]) -> Iterator[str]:
+    """What will limit each result, unless that is the observing itself; and what a clock that is not checked costs."""
+    for name, budget in leading(programme.budgets).items():
+        largest = budget["budget"][0]
+        if largest["source"] != "observations":
+            source = largest["source"].replace("earth-", "Earth's ").replace("-", " ")
+            yield f"The {source} will limit the {name}. {worded(largest['cure'], largest.get('key'))}"
+        if budget.get("unchecked_clock_95_arcsec", 0) > _WORTH_A_CHECK * budget.get("interval_95_arcsec", 0):
+            unchecked = format_interval(budget["unchecked_clock_95_arcsec"])
+            yield f"Check the clock against a time signal, or the clock will be the limit: {name} ±{unchecked}."
+    if programme.night.request.rough_position and "azimuth" in programme.budgets:
+        yield "The position was given roughly. Write the exact one into the field book."
+
+
+def prediction(programme: Programme, worded: Callable[[str, str | None], str] = with_flag) -> str:
     predicted = programme.predicted
-    text = (
-        "Predicted: "
-        + ", ".join(form.format(predicted[key]) for key, form in PREDICTED.items() if key in predicted)
-        + "."
-    )
+    errors = ", ".join(form.format(predicted[key]) for key, form in PREDICTED.items() if key in predicted)
+    text = f"Standard errors of the observations: {errors}."
+    if programme.budgets:
+        text = " ".join(
+            [f"Predicted 95% intervals: {intervals(programme.budgets)}.", *_limits(programme, worded), text]
+        )
     if "above_bound_percent" in predicted:
         among = (
             f"of the {predicted['candidate_sets']:,} sets considered"
@@ -128,7 +163,8 @@ def to_text(programme: Programme) -> str:
     headings = ["Set", "Target", "Mag", "Date", "Clock", "Sidereal", "Face", "Azimuth", "Zenith", ""]
     cells = [
         [
-            str(row["set"]), row["target"], f"{row['magnitude']:.1f}" if "magnitude" in row else "",
+            str(row["set"]), spoken(row["target"], str),
+            f"{row['magnitude']:.1f}" if "magnitude" in row else "",
             row["date"] if not i or row["date"] != rows[i - 1]["date"] else "", whole_seconds(row["clock"]),
             whole_seconds(row["sidereal"]), row["face"], setting(row.get("azimuth_deg"), unit),
             setting(row.get("zenith_setting_deg"), unit), remark(row, str),
@@ -159,10 +195,11 @@ def observing(programme: Programme) -> dict[str, Any]:
         rows.append({
             "cells": blank, "utc": row["utc"], "clock": whole_seconds(row["clock"]), "magnitude": row.get("magnitude"),
             "azimuth": setting(azimuth, unit), "zenith": setting(zenith, unit), "circles": circles,
-            "remark": remark(row), "spare": "spare_for" in row, "name": printed(row["target"]),
+            "remark": remark(row), "spare": "spare_for" in row, "name": spoken(row["target"]),
         })  # fmt: skip
     return {
-        "title": title(programme), "place": place(programme), "prediction": prediction(programme),
+        "title": title(programme), "place": place(programme),
+        "prediction": prediction(programme, lambda cure, _: cure),
         "instructions": programme.instructions, "warnings": programme.warnings, "angles": unit,
         "header": [[key, str(value)] for key, value in header], "columns": columns, "rows": rows,
         "orientation": programme.orientation, "notes": [light(programme), *eyepiece(programme)],

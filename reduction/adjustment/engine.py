@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -165,14 +166,29 @@ def first_step(problem: Problem, active: Array) -> Solution:
     return _step(problem, active, starting_values(problem, active), problem.required)
 
 
-def adjust(problem: Problem, active: Array) -> Solution:
-    """Adjusts the active rows. Raises UndeterminedError rather than return a number that they do not fix."""
+def _well_determined(problem: Problem, active: Array, values: Values) -> list[str]:
+    """The required unknowns, and those of the optional ones that the observations fix well."""
     free = list(problem.required)
-    solution = iterate(problem, active, starting_values(problem, active), free)
     for name in problem.optional:
-        trial = _step(problem, active, solution.values, [*free, name])
+        trial = _step(problem, active, values, [*free, name])
         limit = _WELL.get(name, _DETERMINED) * typical_sigma(trial.equations)
         spare = 3 if name == "refraction" else 0
         if trial.fit.sigma(trial.column(name))[0] <= limit and trial.redundancy >= spare and not explain(trial):
             free.append(name)
+    return free
+
+
+def adjust(problem: Problem, active: Array) -> Solution:
+    """Adjusts the active rows. Raises UndeterminedError rather than return a number that they do not fix."""
+    solution = iterate(problem, active, starting_values(problem, active), problem.required)
+    free = _well_determined(problem, active, solution.values)
     return iterate(problem, active, solution.values, free) if len(free) > len(problem.required) else solution
+
+
+def foreseen(problem: Problem) -> Solution:
+    """The solution that faultless readings would give, whatever the problem's own readings are."""
+    active = np.ones(len(problem.obs.row), bool)
+    solution = _step(problem, active, problem.start, _well_determined(problem, active, problem.start))
+    if trouble := explain(solution):
+        raise trouble
+    return replace(solution, values=problem.start, fit=solution.response(np.zeros(len(solution.equations.row))))

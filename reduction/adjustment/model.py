@@ -29,6 +29,8 @@ class Equations:
     shared_variance: Array  # common to the threads of one pointing
     star: Array  # the signed effects of one standard error in each coordinate of the star's place: shape (n, 2)
     on_sky: Array  # what turns an angle of the reading into an arc on the sky
+    azimuth: Array  # of the target
+    zenith: Array
 
     def take(self, index: Array) -> Equations:
         arrays = {name: value[index] for name, value in vars(self).items() if name != "partials"}
@@ -179,6 +181,8 @@ class Sight:
             shared_variance=np.maximum(shared, 0),
             star=(obs.sigma_star * triangle.place_partials(azimuth, zenith, lat, per_azimuth, per_zenith)).T,
             on_sky=np.sin(self.zenith) if kind == HZ else np.ones(len(own)),
+            azimuth=azimuth,
+            zenith=zenith,
         )
 
     def horizontal(self) -> Equations:

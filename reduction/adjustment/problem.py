@@ -143,7 +143,9 @@ class Problem:
         return note(kind, statement, cure, file=book.name, line=int(self.obs.line[row]), column=column)
 
     def target_name(self, row: int) -> str:
-        return self.books[self.obs.book[row]].written.rows[int(self.obs.entry[row])].target
+        """As a person says it: a mark by its name alone."""
+        written = self.books[self.obs.book[row]].written.rows[int(self.obs.entry[row])]
+        return written.mark or written.target
 
     def rows_by_set(self, among: Array) -> list[Array]:
         """The chosen rows of each set that has any, in the book's order."""

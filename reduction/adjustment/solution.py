@@ -97,10 +97,10 @@ class Solution:
         k = self.column(name, which)
         return np.where(self.fit.determined[k], np.sqrt(self.variance({k: 1.0})), np.inf)
 
-    def response(self, change: Array) -> LinearFit:
-        """What the adjustment makes of a change in each equation's reading."""
+    def response(self, *changes: Array) -> LinearFit:
+        """What the adjustment makes of a change in each equation's reading; each is one right side of the fit."""
         columns = [replace(c, prior=(c.prior[0], 0 * c.prior[1])) if c.prior else c for c in self.columns]
-        return LinearFit(columns, self.equations.whiten(change[None], self.problem.obs.pointing)[0])
+        return LinearFit(columns, *self.equations.whiten(np.array(changes), self.problem.obs.pointing))
 
     def influence(self, name: str) -> Values:
         """How far each solved unknown would move if a quantity held fixed were greater by one unit."""

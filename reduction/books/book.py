@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from catalogs.bodies import SUN
+from catalogs.geoid import FindGeoid
 from catalogs.sky import Sky, Station
 from catalogs.timekeeping import Timekeeper
 from notation.dates import TimeOfDay
@@ -16,7 +17,7 @@ from reduction.books import checks, effects, meridian
 from reduction.books.filing import misfiled
 from reduction.books.grouping import group_sets, with_neighbours
 from reduction.books.header import SOLVE
-from reduction.books.instants import Instants, row_instants
+from reduction.books.instants import ClockCheck, Instants, row_instants
 from reduction.books.position import Position, read_position
 from reduction.books.readings import MARK, SIGMAS, Readings, Rows, read_rows
 from reduction.books.settling import settled
@@ -41,6 +42,7 @@ class Book:
     set_nights: Array  # the start of each set's date
     mark_names: list[str]
     epoch_s: float  # when the header's clock correction holds
+    clock_checks: list[ClockCheck]
     misfiled: list[Fault]
     idle_keys: frozenset[str]  # the header's keys that can have no effect
     azimuth_turn: float = 0.0  # added to the header's azimuths, by a rival reading
@@ -99,12 +101,13 @@ def _method(book: Written, methods: Mapping[str, Method]) -> Method | None:
     )
 
 
-def check_books(books: list[Written], known: Mapping[str, Method], sky: Sky) -> list[Book]:
+def check_books(books: list[Written], known: Mapping[str, Method], sky: Sky, find_geoid: FindGeoid) -> list[Book]:
     """One station's books, each checked against its method and against the others."""
     methods, positions, targets = [], [], []
     named = [_method(book, known) for book in books]
     for book, method in zip(books, named, strict=True):
-        position = read_position(book, checks.solved_for(book, *filter(None, named)) if method else frozenset())
+        solved = checks.solved_for(book, *filter(None, named)) if method else frozenset()
+        position = read_position(book, solved, find_geoid)
         targets.append(checks.find_targets(book, sky.catalogue))
         if method:
             checks.check_readings(book, method)
@@ -206,6 +209,7 @@ def _checked(
         set_nights=set_nights,
         mark_names=names,
         epoch_s=tt_s[0] if instants.epoch_s is None else instants.epoch_s,
+        clock_checks=instants.checks,
         idle_keys=idle_keys,
         misfiled=misfiled(book, keeper.sky.orientation.utc(tt_s) + 0 * instants.tt_s),
     )

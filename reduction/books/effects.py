@@ -70,6 +70,8 @@ def _facts(book: Written, method: Method, rows: Readings) -> set[str]:
         "exact-clock": (rows.celestial & ~rows.on_meridian).any(),
         "day-first": "date-order" in header
         and any(map(_day_first, dated | {text for _, text, _ in book.draft.header})),
+        "deflected": (method.solves != "position" or "solve" in header or book.clock.local)
+        and (rows.celestial.any() or not {"crs", "coordinates", "xi", "geodetic-latitude"}.isdisjoint(header)),
         "gridded": "easting" in header and "geodetic-latitude" not in header,
     }
     return {fact for fact in method_facts(method) if facts.get(fact, True)}

@@ -7,8 +7,8 @@ import contextlib
 import numpy as np
 
 from notation.errors import Fault, StarpairError, note
+from notation.fieldbook import is_mark
 from reduction.books.calendar import planned_utc_s
-from reduction.books.pointings import is_mark
 from reduction.books.written import Written
 from spherics.units import Array
 

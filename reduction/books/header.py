@@ -11,7 +11,7 @@ from typing import Any
 from notation import angles, dates, units
 from notation.clocks import Clock, parse_clock
 from notation.errors import StarpairError, choose, quoted
-from notation.fieldbook import FORMAT, MARK, REPEATABLE
+from notation.fieldbook import FORMAT, MARK, REPEATABLE, parse_crs
 from notation.units import Quantity
 from reduction.books.layout import Draft
 from spherics.presets import PRESETS
@@ -72,12 +72,6 @@ def _circle(text: str) -> str:
     return choose(word, ("compass", "theodolite", "clockwise", "anticlockwise"), "kind of circle")
 
 
-def _crs(text: str) -> str:
-    if not (match := re.fullmatch(r"(?:epsg\s*:?\s*)?(\d{4,6})", text.lower(), re.ASCII)):
-        raise StarpairError(f"{quoted(text)} is not an EPSG code.", cure="Write it like EPSG:25833.")
-    return f"EPSG:{match[1]}"
-
-
 WEATHER = {
     "pressure": number(300, 1100, units.PRESSURE),
     "temperature": number(-90, 60, units.TEMPERATURE),
@@ -95,7 +89,7 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
         ("astronomic", "geodetic"),
         "kind of coordinates",
     ),
-    "crs": _crs,
+    "crs": parse_crs,
     **dict.fromkeys(("easting", "northing"), lambda text: angles.bounded(angles.parse_number(text), -1e8, 1e8)),
     **dict.fromkeys(("xi", "eta"), number(-200, 200, units.SMALL_ANGLE)),
     "clock": parse_clock,
@@ -118,6 +112,7 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "level-scale": _one_of("level scale", "centre", "end"),
     "preset": _one_of("preset", *PRESETS),
     **dict.fromkeys(("sigma-pointing", "sigma-circle", "sigma-tilt", "sigma-star"), number(0, 7200, units.SMALL_ANGLE)),
+    **dict.fromkeys(("sigma-deflection", "sigma-level"), number(0, 7200, units.SMALL_ANGLE)),
     **dict.fromkeys(("sigma-time", "sigma-clock"), number(0, 600, units.DURATION)),
     "personal-equation": number(-5, 5, units.DURATION),
     **WEATHER,

@@ -17,23 +17,33 @@ from reduction.books.written import Written
 from spherics.units import DAY_S, Array
 
 
+class ClockCheck(NamedTuple):
+    tt_s: float
+    correction_s: float
+    timed: bool = True  # false for a `clock-correction`, which is taken to hold at the first timed row
+
+
 class Instants(NamedTuple):
     tt_s: Array  # NaN for a row without a time
     correction_s: Array  # the clock correction that went into it
     epoch_s: float | None  # when the header's correction holds
+    checks: list[ClockCheck]
 
 
 def row_instants(book: Written, keeper: Timekeeper) -> Instants:
     timed = [i for i, row in enumerate(book.rows) if row.time and row.date]
     tt_s, correction_s = np.full(len(book.rows), np.nan), np.zeros(len(book.rows))
-    epoch_s = None
-    if timed:
-        rows = [book.rows[i] for i in timed]
-        shown = _shown(book, rows, keeper) + np.array([row.split_s for row in rows])
-        checks = sorted(_checks(book, keeper, shown))
-        correction_s[timed], epoch_s = _corrections(book, checks, shown), checks[0][0] if checks else shown[0]
-        tt_s[timed] = shown + correction_s[timed] * keeper.second_s - book.header.get("personal-equation", 0.0)
-    return Instants(tt_s, correction_s, epoch_s)
+    if not timed:
+        return Instants(tt_s, correction_s, None, [])
+    rows = [book.rows[i] for i in timed]
+    shown = _shown(book, rows, keeper) + np.array([row.split_s for row in rows])
+    found = sorted(_checks(book, keeper, shown))
+    correction_s[timed] = _corrections(book, found, shown)
+    tt_s[timed] = shown + correction_s[timed] * keeper.second_s - book.header.get("personal-equation", 0.0)
+    checks = [ClockCheck(shown_s + seconds, seconds) for shown_s, seconds in found]
+    if "clock-correction" in book.header:
+        checks.append(ClockCheck(float(tt_s[timed[0]]), book.header["clock-correction"], timed=False))
+    return Instants(tt_s, correction_s, found[0][0] if found else shown[0], checks)
 
 
 def _shown(book: Written, rows: list[Pointing], keeper: Timekeeper) -> Array:

@@ -28,7 +28,7 @@ _UNITS = {
     **dict.fromkeys(spelling.SPLIT_ANGLES, _ANGLE),
 }  # fmt: skip
 _FREE_TEXT = ("station", "source", "observer", "instrument", "note")
-_NAMES = (*_FREE_TEXT, "target", "mark", "known-azimuth", "mark-azimuth")  # kept letter for letter
+_NAMES = (*_FREE_TEXT, "target", "mark", "known-azimuth", "mark-azimuth", "geoid")  # kept letter for letter
 _ANY_REMARK = (*_FREE_TEXT, "set", "target", "face", "limb", "side", "thread", "date", "time")  # `calendar` checks time
 _HEADLESS = (
     "The table needs one like: date,time,set,target,face,hz. "

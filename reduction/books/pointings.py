@@ -13,7 +13,7 @@ from typing import Any
 from notation import angles, units
 from notation.dates import TimeOfDay
 from notation.errors import StarpairError, choose, quoted
-from notation.fieldbook import MARK
+from notation.fieldbook import MARK, is_mark
 from reduction.books.header import WEATHER, Header, angle_unit, number
 from reduction.books.layout import Draft
 from spherics.instrument import level_tilt_divisions
@@ -67,10 +67,6 @@ class Pointing:
     pressure: float = NAN
     temperature: float = NAN
     humidity: float = NAN
-
-
-def is_mark(target: str) -> bool:
-    return target.lower().replace(" ", "").startswith(MARK)
 
 
 def holds_reading(cells: dict[str, str]) -> bool:

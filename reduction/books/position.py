@@ -1,117 +1,220 @@
-"""Where a book's header says the station is, and in which kind of coordinates."""
+"""Where a book's header says the station is, and in which kind of coordinates.
+
+A station has two places: the astronomic one, which the stars are computed for, and the geodetic one, which GNSS gives.
+They differ by the deflection of the vertical. A header gives one of them or both, and the rest is derived.
+"""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
 
+from catalogs.geoid import EGM96, Deflection, FindGeoid, Geoid, OutsideGeoidError
 from catalogs.sky import Station
+from notation.angles import last_digit, last_digit_deg
 from notation.errors import StarpairError
 from reduction.books.written import Written
-from spherics.units import wrap
+from spherics.units import METRES_PER_ARCSEC, wrap
 
+if TYPE_CHECKING:
+    from catalogs.grid import Grid
+
+Pair = tuple[float, float]  # north and east: latitude and longitude, or ξ and η
+Kind = Literal["astronomic", "geodetic"]
 _LARGEST_DEFLECTION_ARCSEC = 120
 
 
 @dataclass(frozen=True)
 class Position:
-    """`lat_deg` and `lon_deg` are what the reduction starts from, and holds fixed where it does not solve."""
+    """`lat_deg` and `lon_deg` are the astronomic place: where the reduction starts, and stays unless it solves."""
 
     lat_deg: float
     lon_deg: float
     height_m: float
-    kind: str  # astronomic or geodetic
-    geodetic: tuple[float, float] | None = None
-    deflection_arcsec: tuple[float, float] | None = None  # xi, eta
+    vouched: Kind | None  # the place that the header is sure of; None if it does not say which kind it gives
+    geodetic: Pair | None = None
+    deflection_arcsec: Pair | None = None  # as applied
+    deflection_from: Literal["given", "positions", "model", "zero"] = "zero"
+    sigma_deflection_arcsec: float | None = None  # as stated
+    model: Deflection | None = None  # a geoid's, applied or not
+    astronomic_step_arcsec: Pair | None = None  # the last digit's worth on the ground, for each place that is written
+    geodetic_step_arcsec: Pair | None = None
+    grid: Grid | None = None
+    from_grid: bool = False  # whether the geodetic place was written as easting and northing
+    datum_shift_m: float | None = 0.0  # the accuracy of the shift between WGS 84 and the grid; None if unknown
 
     @property
     def station(self) -> Station:
         return Station(math.radians(self.lat_deg), math.radians(self.lon_deg), self.height_m)
 
+    @property
+    def kind(self) -> Kind:
+        """Geodetic, if nothing in the header gives the astronomic place."""
+        return "geodetic" if self.geodetic and self.deflection_from in ("model", "zero") else "astronomic"
 
-def deflection_arcsec(astronomic: tuple[float, float], geodetic: tuple[float, float]) -> tuple[float, float]:
+    @property
+    def as_taken(self) -> Pair:
+        """The place of that kind."""
+        return self.geodetic if self.geodetic and self.kind == "geodetic" else (self.lat_deg, self.lon_deg)
+
+
+def deflection_arcsec(astronomic: Pair, geodetic: Pair) -> Pair:
+    """ξ = Φ - φ and η = (Λ - λ)·cos φ."""
     east = wrap(astronomic[1] - geodetic[1], 360) * math.cos(math.radians(geodetic[0]))
     return (astronomic[0] - geodetic[0]) * 3600, east * 3600
 
 
-def _shifted(point: tuple[float, float], deflection: tuple[float, float], sign: int) -> tuple[float, float]:
+def _shifted(point: Pair, deflection: Pair, sign: int) -> Pair:
     east = deflection[1] / max(math.cos(math.radians(point[0])), 1e-6)
     return point[0] + sign * deflection[0] / 3600, point[1] + sign * east / 3600
 
 
-def _pair(book: Written, first: str, second: str) -> tuple[float, float] | None:
+@dataclass(frozen=True)
+class _Place:
+    """A position as it is written."""
+
+    degrees: Pair
+    step_arcsec: Pair
+
+
+def _pair(book: Written, first: str, second: str) -> Pair | None:
     if book.states(first) != book.states(second):
         have, lack = (first, second) if book.states(first) else (second, first)
-        book.draft.fault(
-            f"It needs '{lack}' too.",
-            book.line_of(have),
-            have,
-            cure=f"Add '# {lack}: VALUE' or --{lack}.",
-            kind="missing",
-        )
+        cure = f"Add '# {lack}: VALUE' or --{lack}."
+        book.draft.fault(f"It needs '{lack}' too.", book.line_of(have), have, cure=cure, kind="missing")
     return (book.header[first], book.header[second]) if first in book.header and second in book.header else None
 
 
-def _from_grid(book: Written) -> tuple[float, float] | None:
+def _place(book: Written, latitude: str, longitude: str) -> _Place | None:
+    degrees = _pair(book, latitude, longitude)
+    if degrees is None:
+        return None
+    north = 3600 * last_digit_deg(book.text_of(latitude))
+    east = 3600 * last_digit_deg(book.text_of(longitude)) * math.cos(math.radians(degrees[0]))
+    return _Place(degrees, (north, east))
+
+
+def _grid_and_place(book: Written) -> tuple[Grid | None, _Place | None]:
     point = _pair(book, "easting", "northing")
     if point and not book.states("crs"):
-        book.draft.fault(
-            "A grid position needs its system.",
-            book.line_of("easting"),
-            cure="Add '# crs: EPSG:25833'.",
-            kind="missing",
-        )
+        cure = "Add '# crs: EPSG:25833'."
+        book.draft.fault("A grid position needs its system.", book.line_of("easting"), cure=cure, kind="missing")
     if "crs" not in book.header:
-        return None
+        return None, None
     from catalogs.grid import Grid
 
     try:
         grid = Grid(book.header["crs"])
-        found = grid.geodetic(*point) if point else None
+        if point is None:
+            return grid, None
+        north, east = (
+            last_digit(book.text_of(key)) * grid.unit_m / METRES_PER_ARCSEC for key in ("northing", "easting")
+        )
+        return grid, _Place(grid.geodetic(*point), (north, east))
     except StarpairError as error:
         book.draft.faults.append(error.at(book.name, book.line_of("crs"), "crs"))
-        return None
-    if found and ((doubt_m := grid.datum_doubt_m(*found)) is None or doubt_m > 1):
-        size = "of unknown accuracy" if doubt_m is None else f'good to {doubt_m:g} m ({doubt_m / 30.9:.2f}")'
-        book.draft.warn(
-            f"The station was taken from {grid.crs.name} to WGS 84 by a datum shift {size}.", cure="", kind="datum"
-        )
-    return found
+        return None, None
 
 
-def read_position(book: Written, solved: frozenset[str]) -> Position | None:
+def read_position(book: Written, solved: frozenset[str], find_geoid: FindGeoid) -> Position | None:
     """None, with the faults noted, if the header gives no usable position."""
-    header, faults = book.header, len(book.draft.faults)
-    plain, deflection = _pair(book, "latitude", "longitude"), _pair(book, "xi", "eta")
-    gridded = _from_grid(book)
-    geodetic = _pair(book, "geodetic-latitude", "geodetic-longitude") or gridded
-    if header.get("coordinates") == "geodetic":
-        plain, geodetic = None, geodetic or plain
-    height_m = header.get("height", 0.0)
-    if geodetic and deflection:
-        return Position(*_shifted(geodetic, deflection, 1), height_m, "astronomic", geodetic, deflection)
-    if plain and deflection:
-        return Position(*plain, height_m, "astronomic", _shifted(plain, deflection, -1), deflection)
-    # Beside GNSS coordinates, a plain position may be only a rough one. It counts where the header vouches for it.
-    if plain and geodetic and header.get("coordinates") == "astronomic":
-        deflection = deflection_arcsec(plain, geodetic)
-        if not solved and math.hypot(*deflection) > _LARGEST_DEFLECTION_ARCSEC:
-            book.draft.fault(
-                "The astronomic and geodetic positions are over 2' apart.", cure="Check both.", kind="contradiction"
-            )
-        return Position(*plain, height_m, "astronomic", geodetic, deflection)
+    faults_before = len(book.draft.faults)
+    plain = _place(book, "latitude", "longitude")
+    given = _pair(book, "xi", "eta")
+    grid, gridded = _grid_and_place(book)
+    geodetic = _place(book, "geodetic-latitude", "geodetic-longitude") or gridded
+    if book.header.get("coordinates") == "geodetic":
+        geodetic = geodetic or plain
+        plain = None
+    geoid = _geoid(book, find_geoid)
+
     if geodetic:
-        if plain and not {"latitude", "longitude"} <= solved:
-            book.draft.warn(
-                "The geodetic position was used, and 'latitude' and 'longitude' were taken as rough.",
-                cure="If they are astronomic, add '# coordinates: astronomic'.",
-                kind="two-positions",
-            )
-        return Position(*geodetic, height_m, "geodetic", geodetic)
-    if plain:
-        return Position(*plain, height_m, "astronomic")
-    if len(book.draft.faults) == faults and not any(map(book.states, ("latitude", "geodetic-latitude", "easting"))):
-        book.draft.fault(
-            "The position is missing.", cure="Add '# latitude: 52 22 52 N' and '# longitude: 13 04 E'.", kind="missing"
+        position = _from_geodetic(book, geodetic, plain, given, solved)
+    elif plain:
+        position = _from_plain(book, plain, given, solved)
+    else:
+        stated = any(map(book.states, ("latitude", "geodetic-latitude", "easting")))
+        if len(book.draft.faults) == faults_before and not stated:
+            cure = "Add '# latitude: 52 22 52 N' and '# longitude: 13 04 E'."
+            book.draft.fault("The position is missing.", cure=cure, kind="missing")
+        return None
+
+    position = replace(position, sigma_deflection_arcsec=book.header.get("sigma-deflection"))
+    if grid:
+        datum_shift_m = grid.datum_doubt_m(*(position.geodetic or position.as_taken))
+        from_grid = geodetic is not None and geodetic is gridded
+        position = replace(position, grid=grid, from_grid=from_grid, datum_shift_m=datum_shift_m)
+    return _with_model(book, position, geoid, solved) if geoid else position
+
+
+def _from_geodetic(
+    book: Written, geodetic: _Place, plain: _Place | None, given: Pair | None, solved: frozenset[str]
+) -> Position:
+    """Beside GNSS coordinates, a plain position may be only a rough one. It counts where the header vouches for it."""
+    height_m = book.header.get("height", 0.0)
+    known = Position(
+        *geodetic.degrees, height_m, "geodetic", geodetic.degrees, geodetic_step_arcsec=geodetic.step_arcsec
+    )
+    if given:
+        lat_deg, lon_deg = _shifted(geodetic.degrees, given, +1)
+        return replace(known, lat_deg=lat_deg, lon_deg=lon_deg, deflection_arcsec=given, deflection_from="given")
+    if plain and book.header.get("coordinates") == "astronomic":
+        between = deflection_arcsec(plain.degrees, geodetic.degrees)
+        if not solved and math.hypot(*between) > _LARGEST_DEFLECTION_ARCSEC:
+            statement = "The astronomic and geodetic positions are over 2' apart."
+            book.draft.fault(statement, cure="Check both.", kind="contradiction")
+        both = replace(known, deflection_arcsec=between, deflection_from="positions")
+        return replace(
+            both, lat_deg=plain.degrees[0], lon_deg=plain.degrees[1], astronomic_step_arcsec=plain.step_arcsec
         )
-    return None
+    if plain and not {"latitude", "longitude"} <= solved:
+        statement = "The geodetic position was used, and 'latitude' and 'longitude' were taken as rough."
+        book.draft.warn(statement, cure="If they are astronomic, say so.", kind="two-positions", key="coordinates")
+    return known
+
+
+def _from_plain(book: Written, plain: _Place, given: Pair | None, solved: frozenset[str]) -> Position:
+    vouched = book.header.get("coordinates")
+    known = Position(*plain.degrees, book.header.get("height", 0.0), vouched, astronomic_step_arcsec=plain.step_arcsec)
+    if not given:
+        return known
+    if vouched is None and any(given) and not {"latitude", "longitude"} <= solved:
+        statement = (
+            "A deflection is given, but not the kind of coordinates, so the position was taken as astronomic. "
+            f'If it is from GNSS, the stars were computed for a place {math.hypot(*given):.1f}" from the right one.'
+        )
+        book.draft.warn(statement, cure="Say which: geodetic or astronomic.", kind="coordinates", key="coordinates")
+    return replace(known, geodetic=_shifted(plain.degrees, given, -1), deflection_arcsec=given, deflection_from="given")
+
+
+def _geoid(book: Written, find_geoid: FindGeoid) -> Geoid | None:
+    """A path in a book starts from the book's own folder."""
+    line = book.line_of("geoid")
+    try:
+        return find_geoid(book.header.get("geoid", "egm96"), Path(book.name).parent if line else Path())
+    except StarpairError as error:
+        book.draft.faults.append(error.at(book.name, line, "geoid" if line else "--geoid"))
+        return None
+
+
+def _with_model(book: Written, position: Position, geoid: Geoid, solved: frozenset[str]) -> Position:
+    """The geoid's deflection is applied to a geodetic position that has no other, in each coordinate not solved for."""
+    where = (*(position.geodetic or position.as_taken), position.height_m)
+    try:
+        model = geoid.deflection(*where)
+    except OutsideGeoidError as error:
+        model = EGM96.deflection(*where)
+        statement = f"{error.faults[0].statement} EGM96 was used instead."
+        book.draft.warn(statement, cure="Check the position and the grid.", kind=error.kind, key="geoid")
+    if "geoid" in book.header and not position.geodetic:
+        statement = "The geoid's deflection was not applied, because the position was taken as astronomic."
+        book.draft.warn(statement, cure="If it is from GNSS, say geodetic.", kind="coordinates", key="coordinates")
+    if position.kind != "geodetic" or not position.geodetic:
+        return replace(position, model=model)
+    xi = 0.0 if "latitude" in solved else model.arcsec[0]
+    eta = 0.0 if "longitude" in solved else model.arcsec[1]
+    lat_deg, lon_deg = _shifted(position.geodetic, (xi, eta), +1)
+    applied = replace(position, deflection_arcsec=model.arcsec, deflection_from="model", model=model)
+    return replace(applied, lat_deg=lat_deg, lon_deg=lon_deg)

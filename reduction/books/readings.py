@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, is_dataclass
 from typing import Any, Self
@@ -104,6 +105,8 @@ class Readings(Rows):
     budget: Budget
     sigma_star: Array
     sigma_clock_s: Array
+    timing_s: Array  # one pointing's timing error as the book has it; a method may change that in `budget`
+    levelled: Array  # a tilt or the altitude level was read
 
 
 def book_budget(book: Written, method: Method, sun: bool) -> Budget:
@@ -176,6 +179,9 @@ def read_rows(book: Written, method: Method, rows: Rows, nights: Array, height_m
         budget=Budget(*(np.full(count, sigma, float) for sigma in vars(budget).values())),
         sigma_star=(rows.target >= 0) * constant("sigma-star") if "sigma-star" in header else star_sigma,
         sigma_clock_s=np.full(count, header.get("sigma-clock", 0.0)),
+        timing_s=np.full(count, budget.time_s, float),
+        levelled=np.bincount(pointing, [bool(row.bubble) or not math.isnan(row.tilt) for row in book.rows])[pointing]
+        > 0,
     )
 
 

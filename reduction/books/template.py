@@ -7,7 +7,7 @@ from notation.fieldbook import COLUMNS, FORMAT, KEYS
 from reduction.books.effects import lacking, method_facts
 from reduction.declaration import Method
 
-_FIRST = ("station", "observer", "instrument", "latitude", "longitude", "height", "clock")
+_FIRST = ("station", "observer", "instrument", "latitude", "longitude", "height", "coordinates", "clock")
 
 
 def _columns(method: Method) -> list[str]:

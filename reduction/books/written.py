@@ -51,6 +51,13 @@ class Written:
     def line_of(self, key: str) -> int | None:
         return next((line for name, _, line in self.draft.header if name == key), None)
 
+    def text_of(self, key: str) -> str:
+        """A header key's value as it is written."""
+        return next(text for name, text, _ in self.draft.header if name == key)
+
+    def has_cells(self, column: str) -> bool:
+        return column in self.draft.columns and any(column in row.cells for row in self.rows)
+
     def states(self, key: str) -> bool:
         """Whether the header has this key, soundly written or not."""
         return any(name == key for name, _, _ in self.draft.header)

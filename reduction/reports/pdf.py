@@ -10,15 +10,17 @@ from reportlab.platypus import KeepTogether, PageBreak
 
 from notation import paper
 from notation.angles import format_dms
-from notation.greek import printed
+from notation.fieldbook import spoken
 from notation.pictures import OnPaper, Picture
 from notation.tables import Table
 from reduction.adjustment.solution import Solution
 from reduction.books.written import Written
-from reduction.reports import plots
+from reduction.reports import plots, statistics
 from reduction.reports import text as display
+from reduction.reports.answers import Result
 from reduction.reports.certificate import certificate
 from reduction.results.corrections import row_corrections
+from reduction.screening.screen import Screened
 from spherics.units import ARCSEC
 
 _MOST_ROWS = 2000
@@ -42,7 +44,7 @@ def _stamp(canvas: Any, top: float) -> None:
     canvas.drawString(paper.MARGIN, top - 12, "SIMULATED: these readings were computed, not observed")
 
 
-def _model(solution: Solution, result: display.Result) -> Table:
+def _model(solution: Solution, result: Result) -> Table:
     problem, obs = solution.problem, solution.problem.obs
     earth, tt_s = problem.sky.orientation, obs.tt_s[obs.celestial]
 
@@ -93,7 +95,7 @@ def _model(solution: Solution, result: display.Result) -> Table:
     return Table("Model and constants", [], rows)
 
 
-def _corrections(solution: Solution, result: display.Result) -> Table:
+def _corrections(solution: Solution, result: Result) -> Table:
     rows: list[dict[str, Any]] = [
         a | b for a, b in zip(result["residuals"][:_MOST_ROWS], row_corrections(solution), strict=False)
     ]
@@ -102,7 +104,7 @@ def _corrections(solution: Solution, result: display.Result) -> Table:
     cells = [
         [
             str(row["line"]) if "book" not in row else f"{books.index(row['book']) + 1}: {row['line']}",
-            printed(row["target"]),
+            spoken(row["target"]),
             (row["utc"] or "").replace("T", " ").rstrip("Z"),
             format_dms(row["azimuth_deg"], 1, circle=True),
             format_dms(row["zenith_deg"], 0),
@@ -136,11 +138,12 @@ def _inputs(book: Written, several: bool) -> list[Table]:
     ]
 
 
-def _story(solution: Solution, result: display.Result, size: str) -> list[Any]:
+def _story(screened: Screened, result: Result, size: str) -> list[Any]:
+    solution = screened.solution
     width = paper.text_width(size)
-    story: list[Any] = [certificate(result, size), PageBreak()]
-    story.append(paper.paragraph(f"Statistics, with standard errors. {display.title(result)}", 13, bold=True))
-    for k, table in enumerate(display.tables(result)):
+    story: list[Any] = [certificate(result, screened.unchecked, size), PageBreak()]
+    story.append(paper.paragraph(f"Report. {display.title(result)}", 13, bold=True))
+    for k, table in enumerate(display.tables(result, whole=True)):
         story += paper.table_blocks(table, width, 9 if k else 10.5)
     if result["warnings"]:
         story += [paper.heading("Warnings"), *(paper.paragraph(text, 9) for text in result["warnings"][:200])]
@@ -150,7 +153,11 @@ def _story(solution: Solution, result: display.Result, size: str) -> list[Any]:
     versions = Table(
         "Versions", [], [[name.replace("_", " ").capitalize(), text] for name, text in result["versions"].items()]
     )
-    for table in (display.residual_table(result, _MOST_ROWS), _model(solution, result), _corrections(solution, result)):
+    for table in (
+        statistics.residual_table(result, _MOST_ROWS),
+        _model(solution, result),
+        _corrections(solution, result),
+    ):
         story += paper.table_blocks(table, width, 8.5)
     key = (
         "Azimuth and zenith distance are computed, and free of refraction. Tilt, sight (collimation, flexure and "
@@ -166,7 +173,7 @@ def _story(solution: Solution, result: display.Result, size: str) -> list[Any]:
     return story
 
 
-def report_pdf(solution: Solution, result: display.Result, size: str) -> bytes:
+def report_pdf(screened: Screened, result: Result, size: str) -> bytes:
     head = (24, _stamp) if "simulated" in result else (0, None)
     with paper.DRAWING:
-        return paper.document(_story(solution, result, size), display.title(result), size, *head)
+        return paper.document(_story(screened, result, size), display.title(result), size, *head)

@@ -7,7 +7,7 @@ import numpy as np
 from notation import paper
 from notation.errors import StarpairError
 from notation.pictures import Axes, Picture, picture_file, round_ticks
-from reduction.reports.text import Result
+from reduction.reports.answers import Result
 
 _MOST_LINES, _MOST_LABELS, _MOST_DOTS = 300, 30, 3000
 

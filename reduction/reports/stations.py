@@ -2,40 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
-from notation.angles import format_dms, format_hemisphere
 from notation.tables import Table
+from reduction.reports.answers import Answer, Form
 
+Row = dict[str, Any]
 _ANGLES = ("latitude", "longitude", "north_reading", "magnetic_declination")
-_BEARINGS = ("azimuth", "geodetic_azimuth", "grid_bearing")
-_SHOWN: dict[str, tuple[str, Callable[[Any], str]]] = {
-    "station": ("Station", str),
-    "latitude_deg": ("Latitude", lambda value: format_hemisphere(value, "NS")),
-    "longitude_deg": ("Longitude", lambda value: format_hemisphere(value, "EW")),
-    "clock_correction_s": ("Clock", "{:+.3f} s".format),
-    "xi_arcsec": ("Xi", '{:+.2f}"'.format),
-    "eta_arcsec": ("Eta", '{:+.2f}"'.format),
-    "mark": ("Mark", str),
-    "azimuth_deg": ("Azimuth", lambda value: format_dms(value, circle=True)),
-    "north_reading_deg": ("North reading", lambda value: format_dms(value, circle=True)),
-    "sigma0": ("Sigma0", "{:.2f}".format),
-    "error": ("", lambda _: "NOT REDUCED"),
+_BEARINGS = ("azimuth", "geodetic_azimuth", "grid_bearing", "grid_bearing_from_south")
+_SHOWN: dict[str, tuple[str, Form]] = {
+    "grid_bearing": ("Grid bearing", "direction"),
+    "grid_bearing_from_south": ("From grid south", "direction"),
+    "geodetic_azimuth": ("Geodetic azimuth", "direction"),
+    "azimuth": ("Astronomic azimuth", "direction"),
+    "latitude": ("Latitude", "NS"),
+    "longitude": ("Longitude", "EW"),
+    "clock_correction": ("Clock", "clock"),
+    "xi": ("Xi", "small"),
+    "eta": ("Eta", "small"),
+    "north_reading": ("North reading", "direction"),
 }
 
 
-def _figures(name: str, value: dict[str, Any]) -> dict[str, Any]:
-    return {f"{name}_{key}": figure for key, figure in value.items()}
+def _figures(name: str, figure: dict[str, Any]) -> Row:
+    return {f"{name}_{key}": value for key, value in figure.items() if key not in ("budget", "date", "utc")}
 
 
-def station_rows(row: dict[str, Any], data: dict[str, Any]) -> list[dict[str, Any]]:
+def station_rows(row: Row, data: dict[str, Any]) -> list[Row]:
     """A result's figures added to a row: one row, or one for each mark."""
     row["method"] = data["method"]
-    for name, value in ({key: data[key] for key in _ANGLES if key in data} | data.get("deflection", {})).items():
-        row |= _figures(name, value)
+    for name, figure in ({key: data[key] for key in _ANGLES if key in data} | data.get("deflection", {})).items():
+        row |= _figures(name, figure)
     if len(nights := data.get("clock_corrections", ())) == 1:
-        row |= {"clock_correction_s": nights[0]["s"], "clock_correction_sigma_s": nights[0]["sigma_s"]}
+        row |= _figures("clock_correction", nights[0])
     row |= {
         "sigma0": data["sigma0"],
         "rejected": sum(r["rejected"] for r in data["residuals"]),
@@ -48,12 +47,17 @@ def station_rows(row: dict[str, Any], data: dict[str, Any]) -> list[dict[str, An
     return [row | mark for mark in marks or [{}]]
 
 
-def stations_text(rows: list[dict[str, Any]]) -> str:
-    keys = [key for key in _SHOWN if any(row.get(key) is not None for row in rows)]
+def _cells(row: Row) -> dict[str, str]:
+    cells = {"Station": row["station"], "Mark": row.get("mark", "")}
+    for name, (heading, form) in _SHOWN.items():
+        figure = {key.removeprefix(f"{name}_"): value for key, value in row.items() if key.startswith(f"{name}_")}
+        wanted = figure and not (name == "north_reading" and "mark" in row)
+        cells[heading] = Answer(heading, heading, figure, form).with_interval if wanted else ""
+    cells["Sigma0"] = "" if row.get("sigma0") is None else f"{row['sigma0']:.2f}"
+    return cells | {"": "NOT REDUCED" if "error" in row else ""}
 
-    def cell(row: dict[str, Any], key: str) -> str:
-        stem, _, unit = key.rpartition("_")
-        sigma = row.get(f"{stem}_sigma_{'s' if unit == 's' else 'arcsec'}")
-        return "" if row.get(key) is None else _SHOWN[key][1](row[key]) + ("" if sigma is None else f" ±{sigma:.2f}")
 
-    return str(Table("", [_SHOWN[key][0] for key in keys], [[cell(row, key) for key in keys] for row in rows]))
+def stations_text(rows: list[Row]) -> str:
+    table = [_cells(row) for row in rows]
+    headings = [heading for heading in table[0] if any(cells[heading] for cells in table)]
+    return str(Table("Each ± is a 95% interval.", headings, [[cells[name] for name in headings] for cells in table]))

@@ -31,15 +31,18 @@ def difference(
         warnings.append('The two results refer to different poles, which may cost 0.5" times tan(latitude).')
     if "longitude" in first and "longitude" in second and comparison_s is None and rate_s_per_day is None:
         seconds = (second["longitude"]["deg"] - first["longitude"]["deg"]) * 240
-        sigma = _combined(first["longitude"]["sigma_arcsec"], second["longitude"]["sigma_arcsec"])
+        sigma, interval = (
+            _combined(first["longitude"].get(key), second["longitude"].get(key))
+            for key in ("sigma_arcsec", "interval_95_arcsec")
+        )
     else:
-        seconds, sigma = _from_clocks(first, second, comparison_s, rate_s_per_day, warnings)
+        seconds, sigma, interval = _from_clocks(first, second, comparison_s, rate_s_per_day, warnings)
     seconds = wrap(seconds, 86400)
     return {
         "format": "starpair-longitude-difference/1",
         "from": first.get("station", "first"),
         "to": second.get("station", "second"),
-        "difference": {"deg": seconds / 240, "sigma_arcsec": sigma},
+        "difference": {"deg": seconds / 240, "sigma_arcsec": sigma, "interval_95_arcsec": interval},
         "difference_s": seconds,
         "warnings": warnings,
     }
@@ -47,7 +50,8 @@ def difference(
 
 def _from_clocks(
     first: Result, second: Result, comparison_s: float | None, rate_s_per_day: float | None, warnings: list[str]
-) -> tuple[float, float | None]:
+) -> tuple[float, float | None, float | None]:
+    """The difference in seconds, and its standard error and whole interval in arcseconds."""
     clocks = {result["assumed"]["clock"] for result in (first, second)}
     if not (first.get("clock_corrections") and second.get("clock_corrections")) or clocks not in (
         {"sidereal"},
@@ -74,7 +78,6 @@ def _from_clocks(
             f"The corrections are {abs(days(a, b)):.2f} days apart, and the clock's rate was taken as zero: "
             f'each second a day moves the result by {15 * abs(days(a, b)):.1f}". Give --rate.'
         )
-    sigma_s = _combined(a["sigma_s"], b["sigma_s"])
-    return (comparison_s or 0) + b["s"] - a["s"] - (rate_s_per_day or 0) * days(
-        a, b
-    ), None if sigma_s is None else 15 * sigma_s
+    seconds = (comparison_s or 0) + b["s"] - a["s"] - (rate_s_per_day or 0) * days(a, b)
+    sigma_s, interval_s = (_combined(a.get(key), b.get(key)) for key in ("sigma_s", "interval_95_s"))
+    return seconds, None if sigma_s is None else 15 * sigma_s, None if interval_s is None else 15 * interval_s

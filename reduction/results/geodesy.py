@@ -3,104 +3,137 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from notation.errors import Fault, note, quoted
+from notation.errors import note
 from reduction.adjustment.model import station_of
 from reduction.adjustment.solution import Solution
-from reduction.books.position import deflection_arcsec
+from reduction.books.position import Pair, deflection_arcsec
+from reduction.budget.propagation import NORMAL_95, Propagation, Quantity
+from reduction.budget.sources import Shift
+from reduction.budget.station import deflection_sigma_arcsec
 from reduction.results import marks
-from reduction.results.figures import angle, small_angle
+from reduction.results.figures import Figure, angle, small_angle, with_budget
 from spherics.classical import laplace_correction
 from spherics.units import ARCSEC, DEGREE, azimuth_deg, wrap
 
-_TYPICAL_ARCSEC = 10.0
-_LARGEST_ARCSEC = 120.0
+if TYPE_CHECKING:
+    from catalogs.grid import Grid
+
+_LARGEST_ARCSEC = 120.0  # the largest deflections known, in the Himalaya, are a little over 100"
+_DISAGREES = 4.0  # standard errors. A geoid's errors have longer tails than the normal law's
 
 
-def report(solution: Solution, result: dict[str, Any]) -> None:
-    problem, position = solution.problem, solution.problem.position
-    station = station_of(problem, solution.values)
-    astronomic = station.lat / DEGREE, station.lon / DEGREE
-    known: list[float | None] = list(position.deflection_arcsec or (None, None))
-    if position.geodetic:
-        observed = deflection_arcsec(astronomic, position.geodetic)
-        for i, (key, name, factor) in enumerate((("xi", "latitude", 1), ("eta", "longitude", math.cos(station.lat)))):
-            if name in problem.required:
-                known[i] = observed[i]
-                sigma = solution.sigma({(name, None): factor})
-                result.setdefault("deflection", {})[key] = small_angle(observed[i] * ARCSEC, sigma)
-        if "deflection" in result and max(abs(value or 0) for value in known) > _LARGEST_ARCSEC:
-            problem.warnings.append(
-                note("misfit", "No real deflection exceeds 2'.", "Check the geodetic coordinates and the clock.")
-            )
-        if "deflection" in result and result.get("pole") == "instantaneous":
-            problem.warnings.append(
-                note("earth-orientation", 'The deflection still holds the unknown polar motion, up to 0.6".')
-            )
+def report(budget: Propagation, result: dict[str, Any]) -> None:
+    solution, position = budget.solution, budget.solution.problem.position
+    if position.geodetic and (observed := _observed(budget, position.geodetic)):
+        result["deflection"] = observed
+    if position.geodetic and position.model:
+        result["model_deflection"] = position.model.to_json()
+    _compare_with_model(solution, result)
+    if not (position.geodetic or position.grid):
+        return
+    used = _used(solution, result.get("deflection", {}))
+    result["assumed"]["deflection"] = used
     for mark, entry in zip(marks.sought(solution), result.get("marks", ()), strict=True):
-        if position.geodetic or "crs" in problem.written[0].header:
-            _geodetic(solution, mark, entry, known, position.geodetic or astronomic, problem.warnings)
-        if None in known and "sensitivity_arcsec" in entry and (text := _deflection_note(solution, entry)):
-            problem.warnings.append(note("assumed", text))
+        entry |= _on_the_ellipsoid(budget, mark, used)
 
 
-def _geodetic(
-    solution: Solution,
-    mark: int,
-    entry: dict[str, Any],
-    deflection: list[float | None],
-    point: tuple[float, float],
-    warnings: list[Fault],
-) -> None:
-    lat, azimuth, zenith = point[0] * DEGREE, solution.values["mark"][mark], solution.values["mark-zenith"][mark]
-    xi, eta = ((value or 0) * ARCSEC for value in deflection)
-    correction = laplace_correction(lat, azimuth, zenith, xi, eta)
-    terms: dict[tuple[str, int | None], float] = {
-        ("mark", mark): 1,
-        ("latitude", None): laplace_correction(lat, azimuth, zenith, 1, 0) * ("latitude" in solution.problem.required),
-        ("longitude", None): laplace_correction(lat, azimuth, zenith, 0, math.cos(lat)),
+def _observed(budget: Propagation, geodetic: Pair) -> dict[str, Figure]:
+    """Each component whose astronomic coordinate was solved for."""
+    solution = budget.solution
+    station = station_of(solution.problem, solution.values)
+    xi, eta = deflection_arcsec((station.lat / DEGREE, station.lon / DEGREE), geodetic)
+    components = {
+        "xi": ("latitude", xi, 1.0, Shift(north=-1)),
+        "eta": ("longitude", eta, math.cos(station.lat), Shift(east=-1)),
     }
-    sigma = None if deflection[1] is None else solution.sigma(terms)
-    entry["laplace_correction_arcsec"] = correction / ARCSEC
-    entry["geodetic_datum"] = "WGS 84"
-    entry["geodetic_azimuth"] = angle(azimuth_deg(azimuth + correction), sigma)
-    if code := solution.problem.written[0].header.get("crs"):
-        from catalogs.grid import Grid
-
-        grid = Grid(code)
-        bearing = grid.bearing(*point, entry["geodetic_azimuth"]["deg"])
-        entry["grid_bearing"] = angle(bearing.grid_deg, sigma)
-        entry["convergence_arcsec"] = 3600 * wrap(bearing.datum_deg - bearing.grid_deg, 360)
-        entry["datum"] = bearing.datum
-        entry["datum_correction_arcsec"] = 3600 * wrap(bearing.datum_deg - entry["geodetic_azimuth"]["deg"], 360)
-        entry["crs"] = f"{code} ({grid.crs.name})"
-        if grid.outside(*point):
-            statement = f"The station lies outside the area for which {entry['crs']} is meant."
-            warnings.append(note("outside-grid", statement, "Check the code.", key="crs"))
+    found = {}
+    for key, (coordinate, arcsec, factor, per_geodetic) in components.items():
+        if coordinate in solution.problem.required:
+            quantity = Quantity({(coordinate, None): factor}, per_geodetic=per_geodetic)
+            figure = small_angle(arcsec * ARCSEC, solution.sigma(quantity.unknowns))
+            found[key] = figure | with_budget(budget.whole(quantity))
+    return found
 
 
-def _deflection_note(solution: Solution, entry: dict[str, Any]) -> str:
-    """Which kind of coordinates the station was taken to have, and what an unknown deflection could do."""
-    problem, per = solution.problem, entry["sensitivity_arcsec"]
-    lat = problem.station.lat
-    per_xi, per_eta = per.get("per_arcsec_latitude", 0), per.get("per_arcsec_longitude", 0) / max(math.cos(lat), 1e-4)
-    name, cure = quoted(entry["name"]), "Give the deflection as 'xi' and 'eta'."
-    astronomic = f'{_TYPICAL_ARCSEC * math.hypot(per_xi, per_eta):.1f}"'
-    if problem.position.kind == "geodetic":
-        geodetic = _TYPICAL_ARCSEC * math.hypot(per_xi, per_eta - math.tan(lat))
-        return (
-            f"The station's coordinates are geodetic, and the deflection was taken as zero. One of 10\" would move the "
-            f'astronomic azimuth of {name} by up to {astronomic}, and the geodetic by {geodetic:.1f}". {cure}'
-        )
-    if "geodetic_azimuth" in entry:
-        return (
-            f"The station's coordinates were taken as astronomic, and the deflection as zero. One of 10\" would move "
-            f'the geodetic azimuth of {name} by up to {_TYPICAL_ARCSEC * abs(math.tan(lat)):.1f}". {cure}'
-        )
-    if "coordinates" in problem.written[0].header or math.hypot(per_xi, per_eta) < 0.005:
-        return ""
-    return (
-        f"The station's coordinates were taken as astronomic. If they are from GNSS, a deflection of 10\" would move "
-        f"the azimuth of {name} by up to {astronomic}. Say which with '# coordinates: astronomic' or 'geodetic'."
-    )
+def _used(solution: Solution, observed: dict[str, Figure]) -> dict[str, Figure]:
+    """The ξ and η that go into Laplace's equation, and where each comes from."""
+    position = solution.problem.position
+    applied = position.deflection_arcsec or (0.0, 0.0)
+    used = {}
+    for key, arcsec, sigma in zip(("xi", "eta"), applied, deflection_sigma_arcsec(position), strict=True):
+        if key in observed:
+            used[key] = {name: observed[key][name] for name in ("arcsec", "sigma_arcsec")} | {"from": "observed"}
+        else:
+            known = position.deflection_from != "zero"
+            used[key] = {"arcsec": arcsec, "sigma_arcsec": sigma if known else None, "from": position.deflection_from}
+    return used
+
+
+def _compare_with_model(solution: Solution, result: dict[str, Any]) -> None:
+    """An observed deflection has nothing else to check it. η rests wholly on the clock."""
+    problem = solution.problem
+    for key, observed in result.get("deflection", {}).items():
+        name = "ξ" if key == "xi" else "η"
+        cure = "Check the geodetic position." if key == "xi" else "Check the clock, then the geodetic position."
+        model = result.get("model_deflection", {}).get(key)
+        if model is None:
+            if abs(observed["arcsec"]) > _LARGEST_ARCSEC:
+                problem.warnings.append(note("deflection", f"No real deflection exceeds 2', but {name} does.", cure))
+            continue
+        apart = observed["arcsec"] - model["arcsec"]
+        sigma = math.hypot(observed["interval_95_arcsec"] / NORMAL_95, model["sigma_arcsec"])
+        if abs(apart) <= min(_DISAGREES * sigma, _LARGEST_ARCSEC):
+            continue
+        statement = f'The observed {name} lies {abs(apart):.0f}" from that of {result["model_deflection"]["model"]}'
+        if key == "eta":
+            slow_s = apart / (15 * math.cos(problem.station.lat))  # a slow clock puts the station too far east
+            statement += f", as if the clock were {abs(slow_s):.1f} s {'slow' if slow_s > 0 else 'fast'}"
+        problem.warnings.append(note("deflection", f"{statement}.", cure))
+
+
+def _on_the_ellipsoid(budget: Propagation, mark: int, used: dict[str, Figure]) -> dict[str, Any]:
+    """Laplace's equation: α = A - η·tan φ - (ξ·sin A - η·cos A)·cot z. It is linear in ξ and η."""
+    solution, position = budget.solution, budget.solution.problem.position
+    station = station_of(solution.problem, solution.values)
+    point = position.geodetic or (station.lat / DEGREE, station.lon / DEGREE)
+    lat = point[0] * DEGREE
+    azimuth = solution.values["mark"][mark]
+    zenith = solution.values["mark-zenith"][mark]
+    per_xi = laplace_correction(lat, azimuth, zenith, 1, 0)
+    per_eta = laplace_correction(lat, azimuth, zenith, 0, 1)
+    correction_arcsec = per_xi * used["xi"]["arcsec"] + per_eta * used["eta"]["arcsec"]
+
+    unknowns: dict[tuple[str, int | None], float] = {("mark", mark): 1.0, ("longitude", None): per_eta * math.cos(lat)}
+    if "latitude" in solution.problem.required:
+        unknowns["latitude", None] = per_xi
+    quantity = Quantity(unknowns, per_astronomic=Shift(per_xi, per_eta), per_geodetic=Shift(-per_xi, -per_eta))
+    sigma = None if used["eta"]["from"] == "zero" else solution.sigma(unknowns)
+    geodetic = angle(azimuth_deg(azimuth + correction_arcsec * ARCSEC), sigma)
+    found = {
+        "laplace_correction_arcsec": correction_arcsec,
+        "geodetic_datum": "WGS 84",
+        "geodetic_azimuth": geodetic | with_budget(budget.whole(quantity)),
+    }
+    return found | _on_the_map(budget, position.grid, point, geodetic, quantity) if position.grid else found
+
+
+def _on_the_map(budget: Propagation, grid: Grid, point: Pair, geodetic: Figure, quantity: Quantity) -> dict[str, Any]:
+    bearing = grid.bearing(*point, geodetic["deg"])
+    per_grid = Shift(*grid.bearing_partials(*point, geodetic["deg"]))
+    whole = budget.whole(Quantity(quantity.unknowns, quantity.per_astronomic, quantity.per_geodetic, per_grid))
+    figure = geodetic | {"deg": bearing.grid_deg} | with_budget(whole)
+    found = {
+        "grid_bearing": figure,
+        "convergence_arcsec": 3600 * wrap(bearing.datum_deg - bearing.grid_deg, 360),
+        "datum": bearing.datum,
+        "datum_correction_arcsec": 3600 * wrap(bearing.datum_deg - geodetic["deg"], 360),
+        "crs": f"{grid.code} ({grid.crs.name})",
+    }
+    if grid.south_oriented:
+        found["grid_bearing_from_south"] = figure | {"deg": (bearing.grid_deg + 180) % 360}
+    if grid.outside(*point):
+        statement = f"The station lies outside the area for which {found['crs']} is meant."
+        budget.solution.problem.warnings.append(note("outside-grid", statement, "Check the code.", key="crs"))
+    return found

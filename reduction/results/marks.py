@@ -8,7 +8,8 @@ import numpy as np
 
 from reduction.adjustment.model import HZ
 from reduction.adjustment.solution import Solution
-from reduction.results.figures import angle
+from reduction.budget.propagation import Propagation
+from reduction.results.figures import angle, main_angle
 from spherics.units import ARCSEC, DEGREE, azimuth_deg
 
 _HELD = {
@@ -22,7 +23,8 @@ def sought(solution: Solution) -> list[int]:
     return [which for name, which in solution.slots if name == "mark" and which is not None]
 
 
-def report(solution: Solution, result: dict[str, Any]) -> None:
+def report(budget: Propagation, result: dict[str, Any]) -> None:
+    solution = budget.solution
     problem, obs, values = solution.problem, solution.problem.obs, solution.values
     if not sought(solution):
         return
@@ -30,10 +32,8 @@ def report(solution: Solution, result: dict[str, Any]) -> None:
     held = {name: solution.influence(name)["mark"] for name in matter if not solution.solved(name)}
     result["marks"] = []
     for mark in sought(solution):
-        entry: dict[str, Any] = {
-            "name": problem.mark_names[mark],
-            "azimuth": angle(azimuth_deg(values["mark"][mark]), solution.sigma({("mark", mark): 1})),
-        }
+        azimuth = main_angle(budget, azimuth_deg(values["mark"][mark]), ("mark", mark))
+        entry: dict[str, Any] = {"name": problem.mark_names[mark], "azimuth": azimuth}
         altitude_deg = 90 - values["mark-zenith"][mark] / DEGREE
         if solution.solved("mark-zenith"):
             entry["altitude"] = angle(altitude_deg, solution.sigma({("mark-zenith", mark): 1}))

@@ -15,9 +15,11 @@ from reduction.adjustment.model import HZ, KINDS, ZENITH, instants_of, station_o
 from reduction.adjustment.solution import Solution
 from reduction.books.header import angle_unit
 from reduction.books.written import Written
+from reduction.budget.propagation import Propagation, Quantity
 from reduction.results import geodesy, marks
-from reduction.results.figures import angle, small_angle
+from reduction.results.figures import angle, main_angle, small_angle, with_budget
 from reduction.results.position_lines import error_ellipse, position_lines
+from reduction.results.readback import read_back
 from reduction.screening import advice, blunders
 from reduction.screening.screen import Screened
 from spherics.units import ARCSEC, DEGREE, Array, azimuth_deg, wrap
@@ -30,49 +32,10 @@ _SMALL_ANGLES = {
 
 
 def summarise(screened: Screened) -> dict[str, Any]:
-    solution = screened.solution
-    problem, values = solution.problem, solution.values
-    station, obs = station_of(problem, values), problem.obs
-    result: dict[str, Any] = {"format": FORMAT, "method": problem.method.name}
-    for key in ("station", "observer", "instrument"):
-        if names := dict.fromkeys(book.header[key] for book in problem.written if key in book.header):
-            result[key] = next(iter(names)) if key == "station" else "; ".join(names)
-    if obs.celestial.any():
-        result["dates"] = sorted({problem.night_dates[night] for night in np.unique(obs.night[obs.celestial])})
-    if any(note.startswith("SIMULATED") for book in problem.written for note in book.header.get("note", ())):
-        result["simulated"] = True
-    if "latitude" in problem.required:
-        result["latitude"] = angle(station.lat / DEGREE, solution.sigma({("latitude", None): 1}))
-    if solution.solved("longitude"):
-        result["longitude"] = angle(wrap(station.lon) / DEGREE, solution.sigma({("longitude", None): 1}))
-    if obs.celestial.any():
-        label = problem.sky.orientation.label(instants_of(obs, values)[obs.celestial])
-        result |= {"pole": "instantaneous" if label == "unknown" else "conventional", "earth_orientation": label}
-    position = problem.position
-    result["assumed"] = {
-        "coordinates": position.kind, "latitude_deg": position.lat_deg, "longitude_deg": position.lon_deg,
-        "height_m": position.height_m, "clock": problem.written[0].clock.name,
-    }  # fmt: skip
-    if (timed := obs.celestial & obs.timed).any():
-        result["assumed"]["first_utc"] = iso_utc(
-            problem.sky.orientation, _written_s(solution)[timed].min(keepdims=True)
-        )[0]
-    if position.geodetic:
-        result["assumed"] |= {
-            "geodetic_latitude_deg": position.geodetic[0],
-            "geodetic_longitude_deg": position.geodetic[1],
-        }
-    _clock(solution, result)
-    _circle(solution, result)
+    solution, problem = screened.solution, screened.solution.problem
+    result = _particulars(solution) | main_results(Propagation(solution))
     _zenith_points(solution, result)
-    for name, key in _SMALL_ANGLES.items():
-        if solution.solved(name):
-            result[key] = small_angle(values[name][0], solution.sigma({(name, None): 1}))
-    if solution.solved("collimation") and solution.solved("flexure"):
-        sigma = solution.sigma({("collimation", None): 1, ("flexure", None): 1})
-        result["collimation_plus_flexure"] = small_angle(values["collimation"][0] + values["flexure"][0], sigma)
-    marks.report(solution, result)
-    geodesy.report(solution, result)
+    _constants(solution, result)
     for report in filter(None, dict.fromkeys(book.method.report for book in problem.books)):
         report(solution, result)
     _own_units(problem.written[0], result)
@@ -80,7 +43,8 @@ def summarise(screened: Screened) -> dict[str, Any]:
         result["error_ellipse"] = ellipse
     if lines := position_lines(solution):
         result["position_lines"] = lines
-    result["unchecked"] = screened.unchecked
+    result["readback"] = read_back(solution, result)
+    result["unchecked"] = [entry.to_json() for entry in screened.unchecked]
     _statistics(solution, result)
     advice.report(solution, result)
     result["versions"] = {
@@ -89,9 +53,70 @@ def summarise(screened: Screened) -> dict[str, Any]:
         "earth_orientation": problem.sky.orientation.version,
     }
     result |= {"warnings": [], "notes": []}
-    warnings = problem.warnings if len(problem.written) > 1 else [replace(w, file=None) for w in problem.warnings]
-    add_notes(result, warnings)
+    add_notes(
+        result, problem.warnings if len(problem.written) > 1 else [replace(w, file=None) for w in problem.warnings]
+    )
     return result
+
+
+def _particulars(solution: Solution) -> dict[str, Any]:
+    problem, obs = solution.problem, solution.problem.obs
+    result: dict[str, Any] = {"format": FORMAT, "method": problem.method.name}
+    for key in ("station", "observer", "instrument"):
+        if names := dict.fromkeys(book.header[key] for book in problem.written if key in book.header):
+            result[key] = next(iter(names)) if key == "station" else "; ".join(names)
+    if any(text.startswith("SIMULATED") for book in problem.written for text in book.header.get("note", ())):
+        result["simulated"] = True
+    if obs.celestial.any():
+        result["dates"] = sorted({problem.night_dates[night] for night in np.unique(obs.night[obs.celestial])})
+        label = problem.sky.orientation.label(instants_of(obs, solution.values)[obs.celestial])
+        result |= {"pole": "instantaneous" if label == "unknown" else "conventional", "earth_orientation": label}
+    return result
+
+
+def main_results(budget: Propagation) -> dict[str, Any]:
+    """What the book was observed for, each with its whole interval; and what was assumed of the station."""
+    solution, problem = budget.solution, budget.solution.problem
+    station = station_of(problem, solution.values)
+    result: dict[str, Any] = {}
+    if "latitude" in problem.required:
+        result["latitude"] = main_angle(budget, station.lat / DEGREE, ("latitude", None))
+    if solution.solved("longitude"):
+        result["longitude"] = main_angle(budget, wrap(station.lon) / DEGREE, ("longitude", None))
+    result["assumed"] = _assumed(solution)
+    _clock(budget, result)
+    _circle(budget, result)
+    marks.report(budget, result)
+    geodesy.report(budget, result)
+    return result
+
+
+def _assumed(solution: Solution) -> dict[str, Any]:
+    problem, position = solution.problem, solution.problem.position
+    lat_deg, lon_deg = position.as_taken
+    assumed: dict[str, Any] = {
+        "coordinates": position.kind,
+        "latitude_deg": lat_deg,
+        "longitude_deg": lon_deg,
+        "height_m": position.height_m,
+        "clock": problem.written[0].clock.name,
+    }
+    if (timed := problem.obs.celestial & problem.obs.timed).any():
+        first_s = _written_s(solution)[timed].min(keepdims=True)
+        assumed["first_utc"] = iso_utc(problem.sky.orientation, first_s)[0]
+    if position.geodetic:
+        assumed["geodetic_latitude_deg"], assumed["geodetic_longitude_deg"] = position.geodetic
+    return assumed
+
+
+def _constants(solution: Solution, result: dict[str, Any]) -> None:
+    values = solution.values
+    for name, key in _SMALL_ANGLES.items():
+        if solution.solved(name):
+            result[key] = small_angle(values[name][0], solution.sigma({(name, None): 1}))
+    if solution.solved("collimation") and solution.solved("flexure"):
+        sigma = solution.sigma({("collimation", None): 1, ("flexure", None): 1})
+        result["collimation_plus_flexure"] = small_angle(values["collimation"][0] + values["flexure"][0], sigma)
 
 
 def add_notes(result: dict[str, Any], warnings: list[Fault]) -> None:
@@ -127,7 +152,8 @@ def _written_s(solution: Solution) -> Array:
     return instants_of(obs, solution.values) if solution.solved("clock") else obs.tt_s
 
 
-def _clock(solution: Solution, result: dict[str, Any]) -> None:
+def _clock(budget: Propagation, result: dict[str, Any]) -> None:
+    solution = budget.solution
     problem, obs, scale = solution.problem, solution.problem.obs, solution.scale
     if solution.solved("clock-rate"):
         sigma = solution.sigma({("clock-rate", None): 1})
@@ -135,6 +161,7 @@ def _clock(solution: Solution, result: dict[str, Any]) -> None:
     if not solution.solved("clock"):
         return
     sigmas = solution.sigmas("clock")
+    wholes = budget.each(Quantity({("clock", None): 1}))
     count = np.maximum(np.bincount(obs.night, obs.celestial), 1)
     total_s = solution.values["clock"] + np.bincount(obs.night, obs.correction_s * obs.celestial) / count
     middle_s = np.bincount(obs.night, instants_of(obs, solution.values) * obs.celestial) / count
@@ -146,38 +173,41 @@ def _clock(solution: Solution, result: dict[str, Any]) -> None:
             sigma_s = None if scale is None else float(sigmas[night])
             result["clock_corrections"].append(
                 {"date": date, "s": float(total_s[night]), "sigma_s": sigma_s, "utc": epochs[night]}
+                | with_budget(wholes[night], "s")
             )
         elif obs.celestial[obs.night == night].any():
             statement = f"The observations of {date} do not determine that night's clock correction."
             problem.warnings.append(note("undetermined", statement, "Add stars to that night, or leave it out."))
 
 
-def _circle(solution: Solution, result: dict[str, Any]) -> None:
-    """The reading of true north, where all rows share one circle zero."""
-    problem = solution.problem
+def _circle(budget: Propagation, result: dict[str, Any]) -> None:
+    """The reading of true north: one where all rows share a circle zero; or each set's, if that is all there is."""
+    solution, problem = budget.solution, budget.solution.problem
+    clockwise = problem.books[0].clockwise
     slots = [slot for slot in solution.slots if slot[0] == "circle"]
-    read = np.unique(problem.obs.set[solution.equations.row[solution.equations.kind == HZ]])
+    read = np.unique(problem.obs.set[solution.equations.row[solution.equations.kind == HZ]]).tolist()
     if len(slots) == 1:
-        zero, sigma = solution.values["circle"][slots[0][1]], solution.sigma({slots[0]: 1})
-    elif solution.solved("zero") and len(read) and not problem.obs.clamped.any():
-        sigmas = solution.sigmas("zero")[read] * (1 if solution.scale is not None else np.nan)
-        readings = [
-            angle(azimuth_deg(-z * problem.books[0].clockwise), None if np.isnan(s) else s)
-            for z, s in zip(solution.values["zero"][read], sigmas, strict=True)
-        ]
-        if len(read) == 1:
-            result["north_reading"] = readings[0]
-        elif not problem.method.solves and not problem.mark_names:
-            result["north_readings"] = [{"set": problem.set_labels[s]} | r for s, r in zip(read, readings, strict=True)]
+        zero = solution.values["circle"][slots[0][1]]
+        result["north_reading"] = main_angle(budget, azimuth_deg(-zero * clockwise), slots[0])
+        if problem.books[0].compass:
+            result["magnetic_declination"] = main_angle(budget, wrap(zero) / DEGREE, slots[0])
+    elif slots and len(problem.books) > 1:
+        statement = "Each book has its own circle zero."
+        problem.warnings.append(note("undetermined", statement, "Reduce them singly for their north readings."))
+    wanted = len(read) == 1 or not (problem.method.solves or problem.mark_names)
+    if not (wanted and read and solution.solved("zero")) or problem.obs.clamped.any():
         return
+    sigmas = solution.sigmas("zero")
+    wholes = budget.each(Quantity({("zero", None): 1}))
+    readings = [
+        angle(azimuth_deg(-solution.values["zero"][k] * clockwise), None if solution.scale is None else sigmas[k])
+        | with_budget(wholes[k])
+        for k in read
+    ]
+    if len(read) == 1:
+        result["north_reading"] = readings[0]
     else:
-        if slots and len(problem.books) > 1:
-            statement = "Each book has its own circle zero."
-            problem.warnings.append(note("undetermined", statement, "Reduce them singly for their north readings."))
-        return
-    result["north_reading"] = angle(azimuth_deg(-zero * problem.books[0].clockwise), sigma)
-    if problem.written[0].header.get("circle") == "compass":
-        result["magnetic_declination"] = angle(wrap(zero) / DEGREE, sigma)
+        result["north_readings"] = [{"set": problem.set_labels[k]} | own for k, own in zip(read, readings, strict=True)]
 
 
 def _zenith_points(solution: Solution, result: dict[str, Any]) -> None:

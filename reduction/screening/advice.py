@@ -13,17 +13,15 @@ from notation.dates import date_of
 from notation.errors import Fault, listed, note
 from reduction.adjustment.engine import Solution, unit_of
 from reduction.adjustment.model import evaluate, instants_of
-from reduction.adjustment.problem import UNKNOWNS
 from reduction.screening import blunders, evidence
 from spherics.units import ARCSEC, DEGREE, TIME_SECOND
 
 _RESULTS = ("latitude", "longitude", "clock", "mark", "circle")
-_WEATHER = ("pressure", "temperature")
 
 
 def report(solution: Solution, result: dict[str, Any]) -> None:
     warnings = solution.problem.warnings
-    for check in (_fit, _stars, _dark_limbs, _assumed_zero, _cancelled, _clock, _orientation):
+    for check in (_fit, _stars, _dark_limbs, _cancelled, _clock):
         warnings += check(solution)
     if skipped := result["skipped"]:
         statement = f"Skipped {skipped} {'row' if skipped == 1 else 'rows'} with no reading."
@@ -82,8 +80,11 @@ def _fit(solution: Solution) -> Iterator[Fault]:
 
 
 def _stars(solution: Solution) -> Iterator[Fault]:
+    """A star's error is in its weight. It is worth a word only where it outweighs the instrument's own."""
     obs, catalogue = solution.problem.obs, solution.problem.sky.catalogue
-    stars, rows = np.unique(np.where(solution.active, obs.target, -1), return_index=True)
+    pointing_arcsec = np.hypot(obs.budget.pointing_arcsec, obs.budget.circle_arcsec)
+    weak = solution.active & (obs.sigma_star > pointing_arcsec * max(solution.sigma0 or 1, 1) * ARCSEC)
+    stars, rows = np.unique(np.where(weak, obs.target, -1), return_index=True)
     doubts = [
         f"{solution.problem.target_name(row)} ({doubt})"
         for star, row in zip(stars.tolist(), rows.tolist(), strict=True)
@@ -114,32 +115,6 @@ def _dark_limbs(solution: Solution) -> Iterator[Fault]:
             "lit part was taken.",
             "Write the limb.",
         )
-
-
-def _assumed_zero(solution: Solution) -> Iterator[Fault]:
-    """An error that is neither given nor solved matters if a usual value of it would show in a result."""
-    two_faces = '10" of it would move {}. Observe in both faces, or give'
-    doubts = {
-        "collimation": (10, f"The collimation was taken as zero; {two_faces} '# collimation: ARCSECONDS'."),
-        "index-error": (10, f"The index error was taken as zero; {two_faces} '# index-error: ARCSECONDS'."),
-    }
-    books = solution.problem.written
-    if not all(key in b.header or any(key in row.cells for row in b.rows) for b in books for key in _WEATHER):
-        doubts["refraction"] = (3, "Standard air was assumed; 15 °C or 50 hPa would move {}. Give the weather.")
-    for name, (usual_arcsec, text) in doubts.items():
-        if solution.solved(name) or not solution.equations.partials.get(name, np.zeros(1)).any():
-            continue
-        moved = solution.influence(name)
-        worst = 0.0, ""
-        for k, (result, which) in enumerate(solution.slots):
-            if result in _RESULTS:
-                shift = (
-                    np.abs(moved[result] if which is None else moved[result][which : which + 1]) * usual_arcsec * ARCSEC
-                )
-                if (shift > solution.fit.sigma(k) / 3 * (solution.scale or 1)).any():
-                    worst = max(worst, (float(shift.max() / unit_of(solution.problem, result) / ARCSEC), result))
-        if worst[1]:
-            yield note("assumed", text.format(f'{UNKNOWNS[worst[1]].title} by {worst[0]:.1f}" on the sky'))
 
 
 def _cancelled(solution: Solution) -> Iterator[Fault]:
@@ -189,14 +164,6 @@ def _clock(solution: Solution) -> Iterator[Fault]:
     if "spread" not in problem.required and np.abs(solution.values["clock"]).max() > 1800:
         statement = "The clock correction is over half an hour from the header's."
         yield note("large-correction", statement, "Check the time zone and the longitude.")
-
-
-def _orientation(solution: Solution) -> Iterator[Fault]:
-    problem, obs = solution.problem, solution.problem.obs
-    if obs.celestial.any():
-        needs_ut1 = problem.method.timed and not obs.local_clock.all() and not solution.solved("moment")
-        for doubt in problem.sky.orientation.doubts(instants_of(obs, solution.values)[obs.celestial], needs_ut1):
-            yield note("earth-orientation", doubt)
 
 
 def _time_disagreement(solution: Solution) -> tuple[float | None, float, bool] | None:

@@ -11,7 +11,7 @@ import contextlib
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -198,16 +198,29 @@ def shift(written: Solution, rival: Solution) -> tuple[float, str]:
     return max(moves)
 
 
-def unchecked(written: Reading, found: list[Reading]) -> list[dict[str, Any]]:
+class Unchecked(NamedTuple):
+    """A slip that would fit as well as the book as written."""
+
+    assumption: str
+    moves_arcsec: float
+    statement: str
+    cure: str
+
+    def to_json(self) -> dict[str, Any]:
+        text = f"{self.statement} {self.cure}"
+        return {"assumption": self.assumption, "moves_arcsec": round(self.moves_arcsec, 2), "text": text}
+
+
+def unchecked(written: Reading, found: list[Reading]) -> list[Unchecked]:
     """For each assumption, the rival that fits as well and moves the result most."""
-    entries: dict[str, dict[str, Any]] = {}
+    entries: dict[str, Unchecked] = {}
     for rival in found:
         slip = rival.slip
         assert slip
         if (rival.misfit if slip.settle else rival.cost + _AS_WELL - 2 * CLEARLY) >= written.misfit + _AS_WELL:
             continue
         arcsec, words = shift(written.solution, rival.solution)
-        if arcsec > entries.get(slip.assumption, {}).get("moves_arcsec", 0):
-            text = f"If {slip.named(rival.solution)}, {words}. {slip.settle or slip.mend}"
-            entries[slip.assumption] = {"assumption": slip.assumption, "moves_arcsec": round(arcsec, 2), "text": text}
-    return sorted(entries.values(), key=lambda entry: -entry["moves_arcsec"])
+        if arcsec > (entries[slip.assumption].moves_arcsec if slip.assumption in entries else 0):
+            statement = f"If {slip.named(rival.solution)}, {words}."
+            entries[slip.assumption] = Unchecked(slip.assumption, arcsec, statement, slip.settle or slip.mend)
+    return sorted(entries.values(), key=lambda entry: -entry.moves_arcsec)

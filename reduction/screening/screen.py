@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,7 +25,7 @@ _MOST_DIAGNOSED, _MOST_DOUBTS = 20, 4
 
 class Screened(NamedTuple):
     solution: Solution
-    unchecked: list[dict[str, Any]]
+    unchecked: list[rivals.Unchecked]
 
 
 def screen(blank: Problem, keep_all: bool) -> Screened:

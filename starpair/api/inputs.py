@@ -30,6 +30,8 @@ def as_text(value: Any) -> str:
         if value.unit.physical_type == "angle":
             return f"{value.to_value('deg'):.13f}d"
         return f"{value.si.value:.9f}"
+    if isinstance(value, os.PathLike):
+        return os.fsdecode(value)
     if isinstance(value, float):
         return f"{value:.13f}".rstrip("0").rstrip(".")
     return value.isoformat() if isinstance(value, dt.date | dt.time) else str(value)
@@ -101,6 +103,8 @@ def header_keys(keys: Mapping[str, Any]) -> dict[str, list[str]]:
             found[key] = [" ".join(texts)] if key in ("solve", "threads") else texts
         elif is_astropy(value, "Quantity") and value.unit.physical_type == "angle" and not key.endswith(_WHOLE_ANGLES):
             found[key] = [as_text(float(value.to_value("arcsec")))]
+        elif key == "geoid" and value is not None:  # a path keeps its spaces
+            found[key] = [as_text(value)]
         elif value is not None:
             found[key] = [" ".join(as_text(value).split())]
     return found

@@ -5,16 +5,20 @@ from __future__ import annotations
 import copy
 import datetime as dt
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from notation.angles import last_digit_deg
 from notation.clocks import parse_clock
 from notation.csv_text import csv_text
 from notation.dates import parse_time
 from notation.errors import StarpairError, choose
+from notation.fieldbook import parse_crs
+from notation.fonts import unprintable
 from planner.methods import METHOD_NAMES
 from planner.request import Observed, Request, read_limit
+from starpair import shadowing
 from starpair.api import files, inputs
 from starpair.api.books import FieldBook, read_books
 from starpair.api.inputs import PathLike
@@ -22,10 +26,14 @@ from starpair.api.inputs import PathLike
 if TYPE_CHECKING:
     import pandas as pd
 
+    from catalogs.geoid import FindGeoid
+    from catalogs.sky import Sky
     from planner import programme
+    from reduction.books.written import Written
 
 GRAPHS = ("stechert", "sky", "timeline")
 PICTURES = ("png", "svg")
+_ROUGH_DEG = 0.0005  # 55 m, which moves an azimuth by the Sun by about 2"
 
 
 class Programme:
@@ -51,6 +59,11 @@ class Programme:
     @property
     def predicted(self) -> dict[str, Any]:
         return dict(self._data["predicted"])
+
+    @property
+    def budgets(self) -> dict[str, Any]:
+        """For each result that the night will give, its whole 95% interval and the sources of that."""
+        return copy.deepcopy(self._inner.budgets)
 
     @property
     def warnings(self) -> list[str]:
@@ -161,17 +174,21 @@ def _request(
     method: str, place: dict[str, Any], start: Any, end: Any, resume: Any, stars: Any, iers: Any, limits: dict[str, Any]
 ) -> tuple[Request, Callable[[Request], programme.Programme]]:
     """The request, and what makes a programme of it."""
+    from catalogs.geoid import Geoid, offered_geoids, open_geoid
     from planner.plan import make_programme, tonight
 
+    find_geoid: FindGeoid = open_geoid
+    if isinstance(geoid := limits.get("geoid"), Geoid):  # one that the service offers, and names without its path
+        limits["geoid"], find_geoid = geoid.reference, offered_geoids([geoid])
     if limits.get("target") is not None:
         limits["target"], stars = inputs.target(limits["target"], stars)
     sky = inputs.sky(stars, iers)
+    resumed = [] if resume is None else read_books([resume], None, {})
     book, given, observed = dict[str, Any](), dict[str, Any](), list[Any]()
-    if resume is not None:
-        (written,) = read_books([resume], None, {})
+    if resumed:
         from reduction.resume import last_night
 
-        book, given, observed = last_night(written, sky)
+        book, given, observed = last_night(resumed[0], sky)
     if book.get("method", method) != method:
         raise StarpairError(f"The book's method is {book['method']}.", cure="Resume it with that method.")
     if any(place[name] is not None for name in ("location", "lat", "lon")):
@@ -187,10 +204,46 @@ def _request(
         inputs.option("clock", parse_clock, place["clock"] or "utc"),
         None if start is None else inputs.option("from", parse_time, start),
         None if end is None else inputs.option("to", parse_time, end),
-        given,
+        given | _grid_and_geoid(given, find_geoid),
         tuple(Observed(*row) for row in observed),
         book.get("end_s"),
+        rough_position=place["lat"] is not None and last_digit_deg(inputs.as_text(place["lat"])) > _ROUGH_DEG,
     )
-    if place["date"] is None:
-        return request, partial(tonight, sky=sky, now_s=inputs.now_s(sky))
-    return request, partial(make_programme, sky=sky)
+
+    def make(own: Request) -> programme.Programme:
+        made = tonight(own, sky, inputs.now_s(sky)) if place["date"] is None else make_programme(own, sky)
+        made.budgets = _budgets(made, resumed, sky, find_geoid)
+        made.night.warnings += map(str, unprintable([given.get("station", ""), given.get("mark", "")]))
+        return made
+
+    return request, make
+
+
+def _grid_and_geoid(given: dict[str, Any], find_geoid: FindGeoid) -> dict[str, str]:
+    """Each is checked now, before the night, and spelt as the field book will need it."""
+    found = {}
+    if "crs" in given:
+        from catalogs.grid import Grid
+
+        found["crs"] = inputs.option("crs", lambda text: Grid(parse_crs(text)).code, given["crs"])
+    if "geoid" in given:
+        geoid = inputs.option("geoid", lambda text: find_geoid(text, Path()), given["geoid"])
+        found["geoid"] = geoid.reference if geoid else "none"
+    return found
+
+
+def _budgets(made: programme.Programme, resumed: list[Written], sky: Sky, find_geoid: FindGeoid) -> dict[str, Any]:
+    """None for a programme whose own book cannot be reduced, such as the second half of corresponding altitudes."""
+    shadowing.refuse("reduction")
+    from reduction.rehearsal import rehearse
+
+    if made.same_book:
+        return {}
+    columns, blanks, header = made.blank_book()
+    timed = [blank | {"time": row["clock"]} for blank, row in zip(blanks, made.rows, strict=True)]
+    try:
+        budgets, doubts = rehearse(csv_text(columns, timed, header), resumed, sky, find_geoid)
+    except StarpairError:
+        return {}
+    made.night.warnings += map(str, doubts)
+    return budgets

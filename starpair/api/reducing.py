@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from notation.csv_text import all_columns, csv_text
 from notation.errors import StarpairError, choose, note
+from notation.fonts import unprintable
 from starpair.api import files, inputs
 from starpair.api.books import read_books
 from starpair.api.inputs import PathLike
@@ -17,6 +18,7 @@ from starpair.version import __version__
 if TYPE_CHECKING:
     import pandas as pd
 
+    from catalogs.geoid import FindGeoid
     from catalogs.sky import Sky
     from reduction.books.written import Written
 
@@ -26,10 +28,17 @@ PLOTS = ("position-lines", "residuals")
 class Result:
     """A reduction. `result["latitude"]` reads a key of its JSON, and `str()` gives what the command prints."""
 
-    def __init__(self, books: list[Written], sky: Sky, keep_all: bool) -> None:
+    def __init__(self, books: list[Written], sky: Sky, keep_all: bool, find_geoid: FindGeoid | None = None) -> None:
+        from catalogs.geoid import open_geoid
         from reduction.pipeline import reduce_books
+        from reduction.results.summary import add_notes
 
-        self._solution, self._data = reduce_books(books, sky, keep_all)
+        self._screened, self._data = reduce_books(books, sky, keep_all, find_geoid or open_geoid)
+        self._solution = self._screened.solution
+        texts = [self._data.get(key, "") for key in ("station", "observer", "instrument")]
+        add_notes(
+            self._data, unprintable([*texts, *self._solution.problem.mark_names, *self._solution.problem.set_labels])
+        )
         self._data["versions"] = {"starpair": __version__} | self._data["versions"]
 
     def to_json(self) -> dict[str, Any]:
@@ -62,13 +71,18 @@ class Result:
         return pd.DataFrame(self._rows())
 
     def __str__(self) -> str:
+        return self.text()
+
+    def text(self, residuals: bool = False) -> str:
+        """What the command prints; with `residuals`, each row's too."""
         from reduction.reports.text import to_text
 
-        return to_text(self._data)
+        return to_text(self._data, residuals)
 
     def tables(self) -> list[dict[str, Any]]:
         """What the command prints, as a title, headings and rows of text for each table."""
-        from reduction.reports.text import residual_table, tables
+        from reduction.reports.statistics import residual_table
+        from reduction.reports.text import tables
 
         return [vars(table) for table in (*tables(self._data), residual_table(self._data))]
 
@@ -85,7 +99,7 @@ class Result:
     def report_pdf(self, paper: str = "a4") -> bytes:
         from reduction.reports.pdf import report_pdf
 
-        return report_pdf(self._solution, self._data, choose(paper, ("a4", "letter"), "paper size"))
+        return report_pdf(self._screened, self._data, choose(paper, ("a4", "letter"), "paper size"))
 
     def write(self, folder: PathLike, paper: str = "a4") -> list[Path]:
         """Writes report.pdf, result.json and residuals.csv."""

@@ -17,7 +17,8 @@ from starpair.cli.parser import build_parser, join_negatives
 
 def _run(args: argparse.Namespace) -> int:
     if args.command == "serve":
-        starpair.serve(args.host or "127.0.0.1", int(inputs.number("port", args.port or 8000, 0, 65535)))
+        port = int(inputs.number("port", args.port or 8000, 0, 65535))
+        starpair.serve(args.host or "127.0.0.1", port, args.geoid or ())
         return 0
     with Progress({"plan": "planning", "reduce": "reducing"}.get(args.command, "working")) as progress:
         output = args.run(args, progress)

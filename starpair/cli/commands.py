@@ -50,6 +50,7 @@ def plan(args: argparse.Namespace, progress: Progress) -> Output:
 def reduce(args: argparse.Namespace, progress: Progress) -> Output:
     keywords = _keywords(args)
     paper = keywords.pop("paper", "a4")
+    residuals = keywords.pop("residuals", False)
     # Windows shells leave patterns to the program.
     books = [path for book in args.books for path in ((not os.path.exists(book) and sorted(glob.glob(book))) or [book])]
     found: starpair.Result | starpair.Stations
@@ -69,7 +70,11 @@ def reduce(args: argparse.Namespace, progress: Progress) -> Output:
         warnings = found.warnings
     progress.doing = "writing the report"
     written = found.write(args.out, paper) if args.out else []
-    return Output(files.json_text(found.to_json()) if args.json else str(found), warnings, written, errors)
+    if args.json:
+        return Output(files.json_text(found.to_json()), warnings, written, errors)
+    return Output(
+        found.text(residuals) if isinstance(found, starpair.Result) else str(found), warnings, written, errors
+    )
 
 
 def _book_output(book: starpair.FieldBook, out: str | None) -> Output:
@@ -110,6 +115,10 @@ def ephemeris(args: argparse.Namespace, _: Progress) -> Output:
 
 def stars(args: argparse.Namespace, _: Progress) -> Output:
     return _shown(args, starpair.stars(*args.names, **_keywords(args)), text.stars_text)
+
+
+def deflection(args: argparse.Namespace, _: Progress) -> Output:
+    return _shown(args, starpair.deflection(**_keywords(args)), text.deflection_text)
 
 
 def difference(args: argparse.Namespace, _: Progress) -> Output:

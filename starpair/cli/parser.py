@@ -35,7 +35,8 @@ _COMMANDS = {
     "plan": _Command("work out a night's programme", commands.plan, options.PLAN,
         _argument("method_name", "METHOD", "?", f"{', '.join(METHOD_NAMES)}; with none, all are compared"),
         "folder for the sheet, graphs, programme and field book"),
-    "reduce": _Command("reduce field books", commands.reduce, [*options.REDUCE, options.STATIONS],
+    "reduce": _Command("reduce field books", commands.reduce,
+        [*options.REDUCE, options.STATIONS, options.RESIDUALS],
         _argument("books", "BOOK", "+", "CSV or .xlsx"), "folder for the report, JSON and residuals", header=True),
     "simulate": _Command("fill a planned field book with synthetic readings", commands.simulate, options.SIMULATE,
         _argument("book", "BOOK"), "file to write", json=False),
@@ -52,6 +53,8 @@ _COMMANDS = {
         _argument("file", "FILE"), "file to write", json=False, header=True),
     "difference": _Command("give the second station's longitude less the first's", commands.difference,
         options.DIFFERENCE, _argument("results", "RESULT", 2, "a result.json or a field book")),
+    "deflection": _Command("give the deflection of the vertical, from a geoid", commands.deflection,
+        options.DEFLECTION),
     "serve": _Command("start the service and its page", None, options.SERVE, json=False),
 }  # fmt: skip
 

@@ -1,4 +1,4 @@
-"""The JSON of `where`, `ephemeris`, `stars` and `difference`, as text for the terminal."""
+"""The JSON of `where`, `ephemeris`, `stars`, `difference` and `deflection`, as text for the terminal."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from notation.angles import format_dms, format_hemisphere, format_hms
+from notation.precision import format_angle, format_interval, format_seconds, format_signed
 from notation.tables import Table
 
 _SHOWN: dict[str, tuple[str, Callable[[Any], str]]] = {
@@ -88,10 +89,24 @@ def stars_text(stars: list[dict[str, Any]]) -> str:
 
 
 def difference_text(found: dict[str, Any]) -> str:
-    angle = found["difference"]
-    error = "error unknown" if angle["sigma_arcsec"] is None else f'± {angle["sigma_arcsec"]:.2f}"'
-    rows = [
-        ["In arc", f"{format_hemisphere(angle['deg'], 'EW')}  {error}"],
-        ["In time", f"{found['difference_s']:+.3f} s"],
-    ]
+    degrees, interval = found["difference"]["deg"], found["difference"]["interval_95_arcsec"]
+    if interval is None:  # a result saved by an earlier release has no budget
+        rows = [
+            ["In arc", f"{format_hemisphere(degrees, 'EW')}; for its interval, reduce both books again"],
+            ["In time", f"{found['difference_s']:+.3f} s"],
+        ]
+    else:
+        arc = f"{format_angle(abs(degrees), interval)} {'W' if degrees < 0 else 'E'} ± {format_interval(interval)}"
+        time = f"{format_signed(found['difference_s'], interval / 15, 4)} s ± {format_seconds(interval / 15)}"
+        rows = [["In arc", f"{arc} (95%)"], ["In time", f"{time} (95%)"]]
     return str(Table(f"Longitude of {found['to']} from {found['from']}", [], rows))
+
+
+def deflection_text(found: dict[str, Any]) -> str:
+    rows = []
+    for key, name in (("xi", "ξ, to the north"), ("eta", "η, to the east")):
+        arcsec, interval = found[key]["arcsec"], found[key]["interval_95_arcsec"]
+        rows.append([name, f'{format_signed(arcsec, interval, 2)}" ± {format_interval(interval)} (95%)'])
+    rows.append(["Geoid height", f"{found['geoid_height_m']:.2f} m"])
+    table = Table(f"Deflection of the vertical, from the geoid {found['model']}", [], rows)
+    return f"{table}\nNo geoid knows a summit or a valley's side. There the truth may lie further off."

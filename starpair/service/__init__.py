@@ -2,26 +2,31 @@
 
 from __future__ import annotations
 
+import os
 import socket
 import sys
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from notation.errors import StarpairError
 from starpair import shadowing
+from starpair.api.inputs import PathLike
 
 if TYPE_CHECKING:
     from fastapi import FastAPI
 
 
-def create_app() -> FastAPI:
-    """The service as an ASGI application. It keeps no state."""
+def create_app(geoids: Iterable[PathLike] = ()) -> FastAPI:
+    """The service as an ASGI application. It keeps no state, and reads no file but the `geoids` that it offers."""
     shadowing.refuse("reduction")
+    from catalogs.geoid import offered_geoids, open_geoid
     from starpair.service.app import build_app
 
-    return build_app()
+    paths = [geoids] if isinstance(geoids, str | os.PathLike) else geoids
+    return build_app(offered_geoids(open_geoid(os.fspath(path)) for path in paths))
 
 
-def serve(host: str = "127.0.0.1", port: int = 8000) -> None:
+def serve(host: str = "127.0.0.1", port: int = 8000, geoids: Iterable[PathLike] = ()) -> None:
     """Runs the service until it is interrupted. Port 0 takes any free one."""
     import uvicorn
 
@@ -33,7 +38,7 @@ def serve(host: str = "127.0.0.1", port: int = 8000) -> None:
         ) from None
     with listener:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        app, shown = create_app(), f"[{host}]" if ":" in host else host
+        app, shown = create_app(geoids), f"[{host}]" if ":" in host else host
         print(
             f"starpair is at http://{shown}:{listener.getsockname()[1]}/ (Ctrl+C stops it)", file=sys.stderr, flush=True
         )

@@ -14,6 +14,7 @@ from fastapi.responses import FileResponse, HTMLResponse
 from fastapi.staticfiles import StaticFiles
 from fastapi_offline import FastAPIOffline
 
+from catalogs.geoid import FindGeoid
 from notation.cells import MOST_BYTES
 from notation.errors import StarpairError, TooLargeError, choose
 from planner.methods import METHOD_NAMES
@@ -26,6 +27,7 @@ from starpair import options
 from starpair.api import books, inputs, sky
 from starpair.api import planning as planning_api
 from starpair.api.books import source
+from starpair.api.deflection import deflection_by
 from starpair.api.planning import GRAPHS, PICTURES
 from starpair.api.reducing import PLOTS, Result
 from starpair.options import Option
@@ -64,7 +66,7 @@ _TARGET = Option("target", "a star's name, Sun, Moon or a planet", example="Pola
 _NAME = Option("name", "a star's name; may be repeated, and with none the catalogue is listed", "repeated")
 
 
-def _reduced(body: bytes, keywords: dict[str, Any]) -> Response:
+def _reduced(body: bytes, keywords: dict[str, Any], find_geoid: FindGeoid) -> Response:
     form = choose(keywords.pop("format", "json"), _REDUCE_FORMATS, "format")
     paper, keep_all, encoding = (
         keywords.pop("paper", "a4"),
@@ -82,7 +84,7 @@ def _reduced(body: bytes, keywords: dict[str, Any]) -> Response:
     book = interpret(one_station(draft))
     if len({row.date for row in book.rows}) > MOST_DAYS:
         raise too_large
-    result = Result([book], inputs.sky(None, None), keep_all)
+    result = Result([book], inputs.sky(None, None), keep_all, find_geoid)
     formats = {
         "json": _Format("result.json", lambda found: found.to_json()),
         "pdf": _Format("report.pdf", lambda found: found.report_pdf(paper)),
@@ -154,7 +156,7 @@ def _add_books(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
         return respond(book.text if form == "csv" else book.workbook(), f"fieldbook.{form}")
 
 
-def build_app() -> FastAPI:
+def build_app(find_geoid: FindGeoid) -> FastAPI:
     app: FastAPI = FastAPIOffline(
         title="starpair", version=__version__, redoc_url=None, swagger_ui_parameters={"validatorUrl": None},
         description="Plans, places and reductions for geodetic astronomy. Parameters are the command line's flags.",
@@ -173,7 +175,8 @@ def build_app() -> FastAPI:
             response.headers["Content-Security-Policy"] = _POLICY
         return response
 
-    _add_planning(app, long_jobs)
+    _add_planning(app, long_jobs, find_geoid)
+    _add_deflection(app, find_geoid)
     _add_books(app, long_jobs)
     _add_almanac(app, long_jobs)
 
@@ -192,7 +195,16 @@ def build_app() -> FastAPI:
     return app
 
 
-def _add_planning(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
+def _with_geoid(keywords: dict[str, Any], find_geoid: FindGeoid) -> dict[str, Any]:
+    """With the offered geoid in place of its name, which the API would take for a path."""
+    if "geoid" not in keywords:
+        return keywords
+    return keywords | {
+        "geoid": inputs.option("geoid", lambda text: find_geoid(text, Path()), keywords["geoid"]) or "none"
+    }
+
+
+def _add_planning(app: FastAPI, long_jobs: anyio.CapacityLimiter, find_geoid: FindGeoid) -> None:
     planning, reducing = (
         offered(options.PLAN, _PLAN_FORMATS),
         offered(options.REDUCE + options.HEADER, _REDUCE_FORMATS),
@@ -204,7 +216,7 @@ def _add_planning(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
 
     @app.get("/api/plan/{method}", summary="Plan a night", **described)
     async def plan(request: Request) -> Response:
-        keywords = keywords_of(request, planning)
+        keywords = _with_geoid(keywords_of(request, planning), find_geoid)
         file, make = _PLAN_FORMATS[choose(keywords.pop("format", "json"), _PLAN_FORMATS, "format")]
         method = request.path_params["method"]
         return await anyio.to_thread.run_sync(
@@ -217,7 +229,7 @@ def _add_planning(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
     async def compare(request: Request) -> Response:
         from planner.comparison import tables
 
-        keywords = keywords_of(request, comparing)
+        keywords = _with_geoid(keywords_of(request, comparing), find_geoid)
         form = choose(keywords.pop("format", "json"), ("json", "tables"), "format")
         found = await anyio.to_thread.run_sync(lambda: planning_api.compare_methods(**keywords), limiter=long_jobs)
         return respond(found if form == "json" else {"tables": [vars(table) for table in tables(found)]})
@@ -238,7 +250,17 @@ def _add_planning(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
             return respond(
                 {"detail": "The book is larger than 20 MB. Split it into several.", "faults": []}, status=413
             )
-        return await anyio.to_thread.run_sync(_reduced, body, keywords, limiter=long_jobs)
+        return await anyio.to_thread.run_sync(_reduced, body, keywords, find_geoid, limiter=long_jobs)
+
+
+def _add_deflection(app: FastAPI, find_geoid: FindGeoid) -> None:
+    own = offered(options.DEFLECTION)
+
+    @app.get("/api/deflection", summary="The deflection of the vertical, from a geoid", **description(own))
+    def deflection(request: Request) -> Response:
+        keywords = keywords_of(request, own)
+        place = inputs.position(keywords["lat"], keywords["lon"], keywords.get("height"), None)
+        return respond(deflection_by(find_geoid, place, keywords.get("geoid", "egm96")))
 
 
 def _add_almanac(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:

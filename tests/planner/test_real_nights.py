@@ -86,9 +86,8 @@ def test_the_sheets_first_page_has_the_notes_and_greek_letters():
 
 
 def test_the_certificate_of_a_simulated_book_in_gon():
-    blank = Site(*NORTH).plan("azimuth", angles="gon", mark="Spire=90").fieldbook()
-    keys = {"coordinates": "geodetic", "crs": 25833, "observer": "<b>A. N.</b>"}
-    result = starpair.reduce(starpair.simulate(blank, noise=0), **keys)
+    blank = Site(*NORTH).plan("azimuth", angles="gon", mark="Spire=90", coordinates="geodetic", crs=25833)
+    result = starpair.reduce(starpair.simulate(blank.fieldbook(), noise=0), observer="<b>A. N.</b>")
     assert result["marks"][0]["azimuth"]["gon"] == pytest.approx(100, abs=1e-5)
     sheets = [" ".join(text.split()) for text in pages(result.report_pdf())]
     assert len(sheets) > 1 and all("SIMULATED" in text for text in sheets)

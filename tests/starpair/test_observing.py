@@ -92,8 +92,8 @@ def test_the_sun_when_the_clouds_part(page, service):
     for face, limb in ((1, "left"), (-1, "right")):
         for target in ("mark:Mark", "Sun")[::face]:
             set_clock(page, at := later(at, 40))
-            page.click(f"#aim-quick >> text={target}")
-            expect(page.locator("#next-target")).to_have_text(target)
+            page.click(f"#aim-quick >> text={target.removeprefix('mark:')}")
+            expect(page.locator("#next-target")).to_have_text(target.removeprefix("mark:"))
             page.select_option("#next-fields [name=face]", "I" if face > 0 else "II")
             if target == "Sun":
                 expect(page.locator("#observe-alert")).to_contain_text("SOLAR FILTER")
@@ -118,7 +118,7 @@ def test_a_marks_reading_keeps_off_the_stars_and_undo_undoes_all(page, service, 
     blank = downloaded(page, "#export").read_text()
     for k, event in enumerate(json.loads(path.read_text())["events"][:4]):
         set_clock(page, moment(event["utc"]))
-        expect(page.locator("#next-target")).to_have_text(event["target"])
+        expect(page.locator("#next-target")).to_have_text(event["target"].removeprefix("mark:"))
         if not event["target"].startswith("mark:"):
             page.tap("#record")
         page.click(f'#readings [data-cell="{k}-hz"]')

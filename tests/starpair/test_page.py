@@ -53,7 +53,7 @@ def test_plan_observe_reload_export_reduce(page, service):
     expect(page.locator("#next-target")).to_have_text("The programme is done")
 
     page.click("#reduce-observed")
-    expect(page.locator("#results")).to_contain_text(re.compile(r"52°22'51\.9\d"))
+    expect(page.locator("#results")).to_contain_text(re.compile(r"52°22'(51\.9\d|52\.0)"))
     expect(page.locator("#position-lines")).to_be_visible()
 
     page.evaluate("() => navigator.serviceWorker.ready.then(() => true)")
@@ -92,7 +92,7 @@ def test_gnss_position_and_grid(page, service):
     page.check("[name=coordinates]")
     fill(page, "reduce-form", crs=32633)
     page.click("text=Reduce with these")
-    expect(page.locator("#results")).to_contain_text("128°56'28.0")
+    expect(page.locator("#results")).to_contain_text("Grid bearing of A128°56'")
 
 
 def test_an_instruments_file_with_its_timing_log(page, service, tmp_path):
@@ -112,7 +112,7 @@ def test_an_instruments_file_with_its_timing_log(page, service, tmp_path):
     fill(page, "import-form", latitude=site.lat, longitude=site.lon, target="7=Polaris")
     page.set_input_files("#log-file", tmp_path / "log.txt")
     page.click("text=Import with these")
-    expect(page.locator("#results")).to_contain_text(re.compile(r"123°2(4'00\.0|3'59\.9)"))
+    expect(page.locator("#results")).to_contain_text(re.compile(r"123°24'00\.0"))
 
 
 def test_blank_books(page, service):

@@ -150,4 +150,4 @@ def test_schemathesis_finds_no_server_error(service, tmp_path):
     options = ["--checks", "not_a_server_error", "--max-examples", "25", "--seed", "1", "--phases", "examples,fuzzing"]
     done = subprocess.run([*command, *options], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
-    assert "Tested: 9" in done.stdout
+    assert "Tested: 10" in done.stdout

@@ -10,7 +10,7 @@ const SINGLE = /^([0-3]?\d?\d(?:[.,]\d*)?)([°dg]?)$/;
 const number = (text) => Number(text.replace(",", "."));
 
 export const printed = (name) =>
-  name.replace(/^([a-z]{2,3})(\d?)(?= [A-Z][A-Za-z]{2}$)/, (all, letter, n) => (GREEK[letter] ? GREEK[letter] + (n && "⁰¹²³⁴⁵⁶⁷⁸⁹"[n]) : all));
+  name.replace(/^mark:/, "").replace(/^([a-z]{2,3})(\d?)(?= [A-Z][A-Za-z]{2}$)/, (all, letter, n) => (GREEK[letter] ? GREEK[letter] + (n && "⁰¹²³⁴⁵⁶⁷⁸⁹"[n]) : all));
 
 /** Degrees, or NaN. A keypad has no space, so points may part the groups: 123.45.56.7. */
 export function parse(text, unit) {

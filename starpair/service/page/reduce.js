@@ -55,8 +55,8 @@ async function importJob(bytes) {
 }
 
 async function show(own, { tables, warnings, position_lines }) {
-  const parts = tables.map((t) => [element("h2", {}, t.title), table(t.headings, t.rows)]);
-  const leading = tables.findIndex((t) => t.headings.length); // the result, and what is unchecked
+  const parts = tables.map((t) => [t.title && element("h2", {}, t.title), table(t.headings, t.rows)].filter(Boolean));
+  const leading = tables.findIndex((t) => t.headings.length); // the result and its read-back
   $("results").replaceChildren(...parts.slice(0, leading).flat());
   $("details").replaceChildren(...parts.slice(leading).flat());
   list($("reduce-warnings"), warnings);

@@ -75,9 +75,10 @@ def test_a_book_without_faces_keeps_its_constants():
 
 def test_assumptions_are_named():
     altitude = [SITE.point("Polaris", EVENING, zenith=True)]
-    assert any("Standard air" in text for text in reduce(altitude, "altitudes", solve="latitude").warnings)
+    standard = reduce(altitude, "altitudes", solve="latitude")
+    assert "refraction" in [entry["source"] for entry in standard["latitude"]["budget"]]
     given = reduce(altitude, "altitudes", solve="latitude", pressure=1013, temperature=10)
-    assert not any("Standard air" in text for text in given.warnings)
+    assert "refraction" not in [entry["source"] for entry in given["latitude"]["budget"]]
     assert (
         "an altitude?" in reduce([row | {"zenith": 2} if "zenith" in row else row for row in polaris_set()]).warnings[0]
     )

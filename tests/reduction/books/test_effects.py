@@ -41,12 +41,10 @@ def test_nothing_is_accepted_in_silence(kind, monkeypatch):
         rows = [row | {column: example} for row in night.rows]
         if rows != night.rows and not differs(base, outcome(rows, night.header)):
             silent.append(f"column {column}")
-    # A reversed axis only says that there is no collimation, and a culmination is too rough for that to matter.
-    # The others restate the default, or cancel on the meridian and within a pair.
-    expected = {"culmination": "axis", "sterneck": "solve zenith-point"}
-    assert " ".join(sorted(silent)) == (
-        expected | dict.fromkeys(("pevtsov", "talcott", "meridian-altitudes"), "solve")
-    ).get(kind, "")
+    # These restate the default, or cancel on the meridian and within a pair.
+    expected = {"sterneck": "solve zenith-point", "pevtsov": "solve"}
+    expected |= dict.fromkeys(("talcott", "meridian-altitudes"), "sigma-deflection solve")
+    assert " ".join(sorted(silent)) == expected.get(kind, "")
 
 
 def test_a_constant_that_cancels_is_mentioned():

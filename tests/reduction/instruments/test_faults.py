@@ -1,6 +1,7 @@
 """Imports, grids, workbooks and IERS files that once gave wrong numbers. The mark's azimuth is 100° in all of them."""
 
 import functools
+import re
 from pathlib import Path
 
 import pytest
@@ -73,7 +74,7 @@ def test_the_datum_is_named_and_its_share_told_from_the_convergence():
     result = reduce(FILES / "datum-bern.csv")
     (mark,) = result["marks"]
     assert (mark["datum_correction_arcsec"], mark["convergence_arcsec"]) == pytest.approx((2.50, -0.09), abs=0.01)
-    assert "CH1903+ (datum shift" in str(result)
+    assert re.search(r'shift to CH1903\+, added +\+2\.5"', str(result))
 
 
 @pytest.mark.parametrize(

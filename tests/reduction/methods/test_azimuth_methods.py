@@ -49,7 +49,7 @@ def test_azimuth_by_hour_angle_in_two_faces_or_one(where, sun):
     assert [abs(arcsec(own["azimuth_deg"], 201.5)) < 0.02 for own in result["marks"][2]["sets"]] == [True, True]
     one = book(azimuth_rows(site, target, start, faces=(-1,)), method="azimuth", **site.header)
     assert_marks(starpair.reduce(one, collimation=25), 0.02)
-    assert any("collimation was taken as zero" in text for text in starpair.reduce(one).warnings)
+    assert "collimation" in [entry["source"] for entry in starpair.reduce(one)["marks"][0]["azimuth"]["budget"]]
 
 
 def test_sensitivities_are_what_a_changed_header_does():
@@ -286,10 +286,10 @@ def test_deflection_laplace_azimuth_and_grid_bearing(where, code):
     for mark in (observed["marks"][0], given["marks"][2]):
         assert abs(arcsec(mark["geodetic_azimuth"]["deg"], expected)) < 0.01
         assert abs(arcsec(mark["grid_bearing"]["deg"], expected - convergence)) < 0.01
-    unknown = starpair.reduce(angles, **gnss)
+    unknown = starpair.reduce(angles, **gnss, geoid="none")
     assert unknown["assumed"]["coordinates"] == "geodetic"
     assert unknown["marks"][2]["geodetic_azimuth"]["sigma_arcsec"] is None
-    assert any("deflection was taken as zero" in text for text in unknown.warnings)
+    assert unknown["marks"][2]["geodetic_azimuth"]["budget"][0]["text"] == "It was taken as zero."
 
 
 @pytest.mark.parametrize(("code", "lat", "lon"), [(2053, -26, 28), (31468, 52, 13), (3031, -75, 40), (2263, 40.7, -74)])

@@ -128,7 +128,7 @@ def test_time_from_one_altitude_and_latitude_from_the_pole_star(where):
     east = next(name for name in site.stars(at, 40, 60, 12) if 60 < site.place(name, at)[0] < 120)
     row = site.point(east, at, zenith=True) | {"at": later(at, -42), "hz": ""}
     (night,) = starpair.reduce(book([row], method="altitudes", solve="clock", **site.header))["clock_corrections"]
-    assert night == {"date": "2024-03-05", "s": pytest.approx(42, abs=0.005), "sigma_s": None, "utc": night["utc"]}
+    assert (night["date"], night["s"], night["sigma_s"]) == ("2024-03-05", pytest.approx(42, abs=0.005), None)
     pole = book(
         [site.point("Polaris" if site.lat > 0 else "sig Oct", at, zenith=True)], method="altitudes", **site.header
     )

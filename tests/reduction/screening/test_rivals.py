@@ -46,7 +46,7 @@ def test_what_the_book_cannot_settle_is_listed_with_its_size(name, assumption, m
     assert unchecked(result)[assumption] == pytest.approx(moves, rel=0.02)
     sizes = list(unchecked(result).values())
     assert sizes == sorted(sizes, reverse=True)
-    assert result["unchecked"][0]["text"] in str(result)
+    assert ("Not checked by this book\nlimb" in str(result)) == (assumption == "limb")  # the read-back has the rest
     assert "Clock assumed" in str(result)
 
 

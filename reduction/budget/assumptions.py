@@ -1,0 +1,179 @@
+"""What each assumption would do to the readings, if it were wrong by one standard error."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from notation.precision import format_duration
+from reduction.adjustment.model import DISTANCE, HZ, ZENITH, instants_of
+from reduction.adjustment.solution import Solution
+from reduction.books.book import Book
+from reduction.budget import sources, station
+from reduction.budget.sources import Assumption, Effect
+from spherics.units import ARCSEC, DAY_S, DEGREE, EARTH_RATE, Array
+
+
+def assumptions(solution: Solution, clock_checked: bool = False) -> list[Assumption]:
+    """All but the observations' own errors. One that this book does not rest on has effects of no size."""
+    makers = (station.deflection, level, station.position, earth_orientation, collimation, index_error, air)
+    return [clock(solution, clock_checked), *(make(solution) for make in makers)]
+
+
+def _of_each_book(solution: Solution, values: list[float] | list[bool]) -> Array:
+    """One value for each book, as one for each equation."""
+    return np.array(values)[solution.problem.obs.book[solution.equations.row]]
+
+
+def _partial(solution: Solution, name: str) -> Array:
+    """Of a constant that was held fixed. The model makes it zero where a book gives the constant."""
+    nothing = np.zeros(len(solution.equations.row))
+    return nothing if solution.solved(name) else solution.equations.partials.get(name, nothing)
+
+
+def check_age_s(book: Book, tt_s: Array) -> Array:
+    """How long before or after these instants the clock's correction was known; infinite if it never was."""
+    known_s = np.array([check.tt_s for check in book.clock_checks])
+    return np.asarray(np.abs(tt_s[:, None] - known_s).min(axis=1, initial=np.inf))
+
+
+def clock(solution: Solution, checked: bool) -> Assumption:
+    """One error serves all nights: the same watch and the same observer do not average out.
+
+    A stated `sigma-clock` is no effect here, for the adjustment itself carries it.
+    """
+    problem, obs, rows = solution.problem, solution.problem.obs, solution.equations.row
+    age_s = np.full(len(obs.row), np.inf)
+    for number, book in enumerate(problem.books):
+        own = obs.book == number
+        age_s[own] = 0.0 if checked else check_age_s(book, obs.tt_s[own])
+    drift_s = sources.DRIFT_S_PER_DAY * np.where(np.isfinite(age_s), age_s, 0) / DAY_S
+    unchecked_s = np.maximum(np.maximum(sources.UNCHECKED_CLOCK_S, obs.timing_s), drift_s)
+    sigma_s = np.where(age_s <= sources.CHECK_HOLDS_S, obs.timing_s, unchecked_s)[rows]
+
+    stated = _of_each_book(solution, ["sigma-clock" in book.header for book in problem.written])
+    rests_on_it = obs.celestial[rows] & ~stated & problem.method.exact_times & (not solution.solved("clock"))
+    sigma_s = np.where(rests_on_it, sigma_s, 0.0)
+    effects = [Effect("clock", solution.equations.partials["clock"] * sigma_s)]
+
+    check = "Check the clock against GNSS or a time signal, before and after."
+    lag = "Time by an impersonal method, or measure the observer's lag, and state what is left."
+    if not rests_on_it.any():
+        return Assumption("clock", effects, f"Stated as good to {obs.sigma_clock_s.max():g} s.", lag, "sigma-clock")
+    good_to, oldest_s = f"taken as good to {sigma_s.max():.2g} s", age_s[rows][rests_on_it].max()
+    if oldest_s <= sources.CHECK_HOLDS_S:
+        return Assumption("clock", effects, f"Checked, and with the observer's lag {good_to}.", lag, "sigma-clock")
+    if math.isfinite(oldest_s):
+        text = f"Checked {format_duration(oldest_s)} from the observations, and {good_to}."
+        return Assumption("clock", effects, text, check, "clock-check")
+    return Assumption("clock", effects, f"Not checked, and {good_to}.", check, "clock-check")
+
+
+def level(solution: Solution) -> Assumption:
+    """A vertical axis that leans by n to the north and e to the east changes
+
+    the horizontal reading by (n·sin A - e·cos A)·cot z, and the zenith distance by -(n·cos A + e·sin A).
+    """
+    problem, obs, equations = solution.problem, solution.problem.obs, solution.equations
+    stated = _of_each_book(solution, [book.header.get("sigma-level", math.nan) for book in problem.written])
+    by_default = np.where(obs.levelled, 0.0, obs.budget.tilt_arcsec)[equations.row]
+    lean = np.where(np.isnan(stated), by_default, stated) * ARCSEC
+    azimuth, zenith = equations.azimuth, equations.zenith
+    kinds = [equations.kind == HZ, equations.kind == ZENITH]
+    northward = np.select(kinds, [np.sin(azimuth) / np.tan(zenith), -np.cos(azimuth)])
+    eastward = np.select(kinds, [-np.cos(azimuth) / np.tan(zenith), -np.sin(azimuth)])
+    effects = [Effect("level", lean * northward), Effect("level", lean * eastward)]
+    text = f'The vertical axis was taken as plumb within {lean.max() / ARCSEC:.2g}".'
+    return Assumption("level", effects, text, "Read the tilt at each pointing, or level anew for each set.")
+
+
+def earth_orientation(solution: Solution) -> Assumption:
+    """An error in UT1 turns the sky about the pole. A pole that lies p toward the station adds p to the latitude.
+
+    One that lies q to the east of its meridian adds q·sec φ to every azimuth, and takes q·tan φ from the hour angles.
+    """
+    problem, obs, equations = solution.problem, solution.problem.obs, solution.equations
+    earth, tt_s = problem.sky.orientation, instants_of(obs, solution.values)[equations.row]
+    celestial = obs.celestial[equations.row]
+    ut1_s, pole_arcsec = (np.where(celestial, sigma, 0.0) for sigma in earth.sigmas(tt_s))
+    ut1_s[_of_each_book(solution, [book.clock.kind == "ut1" for book in problem.written])] = 0.0
+    per_hour_angle = station.per_hour_angle(solution)
+    per_azimuth = np.select([equations.kind == HZ, equations.kind == DISTANCE], [1.0, -_mark_partial(solution)])
+    cos_lat = max(math.cos(problem.station.lat), 1e-4)
+    per_eastward_pole = (per_azimuth - per_hour_angle * math.sin(problem.station.lat)) / cos_lat
+    effects = [
+        Effect("earth-orientation", per_hour_angle * EARTH_RATE * ut1_s),
+        Effect("earth-orientation", equations.partials["latitude"] * pole_arcsec * ARCSEC),
+        Effect("earth-orientation", per_eastward_pole * pole_arcsec * ARCSEC),
+    ]
+    label = earth.label(tt_s[celestial]) if celestial.any() else "measured"
+    text = f'{label.capitalize()} at this date: the pole was taken as good to {pole_arcsec.max():.2g}"'
+    if effects[0].change.any():
+        text += f", and the Earth's rotation to {ut1_s.max():.2g} s"
+    if earth.precedes_tables(tt_s[celestial]).any():
+        return Assumption("earth-orientation", effects, f"{text}.", "Apply that year's pole by hand.")
+    cure = "Some weeks after the night, update the package astropy-iers-data or give a newer IERS file."
+    return Assumption("earth-orientation", effects, f"{text}.", cure, "iers")
+
+
+def _mark_partial(solution: Solution) -> Array:
+    return solution.equations.partials.get("mark", np.zeros(len(solution.equations.row)))
+
+
+def collimation(solution: Solution) -> Assumption:
+    effect = Effect("collimation", _partial(solution, "collimation") * sources.COLLIMATION_ARCSEC * ARCSEC)
+    text = f'Taken as zero, within {sources.COLLIMATION_ARCSEC:g}".'
+    return Assumption("collimation", [effect], text, "Observe in both faces, or give it.", "collimation")
+
+
+def index_error(solution: Solution) -> Assumption:
+    """Of the vertical circle, or of a sextant with no `index-correction`."""
+    uncorrected = _of_each_book(solution, ["index-correction" not in book.header for book in solution.problem.written])
+    by_sextant = (solution.equations.kind == DISTANCE) & uncorrected
+    change = np.where(by_sextant, 1.0, _partial(solution, "index-error")) * sources.INDEX_ERROR_ARCSEC * ARCSEC
+    text = f'Taken as zero, within {sources.INDEX_ERROR_ARCSEC:g}".'
+    if by_sextant.any():
+        return Assumption("index-error", [Effect("index-error", change)], text, "Measure it.", "index-correction")
+    cure = "Observe in both faces, or give it."
+    return Assumption("index-error", [Effect("index-error", change)], text, cure, "index-error")
+
+
+def air(solution: Solution) -> Assumption:
+    """Refraction goes as P/T, so a share of either is that share of it."""
+    problem, obs, rows = solution.problem, solution.problem.obs, solution.equations.row
+    refraction = _partial(solution, "refraction")
+    if refraction.any():  # the unknown is the refraction at 45°, so this makes each reading's whole refraction
+        refraction = refraction * obs.air.refraction(np.full(len(obs.row), 45 * DEGREE))[rows]
+    kelvin = obs.air.temperature_c[rows] + 273.15
+    temperature_k = _of_each_book(solution, [_unread(book, "temperature") for book in problem.books])
+    temperature_k = temperature_k * sources.TEMPERATURE_K
+    pressure_hpa = _of_each_book(solution, [_pressure_sigma_hpa(book) for book in problem.books])
+    changes = {
+        "the temperature as standard": refraction * temperature_k / kelvin,
+        "the pressure as standard": refraction * pressure_hpa / np.maximum(obs.air.pressure_hpa[rows], 1),
+    }
+    if solution.solved("spread"):  # corresponding altitudes, whose `side` is -1 before the meridian and +1 after
+        steady = _of_each_book(solution, [not book.written.has_cells("temperature") for book in problem.books])
+        warming_k = np.where(steady, sources.WARMING_K / 2 * obs.side[rows], 0.0)
+        changes["the temperature as steady"] = refraction * warming_k / kelvin
+    at_sea = _of_each_book(solution, [bool(book.header.get("eye-height")) for book in problem.written])
+    changes["the dip as tabled"] = np.where(
+        at_sea & (solution.equations.kind == ZENITH), sources.DIP_ARCSEC * ARCSEC, 0
+    )
+    taken = [words for words, change in changes.items() if change.any()]
+    effects = [Effect("refraction", change) for change in changes.values()]
+    if taken == ["the dip as tabled"]:
+        return Assumption("refraction", effects, "The dip was taken as tabled.", "Use an artificial horizon.")
+    cure = "Give the temperature and the pressure, as they were at each pointing."
+    return Assumption("refraction", effects, f"Taken were {', and '.join(taken)}.", cure, "temperature")
+
+
+def _unread(book: Book, name: str) -> bool:
+    return name not in book.written.header and not book.written.has_cells(name)
+
+
+def _pressure_sigma_hpa(book: Book) -> float:
+    if not _unread(book, "pressure"):
+        return 0.0
+    return sources.PRESSURE_HPA if "height" in book.written.header else sources.PRESSURE_WITHOUT_HEIGHT_HPA

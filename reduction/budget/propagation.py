@@ -1,0 +1,112 @@
+"""Carries each source's standard error to a result by its sensitivity (JCGM 100, equation 10).
+
+A change in the readings reaches a result through the adjustment itself, so no source needs a formula for each method.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from reduction.adjustment.solution import Solution
+from reduction.budget.assumptions import assumptions
+from reduction.budget.sources import Assumption, Effect, Shift, Source
+from spherics.units import ARCSEC, Array
+
+NORMAL_95 = 1.96
+_NEGLIGIBLE = 0.02  # of a result's whole standard error: such a source adds 0.02% to it, and is not listed
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A result, as a sum of multiples of unknowns and of the coordinates of the station's three places."""
+
+    unknowns: dict[tuple[str, int | None], float]
+    per_astronomic: Shift = field(default=Shift())
+    per_geodetic: Shift = field(default=Shift())
+    per_grid: Shift = field(default=Shift())
+
+
+class Share(NamedTuple):
+    assumption: Assumption
+    sigma: float
+
+
+class Whole(NamedTuple):
+    """In the result's own unit: radians, or seconds for a clock."""
+
+    interval_95: float
+    shares: list[Share]  # largest first
+
+
+class Propagation:
+    """The budget of any result of one solution. `clock_checked` is for a night that is only planned."""
+
+    def __init__(self, solution: Solution, clock_checked: bool = False) -> None:
+        self.solution = solution
+        self.assumptions = [observations(solution), *assumptions(solution, clock_checked)]
+        self._effects = [effect for assumption in self.assumptions for effect in assumption.effects]
+        changing = [k for k, effect in enumerate(self._effects) if effect.change.any()]
+        self._moved: dict[int, list[Array]] = {}  # for each effect, what it does to each column's unknowns
+        if changing:
+            fit = solution.response(*(self._effects[k].change for k in changing))
+            self._moved = {k: fit.solution(side) for side, k in enumerate(changing)}
+
+    def whole(self, quantity: Quantity) -> Whole:
+        return self.each(quantity)[0]
+
+    def each(self, quantity: Quantity) -> list[Whole]:
+        """One for each member of a family of unknowns, such as the nights' clock corrections."""
+        solution = self.solution
+        factors = {solution.column(*slot): f for slot, f in quantity.unknowns.items() if slot in solution.slots}
+        stated_clock = solution.fit.variance_from_priors(factors) if solution.solved("lag") else 0.0
+        own = np.maximum(solution.variance(factors) - stated_clock, 0)
+        variances: dict[Source, Array] = {assumption.source: np.zeros_like(own) for assumption in self.assumptions}
+        variances["observations"] += own
+        variances["clock"] += stated_clock
+        for k, effect in enumerate(self._effects):
+            through_readings = sum(f * self._moved[k][column] for column, f in factors.items() if k in self._moved)
+            variances[effect.source] += (through_readings - _directly(quantity, effect)) ** 2
+        return [self._combined({source: v[i] for source, v in variances.items()}) for i in range(len(own))]
+
+    def _combined(self, variances: dict[Source, float]) -> Whole:
+        """Each part has its own factor: Student's for an error that is estimated from few residuals.
+
+        That is exact where either part prevails. Unlike Welch and Satterthwaite's rule (JCGM 100, G.4), it never
+        lets a further source shorten the interval.
+        """
+        total = sum(variances.values())
+        assumed = total - variances["observations"]
+        interval = math.sqrt(self.solution.factor_95**2 * variances["observations"] + NORMAL_95**2 * max(assumed, 0))
+        shares = [
+            Share(assumption, math.sqrt(variances[assumption.source]))
+            for assumption in self.assumptions
+            if assumption.source == "observations" or variances[assumption.source] > _NEGLIGIBLE**2 * total
+        ]
+        return Whole(interval, sorted(shares, key=lambda share: -share.sigma))
+
+
+def _directly(quantity: Quantity, effect: Effect) -> float:
+    """How much greater the true result is, because the station's true places are not the assumed ones."""
+    pairs = (
+        (quantity.per_astronomic, effect.astronomic),
+        (quantity.per_geodetic, effect.geodetic),
+        (quantity.per_grid, effect.on_grid),
+    )
+    return sum(per.north * shift.north + per.east * shift.east for per, shift in pairs) * ARCSEC
+
+
+def observations(solution: Solution) -> Assumption:
+    """The errors that are new at each pointing, and those of the stars' places. The adjustment carries them."""
+    count = len(np.unique(solution.equations.row))
+    pointings = f"The {count} pointings" if count > 1 else "The one pointing"
+    if solution.from_scatter or (solution.sigma0 or 0) > 1:
+        text = f"{pointings}, by their scatter."
+    elif solution.problem.budget_stated:
+        text = f"{pointings}, by the instrument's stated errors."
+    else:
+        text = f"{pointings}, by the usual errors of such an instrument."
+    return Assumption("observations", [], text, "Observe more sets.")

@@ -1,0 +1,73 @@
+"""What a reduction assumes, and how wrong each assumption ordinarily is.
+
+Every figure is a standard error, and a working value that a book's own `sigma-` key replaces.
+"""
+
+from __future__ import annotations
+
+from typing import Literal, NamedTuple
+
+from spherics.units import Array
+
+Source = Literal[
+    "observations", "clock", "deflection", "level", "position", "earth-orientation", "collimation", "index-error",
+    "refraction",
+]  # fmt: skip
+
+# The clock. One that was checked is still read with the observer's own lag, so it is as good as one pointing's time.
+CHECK_HOLDS_S = 12 * 3600.0
+UNCHECKED_CLOCK_S = 1.0  # a watch set by eye, or a telephone
+DRIFT_S_PER_DAY = 0.5  # quartz watches are sold as good to 15 s a month
+
+# The deflection of the vertical. A model's comes with its own error: see catalogs/geoid.py.
+GIVEN_DEFLECTION_ARCSEC = 0.5
+UNKNOWN_DEFLECTION_ARCSEC = 10.0  # with no geoid at all: 3" to 8" on most land, and over 20" beside a trench
+
+# The level. With no tilt read, the axis leans by one pointing's tilt error, in each of two directions.
+
+# The position. A figure rounded to a step is wrong by the step over √12.
+UNKNOWN_DATUM_SHIFT_M = 200.0  # where PROJ knows no shift and applies none: classical datums lie 100 to 500 m off
+
+# The Earth's orientation has its errors with its tables: see `Orientation.sigmas`.
+
+# The instrument, where one face leaves these errors in.
+COLLIMATION_ARCSEC = 10.0
+INDEX_ERROR_ARCSEC = 10.0
+
+# The air. Refraction goes as the pressure over the absolute temperature.
+TEMPERATURE_K = 10.0  # about the standard 10 °C
+PRESSURE_HPA = 10.0  # about the standard for the height
+PRESSURE_WITHOUT_HEIGHT_HPA = 50.0  # as at 400 m
+WARMING_K = 5.0  # from the first of two corresponding altitudes to the second, some hours later
+DIP_ARCSEC = 30.0  # of the sea horizon, about its tabled value
+
+
+class Shift(NamedTuple):
+    """Arcseconds on the ground by which the station's true place differs from the one assumed."""
+
+    north: float = 0.0
+    east: float = 0.0
+
+
+class Effect(NamedTuple):
+    """One standard error of one independent cause.
+
+    It changes the true readings by `change`: radians, for each equation. It may also move the station's astronomic
+    place (which `change` already allows for), its geodetic place, and its place on the map.
+    """
+
+    source: Source
+    change: Array
+    astronomic: Shift = Shift()
+    geodetic: Shift = Shift()
+    on_grid: Shift = Shift()
+
+
+class Assumption(NamedTuple):
+    """A source's effects; what was assumed, in words for a client; and what would shrink it."""
+
+    source: Source
+    effects: list[Effect]
+    text: str
+    cure: str
+    key: str | None = None  # the header key that the cure is about

@@ -1,0 +1,153 @@
+"""A result's main figures, each with its whole 95% interval. The terminal, the page and the certificate show these."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any, Literal, NamedTuple
+
+from notation.angles import DEGREES_IN
+from notation.precision import format_angle, format_interval, format_seconds, format_signed, places_for
+from notation.tables import Table
+
+Result = Mapping[str, Any]
+Form = Literal["direction", "NS", "EW", "small", "clock"]
+_SOURCES = {"earth-orientation": "Earth's orientation", "index-error": "Index error"}
+_MOST_COLUMNS = 4  # of results in one table of the budget
+_MOST_TABLES = 12
+
+
+class Answer(NamedTuple):
+    title: str
+    heading: str  # of its column in the budget
+    figure: Result
+    form: Form
+    leads: bool = True  # false for a step on the way to the answer above it
+    beside: str = ""
+
+    @property
+    def interval(self) -> float:
+        return float(self.figure["interval_95_s" if self.form == "clock" else "interval_95_arcsec"])
+
+    def size(self, amount: float) -> str:
+        """An amount of its own unit."""
+        return format_seconds(amount) if self.form == "clock" else format_interval(amount)
+
+    @property
+    def value(self) -> str:
+        if self.form == "clock":
+            return f"{format_signed(self.figure['s'], self.interval, 4)} s"
+        if self.form == "small":
+            return f'{format_signed(self.figure["arcsec"], self.interval, 3)}"'
+        degrees = self.figure["deg"]
+        if self.form == "direction":
+            return format_angle(degrees, self.interval, circle=True)
+        return f"{format_angle(abs(degrees), self.interval)} {self.form[int(degrees < 0)]}"
+
+    @property
+    def with_interval(self) -> str:
+        return f"{self.value} ± {self.size(self.interval)}"
+
+    @property
+    def text(self) -> str:
+        own = in_own_unit(self.figure, self.interval) if self.form != "clock" else ""
+        return "  ".join(filter(None, [f"{self.with_interval} (95%)", own and f"= {own}", self.beside]))
+
+
+def in_own_unit(figure: Result, interval_arcsec: float) -> str:
+    """An angle in gon or mils, if the book was."""
+    for unit in ("gon", "mil"):
+        if unit in figure:
+            per_degree = figure[unit] / figure["deg"] if figure["deg"] else 1 / DEGREES_IN[unit]
+            interval = interval_arcsec / 3600 * per_degree
+            places = places_for(interval, 6)
+            return f"{figure[unit]:.{places}f} ± {interval:.{places}f} {unit}"
+    return ""
+
+
+def mark_answers(mark: Result) -> list[Answer]:
+    """The one that a surveyor uses comes first."""
+    kinds = {"grid_bearing": "Grid bearing", "geodetic_azimuth": "Geodetic azimuth", "azimuth": "Astronomic azimuth"}
+    besides = {"grid_bearing": mark.get("crs", ""), "geodetic_azimuth": "WGS 84"}
+    found: list[Answer] = []
+    for key, kind in kinds.items():
+        if key not in mark:
+            continue
+        title = f"  {kind}" if found else f"{kind} of {mark['name']}"
+        found.append(Answer(title, kind, mark[key], "direction", not found, besides.get(key, "")))
+        if from_south := mark.get(f"{key}_from_south"):
+            title = "  from south, as this grid counts" if key == "grid_bearing" else "  from south"
+            found.append(Answer(title, "", from_south, "direction", False))
+    return found
+
+
+def _position_answers(result: Result) -> Iterator[Answer]:
+    if "latitude" in result:
+        yield Answer("Astronomic latitude", "Latitude", result["latitude"], "NS")
+    if "longitude" in result:
+        yield Answer("Astronomic longitude", "Longitude", result["longitude"], "EW")
+    model = result.get("model_deflection")
+    for key, figure in result.get("deflection", {}).items():
+        letter, way = ("ξ", "north") if key == "xi" else ("η", "east")
+        beside = f"{model['model']} gives {Answer('', '', model[key], 'small').with_interval}" if model else ""
+        yield Answer(f"Deflection {letter}, to the {way}", letter, figure, "small", beside=beside)
+
+
+def groups(result: Result) -> list[list[Answer]]:
+    """The answers that belong together: a mark's, the position's, the nights'. What the book was for comes first."""
+    marks = [mark_answers(mark) for mark in result.get("marks", ())]
+    nights = [
+        Answer(f"Clock correction, {night['date']}", night["date"], night, "clock")
+        for night in result.get("clock_corrections", ())
+    ]
+    north = [
+        Answer(f"Circle reading of north, set {own['set']}", f"Set {own['set']}", own, "direction")
+        for own in result.get("north_readings", ())
+    ]
+    position = list(_position_answers(result))
+    if "magnetic_declination" in result:
+        north.append(Answer("Magnetic declination", "Declination", result["magnetic_declination"], "EW"))
+    elif "north_reading" in result and not (marks or position):
+        north.append(Answer("Circle reading of north", "North reading", result["north_reading"], "direction"))
+    on_a_grid = any("grid_bearing" in mark for mark in result.get("marks", ()))
+    ordered = [*marks, position, nights, north] if on_a_grid else [position, nights, *marks, north]
+    return [group for group in ordered if group]
+
+
+def answer_rows(result: Result) -> list[list[str]]:
+    return [[answer.title, answer.text] for group in groups(result) for answer in group]
+
+
+def source_name(source: str) -> str:
+    return _SOURCES.get(source, source.capitalize())
+
+
+def budget_table(group: list[Answer]) -> Table:
+    """The standard error that each source gives each answer, in the order of the first answer's."""
+    shown = [answer for answer in group if answer.heading][:_MOST_COLUMNS]
+    texts: dict[str, str] = {}
+    for answer in shown:
+        for entry in answer.figure["budget"]:
+            texts.setdefault(entry["source"], entry["text"])
+    rows = [[source_name(source), *(_share(answer, source) for answer in shown), texts[source]] for source in texts]
+    rows.append(["95% interval", *(answer.size(answer.interval) for answer in shown), ""])
+    subject = shown[0].title if len(shown) == 1 or not shown[1].leads else ""
+    title = f"Budget of standard errors: {subject[0].lower()}{subject[1:]}" if subject else "Budget of standard errors"
+    return Table(title, ["Source", *(answer.heading for answer in shown), "What it rests on"], rows)
+
+
+def _share(answer: Answer, source: str) -> str:
+    entry = next((entry for entry in answer.figure["budget"] if entry["source"] == source), None)
+    return "" if entry is None else answer.size(entry["sigma_s" if answer.form == "clock" else "sigma_arcsec"])
+
+
+def budget_tables(result: Result) -> list[Table]:
+    return [budget_table(group) for group in groups(result)[:_MOST_TABLES]]
+
+
+def largest_sources(group: list[Answer]) -> list[Result]:
+    """The first entry in the budget of each leading answer, with the `answers` that it is the largest for."""
+    found: dict[str, dict[str, Any]] = {}
+    for answer in (answer for answer in group[:_MOST_COLUMNS] if answer.leads):
+        largest = answer.figure["budget"][0]
+        found.setdefault(largest["source"], largest | {"answers": []})["answers"].append(answer.heading)
+    return list(found.values())

@@ -1,0 +1,256 @@
+"""What the reduction understood, in words that a person can hold against memory, a compass and a calendar.
+
+It is the guard against slips that are gross and yet leave no trace in the book. Each sentence appears only where it
+matters to this result, and is fit for a client to read.
+"""
+
+from __future__ import annotations
+
+import datetime as dt
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from catalogs.bodies import SUN
+from notation.angles import format_size
+from notation.errors import listed
+from notation.greek import printed
+from notation.precision import format_angle, format_duration
+from reduction.adjustment.model import instants_of, station_of
+from reduction.adjustment.solution import Solution
+from reduction.books.book import Book
+from reduction.results import marks
+from spherics.triangle import horizontal
+from spherics.units import DAY_S, DEGREE, Array
+
+_MOST_MARKS = 4
+_MOST_TARGETS = 3
+_MATTERS = 0.5  # of a result's 95% interval: one standard error
+_SLOPE_DEG = 10.0  # of a steep sight to a mark
+_TRUNNION_ARCSEC = 10.0  # by which the axis of an ordinary instrument is off square
+_COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_MONTHS = (
+    "January", "February", "March", "April", "May", "June", "July", "August", "September", "October", "November",
+    "December",
+)  # fmt: skip
+_CLOCKS = {
+    "ut1": "UT1", "gps": "GPS time", "local-mean": "local mean time", "local-apparent": "local apparent time",
+    "sidereal": "local sidereal time",
+}  # fmt: skip
+
+
+class Headline(NamedTuple):
+    """The result that a wrong clock would move."""
+
+    name: str
+    arcsec_per_second: float
+    interval_arcsec: float
+
+
+def read_back(solution: Solution, result: dict[str, Any]) -> list[str]:
+    sentences = [*_when(solution), *_clock(solution, result), *_station(solution, result), *_targets(solution)]
+    return [*sentences, *_marks(solution, result), *solution.problem.understood]
+
+
+def _spelt_out(date: dt.date) -> str:
+    return f"{_WEEKDAYS[date.weekday()]} {date.day} {_MONTHS[date.month - 1]} {date.year}"
+
+
+def _toward(azimuth_deg: float) -> str:
+    return _COMPASS[round(azimuth_deg / 45) % 8]
+
+
+def _sky_rows(solution: Solution) -> tuple[Array, Array]:
+    """The rows used that point at the sky, in order of time, and their instants."""
+    obs = solution.problem.obs
+    tt_s = instants_of(obs, solution.values)
+    rows = np.flatnonzero(obs.celestial & solution.active)
+    rows = rows[np.argsort(tt_s[rows], kind="stable")]
+    return rows, tt_s[rows]
+
+
+def _clock_words(book: Book, tt_s: float) -> str:
+    clock = book.keeper.clock
+    if clock.kind in _CLOCKS:
+        return f"in {_CLOCKS[clock.kind]}"
+    ahead_min = round(clock.offset_at(float(book.keeper.sky.orientation.utc(tt_s))) / 60)
+    if not ahead_min:
+        return "on a clock that kept UTC"
+    hours, minutes = divmod(abs(ahead_min), 60)
+    size = f"{hours} h {minutes} min" if minutes else f"{hours} h"
+    return f"on a clock {size} {'ahead of' if ahead_min > 0 else 'behind'} UTC"
+
+
+def _when(solution: Solution) -> Iterator[str]:
+    problem, obs = solution.problem, solution.problem.obs
+    rows, tt_s = _sky_rows(solution)
+    if not len(rows):
+        return
+    book = problem.books[obs.book[rows[0]]]
+    (first_date, first), (last_date, last) = book.keeper.written(tt_s[[0, -1]], 0)
+    opens, closes = (_spelt_out(dt.date.fromisoformat(date)) for date in (first_date, last_date))
+    clock = _clock_words(book, float(tt_s[0]))
+    if tt_s[-1] - tt_s[0] > DAY_S:
+        yield f"From {opens}, {first[:5]}, to {closes}, {last[:5]}, {clock}."
+        return
+    hours = first[:5] if first[:5] == last[:5] else f"{first[:5]} to {last[:5]}"
+    if last_date != first_date:
+        hours += " the next day"
+    if not obs.clocked[rows].any():
+        hours = f"at what must have been {hours}"
+    yield f"{opens}, {hours}, {clock}. {_sun(solution, float(tt_s[0]))}"
+
+
+def _sun(solution: Solution, tt_s: float) -> str:
+    station = station_of(solution.problem, solution.values)
+    azimuth, zenith = horizontal(*solution.problem.sky.rough_sun(tt_s, station.lon), station.lat)
+    altitude_deg = round(90 - float(zenith) / DEGREE)
+    if altitude_deg < 0:
+        return f"At the start the Sun was {-altitude_deg}° below the horizon."
+    return f"At the start the Sun stood {altitude_deg}° high, in the {_toward(float(azimuth) / DEGREE)}."
+
+
+def _leading(mark: dict[str, Any]) -> tuple[str, float]:
+    """What a mark's first result is called, and its interval."""
+    if "grid_bearing" in mark:
+        return "the bearing", mark["grid_bearing"]["interval_95_arcsec"]
+    return "the azimuth", mark.get("geodetic_azimuth", mark["azimuth"])["interval_95_arcsec"]
+
+
+def _headline(result: dict[str, Any]) -> Headline | None:
+    if "longitude" in result:
+        return Headline("the longitude", 15.04, result["longitude"]["interval_95_arcsec"])
+    for mark in result.get("marks", ())[:1]:
+        name, interval = _leading(mark)
+        return Headline(name, abs(mark.get("sensitivity_arcsec", {}).get("per_second", 0.0)), interval)
+    return None
+
+
+def _clock(solution: Solution, result: dict[str, Any]) -> Iterator[str]:
+    problem, obs = solution.problem, solution.problem.obs
+    rows, tt_s = _sky_rows(solution)
+    timed = len(rows) and problem.method.exact_times and not obs.on_meridian[rows].all()
+    if not timed or solution.solved("clock"):
+        return
+    book = problem.books[obs.book[rows[0]]]
+    headline = _headline(result)
+    parts = [_correction(book, tt_s[obs.book[rows] == obs.book[rows[0]]])]
+    if headline:
+        minute_arcsec = 60 * headline.arcsec_per_second
+        if not book.clock_checks and minute_arcsec > _MATTERS * headline.interval_arcsec:
+            parts.append(f"An error of a minute would move {headline.name} by {format_size(minute_arcsec / 3600)}.")
+        gps_s = problem.sky.orientation.gps_ahead_s(float(tt_s[0]))
+        gps_arcsec = gps_s * headline.arcsec_per_second
+        kind = book.keeper.clock.kind
+        if kind in ("utc", "zone", "offset", "gps") and gps_arcsec > _MATTERS * headline.interval_arcsec:
+            other = (
+                f"UTC, {gps_s:.0f} s behind GPS time," if kind == "gps" else f"GPS time, {gps_s:.0f} s ahead of UTC,"
+            )
+            parts.append(f"{other} would move {headline.name} by {format_size(gps_arcsec / 3600)}.")
+    yield " ".join(parts)
+
+
+def _correction(book: Book, tt_s: Array) -> str:
+    """A correction is true time less clock time, so a positive one means a slow clock."""
+    if not book.clock_checks:
+        return "The clock was taken as right, with no check."
+    check = min(book.clock_checks, key=lambda check: np.abs(tt_s - check.tt_s).min())
+    size = f"{round(abs(check.correction_s), 2):g} s {'slow' if check.correction_s > 0 else 'fast'}"
+    state = size if round(check.correction_s, 2) else "right"
+    if not check.timed:
+        return f"The clock was taken as {state}."
+    before_s, after_s = tt_s[0] - check.tt_s, check.tt_s - tt_s[-1]
+    if max(before_s, after_s) < 0:
+        return f"The clock was {state}, checked during the observations."
+    when = "before" if before_s > after_s else "after"
+    return f"The clock was {state}, checked {format_duration(max(before_s, after_s))} {when}."
+
+
+def _station(solution: Solution, result: dict[str, Any]) -> Iterator[str]:
+    problem, position = solution.problem, solution.problem.position
+    if not problem.obs.celestial.any() and not position.grid:
+        return
+    lat_deg, lon_deg = position.as_taken
+    north = f"{format_angle(abs(lat_deg), 600)} {'south' if lat_deg < 0 else 'north'}"
+    east = f"{format_angle(abs(lon_deg), 600)} {'west' if lon_deg < 0 else 'east'}"
+    solved = {"latitude", "longitude"} & set(problem.required)
+    if len(solved) < 2:
+        roughly = f" The {solved.pop()} was then solved for." if solved else ""
+        yield f"The station was taken to lie at {north}, {east}, {position.height_m:g} m above the sea.{roughly}"
+    used = result["assumed"].get("deflection", {})
+    applied = [used[key] for key in used if used[key]["from"] in ("given", "positions")]
+    if len(applied) == 2:
+        xi, eta = (component["arcsec"] for component in applied)
+        northward = f'{abs(xi):.1f}" {"south" if xi < 0 else "north"}'
+        eastward = f'{abs(eta):.1f}" {"west" if eta < 0 else "east"}'
+        yield f"The zenith was taken to lie {northward} and {eastward} of the ellipsoid's normal."
+    if position.model and position.model.remark:
+        yield position.model.remark
+
+
+def _targets(solution: Solution) -> Iterator[str]:
+    """Where the few targets of a short book stood. A wrong star stands elsewhere."""
+    problem, obs = solution.problem, solution.problem.obs
+    rows, tt_s = _sky_rows(solution)
+    targets, first = np.unique(obs.target[rows], return_index=True)
+    stars = np.sort(first[targets != SUN])
+    if 0 < len(stars) <= _MOST_TARGETS:
+        place = problem.tracks().take(rows[stars]).place(tt_s[stars], station_of(problem, solution.values))
+        stood = [
+            f"{printed(problem.sky.catalogue.label(obs.target[row]))} stood {90 - zenith / DEGREE:.0f}° high "
+            f"in the {_toward(azimuth / DEGREE)}"
+            for row, azimuth, zenith in zip(rows[stars], place.azimuth, place.zenith, strict=True)
+        ]
+        yield f"{listed(stood)}."
+    for book in problem.written:
+        by_sextant = book.header.get("preset") == "sextant" and "altitude" in book.draft.columns
+        if by_sextant and "eye-height" not in book.header:
+            yield "No dip was taken off the altitudes. From an eye 3 m above the sea it would be 3'."
+            return
+
+
+def _marks(solution: Solution, result: dict[str, Any]) -> Iterator[str]:
+    entries = result.get("marks", [])[:_MOST_MARKS]
+    if not entries:
+        return
+    degrees = [entry["azimuth"]["deg"] for entry in entries]
+    lies = [
+        f"{entry['name']} lies at {round(azimuth) % 360}°, to the {_toward(azimuth)}."
+        for entry, azimuth in zip(entries, degrees, strict=True)
+    ]
+    yield " ".join([*lies, "Check that on a map or by compass."])
+    for entry in entries:
+        yield from _taken_as_level(entry, result)
+    yield from _one_face(solution, entries[0])
+
+
+def _taken_as_level(mark: dict[str, Any], result: dict[str, Any]) -> Iterator[str]:
+    """Laplace's equation has the term (ξ·sin A - η·cos A)·cot z, which needs the mark's zenith distance."""
+    if "geodetic_azimuth" not in mark or "altitude" in mark:
+        return
+    xi, eta = (result["assumed"]["deflection"][key]["arcsec"] for key in ("xi", "eta"))
+    azimuth = mark["azimuth"]["deg"] * DEGREE
+    moves_arcsec = abs(xi * math.sin(azimuth) - eta * math.cos(azimuth)) * math.tan(_SLOPE_DEG * DEGREE)
+    name, interval = _leading(mark)
+    if moves_arcsec > _MATTERS * interval:
+        yield (
+            f"{mark['name']} was taken as level with the instrument, since its zenith distance was not read. "
+            f"A slope of {_SLOPE_DEG:g}° would move {name} by {format_size(moves_arcsec / 3600)}."
+        )
+
+
+def _one_face(solution: Solution, mark: dict[str, Any]) -> Iterator[str]:
+    obs = solution.problem.obs
+    if len(np.unique(obs.face[solution.active])) > 1:
+        return
+    per_flexure = solution.influence("flexure")["mark"][marks.sought(solution)[0]]
+    moves_arcsec = abs(per_flexure) * _TRUNNION_ARCSEC
+    name, interval = _leading(mark)
+    if moves_arcsec > _MATTERS * interval:
+        yield (
+            "All pointings were in one face, so the trunnion axis was taken as square. "
+            f'One {_TRUNNION_ARCSEC:g}" off would move {name} by {format_size(moves_arcsec / 3600)}.'
+        )
