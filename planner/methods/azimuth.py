@@ -17,6 +17,7 @@ from notation.angles import format_reading
 from notation.errors import NoProgrammeError
 from notation.tables import Table
 from planner.night import Night
+from planner.output.text import setting
 from planner.prediction import predict
 from planner.programme import Event, Planner, Programme
 from spherics.budget import azimuth_sigma
@@ -133,13 +134,13 @@ def _finder(night: Night, target: int) -> tuple[list[dict[str, Any]], Table]:
     rows = [{key: row[key] for key in keys} for row in Programme(night, events, {}, (), "").settings(events)]
     clocks = [time for _, time in night.keeper.written(np.array([event.tt_s for event in events]), 0)]
     cells = [
-        [time[:5], *(format_reading(row[key], night.limits.angles, 0, marks=True) for key in keys[3:])]
+        [time[:5], *(setting(row[key], night.limits.angles, fine=False) for key in keys[3:])]
         for time, row in zip(clocks, rows, strict=True)
     ]
     title = f"Finding {night.sky.catalogue.label(target)}{' by day' * _seen_by_day(night, target)}, from noon to noon"
-    return rows, Table(
-        title, ["Clock", "Azimuth", "Zenith"] * 2, [a + b for a, b in zip(cells[:36], cells[36:], strict=True)]
-    )
+    quarters = [cells[start : start + len(cells) // 4] for start in range(0, len(cells), len(cells) // 4)]
+    side_by_side = [[cell for quarter in line for cell in quarter] for line in zip(*quarters, strict=True)]
+    return rows, Table(title, ["Clock", "Az.", "Zenith"] * 4, side_by_side)
 
 
 def _build(night: Night) -> Programme:

@@ -6,15 +6,18 @@ import itertools
 from dataclasses import replace
 from typing import Any
 
-from reportlab.platypus import Flowable, KeepInFrame, KeepTogether, PageBreak, Spacer
+from reportlab.platypus import Flowable, KeepInFrame, KeepTogether, Spacer
 
 from notation import paper
-from notation.greek import printed
+from notation.fieldbook import spoken
 from notation.paper import BOLD, PLAIN
 from planner.output import text as display
-from planner.programme import SOLAR_FILTER, Programme
+from planner.programme import Programme
 
-_ROW, _MARK_ROW, _LARGE, _SMALL = 54.0, 26.0, 13.5, 9.5
+_ROW, _MARK_ROW, _LARGE, _SMALL = 54.0, 30.0, 13.5, 9.5
+_HEADINGS_HEIGHT, _GAP = 14.0, 8.0
+_TALLEST_OPENING = 520.0
+_LEAST_SCALE = 0.75  # to which the opening is shrunk so that the first set fits beneath it
 # Each column's left edge, in points from the margin.
 _SET, _TARGET, _CLOCK, _FACE, _AZIMUTH, _ZENITH, _WRITE = 0, 31, 130, 206, 229, 322, 408
 _KEY = (
@@ -35,7 +38,9 @@ class _Row(Flowable):
         self.blanks = ["Time"] * (self.star and programme.night.request.method != "digressions")
         self.blanks += [_LABELS[c] for c in programme.columns if c in _LABELS and (c != "offset" or not self.star)]
         self.width, self.height = paper.text_width(programme.night.limits.paper), _ROW if self.star else _MARK_ROW
-        self.height = max(self.height, 15.0 * len(self.blanks) * (not self.star))
+        self.aside: list[str] = []  # a mark has no settings, so its further blanks go in their place
+        if not self.star:
+            self.blanks, self.aside = self.blanks[:1], self.blanks[1:3]
 
     def _lines(self, x: float, width: float, large: str, *small: str) -> None:
         size, font = _LARGE, PLAIN if "spare_for" in self.row else BOLD
@@ -65,7 +70,7 @@ class _Row(Flowable):
         if self.opens_set:
             self._lines(_SET, _TARGET - _SET - 5, *(str(row["set"]).split() or [""])[:2])
         magnitude = [f"mag {row['magnitude']:.1f}"] if "magnitude" in row else []
-        self._lines(_TARGET, (_CLOCK if self.star else _FACE) - _TARGET - 4, printed(row["target"]), *magnitude)
+        self._lines(_TARGET, (_CLOCK if self.star else _FACE) - _TARGET - 4, spoken(row["target"]), *magnitude)
         self._lines(_FACE, _AZIMUTH - _FACE, row["face"])
         canvas.setFont(PLAIN, _SMALL)
         remark = display.remark(row)
@@ -79,12 +84,16 @@ class _Row(Flowable):
         if self.star:
             canvas.drawString(_TARGET, 3, paper.fitted(remark, PLAIN, _SMALL, room))
         else:
-            self._lines(_AZIMUTH, _WRITE - _AZIMUTH - 4, remark)
+            canvas.setFont(BOLD, _SMALL)
+            canvas.drawString(_TARGET, 3, paper.fitted(remark, BOLD, _SMALL, _AZIMUTH - _TARGET - 4))
         canvas.setLineWidth(0.4)
+        canvas.setFont(PLAIN, 8)
+        for x, label in zip((_AZIMUTH, _ZENITH + 30), self.aside, strict=False):
+            canvas.line(x, 0, x, self.height)
+            canvas.drawString(x + 3, 3, label)
         for x in (_TARGET - 4, _WRITE):
             canvas.line(x, 0, x, self.height)
         step = self.height / max(len(self.blanks), 1)
-        canvas.setFont(PLAIN, 8)
         for k, label in enumerate(self.blanks):
             floor = self.height - step * (k + 1)
             canvas.drawString(_WRITE + 3, floor + 3, label)
@@ -93,8 +102,8 @@ class _Row(Flowable):
 
 
 def sheet_pdf(programme: Programme) -> bytes:
-    limits, rows = programme.night.limits, programme.rows
-    width, sun = paper.text_width(limits.paper), SOLAR_FILTER in programme.warnings
+    limits = programme.night.limits
+    width, sun = paper.text_width(limits.paper), programme.on_the_sun
     unit = {"dms": "", "deg": " °", "gon": " gon"}[limits.angles]
 
     light = display.light(programme)
@@ -126,18 +135,28 @@ def sheet_pdf(programme: Programme) -> bytes:
     for table in display.orientation_table(programme):
         opening += [
             paper.paragraph(table.title, 9.5, bold=True),
-            *paper.table_blocks(replace(table, title=""), width, 10.5),
+            *paper.table_blocks(replace(table, title=""), width, 10),
         ]
-    story: list[Any] = [KeepInFrame(width, 520, opening, mode="shrink"), Spacer(0, 8)]
+    sets = _sets(programme)
+    room = paper.text_height(limits.paper) - head_height - _GAP - _HEADINGS_HEIGHT - sum(row.height for row in sets[0])
+    natural = sum(part.wrap(width, _TALLEST_OPENING)[1] + part.getSpaceAfter() for part in opening)
+    height = room - 1 if room > _LEAST_SCALE * natural else _TALLEST_OPENING
+    story: list[Any] = [KeepInFrame(width, height, opening, mode="shrink"), Spacer(0, _GAP)]
+    story.append(KeepTogether([_Boundary(pages, 0, unit), *sets[0]]))
+    story += [*map(KeepTogether, sets[1:]), _Boundary(pages, 1)]
+    story += [KeepTogether(paper.table_blocks(table, width, 9.5)) for table in programme.tables]
+    return paper.document(story, display.title(programme), limits.paper, head_height, columns)
+
+
+def _sets(programme: Programme) -> list[list[_Row]]:
+    """The rows, set by set. A star's row shows its date where that changes."""
+    rows = programme.rows
     stars = [i for i, row in enumerate(rows) if "azimuth_deg" in row]
     dated = {stars[0], *(i for before, i in itertools.pairwise(stars) if rows[i]["date"] != rows[before]["date"])}
-    for _, group in itertools.groupby(enumerate(rows), lambda entry: entry[1]["set"]):
-        own = [_Row(row, programme, k == 0, i in dated) for k, (i, row) in enumerate(group)]
-        story.append(KeepTogether([_Boundary(pages, 0, unit)] * (len(story) == 2) + own))
-    story.append(_Boundary(pages, 1))
-    for table in programme.tables:
-        story += [PageBreak()] * (len(table.rows) > 20) + paper.table_blocks(table, width, 11.5)
-    return paper.document(story, display.title(programme), limits.paper, head_height, columns)
+    return [
+        [_Row(row, programme, k == 0, i in dated) for k, (i, row) in enumerate(group)]
+        for _, group in itertools.groupby(enumerate(rows), lambda entry: entry[1]["set"])
+    ]
 
 
 def _headings(canvas: Any, left: float, base: float, unit: str) -> None:
@@ -152,7 +171,7 @@ class _Boundary(Flowable):
 
     def __init__(self, pages: list[int], which: int, unit: str | None = None) -> None:
         super().__init__()
-        self.pages, self.which, self.unit, self.height = pages, which, unit, 0 if unit is None else 14
+        self.pages, self.which, self.unit, self.height = pages, which, unit, 0 if unit is None else _HEADINGS_HEIGHT
 
     def draw(self) -> None:
         self.pages[self.which] = self.canv.getPageNumber()
