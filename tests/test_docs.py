@@ -1,5 +1,6 @@
 """The manual's examples run, and it names every key and column."""
 
+import json
 import re
 import shlex
 import shutil
@@ -9,7 +10,7 @@ import pytest
 import starpair
 from notation.fieldbook import COLUMNS, KEYS
 from reduction.methods import METHODS
-from tests.witness import EXAMPLES
+from tests.witness import EXAMPLES, arcsec, dms
 
 ROOT = EXAMPLES.parent
 
@@ -33,15 +34,25 @@ def test_python_page_runs_and_shows_every_function(tmp_path):
     assert all(f"starpair.{name}(" in code for name in starpair.__all__ if name.islower() and name != "__version__")
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/sky.md", "docs/bearing.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/sky.md", "docs/deflection.md"])
 def test_commands_run(run, page):
     for line in "".join(blocks(page, "sh")).splitlines():
         assert run(*shlex.split(line)[1:])[0] == 0, line
 
 
-def test_the_worked_bearing():
+def test_the_worked_bearing_ends_as_printed(run, tmp_path):
+    for line in "".join(blocks("docs/bearing.md", "sh")).splitlines():
+        status, shown, messages = run(*shlex.split(line)[1:])
+        assert (status, "warning" in messages) == (0, False), line
+    assert blocks("docs/bearing.md", "text")[0] in shown
+    true = re.search(r"Mark Spire at ([\d ]+\.\d+)", (tmp_path / "spire" / "filled.csv").read_text())[1]
+    azimuth = json.loads((tmp_path / "spire" / "result" / "result.json").read_text())["marks"][0]["azimuth"]
+    assert abs(arcsec(azimuth["deg"], dms(true))) < azimuth["interval_95_arcsec"]
+
+
+def test_the_worked_bearings_book():
     (book,) = blocks("docs/bearing.md", "csv")
-    (mark,) = starpair.reduce(book.encode())["marks"]
+    (mark,) = starpair.reduce(book.encode(), geoid="none")["marks"]
     assert mark["azimuth"]["deg"] == pytest.approx(77.7, abs=1 / 3600)
     assert mark["grid_bearing"]["deg"] == pytest.approx(77.7 + 1.5316, abs=1e-3)  # 1°56' west of the central meridian
 
