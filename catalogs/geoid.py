@@ -12,7 +12,7 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
@@ -27,6 +27,9 @@ _EQUATOR_M = 6378137.0  # WGS 84
 _ECCENTRICITY2 = 0.00669437999014
 _PLUMB_LINE_ARCSEC_PER_KM = 0.17
 _EGM96_STEP_DEG = 0.25
+_COARSE_STEP_DEG = (
+    4 / 60
+)  # national geoids have a node every 1' to 2.5'. A coarser grid knows no more than a global one
 _RING = np.arange(8) * 45 * DEGREE  # the directions in which the slope is compared with the station's
 _OWN_SHARE = 0.75  # of a component's roughness, the part that is its own; the rest is the mean of ξ's and η's
 _ROUGHNESS_POWER = 0.75  # the error grows more slowly than the roughness: beside a trench the slope changes smoothly
@@ -96,7 +99,11 @@ class Geoid:
 
     name: str = "EGM96"
     reference: str = "egm96"  # what a field book calls it
-    calibration: Calibration = _GLOBAL
+    step_deg: float = _EGM96_STEP_DEG  # between its nodes, in latitude
+
+    @property
+    def calibration(self) -> Calibration:
+        return _GLOBAL if self.step_deg > _COARSE_STEP_DEG else _NATIONAL
 
     def heights_m(self, lat_deg: Array, lon_deg: Array) -> Array:
         """Interpolated bilinearly."""
@@ -114,8 +121,10 @@ class Geoid:
         return heights
 
     def reach_m(self, lat_deg: float) -> tuple[float, float]:
-        """How far north and east of a point its slope is taken: half a cell, which near a pole is too narrow."""
-        half_cell_m = _EGM96_STEP_DEG / 2 * DEGREE * _EQUATOR_M
+        """How far north and east of a point its slope is taken: half a coarse cell, or more near a pole."""
+        if self.step_deg <= _COARSE_STEP_DEG:
+            return 1000.0, 1000.0
+        half_cell_m = self.step_deg / 2 * DEGREE * _EQUATOR_M
         return half_cell_m, max(half_cell_m * math.cos(lat_deg * DEGREE), 4000.0)
 
     def _stencil(self, lat_deg: Array, lon_deg: Array, reach_m: tuple[float, float]) -> tuple[Array, Array]:
@@ -175,16 +184,12 @@ def _egm96() -> Array:
 class GridGeoid(Geoid):
     """A national geoid, in a GeoTIFF or GTX file."""
 
-    calibration: Calibration = _NATIONAL
     path: Path = Path()
 
     def heights_m(self, lat_deg: Array, lon_deg: Array) -> Array:
         from catalogs.geoid_files import grid_heights
 
         return grid_heights(self.path, lat_deg, lon_deg)
-
-    def reach_m(self, lat_deg: float) -> tuple[float, float]:
-        return 1000.0, 1000.0
 
     def check_covers(self, lat_deg: Array, lon_deg: Array) -> None:
         """PROJ fills a cell that lacks a corner from its other corners, and so makes its slope zero, in silence.
@@ -217,8 +222,8 @@ def open_geoid(text: str, folder: Path = Path()) -> Geoid | None:
     path = Path(text)
     if not path.is_absolute() and _is_file(folder / path):
         path = folder / path
-    read_lattice(path)
-    return GridGeoid(path.name, str(path.resolve()), path=path.resolve())
+    step_deg = read_lattice(path).lat_step
+    return GridGeoid(path.name, str(path.resolve()), step_deg, path.resolve())
 
 
 def _is_file(path: Path) -> bool:
@@ -233,7 +238,7 @@ def offered_geoids(geoids: Iterable[Geoid | None]) -> FindGeoid:
     grids = [grid for grid in geoids if isinstance(grid, GridGeoid)]
     offered = dict(_BY_NAME)
     for grid in grids:
-        by_name = GridGeoid(grid.name, grid.name, path=grid.path)
+        by_name = replace(grid, reference=grid.name)
         offered |= {grid.name.lower(): by_name, grid.path.stem.lower(): by_name}
 
     def find(text: str, _: Path) -> Geoid | None:

@@ -171,3 +171,13 @@ def test_the_service_reads_no_path_but_those_it_offers(tmp_path):
     assert [(a.status_code, "It offers" in a.text) for a in answers(str(hidden))] == [(422, True)] * 4
     assert [("offered.gtx" in a.text, str(tmp_path) in a.text) for a in answers("offered")] == [(True, False)] * 4
     assert client.get("/api/plan", params=HERE | {"geoid": str(hidden)}).status_code == 422
+
+
+def test_a_coarse_grid_is_not_taken_for_a_smooth_one(tmp_path):
+    """EGM96 from a file is the same model, so it must not look better known than the bundled one."""
+    metres = np.load(DATA / "egm96.npy")[160:241, 960:1081][::-1] / 100  # 30° to 50° N, 120° to 90° W
+    path = tmp_path / "global.gtx"
+    path.write_bytes(struct.pack(">4d2i", 30, -120, 0.25, 0.25, *metres.shape) + metres.astype(">f4").tobytes())
+    from_file, bundled = (starpair.deflection(39, -106.2, geoid=geoid) for geoid in (path, "egm96"))
+    for key in ("xi", "eta"):
+        assert from_file[key] == pytest.approx(bundled[key], abs=0.01)
