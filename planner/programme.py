@@ -175,6 +175,13 @@ class Programme:
         events = self.settings(sorted(self.events, key=lambda event: event.tt_s))
         return csv_text(all_columns(events), events)
 
+    def _written_position(self) -> tuple[str, str]:
+        """A rough one keeps its few digits, so that the budget shows it if the observer writes no better one."""
+        request = self.night.request
+        latitude = format_hemisphere(request.lat_deg, "NS", 4, marks=False)
+        longitude = format_hemisphere(request.lon_deg, "EW", 4, marks=False)
+        return request.rough_position or (latitude, longitude)
+
     def blank_book(self) -> tuple[list[str], list[dict[str, Any]], list[tuple[str, object]]]:
         """Columns, rows and header. A spare has no planned time, since it is not meant to be observed."""
         night, request, budget = self.night, self.night.request, self.night.budget
@@ -188,8 +195,7 @@ class Programme:
         header: list[tuple[str, object]] = [
             ("format", fieldbook.FORMAT),
             *([("station", limits.station)] if limits.station else []),
-            ("latitude", format_hemisphere(request.lat_deg, "NS", 4, marks=False)),
-            ("longitude", format_hemisphere(request.lon_deg, "EW", 4, marks=False)),
+            *zip(("latitude", "longitude"), self._written_position(), strict=True),
             ("height", f"{request.height_m:g}"),
             ("coordinates", limits.coordinates or ""),  # an empty key is for the observer to fill in
             ("crs", limits.crs or ""),

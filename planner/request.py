@@ -129,5 +129,5 @@ class Request:
     given: dict[str, Any]  # the limits that the user set
     observed: tuple[Observed, ...] = ()
     planned_end_s: float | None = None  # when the half-filled book's own programme ends
-    rough_position: bool = False  # whether it was given in too few digits for an azimuth
+    rough_position: tuple[str, str] | None = None  # as given, if that is in too few digits for an azimuth
     not_before_s: float = -math.inf  # now, where no date was given

@@ -19,7 +19,7 @@ from reduction.books.written import Written, interpret
 from reduction.budget.propagation import Propagation
 from reduction.pipeline import checked
 from reduction.results.summary import main_results
-from reduction.simulate import filled_columns
+from reduction.simulate import exactly_placed, filled_columns
 
 _MARK_RESULTS = ("grid_bearing", "geodetic_azimuth", "azimuth")
 _KNOWN_BEFOREHAND = ("outside-geoid", "outside-grid")
@@ -32,7 +32,7 @@ _BUDGET_KEYS = ("interval_95_arcsec", "interval_95_s", "budget")
 
 def _with_any_readings(timed: str) -> Written:
     """The book with a reading in each cell that the observer is to fill. The budget does not depend on its value."""
-    draft = read_draft(Source("plan", timed.encode()))
+    draft = exactly_placed(read_draft(Source("plan", timed.encode())))
     readings = {column: text for column, text in _ANY_READING.items() if column in filled_columns(draft)}
     return interpret(
         replace(draft, rows=[(line, cells | readings) for line, cells in draft.rows if "planned" in cells])

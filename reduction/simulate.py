@@ -9,7 +9,7 @@ import numpy as np
 from catalogs import events
 from catalogs.bodies import SUN
 from catalogs.sky import Sky
-from notation.angles import format_dms, format_reading
+from notation.angles import format_dms, format_hemisphere, format_reading
 from notation.csv_text import csv_text
 from notation.errors import StarpairError, note
 from notation.fieldbook import is_mark
@@ -107,6 +107,17 @@ def _bubble(divisions: float, from_end: bool) -> dict[str, str]:
     return {"level-front": f"{front:.5f}", "level-back": f"{back:.5f}"}
 
 
+def exactly_placed(draft: Draft) -> Draft:
+    """Readings that are made for the header's position make it exact, however few its digits."""
+    header = interpret(replace(draft, rows=[], faults=[])).header
+    exact = {
+        key: format_hemisphere(header[key], letters, 4, marks=False)
+        for key, letters in (("latitude", "NS"), ("longitude", "EW"))
+        if key in header
+    }
+    return replace(draft, header=[(key, exact.get(key, text), line) for key, text, line in draft.header])
+
+
 def simulate(draft: Draft, sky: Sky, truth: Truth, seed: int | None) -> str:
     """The filled book as CSV. A spare, which has no planned time, stays blank."""
     header = interpret(replace(draft, rows=[])).header
@@ -187,5 +198,5 @@ def simulate(draft: Draft, sky: Sky, truth: Truth, seed: int | None) -> str:
         for name, a in zip(problem.mark_names, values["mark"], strict=False)
     ]
     note = " ".join([f"SIMULATED readings with seed {seed}.", *(f"Mark {text}." for text in marks)])
-    lines = [*((key, value) for key, value, _ in draft.header), ("note", note)]
+    lines = [*((key, value) for key, value, _ in exactly_placed(draft).header), ("note", note)]
     return csv_text(draft.columns, [cells for _, cells in draft.rows], lines)

@@ -170,6 +170,13 @@ def compare_methods(
     return compare(*_request("", place, start, end, None, stars, iers, limits))
 
 
+def _rough(lat: Any, lon: Any) -> tuple[str, str] | None:
+    if lat is None or lon is None:
+        return None
+    as_given = inputs.as_text(lat), inputs.as_text(lon)
+    return as_given if max(map(last_digit_deg, as_given)) > _ROUGH_DEG else None
+
+
 def _request(
     method: str, place: dict[str, Any], start: Any, end: Any, resume: Any, stars: Any, iers: Any, limits: dict[str, Any]
 ) -> tuple[Request, Callable[[Request], programme.Programme]]:
@@ -207,7 +214,7 @@ def _request(
         given | _grid_and_geoid(given, find_geoid),
         tuple(Observed(*row) for row in observed),
         book.get("end_s"),
-        rough_position=place["lat"] is not None and last_digit_deg(inputs.as_text(place["lat"])) > _ROUGH_DEG,
+        rough_position=_rough(place["lat"], place["lon"]),
     )
 
     def make(own: Request) -> programme.Programme:

@@ -230,3 +230,8 @@ def test_a_difference_of_longitude_has_its_interval():
     potsdam = starpair.reduce(EXAMPLES / "potsdam-1924-11-24-almucantar.csv")
     interval = starpair.longitude_difference(potsdam, potsdam)["difference"]["interval_95_arcsec"]
     assert interval == pytest.approx(15 * 2**0.5 * potsdam["clock_corrections"][0]["interval_95_s"])
+
+
+def test_a_rough_position_reaches_the_planned_book_in_its_few_digits():
+    programme = starpair.plan("azimuth", lat="52.4", lon="13.1", date="2024-03-05", target="Sun", mark="Spire", sets=1)
+    assert "# latitude: 52.4\n# longitude: 13.1\n" in str(programme.fieldbook)
