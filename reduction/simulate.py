@@ -30,7 +30,7 @@ _MIDDLE_TURNS = 20.0
 
 @dataclass(frozen=True)
 class Truth:
-    """How the world differs from the header. None leaves a coordinate as the header has it."""
+    """How the world differs from the header. None leaves a coordinate as the header and its geoid have it."""
 
     lat_deg: float | None = None
     lon_deg: float | None = None
@@ -90,8 +90,9 @@ def _true_values(problem: Problem, truth: Truth, random: np.random.Generator) ->
     for mark in np.flatnonzero(~problem.known_marks[:-1]).tolist():
         hint = problem.mark_hint(mark)
         values["mark"][mark] = random.uniform(0, 2 * np.pi) if hint is None else hint
-    for name, degrees, start in (("latitude", truth.lat_deg, station.lat), ("longitude", truth.lon_deg, station.lon)):
-        values[name][0] = 0 if degrees is None else degrees * DEGREE - start
+    lat_deg, lon_deg = problem.position.expected
+    values["latitude"][0] = (lat_deg if truth.lat_deg is None else truth.lat_deg) * DEGREE - station.lat
+    values["longitude"][0] = (lon_deg if truth.lon_deg is None else truth.lon_deg) * DEGREE - station.lon
     values["collimation"][0], values["flexure"][0] = truth.collimation_arcsec * ARCSEC, truth.flexure_arcsec * ARCSEC
     return values
 

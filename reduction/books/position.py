@@ -59,6 +59,13 @@ class Position:
         """The place of that kind."""
         return self.geodetic if self.geodetic and self.kind == "geodetic" else (self.lat_deg, self.lon_deg)
 
+    @property
+    def expected(self) -> Pair:
+        """The astronomic place, with a geoid's deflection even in a coordinate that is solved for."""
+        if self.geodetic and self.deflection_arcsec and self.deflection_from == "model":
+            return _shifted(self.geodetic, self.deflection_arcsec, +1)
+        return self.lat_deg, self.lon_deg
+
 
 def deflection_arcsec(astronomic: Pair, geodetic: Pair) -> Pair:
     """ξ = Φ - φ and η = (Λ - λ)·cos φ."""

@@ -235,3 +235,10 @@ def test_a_difference_of_longitude_has_its_interval():
 def test_a_rough_position_reaches_the_planned_book_in_its_few_digits():
     programme = starpair.plan("azimuth", lat="52.4", lon="13.1", date="2024-03-05", target="Sun", mark="Spire", sets=1)
     assert "# latitude: 52.4\n# longitude: 13.1\n" in str(programme.fieldbook)
+
+
+def test_a_simulated_night_has_the_geoids_deflection():
+    programme = starpair.plan("talcott", lat="18.4500", lon="-66.1000", date="2024-03-05", coordinates="geodetic")
+    result = starpair.reduce(starpair.simulate(programme.fieldbook, seed=1, noise=0)).to_json()
+    assert abs(result["model_deflection"]["xi"]["arcsec"]) > 10
+    assert result["deflection"]["xi"]["arcsec"] == pytest.approx(result["model_deflection"]["xi"]["arcsec"], abs=0.01)
