@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 Pair = tuple[float, float]  # north and east: latitude and longitude, or ξ and η
 Kind = Literal["astronomic", "geodetic"]
 _LARGEST_DEFLECTION_ARCSEC = 120
+_NEAREST_POLE_DEG = 89.9999
 
 
 @dataclass(frozen=True)
@@ -73,8 +74,13 @@ def deflection_arcsec(astronomic: Pair, geodetic: Pair) -> Pair:
     return (astronomic[0] - geodetic[0]) * 3600, east * 3600
 
 
+def off_the_pole(lat_deg: float) -> float:
+    """The latitude in radians, for η·sec φ and η·tan φ. They cancel in a bearing only if both have this very value."""
+    return math.radians(min(max(lat_deg, -_NEAREST_POLE_DEG), _NEAREST_POLE_DEG))
+
+
 def _shifted(point: Pair, deflection: Pair, sign: int) -> Pair:
-    east = deflection[1] / max(math.cos(math.radians(point[0])), 1e-6)
+    east = deflection[1] / math.cos(off_the_pole(point[0]))
     return point[0] + sign * deflection[0] / 3600, point[1] + sign * east / 3600
 
 

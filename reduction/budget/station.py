@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from reduction.adjustment.solution import Solution
-from reduction.books.position import Position
+from reduction.books.position import Position, off_the_pole
 from reduction.budget import sources
 from reduction.budget.sources import Assumption, Effect, Shift, Source
 from spherics.units import ARCSEC, METRES_PER_ARCSEC, Array
@@ -26,7 +26,8 @@ def _moved(solution: Solution, source: Source, shift: Shift, astronomic: bool, g
         shift.north if astronomic and "latitude" not in problem.required else 0.0,
         shift.east if astronomic and "longitude" not in problem.required else 0.0,
     )
-    longitude_arcsec = held.east / max(math.cos(problem.station.lat), 1e-4)
+    lat_deg, _ = problem.position.geodetic or problem.position.as_taken
+    longitude_arcsec = held.east / math.cos(off_the_pole(lat_deg))
     change = solution.equations.partials["latitude"] * held.north + per_hour_angle(solution) * longitude_arcsec
     return Effect(source, change * ARCSEC, held, shift if geodetic else Shift(), shift if on_grid else Shift())
 

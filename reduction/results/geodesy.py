@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from notation.errors import note
 from reduction.adjustment.model import station_of
 from reduction.adjustment.solution import Solution
-from reduction.books.position import Pair, deflection_arcsec
+from reduction.books.position import Pair, deflection_arcsec, off_the_pole
 from reduction.budget.propagation import NORMAL_95, Propagation, Quantity
 from reduction.budget.sources import Shift
 from reduction.budget.station import deflection_sigma_arcsec
@@ -98,7 +98,7 @@ def _on_the_ellipsoid(budget: Propagation, mark: int, used: dict[str, Figure]) -
     solution, position = budget.solution, budget.solution.problem.position
     station = station_of(solution.problem, solution.values)
     point = position.geodetic or (station.lat / DEGREE, station.lon / DEGREE)
-    lat = point[0] * DEGREE
+    lat = off_the_pole(point[0])
     azimuth = solution.values["mark"][mark]
     zenith = solution.values["mark-zenith"][mark]
     per_xi = laplace_correction(lat, azimuth, zenith, 1, 0)

@@ -242,3 +242,12 @@ def test_a_simulated_night_has_the_geoids_deflection():
     result = starpair.reduce(starpair.simulate(programme.fieldbook, seed=1, noise=0)).to_json()
     assert abs(result["model_deflection"]["xi"]["arcsec"]) > 10
     assert result["deflection"]["xi"]["arcsec"] == pytest.approx(result["model_deflection"]["xi"]["arcsec"], abs=0.01)
+
+
+@pytest.mark.parametrize("lat", ["-89.9000000", "-89.9900000"])
+def test_the_deflection_cancels_in_a_bearing_beside_the_pole(lat):
+    keys = {"coordinates": "geodetic", "crs": 3031, "target": "Sun", "mark": "Flag", "sets": 2}
+    blank = starpair.plan("azimuth", lat=lat, lon="100.0000000", date="2024-12-05", **keys).fieldbook
+    filled = starpair.simulate(blank, seed=1)
+    bearing = starpair.reduce(filled, xi=10, eta=0, sigma_deflection=5).to_json()["marks"][0]["grid_bearing"]
+    assert share(bearing, "deflection") < 5  # 5" times the tangent of the Sun's altitude of 22°, and no more
