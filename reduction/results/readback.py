@@ -9,6 +9,7 @@ from __future__ import annotations
 import datetime as dt
 import math
 from collections.abc import Iterator
+from pathlib import PurePath
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from notation.precision import format_angle, format_duration
 from reduction.adjustment.model import instants_of, station_of
 from reduction.adjustment.solution import Solution
 from reduction.books.book import Book
+from reduction.books.instants import ClockCheck
 from reduction.results import marks
 from spherics.triangle import horizontal
 from spherics.units import DAY_S, DEGREE, Array
@@ -28,6 +30,7 @@ from spherics.units import DAY_S, DEGREE, Array
 _MOST_MARKS = 4
 _MOST_TARGETS = 3
 _MATTERS = 0.5  # of a result's 95% interval: one standard error
+_SAME_CORRECTION_S = 0.1
 _SLOPE_DEG = 10.0  # of a steep sight to a mark
 _TRUNNION_ARCSEC = 10.0  # by which the axis of an ordinary instrument is off square
 _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
@@ -135,16 +138,22 @@ def _clock(solution: Solution, result: dict[str, Any]) -> Iterator[str]:
     timed = len(rows) and problem.method.exact_times and not obs.on_meridian[rows].all()
     if not timed or solution.solved("clock"):
         return
-    book = problem.books[obs.book[rows[0]]]
-    headline = _headline(result)
-    parts = [_correction(book, tt_s[obs.book[rows] == obs.book[rows[0]]])]
-    if headline:
+    numbers = np.unique(obs.book[rows]).tolist()
+    books = [problem.books[number] for number in numbers]
+    corrections = [
+        _correction(book, tt_s[own], obs.correction_s[rows[own]])
+        for book, own in zip(books, (obs.book[rows] == number for number in numbers), strict=True)
+    ]
+    parts = corrections[:1]
+    if len(set(corrections)) > 1:
+        parts = [f"{PurePath(book.written.name).name}: {words}" for book, words in zip(books, corrections, strict=True)]
+    if headline := _headline(result):
         minute_arcsec = 60 * headline.arcsec_per_second
-        if not book.clock_checks and minute_arcsec > _MATTERS * headline.interval_arcsec:
+        if not all(book.clock_checks for book in books) and minute_arcsec > _MATTERS * headline.interval_arcsec:
             parts.append(f"An error of a minute would move {headline.name} by {format_size(minute_arcsec / 3600)}.")
         gps_s = problem.sky.orientation.gps_ahead_s(float(tt_s[0]))
         gps_arcsec = gps_s * headline.arcsec_per_second
-        kind = book.keeper.clock.kind
+        kind = books[0].keeper.clock.kind
         if kind in ("utc", "zone", "offset", "gps") and gps_arcsec > _MATTERS * headline.interval_arcsec:
             other = (
                 f"UTC, {gps_s:.0f} s behind GPS time," if kind == "gps" else f"GPS time, {gps_s:.0f} s ahead of UTC,"
@@ -153,13 +162,26 @@ def _clock(solution: Solution, result: dict[str, Any]) -> Iterator[str]:
     yield " ".join(parts)
 
 
-def _correction(book: Book, tt_s: Array) -> str:
+def _slow_or_fast(correction_s: float) -> str:
     """A correction is true time less clock time, so a positive one means a slow clock."""
+    if not round(correction_s, 2):
+        return "right"
+    return f"{round(abs(correction_s), 2):g} s {'slow' if correction_s > 0 else 'fast'}"
+
+
+def _correction(book: Book, tt_s: Array, applied_s: Array) -> str:
+    """The nearest check, and what was applied if a rate or another check made that differ."""
     if not book.clock_checks:
         return "The clock was taken as right, with no check."
     check = min(book.clock_checks, key=lambda check: np.abs(tt_s - check.tt_s).min())
-    size = f"{round(abs(check.correction_s), 2):g} s {'slow' if check.correction_s > 0 else 'fast'}"
-    state = size if round(check.correction_s, 2) else "right"
+    farthest_s = float(applied_s[np.abs(applied_s - check.correction_s).argmax()])
+    if abs(farthest_s - check.correction_s) < _SAME_CORRECTION_S:
+        return _as_checked(check, tt_s)
+    return f"{_as_checked(check, tt_s)} By its rate it came to be {_slow_or_fast(farthest_s)} in the observations."
+
+
+def _as_checked(check: ClockCheck, tt_s: Array) -> str:
+    state = _slow_or_fast(check.correction_s)
     if not check.timed:
         return f"The clock was taken as {state}."
     before_s, after_s = tt_s[0] - check.tt_s, check.tt_s - tt_s[-1]
@@ -179,7 +201,8 @@ def _station(solution: Solution, result: dict[str, Any]) -> Iterator[str]:
     solved = {"latitude", "longitude"} & set(problem.required)
     if len(solved) < 2:
         roughly = f" The {solved.pop()} was then solved for." if solved else ""
-        yield f"The station was taken to lie at {north}, {east}, {position.height_m:g} m above the sea.{roughly}"
+        height = f"{abs(position.height_m):.0f} m {'below' if position.height_m < 0 else 'above'} the sea"
+        yield f"The station was taken to lie at {north}, {east}, {height}.{roughly}"
     used = result["assumed"].get("deflection", {})
     applied = [used[key] for key in used if used[key]["from"] in ("given", "positions")]
     if len(applied) == 2:

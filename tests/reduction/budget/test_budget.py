@@ -251,3 +251,14 @@ def test_the_deflection_cancels_in_a_bearing_beside_the_pole(lat):
     filled = starpair.simulate(blank, seed=1)
     bearing = starpair.reduce(filled, xi=10, eta=0, sigma_deflection=5).to_json()["marks"][0]["grid_bearing"]
     assert share(bearing, "deflection") < 5  # 5" times the tangent of the Sun's altitude of 22°, and no more
+
+
+def test_the_read_back_gives_the_correction_that_was_applied_to_each_book():
+    checks = "# clock-check: 2024-03-04 22:30:00 = +0.0\n# clock-check: 2024-03-06 04:30:00 = +30.0\n"
+    first, second = (book(rows_of(NORTH, start=later(MORNING, s)), method="azimuth", **GNSS) for s in (0, 600))
+    checked = starpair.FieldBook(checks + str(first), "checked.csv")
+    words = " ".join(
+        starpair.reduce([checked, starpair.FieldBook(str(second), "other.csv")], keep_all=True).to_json()["readback"]
+    )
+    assert re.search(r"checked.csv: The clock was right, .* came to be 10.0\d s slow", words)
+    assert "other.csv: The clock was taken as right, with no check." in words
