@@ -117,7 +117,7 @@ def check_books(books: list[Written], known: Mapping[str, Method], sky: Sky, fin
     if len(methods) < len(books) or not all(book.rows for book in books):
         _raise_faults(books)
     checks.check_together(books, methods, positions)
-    position = next((p for p in positions if p.geodetic), positions[0])
+    position = checks.one_position(books, positions)
     if "dut1" in books[0].header and (dated := [row.date for row in books[0].rows if row.date]):
         keeper = Timekeeper(sky, books[0].clock, position.station.lon)
         tt_s = row_instants(books[0].copy(), keeper).tt_s

@@ -243,9 +243,23 @@ def check_together(books: list[Written], methods: list[Method], positions: list[
 
 
 def _held_apart(a: Position, b: Position, solved: frozenset[str]) -> str:
-    apart = deflection_arcsec((a.lat_deg, a.lon_deg), (b.lat_deg, b.lon_deg))
+    """A geoid's deflection does not count: it changes with the height, and one book's serves them all."""
+    apart = deflection_arcsec(a.as_taken, b.as_taken)
     names = [name for name, arcsec in zip(("latitude", "longitude"), apart, strict=True) if abs(arcsec) > 0.01]
-    return listed(f"{name}s" for name in names if name not in solved)
+    held = listed(f"{name}s" for name in names if name not in solved)
+    return "deflections of the vertical" if held and a.geodetic and a.geodetic == b.geodetic else held
+
+
+def one_position(books: list[Written], positions: list[Position]) -> Position:
+    """The station of books that are reduced together: the first with a geodetic place, or else the first."""
+    chosen = next((k for k, position in enumerate(positions) if position.geodetic), 0)
+    for book in books:
+        for key in ("crs", "geoid", "sigma-deflection"):
+            if key in book.header and book.header[key] != books[chosen].header.get(key):
+                statement = f"The {key.replace('sigma-', 'error of the ')} is taken from {books[chosen].name} alone."
+                cure = "Make the headers agree."
+                book.draft.warn(statement, book.line_of(key), cure=cure, kind="contradiction", key=key)
+    return positions[chosen]
 
 
 def same_station(book: Written, position: Position, other: Written, other_position: Position) -> bool:

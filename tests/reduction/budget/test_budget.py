@@ -262,3 +262,11 @@ def test_the_read_back_gives_the_correction_that_was_applied_to_each_book():
     )
     assert re.search(r"checked.csv: The clock was right, .* came to be 10.0\d s slow", words)
     assert "other.csv: The clock was taken as right, with no check." in words
+
+
+def test_books_of_one_station_may_differ_in_height_but_no_key_is_dropped_in_silence():
+    first = book(rows_of(NORTH), method="azimuth", **GNSS)
+    keys = GNSS | {"height": 80, "sigma-deflection": 20}
+    second = book(rows_of(NORTH, start=later(MORNING, 600)), method="azimuth", **keys)
+    notes = starpair.reduce([first, second]).to_json()["notes"]
+    assert [note["text"].partition(" is taken from")[0] for note in notes] == ["The error of the deflection"]
