@@ -144,8 +144,8 @@ def _warn_of_gaps(book: Written, method: Method, clamped: set[str]) -> None:
         and method.vertical != "equal"
         and any(r.target.lower() == "sun" for r in stars)
     ):
-        statement = "With no 'limb' column, the readings were taken as the Sun's centre. A limb is 16' from it."
-        book.draft.warn(statement, cure="Add the column, and write 'centre' if that is right.", kind="no-limb")
+        statement = "With no limb named, the readings were taken as the Sun's centre. A limb is 16' from it."
+        book.draft.warn(statement, cure="Add a 'limb' column, and write 'centre' if that is right.", kind="no-limb")
     levelled = {(row.set, row.target, row.date) for row in stars if row.bubble}
     if levelled and (empty := [row.line for row in stars if (row.set, row.target, row.date) not in levelled]):
         statement = f"The altitude level is not read in line {listed(empty)}, and was taken as centred."

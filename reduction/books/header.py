@@ -194,7 +194,7 @@ def read_header(draft: Draft) -> Header:
                 )
     packed = [entry for entry in draft.header if entry[0].endswith("itude") and _COULD_BE_PACKED.fullmatch(entry[1])]
     if header.get("angles") == "ddd.mmss" and len(packed) > 1:
-        statement = "The position was read as decimal degrees: 'angles' is for circle readings only."
+        statement = "The position was read as decimal degrees, though the circle readings are packed."
         draft.warn(statement, packed[0][2], cure="If it is packed, write it like 52 22 52 N.", kind="interpreted")
     _doubt_bare_angles(draft, header)
     return header

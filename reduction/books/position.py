@@ -183,7 +183,7 @@ def _from_geodetic(
             both, lat_deg=plain.degrees[0], lon_deg=plain.degrees[1], astronomic_step_arcsec=plain.step_arcsec
         )
     if plain and not {"latitude", "longitude"} <= solved:
-        statement = "The geodetic position was used, and 'latitude' and 'longitude' were taken as rough."
+        statement = "The geodetic position was used, and the other latitude and longitude were taken as rough."
         book.draft.warn(statement, cure="If they are astronomic, say so.", kind="two-positions", key="coordinates")
     return known
 

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from notation.errors import listed
 from notation.precision import format_duration
 from reduction.adjustment.model import DISTANCE, HZ, ZENITH, instants_of
 from reduction.adjustment.solution import Solution
@@ -63,7 +64,13 @@ def clock(solution: Solution, checked: bool) -> Assumption:
         return Assumption("clock", effects, f"Stated as good to {obs.sigma_clock_s.max():g} s.", lag, "sigma-clock")
     good_to, oldest_s = f"taken as good to {sigma_s.max():.2g} s", age_s[rows][rests_on_it].max()
     if oldest_s <= sources.CHECK_HOLDS_S:
-        return Assumption("clock", effects, f"Checked, and with the observer's lag {good_to}.", lag, "sigma-clock")
+        return Assumption(
+            "clock",
+            effects,
+            f"Its correction is known, and with the observer's lag it is {good_to}.",
+            lag,
+            "sigma-clock",
+        )
     if math.isfinite(oldest_s):
         text = f"Checked {format_duration(oldest_s)} from the observations, and {good_to}."
         return Assumption("clock", effects, text, check, "clock-check")
@@ -166,7 +173,7 @@ def air(solution: Solution) -> Assumption:
     if taken == ["the dip as tabled"]:
         return Assumption("refraction", effects, "The dip was taken as tabled.", "Use an artificial horizon.")
     cure = "Give the temperature and the pressure, as they were at each pointing."
-    return Assumption("refraction", effects, f"Taken were {', and '.join(taken)}.", cure, "temperature")
+    return Assumption("refraction", effects, f"The reduction took {listed(taken)}.", cure, "temperature")
 
 
 def _unread(book: Book, name: str) -> bool:

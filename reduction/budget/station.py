@@ -77,7 +77,8 @@ def _deflection_words(position: Position) -> tuple[str, str, str]:
         better = "Observe the deflection" if position.model.model != "EGM96" else "Give a national geoid"
         cure = f"{better}, or take a low target: the deflection then cancels in a bearing."
         return f"From the geoid {position.model.model}, {good_to}.", cure, "geoid"
-    return f"As given, and taken as {good_to}.", "State its error, if it is better known.", "sigma-deflection"
+    whence = "From the two positions" if position.deflection_from == "positions" else "As given"
+    return f"{whence}, and taken as {good_to}.", "State its error, if it is better known.", "sigma-deflection"
 
 
 def position(solution: Solution) -> Assumption:
