@@ -20,6 +20,7 @@ _SHOWN: dict[str, tuple[str, Form]] = {
     "clock_correction": ("Clock", "clock"),
     "xi": ("Xi", "small"),
     "eta": ("Eta", "small"),
+    "magnetic_declination": ("Magnetic declination", "EW"),
     "north_reading": ("North reading", "direction"),
 }
 
@@ -51,7 +52,7 @@ def _cells(row: Row) -> dict[str, str]:
     cells = {"Station": row["station"], "Mark": row.get("mark", "")}
     for name, (heading, form) in _SHOWN.items():
         figure = {key.removeprefix(f"{name}_"): value for key, value in row.items() if key.startswith(f"{name}_")}
-        wanted = figure and not (name == "north_reading" and "mark" in row)
+        wanted = figure and not (name == "north_reading" and ("mark" in row or "magnetic_declination_deg" in row))
         cells[heading] = Answer(heading, heading, figure, form).with_interval if wanted else ""
     cells["Sigma0"] = "" if row.get("sigma0") is None else f"{row['sigma0']:.2f}"
     return cells | {"": "NOT REDUCED" if "error" in row else ""}
