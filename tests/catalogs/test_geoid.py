@@ -178,6 +178,6 @@ def test_a_coarse_grid_is_not_taken_for_a_smooth_one(tmp_path):
     metres = np.load(DATA / "egm96.npy")[160:241, 960:1081][::-1] / 100  # 30° to 50° N, 120° to 90° W
     path = tmp_path / "global.gtx"
     path.write_bytes(struct.pack(">4d2i", 30, -120, 0.25, 0.25, *metres.shape) + metres.astype(">f4").tobytes())
-    from_file, bundled = (starpair.deflection(39, -106.2, geoid=geoid) for geoid in (path, "egm96"))
+    from_file, bundled = (starpair.deflection(lat=39, lon=-106.2, geoid=geoid) for geoid in (path, "egm96"))
     for key in ("xi", "eta"):
         assert from_file[key] == pytest.approx(bundled[key], abs=0.01)

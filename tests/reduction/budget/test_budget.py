@@ -234,12 +234,12 @@ def test_a_difference_of_longitude_has_its_interval():
 
 def test_a_rough_position_reaches_the_planned_book_in_its_few_digits():
     programme = starpair.plan("azimuth", lat="52.4", lon="13.1", date="2024-03-05", target="Sun", mark="Spire", sets=1)
-    assert "# latitude: 52.4\n# longitude: 13.1\n" in str(programme.fieldbook)
+    assert "# latitude: 52.4\n# longitude: 13.1\n" in str(programme.fieldbook())
 
 
 def test_a_simulated_night_has_the_geoids_deflection():
     programme = starpair.plan("talcott", lat="18.4500", lon="-66.1000", date="2024-03-05", coordinates="geodetic")
-    result = starpair.reduce(starpair.simulate(programme.fieldbook, seed=1, noise=0)).to_json()
+    result = starpair.reduce(starpair.simulate(programme.fieldbook(), seed=1, noise=0)).to_json()
     assert abs(result["model_deflection"]["xi"]["arcsec"]) > 10
     assert result["deflection"]["xi"]["arcsec"] == pytest.approx(result["model_deflection"]["xi"]["arcsec"], abs=0.01)
 
@@ -247,7 +247,7 @@ def test_a_simulated_night_has_the_geoids_deflection():
 @pytest.mark.parametrize("lat", ["-89.9000000", "-89.9900000"])
 def test_the_deflection_cancels_in_a_bearing_beside_the_pole(lat):
     keys = {"coordinates": "geodetic", "crs": 3031, "target": "Sun", "mark": "Flag", "sets": 2}
-    blank = starpair.plan("azimuth", lat=lat, lon="100.0000000", date="2024-12-05", **keys).fieldbook
+    blank = starpair.plan("azimuth", lat=lat, lon="100.0000000", date="2024-12-05", **keys).fieldbook()
     filled = starpair.simulate(blank, seed=1)
     bearing = starpair.reduce(filled, xi=10, eta=0, sigma_deflection=5).to_json()["marks"][0]["grid_bearing"]
     assert share(bearing, "deflection") < 5  # 5" times the tangent of the Sun's altitude of 22°, and no more
@@ -255,7 +255,7 @@ def test_the_deflection_cancels_in_a_bearing_beside_the_pole(lat):
 
 def test_the_read_back_gives_the_correction_that_was_applied_to_each_book():
     checks = "# clock-check: 2024-03-04 22:30:00 = +0.0\n# clock-check: 2024-03-06 04:30:00 = +30.0\n"
-    first, second = (book(rows_of(NORTH, start=later(MORNING, s)), method="azimuth", **GNSS) for s in (0, 600))
+    first, second = (book(rows_of(Site(*NORTH), start=later(MORNING, s)), method="azimuth", **GNSS) for s in (0, 600))
     checked = starpair.FieldBook(checks + str(first), "checked.csv")
     words = " ".join(
         starpair.reduce([checked, starpair.FieldBook(str(second), "other.csv")], keep_all=True).to_json()["readback"]
@@ -265,8 +265,8 @@ def test_the_read_back_gives_the_correction_that_was_applied_to_each_book():
 
 
 def test_books_of_one_station_may_differ_in_height_but_no_key_is_dropped_in_silence():
-    first = book(rows_of(NORTH), method="azimuth", **GNSS)
+    first = book(rows_of(Site(*NORTH)), method="azimuth", **GNSS)
     keys = GNSS | {"height": 80, "sigma-deflection": 20}
-    second = book(rows_of(NORTH, start=later(MORNING, 600)), method="azimuth", **keys)
+    second = book(rows_of(Site(*NORTH), start=later(MORNING, 600)), method="azimuth", **keys)
     notes = starpair.reduce([first, second]).to_json()["notes"]
     assert [note["text"].partition(" is taken from")[0] for note in notes] == ["The error of the deflection"]
