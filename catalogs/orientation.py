@@ -143,6 +143,15 @@ class Orientation:
         """GPS time less UTC; zero before GPS time began, in 1980."""
         return max(float(self._leaps(tt_s)) - 19, 0.0)
 
+    def tabled_dut1(self, tt_s: float) -> tuple[float, float] | None:
+        """The tables' own UT1 - UTC and its standard error, whatever was given; None where they have none."""
+        tables = copy.copy(self)
+        tables._given = None
+        instant = np.array([tt_s])
+        if tables.label(instant) == "unknown":
+            return None
+        return float((tables.ut1(instant) - tables.utc(instant))[0]), float(tables.sigmas(instant)[0][0])
+
     def precedes_tables(self, tt_s: Real) -> Array:
         return np.asarray(tt_s < self._day_tt_s[0])
 

@@ -61,3 +61,9 @@ def format_duration(seconds: float) -> str:
             count = max(round(seconds / length_s), 1)
             return f"{count} {unit}" if count == 1 else f"{count} {unit}s"
     raise ValueError(seconds)
+
+
+def format_distance(metres: float) -> str:
+    """To two figures: 31 m, 1.9 km."""
+    rounded = float(f"{metres:.2g}")
+    return f"{rounded / 1000:g} km" if rounded >= 1000 else f"{max(rounded, 0.001):g} m"
