@@ -65,6 +65,7 @@ class LinearFit:
             self.determined.append(fixed)
             self.present.append(original > 0)
         self.residuals: Array = work[len(columns), :count]  # of the first right side
+        self.all_residuals: Array = work[len(columns) :]  # of each right side, with those of the priors at the end
         self.chi2 = float(work[len(columns)] @ work[len(columns)])
         self.redundancy_numbers: Array = np.clip(1 - leverage[:count], 0, 1)
         self.redundancy = work.shape[1] - sum(int(fixed.sum()) for fixed in self.determined)

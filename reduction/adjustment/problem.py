@@ -125,7 +125,7 @@ class Problem:
     def tracks(self, tt_s: Array | None = None) -> Tracks:
         """Every row's path near these instants."""
         tt_s = self.obs.tt_s if tt_s is None else tt_s
-        if self._tracks is None or not self._tracks.covers(tt_s):
+        if self._tracks is None or not self._tracks.covers(tt_s) or (self._tracks.targets != self.obs.body).any():
             self._tracks = self.sky.tracks(self.obs.body, tt_s)
         return self._tracks
 

@@ -28,6 +28,7 @@ class Solution:
     columns: list[Column]
     fit: LinearFit
     change: Array  # what the last step did to each weighted equation
+    freedom: int | None = None  # where the screening doubts the budget: the degrees of freedom of the intervals
 
     def solved(self, name: str) -> bool:
         return any(slot[0] == name for slot in self.slots)
@@ -57,16 +58,20 @@ class Solution:
         """What a-priori standard errors are multiplied by; None if nothing tells their size."""
         if self.sigma0 is None:
             return 1.0 if self.problem.budget_stated else None
-        return self.sigma0 if self.from_scatter else max(self.sigma0, 1.0)
+        return self.sigma0 if self.from_scatter and self.freedom is None else max(self.sigma0, 1.0)
 
-    def standardised(self) -> Array:
-        """Baarda's w for each active equation; zero for one that nothing checks."""
+    def row_w(self) -> Array:
+        """Baarda's w for each row, of its worst equation; zero for one that nothing checks."""
         checked = self.fit.redundancy_numbers > 1e-4
-        return np.where(checked, self.fit.residuals / np.sqrt(np.maximum(self.fit.redundancy_numbers, 1e-4)), 0)
+        w = np.where(checked, self.fit.residuals / np.sqrt(np.maximum(self.fit.redundancy_numbers, 1e-4)), 0)
+        worst = np.zeros(len(self.active))
+        np.maximum.at(worst, self.equations.row, np.abs(w))
+        return worst
 
     @property
     def factor_95(self) -> float:
-        return student_limit(0.025, self.redundancy) if self.from_scatter else 1.96
+        freedom = self.freedom or (self.redundancy if self.from_scatter else None)
+        return student_limit(0.025, freedom) if freedom else 1.96
 
     @cached_property
     def _star_effects(self) -> Array:
