@@ -8,6 +8,7 @@ from __future__ import annotations
 import os
 from collections import Counter, defaultdict
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 
@@ -35,7 +36,10 @@ def _outcome(night: surveyor.nights.Night) -> Outcome:
 
 def bearing(number: int) -> Outcome:
     random = np.random.default_rng([SEED, number])
-    return _outcome(surveyor.bearing_night(surveyor.any_habits(random), random))
+    habits = surveyor.any_habits(random)
+    if len(habits.faces) > 1:
+        habits = replace(habits, trunnion=random.normal(0, 10))
+    return _outcome(surveyor.bearing_night(habits, random))
 
 
 def position(number: int) -> Outcome:

@@ -50,7 +50,9 @@ def rehearse(
     books = [*(book.copy() for book in observed), _with_any_readings(timed)]
     problem = assemble(checked(books, sky, find_geoid)).prepared()
     solution = foreseen(problem)
-    checked_clock, unchecked_clock = (_figures(main_results(Propagation(solution, given))) for given in (True, False))
+    checked_clock, unchecked_clock = (
+        _figures(main_results(Propagation(solution, clock_checked=given))) for given in (True, False)
+    )
 
     budgets = {}
     for name, figure in checked_clock.items():

@@ -28,6 +28,17 @@ _NEAREST_POLE_DEG = 89.9999
 
 
 @dataclass(frozen=True)
+class WrittenPlace:
+    """A position as it is written."""
+
+    key: str  # the first of its two
+    name: str
+    degrees: Pair
+    step_arcsec: Pair
+    geodetic: bool  # whether the header says that it is
+
+
+@dataclass(frozen=True)
 class Position:
     """`lat_deg` and `lon_deg` are the astronomic place: where the reduction starts, and stays unless it solves."""
 
@@ -42,6 +53,7 @@ class Position:
     model: Deflection | None = None  # a geoid's, applied or not
     astronomic_step_arcsec: Pair | None = None  # the last digit's worth on the ground, for each place that is written
     geodetic_step_arcsec: Pair | None = None
+    written: tuple[WrittenPlace, ...] = ()  # the one that is used comes first
     grid: Grid | None = None
     from_grid: bool = False  # whether the geodetic place was written as easting and northing
     datum_shift_m: float | None = 0.0  # the accuracy of the shift between WGS 84 and the grid; None if unknown
@@ -84,14 +96,6 @@ def _shifted(point: Pair, deflection: Pair, sign: int) -> Pair:
     return point[0] + sign * deflection[0] / 3600, point[1] + sign * east / 3600
 
 
-@dataclass(frozen=True)
-class _Place:
-    """A position as it is written."""
-
-    degrees: Pair
-    step_arcsec: Pair
-
-
 def _pair(book: Written, first: str, second: str) -> Pair | None:
     if book.states(first) != book.states(second):
         have, lack = (first, second) if book.states(first) else (second, first)
@@ -100,16 +104,18 @@ def _pair(book: Written, first: str, second: str) -> Pair | None:
     return (book.header[first], book.header[second]) if first in book.header and second in book.header else None
 
 
-def _place(book: Written, latitude: str, longitude: str) -> _Place | None:
+def _place(book: Written, latitude: str, longitude: str) -> WrittenPlace | None:
     degrees = _pair(book, latitude, longitude)
     if degrees is None:
         return None
     north = 3600 * last_digit_deg(book.text_of(latitude))
     east = 3600 * last_digit_deg(book.text_of(longitude)) * math.cos(math.radians(degrees[0]))
-    return _Place(degrees, (north, east))
+    declared = latitude != "latitude" or book.header.get("coordinates") == "geodetic"
+    name = "latitude and longitude" if latitude == "latitude" else "its geodetic latitude and longitude"
+    return WrittenPlace(latitude, name, degrees, (north, east), declared)
 
 
-def _grid_and_place(book: Written) -> tuple[Grid | None, _Place | None]:
+def _grid_and_place(book: Written) -> tuple[Grid | None, WrittenPlace | None]:
     point = _pair(book, "easting", "northing")
     if point and not book.states("crs"):
         cure = "Add '# crs: EPSG:25833'."
@@ -125,7 +131,7 @@ def _grid_and_place(book: Written) -> tuple[Grid | None, _Place | None]:
         north, east = (
             last_digit(book.text_of(key)) * grid.unit_m / METRES_PER_ARCSEC for key in ("northing", "easting")
         )
-        return grid, _Place(grid.geodetic(*point), (north, east))
+        return grid, WrittenPlace("easting", "easting and northing", grid.geodetic(*point), (north, east), True)
     except StarpairError as error:
         book.draft.faults.append(error.at(book.name, book.line_of("crs"), "crs"))
         return None, None
@@ -137,10 +143,8 @@ def read_position(book: Written, solved: frozenset[str], find_geoid: FindGeoid) 
     plain = _place(book, "latitude", "longitude")
     given = _pair(book, "xi", "eta")
     grid, gridded = _grid_and_place(book)
-    geodetic = _place(book, "geodetic-latitude", "geodetic-longitude") or gridded
-    if book.header.get("coordinates") == "geodetic":
-        geodetic = geodetic or plain
-        plain = None
+    written = tuple(filter(None, (_place(book, "geodetic-latitude", "geodetic-longitude"), gridded, plain)))
+    geodetic = next((place for place in written if place.geodetic), None)
     geoid = _geoid(book, find_geoid)
 
     if geodetic:
@@ -154,7 +158,7 @@ def read_position(book: Written, solved: frozenset[str], find_geoid: FindGeoid) 
             book.draft.fault("The position is missing.", cure=cure, kind="missing")
         return None
 
-    position = replace(position, sigma_deflection_arcsec=book.header.get("sigma-deflection"))
+    position = replace(position, written=written, sigma_deflection_arcsec=book.header.get("sigma-deflection"))
     if grid:
         datum_shift_m = grid.datum_doubt_m(*(position.geodetic or position.as_taken))
         from_grid = geodetic is not None and geodetic is gridded
@@ -163,7 +167,7 @@ def read_position(book: Written, solved: frozenset[str], find_geoid: FindGeoid) 
 
 
 def _from_geodetic(
-    book: Written, geodetic: _Place, plain: _Place | None, given: Pair | None, solved: frozenset[str]
+    book: Written, geodetic: WrittenPlace, plain: WrittenPlace | None, given: Pair | None, solved: frozenset[str]
 ) -> Position:
     """Beside GNSS coordinates, a plain position may be only a rough one. It counts where the header vouches for it."""
     height_m = book.header.get("height", 0.0)
@@ -182,13 +186,10 @@ def _from_geodetic(
         return replace(
             both, lat_deg=plain.degrees[0], lon_deg=plain.degrees[1], astronomic_step_arcsec=plain.step_arcsec
         )
-    if plain and not {"latitude", "longitude"} <= solved:
-        statement = "The geodetic position was used, and the other latitude and longitude were taken as rough."
-        book.draft.warn(statement, cure="If they are astronomic, say so.", kind="two-positions", key="coordinates")
     return known
 
 
-def _from_plain(book: Written, plain: _Place, given: Pair | None, solved: frozenset[str]) -> Position:
+def _from_plain(book: Written, plain: WrittenPlace, given: Pair | None, solved: frozenset[str]) -> Position:
     vouched = book.header.get("coordinates")
     known = Position(*plain.degrees, book.header.get("height", 0.0), vouched, astronomic_step_arcsec=plain.step_arcsec)
     if not given:

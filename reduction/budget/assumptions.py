@@ -128,7 +128,19 @@ def _mark_partial(solution: Solution) -> Array:
     return solution.equations.partials.get("mark", np.zeros(len(solution.equations.row)))
 
 
+def trunnion_change(solution: Solution) -> Array:
+    """What an ordinary trunnion axis does to the readings. The model calls it flexure."""
+    return _partial(solution, "flexure") * sources.TRUNNION_ARCSEC * ARCSEC
+
+
 def collimation(solution: Solution) -> Assumption:
+    """In two faces it is solved for, and takes up the trunnion's error too. That cancels only if the faces balance."""
+    if solution.solved("collimation"):
+        text = (
+            f'The faces do not balance, and the trunnion axis was taken as square within {sources.TRUNNION_ARCSEC:g}".'
+        )
+        effect = Effect("collimation", trunnion_change(solution))
+        return Assumption("collimation", [effect], text, "Point at each target equally often in each face.")
     effect = Effect("collimation", _partial(solution, "collimation") * sources.COLLIMATION_ARCSEC * ARCSEC)
     text = f'Taken as zero, within {sources.COLLIMATION_ARCSEC:g}".'
     return Assumption("collimation", [effect], text, "Observe in both faces, or give it.", "collimation")

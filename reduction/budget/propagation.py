@@ -6,17 +6,24 @@ A change in the readings reaches a result through the adjustment itself, so no s
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
+from reduction.adjustment.model import station_of
+from reduction.adjustment.problem import Values
 from reduction.adjustment.solution import Solution
 from reduction.budget.assumptions import assumptions
 from reduction.budget.sources import Assumption, Effect, Shift, Source
-from spherics.units import ARCSEC, Array
+from spherics.units import ARCSEC, Array, Real, wrap
 
 NORMAL_95 = 1.96
+_MARGIN = 1.1
+_DISAGREEMENT = Assumption(
+    "disagreement", [], "The readings can be explained in more than one way.", "Find the fault, or observe another set."
+)
 _NEGLIGIBLE = 0.02  # of a result's whole standard error: such a source adds 0.02% to it, and is not listed
 
 
@@ -43,11 +50,15 @@ class Whole(NamedTuple):
 
 
 class Propagation:
-    """The budget of any result of one solution. `clock_checked` is for a night that is only planned."""
+    """The budget of any result of one solution.
 
-    def __init__(self, solution: Solution, clock_checked: bool = False) -> None:
-        self.solution = solution
-        self.assumptions = [observations(solution), *assumptions(solution, clock_checked)]
+    `not_ruled_out` are the values under other explanations of the book, which each interval must hold too.
+    `clock_checked` is for a night that is only planned.
+    """
+
+    def __init__(self, solution: Solution, not_ruled_out: Sequence[Values] = (), clock_checked: bool = False) -> None:
+        self.solution, self._not_ruled_out = solution, not_ruled_out
+        self.assumptions = [observations(solution), *assumptions(solution, clock_checked), _DISAGREEMENT]
         self._effects = [effect for assumption in self.assumptions for effect in assumption.effects]
         changing = [k for k, effect in enumerate(self._effects) if effect.change.any()]
         self._moved: dict[int, list[Array]] = {}  # for each effect, what it does to each column's unknowns
@@ -70,7 +81,23 @@ class Propagation:
         for k, effect in enumerate(self._effects):
             through_readings = sum(f * self._moved[k][column] for column, f in factors.items() if k in self._moved)
             variances[effect.source] += (through_readings - _directly(quantity, effect)) ** 2
+        variances["disagreement"] += (self._farthest(quantity) / NORMAL_95) ** 2
         return [self._combined({source: v[i] for source, v in variances.items()}) for i in range(len(own))]
+
+    def _farthest(self, quantity: Quantity) -> Real:
+        """How far the result lies under the other explanations, with a margin for their own errors."""
+        solution = self.solution
+        station = station_of(solution.problem, solution.values)
+        values = solution.values | {"latitude": np.array([station.lat]), "longitude": np.array([station.lon])}
+        farthest: Real = 0.0
+        for other in self._not_ruled_out:
+            apart: Real = 0.0
+            for (name, which), factor in quantity.unknowns.items():
+                if (name, which) in solution.slots:
+                    change = np.nan_to_num(other[name] - values[name])[slice(None) if which is None else which]
+                    apart = apart + factor * (change if name == "clock" else wrap(change))
+            farthest = np.maximum(farthest, np.abs(apart))
+        return _MARGIN * farthest
 
     def _combined(self, variances: dict[Source, float]) -> Whole:
         """Each part has its own factor: Student's for an error that is estimated from few residuals.

@@ -11,7 +11,7 @@ from spherics.units import Array
 
 Source = Literal[
     "observations", "clock", "deflection", "level", "position", "earth-orientation", "collimation", "index-error",
-    "refraction",
+    "refraction", "disagreement",
 ]  # fmt: skip
 
 # The clock. One that was checked is still read with the observer's own lag, so it is as good as one pointing's time.
@@ -33,6 +33,7 @@ UNKNOWN_DATUM_SHIFT_M = 200.0  # where PROJ knows no shift and applies none: cla
 # The instrument, where one face leaves these errors in.
 COLLIMATION_ARCSEC = 10.0
 INDEX_ERROR_ARCSEC = 10.0
+TRUNNION_ARCSEC = 10.0  # by which the axis is off square
 
 # The air. Refraction goes as the pressure over the absolute temperature.
 TEMPERATURE_K = 10.0  # about the standard 10 °C

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from notation.precision import format_distance
 from reduction.adjustment.solution import Solution
 from reduction.books.position import Position, off_the_pole
 from reduction.budget import sources
@@ -95,7 +96,7 @@ def position(solution: Solution) -> Assumption:
                 _moved(solution, "position", shift, alone or not is_geodetic, moves_geodetic, moves_geodetic)
             )
     steps = [*(place.astronomic_step_arcsec or ()), *(place.geodetic_step_arcsec or ())]
-    text = f"Written to the nearest {_metres(max(steps) * METRES_PER_ARCSEC)}"
+    text = f"Written to the nearest {format_distance(max(steps) * METRES_PER_ARCSEC)}"
     cure, key = "Write the position with more digits.", "easting" if place.from_grid else "latitude"
 
     if place.grid and place.datum_shift_m != 0:
@@ -104,13 +105,8 @@ def position(solution: Solution) -> Assumption:
         carried_back = place.from_grid
         for shift in _each_way(datum_m / METRES_PER_ARCSEC, datum_m / METRES_PER_ARCSEC):
             effects.append(_moved(solution, "position", shift, carried_back, carried_back, not carried_back))
-        known = "of unknown accuracy" if place.datum_shift_m is None else f"good to {_metres(datum_m)}"
+        known = "of unknown accuracy" if place.datum_shift_m is None else f"good to {format_distance(datum_m)}"
         text += f"; the shift to the grid's datum is {known}"
         if carried_back and datum_m > max(steps) * METRES_PER_ARCSEC:
             cure, key = "Give the latitude and longitude from GNSS, not the grid's coordinates.", "geodetic-latitude"
     return Assumption("position", effects, f"{text}.", cure, key)
-
-
-def _metres(metres: float) -> str:
-    rounded = float(f"{metres:.2g}")
-    return f"{rounded / 1000:g} km" if rounded >= 1000 else f"{max(rounded, 0.001):g} m"

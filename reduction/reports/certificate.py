@@ -13,7 +13,7 @@ from notation.tables import Table
 from reduction.reports import answers, statistics
 from reduction.reports.answers import Result
 from reduction.reports.text import is_settled_by_read_back
-from reduction.screening.rivals import Unchecked
+from reduction.screening.unchecked import Unchecked
 
 _STAMP_HEIGHT = 34  # kept free for the word SIMULATED
 _BLANK = "_" * 36

@@ -10,7 +10,7 @@ from reduction.reports import answers, statistics
 from reduction.reports.answers import Result
 
 # What a person can tell from the read-back: the hour, the day, the clock's state and the station's place.
-_READ_BACK = ("zone", "date", "clock", "latitude", "longitude")
+_READ_BACK = ("zone", "date", "clock", "latitude", "longitude", "grid")
 _SEEN_BY_COMPASS_ARCSEC = 20 * 3600.0
 
 

@@ -14,6 +14,7 @@ from reduction.budget.sources import Shift
 from reduction.budget.station import deflection_sigma_arcsec
 from reduction.results import marks
 from reduction.results.figures import Figure, angle, small_angle, with_budget
+from reduction.screening.twice import GEOID_DISAGREES
 from spherics.classical import laplace_correction
 from spherics.units import ARCSEC, DEGREE, azimuth_deg, wrap
 
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     from catalogs.grid import Grid
 
 _LARGEST_ARCSEC = 120.0  # the largest deflections known, in the Himalaya, are a little over 100"
-_DISAGREES = 4.0  # standard errors. A geoid's errors have longer tails than the normal law's
 
 
 def report(budget: Propagation, result: dict[str, Any]) -> None:
@@ -84,7 +84,7 @@ def _compare_with_model(solution: Solution, result: dict[str, Any]) -> None:
             continue
         apart = observed["arcsec"] - model["arcsec"]
         sigma = math.hypot(observed["interval_95_arcsec"] / NORMAL_95, model["sigma_arcsec"])
-        if abs(apart) <= min(_DISAGREES * sigma, _LARGEST_ARCSEC):
+        if abs(apart) <= min(GEOID_DISAGREES * sigma, _LARGEST_ARCSEC):
             continue
         statement = f'The observed {name} lies {abs(apart):.0f}" from that of {result["model_deflection"]["model"]}'
         if key == "eta":

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from notation.errors import Fault, note
 from reduction.adjustment.engine import Solution, unit_of
 from reduction.adjustment.model import HZ, ZENITH
 from spherics.units import ARCSEC, azimuth_deg
@@ -31,6 +32,14 @@ def error_ellipse(solution: Solution) -> dict[str, float] | None:
         "minor_arcsec": minor,
         "azimuth_deg": azimuth_deg(float(np.arctan2(axes[1, 1], axes[0, 1]))) % 180,
     }
+
+
+def weak_geometry(ellipse: dict[str, float]) -> list[Fault]:
+    if not ellipse["major_arcsec"] > 5 * ellipse["minor_arcsec"] > 0:
+        return []
+    toward = f"azimuth {ellipse['azimuth_deg']:.0f}°"
+    statement = f"The position lines cross at a narrow angle: the position is weak toward {toward}."
+    return [note("weak-geometry", statement, "Add observations at right angles to these.")]
 
 
 def position_lines(solution: Solution) -> list[dict[str, Any]]:

@@ -23,6 +23,7 @@ from reduction.adjustment.model import instants_of, station_of
 from reduction.adjustment.solution import Solution
 from reduction.books.book import Book
 from reduction.books.instants import ClockCheck
+from reduction.budget.sources import TRUNNION_ARCSEC
 from reduction.results import marks
 from spherics.triangle import horizontal
 from spherics.units import DAY_S, DEGREE, Array
@@ -32,7 +33,6 @@ _MOST_TARGETS = 3
 _MATTERS = 0.5  # of a result's 95% interval: one standard error
 _SAME_CORRECTION_S = 0.1
 _SLOPE_DEG = 10.0  # of a steep sight to a mark
-_TRUNNION_ARCSEC = 10.0  # by which the axis of an ordinary instrument is off square
 _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _MONTHS = (
@@ -270,10 +270,10 @@ def _one_face(solution: Solution, mark: dict[str, Any]) -> Iterator[str]:
     if len(np.unique(obs.face[solution.active])) > 1:
         return
     per_flexure = solution.influence("flexure")["mark"][marks.sought(solution)[0]]
-    moves_arcsec = abs(per_flexure) * _TRUNNION_ARCSEC
+    moves_arcsec = abs(per_flexure) * TRUNNION_ARCSEC
     name, interval = _leading(mark)
     if moves_arcsec > _MATTERS * interval:
         yield (
             "All pointings were in one face, so the trunnion axis was taken as square. "
-            f'One {_TRUNNION_ARCSEC:g}" off would move {name} by {format_size(moves_arcsec / 3600)}.'
+            f'One {TRUNNION_ARCSEC:g}" off would move {name} by {format_size(moves_arcsec / 3600)}.'
         )

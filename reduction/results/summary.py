@@ -18,9 +18,9 @@ from reduction.books.written import Written
 from reduction.budget.propagation import Propagation, Quantity
 from reduction.results import geodesy, marks
 from reduction.results.figures import angle, main_angle, small_angle, with_budget
-from reduction.results.position_lines import error_ellipse, position_lines
+from reduction.results.position_lines import error_ellipse, position_lines, weak_geometry
 from reduction.results.readback import read_back
-from reduction.screening import advice, blunders
+from reduction.screening import advice, twice
 from reduction.screening.screen import Screened
 from spherics.units import ARCSEC, DEGREE, Array, azimuth_deg, wrap
 
@@ -33,7 +33,7 @@ _SMALL_ANGLES = {
 
 def summarise(screened: Screened) -> dict[str, Any]:
     solution, problem = screened.solution, screened.solution.problem
-    result = _particulars(solution) | main_results(Propagation(solution))
+    result = _particulars(solution) | main_results(Propagation(solution, screened.not_ruled_out))
     _zenith_points(solution, result)
     _constants(solution, result)
     for report in filter(None, dict.fromkeys(book.method.report for book in problem.books)):
@@ -41,12 +41,13 @@ def summarise(screened: Screened) -> dict[str, Any]:
     _own_units(problem.written[0], result)
     if ellipse := error_ellipse(solution):
         result["error_ellipse"] = ellipse
+        problem.warnings += weak_geometry(ellipse)
     if lines := position_lines(solution):
         result["position_lines"] = lines
     result["readback"] = read_back(solution, result)
     result["unchecked"] = [entry.to_json() for entry in screened.unchecked]
-    _statistics(solution, result)
-    advice.report(solution, result)
+    _statistics(screened, result)
+    problem.warnings += advice.warnings(screened)
     result["versions"] = {
         "stars": problem.sky.catalogue.version,
         "ephemeris": EPHEMERIS_VERSION,
@@ -224,10 +225,13 @@ def _zenith_points(solution: Solution, result: dict[str, Any]) -> None:
     result |= {"zenith_points": found} if found else {}
 
 
-def _statistics(solution: Solution, result: dict[str, Any]) -> None:
+def _statistics(screened: Screened, result: dict[str, Any]) -> None:
+    solution = screened.solution
+    if (times := twice.times_against_altitudes(solution)) and times.seconds is not None:
+        result["time_disagreement_s"] = times.seconds
     result |= {"sigma0": solution.sigma0, "redundancy": solution.redundancy}
     if solution.redundancy:
-        result["global_test"] = "passed" if blunders.passes_global_test(solution) else "failed"
+        result["global_test"] = "passed" if screened.fit.passes else "failed"
     if solution.scale is not None:
         result["factor_95"] = solution.factor_95
     result["skipped"] = sum(book.skipped for book in solution.problem.written)
@@ -247,7 +251,7 @@ def _residuals(solution: Solution) -> list[dict[str, Any]]:
             residual[lost] = wrap(residual[lost] - first[sets[lost]])
             residual[lost] -= (np.bincount(sets[lost], residual[lost]) / np.bincount(sets[lost]).clip(1))[sets[lost]]
     redundancy = np.bincount(solution.equations.row, solution.fit.redundancy_numbers, len(obs.row)).round(4).tolist()
-    w = blunders.row_w(solution).round(2).tolist()
+    w = solution.row_w().round(2).tolist()
     by_kind = np.full((len(obs.row), len(KINDS)), np.nan)
     by_kind[everything.row, everything.kind] = (residual / ARCSEC).round(4) + 0.0
     leading = (ZENITH, HZ) if problem.method.vertical and problem.method.solves else (HZ, ZENITH)

@@ -1,1 +1,4 @@
-"""From a solution to the rows that are left out, the rival readings and the warnings."""
+"""From a problem to the solution that can be signed: which rows count, what is refused, and what is left unchecked.
+
+`screen` lists the seven rules and where each lives. `scale` has the one scale on which explanations compete.
+"""

@@ -1,82 +1,73 @@
-"""Warnings about a finished adjustment: what was assumed, what is weak, and what does not agree."""
+"""Warnings about a finished adjustment: what is weak in it, and what in the book had no effect."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from catalogs.bodies import MOON
 from notation.dates import date_of
 from notation.errors import Fault, listed, note
-from reduction.adjustment.engine import Solution, unit_of
 from reduction.adjustment.model import evaluate, instants_of
-from reduction.screening import blunders, evidence
-from spherics.units import ARCSEC, DEGREE, TIME_SECOND
+from reduction.adjustment.solution import Solution, unit_of
+from reduction.screening import circumstances, refusals, scale
+from reduction.screening.screen import CHECK_ALL, Screened
+from spherics.units import ARCSEC
 
 _RESULTS = ("latitude", "longitude", "clock", "mark", "circle")
+_SAID_ALREADY = ("slip", "misfit", "disagreement")  # kinds of warning that say why the fit is bad
 
 
-def report(solution: Solution, result: dict[str, Any]) -> None:
-    warnings = solution.problem.warnings
-    for check in (_fit, _stars, _dark_limbs, _cancelled, _clock):
-        warnings += check(solution)
-    if skipped := result["skipped"]:
-        statement = f"Skipped {skipped} {'row' if skipped == 1 else 'rows'} with no reading."
-        warnings.append(note("skipped", statement, "Fill in any that was observed."))
-    ellipse = result.get("error_ellipse")
-    if ellipse and ellipse["major_arcsec"] > 5 * ellipse["minor_arcsec"] > 0:
-        warnings.append(
-            note(
-                "weak-geometry",
-                f"The position lines cross at a narrow angle: the position is weak toward "
-                f"azimuth {ellipse['azimuth_deg']:.0f}°.",
-                "Add observations at right angles to these.",
-            )
+def warnings(screened: Screened) -> list[Fault]:
+    checks = (_unchecked_rows, _symptoms, _stars, _dark_limbs, _cancelled, _clock, _skipped)
+    return [*_roughness(screened), *(warning for check in checks for warning in check(screened.solution))]
+
+
+def _roughness(screened: Screened) -> Iterator[Fault]:
+    solution, problem = screened.solution, screened.solution.problem
+    if screened.fit.passes or (screened.not_ruled_out and any(w.kind in _SAID_ALREADY for w in problem.warnings)):
+        return
+    w = solution.row_w()
+    worst = listed(sorted(set(problem.obs.line[w > w.max() * 0.999].tolist())))
+    budget = "the book's error budget" if problem.budget_stated else "the default error budget"
+    opening = f"The global test fails: the residuals are {solution.sigma0:.1f} times {budget}."
+    if screened.fit.sigma0 > scale.FAR_ROUGHER:
+        statement = (
+            f"{opening} The readings disagree, worst in line {worst}, and no single cause was found. They are weighted "
+            "by their scatter; but if the cause is a slip, the result may lie far outside its interval."
         )
-    if found := _time_disagreement(solution):
-        seconds, arcsec, significant = found
-        if seconds is not None:
-            result["time_disagreement_s"] = seconds
-        if significant:
-            size = f'{format(abs(arcsec), ".0f")}" in zenith distance' if seconds is None else f"{abs(seconds):.0f} s"
-            way = "" if seconds is None else f" (the altitudes say {'later' if seconds > 0 else 'earlier'})"
-            used = "altitudes" if solution.solved("moment") else "times"
-            warnings.append(
-                note(
-                    "disagreement",
-                    f"The times and the altitudes disagree by {size}{way}. "
-                    f"The clock, the longitude or the vertical circle is wrong. The result rests on the {used}.",
-                    "Check all three.",
-                )
-            )
+        yield note("misfit", statement, CHECK_ALL)
+    else:
+        statement = f"{opening} The intervals are widened to match. The worst fit is in line {worst}."
+        yield note("rough", statement, "Check that row. If the instrument or the night was as rough, nothing is wrong.")
 
 
-def _fit(solution: Solution) -> Iterator[Fault]:
-    problem, obs = solution.problem, solution.problem.obs
+def _unchecked_rows(solution: Solution) -> Iterator[Fault]:
+    obs, cure = solution.problem.obs, "Point at each target at least twice."
     if not solution.redundancy:
         statement = "There is no redundancy: nothing checks these observations, and a blunder would pass unseen."
-        yield note("no-redundancy", statement, "Point at each target at least twice.")
+        yield note("no-redundancy", statement, cure)
         return
-    w = blunders.row_w(solution)
-    if not blunders.passes_global_test(solution):
-        worst = listed(obs.line[w > w.max() * 0.999].tolist())
-        budget = "the book's error budget" if problem.budget_stated else "the default error budget"
-        yield note(
-            "rough",
-            f"The global test fails: the residuals are {solution.sigma0:.1f} times {budget}. "
-            f"The standard errors are widened to match. The worst fit is in line {worst}.",
-            "Check that row, and the instrument's stated errors.",
-        )
-    checked = np.bincount(solution.equations.row, solution.fit.redundancy_numbers, len(w)) > 1e-3
-    rows = np.unique(solution.equations.row)
-    if len(alone := rows[~checked[rows]]):
-        statement = (
-            f"Nothing checks line {listed(obs.line[alone].tolist())}: it has no partner, or alone fixes an unknown."
-        )
-        yield note("unchecked-row", statement, "Point at each target at least twice.")
+    rows = solution.equations.row
+    checked = np.bincount(rows, solution.fit.redundancy_numbers, len(obs.row)) > 1e-3
+    if lines := sorted(set(obs.line[rows[~checked[rows]]].tolist())):
+        statement = f"Nothing checks line {listed(lines)}: it has no partner, or alone fixes an unknown."
+        yield note("unchecked-row", statement, cure)
+
+
+def _symptoms(solution: Solution) -> Iterator[Fault]:
+    if circumstances.symptoms(solution):
+        statement = f"The result rests on {refusals.symptom_sizes(solution)}, far more than is usual."
+        cure = "Check the faces, the limbs and the readings; if the instrument really has it, give it in the header."
+        yield note("large-error", statement, cure)
+
+
+def _skipped(solution: Solution) -> Iterator[Fault]:
+    if skipped := sum(book.skipped for book in solution.problem.written):
+        statement = f"Skipped {skipped} {'row' if skipped == 1 else 'rows'} with no reading."
+        yield note("skipped", statement, "Fill in any that was observed.")
 
 
 def _stars(solution: Solution) -> Iterator[Fault]:
@@ -133,7 +124,7 @@ def _cancelled(solution: Solution) -> Iterator[Fault]:
         moves = [
             np.abs(step).max() / unit_of(problem, unknown)
             for (unknown, _), step in zip(solution.slots, fit.solution(), strict=True)
-            if unknown in (*_RESULTS, *["zero"] * (not problem.method.solves))
+            if unknown in _RESULTS or (unknown == "zero" and not problem.method.solves)
         ]
         left = np.abs(fit.residuals * solution.equations.sigma).max()
         if max([left, *moves]) < 1e-3 * ARCSEC and not any(name in book.idle_keys for book in problem.books):
@@ -151,7 +142,9 @@ def _clock(solution: Solution) -> Iterator[Fault]:
         yield from book.clock.doubts(date_of(problem.obs.tt_s.min()))
         resolution_s = book.resolution_s
         rounding2 = (equations.partials["clock"] * resolution_s) ** 2 / 12
-        limits = ((equations.sigma**2 < 2 * equations.timing**2) & (equations.timing**2 < 4 * rounding2)).any()
+        mostly_timing = equations.sigma**2 < 2 * equations.timing**2
+        limits = (mostly_timing & (equations.timing**2 < 4 * rounding2)).any()
+        limits &= (solution.sigma0 or 0) < scale.PLAINLY_ROUGH
         if resolution_s >= 1 and limits and problem.method.timed:
             unit = {1: "whole second", 60: "whole minute"}.get(round(resolution_s), "tenth of a minute")
             arcsec = np.abs(equations.partials["clock"] * equations.on_sky).max() * resolution_s / np.sqrt(12) / ARCSEC
@@ -164,33 +157,3 @@ def _clock(solution: Solution) -> Iterator[Fault]:
     if "spread" not in problem.required and np.abs(solution.values["clock"]).max() > 1800:
         statement = "The clock correction is over half an hour from the header's."
         yield note("large-correction", statement, "Check the time zone and the longitude.")
-
-
-def _time_disagreement(solution: Solution) -> tuple[float | None, float, bool] | None:
-    """Altitude's time less the clock's (None near the meridian), the same in arc, and whether it is beyond doubt."""
-    problem, obs = solution.problem, solution.problem.obs
-    read = obs.celestial & solution.active & ~np.isnan(obs.zenith_read)
-    if not read.any():
-        return None
-    if solution.solved("moment"):
-        seconds = float(solution.values["moment"][read].mean())
-        coarse_s = min(row.time.resolution_s for book in problem.written for row in book.rows if row.time)
-        return seconds, 0.0, abs(seconds) > 2 + coarse_s
-    found = evidence.unused_zeniths(solution)
-    if not found:
-        return None
-    vertical, air = found
-    # Each face's median, so that index error cancels and one wild reading does not count.
-    faces = [obs.face[vertical.row] == face for face in np.unique(obs.face[vertical.row])]
-    per_second = vertical.partials["clock"]
-    allowed = 20 * ARCSEC + np.median(air)
-    if not problem.method.timed:  # the readings were made only about the moment that is computed
-        miss = np.median(np.abs(vertical.misclosure))
-        return None, float(miss / ARCSEC), bool(miss > 3 * DEGREE)
-    if np.median(np.abs(per_second)) < 0.1 * TIME_SECOND:
-        miss = np.mean([np.median(vertical.misclosure[face]) for face in faces])
-        return None, float(miss / ARCSEC), bool(abs(miss) > max(allowed, DEGREE / 60))
-    usable = np.copysign(np.maximum(np.abs(per_second), 0.01 * TIME_SECOND), per_second)
-    seconds = float(np.mean([np.median((vertical.misclosure / usable)[face]) for face in faces]))
-    miss = seconds * np.median(np.abs(per_second))
-    return seconds, float(miss / ARCSEC), bool(abs(miss) > allowed)

@@ -1,104 +1,148 @@
-"""What a blunder probably was: each likely slip is undone in turn, to see which makes the row fit."""
+"""What a blunder probably was: each likely slip of the row is undone in turn, to see which makes it fit.
+
+A slip is named only if it explains the row better than an error of no particular size does.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from notation.angles import format_dms
+from notation.errors import Fault, listed, note, quoted
+from reduction.adjustment.engine import adjust
 from reduction.adjustment.model import HZ, KINDS, ZENITH, Equations, evaluate, instants_of, station_of
-from reduction.adjustment.problem import Observations
+from reduction.adjustment.problem import Observations, Problem
 from reduction.adjustment.solution import Solution
+from reduction.screening import scale
+from reduction.screening.explanation import Suspects
+from reduction.screening.row_slips import column_of, row_slips
 from spherics.units import ARCSEC, DEGREE, Array, wrap
 
-_FITS = 25.0  # a slip explains a row if it leaves less than five standard errors
-_CLEARLY = 6.0  # by how much one row's best explanation must beat another's
-_TIMES = {"a minute": 60, "ten seconds": 10, "a second": 1, "an hour": 3600, "ten minutes": 600, "two minutes": 120,
-          "five minutes": 300, "a day": 86400, "twelve hours": 43200}  # fmt: skip
-_ANGLES = {"a degree": 1, "ten degrees": 10, "a minute of arc": 1 / 60, "ten minutes of arc": 1 / 6, "100 degrees": 100}
-_GONS = {"a gon": 0.9, "ten gon": 9, "0.1 gon": 0.09, "0.01 gon": 0.009}
-_LIMBS = {"left": (-1, 0), "right": (1, 0), "upper": (0, 1), "lower": (0, -1), "centre": (0, 0),
-          "upper-left": (-1, 1), "upper-right": (1, 1), "lower-left": (-1, -1), "lower-right": (1, -1)}  # fmt: skip
-
-Slip = tuple[str, dict[str, float]]  # what happened, and the row's fields with it undone
+_MOST_DIAGNOSED = 20
+_FITS = 16.0  # χ²: a slip must leave less than four standard errors
+_TOO_SMALL = 7.0  # standard errors, below which one slip cannot be told from another
+_OWN_STAR = scale.odds(50)  # against another star, in a row whose star was found rightly in other rows
 
 
-@dataclass(frozen=True)
-class Verdict:
-    rows: list[int]  # one, unless the blunder could be in any of several
+class Cause(NamedTuple):
+    cost: float
+    what: str
+    row: int
+
+
+class Verdict(NamedTuple):
+    rows: list[int]  # one line's, unless the blunder could be in any of several
     cause: str
 
 
-def diagnose(solution: Solution, suspects: Array, search: bool = True) -> Verdict:
+def diagnosed(solution: Solution, left_out: tuple[Suspects, ...]) -> Solution:
+    """Names each blunder and its likely cause, which may put the blame on another of its suspects."""
+    problem, active = solution.problem, solution.active.copy()
+    warnings = []
+    for count, suspects in enumerate(left_out):
+        if suspects.together:
+            warnings.append(_set_warning(solution, suspects))
+            continue
+        rows = np.array([*suspects.rows, *suspects.alike])
+        verdict = _verdict(solution, rows) if count < _MOST_DIAGNOSED else Verdict(sorted(rows.tolist()), "")
+        active[suspects.rows[0]] = True
+        active[_whole_lines(problem.obs, verdict.rows)] = False
+        warnings.append(_row_warning(problem, verdict))
+    problem.warnings[:0] = warnings
+    return solution if (active == solution.active).all() else adjust(problem, active)
+
+
+def _whole_lines(obs: Observations, rows: list[int]) -> Array:
+    """An `angle` is two rows on one line."""
+    return np.asarray(np.isin(obs.line, obs.line[rows]) & (obs.book == obs.book[rows[0]]))
+
+
+def _row_warning(problem: Problem, verdict: Verdict) -> Fault:
+    by_line = {int(problem.obs.line[row]): row for row in verdict.rows}  # of an angle's two rows, the target's is last
+    if len(by_line) == 1:
+        (row,) = by_line.values()
+        statement = f"{problem.target_name(row)} fails the blunder test and is left out. {verdict.cause}"
+        return problem.fault(row, statement.strip(), kind="left-out", cure="Check the row.")
+    lines = listed(f"line {line} ({problem.target_name(row)})" for line, row in by_line.items())
+    statement = f"{lines} fail the blunder test together and are left out. {verdict.cause}"
+    return note(
+        "left-out", statement.strip(), "Check them.", file=problem.written[problem.obs.book[verdict.rows[0]]].name
+    )
+
+
+def _set_warning(solution: Solution, suspects: Suspects) -> Fault:
+    problem, obs, rows = solution.problem, solution.problem.obs, np.array(suspects.rows)
+    label = f"set {quoted(problem.set_labels[obs.set[rows[0]]])}"
+    whole_set = not solution.active[obs.set == obs.set[rows[0]]].any()
+    subject = f"The {label}" if whole_set else f"{problem.target_name(rows[0])} in {label}"
+    own = solution.everything.take(np.isin(solution.everything.row, rows))
+    own = own.take(own.kind == own.kind[0])
+    misses = wrap(own.misclosure - own.misclosure[0])
+    apart = np.ptp(misses) if whole_set else abs(np.median(own.misclosure))
+    size = column_of(solution, int(own.row[0]), KINDS[own.kind[0]]).size(float(apart))
+    lines = listed(sorted(set(obs.line[rows].tolist())), 12)
+    statement = f"{subject} disagrees with the other sets by {size}, and is left out: line {lines}."
+    cure = "Check that the right targets were sighted, and that the circle stayed put."
+    return note("left-out", statement, cure, file=problem.written[obs.book[rows[0]]].name)
+
+
+def _verdict(solution: Solution, suspects: Array) -> Verdict:
     """`suspects` are rows that the test cannot tell apart, such as a pair's two stars. The first is not active."""
-    problem, obs = solution.problem, solution.problem.obs
-    found = sorted((*_best_slip(solution, row, suspects), row) for row in suspects.tolist()) if search else []
-    decidable = not any(np.isnan(entry[0]) for entry in found)
-    found = [entry for entry in found if entry[0] < np.inf and decidable]
-    if found:
-        rivals = [row for score, _, row in found if score - found[0][0] < _CLEARLY]
-        stray = _strays_from_other_sets(solution, rivals)
-        if len(rivals) == 1 or stray is not None:
-            culprit = rivals[0] if stray is None else stray
-            return Verdict([culprit], f"Probably {next(text for _, text, row in found if row == culprit)}.")
-        options = [f"in line {obs.line[row]} {text}" for _, text, row in found if row in rivals]
-        return Verdict(sorted(rivals), f"Probably {', or '.join(options)}.")
-    stray = _strays_from_other_sets(solution, suspects.tolist()) if search else None
-    own = solution.everything.take(solution.everything.row == suspects[0])
+    obs = solution.problem.obs
+    causes = sorted(cause for row in suspects.tolist() for cause in _causes(solution, row, suspects))
+    likely = [cause for cause in causes if cause.cost < causes[0].cost + scale.odds(20)]
+    rows = sorted({cause.row for cause in likely} or set(suspects.tolist()))
+    if (stray := _strays_from_other_sets(solution, rows)) is not None:
+        rows, likely = [stray], [cause for cause in likely if cause.row == stray]
+    if not likely:
+        return Verdict(rows, _size_alone(solution, suspects))
+    if len(set(obs.line[rows].tolist())) == 1:
+        as_likely = [cause.what for cause in likely if cause.cost < likely[0].cost + scale.CLEARLY]
+        return Verdict(rows, f"Probably {', or '.join(list(dict.fromkeys(as_likely))[:2])}.")
+    best_of_row = {cause.row: cause for cause in reversed(likely)}
+    return Verdict(
+        rows, f"Probably {', or '.join(f'in line {obs.line[row]} {best_of_row[row].what}' for row in rows)}."
+    )
+
+
+def _size_alone(solution: Solution, suspects: Array) -> str:
+    problem, row = solution.problem, int(suspects[0])
+    own = solution.everything.take(solution.everything.row == row)
     worst = int(np.argmax(np.abs(own.misclosure) / own.sigma))
     size, per_second = abs(own.misclosure[worst]), abs(own.partials["clock"][worst])
-    reading = "transit" if obs.clamped[suspects[0]] else KINDS[own.kind[worst]]
-    text = f"The {reading} is off by {format_dms(size / DEGREE, 1)}"
+    column = column_of(solution, row, KINDS[own.kind[worst]])
+    is_read = getattr(problem.obs, KINDS[own.kind[worst]])[row] != 0 or column.name == "angle"
+    text = f"The {column.name if is_read else 'transit'} is off by {column.size(size)}"
     if problem.method.timed and len(suspects) == 1 and size < 600 * per_second:
         text += f", as if the time were {size / per_second:.1f} s off"
-    return Verdict(sorted(suspects.tolist()) if stray is None else [stray], f"{text}.")
+    return f"{text}."
 
 
-def _slips(solution: Solution, row: int) -> Iterator[Slip]:
-    problem, obs = solution.problem, solution.problem.obs
-    if obs.celestial[row] and problem.method.timed and not solution.solved("moment"):
-        for words, seconds in _TIMES.items():
-            for sign, way in ((1, "early"), (-1, "late")):
-                yield (
-                    f"the time is {words} off (written too {way})",
-                    {"tt_s": obs.tt_s[row] + sign * seconds * obs.second_s[row]},
-                )
-    turned = obs.hz[row] + (0 if obs.clamped[row] else np.pi)
-    yield "the face is wrong", {"face": -obs.face[row], "hz": turned}
-    if obs.zenith[row] > 0:
-        yield "this is an altitude and not a zenith distance, or the reverse", {"zenith": np.pi / 2 - obs.zenith[row]}
-    if obs.celestial[row] and obs.target[row] < 0:
-        for name, (right, up) in _LIMBS.items():
-            yield f"the limb is wrong: it was {name}", {"limb_right": right, "limb_up": up, "limb_toward": 0}
-    for name in ("tilt", "offset"):
-        yield f"the {name} has the wrong sign", {name: -getattr(obs, name)[row]}
-    steps = _GONS if problem.written[obs.book[row]].header.get("angles") == "gon" else _ANGLES
-    for name in KINDS:
-        reading = getattr(obs, name)[row]
-        if not np.isnan(reading) and reading != 0 and not (name == "hz" and obs.clamped[row]):
-            for words, degrees in steps.items():
-                yield from (
-                    (f"the {name} reading is {words} off", {name: reading + sign * degrees * DEGREE})
-                    for sign in (1, -1)
-                )
-
-
-def _best_slip(solution: Solution, row: int, suspects: Array) -> tuple[float, str]:
+def _causes(solution: Solution, row: int, suspects: Array) -> list[Cause]:
+    """The slips of this row that are likelier than an error of no particular size."""
     obs = solution.problem.obs
-    slips = [("", {}), *_slips(solution, row)]
-    trial = obs.take(np.full(len(slips), row))
-    for i, (_, fields) in enumerate(slips):
-        for name, value in fields.items():
+    slips = list(row_slips(solution, row))
+    trial = obs.take(np.full(len(slips) + 1, row))  # the last is the row as written
+    for i, slip in enumerate(slips):
+        for name, value in slip.fields.items():
             getattr(trial, name)[i] = value
     misfit = _misfit(solution, row, suspects, trial)
-    if misfit[0] < 2 * _FITS:  # too small a blunder to tell one slip from another
-        return np.nan, ""
+    size = math.sqrt(misfit[-1])
+    if size < _TOO_SMALL:
+        return []
     misfit[~_where_the_telescope_was(solution, row, suspects, trial)] = np.inf
-    scores = np.where(misfit < _FITS, misfit + 0.05 * np.arange(len(slips)), np.inf)
-    best = float(scores.min()), slips[int(scores.argmin())][0]
-    return min(best, _other_star(solution, row, suspects)) if obs.target[row] >= 0 else best
+    causes = [
+        Cause(chi2 + slip.cost, slip.what, row)
+        for chi2, slip in zip(misfit.tolist(), slips, strict=False)
+        if chi2 < _FITS
+    ]
+    if obs.target[row] >= 0:
+        causes += _other_star(solution, row, suspects)
+    # Most blunders are plain slips, and a named one also pays a normal residual's own cost of about 1.
+    unnamed = scale.any_size(size) + scale.odds(10) + 1
+    return [cause for cause in causes if cause.cost < unnamed]
 
 
 def _where_the_telescope_was(solution: Solution, row: int, suspects: Array, trial: Observations) -> Array:
@@ -114,20 +158,24 @@ def _where_the_telescope_was(solution: Solution, row: int, suspects: Array, tria
     return near | ~trial.celestial
 
 
-def _other_star(solution: Solution, row: int, suspects: Array) -> tuple[float, str]:
-    """Some faint star fits almost any azimuth by chance, so it must also be where the telescope was set."""
-    catalogue = solution.problem.sky.catalogue
+def _other_star(solution: Solution, row: int, suspects: Array) -> list[Cause]:
+    """Some faint star fits almost any azimuth by chance, so it must be where the telescope was set, and pay for being
+    faint: there are about e times as many stars for each magnitude."""
+    obs, catalogue = solution.problem.obs, solution.problem.sky.catalogue
     stars = np.arange(len(catalogue.rows))
-    trial = solution.problem.obs.take(np.full(len(stars), row))
+    trial = obs.take(np.full(len(stars), row))
     trial.target = stars
     near = _where_the_telescope_was(solution, row, suspects, trial)
     if not near.any():
-        return np.inf, ""
-    trial = trial.take(near)
-    misfit = _misfit(solution, row, suspects, trial)
-    scores = np.where(misfit < _FITS, misfit + 4 + 2 * catalogue.rows["magnitude"][near].clip(0), np.inf)
-    star = stars[near][scores.argmin()]
-    return float(scores.min()), f"this is really {catalogue.label(star)} (HIP {catalogue.rows['hip'][star]})"
+        return []
+    misfit = _misfit(solution, row, suspects, trial.take(near))
+    costs = np.where(misfit < _FITS, misfit + scale.ONE_STEP + 2 * catalogue.rows["magnitude"][near].clip(0), np.inf)
+    if (solution.active & (obs.target == obs.target[row]) & (obs.row != row)).any():
+        costs += _OWN_STAR
+    star = stars[near][costs.argmin()]
+    hip = f"HIP {catalogue.rows['hip'][star]}"
+    name = catalogue.label(star) if catalogue.label(star) == hip else f"{catalogue.label(star)} ({hip})"
+    return [Cause(float(costs.min()), f"this is really {name}", row)]
 
 
 def _misfit(solution: Solution, row: int, suspects: Array, trial: Observations) -> Array:

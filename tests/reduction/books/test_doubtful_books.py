@@ -30,12 +30,22 @@ def without(rows, *keys):
 
 
 @pytest.mark.parametrize("row", [0, -1])
-@pytest.mark.parametrize("slip_deg", [1, 1 / 60, 25 / 3600])
+@pytest.mark.parametrize("slip_deg", [1, 1 / 6])
 def test_of_two_readings_of_a_mark_neither_is_trusted(row, slip_deg):
     rows = polaris_set(count=6)
     rows[row]["hz"] += slip_deg
     with pytest.raises(starpair.UndeterminedError, match=r"(?s)line 7 .* and line 14 .*No sound reading of 'A'"):
         reduce(rows)
+
+
+@pytest.mark.parametrize("row", [0, -1])
+def test_a_minute_in_a_mark_is_not_passed_off_as_the_trunnion(row):
+    """In one set, half of it could as well be collimation that an axis 38" off square hides on the star."""
+    rows = polaris_set(count=6)
+    rows[row]["hz"] += 1 / 60
+    result = reduce(rows)
+    assert "line 7 or 14" in result.warnings[0]
+    assert error_of(result) < result["marks"][0]["azimuth"]["interval_95_arcsec"]
 
 
 def test_a_mark_between_two_nights_goes_by_its_date_or_is_refused():

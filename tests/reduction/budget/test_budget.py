@@ -96,7 +96,10 @@ def test_unstated_coordinates_cost_the_whole_deflection_and_no_warning():
 def test_a_deflection_without_coordinates_does_not_pass_in_silence():
     result = reduce(rows_of(Site(*surveyor.moved(NORTH, 0, 20))), **Site(*NORTH).header, xi=0, eta=20, sigma_clock=0)
     azimuth = result["marks"][0]["azimuth"]
-    assert [(entry["kind"], entry["key"]) for entry in result["notes"]] == [("coordinates", "coordinates")]
+    assert [(entry["kind"], entry["key"]) for entry in result["notes"]] == [
+        ("coordinates", "coordinates"),
+        ("deflection", "eta"),  # the geoid has no such slope here
+    ]
     assert share(azimuth, "deflection") == pytest.approx(abs(arcsec(azimuth["deg"], 77.7)), rel=0.01)
 
 

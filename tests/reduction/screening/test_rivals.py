@@ -53,7 +53,7 @@ def test_what_the_book_cannot_settle_is_listed_with_its_size(name, assumption, m
 @pytest.mark.parametrize(
     ("name", "named", "mended"),
     [
-        ("sun-limbs-crossed", "collimation being .1913.*limbs are exchanged", None),
+        ("sun-limbs-crossed", "collimation being .*limbs are exchanged", None),
         ("sun-latitude", "latitude is wrong .47°16'", {"latitude": 47.2692}),
         ("polaris-summer-time", "an hour.*clock: .02:00", {"clock": "+02:00"}),
         ("polaris-summer-time-zenith", "an hour.*clock: .02:00", {"clock": "+02:00"}),

@@ -1,4 +1,7 @@
-"""Times that are much rougher than the budget says must not spoil the standard errors of what the circles give."""
+"""Rule 7: the scatter outranks the budget.
+
+A book that is far rougher than its budget, with no cause found, is weighted by its scatter.
+"""
 
 from __future__ import annotations
 
@@ -10,8 +13,25 @@ from notation.errors import StarpairError, note
 from reduction.adjustment.engine import adjust
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
+from reduction.screening import scale
+from spherics.units import ARCSEC
 
-_CLEARLY = 30.0
+_BEYOND_DOUBT = scale.odds(3e6)  # for the times' own error, which is tried at ten sizes
+
+
+def weighted_by_scatter(solution: Solution) -> Solution:
+    """An error of unknown cause is taken to be alike for every pointing, and is added to each one's budget.
+
+    The whole is then scaled back, so that sigma0 still says how much rougher than its budget the book is.
+    """
+    problem, equations = solution.problem.copy(), solution.equations
+    misses = np.abs(solution.fit.residuals * equations.sigma * equations.on_sky)
+    scatter_arcsec = float(np.sqrt(np.sum(misses**2) / solution.redundancy)) / ARCSEC
+    budget, shrink = problem.obs.budget, solution.sigma0 or 1.0
+    budget.pointing_arcsec[:] = np.hypot(budget.pointing_arcsec, scatter_arcsec)
+    for errors in (*vars(budget).values(), problem.obs.sigma_star):
+        errors /= shrink
+    return adjust(problem, solution.active)
 
 
 def _misfit(solution: Solution) -> float:
@@ -22,7 +42,7 @@ def _misfit(solution: Solution) -> float:
     return float(solution.redundancy * np.log(solution.chi2) + spread + solution.fit.log_determinant)
 
 
-def rougher(blank: Problem, solution: Solution) -> Problem | None:
+def with_rougher_times(blank: Problem, solution: Solution) -> Problem | None:
     """The problem with the timing error that fits best, where rows that read both circles show a far larger one."""
     equations = solution.equations
     if solution.redundancy < 8 or (np.bincount(equations.row) > 1).sum() < 6 or not blank.method.exact_times:
@@ -37,7 +57,7 @@ def rougher(blank: Problem, solution: Solution) -> Problem | None:
             if _misfit(found) > best[0]:
                 break
             best = _misfit(found), trial, found
-    if best[0] > start - _CLEARLY:
+    if best[0] > start - _BEYOND_DOUBT:
         return None
     seconds = float(np.median(best[1].obs.budget.time_s)) * (best[2].sigma0 or 1)
     statement = (

@@ -1,7 +1,7 @@
-"""How badly a reading of a book fits, on one scale: about twice the negative log of its likelihood.
+"""What a book holds besides the readings that are adjusted, and what that says against an explanation.
 
-The adjustment's residuals count first. What it leaves unused counts too, but robustly, since it may be rough: zenith
-readings, the times of a method that needs none, the header's position, a mark's rough azimuth, and daylight.
+It may be rough, so it counts robustly: zenith readings, the times of a method that needs none, the header's position,
+a mark's rough azimuth, and daylight.
 """
 
 from __future__ import annotations
@@ -13,29 +13,20 @@ import numpy as np
 
 from reduction.adjustment.model import ZENITH, Equations, evaluate, instants_of, station_of
 from reduction.adjustment.solution import Solution
+from reduction.screening import scale
 from spherics.triangle import horizontal
 from spherics.units import ARCSEC, DEGREE, Array, wrap
 
-ROW_COST = 14.0  # of leaving one row out
-SYMPTOM_COST = 16.0
 ROUGH_DEG = 1.6  # how far a position that is a degree off in each coordinate can move
 ASTRAY_DEG = 5.0
-# Arcseconds that no sound instrument or air exceeds. A wrong limb of the Sun mimics 950" or more.
-_SOUND = {"collimation": 180, "flexure": 180, "collimator": 180, "index-error": 480, "refraction": 30}
-_BUDGET_WORTH = 4.0  # the budget is trusted like this many residuals, so an optimistic one accuses nothing
-_COINCIDENCE = 14.0  # the most that missing a rough value costs, and so that hitting it can prove
-
-
-def misfit(chi2: float, redundancy: int) -> float:
-    """Like chi2 while that is near the redundancy; far above it, only its ratio to another's counts."""
-    return (_BUDGET_WORTH + redundancy) * math.log1p(chi2 / _BUDGET_WORTH)
+_BRIGHTEST = 3.5  # the faintest magnitude that can be found by day
 
 
 def symptoms(solution: Solution) -> list[str]:
-    """The solved errors that are beyond doubt too large."""
+    """The solved errors that are beyond doubt too large. A wrong limb of the Sun mimics 950" or more."""
     return [
         name
-        for name, most in _SOUND.items()
+        for name, most in scale.SOUND_ARCSEC.items()
         if solution.solved(name)
         and abs(solution.values[name][0]) > most * ARCSEC + 2 * solution.fit.sigma(solution.column(name))[0]
     ]
@@ -67,10 +58,6 @@ def unused_zeniths(solution: Solution) -> tuple[Equations, Array] | None:
     return vertical, 0.1 * obs.take(vertical.row).air.refraction(obs.zenith_read[vertical.row])
 
 
-def _robust(ratio: float) -> float:
-    return 10 * math.log1p(ratio**2 / 4)
-
-
 def rough_azimuth_miss(solution: Solution) -> float:
     """How far the marks lie from the rough azimuths that the header gives. One with no name is the nearest mark's."""
     problem = solution.problem
@@ -97,26 +84,56 @@ def _daylight(solution: Solution) -> float:
     tt_s = instants_of(obs, solution.values)[row]
     if horizontal(*problem.sky.rough_sun(tt_s, problem.station.lon), problem.station.lat)[1] > np.pi / 2:
         return 0.0
-    return 6.0 if problem.sky.catalogue.rows["magnitude"][obs.target[rows]].max() < 3.5 else _COINCIDENCE
+    faintest = problem.sky.catalogue.rows["magnitude"][obs.target[rows]].max()
+    return scale.STAR_BY_DAY if faintest < _BRIGHTEST else scale.FAINT_STAR_BY_DAY
 
 
-def circumstantial(solution: Solution) -> float:
-    problem, obs = solution.problem, solution.problem.obs
-    cost = _daylight(solution) + min(_robust(rough_azimuth_miss(solution) / (2 * DEGREE)), 2 * _COINCIDENCE)
-    if any(name in problem.books[0].solved for name in ("latitude", "longitude")):
-        moved = moved_deg(solution)
-        cost += min(_robust(moved * 60), _COINCIDENCE) + _robust(5 * max(moved - ROUGH_DEG, 0))
-    if solution.solved("spread"):
-        cost += _robust(float(np.median(np.abs(solution.values["spread"]))) / DEGREE)
-    if solution.solved("moment"):
-        step_s = min(book.resolution_s for book in problem.written)
-        late_s = float(np.median(np.abs(solution.values["moment"][obs.celestial & solution.active])))
-        cost += min(_robust(late_s / (2 + step_s)), _COINCIDENCE) + _robust(late_s / 3600)
-    if found := unused_zeniths(solution):
-        vertical, air = found
-        sense = (obs.face * obs.sense)[vertical.row]
-        medians = [np.median(vertical.misclosure[sense == s]) for s in np.unique(sense)]
-        index = (medians[-1] - medians[0]) / 2  # in one face it is unknown, and allowed for
-        allowed = air / 2 + (10 if len(medians) > 1 else 40) * ARCSEC + (not problem.method.timed) * DEGREE
-        cost += _robust(float(np.median(np.abs(vertical.misclosure - sense * index) / allowed)))
-    return cost
+def _rough_azimuth(solution: Solution) -> float:
+    """It is good to about 2°."""
+    return min(scale.rough_value(rough_azimuth_miss(solution) / (2 * DEGREE)), 2 * scale.COINCIDENCE)
+
+
+def _rough_position(solution: Solution) -> float:
+    """It may be exact to a minute of arc, and is seldom much over a degree off."""
+    if solution.problem.books[0].solved.isdisjoint(("latitude", "longitude")):
+        return 0.0
+    moved = moved_deg(solution)
+    not_exact = min(scale.rough_value(moved * 60), scale.COINCIDENCE)
+    return not_exact + scale.rough_value(5 * max(moved - ROUGH_DEG, 0))
+
+
+def _spread(solution: Solution) -> float:
+    """Two readings of corresponding altitudes differ from their times by a limb or two, and not by degrees."""
+    if not solution.solved("spread"):
+        return 0.0
+    return scale.rough_value(float(np.median(np.abs(solution.values["spread"]))) / DEGREE)
+
+
+def _rough_times(solution: Solution) -> float:
+    """Where the altitudes give the time, the written one may be right to seconds, and is seldom hours off."""
+    if not solution.solved("moment"):
+        return 0.0
+    problem = solution.problem
+    step_s = min(book.resolution_s for book in problem.written)
+    late_s = float(np.median(np.abs(solution.values["moment"][problem.obs.celestial & solution.active])))
+    return min(scale.rough_value(late_s / (2 + step_s)), scale.COINCIDENCE) + scale.rough_value(late_s / 3600)
+
+
+def _zenith_readings(solution: Solution) -> float:
+    """Two faces show the index error. In one it is unknown, and 40" is allowed for it."""
+    found = unused_zeniths(solution)
+    if not found:
+        return 0.0
+    (vertical, air), obs = found, solution.problem.obs
+    sense = (obs.face * obs.sense)[vertical.row]
+    medians = [np.median(vertical.misclosure[sense == own]) for own in np.unique(sense)]
+    index_error = (medians[-1] - medians[0]) / 2
+    allowed = air / 2 + (10 if len(medians) > 1 else 40) * ARCSEC
+    if not solution.problem.method.timed:  # they were read only about the moment that is computed
+        allowed = allowed + DEGREE
+    return scale.rough_value(float(np.median(np.abs(vertical.misclosure - sense * index_error) / allowed)))
+
+
+def cost(solution: Solution) -> float:
+    parts = (_daylight, _rough_azimuth, _rough_position, _spread, _rough_times, _zenith_readings)
+    return sum(part(solution) for part in parts)

@@ -1,0 +1,136 @@
+"""One way to account for a book: as it is written, without some rows, or under a slip."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from notation.angles import format_size
+from reduction.adjustment.model import station_of
+from reduction.adjustment.problem import Values
+from reduction.adjustment.solution import Solution
+from reduction.screening import circumstances, scale
+from reduction.screening.ordinary import Fit
+from reduction.screening.slips import Slip
+from spherics.units import ARCSEC, DEGREE, TAU, Array, wrap
+
+_RESULTS = ("latitude", "longitude", "clock", "mark", "zero", "circle")
+
+
+class Suspects(NamedTuple):
+    """What is left out as one blunder."""
+
+    rows: tuple[int, ...]
+    alike: tuple[int, ...] = ()  # rows that the test cannot tell from it, such as a pair's other star
+    together: bool = False  # a whole set, or all of a mark's readings in one
+    cost: float = 0.0
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """It keeps no solution, since a long book's takes much memory."""
+
+    fit: Fit
+    direct: float  # what the adjustment holds against it: the misfit, and the rows left out
+    circumstantial: float
+    symptoms: list[str]
+    results: Values
+    active: Array
+    left_out: tuple[Suspects, ...] = ()
+    objection: str = ""  # why rule 2 forbids leaving those out
+    slip: Slip | None = None
+    slip_cost: float = 0.0
+    slip_words: str = ""
+
+    @property
+    def misfit(self) -> float:
+        return self.direct + self.circumstantial
+
+    @property
+    def cost(self) -> float:
+        return self.misfit + self.slip_cost
+
+    @property
+    def troubled(self) -> bool:
+        """Whether anything suggests that the book is not as written."""
+        doubted = self.circumstantial > scale.COMMON_SLIP
+        return bool(self.left_out or self.symptoms or doubted or not self.fit.passes)
+
+
+def explanation(solution: Solution, fit: Fit, redundancy: int, left_out: tuple[Suspects, ...] = ()) -> Explanation:
+    """`redundancy` is that of the whole book. A row that is left out counts as if it had fitted like the rest."""
+    chi2 = fit.chi2 * redundancy / fit.redundancy if fit.redundancy else float(redundancy)
+    symptoms = circumstances.symptoms(solution)
+    direct = scale.misfit(chi2, redundancy, solution.problem.budget_stated) + fit.causes_cost
+    direct += scale.SYMPTOM * len(symptoms) + sum(suspects.cost for suspects in left_out)
+    return Explanation(
+        fit, direct, circumstances.cost(solution), symptoms, main_results(solution), solution.active, left_out
+    )
+
+
+def main_results(solution: Solution) -> Values:
+    """The values that a surveyor signs, by their unknowns' names; NaN for a mark that has none."""
+    station = station_of(solution.problem, solution.values)
+    found = {name: solution.values[name].copy() for name in _RESULTS}
+    unsolved = [k for k in range(len(found["mark"])) if ("mark", k) not in solution.slots]
+    found["mark"][unsolved] = np.nan
+    return found | {"latitude": np.array([station.lat]), "longitude": np.array([station.lon])}
+
+
+class Move(NamedTuple):
+    """By how much one result differs under another explanation. `arcsec` is signed, and zero if none does."""
+
+    arcsec: float = 0.0
+    title: str = ""
+    size: str = ""
+
+    @property
+    def amount(self) -> str:
+        return f"{self.size} {'larger' if self.arcsec > 0 else 'smaller'}"
+
+    def __str__(self) -> str:
+        return f"{self.title} is {self.amount}"
+
+
+class Yardstick:
+    """A solution's main results, and the 95% intervals that its observations alone give them."""
+
+    def __init__(self, solution: Solution) -> None:
+        self._results = main_results(solution)
+        self._clamped = bool(solution.problem.obs.clamped.all())
+        self._measures = [
+            (name, which, title, solution.factor_95 * solution.sigmas(name, which))
+            for name, which in solution.slots
+            if (title := _title(solution, name, which))
+        ]
+
+    def move(self, results: Values) -> Move:
+        """The largest difference that exceeds its interval."""
+        moves = [Move()]
+        for name, which, title, interval in self._measures:
+            change = np.nan_to_num(results[name] - self._results[name])
+            change = change if which is None else change[which : which + 1]
+            if name != "clock":
+                change = wrap(change, np.pi if name == "zero" and self._clamped else TAU)
+            if name in ("zero", "circle"):  # north reads less as the zero's azimuth grows
+                change = -change
+            beyond = np.where(np.abs(change) > interval, change, 0.0)
+            largest = float(beyond[np.abs(beyond).argmax()])
+            if name == "clock":
+                moves.append(Move(15 * largest, title, f"{abs(largest):.2f} s"))
+            else:
+                moves.append(Move(largest / ARCSEC, title, format_size(abs(largest) / DEGREE)))
+        return max(moves, key=lambda move: abs(move.arcsec))
+
+
+def _title(solution: Solution, name: str, which: int | None) -> str:
+    """Empty for an unknown that is not one of the book's results."""
+    problem, sought = solution.problem, solution.problem.books[0].solved
+    if name in ("latitude", "longitude", "clock") and name in sought:
+        return "the clock correction" if name == "clock" else f"the {name}"
+    if name == "mark" and which is not None:
+        return f"the azimuth of {problem.mark_names[which]}"
+    north_is_sought = name == "circle" or (name == "zero" and not sought)
+    return "the reading of north" if north_is_sought and not solution.solved("mark") else ""

@@ -1,0 +1,194 @@
+"""The ways in which rows could be left out, each with its cost; and rule 2: what remains must still check the result.
+
+The rows that fit worst are tried one by one, and so are their sets, each by a whole new adjustment: a gross blunder
+bends the linear test. The cheapest is kept out while the search goes on, so that two blunders cannot hide each other.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from notation.errors import StarpairError
+from reduction.adjustment.engine import adjust
+from reduction.adjustment.model import HZ
+from reduction.adjustment.solution import Solution
+from reduction.screening import circumstances, scale
+from reduction.screening.explanation import Explanation, Suspects, explanation
+from reduction.screening.ordinary import Fit, OrdinaryCauses
+from spherics.units import Array
+
+ONE_SET_OF_TWO = "one set of two"
+_WORTH_TRYING = 3.3  # Baarda's w. Below it, no blunder comes within a tie of nothing being wrong
+_ROWS_TRIED, _MOST_TIED, _SETS_TRIED = 3, 8, 3  # in each round
+_FRUITLESS_ROUNDS, _MOST_ROUNDS = 3, 40
+_LONG_BOOK = 500  # rows; a longer one loses up to a row a night in each round, and no runner-up is tried
+
+
+class _Step(NamedTuple):
+    """Where the search stands."""
+
+    solution: Solution
+    causes: OrdinaryCauses
+    explanation: Explanation
+
+
+def ways_to_leave_out(start: Solution, causes: OrdinaryCauses, whole: Explanation) -> list[Explanation]:
+    """`start` has every usable row. It may be a first linear step, where a blunder keeps it from settling."""
+    found: list[Explanation] = []
+    current, least_cost, fruitless = _Step(start, causes, whole), whole.cost, 0
+    most = max(2, int(start.active.sum()) // 5)  # when more is off, the fault is not in single rows
+    for _ in range(_MOST_ROUNDS):
+        w = current.causes.row_w(current.solution)
+        scatter = max(current.explanation.fit.sigma0, 1.0)
+        stands_out = w.max() > _WORTH_TRYING and (not found or w.max() > 1.5 * scatter)
+        if not stands_out or fruitless == _FRUITLESS_ROUNDS or len(current.explanation.left_out) >= most:
+            break
+        best, tried = _round(start, current, w)
+        if best is None:
+            break
+        found += tried
+        fruitless = 0 if best.explanation.cost < least_cost else fruitless + 1
+        current, least_cost = best, min(least_cost, best.explanation.cost)
+    return found
+
+
+def _round(start: Solution, current: _Step, w: Array) -> tuple[_Step | None, list[Explanation]]:
+    """Every way to leave out one thing more. A set is not blamed where one of its rows does as well."""
+    sets = start.problem.obs.set
+    best: _Step | None = None
+    tried: list[Explanation] = []
+    by_one_row: dict[int, float] = {}  # the least cost in each set
+    for more in _candidates(current.solution, w):
+        with contextlib.suppress(StarpairError):
+            step = _without(start, current, more)
+            own_set, cost = int(sets[more[0].rows[0]]), step.explanation.cost
+            if more[0].together and by_one_row.get(own_set, math.inf) < cost + scale.TIE:
+                continue
+            if not more[0].together:
+                by_one_row[own_set] = min(cost, by_one_row.get(own_set, math.inf))
+            tried.append(step.explanation)
+            if best is None or cost < best.explanation.cost:
+                best = step
+    return best, tried
+
+
+def _candidates(solution: Solution, w: Array) -> Iterator[list[Suspects]]:
+    """Single rows first, then sets."""
+    obs, order = solution.problem.obs, np.argsort(-w, kind="stable")
+    hidden = set(circumstances.below_horizon(solution).tolist())
+
+    def single(row: int) -> Suspects:
+        alike = np.flatnonzero((obs.set == obs.set[row]) & (np.abs(w - w[row]) <= 1e-4 * w[row]))
+        row = next((other for other in alike.tolist() if other in hidden), row)
+        return Suspects((row,), tuple(alike[alike != row].tolist()))
+
+    if len(w) > _LONG_BOOK:
+        worst = order[w[order] > max(_WORTH_TRYING + 1, w.max() / 4, 0.999 * min(w.max(), 6))]
+        one_a_night = worst[np.sort(np.unique(obs.night[worst], return_index=True)[1])]
+        yield [single(row) for row in one_a_night.tolist() or order[:1].tolist()]
+    else:
+        seen: set[int] = set()
+        for count, row in enumerate(order[:_MOST_TIED].tolist()):
+            nearly_tied = w[row] > 0.9 * w.max()
+            if row not in seen and w[row] > _WORTH_TRYING and (count < _ROWS_TRIED or nearly_tied):
+                seen.update(single(row).rows + single(row).alike)
+                yield [single(row)]
+    shares = np.bincount(obs.set, w**2)
+    for number in np.argsort(-shares, kind="stable")[: _SETS_TRIED if len(w) <= _LONG_BOOK else 0].tolist():
+        if shares[number] > shares.max() / 20:
+            yield from ([group] for group in _groups_in(solution, number))
+
+
+def _groups_in(solution: Solution, number: int) -> Iterator[Suspects]:
+    """The whole set, as when the circle moved or the wrong mark was sighted; and each of several marks in it."""
+    obs = solution.problem.obs
+    rows = np.flatnonzero((obs.set == number) & solution.active)
+    if len(rows) > 2 and len(rows) < solution.active.sum():
+        yield Suspects(tuple(rows.tolist()), together=True)
+    marks = np.unique(obs.mark[rows][~obs.celestial[rows]])
+    for mark in marks.tolist() if len(marks) > 1 or solution.problem.method.solves else ():
+        if len(own := rows[(obs.mark[rows] == mark) & ~obs.celestial[rows]]) > 1:
+            yield Suspects(tuple(own.tolist()), together=True)
+
+
+def _without(start: Solution, current: _Step, more: list[Suspects]) -> _Step:
+    active = current.solution.active.copy()
+    active[[row for suspects in more for row in suspects.rows]] = False
+    solution = adjust(start.problem, active)
+    causes = OrdinaryCauses(solution)
+    fit = causes.fit_of(solution)
+    size = _size(current.explanation.fit, fit, len(more))
+    cost = scale.blunder(size, len(active), len(current.explanation.left_out))
+    if more[0].together:
+        cost += scale.LOST_CHECK * max(current.solution.redundancy - solution.redundancy - 1, 0)
+    priced = tuple(suspects._replace(cost=cost) for suspects in more)
+    found = explanation(solution, fit, start.redundancy, current.explanation.left_out + priced)
+    return _Step(solution, causes, replace(found, objection=objection(start, solution, found)))
+
+
+def _size(before: Fit, after: Fit, count: int) -> float:
+    """Of each blunder, in its row's own standard errors: ordinary causes may have taken up much of it."""
+    beyond_causes = math.sqrt(max(before.chi2 - after.chi2, 0) / count) / max(after.sigma0, 1.0)
+    widened_by_causes = math.exp(max(before.log_determinant - after.log_determinant, 0) / 2 / count)
+    return beyond_causes * widened_by_causes
+
+
+def objection(whole: Solution, rest: Solution, found: Explanation) -> str:
+    """Rule 2. What leaving the rows out would remove that must stay; empty if they may go."""
+    if _loses_a_face(whole, rest, [row for suspects in found.left_out for row in suspects.alike]):
+        return "a face"
+    if _loses_one_set_of_two(whole, rest):
+        return ONE_SET_OF_TWO
+    if not rest.redundancy or _loses_the_last_check_on_the_sky(whole, rest, found.left_out):
+        return "the last check"
+    if found.fit.sigma0 > scale.FAR_ROUGHER or rest.active.sum() < whole.active.sum() / 2:
+        return "only part of the misfit"
+    return ""
+
+
+def _loses_a_face(whole: Solution, rest: Solution, also_suspect: list[int]) -> bool:
+    """Of the sky, or of a mark. Only the mean of both faces is free of the instrument's errors.
+
+    A mark with no reading above suspicion is given up instead, so that it spoils no other result.
+    """
+    obs = whole.problem.obs
+    subject = np.where(obs.celestial, -1, obs.mark)
+    trusted = rest.active & (obs.celestial | ~np.isin(np.arange(len(subject)), also_suspect))
+    for own in np.unique(subject[trusted]).tolist():
+        before, after = (set(obs.face[one.active & (subject == own)].tolist()) for one in (whole, rest))
+        if len(after) < len(before):
+            return True
+    return False
+
+
+def _linking_sets(solution: Solution, mark: int) -> int:
+    """How many sets tie this mark to another target."""
+    obs, rows = solution.problem.obs, solution.equations.row[solution.equations.kind == HZ]
+    on_it = (obs.mark[rows] == mark) & ~obs.celestial[rows]
+    return len(np.intersect1d(obs.set[rows[on_it]], obs.set[rows[~on_it]]))
+
+
+def _loses_one_set_of_two(whole: Solution, rest: Solution) -> bool:
+    """Of two sets that disagree, neither can convict the other."""
+    problem = whole.problem
+    sets = [len(np.unique(problem.obs.set[one.active])) for one in (whole, rest)]
+    marks = range(len(problem.mark_names))
+    return sets == [2, 1] or any(_linking_sets(whole, k) > 1 and _linking_sets(rest, k) == 1 for k in marks)
+
+
+def sky_redundancy(solution: Solution) -> float:
+    """How many checks fall on the pointings at the sky."""
+    return float(solution.fit.redundancy_numbers[solution.problem.obs.celestial[solution.equations.row]].sum())
+
+
+def _loses_the_last_check_on_the_sky(whole: Solution, rest: Solution, left_out: tuple[Suspects, ...]) -> bool:
+    """Each blunder on the sky needs a check of its own to remain. With fewer, the rest can agree by chance."""
+    celestial = whole.problem.obs.celestial
+    blunders = sum(bool(celestial[list(suspects.rows)].any()) for suspects in left_out)
+    return blunders > 0 and round(sky_redundancy(rest)) < blunders and round(sky_redundancy(whole)) > 0

@@ -1,0 +1,58 @@
+"""Solutions that cannot be right, whatever their residuals say."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from notation.angles import format_hemisphere
+from notation.errors import StarpairError, UndeterminedError, listed, note, quoted
+from reduction.adjustment.model import station_of
+from reduction.adjustment.problem import UNKNOWNS
+from reduction.adjustment.solution import Solution
+from reduction.screening import circumstances, scale
+from spherics.units import ARCSEC, DEGREE, wrap
+
+
+def refuse_nonsense(solution: Solution, keep_all: bool) -> None:
+    """A station far from where it was said to be, or a target below the horizon."""
+    problem, moved = solution.problem, circumstances.moved_deg(solution)
+    wanted_anyway = keep_all and (solution.sigma0 or 0) > scale.FAR_ROUGHER
+    if moved > circumstances.ASTRAY_DEG and not wanted_anyway:
+        statement = f"The observations put the station {moved:.1f}° from where the header has it."
+        raise StarpairError(statement, cure="Check the position, the clock and the date.", kind="misfit")
+    station = station_of(problem, solution.values)
+    if abs(station.lat) > np.pi / 2:
+        lat = format_hemisphere(float(np.copysign(180, station.lat) - station.lat / DEGREE), "NS")
+        lon = format_hemisphere(float(wrap(station.lon + np.pi) / DEGREE), "EW", 0)
+        statement = f"The latitude comes out past 90°: the station lies beyond the pole, at about {lat}, {lon}."
+        raise UndeterminedError(statement, cure="Put that position in the header.")
+    hidden = circumstances.below_horizon(solution)
+    if len(hidden) and not keep_all:
+        others = f", as were the targets of {len(hidden) - 1} more rows" if len(hidden) > 1 else ""
+        statement = f"{problem.target_name(hidden[0])} was below the horizon at this time{others}."
+        cure = "Check the target, the time, the clock and the position."
+        raise StarpairError(problem.fault(hidden[0], statement, cure=cure, kind="misfit"))
+
+
+def refuse_disagreement(solution: Solution, keep_all: bool) -> None:
+    """Readings that are degrees apart; or no mark left, in a book that was kept for its marks."""
+    problem, misses = solution.problem, np.abs(solution.equations.misclosure)
+    if not keep_all and misses.max() > circumstances.ASTRAY_DEG * DEGREE:
+        statement = f"The readings disagree by {misses.max() / DEGREE:.0f}°, and no single row is to blame."
+        cure = "Check the faces, the targets, and that each set kept one circle zero."
+        ties = [warning for warning in problem.warnings if warning.kind == "disagreement"]
+        raise StarpairError(
+            problem.fault(solution.equations.row[misses.argmax()], statement, cure=cure, kind="misfit"), *ties
+        )
+    sought = np.flatnonzero(~problem.known_marks[:-1]).tolist()
+    lost = [quoted(problem.mark_names[mark]) for mark in sought if ("mark", mark) not in solution.slots]
+    if lost:
+        statement = f"No sound reading of {listed(lost)} is left, so there is no azimuth for it."
+        problem.warnings.append(note("lost-mark", statement, "Read it again."))
+    if lost and len(lost) == len(sought) and not problem.method.solves:
+        raise UndeterminedError(*problem.warnings)
+
+
+def symptom_sizes(solution: Solution) -> str:
+    names = circumstances.symptoms(solution)
+    return listed(f'{UNKNOWNS[name].title} being {solution.values[name][0] / ARCSEC:+.0f}"' for name in names)

@@ -1,0 +1,123 @@
+"""Rule 3: a tie is not broken.
+
+Where two explanations fit alike and their results differ by more than the interval, both are named, and the interval is
+widened to hold both. Where they blame different rows, only what both would leave out is left out.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from notation.angles import format_size
+from notation.errors import Fault, listed, note, quoted
+from reduction.adjustment.engine import adjust
+from reduction.adjustment.problem import Problem
+from reduction.adjustment.solution import Solution
+from reduction.screening import scale
+from reduction.screening.explanation import Explanation, Suspects, Yardstick
+from reduction.screening.leaving_out import ONE_SET_OF_TWO
+from reduction.screening.ordinary import OrdinaryCauses, with_trunnion
+
+_MOST_NAMED = 4
+_ALIKE = 4.0  # the ratio of two sets' scatters that chance does not reach
+
+
+class Choice(NamedTuple):
+    taken: Explanation
+    solution: Solution
+    not_ruled_out: list[Explanation]  # whose results the interval must hold
+
+
+def choose(whole: Solution | None, problem: Problem, explanations: list[Explanation]) -> Choice | None:
+    """`whole` is the solution with every usable row, if there is one. None if no choice of rows is allowed."""
+
+    def solved(explanation: Explanation) -> Solution:
+        return adjust(problem, explanation.active) if explanation.left_out or whole is None else whole
+
+    ranked = sorted(explanations, key=lambda explanation: explanation.cost)
+    if not ranked:
+        return None
+    best, *others = (explanation for explanation in ranked if explanation.cost < ranked[0].cost + scale.TIE)
+    if best.objection == ONE_SET_OF_TWO:  # the smoother set is no likelier to be on the right mark
+        others += [other for other in ranked[len(others) + 1 :] if _is_the_other_set(other, best)]
+    solution = solved(best)
+    if others:
+        yardstick = Yardstick(with_trunnion(solution, OrdinaryCauses(solution)))
+        others = [other for other in others if yardstick.move(other.results).arcsec]
+    if not best.objection and all(other.active[best.active].all() for other in others):
+        return Choice(best, solution, others)  # they differ only in keeping more
+
+    kept_by_any = np.any([explanation.active for explanation in (best, *others)], axis=0)
+    allowed = (other for other in ranked if not other.objection and other.active[kept_by_any].all())
+    taken = next(allowed, None)
+    if taken is None:
+        return None
+    return Choice(taken, solved(taken), [other for other in (best, *others) if other is not taken])
+
+
+def _is_the_other_set(other: Explanation, best: Explanation) -> bool:
+    alike = other.objection == ONE_SET_OF_TWO and len(other.left_out) == len(best.left_out)
+    return alike and other.left_out[-1].together and other.fit.sigma0 < _ALIKE * max(best.fit.sigma0, 1.0)
+
+
+def tied_slips(rivals: list[Explanation], least_cost: float, taken: Solution) -> list[Explanation]:
+    """The slips that explain a gross misfit about as well as anything does, and would give another result."""
+    least_cost = min([least_cost, *(rival.cost for rival in rivals)])
+    close = [rival for rival in rivals if rival.cost < least_cost + scale.TIE and not rival.left_out]
+    yardstick = Yardstick(taken) if close else None
+    return [rival for rival in close if yardstick and yardstick.move(rival.results).arcsec]
+
+
+def _named(problem: Problem, suspects: Suspects) -> str:
+    obs, first = problem.obs, suspects.rows[0]
+    if not suspects.together:
+        return f"line {listed(sorted(set(obs.line[[first, *suspects.alike]].tolist()))).replace(' and ', ' or ')}"
+    label = f"set {quoted(problem.set_labels[obs.set[first]])}"
+    whole_set = len(set(obs.mark[list(suspects.rows)].tolist())) > 1 or obs.celestial[first]
+    return label if whole_set else f"{problem.target_name(first)} in {label}"
+
+
+def _two_sets(problem: Problem, choice: Choice) -> Fault | None:
+    obs, rivals = problem.obs, [other for other in choice.not_ruled_out if other.left_out]
+    last = [other.left_out[-1] for other in rivals]
+    sets = sorted({int(obs.set[suspects.rows[0]]) for suspects in last})
+    if len(rivals) != 2 or len(sets) != 2 or not all(suspects.together for suspects in last) or not problem.mark_names:
+        return None
+    apart = np.nan_to_num(np.abs((rivals[0].results["mark"] - rivals[1].results["mark"] + np.pi) % (2 * np.pi) - np.pi))
+    if not apart.any():
+        return None
+    statement = (
+        f"The sets {listed(quoted(problem.set_labels[number]) for number in sets)} disagree about "
+        f"{quoted(problem.mark_names[int(apart.argmax())])} by {format_size(np.degrees(apart.max()))}, and nothing "
+        "tells which is right, so both are kept and the interval holds both."
+    )
+    return note("disagreement", statement, "Observe a third set, or remove the wrong one.")
+
+
+def _about_rows(choice: Choice) -> str:
+    problem, already = choice.solution.problem, {suspects.rows for suspects in choice.taken.left_out}
+    options = [
+        listed(_named(problem, suspects) for suspects in other.left_out if suspects.rows not in already)
+        for other in choice.not_ruled_out
+    ]
+    options = list(dict.fromkeys(filter(None, options)))[:_MOST_NAMED]
+    if len(options) > 1:
+        return f"The fault may be in {', or in '.join(options)}, and nothing tells which is right."
+    if options and (objection := choice.not_ruled_out[0].objection):
+        return f"The fault may be in {options[0]}, but leaving that out would remove {objection}."
+    return f"The fault may be in {options[0]}, or the night was rough, and nothing tells which." if options else ""
+
+
+def warning(choice: Choice, slips: list[Explanation]) -> Fault:
+    if not slips and (of_two_sets := _two_sets(choice.solution.problem, choice)):
+        return of_two_sets
+    if not slips and not _about_rows(choice):
+        statement = "What is left out may instead be sound, on a rough night. The interval holds that case too."
+        return note("disagreement", statement, "Check it, or observe another set.")
+    parts = ["The readings disagree.", _about_rows(choice)]
+    if slips:
+        parts.append(f"They would agree as well if {', or if '.join(slip.slip_words for slip in slips[:2])}.")
+    parts.append("No choice is made, and the interval holds each of these cases.")
+    return note("disagreement", " ".join(filter(None, parts)), "Check each, or observe another set.")
