@@ -96,7 +96,7 @@ def _clock(random, clock, start, time_s):
 
 
 @functools.cache
-def _bright_stars():
+def bright_stars():
     return [star["label"] for star in starpair.stars(mag=2.6) if not (star["binary"] or star["double"])]
 
 
@@ -107,9 +107,9 @@ def _targets(site, habits, date, random):
         ends_well = start and 30 < site.place("Sun", later(start, 900 * habits.sets))[1] < 75
         return (start, ["Sun"] * habits.sets) if ends_well else None
     start = later(moment(f"{date}T22:00"), -240 * site.lon + random.uniform(0, 3000))
-    if habits.target == "Polaris" and site.lat > 15:
-        return start, ["Polaris"] * habits.sets
-    places = {name: site.place(name, later(start, 1500))[:2] for name in _bright_stars()}
+    if habits.target in ("Polaris", "Kochab") and site.lat > (15 if habits.target == "Polaris" else 30):
+        return start, [habits.target] * habits.sets
+    places = {name: site.place(name, later(start, 1500))[:2] for name in bright_stars()}
     sides = [
         [
             name

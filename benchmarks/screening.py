@@ -1,0 +1,97 @@
+"""Whether the screening ever makes a result worse, for observers whose habits are not the planner's.
+
+The ERFA witness observes each book for a bearing. SEED picks other books, and VERBOSE=1 lists each failure.
+"""
+
+from __future__ import annotations
+
+import os
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+
+from tests import mishaps, surveyor
+
+SEED = int(os.environ.get("SEED", 2026))
+BOOKS = int(os.environ.get("BOOKS", 100))  # for each mishap; ten times as many are sound
+_FAR_OUT = 2.5  # intervals
+_ALL = [*mishaps.LISTED, *mishaps.HELD_OUT]
+
+
+def _told(tags: list[str], label: str, found: mishaps.Outcome) -> list[str]:
+    if os.environ.get("VERBOSE") and any(tag.isupper() for tag in tags):
+        print(f"    {label} {tags} {found.miss:.1f} {found.text}", flush=True)
+    return tags
+
+
+def sound(number: int) -> list[str]:
+    found = mishaps.outcome(mishaps.any_night(np.random.default_rng([SEED, number])))
+    tags = ["books"]
+    if found.refused or found.kinds & mishaps.ACCUSING:
+        tags.append("ACCUSED")
+    if found.miss > _FAR_OUT:
+        tags.append("FAR OUT")
+    return _told(tags, f"sound {number}", found)
+
+
+def _judged(found: mishaps.Outcome, true_words: list[str]) -> str:
+    """A tag in capitals is a failure."""
+    if found.promised:
+        return "named" if any(re.search(words, found.promised) for words in true_words) else "FALSE CAUSE"
+    if found.suggested:
+        true = any(re.search(words, found.suggested) for words in true_words)
+        return "named, as a rough night" if true else "FALSE CAUSE"
+    if found.refused:
+        return "refused"
+    if found.miss <= _FAR_OUT:
+        return "right, less some rows" if found.lost_rows else "held by the interval"
+    if found.covered:
+        return "listed as unchecked"
+    if found.lost_rows:
+        return "FAR OUT, LESS SOME ROWS"
+    return "far out, with a warning" if found.kinds & {*mishaps.ACCUSING, "rough", "unchecked-row"} else "SILENT"
+
+
+def spoilt(job: tuple[tuple[int, ...], int]) -> list[str]:
+    """A book with these mishaps, by their numbers."""
+    kinds, number = job
+    random = np.random.default_rng([SEED, number, *kinds])
+    night = None
+    while night is None:
+        night = mishaps.any_night(random)
+        for kind in kinds:
+            night = night and _ALL[kind](night, random)
+    found = mishaps.outcome(night)
+    tags = [_judged(found, [words for kind in kinds if (words := mishaps.LISTED.get(_ALL[kind]))])]
+    if found.promised and (mended := mishaps.mended(night, found.text)):
+        after = mishaps.outcome(mended)
+        tags.append("UNCLEAN CURE" if after.refused or after.kinds & {*mishaps.ACCUSING, "rough"} else "clean cure")
+    return _told(tags, f"{job}", found)
+
+
+def three_sets(number: int) -> list[str]:
+    """One reading is mistyped in three sets of both faces."""
+    random = np.random.default_rng([SEED, number, len(_ALL)])
+    habits = surveyor.any_habits(random, sets=3, faces=(1, -1), mark="each face")
+    found = mishaps.outcome(mishaps.mistyped_reading(surveyor.bearing_night(habits, random), random))
+    named = found.lost_rows and "the hz reading is" in found.text and found.miss <= _FAR_OUT
+    return _told(["found, with its cause" if named else "MISSED"], f"three sets {number}", found)
+
+
+def main() -> None:
+    random = np.random.default_rng(SEED)
+    pairs = [(tuple(random.choice(len(_ALL), 2, replace=False).tolist()), number) for number in range(3 * BOOKS)]
+    with ProcessPoolExecutor() as pool:
+
+        def count(title: str, work: Callable[..., list[str]], jobs: Iterable[object]) -> None:
+            counts = Counter(tag for tags in pool.map(work, jobs, chunksize=5) for tag in tags)
+            print(f"  {title}: " + "; ".join(f"{n} {tag}" for tag, n in counts.most_common()), flush=True)
+
+        count("sound", sound, range(10 * BOOKS))
+        count("one mistyped reading in three sets", three_sets, range(BOOKS))
+        for kind, mishap in enumerate(_ALL):
+            count(mishap.__name__.replace("_", " "), spoilt, [((kind,), number) for number in range(BOOKS)])
+        count("pairs of those", spoilt, pairs)

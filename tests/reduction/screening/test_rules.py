@@ -1,0 +1,187 @@
+"""The seven rules, on books that were computed with ERFA or really observed, and as properties of random ones."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import starpair
+from tests import mishaps, surveyor
+from tests.witness import arcsec, dms
+
+BOOKS = Path(__file__).parent / "faults"
+
+
+def reduce(name, **keys):
+    return starpair.reduce(BOOKS / f"{name}.csv", **keys)
+
+
+def refusal(name):
+    with pytest.raises(starpair.StarpairError) as caught:
+        reduce(name)
+    return str(caught.value)
+
+
+def azimuth(result):
+    return result["marks"][0]["azimuth"]
+
+
+def miss(result, truth):
+    """In arcseconds, and in intervals."""
+    error = abs(arcsec(azimuth(result)["deg"], dms(truth)))
+    return error, error / azimuth(result)["interval_95_arcsec"]
+
+
+def left_out(result):
+    return sorted({row["line"] for row in result["residuals"] if row["rejected"]})
+
+
+def kinds(result):
+    return [entry["kind"] for entry in result["notes"]]
+
+
+@pytest.mark.parametrize(
+    ("name", "truth"), [("trunnion-one-face-left-out", "175 22 42.6"), ("trunnion-false-time-slip", "57 19 13.1")]
+)
+def test_what_two_faces_cancel_is_no_blunder(name, truth):
+    result = reduce(name)
+    assert (left_out(result), result.warnings) == ([], [])
+    assert miss(result, truth)[0] < 1
+    assert azimuth(result)["interval_95_arcsec"] < 4
+
+
+def test_a_deflection_is_tried_before_a_wrong_latitude():
+    result = reduce("deflection-called-wrong-latitude")
+    assert result.warnings == []
+    assert miss(result, "151 52 57.0")[1] < 1
+
+
+def test_one_sight_cannot_disagree_with_itself():
+    assert kinds(reduce("noon-sight-false-date")) == ["no-redundancy"]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_an_error_that_reverses_with_the_face_does_not_move_a_balanced_book(seed):
+    habits = surveyor.any_habits(np.random.default_rng(seed), faces=(1, -1), mark="twice", target="Polaris")
+    plain, tilted = (
+        surveyor.reduced(surveyor.bearing_night(replace(habits, trunnion=size), np.random.default_rng([seed, 1])))
+        for size in (0.0, 22.0)
+    )
+    assert left_out(tilted) == left_out(plain) == []
+    assert abs(arcsec(azimuth(tilted)["deg"], azimuth(plain)["deg"])) < 0.3
+
+
+@pytest.mark.parametrize("mishap", [mishaps.mistyped_reading, mishaps.wrong_mark_in_a_set, mishaps.circle_knocked])
+@pytest.mark.parametrize("sets", [2, 3])
+def test_the_order_and_the_names_of_the_sets_change_nothing(mishap, sets):
+    random = np.random.default_rng(sets)
+    night = mishap(mishaps.any_night(random, sets=sets, faces=(1, -1)), random)
+    turned = sorted(night.rows, key=lambda row: -row["set"])
+    other = replace(night, rows=[row | {"set": "cba"[row["set"] - 1]} for row in turned])
+    first, second = (surveyor.reduced(own) for own in (night, other))
+    assert kinds(first) == kinds(second)
+    assert len(left_out(first)) == len(left_out(second))
+    assert abs(arcsec(azimuth(first)["deg"], azimuth(second)["deg"])) < 0.01
+    assert azimuth(first)["interval_95_arcsec"] == pytest.approx(azimuth(second)["interval_95_arcsec"], rel=1e-3)
+
+
+def test_a_rough_set_keeps_its_rows_and_its_interval():
+    result = reduce("noisy-one-set-row-left-out")
+    assert (left_out(result), kinds(result)) == ([], ["rough"])
+    assert miss(result, "28 41 59.6")[1] < 1
+
+
+@pytest.mark.parametrize(
+    ("name", "truth"), [("two-sets-wrong-mark", "196 15 56.9"), ("two-sets-wrong-mark-polaris", "276 23 20.8")]
+)
+def test_of_two_sets_neither_is_chosen(name, truth):
+    result = reduce(name)
+    assert left_out(result) == []
+    assert result.warnings[0].startswith("The sets '1' and '2' disagree about 'M'")
+    assert miss(result, truth)[1] < 1
+
+
+@pytest.mark.parametrize(
+    ("name", "written", "true", "truth"),
+    [
+        ("kochab-for-polaris", "Polaris", "Kochab", "71 59 34.8"),
+        ("tau-oct-for-sigma", "sig Oct", "tau Oct", "53 02 38.4"),
+        ("chi-oct-then-everything-fits", "sig Oct", "chi Oct", "185 48 38.5"),
+    ],
+)
+def test_the_wrong_star_is_named_and_the_cure_gives_a_clean_book(name, written, true, truth):
+    text = refusal(name)
+    assert "then everything fits" in text
+    assert text.endswith(f"Write {true} as the target.")
+    mended = starpair.reduce(starpair.FieldBook((BOOKS / f"{name}.csv").read_text("utf-8").replace(written, true)))
+    assert mended.warnings == []
+    assert miss(mended, truth)[1] < 1.5
+
+
+@pytest.mark.parametrize("name", ["kochab-one-set", "kochab-false-refusal"])
+def test_a_star_that_one_check_fits_is_suggested_but_not_promised(name):
+    text = refusal(name)
+    assert "may be that the target was Kochab" in text
+    assert "everything fits" not in text
+
+
+def test_a_slip_that_is_on_no_list_gets_no_false_cause():
+    assert "Probably" not in refusal("snieznik-2025-1002-sun-slips")
+
+
+def test_the_cure_comes_alone():
+    text = refusal("snieznik-2011-1004-sun-to-mark")
+    assert "turned anticlockwise" in text
+    assert "\n" not in text
+
+
+@pytest.mark.parametrize("mishap", mishaps.HELD_OUT)
+def test_no_held_out_slip_is_given_a_cause_or_a_confident_result(mishap):
+    random = np.random.default_rng(3)
+    found = mishaps.outcome(mishap(mishaps.any_night(random, sets=3, faces=(1, -1), target="Sun"), random))
+    assert not found.promised
+    assert found.refused or found.miss < 2.5 or (found.kinds and not found.lost_rows)
+
+
+@pytest.mark.parametrize(
+    ("name", "apart"), [("easting-digit-beside-latlon", "90 km"), ("easting-northing-swapped-beside-latlon", "30 km")]
+)
+def test_two_positions_are_compared(name, apart):
+    assert f"given twice, {apart} apart" in refusal(name)
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"), [("dut1-sign", "dut1"), ("eta-sign", "deflection"), ("clock-check-a-week-old", "old-check")]
+)
+def test_the_header_is_compared_with_what_else_is_known(name, kind):
+    assert kinds(reduce(name)) == [kind]
+
+
+def test_swapped_grid_coordinates_are_listed_as_unchecked():
+    result = reduce("osgb-swapped")
+    (entry,) = (entry for entry in result["unchecked"] if entry["assumption"] == "grid")
+    assert entry["moves_arcsec"] == pytest.approx(miss(result, "50 06 07.2")[0], abs=3)
+
+
+def test_a_book_far_rougher_than_its_budget_is_weighted_by_its_scatter():
+    """The place is that of a separate reduction with equal weights."""
+    result = reduce("minnesota-2022-star-altitudes")
+    assert abs(arcsec(result["latitude"]["deg"], dms("46 54 47"))) < 120
+    assert abs(arcsec(result["longitude"]["deg"], dms("-92 32 48"))) < 120
+    assert len(result.warnings) == 1
+
+
+def test_messages_speak_in_the_books_own_lines_columns_and_units():
+    result = reduce("snieznik-2025-1004-sun-angles")
+    assert left_out(result) == [18, 19]
+    assert "the time is 20 seconds off" in result.warnings[0]
+    assert "The angle is off by 0.0245 gon" in result.warnings[1]
+    assert "after leaving out 2 rows" in str(result)
+    assert miss(result, "183 57 27.1")[0] < 5
+
+
+def test_the_size_of_a_wrong_date_is_given_both_ways():
+    (entry,) = (entry for entry in reduce("snieznik-2011-1003-sun-date")["unchecked"] if entry["assumption"] == "date")
+    assert "too early" in entry["text"]
+    assert "too late" in entry["text"]
