@@ -46,7 +46,7 @@ def ways_to_leave_out(start: Solution, causes: OrdinaryCauses, whole: Explanatio
     for _ in range(_MOST_ROUNDS):
         w = current.causes.row_w(current.solution)
         scatter = max(current.explanation.fit.sigma0, 1.0)
-        stands_out = w.max() > _WORTH_TRYING and (not found or w.max() > 1.5 * scatter)
+        stands_out = w.max() > _worth_trying(len(w)) and (not found or w.max() > 1.5 * scatter)
         if not stands_out or fruitless == _FRUITLESS_ROUNDS or len(current.explanation.left_out) >= most:
             break
         best, tried = _round(start, current, w)
@@ -56,6 +56,11 @@ def ways_to_leave_out(start: Solution, causes: OrdinaryCauses, whole: Explanatio
         fruitless = 0 if best.explanation.cost < least_cost else fruitless + 1
         current, least_cost = best, min(least_cost, best.explanation.cost)
     return found
+
+
+def _worth_trying(rows: int) -> float:
+    """Leaving a row out gains about w². In a long book chance alone gives a large w, and the odds are longer."""
+    return max(_WORTH_TRYING, math.sqrt(scale.blunder(_WORTH_TRYING, rows, 0) - scale.TIE))
 
 
 def _round(start: Solution, current: _Step, w: Array) -> tuple[_Step | None, list[Explanation]]:
@@ -89,7 +94,7 @@ def _candidates(solution: Solution, w: Array) -> Iterator[list[Suspects]]:
         return Suspects((row,), tuple(alike[alike != row].tolist()))
 
     if len(w) > _LONG_BOOK:
-        worst = order[w[order] > max(_WORTH_TRYING + 1, w.max() / 4, 0.999 * min(w.max(), 6))]
+        worst = order[w[order] > max(_worth_trying(len(w)), w.max() / 4, 0.999 * min(w.max(), 6))]
         one_a_night = worst[np.sort(np.unique(obs.night[worst], return_index=True)[1])]
         yield [single(row) for row in one_a_night.tolist() or order[:1].tolist()]
     else:
