@@ -27,6 +27,7 @@ NODE_S = DAY_S / 2
 _NODES_AT_ONCE = 500  # nutation takes 22 kB for each instant
 _FEW_NODES = 8  # one instant's, which are kept from job to job
 _EQUATOR_M, _ECCENTRICITY2 = 6_378_137.0, 0.00669437999014
+_MOST_PLACES = 20_000  # that are remembered, at 300 bytes each
 _DEFLECTORS = (10,)  # the Sun alone: a planet bends light by under 1 mas, except within minutes of arc of it
 _MARGIN_S = 10 * DAY_S  # a night that begins within the years served may end outside them
 
@@ -189,7 +190,10 @@ class Sky:
 
     def _one(self, target: int, nodes: Array) -> Array:
         """A star's unit vectors or a body's in au; and the light's path over the distance, which is 1 for most."""
-        missing = np.array([node for node in nodes.tolist() if (target, node) not in self._places])
+        if len(self._places) > _MOST_PLACES:
+            self._places = {}  # not cleared: another thread may be reading it
+        known = self._places
+        missing = np.array([node for node in nodes.tolist() if (target, node) not in known])
         wanders = target in self.catalogue.wanderers and self.catalogue.wanders(target, julian_year(nodes[0] * NODE_S))
         for part in (missing[:, None] if wanders else [missing]) if len(missing) else ():
             here = self._earth(part)
@@ -202,8 +206,8 @@ class Sky:
             places = np.column_stack(
                 [(frames * (xyz / stretch).T[:, None]).sum(axis=2), stretch if target < 0 else stretch**0]
             )
-            self._places.update(zip(((target, node) for node in part.tolist()), places, strict=True))
-        return np.array([self._places[target, node] for node in nodes.tolist()]).T
+            known.update(zip(((target, node) for node in part.tolist()), places, strict=True))
+        return np.array([known[target, node] for node in nodes.tolist()]).T
 
 
 class Phase(NamedTuple):

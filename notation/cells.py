@@ -7,6 +7,7 @@ import csv
 import datetime as dt
 import io
 import re
+import sys
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
@@ -138,7 +139,7 @@ def _table(source: Source, lines: list[str], start: int, separator: str) -> Iter
             if following > number + 1 and any("\n" in cell and cell.count(separator) > 2 for cell in cells):
                 raise source.error(unclosed, number)
             if "".join(cells).strip():
-                yield number, cells
+                yield number, list(map(sys.intern, cells))  # most cells of a long book repeat
                 if (count := count + 1) > MOST_ROWS + 1:
                     return
             number = following

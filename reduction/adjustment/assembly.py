@@ -29,7 +29,8 @@ def _observations(books: list[Book], marks: dict[str, int], nights: dict[tuple[f
         clock = book.clock_keys
         night.append(np.array([nights.setdefault((s, clock), len(nights)) for s in book.set_nights.tolist()])[own.set])
         sets, pointings = sets + len(book.set_labels), pointings + own.pointing[-1] + 1
-    rows, of_night = each_array(lambda *arrays: np.concatenate(arrays), *parts), np.concatenate(night)
+    rows = each_array(lambda *arrays: np.concatenate(arrays), *parts) if len(parts) > 1 else parts[0]
+    of_night = np.concatenate(night)
     of_book = np.repeat(np.arange(len(books)), [len(part.line) for part in parts])
     if "clock" in books[0].solved:  # a night's correction belongs to the middle of its observations
         counts = np.maximum(np.bincount(of_night, rows.celestial), 1)

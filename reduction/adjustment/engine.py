@@ -45,7 +45,7 @@ def _lag_prior(problem: Problem, values: Values) -> tuple[Array, Array]:
 
 def _step(problem: Problem, active: Array, values: Values, free: list[str]) -> Solution:
     obs, everything = problem.obs, evaluate(problem, values)
-    equations = everything.take(active[everything.row])
+    equations = everything if active.all() else everything.take(active[everything.row])
     if not len(equations.row):
         raise UndeterminedError(
             "No reading that this method adjusts is left.", cure="Check the method and the columns."
@@ -104,6 +104,7 @@ def iterate(
                 raise trouble
             return solution
         failure = trouble or failure
+        del solution  # a long book's takes much memory, which the next step needs
         shift_s = max(np.abs(values["clock"]).max(), np.abs(values["moment"]).max())
         if not (abs(station_of(problem, values).lat) <= np.pi / 2 + _LONGEST_STEP and shift_s < 2e5):
             break
@@ -170,19 +171,25 @@ def _well_determined(problem: Problem, active: Array, values: Values) -> list[st
     """The required unknowns, and those of the optional ones that the observations fix well."""
     free = list(problem.required)
     for name in problem.optional:
-        trial = _step(problem, active, values, [*free, name])
-        limit = _WELL.get(name, _DETERMINED) * typical_sigma(trial.equations)
-        spare = 3 if name == "refraction" else 0
-        if trial.fit.sigma(trial.column(name))[0] <= limit and trial.redundancy >= spare and not explain(trial):
+        if _fixes_well(_step(problem, active, values, [*free, name]), name):
             free.append(name)
     return free
+
+
+def _fixes_well(trial: Solution, name: str) -> bool:
+    limit = _WELL.get(name, _DETERMINED) * typical_sigma(trial.equations)
+    spare = 3 if name == "refraction" else 0
+    return bool(trial.fit.sigma(trial.column(name))[0] <= limit and trial.redundancy >= spare and not explain(trial))
 
 
 def adjust(problem: Problem, active: Array) -> Solution:
     """Adjusts the active rows. Raises UndeterminedError rather than return a number that they do not fix."""
     solution = iterate(problem, active, starting_values(problem, active), problem.required)
-    free = _well_determined(problem, active, solution.values)
-    return iterate(problem, active, solution.values, free) if len(free) > len(problem.required) else solution
+    values, free = solution.values, _well_determined(problem, active, solution.values)
+    if len(free) == len(problem.required):
+        return solution
+    del solution
+    return iterate(problem, active, values, free)
 
 
 def foreseen(problem: Problem) -> Solution:
