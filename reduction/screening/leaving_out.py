@@ -27,6 +27,7 @@ ONE_SET_OF_TWO = "one set of two"
 _WORTH_TRYING = 3.3  # Baarda's w. Below it, no blunder comes within a tie of nothing being wrong
 _ROWS_TRIED, _MOST_TIED, _SETS_TRIED = 3, 8, 3  # in each round
 _FRUITLESS_ROUNDS, _MOST_ROUNDS = 3, 40
+_A_REAL_FACE = 0.25  # of the pointings. Fewer in the other face are likelier to be miswritten than meant
 _LONG_BOOK = 500  # rows; a longer one loses up to a row a night in each round, and no runner-up is tried
 
 
@@ -50,9 +51,9 @@ def ways_to_leave_out(start: Solution, causes: OrdinaryCauses, whole: Explanatio
         if not stands_out or fruitless == _FRUITLESS_ROUNDS or len(current.explanation.left_out) >= most:
             break
         best, tried = _round(start, current, w)
+        found += tried
         if best is None:
             break
-        found += tried
         fruitless = 0 if best.explanation.cost < least_cost else fruitless + 1
         current, least_cost = best, min(least_cost, best.explanation.cost)
     return found
@@ -78,7 +79,8 @@ def _round(start: Solution, current: _Step, w: Array) -> tuple[_Step | None, lis
             if not more[0].together:
                 by_one_row[own_set] = min(cost, by_one_row.get(own_set, math.inf))
             tried.append(step.explanation)
-            if best is None or cost < best.explanation.cost:
+            is_a_dead_end = step.explanation.objection == ONE_SET_OF_TWO and more[0].together
+            if not is_a_dead_end and (best is None or cost < best.explanation.cost):
                 best = step
     return best, tried
 
@@ -104,22 +106,30 @@ def _candidates(solution: Solution, w: Array) -> Iterator[list[Suspects]]:
             if row not in seen and w[row] > _WORTH_TRYING and (count < _ROWS_TRIED or nearly_tied):
                 seen.update(single(row).rows + single(row).alike)
                 yield [single(row)]
-    shares = np.bincount(obs.set, w**2)
-    for number in np.argsort(-shares, kind="stable")[: _SETS_TRIED if len(w) <= _LONG_BOOK else 0].tolist():
-        if shares[number] > shares.max() / 20:
-            yield from ([group] for group in _groups_in(solution, number))
+    for number in _worst_sets(solution, w) if len(w) <= _LONG_BOOK else ():
+        yield from ([group] for group in _groups_in(solution, number))
+
+
+def _worst_sets(solution: Solution, w: Array) -> list[int]:
+    """By their w; and that with the largest misclosure, for a wrong star can be given next to no weight."""
+    sets, equations = solution.problem.obs.set, solution.equations
+    shares = np.bincount(sets, w**2)
+    worst = [k for k in np.argsort(-shares, kind="stable")[:_SETS_TRIED].tolist() if shares[k] > shares.max() / 20]
+    farthest = int(sets[equations.row[np.abs(equations.misclosure).argmax()]])
+    return list(dict.fromkeys([*worst, farthest]))
 
 
 def _groups_in(solution: Solution, number: int) -> Iterator[Suspects]:
-    """The whole set, as when the circle moved or the wrong mark was sighted; and each of several marks in it."""
+    """The whole set, as when the circle moved or the wrong mark was sighted; and each of several targets in it."""
     obs = solution.problem.obs
     rows = np.flatnonzero((obs.set == number) & solution.active)
     if len(rows) > 2 and len(rows) < solution.active.sum():
         yield Suspects(tuple(rows.tolist()), together=True)
-    marks = np.unique(obs.mark[rows][~obs.celestial[rows]])
-    for mark in marks.tolist() if len(marks) > 1 or solution.problem.method.solves else ():
-        if len(own := rows[(obs.mark[rows] == mark) & ~obs.celestial[rows]]) > 1:
-            yield Suspects(tuple(own.tolist()), together=True)
+    for among, targets in ((rows[obs.celestial[rows]], obs.target), (rows[~obs.celestial[rows]], obs.mark)):
+        names = np.unique(targets[among])
+        for name in names.tolist() if len(names) > 1 or solution.problem.method.solves else ():
+            if 1 < len(own := among[targets[among] == name]) < len(rows):
+                yield Suspects(tuple(own.tolist()), together=True)
 
 
 def _without(start: Solution, current: _Step, more: list[Suspects]) -> _Step:
@@ -166,8 +176,8 @@ def _loses_a_face(whole: Solution, rest: Solution, also_suspect: list[int]) -> b
     subject = np.where(obs.celestial, -1, obs.mark)
     trusted = rest.active & (obs.celestial | ~np.isin(np.arange(len(subject)), also_suspect))
     for own in np.unique(subject[trusted]).tolist():
-        before, after = (set(obs.face[one.active & (subject == own)].tolist()) for one in (whole, rest))
-        if len(after) < len(before):
+        before, after = (obs.face[one.active & (subject == own)] for one in (whole, rest))
+        if np.mean(~np.isin(before, after)) >= _A_REAL_FACE:
             return True
     return False
 

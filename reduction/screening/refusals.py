@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from notation.angles import format_hemisphere
-from notation.errors import StarpairError, UndeterminedError, listed, note, quoted
+from notation.errors import Fault, StarpairError, UndeterminedError, listed, note, quoted
 from reduction.adjustment.model import station_of
 from reduction.adjustment.problem import UNKNOWNS
 from reduction.adjustment.solution import Solution
@@ -34,13 +34,12 @@ def refuse_nonsense(solution: Solution, keep_all: bool) -> None:
         raise StarpairError(problem.fault(hidden[0], statement, cure=cure, kind="misfit"))
 
 
-def refuse_disagreement(solution: Solution, keep_all: bool) -> None:
+def refuse_disagreement(solution: Solution, keep_all: bool, ties: list[Fault]) -> None:
     """Readings that are degrees apart; or no mark left, in a book that was kept for its marks."""
     problem, misses = solution.problem, np.abs(solution.equations.misclosure)
     if not keep_all and misses.max() > circumstances.ASTRAY_DEG * DEGREE:
         statement = f"The readings disagree by {misses.max() / DEGREE:.0f}°, and no single row is to blame."
         cure = "Check the faces, the targets, and that each set kept one circle zero."
-        ties = [warning for warning in problem.warnings if warning.kind == "disagreement"]
         raise StarpairError(
             problem.fault(solution.equations.row[misses.argmax()], statement, cure=cure, kind="misfit"), *ties
         )

@@ -101,7 +101,7 @@ def _under(slip: Slip, solution: Solution, found: Explanation) -> Explanation | 
     if len(circumstances.below_horizon(solution)):
         return None
     cost, words, freed = slip.cost, slip.what, slip.change.frees
-    if freed:
+    if freed and freed != "zenith-point":  # which is no further unknown, for it takes the index error's place
         if sky_redundancy(solution) < _STILL_CHECKED:
             return None
         column = next(k for k, (name, _) in enumerate(solution.slots) if name == freed)

@@ -29,6 +29,7 @@ WRONG_TARGET = odds(300)  # shared out among the bodies that could be taken for 
 # A slip in one row, once the row is known to be wrong.
 ONE_STEP = odds(30)  # a digit wrong by one; the face; the limb; a sign
 SEVERAL_STEPS = odds(300)  # a digit wrong by more
+ROUND_ERROR = odds(50)  # by which such a slip, if it fits, is cheaper than an error of any size
 LOST_CHECK = (
     2.0  # for each further check that goes with a set, as Akaike prices an unknown; else the smoothest sets win
 )

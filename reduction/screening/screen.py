@@ -48,6 +48,7 @@ class _AsWritten:
     kept: Base
     whole: Base | None
     least_cost: float  # of any choice of rows, allowed or not
+    to_beat: float  # by a slip, to be named
 
     @property
     def is_gross(self) -> bool:
@@ -92,13 +93,14 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
     found = rivals.rivals(written.blank, bases)
     base, not_ruled_out = written.kept, written.choice.not_ruled_out
     tied = ties.tied_slips(found, written.least_cost, base.solution) if written.is_gross else []
+    tie: list[Fault] = []
     if slip_warning := _slip_verdict(written, found, keep_all):
         base.solution.problem.warnings.append(slip_warning)
         if not found[0].left_out and written.whole:  # the rows are not to blame
             base = written.whole
         not_ruled_out = [*not_ruled_out, found[0], *tied]
     elif not_ruled_out or tied:
-        base.solution.problem.warnings.append(ties.warning(written.choice, tied))
+        tie = [ties.described(written.choice, tied)]
         not_ruled_out = [*not_ruled_out, *tied]
 
     solution = with_trunnion(base.solution, base.causes)
@@ -108,7 +110,8 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
         solution = scatter.weighted_by_scatter(solution)
     if base.explanation.left_out or not base.explanation.fit.passes:
         solution = replace(solution, freedom=max(solution.redundancy, 2))  # the budget alone no longer vouches for it
-    refusals.refuse_disagreement(solution, keep_all)
+    refusals.refuse_disagreement(solution, keep_all, tie)
+    solution.problem.warnings += map(ties.held, tie)
     solution.problem.warnings += twice.in_the_readings(solution)
     return Screened(solution, base.explanation.fit, open_points, [other.results for other in not_ruled_out])
 
@@ -141,7 +144,14 @@ def _as_written(blank: Problem, keep_all: bool) -> _AsWritten:
     if choice is None:
         raise failure or StarpairError("The readings disagree, and no rows can be left out.", cure=CHECK_ALL)
     kept = _base(choice.solution, start.redundancy, choice.taken) if choice.taken.left_out else base
-    return _AsWritten(blank, choice, kept, whole, min(other.cost for other in explanations))
+    least_cost = min(other.cost for other in explanations)
+    return _AsWritten(blank, choice, kept, whole, least_cost, min(map(_against_a_slip, explanations)))
+
+
+def _against_a_slip(found: Explanation) -> float:
+    """A blunder is priced as an error of any size. But most are one wrong digit, which is far likelier to fit."""
+    one_row = len(found.left_out) == 1 and not found.left_out[0].together
+    return found.cost - scale.ROUND_ERROR if one_row and found.fit.passes and not found.objection else found.cost
 
 
 def _with_cause(blank: Problem, error: StarpairError) -> StarpairError:
@@ -162,15 +172,16 @@ def _with_cause(blank: Problem, error: StarpairError) -> StarpairError:
 
 def _slip_verdict(written: _AsWritten, found: list[Explanation], keep_all: bool) -> Fault | None:
     """The warning, if a slip explains the book as well as anything else does; or the refusal, if it is also gross."""
-    if not found or found[0].cost > written.least_cost:
+    if not found or found[0].cost > written.to_beat:
         return None
     best, as_written = found[0], written.kept if found[0].left_out else written.whole or written.kept
-    if not as_written.redundancy:  # a lone row cannot disagree with itself
+    if not as_written.redundancy and as_written.explanation.circumstantial < scale.COINCIDENCE + scale.CLEARLY:
+        # A lone row cannot disagree with itself, and to hit a rough position proves nothing.
         return None
     move = Yardstick(as_written.solution).move(best.results)
     move = move._replace(arcsec=-move.arcsec)
     sigma0 = as_written.explanation.fit.sigma0
-    is_clear = best.cost < written.least_cost - scale.CLEARLY
+    is_clear = best.cost < written.to_beat - scale.CLEARLY
     cure = cures.tried_cure(written.blank, found, sigma0) if is_clear else None
     if not cure and not written.is_gross:
         return None

@@ -274,7 +274,7 @@ def _vertical_circle(problem: Problem) -> Iterator[Slip]:
     if adjusted and (obs.sense == 1).all() and np.isnan(obs.zenith_point).all():
         change = Change(fields={"zenith_point": np.zeros(len(obs.row))}, frees="zenith-point")
         what = "the vertical circle does not read zero at the zenith"
-        yield Slip("circle", change, what, "Add '# zenith-point: solve'.", 0.0)  # it replaces an unknown
+        yield Slip("circle", change, what, "Add '# zenith-point: solve'.")
 
 
 def _reticle(problem: Problem) -> Iterator[Slip]:

@@ -6,6 +6,7 @@ widened to hold both. Where they blame different rows, only what both would leav
 
 from __future__ import annotations
 
+from pathlib import PurePath
 from typing import NamedTuple
 
 import numpy as np
@@ -54,7 +55,11 @@ def choose(whole: Solution | None, problem: Problem, explanations: list[Explanat
     taken = next(allowed, None)
     if taken is None:
         return None
-    return Choice(taken, solved(taken), [other for other in (best, *others) if other is not taken])
+    solution, others = solved(taken), [other for other in (best, *others) if other is not taken]
+    if taken.left_out and taken.fit.passes:
+        yardstick = Yardstick(solution)
+        others = [other for other in others if yardstick.move(other.results).arcsec]
+    return Choice(taken, solution, others)
 
 
 def _is_the_other_set(other: Explanation, best: Explanation) -> bool:
@@ -70,28 +75,44 @@ def tied_slips(rivals: list[Explanation], least_cost: float, taken: Solution) ->
     return [rival for rival in close if yardstick and yardstick.move(rival.results).arcsec]
 
 
+def _in_its_book(problem: Problem, row: int) -> str:
+    return f" of {PurePath(problem.written[problem.obs.book[row]].name).name}" if len(problem.books) > 1 else ""
+
+
+def _set_label(problem: Problem, row: int) -> str:
+    return quoted(problem.set_labels[problem.obs.set[row]]) + _in_its_book(problem, row)
+
+
 def _named(problem: Problem, suspects: Suspects) -> str:
     obs, first = problem.obs, suspects.rows[0]
     if not suspects.together:
-        return f"line {listed(sorted(set(obs.line[[first, *suspects.alike]].tolist()))).replace(' and ', ' or ')}"
-    label = f"set {quoted(problem.set_labels[obs.set[first]])}"
-    whole_set = len(set(obs.mark[list(suspects.rows)].tolist())) > 1 or obs.celestial[first]
-    return label if whole_set else f"{problem.target_name(first)} in {label}"
+        lines = listed(sorted(set(obs.line[[first, *suspects.alike]].tolist()))).replace(" and ", " or ")
+        return f"line {lines}{_in_its_book(problem, first)}"
+    label = f"set {_set_label(problem, first)}"
+    is_one_target = len({problem.target_name(row) for row in suspects.rows}) == 1
+    return f"{problem.target_name(first)} in {label}" if is_one_target else label
 
 
 def _two_sets(problem: Problem, choice: Choice) -> Fault | None:
+    """To leave out a set's stars one by one is only to leave out that set."""
     obs, rivals = problem.obs, [other for other in choice.not_ruled_out if other.left_out]
+    rivals = [other for other in rivals if other.left_out[-1].together or other.objection != ONE_SET_OF_TWO]
     last = [other.left_out[-1] for other in rivals]
-    sets = sorted({int(obs.set[suspects.rows[0]]) for suspects in last})
-    if len(rivals) != 2 or len(sets) != 2 or not all(suspects.together for suspects in last) or not problem.mark_names:
+    firsts = sorted(suspects.rows[0] for suspects in last)
+    if (
+        len(rivals) != 2
+        or len(set(obs.set[firsts].tolist())) != 2
+        or not all(suspects.together for suspects in last)
+        or not problem.mark_names
+    ):
         return None
     apart = np.nan_to_num(np.abs((rivals[0].results["mark"] - rivals[1].results["mark"] + np.pi) % (2 * np.pi) - np.pi))
     if not apart.any():
         return None
     statement = (
-        f"The sets {listed(quoted(problem.set_labels[number]) for number in sets)} disagree about "
+        f"The sets {listed(_set_label(problem, row) for row in firsts)} disagree about "
         f"{quoted(problem.mark_names[int(apart.argmax())])} by {format_size(np.degrees(apart.max()))}, and nothing "
-        "tells which is right, so both are kept and the interval holds both."
+        "tells which is right."
     )
     return note("disagreement", statement, "Observe a third set, or remove the wrong one.")
 
@@ -110,14 +131,18 @@ def _about_rows(choice: Choice) -> str:
     return f"The fault may be in {options[0]}, or the night was rough, and nothing tells which." if options else ""
 
 
-def warning(choice: Choice, slips: list[Explanation]) -> Fault:
+def described(choice: Choice, slips: list[Explanation]) -> Fault:
     if not slips and (of_two_sets := _two_sets(choice.solution.problem, choice)):
         return of_two_sets
     if not slips and not _about_rows(choice):
-        statement = "What is left out may instead be sound, on a rough night. The interval holds that case too."
+        statement = "What is left out may instead be sound, on a rough night."
         return note("disagreement", statement, "Check it, or observe another set.")
     parts = ["The readings disagree.", _about_rows(choice)]
     if slips:
         parts.append(f"They would agree as well if {', or if '.join(slip.slip_words for slip in slips[:2])}.")
-    parts.append("No choice is made, and the interval holds each of these cases.")
     return note("disagreement", " ".join(filter(None, parts)), "Check each, or observe another set.")
+
+
+def held(tie: Fault) -> Fault:
+    """The warning beside a result."""
+    return tie.reworded(f"{tie.statement} The interval holds each case.")

@@ -185,3 +185,26 @@ def test_the_size_of_a_wrong_date_is_given_both_ways():
     (entry,) = (entry for entry in reduce("snieznik-2011-1003-sun-date")["unchecked"] if entry["assumption"] == "date")
     assert "too early" in entry["text"]
     assert "too late" in entry["text"]
+
+
+def test_a_zone_that_fits_by_chance_does_not_beat_one_mistyped_time():
+    result = reduce("transit-ten-minutes")
+    assert "line 15" in result.warnings[0]
+    assert miss(result, "0 59 13.8")[1] < 1
+
+
+@pytest.mark.parametrize(
+    ("name", "lines"),
+    [("two-times-in-one-set", [23, 24]), ("pevtsov-wrong-star", [25, 26]), ("one-face-miswritten", [17, 18])],
+)
+def test_rule_two_does_not_shield_rows_that_the_rest_convicts(name, lines):
+    result = reduce(name)
+    assert (left_out(result), set(kinds(result))) == (lines, {"left-out"})
+
+
+def test_sets_of_one_name_are_told_apart_by_their_books():
+    random = np.random.default_rng(5)
+    night = mishaps.wrong_mark_in_a_set(mishaps.any_night(random, sets=2, faces=(1, -1), mark="twice"), random)
+    halves = [replace(night, rows=[row | {"set": 1} for row in night.rows if row["set"] == k]) for k in (1, 2)]
+    books = [starpair.FieldBook(str(half.book()), name) for half, name in zip(halves, ("a.csv", "b.csv"), strict=True)]
+    assert "The sets '1' of a.csv and '1' of b.csv disagree" in starpair.reduce(books).warnings[0]
