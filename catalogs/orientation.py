@@ -165,7 +165,8 @@ class Orientation:
 
         Those of a prediction are IERS Bulletin A's own estimates. Before 1962, universal time was UT1 itself.
         """
-        grade, ahead = self.grade(tt_s), self._days_ahead(tt_s)
+        grade = self.grade(tt_s)
+        ahead = self._days_ahead(tt_s)
         ut1_s = np.choose(grade, [0.0, 0.00025 * ahead**0.75, _UNKNOWN_UT1_S])
         pole_arcsec = np.choose(grade, [0.0, 0.00068 * ahead**0.8, _UNKNOWN_POLE_ARCSEC])
         return np.where(self.precedes_tables(tt_s) | bool(self._given), 0.0, ut1_s), pole_arcsec

@@ -145,7 +145,8 @@ def _finder(night: Night, target: int) -> tuple[list[dict[str, Any]], Table]:
 
 def _build(night: Night) -> Programme:
     limits = night.limits
-    target, doubts = night.target(limits.target or night.pole_star()), night.clock_doubts()
+    target = night.target(limits.target or night.pole_star())
+    doubts = night.clock_doubts()
     marks = [name for name, _ in night.marks() or [("Mark", None)]]
     length_s = 60 * limits.gap * (4 * len(marks) + 3)
     starts = _slots(night, target, length_s)

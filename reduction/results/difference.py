@@ -79,5 +79,6 @@ def _from_clocks(
             f'each second a day moves the result by {15 * abs(days(a, b)):.1f}". Give --rate.'
         )
     seconds = (comparison_s or 0) + b["s"] - a["s"] - (rate_s_per_day or 0) * days(a, b)
-    sigma_s, interval_s = (_combined(a.get(key), b.get(key)) for key in ("sigma_s", "interval_95_s"))
+    sigma_s = _combined(a.get("sigma_s"), b.get("sigma_s"))
+    interval_s = _combined(a.get("interval_95_s"), b.get("interval_95_s"))
     return seconds, None if sigma_s is None else 15 * sigma_s, None if interval_s is None else 15 * interval_s

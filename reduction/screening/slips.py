@@ -143,7 +143,8 @@ def _limbs(problem: Problem) -> Iterator[Slip]:
 def _limbs_along(problem: Problem, field: str, minus: str, plus: str, adjusted: bool) -> Iterator[Slip]:
     """`field` is -1 for the one limb and +1 for the other. `adjusted` says whether the result rests on it."""
     obs = problem.obs
-    limb, on_a_disc = getattr(obs, field), obs.celestial & (obs.target < 0)
+    limb = getattr(obs, field)
+    on_a_disc = obs.celestial & (obs.target < 0)
     used = [name for name, sign in ((minus, -1), (plus, 1)) if (limb * sign > 0).any()]
     usual = Slip("limb", Change(fields={field: -limb}), "", _AS_ON_THE_SKY, always_tried=adjusted)
     if len(used) == 2:

@@ -55,7 +55,8 @@ def choose(whole: Solution | None, problem: Problem, explanations: list[Explanat
     taken = next(allowed, None)
     if taken is None:
         return None
-    solution, others = solved(taken), [other for other in (best, *others) if other is not taken]
+    solution = solved(taken)
+    others = [other for other in (best, *others) if other is not taken]
     if taken.left_out and taken.fit.passes:
         yardstick = Yardstick(solution)
         others = [other for other in others if yardstick.move(other.results).arcsec]
