@@ -62,8 +62,12 @@ class Solution:
 
     def row_w(self) -> Array:
         """Baarda's w for each row, of its worst equation; zero for one that nothing checks."""
-        checked = self.fit.redundancy_numbers > 1e-4
-        w = np.where(checked, self.fit.residuals / np.sqrt(np.maximum(self.fit.redundancy_numbers, 1e-4)), 0)
+        return self.row_w_of(self.fit.residuals, self.fit.redundancy_numbers)
+
+    def row_w_of(self, residuals: Array, redundancy_numbers: Array) -> Array:
+        """The same, for other weighted residuals of these equations."""
+        checked = redundancy_numbers > 1e-4
+        w = np.where(checked, residuals / np.sqrt(np.maximum(redundancy_numbers, 1e-4)), 0)
         worst = np.zeros(len(self.active))
         np.maximum.at(worst, self.equations.row, np.abs(w))
         return worst

@@ -26,7 +26,6 @@ from spherics.distributions import chi2_tail
 from spherics.units import Array
 
 _STANDS_OUT = 3.0  # standard errors
-_UNCHECKED = 1e-4  # a redundancy number below which nothing checks an equation
 
 
 class Fit(NamedTuple):
@@ -95,11 +94,7 @@ class OrdinaryCauses:
         patterns = self._patterns[:, :count] * fit.widths[:, None]
         residuals = solution.fit.residuals - fit.sizes @ patterns
         taken_up = np.sum(patterns * np.linalg.solve(self._normal(fit.widths), patterns), axis=0)
-        redundancy = solution.fit.redundancy_numbers - taken_up
-        w = np.where(redundancy > _UNCHECKED, np.abs(residuals) / np.sqrt(np.maximum(redundancy, _UNCHECKED)), 0)
-        worst = np.zeros(len(solution.active))
-        np.maximum.at(worst, solution.equations.row, w)
-        return worst
+        return solution.row_w_of(residuals, solution.fit.redundancy_numbers - taken_up)
 
     def trunnion_stands_out(self, fit: Fit) -> bool:
         """Whether it shows beyond doubt, and yet is no larger than even a neglected instrument has it."""
