@@ -13,7 +13,8 @@ from notation.errors import Fault, listed, note
 from reduction.adjustment.model import evaluate, instants_of
 from reduction.adjustment.solution import Solution, unit_of
 from reduction.screening import circumstances, refusals, scale
-from reduction.screening.screen import CHECK_ALL, Screened
+from reduction.screening.refusals import CHECK_ALL
+from reduction.screening.screen import Screened
 from spherics.units import ARCSEC
 
 _RESULTS = ("latitude", "longitude", "clock", "mark", "circle")

@@ -12,6 +12,8 @@ from reduction.adjustment.solution import Solution
 from reduction.screening import circumstances, scale
 from spherics.units import ARCSEC, DEGREE, wrap
 
+CHECK_ALL = "Check the targets, the faces, the limbs, the times and the position."
+
 
 def refuse_nonsense(solution: Solution, keep_all: bool) -> None:
     """A station far from where it was said to be, or a target below the horizon."""

@@ -1,0 +1,94 @@
+"""The book with no slip in it: which of its rows are kept, and what a slip would have to beat."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from notation.errors import StarpairError
+from reduction.adjustment.engine import adjust, first_step
+from reduction.adjustment.problem import Problem
+from reduction.adjustment.solution import Solution
+from reduction.screening import refusals, scale, scatter, ties
+from reduction.screening.explanation import Explanation, explanation
+from reduction.screening.leaving_out import ways_to_leave_out
+from reduction.screening.ordinary import OrdinaryCauses
+from reduction.screening.rivals import Base, usable_rows
+
+
+@dataclass(frozen=True)
+class AsWritten:
+    blank: Problem
+    choice: ties.Choice
+    kept: Base
+    whole: Base | None  # with every usable row, if that can be adjusted
+    explanations: list[Explanation]  # every choice of rows that was tried, allowed or not
+
+    @property
+    def bases(self) -> list[Base]:
+        """The choices of rows on which the slips are tried."""
+        return [self.kept, self.whole] if self.whole and self.whole is not self.kept else [self.kept]
+
+    @property
+    def least_cost(self) -> float:
+        return min(other.cost for other in self.explanations)
+
+    @property
+    def to_beat(self) -> float:
+        """By a slip, to be named."""
+        return min(map(_against_a_slip, self.explanations))
+
+    @property
+    def is_gross(self) -> bool:
+        """Whether it is beyond what a rough night does."""
+        kept = self.kept.explanation
+        if kept.left_out or kept.symptoms or self.choice.not_ruled_out or kept.fit.sigma0 > scale.PLAINLY_ROUGH:
+            return True
+        return not kept.fit.passes and (self.kept.solution.sigma0 or 0) > scale.FAR_ROUGHER
+
+
+def as_written(blank: Problem, keep_all: bool) -> AsWritten:
+    written = _with_rows_chosen(blank, keep_all)
+    if not written.kept.explanation.fit.passes:
+        with_rougher_times = scatter.with_rougher_times(blank, written.kept.solution)
+        if with_rougher_times:
+            written = _with_rows_chosen(with_rougher_times, keep_all)
+    refusals.refuse_nonsense(written.kept.solution, keep_all)
+    return written
+
+
+def _with_rows_chosen(blank: Problem, keep_all: bool) -> AsWritten:
+    problem = blank.prepared()
+    for row, reason in problem.left_out.items():
+        if reason:
+            statement = reason if keep_all else f"{reason} It is left out."
+            problem.warnings.append(problem.fault(row, statement, kind="left-out", cure="Check the row."))
+    active = usable_rows(problem, keep_all)
+    failure = None
+    try:
+        start = adjust(problem, active)
+    except StarpairError as error:  # one gross blunder can lead the iteration astray
+        if keep_all:
+            raise
+        failure = error
+        start = first_step(problem, active)
+    base = _base(start, start.redundancy)
+    whole = None if failure else base
+    explanations = [] if failure else [base.explanation]
+    if not keep_all:
+        explanations += ways_to_leave_out(start, base.causes, base.explanation)
+    choice = ties.choose(None if failure else start, problem, explanations)
+    if choice is None:
+        raise failure or StarpairError("The readings disagree, and no rows can be left out.", cure=refusals.CHECK_ALL)
+    kept = _base(choice.solution, start.redundancy, choice.taken) if choice.taken.left_out else base
+    return AsWritten(blank, choice, kept, whole, explanations)
+
+
+def _base(solution: Solution, redundancy: int, known: Explanation | None = None) -> Base:
+    causes = OrdinaryCauses(solution)
+    return Base(solution, causes, known or explanation(solution, causes.fit_of(solution), redundancy), redundancy)
+
+
+def _against_a_slip(found: Explanation) -> float:
+    """A blunder is priced as an error of any size. But most are one wrong digit, which is far likelier to fit."""
+    one_row = len(found.left_out) == 1 and not found.left_out[0].together
+    return found.cost - scale.ROUND_ERROR if one_row and found.fit.passes and not found.objection else found.cost

@@ -1,0 +1,77 @@
+"""What is said of a slip that explains a book: a warning, a refusal, or the cause of an error."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from dataclasses import replace
+
+from notation.errors import Fault, StarpairError, UndeterminedError, note
+from reduction.adjustment.engine import first_step
+from reduction.adjustment.problem import Problem
+from reduction.screening import cures, refusals, rivals, scale
+from reduction.screening.as_written import AsWritten
+from reduction.screening.explanation import Explanation, Move, Yardstick
+from reduction.screening.rivals import Base
+
+
+def with_cause(blank: Problem, error: StarpairError) -> StarpairError:
+    """For a book that cannot be reduced as written: the error, with the slip that mends it if there is one."""
+    if isinstance(error, UndeterminedError):
+        return error
+    start = None
+    with contextlib.suppress(StarpairError):
+        problem = blank.prepared()
+        start = first_step(problem, rivals.usable_rows(problem, False))
+    part, found = rivals.rivals_of_nothing(blank, start)
+    cure = cures.tried_cure(part, found, math.inf)
+    if cure is None:
+        return error
+    *others, last = error.faults
+    return StarpairError(*others, replace(last.reworded(f"{last.statement} {cure.statement}", cure.mend), kind="slip"))
+
+
+def slip_verdict(written: AsWritten, found: list[Explanation], keep_all: bool) -> Fault | None:
+    """The warning, if a slip explains the book as well as anything else does; or the refusal, if it is also gross."""
+    if not found or found[0].cost > written.to_beat:
+        return None
+    best = found[0]
+    base = written.kept if best.left_out else written.whole or written.kept
+    if not base.redundancy and base.explanation.circumstantial < scale.COINCIDENCE + scale.CLEARLY:
+        return None  # a lone row cannot disagree with itself, and to hit a rough position proves nothing
+    is_clear = best.cost < written.to_beat - scale.CLEARLY
+    cure = cures.tried_cure(written.blank, found, base.explanation.fit.sigma0) if is_clear else None
+    if not cure and not written.is_gross:
+        return None
+
+    move = Yardstick(base.solution).move(best.results)
+    move = move._replace(arcsec=-move.arcsec)
+    verdict = _worded(base, cure, move)
+    if written.is_gross and not keep_all and _leaves_no_result(base.explanation, best, cure, move):
+        raise StarpairError(verdict)
+    return verdict
+
+
+def _worded(base: Base, cure: cures.Cure | None, move: Move) -> Fault:
+    sigma0 = base.explanation.fit.sigma0
+    if base.explanation.symptoms:
+        sizes = refusals.symptom_sizes(base.solution)
+        opening = f"The book as written rests on {sizes}, which no sound instrument has."
+    elif sigma0 > 2:
+        opening = f"The observations do not fit: their residuals are {sigma0:.0f} times what they should be."
+    else:
+        opening = "The book does not agree with itself."
+    if not cure:
+        return note("misfit", f"{opening} No single cause was found.", refusals.CHECK_ALL)
+    statement = f"{opening} {cure.statement} As written, {move}." if move.arcsec else f"{opening} {cure.statement}"
+    return note("slip", statement, cure.mend)
+
+
+def _leaves_no_result(as_it_is: Explanation, best: Explanation, cure: cures.Cure | None, move: Move) -> bool:
+    """A slip must be shown, by its cure or by the adjustment itself; and it must matter."""
+    shown_by_the_adjustment = best.direct + best.slip_cost < as_it_is.direct - 2 * scale.CLEARLY
+    is_absurd = bool(as_it_is.symptoms) or as_it_is.fit.sigma0 > 10 * scale.FAR_ROUGHER
+    moves_far = abs(move.arcsec) > scale.GROSS_ARCSEC
+    if cure:
+        return moves_far or is_absurd
+    return moves_far and shown_by_the_adjustment
