@@ -119,8 +119,11 @@ def _rough_times(solution: Solution) -> float:
     return min(scale.rough_value(late_s / (2 + step_s)), scale.COINCIDENCE) + scale.rough_value(late_s / 3600)
 
 
-def _zenith_readings(solution: Solution) -> float:
-    """Two faces show the index error. In one it is unknown, and 40" is allowed for it."""
+def zenith_miss(solution: Solution) -> float:
+    """How far the zenith readings that are not adjusted miss, over what the circle and the air can do.
+
+    Two faces show the index error. In one it is unknown, and 40" is allowed for it.
+    """
     found = unused_zeniths(solution)
     if not found:
         return 0.0
@@ -131,7 +134,11 @@ def _zenith_readings(solution: Solution) -> float:
     allowed = air / 2 + (10 if len(medians) > 1 else 40) * ARCSEC
     if not solution.problem.method.timed:  # they were read only about the moment that is computed
         allowed = allowed + DEGREE
-    return scale.rough_value(float(np.median(np.abs(vertical.misclosure - sense * index_error) / allowed)))
+    return float(np.median(np.abs(vertical.misclosure - sense * index_error) / allowed))
+
+
+def _zenith_readings(solution: Solution) -> float:
+    return scale.rough_value(zenith_miss(solution))
 
 
 def cost(solution: Solution) -> float:

@@ -5,6 +5,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -19,13 +20,13 @@ from reduction.screening.leaving_out import sky_redundancy, ways_to_leave_out
 from reduction.screening.ordinary import OrdinaryCauses
 from reduction.screening.rivals import usable_rows
 from reduction.screening.undoing import undone
-from spherics.units import DEGREE, EARTH_RATE
 
 _MOST_NAMED = 3
 _HARDLY_WORSE = scale.odds(3.5)
 _MERELY_ROUGH = 4.0  # times the budget
 _FAR_BETTER = 30.0  # times less scatter than as written
 _MOTION_CHECKED = 1.5  # checks on the sky
+_ZENITHS_AGREE = 2.0  # times what the circle and the air can do
 
 
 class Cure(NamedTuple):
@@ -46,39 +47,52 @@ def _if_clean(blank: Problem, rival: Explanation) -> Solution | None:
     whole = explanation(solution, causes.fit_of(solution), solution.redundancy)
     if problem.left_out or whole.symptoms or not whole.fit.passes or len(circumstances.below_horizon(solution)):
         return None
+    if circumstances.zenith_miss(solution) > _ZENITHS_AGREE:
+        return None
     if any(other.cost < whole.cost for other in ways_to_leave_out(solution, causes, whole)):
         return None
     return None if twice.in_the_readings(solution, position_is_sought=not rival.slip.change.frees) else solution
 
 
-def _could_be_chance(rival: Explanation, mended: Solution) -> bool:
-    """Some one of thousands of bodies fits a single check; and some far place fits any rate of a single target."""
-    obs = mended.problem.obs
-    if rival.slip is None or circumstances.unused_zeniths(mended) is not None:
+def _could_be_chance(clean: list[tuple[Explanation, Solution]], as_written: list[Explanation]) -> bool:
+    """A slip is proved by what it foretells. Where the misfit is a single number, some slip or other will match it.
+
+    So it is with one check and thousands of bodies; with one target's rate and a clock or latitude fitted to it;
+    and wherever one blunder of any size does as well. Only an everyday slip, if it alone fits, is likely even then.
+    """
+    rival, mended = clean[0]
+    slip, obs = rival.slip, mended.problem.obs
+    if slip is None or circumstances.unused_zeniths(mended) is not None:
         return False
-    if rival.slip.assumption == "target":
+    if slip.assumption == "target":
         return sky_redundancy(mended) < _MOTION_CHECKED
+    if len(clean) == 1 and slip.cost <= scale.COMMON_SLIP and not slip.change.frees:
+        return False
     only_a_rate = len(np.unique(obs.target[obs.celestial])) == 1 and not mended.problem.method.vertical
-    moved = {"clock": mended.values["clock"] * EARTH_RATE, "latitude": mended.values["latitude"]}
-    size = np.abs(moved.get(rival.slip.change.frees, 0.0)).max()
-    return bool(only_a_rate and size > circumstances.ASTRAY_DEG * DEGREE)
+    if only_a_rate and slip.change.frees:
+        return True
+    return any(len(other.left_out) == 1 and other.fit.chi2 < rival.fit.chi2 + scale.AS_WELL for other in as_written)
 
 
-def tried_cure(blank: Problem, rivals: list[Explanation], written_sigma0: float) -> Cure | None:
-    """Names the cheapest rival, and each that is tied with it, if they pass the trial."""
+def tried_cure(blank: Problem, rivals: list[Explanation], as_written: list[Explanation]) -> Cure | None:
+    """Names the cheapest rival, and each that is tied with it, if they pass the trial.
+
+    `as_written` are the explanations with no slip, first the one that the rivals replace; none, with no solution.
+    """
     if not rivals:
         return None
     best = rivals[0]
     tied = [rival for rival in rivals[:_MOST_NAMED] if rival.cost < best.cost + scale.TIE]
     clean = [(rival, mended) for rival in tied if (mended := _if_clean(blank, rival))]
     if clean and clean[0][0].cost < best.cost + _HARDLY_WORSE:
-        if _could_be_chance(*clean[0]):
-            statement = f"It may be that {clean[0][0].slip_words}, but the book holds too little to prove that."
-            return Cure(statement, "Check that, and each row; or observe another set.")
         names = ", or ".join(rival.slip_words for rival, _ in clean)
-        mends = dict.fromkeys(rival.slip.mend for rival, _ in clean if rival.slip)
-        return Cure(f"Probably {names}: then everything fits.", " Or else: ".join(mends))
+        mends = " Or else: ".join(dict.fromkeys(rival.slip.mend for rival, _ in clean if rival.slip))
+        if _could_be_chance(clean, as_written):
+            statement = f"It may be that {names}, but the book holds too little to prove that."
+            return Cure(statement, f"Check each row, or observe another set. If it is so: {mends}")
+        return Cure(f"Probably {names}: then everything fits.", mends)
     stands_alone = all(rival.cost > best.cost + _HARDLY_WORSE for rival in tied[1:])
+    written_sigma0 = as_written[0].fit.sigma0 if as_written else math.inf
     if stands_alone and _is_merely_rough(best, written_sigma0) and best.slip:
         still = f"though the residuals are then still {best.fit.sigma0:.1f} times the budget"
         return Cure(f"Probably {best.slip_words}, {still}.", best.slip.mend)

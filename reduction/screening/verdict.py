@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import math
 from dataclasses import replace
 
 from notation.errors import Fault, StarpairError, UndeterminedError, note
@@ -24,7 +23,7 @@ def with_cause(blank: Problem, error: StarpairError) -> StarpairError:
         problem = blank.prepared()
         start = first_step(problem, rivals.usable_rows(problem, False))
     part, found = rivals.rivals_of_nothing(blank, start)
-    cure = cures.tried_cure(part, found, math.inf)
+    cure = cures.tried_cure(part, found, [])
     if cure is None:
         return error
     *others, last = error.faults
@@ -40,7 +39,7 @@ def slip_verdict(written: AsWritten, found: list[Explanation], keep_all: bool) -
     if not base.redundancy and base.explanation.circumstantial < scale.COINCIDENCE + scale.CLEARLY:
         return None  # a lone row cannot disagree with itself, and to hit a rough position proves nothing
     is_clear = best.cost < written.to_beat - scale.CLEARLY
-    cure = cures.tried_cure(written.blank, found, base.explanation.fit.sigma0) if is_clear else None
+    cure = cures.tried_cure(written.blank, found, [base.explanation, *written.explanations]) if is_clear else None
     if not cure and not written.is_gross:
         return None
 
