@@ -21,6 +21,7 @@ from reduction.adjustment.solution import Solution
 from reduction.screening import circumstances, scale
 from reduction.screening.explanation import Explanation, Suspects, explanation
 from reduction.screening.ordinary import Fit, OrdinaryCauses
+from spherics.distributions import chi2_tail
 from spherics.units import Array
 
 ONE_SET_OF_TWO = "one set of two"
@@ -28,6 +29,7 @@ _WORTH_TRYING = 3.3  # Baarda's w. Below it, no blunder comes within a tie of no
 _ROWS_TRIED, _MOST_TIED, _SETS_TRIED = 3, 8, 3  # in each round
 _FRUITLESS_ROUNDS, _MOST_ROUNDS = 3, 40
 _A_REAL_FACE = 0.25  # of the pointings. Fewer in the other face are likelier to be miswritten than meant
+_CHECKS_OF_A_ROUGH_REST = 5  # for each blunder
 _LONG_BOOK = 500  # rows; a longer one loses up to a row a night in each round, and no runner-up is tried
 
 
@@ -162,9 +164,20 @@ def objection(whole: Solution, rest: Solution, found: Explanation) -> str:
         return ONE_SET_OF_TWO
     if not rest.redundancy or _loses_the_last_check_on_the_sky(whole, rest, found.left_out):
         return "the last check"
-    if found.fit.sigma0 > scale.FAR_ROUGHER or rest.active.sum() < whole.active.sum() / 2:
+    if _is_still_unexplained(found) or rest.active.sum() < whole.active.sum() / 2:
         return "only part of the misfit"
     return ""
+
+
+def _is_still_unexplained(found: Explanation) -> bool:
+    """A rest that no rough night explains has only its own scatter to vouch for it, and that needs many checks.
+
+    With few, the rows were picked to make it small.
+    """
+    fit = found.fit
+    is_a_rough_night = chi2_tail(fit.chi2 / scale.PLAINLY_ROUGH**2, fit.redundancy) >= scale.GLOBAL_ALARM
+    has_checks = fit.redundancy >= _CHECKS_OF_A_ROUGH_REST * len(found.left_out)
+    return fit.sigma0 > scale.FAR_ROUGHER or not (is_a_rough_night or has_checks)
 
 
 def _loses_a_face(whole: Solution, rest: Solution, also_suspect: list[int]) -> bool:
