@@ -76,7 +76,8 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
     refusals.refuse_disagreement(solution, keep_all, tie)
     solution.problem.warnings += map(ties.held, tie)
     solution.problem.warnings += twice.in_the_readings(solution)
-    return Screened(solution, base.explanation.fit, open_points, [other.results for other in not_ruled_out])
+    other_results = [*(other.results for other in not_ruled_out), *twice.by_the_altitudes(solution)]
+    return Screened(solution, base.explanation.fit, open_points, other_results)
 
 
 def _decided(written: AsWritten, slips: list[Explanation], keep_all: bool) -> _Decision:

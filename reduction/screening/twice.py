@@ -10,14 +10,15 @@ import numpy as np
 
 from notation.errors import Fault, StarpairError, note
 from notation.precision import format_distance, format_duration
-from reduction.adjustment.problem import Problem
+from reduction.adjustment.problem import Problem, Values
 from reduction.adjustment.solution import Solution
 from reduction.books.position import WrittenPlace, deflection_arcsec
 from reduction.budget import sources
 from reduction.budget.assumptions import check_age_s
 from reduction.budget.station import deflection_sigma_arcsec
 from reduction.screening import circumstances
-from spherics.units import ARCSEC, DAY_S, DEGREE, METRES_PER_ARCSEC, TIME_SECOND
+from reduction.screening.explanation import main_results
+from spherics.units import ARCSEC, DAY_S, DEGREE, METRES_PER_ARCSEC, TIME_SECOND, Array
 
 GEOID_DISAGREES = 4.0  # standard errors. A geoid's errors have longer tails than the normal law's
 _SAME_PLACE_M = 10.0  # a hand-held receiver's error, which moves no azimuth by more than 0.5"
@@ -25,6 +26,8 @@ _ANOTHER_PLACE_M = 300.0
 _LARGEST_DEFLECTION_M = 120 * METRES_PER_ARCSEC
 _BROADCAST_DUT1_S = 0.1  # time signals give it to this
 _MARK_ASTRAY = 5 * DEGREE
+_ROUGH_TIME_S = 2.0  # of a time that only picks the declination, besides its last digit
+_MOST_NAMED = 3
 
 
 def in_the_header(problem: Problem, keep_all: bool) -> list[Fault]:
@@ -122,9 +125,44 @@ def in_the_readings(solution: Solution, position_is_sought: bool = True) -> list
             size = f"{abs(times.seconds):.0f} s (the altitudes say {'later' if times.seconds > 0 else 'earlier'})"
         used = "altitudes" if solution.solved("moment") else "times"
         statement = f"The times and the altitudes disagree by {size}. The result rests on the {used}."
+        if by_the_altitudes(solution):
+            statement += " The interval holds each case."
         cure = "Check the clock, the position, the target and the vertical circle."
         found.append(note("disagreement", statement, cure))
-    return found
+    return [*found, *_mistimed_rows(solution)]
+
+
+def by_the_altitudes(solution: Solution) -> list[Values]:
+    """The results if the altitudes have the right time and the clock has not. Nothing tells which, so rule 3 holds."""
+    times = times_against_altitudes(solution)
+    if not times or not times.beyond_doubt or times.seconds is None or solution.solved("moment"):
+        return []
+    per_second = solution.influence("clock")
+    return [{name: value + per_second[name] * times.seconds for name, value in main_results(solution).items()}]
+
+
+def _lateness(solution: Solution) -> tuple[Array, Array, float]:
+    """Where the altitudes give the time: the rows, how much later each says than the clock, and what is no misfit."""
+    problem, obs = solution.problem, solution.problem.obs
+    rows = np.flatnonzero(obs.celestial & solution.active & ~np.isnan(obs.zenith_read))
+    steps_s = [row.time.resolution_s for book in problem.written for row in book.rows if row.time]
+    return rows, solution.values["moment"][rows], _ROUGH_TIME_S + min(steps_s, default=0.0)
+
+
+def _strays(late_s: Array, allowed_s: float) -> Array:
+    """Those that stand far from the others. Of two, neither does."""
+    apart_s = np.abs(late_s - np.median(late_s))
+    return np.asarray(apart_s > max(2 * allowed_s, 5 * np.median(apart_s)))
+
+
+def _mistimed_rows(solution: Solution) -> Iterator[Fault]:
+    if not solution.solved("moment"):
+        return
+    rows, late_s, allowed_s = _lateness(solution)
+    for k in np.flatnonzero(_strays(late_s, allowed_s))[:_MOST_NAMED] if len(rows) else ():
+        size = format_duration(abs(late_s[k] - np.median(late_s)))
+        statement = f"The time and the altitude disagree by {size} in this row. The result rests on the altitude."
+        yield solution.problem.fault(rows[k], statement, kind="disagreement", cure="Check both.")
 
 
 class TimeDisagreement(NamedTuple):
@@ -137,9 +175,9 @@ def times_against_altitudes(solution: Solution) -> TimeDisagreement | None:
     problem, obs = solution.problem, solution.problem.obs
     read = obs.celestial & solution.active & ~np.isnan(obs.zenith_read)
     if read.any() and solution.solved("moment"):
-        seconds = float(solution.values["moment"][read].mean())
-        step_s = min(row.time.resolution_s for book in problem.written for row in book.rows if row.time)
-        return TimeDisagreement(seconds, 0.0, abs(seconds) > 2 + step_s)
+        _, late_s, allowed_s = _lateness(solution)
+        seconds = float(late_s[~_strays(late_s, allowed_s)].mean())
+        return TimeDisagreement(seconds, 0.0, abs(seconds) > allowed_s)
     found = circumstances.unused_zeniths(solution)
     if not found:
         return None
