@@ -84,8 +84,19 @@ def _set_warning(solution: Solution, suspects: Suspects) -> Fault:
     size = column_of(solution, int(own.row[0]), KINDS[own.kind[0]]).size(float(apart))
     lines = listed(sorted(set(obs.line[rows].tolist())), 12)
     statement = f"{subject} disagrees with the other sets by {size}, and is left out: line {lines}."
+    if not whole_set and (cause := _cause_of_all(solution, rows)):
+        statement += f" Probably {cause}."
     cure = "Check that the right targets were sighted, and that the circle stayed put."
     return note("left-out", statement, cure, file=problem.written[obs.book[rows[0]]].name)
+
+
+def _cause_of_all(solution: Solution, rows: Array) -> str:
+    """The likeliest slip that mends each of these rows, as when another star crossed all the threads."""
+    if len(rows) > _MOST_DIAGNOSED:
+        return ""
+    each = [sorted(_causes(solution, row, np.array([row]))) for row in rows.tolist()]
+    common = set.intersection(*({cause.what for cause in causes} for causes in each))
+    return next((cause.what for cause in each[0] if cause.what in common), "")
 
 
 def _verdict(solution: Solution, suspects: Array) -> Verdict:
