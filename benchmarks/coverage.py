@@ -14,13 +14,10 @@ import numpy as np
 
 import starpair
 from tests import surveyor
+from tests.surveyor import POSITION_KINDS
 
 SEED = int(os.environ.get("SEED", 2026))
 BOOKS = int(os.environ.get("BOOKS", 1500))
-POSITION_KINDS = (
-    "almucantar-pairs", "vertical-pairs", "horizontal-angles", "altitudes", "equal-altitudes", "zinger", "pevtsov",
-    "talcott", "sterneck",
-)  # fmt: skip
 _STATIONS = 6  # for each kind of position
 
 Outcome = tuple[dict[str, float], list[str]]  # each result's error over its interval, and the kinds of its warnings

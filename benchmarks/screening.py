@@ -1,6 +1,7 @@
 """Whether the screening ever makes a result worse, for observers whose habits are not the planner's.
 
-The ERFA witness observes each book for a bearing. SEED picks other books, and VERBOSE=1 lists each failure.
+The ERFA witness observes each book, for a bearing or a position.
+SEED picks other books, and VERBOSE=1 lists each failure. PARTS may name `bearings` or `positions` alone.
 """
 
 from __future__ import annotations
@@ -10,14 +11,17 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 
 from tests import mishaps, surveyor
+from tests.nights import Night
 
 SEED = int(os.environ.get("SEED", 2026))
 BOOKS = int(os.environ.get("BOOKS", 100))  # for each mishap; ten times as many are sound
 _FAR_OUT = 2.5  # intervals
+_STATIONS = 3  # for each kind of position
 _ALL = [*mishaps.LISTED, *mishaps.HELD_OUT]
 
 
@@ -27,14 +31,21 @@ def _told(tags: list[str], label: str, found: mishaps.Outcome) -> list[str]:
     return tags
 
 
-def sound(number: int) -> list[str]:
-    found = mishaps.outcome(mishaps.any_night(np.random.default_rng([SEED, number])))
+def _any_night(aim: str, number: int, random: np.random.Generator) -> Night:
+    if aim == "bearings":
+        return mishaps.any_night(random)
+    kinds = surveyor.POSITION_KINDS
+    return mishaps.any_position_night(kinds[random.integers(len(kinds))], SEED + number % _STATIONS, random)
+
+
+def sound(aim: str, number: int) -> list[str]:
+    found = mishaps.outcome(_any_night(aim, number, np.random.default_rng([SEED, number])))
     tags = ["books"]
     if found.refused or found.kinds & mishaps.ACCUSING:
         tags.append("ACCUSED")
     if found.miss > _FAR_OUT:
         tags.append("FAR OUT")
-    return _told(tags, f"sound {number}", found)
+    return _told(tags, f"sound({aim!r}, {number})", found)
 
 
 def _judged(found: mishaps.Outcome, true_words: list[str]) -> str:
@@ -44,6 +55,8 @@ def _judged(found: mishaps.Outcome, true_words: list[str]) -> str:
     if found.suggested:
         true = any(re.search(words, found.suggested) for words in true_words)
         return "named, as a rough night" if true else "FALSE CAUSE"
+    if "It may be that" in found.text:
+        return "a cause is offered as unproved"
     if found.refused:
         return "refused"
     if found.miss <= _FAR_OUT:
@@ -55,13 +68,13 @@ def _judged(found: mishaps.Outcome, true_words: list[str]) -> str:
     return "far out, with a warning" if found.kinds & {*mishaps.ACCUSING, "rough", "unchecked-row"} else "SILENT"
 
 
-def spoilt(job: tuple[tuple[int, ...], int]) -> list[str]:
+def spoilt(aim: str, job: tuple[tuple[int, ...], int]) -> list[str]:
     """A book with these mishaps, by their numbers."""
     kinds, number = job
     random = np.random.default_rng([SEED, number, *kinds])
     night = None
     while night is None:
-        night = mishaps.any_night(random)
+        night = _any_night(aim, number, random)
         for kind in kinds:
             night = night and _ALL[kind](night, random)
     found = mishaps.outcome(night)
@@ -69,7 +82,7 @@ def spoilt(job: tuple[tuple[int, ...], int]) -> list[str]:
     if found.promised and (mended := mishaps.mended(night, found.text)):
         after = mishaps.outcome(mended)
         tags.append("UNCLEAN CURE" if after.refused or after.kinds & {*mishaps.ACCUSING, "rough"} else "clean cure")
-    return _told(tags, f"{job}", found)
+    return _told(tags, f"spoilt({aim!r}, {job})", found)
 
 
 def three_sets(number: int) -> list[str]:
@@ -82,16 +95,20 @@ def three_sets(number: int) -> list[str]:
 
 
 def main() -> None:
-    random = np.random.default_rng(SEED)
-    pairs = [(tuple(random.choice(len(_ALL), 2, replace=False).tolist()), number) for number in range(3 * BOOKS)]
     with ProcessPoolExecutor() as pool:
 
         def count(title: str, work: Callable[..., list[str]], jobs: Iterable[object]) -> None:
             counts = Counter(tag for tags in pool.map(work, jobs, chunksize=5) for tag in tags)
             print(f"  {title}: " + "; ".join(f"{n} {tag}" for tag, n in counts.most_common()), flush=True)
 
-        count("sound", sound, range(10 * BOOKS))
-        count("one mistyped reading in three sets", three_sets, range(BOOKS))
-        for kind, mishap in enumerate(_ALL):
-            count(mishap.__name__.replace("_", " "), spoilt, [((kind,), number) for number in range(BOOKS)])
-        count("pairs of those", spoilt, pairs)
+        for aim in os.environ.get("PARTS", "bearings positions").split():
+            kinds = [k for k, mishap in enumerate(_ALL) if aim == "bearings" or mishap not in mishaps.OF_BEARINGS_ALONE]
+            random = np.random.default_rng(SEED)
+            pairs = [(tuple(random.choice(kinds, 2, replace=False).tolist()), number) for number in range(3 * BOOKS)]
+            count(f"{aim}, sound", partial(sound, aim), range(10 * BOOKS))
+            if aim == "bearings":
+                count("one mistyped reading in three sets", three_sets, range(BOOKS))
+            for kind in kinds:
+                jobs = [((kind,), number) for number in range(BOOKS)]
+                count(_ALL[kind].__name__.replace("_", " "), partial(spoilt, aim), jobs)
+            count("pairs of those", partial(spoilt, aim), pairs)

@@ -22,8 +22,17 @@ def _changed(night, chosen, change):
     return replace(night, rows=[row | change(row) if chosen(k, row) else row for k, row in enumerate(night.rows)])
 
 
+def _circle_of(row):
+    """The column of the circle that the row's result rests on, or None if it reads none."""
+    return next((column for column in ("hz", "zenith") if row.get(column, "") != ""), None)
+
+
 def _turned(degrees):
-    return lambda row: {"hz": (row["hz"] + degrees) % 360}
+    return lambda row: {_circle_of(row): (row[_circle_of(row)] + degrees) % 360}
+
+
+def _sets(night):
+    return sorted({row.get("set", 1) for row in night.rows})
 
 
 def _delayed(seconds):
@@ -35,7 +44,7 @@ def _on_the_sky(_, row):
 
 
 def _any_set(night, random):
-    return random.choice(sorted({row["set"] for row in night.rows}))
+    return random.choice(_sets(night))
 
 
 def _any_angle(random):
@@ -45,7 +54,7 @@ def _any_angle(random):
 
 def mistyped_reading(night, random):
     line, degrees = random.integers(len(night.rows)), random.choice([1 / 60, 1 / 6, 1, 10]) * random.choice([-1, 1])
-    return _changed(night, lambda k, _: k == line, _turned(degrees))
+    return _circle_of(night.rows[line]) and _changed(night, lambda k, _: k == line, _turned(degrees))
 
 
 def mistyped_time(night, random):
@@ -55,7 +64,7 @@ def mistyped_time(night, random):
 
 def wrong_mark_in_a_set(night, random):
     number = _any_set(night, random)
-    if night.rows[-1]["set"] == 1:  # nothing could show it
+    if len(_sets(night)) == 1:  # nothing could show it
         return None
     return _changed(night, lambda _, row: row["set"] == number and "at" not in row, _turned(_any_angle(random)))
 
@@ -101,7 +110,7 @@ def circle_knocked(night, random):
 def one_set_mistimed(night, random):
     """As by a stopwatch that was started late."""
     number, seconds = _any_set(night, random), random.choice([-1, 1]) * random.uniform(20, 400)
-    if night.rows[-1]["set"] == 1:
+    if len(_sets(night)) == 1:
         return None
     return _changed(night, lambda _, row: row["set"] == number and "at" in row, _delayed(seconds))
 
@@ -123,10 +132,11 @@ def packed_angles(night, random):
     """The readings are degrees, minutes and seconds, and the header says decimal degrees."""
 
     def packed(row):
-        minutes, seconds = divmod(row["hz"] % 1 * 3600, 60)
-        return {"hz": row["hz"] // 1 + minutes / 100 + seconds / 10000}
+        degrees = row[_circle_of(row)]
+        minutes, seconds = divmod(degrees % 1 * 3600, 60)
+        return {_circle_of(row): degrees // 1 + minutes / 100 + seconds / 10000}
 
-    return _changed(night, lambda *_: True, packed)
+    return _circle_of(night.rows[0]) and _changed(night, lambda *_: True, packed)
 
 
 # Each with the words of a true cause.
@@ -135,13 +145,14 @@ LISTED = {
     summer_time: "time zone|clock is wrong", wrong_day: "date is|clock is wrong",
 }  # fmt: skip
 HELD_OUT = (circle_knocked, one_set_mistimed, faces_reduced_on_the_sky, hundredths_for_seconds, packed_angles)
+OF_BEARINGS_ALONE = (wrong_mark_in_a_set, circle_knocked, faces_reduced_on_the_sky)
 
 
 class Outcome(NamedTuple):
     refused: bool
     kinds: set  # of its notes or faults
     text: str
-    miss: float = 0.0  # of the astronomic azimuth, in intervals
+    miss: float = 0.0  # of the astronomic azimuth, or the worse of latitude and longitude, in intervals
     lost_rows: bool = False
     covered: bool = False  # whether an entry of `unchecked` is as large as the miss
 
@@ -163,8 +174,10 @@ def outcome(night):
         result = surveyor.reduced(night)
     except starpair.StarpairError as error:
         return Outcome(True, {fault.kind for fault in error.faults}, str(error))
-    data, miss = result.to_json(), surveyor.misses(night, result)["azimuth"]
-    miss_arcsec = (miss - 2.5) * data["marks"][0]["azimuth"]["interval_95_arcsec"]
+    data, misses = result.to_json(), surveyor.misses(night, result)
+    key = max((key for key in ("azimuth", "latitude", "longitude") if key in misses), key=misses.get)
+    miss = misses[key]
+    miss_arcsec = (miss - 2.5) * (data | data.get("marks", [{}])[0])[key]["interval_95_arcsec"]
     covered = any(entry["moves_arcsec"] > 0.8 * miss_arcsec for entry in data["unchecked"])
     lost_rows = any(entry["rejected"] for entry in data["residuals"])
     kinds = {entry["kind"] for entry in data["notes"]}
@@ -189,3 +202,13 @@ def any_night(random, **fixed):
     if habits.target == "Polaris" and random.random() < 0.3:
         habits = replace(habits, target="Kochab")
     return surveyor.bearing_night(replace(habits, trunnion=trunnion if len(habits.faces) > 1 else 0.0), random)
+
+
+def any_position_night(kind, station, random):
+    """By an observer who loses some sets to cloud, may state no errors, and now and then has a rough night."""
+    night = surveyor.position_night(kind, station, random, rough=random.choice([1, 1, 1, 1.5, 2, 3]))
+    clouded = random.choice(_sets(night), random.integers(len(_sets(night)) // 2 + 1), replace=False)
+    header = night.header
+    if random.random() < 0.5:
+        header = {key: value for key, value in header.items() if key not in surveyor.nights.SIGMAS}
+    return replace(night, header=header, rows=[row for row in night.rows if row.get("set", 1) not in clouded])

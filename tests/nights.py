@@ -210,8 +210,8 @@ def _bisection_s(night, row, across):
     return np.hypot(1, 0.5) / abs(arcsec(soon[1], now[1]))
 
 
-def noisy(kind, seed, random=None):
-    """With the budget's errors on each time and reading."""
+def noisy(kind, seed, random=None, rough=1):
+    """With the budget's errors, times `rough`, on each time and reading."""
     night, random = exact(kind, seed), random or np.random.default_rng(seed)
     rows = []
     for row in map(dict, night.rows):
@@ -219,11 +219,11 @@ def noisy(kind, seed, random=None):
         across = np.hypot(1 / np.sin(zenith), 0.5 / np.tan(zenith))
         for column, sigma in (("hz", np.hypot(across, 1)), ("zenith", 1.5), ("distance", 1.5), ("offset", 3600 * 1.1)):
             if row.get(column, "") != "":
-                row[column] += random.normal(0, sigma) / 3600
+                row[column] += random.normal(0, rough * sigma) / 3600
         if "micrometer" in row:
-            row["micrometer"] += random.normal(0, 1.1) / 80
+            row["micrometer"] += random.normal(0, rough * 1.1) / 80
         if "at" in row:
-            row["at"] = later(row["at"], random.normal(0, np.hypot(0.1, _bisection_s(night, row, across))))
+            row["at"] = later(row["at"], random.normal(0, rough * np.hypot(0.1, _bisection_s(night, row, across))))
         rows.append(row)
     return Night(night.site, rows, night.header, night.truth)
 

@@ -18,6 +18,11 @@ from tests.witness import Site, arcsec, book, later, moment
 # One pointing's errors, as the manual's presets have them: pointing, time, circle and tilt.
 ERRORS = {"total-station": (1.0, 0.1, 1.0, 0.5), "sun": (3.0, 0.3, 2.0, 1.0)}
 
+POSITION_KINDS = (
+    "almucantar-pairs", "vertical-pairs", "horizontal-angles", "altitudes", "equal-altitudes", "zinger", "pevtsov",
+    "talcott", "sterneck",
+)  # fmt: skip
+
 
 @dataclass(frozen=True)
 class Habits:
@@ -186,9 +191,9 @@ def bearing_night(habits, random):
     return nights.Night(site, rows, header, truth)
 
 
-def position_night(kind, station, random):
+def position_night(kind, station, random, rough=1):
     """One of the census's books for a position, with a leaning axis, a deflection and a clock as they really are."""
-    night = nights.noisy(kind, station, random)
+    night = nights.noisy(kind, station, random, rough)
     levelled = any(row.get("tilt") or "level-front" in row for row in night.rows)
     astronomic = moved((night.site.lat, night.site.lon), *random.normal(0, 0 if levelled else 0.5, 2))
     geodetic, place_keys = _station(random, "model", astronomic)
