@@ -48,6 +48,10 @@ class Result:
             for key, value in self._data.items()
         }
 
+    def json_text(self) -> str:
+        """The same JSON as text, which spares a long book's rows their copy."""
+        return files.json_text(self._data)
+
     def __getitem__(self, key: str) -> Any:
         return copy.deepcopy(self._data[key])
 
@@ -105,7 +109,7 @@ class Result:
         """Writes report.pdf, result.json and residuals.csv."""
         contents = {
             "report.pdf": self.report_pdf(paper),
-            "result.json": files.json_text(self._data).encode(),
+            "result.json": self.json_text().encode(),
             "residuals.csv": files.csv_bytes(self.residuals_csv()),
         }
         read = {Path(book.name).resolve() for book in self._solution.problem.written}

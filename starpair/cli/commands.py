@@ -70,11 +70,11 @@ def reduce(args: argparse.Namespace, progress: Progress) -> Output:
         warnings = found.warnings
     progress.doing = "writing the report"
     written = found.write(args.out, paper) if args.out else []
-    if args.json:
-        return Output(files.json_text(found.to_json()), warnings, written, errors)
-    return Output(
-        found.text(residuals) if isinstance(found, starpair.Result) else str(found), warnings, written, errors
-    )
+    if isinstance(found, starpair.Result):
+        shown = found.json_text() if args.json else found.text(residuals)
+    else:
+        shown = files.json_text(found.to_json()) if args.json else str(found)
+    return Output(shown, warnings, written, errors)
 
 
 def _book_output(book: starpair.FieldBook, out: str | None) -> Output:
