@@ -91,7 +91,7 @@ _MOVES = ("latitude", "longitude", "clock", "collimation", "flexure", "mark-zeni
 def iterate(
     problem: Problem, active: Array, values: Values, free: list[str], hopeless: Callable[[Solution], bool] | None = None
 ) -> Solution:
-    failure: StarpairError = NoConvergenceError()
+    failure: StarpairError | None = None
     for _ in range(_MOST_STEPS):
         solution = _step(problem, active, values, free)
         if hopeless and hopeless(solution):
@@ -108,7 +108,7 @@ def iterate(
         shift_s = max(np.abs(values["clock"]).max(), np.abs(values["moment"]).max())
         if not (abs(station_of(problem, values).lat) <= np.pi / 2 + _LONGEST_STEP and shift_s < 2e5):
             break
-    raise failure
+    raise failure or NoConvergenceError()  # which no variable holds, or it would keep this frame's solution alive
 
 
 def starting_values(problem: Problem, active: Array) -> Values:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from notation.errors import StarpairError
 from reduction.adjustment.engine import adjust, first_step
 from reduction.adjustment.problem import Problem
@@ -14,13 +16,15 @@ from reduction.screening.leaving_out import ways_to_leave_out
 from reduction.screening.ordinary import OrdinaryCauses
 from reduction.screening.rivals import Base, usable_rows
 
+_STRAY_SHARE = 0.005
+
 
 @dataclass(frozen=True)
 class AsWritten:
     blank: Problem
     choice: ties.Choice
     kept: Base
-    whole: Base | None  # with every usable row, if that can be adjusted
+    whole: Base | None  # with every usable row, if that can be adjusted and a slip could explain it
     explanations: list[Explanation]  # every choice of rows that was tried, allowed or not
 
     @property
@@ -72,7 +76,6 @@ def _with_rows_chosen(blank: Problem, keep_all: bool) -> AsWritten:
         failure = error
         start = first_step(problem, active)
     base = _base(start, start.redundancy)
-    whole = None if failure else base
     explanations = [] if failure else [base.explanation]
     if not keep_all:
         explanations += ways_to_leave_out(start, base.causes, base.explanation)
@@ -80,7 +83,13 @@ def _with_rows_chosen(blank: Problem, keep_all: bool) -> AsWritten:
     if choice is None:
         raise failure or StarpairError("The readings disagree, and no rows can be left out.", cure=refusals.CHECK_ALL)
     kept = _base(choice.solution, start.redundancy, choice.taken) if choice.taken.left_out else base
+    whole = None if failure or _are_stray_blunders(choice.taken) else base
     return AsWritten(blank, choice, kept, whole, explanations)
+
+
+def _are_stray_blunders(taken: Explanation) -> bool:
+    """No slip through a whole book spoils a few rows in a thousand and leaves the rest clean."""
+    return bool(taken.left_out) and taken.fit.passes and bool(np.mean(~taken.active) < _STRAY_SHARE)
 
 
 def _base(solution: Solution, redundancy: int, known: Explanation | None = None) -> Base:
