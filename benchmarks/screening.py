@@ -22,6 +22,7 @@ SEED = int(os.environ.get("SEED", 2026))
 BOOKS = int(os.environ.get("BOOKS", 100))  # for each mishap; ten times as many are sound
 _FAR_OUT = 2.5  # intervals
 _STATIONS = 3  # for each kind of position
+_WARNING = {*mishaps.ACCUSING, "rough", "unchecked-row", "deflection"}  # kinds of note that cast doubt on a result
 _ALL = [*mishaps.LISTED, *mishaps.HELD_OUT]
 
 
@@ -41,6 +42,8 @@ def _any_night(aim: str, number: int, random: np.random.Generator) -> Night:
 def sound(aim: str, number: int) -> list[str]:
     found = mishaps.outcome(_any_night(aim, number, np.random.default_rng([SEED, number])))
     tags = ["books"]
+    if found.kinds == {"undetermined"}:
+        return ["left undetermined by the cloud"]
     if found.refused or found.kinds & mishaps.ACCUSING:
         tags.append("ACCUSED")
     if found.miss > _FAR_OUT:
@@ -65,7 +68,7 @@ def _judged(found: mishaps.Outcome, true_words: list[str]) -> str:
         return "listed as unchecked"
     if found.lost_rows:
         return "FAR OUT, LESS SOME ROWS"
-    return "far out, with a warning" if found.kinds & {*mishaps.ACCUSING, "rough", "unchecked-row"} else "SILENT"
+    return "far out, with a warning" if found.kinds & _WARNING else "SILENT"
 
 
 def spoilt(aim: str, job: tuple[tuple[int, ...], int]) -> list[str]:

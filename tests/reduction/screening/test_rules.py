@@ -1,5 +1,6 @@
 """The seven rules, on books that were computed with ERFA or really observed, and as properties of random ones."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,8 +8,8 @@ import numpy as np
 import pytest
 
 import starpair
-from tests import mishaps, surveyor
-from tests.witness import arcsec, dms
+from tests import mishaps, nights, surveyor
+from tests.witness import arcsec, dms, later
 
 BOOKS = Path(__file__).parent / "faults"
 
@@ -208,3 +209,59 @@ def test_sets_of_one_name_are_told_apart_by_their_books():
     halves = [replace(night, rows=[row | {"set": 1} for row in night.rows if row["set"] == k]) for k in (1, 2)]
     books = [starpair.FieldBook(str(half.book()), name) for half, name in zip(halves, ("a.csv", "b.csv"), strict=True)]
     assert "The sets '1' of a.csv and '1' of b.csv disagree" in starpair.reduce(books).warnings[0]
+
+
+def test_a_wrong_star_on_several_threads_is_named():
+    assert "really eta Eri" in reduce("pevtsov-wrong-star").warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "written", "mended", "truth", "within", "lines"),
+    [
+        ("snieznik-2025-1002-sun-slips", "(II,right,)20", r"\g<1>0", "296 10 07.4", 4, [15, 19]),
+        ("snieznik-2011-1004-sun-to-mark", ",Sun,", ",Sun,-", "201 08 55.0", 1, []),
+    ],
+)
+def test_a_real_book_gives_its_answer_once_mended(name, written, mended, truth, within, lines):
+    text = re.sub(written, mended, (BOOKS / f"{name}.csv").read_text("utf-8"))
+    result = starpair.reduce(starpair.FieldBook(text))
+    assert left_out(result) == lines
+    assert miss(result, truth)[0] < within
+
+
+def _with_times(night, seconds_of):
+    rows = [row | {"at": later(row["at"], seconds_of(k))} if "at" in row else row for k, row in enumerate(night.rows)]
+    return replace(night, rows=rows)
+
+
+def test_the_interval_holds_the_altitudes_time_as_well_as_the_clocks():
+    habits = surveyor.Habits("Sun", zenith=True, clock="unchecked")
+    night = _with_times(surveyor.bearing_night(habits, np.random.default_rng(1)), lambda _: 20)
+    result = surveyor.reduced(night)
+    assert abs(arcsec(azimuth(result)["deg"], night.truth["azimuth"])) > 100
+    assert surveyor.misses(night, result)["azimuth"] < 1
+
+
+def test_one_mistimed_row_is_named_where_the_altitudes_give_the_time():
+    night = _with_times(nights.noisy("azimuth-by-altitude", 1), lambda k: 600 * (k == 2))
+    result = starpair.reduce(night.book())
+    (warning,) = result.warnings
+    assert re.match(r"line \d+: The time and the altitude disagree by 10 minutes in this row", warning)
+    assert abs(result["time_disagreement_s"]) < 1
+
+
+def test_a_clock_that_is_fitted_to_one_number_is_not_promised():
+    """Two sets disagree, as one was mistimed. Some clock error makes them agree, and that proves nothing."""
+    habits = surveyor.Habits("stars", sets=2, faces=(1,), clock="unchecked")
+    night = _with_times(surveyor.bearing_night(habits, np.random.default_rng(2)), lambda k: 30 * (k > 2))
+    found = mishaps.outcome(night)
+    assert not found.promised
+    assert found.refused or found.miss < 1
+
+
+def test_two_rows_of_eight_are_not_left_out_for_a_rest_that_is_still_far_too_rough():
+    errors_arcsec = [0, 70, -60, 3600, 0, 1200, 50, 25]
+    night = surveyor.bearing_night(surveyor.Habits("Sun", sets=1, mark="twice"), np.random.default_rng(1))
+    spoilt = [row | {"hz": row["hz"] + error / 3600} for row, error in zip(night.rows, errors_arcsec, strict=True)]
+    found = mishaps.outcome(replace(night, rows=spoilt))
+    assert found.refused or (found.miss < 1 and "disagreement" in found.kinds)
