@@ -82,6 +82,9 @@ def spoilt(aim: str, job: tuple[tuple[int, ...], int]) -> list[str]:
             night = night and _ALL[kind](night, random)
     found = mishaps.outcome(night)
     tags = [_judged(found, [words for kind in kinds if (words := mishaps.LISTED.get(_ALL[kind]))])]
+    if tags == ["FAR OUT, LESS SOME ROWS"]:
+        whole = mishaps.outcome(night, keep_all=True)
+        tags.append("MADE WORSE" if not whole.refused and whole.arcsec < found.arcsec else "nearer than with all rows")
     if found.promised and (mended := mishaps.mended(night, found.text)):
         after = mishaps.outcome(mended)
         tags.append("UNCLEAN CURE" if after.refused or after.kinds & {*mishaps.ACCUSING, "rough"} else "clean cure")

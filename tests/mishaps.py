@@ -155,6 +155,7 @@ class Outcome(NamedTuple):
     miss: float = 0.0  # of the astronomic azimuth, or the worse of latitude and longitude, in intervals
     lost_rows: bool = False
     covered: bool = False  # whether an entry of `unchecked` is as large as the miss
+    arcsec: float = 0.0  # the miss itself
 
     @property
     def promised(self):
@@ -169,19 +170,19 @@ class Outcome(NamedTuple):
         return found[1] if found else ""
 
 
-def outcome(night):
+def outcome(night, **keys):
     try:
-        result = surveyor.reduced(night)
+        result = surveyor.reduced(night, **keys)
     except starpair.StarpairError as error:
         return Outcome(True, {fault.kind for fault in error.faults}, str(error))
     data, misses = result.to_json(), surveyor.misses(night, result)
     key = max((key for key in ("azimuth", "latitude", "longitude") if key in misses), key=misses.get)
     miss = misses[key]
-    miss_arcsec = (miss - 2.5) * (data | data.get("marks", [{}])[0])[key]["interval_95_arcsec"]
-    covered = any(entry["moves_arcsec"] > 0.8 * miss_arcsec for entry in data["unchecked"])
+    interval = (data | data.get("marks", [{}])[0])[key]["interval_95_arcsec"]
+    covered = any(entry["moves_arcsec"] > 0.8 * (miss - 2.5) * interval for entry in data["unchecked"])
     lost_rows = any(entry["rejected"] for entry in data["residuals"])
     kinds = {entry["kind"] for entry in data["notes"]}
-    return Outcome(False, kinds, " ".join(result.warnings), miss, lost_rows, covered)
+    return Outcome(False, kinds, " ".join(result.warnings), miss, lost_rows, covered, miss * interval)
 
 
 def mended(night, text):

@@ -26,6 +26,7 @@ _HARDLY_WORSE = scale.odds(3.5)
 _MERELY_ROUGH = 4.0  # times the budget
 _FAR_BETTER = 30.0  # times less scatter than as written
 _MOTION_CHECKED = 1.5  # checks on the sky
+_DIRECTIONS = 3  # on the sky, to prove a value that is fitted
 _ZENITHS_AGREE = 2.0  # times what the circle and the air can do
 
 
@@ -57,8 +58,9 @@ def _if_clean(blank: Problem, rival: Explanation) -> Solution | None:
 def _could_be_chance(clean: list[tuple[Explanation, Solution]], as_written: list[Explanation]) -> bool:
     """A slip is proved by what it foretells. Where the misfit is a single number, some slip or other will match it.
 
-    So it is with one check and thousands of bodies; with one target's rate and a clock or latitude fitted to it;
-    and wherever one blunder of any size does as well. Only an everyday slip, if it alone fits, is likely even then.
+    So it is with one check and thousands of bodies; with one target's rate, or two targets' difference,
+    and a clock or latitude fitted to it; and wherever one blunder of any size does as well. Only an everyday slip,
+    if it alone fits, is likely even then.
     """
     rival, mended = clean[0]
     slip, obs = rival.slip, mended.problem.obs
@@ -68,8 +70,8 @@ def _could_be_chance(clean: list[tuple[Explanation, Solution]], as_written: list
         return sky_redundancy(mended) < _MOTION_CHECKED
     if len(clean) == 1 and slip.cost <= scale.COMMON_SLIP and not slip.change.frees:
         return False
-    only_a_rate = len(np.unique(obs.target[obs.celestial])) == 1 and not mended.problem.method.vertical
-    if only_a_rate and slip.change.frees:
+    few_directions = len(np.unique(obs.target[obs.celestial])) < _DIRECTIONS and not mended.problem.method.vertical
+    if few_directions and slip.change.frees:
         return True
     return any(len(other.left_out) == 1 and other.fit.chi2 < rival.fit.chi2 + scale.AS_WELL for other in as_written)
 

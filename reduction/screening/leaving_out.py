@@ -164,19 +164,22 @@ def objection(whole: Solution, rest: Solution, found: Explanation) -> str:
         return ONE_SET_OF_TWO
     if not rest.redundancy or _loses_the_last_check_on_the_sky(whole, rest, found.left_out):
         return "the last check"
-    if _is_still_unexplained(found) or rest.active.sum() < whole.active.sum() / 2:
+    if _is_still_unexplained(rest, found) or rest.active.sum() < whole.active.sum() / 2:
         return "only part of the misfit"
     return ""
 
 
-def _is_still_unexplained(found: Explanation) -> bool:
+def _is_still_unexplained(rest: Solution, found: Explanation) -> bool:
     """A rest that no rough night explains has only its own scatter to vouch for it, and that needs many checks.
 
-    With few, the rows were picked to make it small.
+    With few, the rows were picked to make it small. A row is checked by the other rows, and a set by the other sets.
     """
     fit = found.fit
     is_a_rough_night = chi2_tail(fit.chi2 / scale.PLAINLY_ROUGH**2, fit.redundancy) >= scale.GLOBAL_ALARM
-    has_checks = fit.redundancy >= _CHECKS_OF_A_ROUGH_REST * len(found.left_out)
+    checks = fit.redundancy
+    if any(suspects.together for suspects in found.left_out):
+        checks = min(checks, len(np.unique(rest.problem.obs.set[rest.active])))
+    has_checks = checks >= _CHECKS_OF_A_ROUGH_REST * len(found.left_out)
     return fit.sigma0 > scale.FAR_ROUGHER or not (is_a_rough_night or has_checks)
 
 
