@@ -25,6 +25,12 @@ class Bearing(NamedTuple):
     datum: str
 
 
+def utm_code(lat_deg: float, lon_deg: float) -> str:
+    """Of the station's 6° zone on WGS 84; beyond 84° N and 80° S, of the polar grid that takes its place."""
+    zone = int((lon_deg + 180) % 360 // 6) + 1 if -80 <= lat_deg <= 84 else 61
+    return f"EPSG:{(32600 if lat_deg >= 0 else 32700) + zone}"
+
+
 class Grid:
     def __init__(self, code: str) -> None:
         pyproj.network.set_network_enabled(False)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -16,6 +17,8 @@ from planner.programme import Programme
 from planner.request import Request
 
 FORMAT = "starpair-comparison/1"
+_NEEDS = {"position": ("latitude", "longitude"), "latitude": ("latitude",), "longitude": ("longitude",)}
+_NEARLY_AS_GOOD = 1.15
 _GIVES = {
     "latitude_sigma_arcsec": "latitude", "longitude_sigma_arcsec": "longitude", "clock_sigma_s": "clock",
     "azimuth_sigma_arcsec": "azimuth", "north_reading_sigma_arcsec": "north reading",
@@ -59,19 +62,48 @@ def compare(request: Request, make: Callable[[Request], Programme]) -> dict[str,
     }
 
 
+def _gives(entry: dict[str, Any]) -> str:
+    gives = intervals(entry["budgets"]) or ", ".join(entry["determines"])
+    return f"{gives} (Sun)" if entry["by_day"] else gives
+
+
+def _ranked(found: dict[str, Any], wanted: tuple[str, ...]) -> list[dict[str, Any]]:
+    """The methods that give all that is wanted, by their widest interval on the sky.
+
+    Of those that are nearly as good as the best, the one with the fewest pointings comes first.
+    """
+    on_the_sky = {"latitude": 1.0, "longitude": math.cos(math.radians(found["station"]["latitude_deg"]))}
+
+    def widest(entry: dict[str, Any]) -> float:
+        return float(max(entry["budgets"][name]["interval_95_arcsec"] * on_the_sky[name] for name in wanted))
+
+    able = [entry for entry in found["methods"] if set(wanted) <= set(entry.get("budgets", ()))]
+    good_enough = _NEARLY_AS_GOOD * min(map(widest, able), default=0.0)
+    return sorted(able, key=lambda entry: (max(widest(entry), good_enough), entry["pointings"]))
+
+
+def choices(found: dict[str, Any]) -> dict[str, Any]:
+    """For the page: what each method gives, or why it cannot; and for each need the methods, the recommended first."""
+    methods = {
+        entry["method"]: {"error": entry["error"]}
+        if "error" in entry
+        else {"gives": _gives(entry), "pointings": entry["pointings"], "hours": entry["hours"]}
+        for entry in found["methods"]
+    }
+    ranked = {need: [entry["method"] for entry in _ranked(found, wanted)] for need, wanted in _NEEDS.items()}
+    return {"methods": methods, "ranked": ranked}
+
+
 def tables(found: dict[str, Any]) -> list[Table]:
     station, rows = found["station"], []
     for entry in (entry for entry in found["methods"] if "error" not in entry):
-        gives = intervals(entry["budgets"]) or ", ".join(entry["determines"])
-        if entry["by_day"]:
-            gives += " (Sun)"
         keys = [key for key in _GIVES if key in entry["predicted"]]
         own = ", ".join(
             PREDICTED[key].format(entry["predicted"][key])
             for key in keys[:2]
             if key != "clock_sigma_s" or key == keys[0]
         )
-        rows.append([entry["method"], gives, own, str(entry["pointings"]), f"{entry['hours']:.1f}"])
+        rows.append([entry["method"], _gives(entry), own, str(entry["pointings"]), f"{entry['hours']:.1f}"])
     place = (
         f"{format_hemisphere(station['latitude_deg'], 'NS', 0)} {format_hemisphere(station['longitude_deg'], 'EW', 0)}"
     )

@@ -179,28 +179,3 @@ def to_text(programme: Programme) -> str:
         " ".join([prediction(programme), *eyepiece(programme)]),
     ]
     return "\n\n".join(map(str, parts))
-
-
-def observing(programme: Programme) -> dict[str, Any]:
-    """The blank book, each row with the text that an observer reads for it."""
-    (columns, cells, header), unit = programme.blank_book(), programme.night.limits.angles
-    rows = []
-    for row, blank in zip(programme.rows, cells, strict=True):
-        azimuth, zenith, second = row.get("azimuth_deg"), row.get("zenith_setting_deg"), row["face"] == "II"
-        circles = (
-            f"{setting(azimuth + 180, unit)} and {setting(360 - zenith, unit)}"
-            if second and azimuth is not None and zenith
-            else ""
-        )
-        rows.append({
-            "cells": blank, "utc": row["utc"], "clock": whole_seconds(row["clock"]), "magnitude": row.get("magnitude"),
-            "azimuth": setting(azimuth, unit), "zenith": setting(zenith, unit), "circles": circles,
-            "remark": remark(row), "spare": "spare_for" in row, "name": spoken(row["target"]),
-        })  # fmt: skip
-    return {
-        "title": title(programme), "place": place(programme),
-        "prediction": prediction(programme, lambda cure, _: cure),
-        "instructions": programme.instructions, "warnings": programme.warnings, "angles": unit,
-        "header": [[key, str(value)] for key, value in header], "columns": columns, "rows": rows,
-        "orientation": programme.orientation, "notes": [light(programme), *eyepiece(programme)],
-    }  # fmt: skip

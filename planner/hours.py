@@ -1,0 +1,91 @@
+"""What each hour is good for: which target gives a bearing, and when the stars can be seen."""
+
+from __future__ import annotations
+
+import itertools
+from typing import TypedDict
+
+import numpy as np
+
+from catalogs import names
+from catalogs.bodies import SUN
+from catalogs.sky import Sky, Station
+from planner.request import STRAIGHT_DEG
+from planner.tracks import STEP_S, Track, instants, track, unix_ms
+from spherics.refraction import Air
+from spherics.units import DAY_S, DEGREE, Array
+
+_LOWEST_SUN_DEG = 2.0
+_SUN_DOWN_DEG = -4.0  # from here on, a telescope shows a star of the second magnitude
+_DARK_DEG = -12.0  # nautical dusk, as in the planner
+_LOWEST_POLE_DEG = 8.0
+_BRIGHT = 2.1  # magnitude
+_HIGH_SUN = "The Sun is high. A lower one gives a better bearing, and needs no diagonal eyepiece."
+_TWILIGHT = "The sky is still bright: set the circles first, and then look."
+_NEEDS_TIME = "This star moves fast: check the clock."
+
+
+class Hour(TypedDict):
+    """It lasts until the next one begins."""
+
+    first_ms: int
+    target: str
+    remark: str
+
+
+class Bearings(TypedDict):
+    hours: list[Hour]
+    tracks: list[Track]
+
+
+def _sun_altitude_deg(sky: Sky, station: Station, tt_s: Array) -> Array:
+    return np.asarray(90 - sky.tracks(SUN, tt_s).place(tt_s, station).zenith / DEGREE)
+
+
+def _low_stars(sky: Sky, station: Station, tt_s: Array) -> list[int]:
+    """For each instant a bright star that is low in the east or the west, where an error of time costs least.
+
+    One is kept for as long as it serves.
+    """
+    stars = np.flatnonzero(sky.catalogue.rows["magnitude"] <= _BRIGHT)
+    places = np.array([sky.tracks(star, tt_s).place(tt_s, station)[:2] for star in stars.tolist()])
+    chosen: list[int] = []
+    for azimuth, zenith in places.transpose(2, 1, 0):
+        is_low = (zenith > STRAIGHT_DEG * DEGREE) & (zenith < 80 * DEGREE)
+        is_in_use = np.isin(stars, chosen[-1:])
+        eastness = np.abs(np.sin(azimuth)) - sky.catalogue.rows["magnitude"][stars] / 10
+        chosen.append(int(stars[np.lexsort((eastness, is_in_use, is_low))[-1]]))
+    return chosen
+
+
+def bearings(sky: Sky, station: Station, air: Air, first_s: float, last_s: float) -> Bearings:
+    """The Sun by day, and else the pole star. Where that is too low, or the faint σ Octantis, a bright star."""
+    tt_s = instants(first_s, last_s)
+    sun_deg = _sun_altitude_deg(sky, station, tt_s + STEP_S / 2)
+    pole_star = names.find(sky.catalogue, "Polaris" if station.lat >= 0 else "sig Oct")
+    pole_is_up = abs(station.lat) > _LOWEST_POLE_DEG * DEGREE
+    stars = [] if pole_is_up and station.lat > 0 else _low_stars(sky, station, tt_s + STEP_S / 2)
+
+    def best(k: int) -> tuple[int, str]:
+        if sun_deg[k] > _LOWEST_SUN_DEG:
+            return SUN, _HIGH_SUN if sun_deg[k] > 90 - STRAIGHT_DEG else ""
+        if not stars or (pole_is_up and sun_deg[k] < _DARK_DEG):
+            return pole_star, _TWILIGHT if sun_deg[k] > _SUN_DOWN_DEG else ""
+        return stars[k], _TWILIGHT if sun_deg[k] > _SUN_DOWN_DEG else _NEEDS_TIME
+
+    hours: list[Hour] = []
+    targets = [SUN, pole_star] if pole_is_up else [SUN]
+    for (target, remark), steps in itertools.groupby(range(len(tt_s)), best):
+        first_ms = unix_ms(sky, tt_s[next(steps)])
+        hours.append({"first_ms": first_ms, "target": sky.catalogue.label(target), "remark": remark})
+        targets.append(target)
+    return {"hours": hours, "tracks": [track(sky, station, air, target, tt_s) for target in dict.fromkeys(targets)]}
+
+
+def next_dark_s(sky: Sky, station: Station, after_s: float) -> float:
+    """The first whole minute from which it stays dark for half an hour; if none does, that at which it is darkest."""
+    half_hour = 30
+    tt_s = after_s + -float(sky.orientation.utc(after_s)) % 60 + np.arange(0, DAY_S, 60.0)
+    altitude_deg = _sun_altitude_deg(sky, station, tt_s)
+    brightest_deg = np.maximum(altitude_deg[:-half_hour], altitude_deg[half_hour:])
+    return float(tt_s[np.maximum(brightest_deg, _DARK_DEG).argmin()])

@@ -1,0 +1,72 @@
+"""A programme as the page observes it: the blank book, each row's settings, and tables of the targets' places."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from catalogs import names
+from catalogs.bodies import SUN
+from notation.fieldbook import spoken
+from planner.output.text import eyepiece, light, place, prediction, remark, setting, title, whole_seconds
+from planner.programme import Programme
+from planner.tracks import A_FEW_DAYS_S, Track, instants, track
+
+_SETTING_UP_S = 3 * 3600.0  # before the first pointing, in which the circle may be oriented
+
+
+def observing(programme: Programme) -> dict[str, Any]:
+    columns, blanks, header = programme.blank_book()
+    unit = programme.night.limits.angles
+    return {
+        "title": title(programme),
+        "place": place(programme),
+        "prediction": prediction(programme, lambda cure, _: cure),
+        "instructions": programme.instructions,
+        "warnings": programme.warnings,
+        "angles": unit,
+        "header": [[key, str(value)] for key, value in header],
+        "columns": columns,
+        "rows": [_row(row, blank, unit) for row, blank in zip(programme.rows, blanks, strict=True)],
+        "orientation": programme.orientation,
+        "notes": [light(programme), *eyepiece(programme)],
+        "tracks": _tracks(programme),
+    }
+
+
+def _row(row: dict[str, Any], blank: dict[str, Any], unit: str) -> dict[str, Any]:
+    azimuth = row.get("azimuth_deg")
+    zenith = row.get("zenith_setting_deg")
+    circles = ""
+    if row["face"] == "II" and azimuth is not None and zenith:
+        circles = f"{setting(azimuth + 180, unit)} and {setting(360 - zenith, unit)}"
+    return {
+        "cells": blank,
+        "utc": row["utc"],
+        "clock": whole_seconds(row["clock"]),
+        "magnitude": row.get("magnitude"),
+        "azimuth": setting(azimuth, unit),
+        "zenith": setting(zenith, unit),
+        "clamp": setting(row.get("pair_setting_deg"), unit),
+        "circles": circles,
+        "remark": remark(row),
+        "spare": "spare_for" in row,
+        "name": spoken(row["target"]),
+    }
+
+
+def _tracks(programme: Programme) -> list[Track]:
+    """About each pointing. Any moment will do for an azimuth, so its targets' tracks run on for days."""
+    night = programme.night
+    events = [*(programme.book or programme.events), *programme.spares]
+    first_s = min(event.tt_s for event in events) - _SETTING_UP_S
+    last_s = max(event.tt_s for event in events)
+    spans = [(event.target, event.tt_s, event.tt_s) for event in events if not isinstance(event.target, str)]
+    if night.request.method == "azimuth":
+        last_s += A_FEW_DAYS_S
+        spans = [(target, first_s, last_s) for target, *_ in spans]
+    guides = [names.find(night.sky.catalogue, row["target"]) for row in programme.orientation]
+    spans += [(target, first_s, last_s) for target in (SUN, *guides)]
+    return [
+        track(night.sky, night.station, night.air, target, instants(start_s, end_s))
+        for target, start_s, end_s in dict.fromkeys(spans)
+    ]
