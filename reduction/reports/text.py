@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
-from notation.errors import listed, with_flag
+from notation.errors import Fault, listed, note, with_flag
 from notation.tables import Table, printable
 from reduction.reports import answers, statistics
 from reduction.reports.answers import Result
@@ -38,16 +38,18 @@ def _plain_cure(cure: str, key: str | None) -> str:
     return cure
 
 
-def _largest(result: Result, worded: Callable[[str, str | None], str]) -> Table:
-    rows = []
+def largest_sources(result: Result) -> Iterator[Fault]:
+    """Which source limits the first answers, and what would shrink it."""
     for group in answers.groups(result)[:1]:
         entries = answers.largest_sources(group)
         for entry in entries:
             whose = f" for {listed(entry['answers']).lower()}" if len(entries) > 1 else ""
-            cure = worded(entry["cure"], entry.get("key"))
             source = entry["source"].replace("earth-", "Earth's ").replace("-", " ")
-            rows.append([f"The largest source{whose} is the {source}. {cure}"])
-    return Table("", [], rows)
+            yield note("budget", f"The largest source{whose} is the {source}.", entry["cure"], key=entry.get("key"))
+
+
+def _largest(result: Result, worded: Callable[[str, str | None], str]) -> Table:
+    return Table("", [], [[f"{own.statement} {worded(own.cure, own.key)}"] for own in largest_sources(result)])
 
 
 def tables(result: Result, whole: bool = False, worded: Callable[[str, str | None], str] = _plain_cure) -> list[Table]:

@@ -90,6 +90,12 @@ class Result:
 
         return [vars(table) for table in (*tables(self._data), residual_table(self._data))]
 
+    def for_the_screen(self) -> dict[str, Any]:
+        """The answers, the read-back, the budget and the statistics as text, in the parts that the page lays out."""
+        from reduction.reports.on_screen import for_the_screen
+
+        return dict(for_the_screen(self._data))
+
     def residuals_csv(self) -> str:
         rows = self._rows()
         return csv_text(all_columns(rows), rows)

@@ -61,7 +61,7 @@ _PLAN_FORMATS = {
     "observing": _Format("observing.json", lambda programme: programme.observing()),
     **_pictures(GRAPHS),
 }
-_REDUCE_FORMATS = ("json", "pdf", "csv", "tables", *_pictures(PLOTS))
+_REDUCE_FORMATS = ("json", "pdf", "csv", "tables", "screen", *_pictures(PLOTS))
 _TARGET = Option("target", "a star's name, Sun, Moon or a planet", example="Polaris", required=True)
 _NAME = Option("name", "a star's name; may be repeated, and with none the catalogue is listed", "repeated")
 
@@ -97,6 +97,7 @@ def _reduced(body: bytes, keywords: dict[str, Any], find_geoid: FindGeoid) -> Re
                 "position_lines": "position_lines" in found,
             },
         ),
+        "screen": _Format("screen.json", lambda found: found.for_the_screen()),
         **_pictures(PLOTS),
     }
     return respond(formats[form].make(result), formats[form].file)
@@ -223,16 +224,19 @@ def _add_planning(app: FastAPI, long_jobs: anyio.CapacityLimiter, find_geoid: Fi
             lambda: respond(make(planning_api.plan(method, **keywords)), file), limiter=long_jobs
         )
 
-    comparing = offered(options.PLAN, ("json", "tables"))
+    forms = ("json", "tables", "choices")
+    comparing = offered(options.PLAN, forms)
 
-    @app.get("/api/plan", summary="Compare the methods for a night", **description(comparing, ("json", "tables")))
+    @app.get("/api/plan", summary="Compare the methods for a night", **description(comparing, forms))
     async def compare(request: Request) -> Response:
-        from planner.comparison import tables
+        from planner.comparison import choices, tables
 
         keywords = _with_geoid(keywords_of(request, comparing), find_geoid)
-        form = choose(keywords.pop("format", "json"), ("json", "tables"), "format")
+        form = choose(keywords.pop("format", "json"), forms, "format")
         found = await anyio.to_thread.run_sync(lambda: planning_api.compare_methods(**keywords), limiter=long_jobs)
-        return respond(found if form == "json" else {"tables": [vars(table) for table in tables(found)]})
+        if form == "tables":
+            return respond({"tables": [vars(table) for table in tables(found)]})
+        return respond(choices(found) if form == "choices" else found)
 
     described = description(reducing, _REDUCE_FORMATS)
     described["responses"][413] = {"description": "The book is larger than 20 MB"}

@@ -1,0 +1,55 @@
+"""A result as text, in the parts that the page lays out."""
+
+from __future__ import annotations
+
+from typing import Any, TypedDict
+
+from reduction.reports import answers, statistics, text
+from reduction.reports.answers import Answer, Result
+
+
+class Figure(TypedDict):
+    title: str
+    value: str
+    interval: str  # the whole 95% one
+    own_unit: str  # both again, in gon or mils
+    beside: str
+    leads: bool
+
+
+class Screen(TypedDict):
+    title: str
+    answers: list[Figure]
+    notes: list[dict[str, Any]]
+    readback: list[str]
+    unchecked: list[str]  # what the read-back does not settle
+    largest: list[dict[str, Any]]
+    budgets: list[dict[str, Any]]
+    statistics: list[dict[str, Any]]
+    position_lines: bool
+
+
+def _figure(answer: Answer) -> Figure:
+    return {
+        "title": answer.title.strip(),
+        "value": answer.value,
+        "interval": answer.size(answer.interval),
+        "own_unit": "" if answer.form == "clock" else answers.in_own_unit(answer.figure, answer.interval),
+        "beside": answer.beside,
+        "leads": answer.leads,
+    }
+
+
+def for_the_screen(result: Result) -> Screen:
+    tables = [*statistics.statistics_tables(result), statistics.residual_table(result)]
+    return {
+        "title": text.title(result),
+        "answers": [_figure(answer) for group in answers.groups(result) for answer in group],
+        "notes": [dict(entry) for entry in result["notes"]],
+        "readback": list(result["readback"]),
+        "unchecked": [words for table in text.unchecked_tables(result, whole=False) for _, words in table.rows],
+        "largest": [{"text": own.statement, "cure": own.cure, "key": own.key} for own in text.largest_sources(result)],
+        "budgets": [vars(table) for table in answers.budget_tables(result)],
+        "statistics": [vars(table) for table in tables if table.rows],
+        "position_lines": "position_lines" in result,
+    }
