@@ -54,6 +54,10 @@ class Source:
         except OSError as error:
             raise StarpairError(note("file", f"{error.strerror}.", "Check the path.", file=str(path))) from None
 
+    @property
+    def is_workbook(self) -> bool:
+        return self.data.startswith(b"PK\x03\x04")
+
     def text(self, warn: Callable[[Fault], None]) -> str:
         data, encoding = self.data, self.encoding
         encoding = next((name for mark, name in _MARKED if data.startswith(mark)), encoding)
@@ -90,7 +94,7 @@ class Grid:
 
 def read_grid(source: Source, is_heading: Callable[[list[str]], bool], warn: Callable[[Fault], None]) -> Grid | None:
     """None if no row is a heading."""
-    grid = _workbook(source, is_heading) if source.data[:4] == b"PK\x03\x04" else _delimited(source, is_heading, warn)
+    grid = _workbook(source, is_heading) if source.is_workbook else _delimited(source, is_heading, warn)
     if grid and len(grid.table) > MOST_ROWS + 1:
         raise _too_many(source)
     return grid

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from notation.angles import narrow, tidy
-from notation.cells import CELL_ERROR, UNCOMPUTED, Source, read_grid
+from notation.cells import CELL_ERROR, UNCOMPUTED, Grid, Source, read_grid
 from notation.csv_text import from_text
 from notation.errors import Fault, StarpairError, choose, note, quoted
 from notation.fieldbook import KEYS
@@ -87,6 +87,11 @@ def _is_heading(cells: list[str]) -> bool:
         return False
     names = {spelling.column_name(spelling.with_brackets(cell)) for cell in cells} - {None}
     return len(names) >= 3 or (len(names) == 2 and bool(names & {"target", "time"}) and not cells[0].endswith(":"))
+
+
+def grid_of(source: Source) -> Grid | None:
+    """Its cells, if it holds a field book's table."""
+    return read_grid(source, _is_heading, lambda _: None)
 
 
 def read_draft(

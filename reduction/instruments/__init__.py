@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from types import ModuleType
 
 from notation.cells import Source
 from reduction.instruments import gsi, gts7, idex, jobxml, landxml, m5, nikon, rw5, sdr
@@ -12,10 +13,19 @@ _READERS = (landxml, jobxml, m5, idex, sdr, rw5, nikon, gsi, gts7)
 _OPENING = 20_000  # characters in which a format must show itself
 
 
+def _reader_of(text: str) -> ModuleType | None:
+    return next((reader for reader in _READERS if re.search(reader.SIGNATURE, text[:_OPENING])), None)
+
+
+def is_a_job(text: str) -> bool:
+    """Whether it is in one of the instruments' formats."""
+    return _reader_of(text) is not None
+
+
 def read_job(source: Source, unit: str | None, year: int | None) -> Job:
     job = Job(source.name, unit, year)
     text = source.text(lambda doubt: job.warnings.append(doubt.message))
-    reader = next((reader for reader in _READERS if re.search(reader.SIGNATURE, text[:_OPENING])), None)
+    reader = _reader_of(text)
     if reader is None:
         raise source.error(
             "It is neither Leica GSI or IDEX, Trimble JobXML, Carlson RW5, Nikon RAW, Sokkia SDR, Topcon GTS-7, "

@@ -99,7 +99,7 @@ class Programme:
 
     def observing(self) -> dict[str, Any]:
         """The blank book with each row's settings as text: what the page needs to observe without the server."""
-        from planner.output.text import observing
+        from planner.output.observing import observing
 
         return observing(self._inner)
 

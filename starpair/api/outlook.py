@@ -1,0 +1,105 @@
+"""What the page asks about a station while a job is set up: where it is, its grid, its dusk and its sky."""
+
+from __future__ import annotations
+
+import datetime as dt
+import math
+from typing import TYPE_CHECKING, NamedTuple, TypedDict
+
+import numpy as np
+
+from catalogs import names
+from catalogs.grid import Grid, utm_code
+from catalogs.sky import Station
+from catalogs.timekeeping import Timekeeper
+from notation.angles import format_hemisphere
+from notation.clocks import parse_clock
+from notation.dates import date_of
+from notation.errors import StarpairError, note
+from notation.fieldbook import parse_crs
+from planner import hours, tracks
+from spherics.refraction import Air
+from spherics.units import DAY_S
+from starpair.api import inputs
+
+if TYPE_CHECKING:
+    from collections.abc import Mapping
+
+_READY_S = 900.0  # from now until the first pointing
+_BEFORE_S = 3600.0  # for which a table begins early, as the device's clock may be wrong
+
+
+class Place(TypedDict):
+    latitude_deg: float
+    longitude_deg: float
+    words: str
+    utm: str  # the EPSG code of the station's zone
+    utm_name: str
+    grid_name: str  # of the grid that was given, if any
+    date: str  # of the evening on which the next dark hours begin
+    dark_from: str  # on the clock
+
+
+class _Asked(NamedTuple):
+    lat_deg: float
+    lon_deg: float
+    grid: Grid | None
+    station: Station
+    keeper: Timekeeper
+    now_s: float
+
+
+def _asked(given: Mapping[str, str]) -> _Asked:
+    """The position is `lat` and `lon`, or `easting`, `northing` and `crs`. `at` is the device's time."""
+    grid = inputs.option("crs", lambda text: Grid(parse_crs(text)), given["crs"]) if "crs" in given else None
+    where: tuple[object, object] = given.get("lat"), given.get("lon")
+    if "easting" in given or "northing" in given:
+        if grid is None:
+            raise StarpairError(note("option", "An easting and a northing need their grid.", "Give it.", key="crs"))
+        easting, northing = (inputs.number(name, given.get(name), -1e9, 1e9) for name in ("easting", "northing"))
+        where = grid.geodetic(easting, northing)
+    lat_deg, lon_deg, height_m = inputs.position(*where, given.get("height"), None)
+    if grid and grid.outside(lat_deg, lon_deg):
+        raise StarpairError(note("option", f"The station lies outside {grid.crs.name}.", "Check both.", key="crs"))
+    station = Station(math.radians(lat_deg), math.radians(lon_deg), height_m)
+    clock = inputs.option("clock", parse_clock, given.get("clock", "utc"))
+    keeper = Timekeeper(inputs.sky(None, None), clock, station.lon)
+    now_s = inputs.instant("at", given["at"], keeper) if "at" in given else inputs.now_s(keeper.sky)
+    return _Asked(lat_deg, lon_deg, grid, station, keeper, now_s)
+
+
+def place(given: Mapping[str, str]) -> Place:
+    """The dark hours are those of `date`, if that is given."""
+    lat_deg, lon_deg, grid, station, keeper, now_s = _asked(given)
+    after_s = now_s + _READY_S
+    if "date" in given:
+        noon_s = keeper.local_midnight(inputs.date(given["date"])) + DAY_S / 2
+        after_s = after_s if noon_s < after_s < noon_s + DAY_S else noon_s
+    dark_s = hours.next_dark_s(keeper.sky, station, after_s)
+    evening = date_of(dark_s) + dt.timedelta(days=1)
+    while keeper.local_midnight(evening) + DAY_S / 2 > dark_s:
+        evening -= dt.timedelta(days=1)
+    ((_, time),) = keeper.written(np.array([dark_s]), 0)
+    utm = utm_code(lat_deg, lon_deg)
+    return {
+        "latitude_deg": lat_deg,
+        "longitude_deg": lon_deg,
+        "words": f"{format_hemisphere(lat_deg, 'NS', 1)}  {format_hemisphere(lon_deg, 'EW', 1)}",
+        "utm": utm,
+        "utm_name": Grid(utm).crs.name,
+        "grid_name": grid.crs.name if grid else "",
+        "date": evening.isoformat(),
+        "dark_from": time[:5],
+    }
+
+
+def sky_tables(given: Mapping[str, str]) -> hours.Bearings:
+    """For the next few days: the track of `target`; or with none, each hour's best for a bearing, and their tracks."""
+    asked = _asked(given)
+    sky = asked.keeper.sky
+    air = Air.at(asked.station.height_m, None, None, None)
+    span_s = asked.now_s - _BEFORE_S, asked.now_s + tracks.A_FEW_DAYS_S
+    if "target" not in given:
+        return hours.bearings(sky, asked.station, air, *span_s)
+    target = inputs.option("target", lambda name: names.find(sky.catalogue, name), given["target"])
+    return {"hours": [], "tracks": [tracks.track(sky, asked.station, air, target, tracks.instants(*span_s))]}

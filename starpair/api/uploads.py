@@ -1,0 +1,64 @@
+"""A file that is given to the page, as a field book's text: one that can be shown, mended and saved."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Mapping
+from typing import Any, TypedDict
+
+from notation.cells import Source
+from notation.csv_text import as_text
+from notation.errors import Fault, StarpairError
+from reduction.books.layout import grid_of, read_draft
+from reduction.instruments import is_a_job
+from starpair.api import books, inputs
+
+_NEITHER = "It is neither a field book nor a file that starpair knows from an instrument."
+_CURE = "A book needs a row of column names, like date,time,set,target,face,hz."
+
+
+class Opened(TypedDict):
+    text: str
+    warnings: list[str]
+    from_instrument: bool
+
+
+def opened(file: bytes, times: bytes | None, keywords: Mapping[str, Any]) -> Opened:
+    """Recognised by its content. `keywords` are those of `import_file`; a book heeds only the encoding."""
+    source = Source("file", file, keywords.get("encoding"))
+    doubts: list[Fault] = []
+    text = "" if source.is_workbook else source.text(doubts.append)
+    if is_a_job(text):
+        book = books.import_file(file, times=times, **keywords)
+        return {"text": book.text, "warnings": book.warnings, "from_instrument": True}
+    grid = grid_of(source)
+    if grid is None:
+        raise StarpairError(_NEITHER, cure=_CURE, kind="no-table")
+    if source.is_workbook:
+        text = _as_csv(dict([*grid.above, *grid.table]))
+    return {"text": _with_plain_line_ends(text), "warnings": [own.message for own in doubts], "from_instrument": False}
+
+
+def _with_plain_line_ends(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _as_csv(rows: Mapping[int, list[str]]) -> str:
+    """Each row of a sheet keeps its number as a line."""
+    out = io.StringIO()
+    lines = (map(as_text, rows.get(number, ())) for number in range(1, max(rows) + 1))
+    csv.writer(out, lineterminator="\n").writerows(lines)
+    return out.getvalue()
+
+
+def with_keys(text: str, keys: Mapping[str, Any]) -> str:
+    """The book with these header keys written into it, in place of its own."""
+    given = inputs.header_keys(keys)
+    header = read_draft(books.source(books.FieldBook(text))).header
+    replaced = {line for key, _, line in header if key in given}
+    kept = [line for number, line in enumerate(_with_plain_line_ends(text).split("\n"), 1) if number not in replaced]
+    out = io.StringIO()
+    written = ([f"# {key}: {value}"] for key, values in given.items() for value in values)
+    csv.writer(out, lineterminator="\n").writerows(written)
+    return out.getvalue() + "\n".join(kept)
