@@ -44,7 +44,9 @@ def sound(aim: str, number: int) -> list[str]:
     tags = ["books"]
     if found.kinds == {"undetermined"}:
         return ["left undetermined by the cloud"]
-    if found.refused or found.kinds & mishaps.ACCUSING:
+    if "misfit" in found.kinds and "weighted by their scatter" in found.text:
+        tags.append("told that they are over ten times rougher than their default")
+    elif found.refused or found.kinds & mishaps.ACCUSING:
         tags.append("ACCUSED")
     if found.miss > _FAR_OUT:
         tags.append("FAR OUT")

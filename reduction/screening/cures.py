@@ -18,7 +18,7 @@ from reduction.screening import circumstances, scale, twice
 from reduction.screening.explanation import Explanation, explanation
 from reduction.screening.leaving_out import sky_redundancy, ways_to_leave_out
 from reduction.screening.ordinary import OrdinaryCauses
-from reduction.screening.rivals import usable_rows
+from reduction.screening.rivals import Base, rivals_of, usable_rows
 from reduction.screening.undoing import undone
 
 _MOST_NAMED = 3
@@ -36,11 +36,12 @@ class Cure(NamedTuple):
 
 
 def _if_clean(blank: Problem, rival: Explanation) -> Solution | None:
-    """The mended book's solution, if it is reduced with no row left out and no doubt about its fit."""
+    """The mended book's solution, if it is reduced with no row left out, no doubt of its fit and no further slip."""
     if not rival.slip or rival.left_out:
         return None
     try:
-        problem = undone(blank, rival.slip.change)
+        mended = undone(blank, rival.slip.change)
+        problem = mended.prepared()
         solution = adjust(problem, usable_rows(problem, False))
     except StarpairError:
         return None
@@ -51,6 +52,9 @@ def _if_clean(blank: Problem, rival: Explanation) -> Solution | None:
     if circumstances.zenith_miss(solution) > _ZENITHS_AGREE:
         return None
     if any(other.cost < whole.cost for other in ways_to_leave_out(solution, causes, whole)):
+        return None
+    further = rivals_of(mended, [Base(solution, causes, whole, solution.redundancy)]) if whole.troubled else []
+    if further and further[0].cost < whole.cost - scale.CLEARLY:
         return None
     return None if twice.in_the_readings(solution, position_is_sought=not rival.slip.change.frees) else solution
 

@@ -49,7 +49,7 @@ def usable_rows(problem: Problem, keep_all: bool) -> Array:
     return active
 
 
-def rivals(blank: Problem, bases: list[Base]) -> list[Explanation]:
+def rivals_of(blank: Problem, bases: list[Base]) -> list[Explanation]:
     """The cheapest first. The first base has the rows that are kept; a second has them all."""
     written = bases[0].explanation
     troubled = any(base.explanation.troubled for base in bases)
@@ -75,7 +75,7 @@ def _rival(blank: Problem, slip: Slip, base: Base, written_misfit: float, troubl
         return _is_astray(step, slip) or least > ceiling
 
     try:
-        problem = undone(blank, slip.change)
+        problem = undone(blank, slip.change).prepared()
         free = [*problem.required, *(name for name in problem.optional if base.solution.solved(name))]
         active = base.solution.active
         solution = iterate(problem, active, starting_values(problem, active), free, hopeless)
@@ -167,7 +167,7 @@ def _from_scratch(blank: Problem, slip: Slip) -> Solution:
     def hopeless(step: Solution) -> bool:
         return _is_astray(step, slip) or math.sqrt(np.mean(_surely_left(step) ** 2)) > _HOPELESS_SIGMA0
 
-    problem = undone(blank, slip.change)
+    problem = undone(blank, slip.change).prepared()
     active = usable_rows(problem, False)
     iterate(problem, active, starting_values(problem, active), problem.required, hopeless)
     return adjust(problem, active)

@@ -65,7 +65,7 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
         written = as_written(blank, keep_all)
     except StarpairError as error:
         raise verdict.with_cause(blank, error) from None
-    slips = rivals.rivals(written.blank, written.bases)
+    slips = rivals.rivals_of(written.blank, written.bases)
     base, not_ruled_out, tie = _decided(written, slips, keep_all)
 
     solution = with_trunnion(base.solution, base.causes)

@@ -22,7 +22,7 @@ class Change:
 
 
 def undone(blank: Problem, change: Change) -> Problem:
-    """The problem as it would be without the slip, prepared for the adjustment."""
+    """The problem as it would be without the slip. Like `blank`, it is still to be prepared."""
     problem = blank.copy()
     obs = problem.obs
     for name, values in change.fields.items():
@@ -43,4 +43,4 @@ def undone(blank: Problem, change: Change) -> Problem:
         problem.required.append(change.frees)
     if change.frees == "zenith-point":  # which takes the index error's place
         problem.optional = [name for name in problem.optional if name != "index-error"]
-    return problem.prepared()
+    return problem

@@ -265,3 +265,12 @@ def test_two_rows_of_eight_are_not_left_out_for_a_rest_that_is_still_far_too_rou
     spoilt = [row | {"hz": row["hz"] + error / 3600} for row, error in zip(night.rows, errors_arcsec, strict=True)]
     found = mishaps.outcome(replace(night, rows=spoilt))
     assert found.refused or (found.miss < 1 and "disagreement" in found.kinds)
+
+
+def test_a_cure_that_leaves_a_second_slip_is_not_promised():
+    night = surveyor.position_night("vertical-pairs", 101, np.random.default_rng(1))
+    header = {key: value for key, value in night.header.items() if key != "clock_check"}
+    one, both = (mishaps.outcome(_with_times(replace(night, header=header), lambda _, s=s: s)) for s in (3600, -82800))
+    assert "time zone" in one.promised
+    assert both.refused
+    assert not both.promised
