@@ -274,3 +274,12 @@ def test_a_cure_that_leaves_a_second_slip_is_not_promised():
     assert "time zone" in one.promised
     assert both.refused
     assert not both.promised
+
+
+@pytest.mark.parametrize("number", [40, 43])
+def test_rows_left_out_of_a_book_that_still_does_not_fit_buy_no_interval(number):
+    random = np.random.default_rng([2028, number, 10])
+    found = mishaps.outcome(mishaps.packed_angles(mishaps.any_night(random), random))
+    assert found.lost_rows
+    assert found.arcsec > 250
+    assert found.miss < 1.5
