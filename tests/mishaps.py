@@ -128,23 +128,34 @@ def hundredths_for_seconds(night, random):
     return _changed(night, _on_the_sky, lambda row: {"at": later(row["at"], row["at"].second * 2 / 3)})
 
 
+def _written_as(night, written):
+    """Each reading is written in another form, and the header says decimal degrees."""
+
+    def changed(row):
+        return {circle: written(row[circle]) for circle in ("hz", "zenith") if row.get(circle, "") != ""}
+
+    return _circle_of(night.rows[0]) and _changed(night, lambda *_: True, changed)
+
+
 def packed_angles(night, random):
-    """The readings are degrees, minutes and seconds, and the header says decimal degrees."""
-
-    def packed(row):
-        degrees = row[_circle_of(row)]
+    def packed(degrees):
         minutes, seconds = divmod(degrees % 1 * 3600, 60)
-        return {_circle_of(row): degrees // 1 + minutes / 100 + seconds / 10000}
+        return degrees // 1 + minutes / 100 + seconds / 10000
 
-    return _circle_of(night.rows[0]) and _changed(night, lambda *_: True, packed)
+    return _written_as(night, packed)
+
+
+def minutes_after_the_point(night, random):
+    """123°45.9' is written 123.459."""
+    return _written_as(night, lambda degrees: degrees // 1 + degrees % 1 * 0.6)
 
 
 # Each with the words of a true cause.
 LISTED = {
     mistyped_reading: "", mistyped_time: "", wrong_mark_in_a_set: "", wrong_star: "the target was",
-    summer_time: "time zone|clock is wrong", wrong_day: "date is|clock is wrong",
+    summer_time: "time zone|clock is wrong", wrong_day: "date is|clock is wrong", packed_angles: "packed",
 }  # fmt: skip
-HELD_OUT = (circle_knocked, one_set_mistimed, faces_reduced_on_the_sky, hundredths_for_seconds, packed_angles)
+HELD_OUT = (circle_knocked, one_set_mistimed, faces_reduced_on_the_sky, hundredths_for_seconds, minutes_after_the_point)
 OF_BEARINGS_ALONE = (wrong_mark_in_a_set, circle_knocked, faces_reduced_on_the_sky)
 
 
@@ -189,6 +200,8 @@ def mended(night, text):
     """The book after the cure in these words, for the cures that say all of what to write; else None."""
     if zone := re.search(r"Write '# clock: (\S+)'", text):
         return replace(night, header=night.header | {"clock": zone[1]})
+    if "Write '# angles: ddd.mmss'" in text:
+        return replace(night, header=night.header | {"angles": "ddd.mmss"})
     if target := re.search(r"and not (.+?)[:,].*?Write (.+?) as the target", text):
         return _changed(night, lambda _, row: printed(row["target"]) == target[1], lambda _: {"target": target[2]})
     if day := re.search(r"Probably the date is a day too (early|late)", text):

@@ -19,7 +19,7 @@ from reduction.budget.sources import CHECK_HOLDS_S
 from reduction.screening.scale import COMMON_SLIP, COMMONEST_SLIP, RARE_SLIP, SLIP_OF_ANY_SIZE, UNCOMMON_SLIP
 from reduction.screening.undoing import Change
 from spherics.refraction import standard_pressure_hpa
-from spherics.units import DAY_S, EARTH_RATE
+from spherics.units import DAY_S, DEGREE, EARTH_RATE, Array
 
 _USUAL_HOURS = (-1, 1, -0.5, 0.5, 12, -12)
 _FAR_HOURS = (*range(-11, -1), *range(2, 12), -14, -13, 13, 14, -9.5, -5.75, -5.5, -4.5, -3.5, 3.5)
@@ -39,7 +39,17 @@ class Slip:
 
 def slips(blank: Problem, prepared: Problem | None) -> list[Slip]:
     """Those that this book could hold. `prepared` is the book as written, if its method's own checks let it pass."""
-    kinds = (_positions, _zones, _dates, _limbs, _horizontal_circle, _vertical_circle, _reticle, _clock)
+    kinds = (
+        _positions,
+        _zones,
+        _dates,
+        _limbs,
+        _horizontal_circle,
+        _vertical_circle,
+        _packed_readings,
+        _reticle,
+        _clock,
+    )
     return [*(slip for kind in kinds for slip in kind(blank)), *_air(blank, prepared), *_sides(blank, prepared)]
 
 
@@ -276,6 +286,29 @@ def _vertical_circle(problem: Problem) -> Iterator[Slip]:
         change = Change(fields={"zenith_point": np.zeros(len(obs.row))}, frees="zenith-point")
         what = "the vertical circle does not read zero at the zenith"
         yield Slip("circle", change, what, "Add '# zenith-point: solve'.")
+
+
+def _unpacked(angles: Array, sign: Array) -> Array | None:
+    """The angles if their decimals were minutes and seconds; None if any cannot be. `sign` is -1 for a complement."""
+    written_deg = np.round(sign * angles / DEGREE, 9)
+    decimals = written_deg % 1
+    minutes, seconds = np.divmod(np.round(decimals * 10000, 5), 100)
+    if (minutes >= 60).any() or (seconds >= 60).any() or not (decimals > 0).any():
+        return None
+    return angles + sign * (minutes / 60 + seconds / 3600 - decimals) * DEGREE
+
+
+def _packed_readings(problem: Problem) -> Iterator[Slip]:
+    obs = problem.obs
+    if problem.written[0].header.get("angles") != "deg":
+        return
+    vertical_sign = obs.face * np.where(obs.sense < 0, -1, 1)
+    horizontal_sign = np.full(len(obs.hz), problem.books[0].clockwise)
+    signs = {"hz": horizontal_sign, "zenith": vertical_sign, "zenith_read": vertical_sign}
+    unpacked = {name: _unpacked(getattr(obs, name), sign) for name, sign in signs.items()}
+    if fields := {name: angles for name, angles in unpacked.items() if angles is not None}:
+        what = "the readings are packed as ddd.mmss"
+        yield Slip("circle", Change(fields=fields), what, "Write '# angles: ddd.mmss'.", UNCOMMON_SLIP)
 
 
 def _reticle(problem: Problem) -> Iterator[Slip]:

@@ -72,7 +72,7 @@ def _is_new(explanation: Explanation, known: list[Explanation]) -> bool:
 def _may_share_its_cause(as_written: Explanation, best: Explanation, problem: Problem) -> bool:
     """Whether the rows left out may only be the worst of a misfit that remains, so that the rest is no better.
 
-    So it is with ddd.mmss read as degrees: every reading is wrong, and only one that crosses a whole degree stands out.
+    So it is with minutes read as decimals: every reading is wrong, and only one that crosses a whole degree stands out.
     """
     if as_written.left_out or not best.left_out or not problem.budget_stated:
         return False

@@ -276,10 +276,17 @@ def test_a_cure_that_leaves_a_second_slip_is_not_promised():
     assert not both.promised
 
 
-@pytest.mark.parametrize("number", [40, 43])
-def test_rows_left_out_of_a_book_that_still_does_not_fit_buy_no_interval(number):
-    random = np.random.default_rng([2028, number, 10])
-    found = mishaps.outcome(mishaps.packed_angles(mishaps.any_night(random), random))
+def test_rows_left_out_of_a_book_that_still_does_not_fit_buy_no_interval():
+    random = np.random.default_rng([2028, 40, 10])
+    found = mishaps.outcome(mishaps.minutes_after_the_point(mishaps.any_night(random), random))
     assert found.lost_rows
     assert found.arcsec > 250
     assert found.miss < 1.5
+
+
+@pytest.mark.parametrize("faces", [(1,), (1, -1)])
+def test_packed_readings_under_a_header_of_degrees_are_named(faces):
+    random = np.random.default_rng(18)
+    night = surveyor.bearing_night(surveyor.any_habits(random, sets=3, faces=faces), random)
+    found = mishaps.outcome(mishaps.packed_angles(night, random))
+    assert found.promised == "the readings are packed as ddd.mmss"
