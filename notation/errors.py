@@ -68,13 +68,13 @@ def with_flag(cure: str, key: str | None) -> str:
 class StarpairError(ValueError):
     """Input that cannot be used. `faults` lists everything found wrong with it.
 
-    A fault given as text is a statement, which `cure` and `kind` complete.
+    A fault given as text is a statement, which `cure`, `kind` and `key` complete.
     """
 
     kind = "input"
 
-    def __init__(self, *faults: Fault | str, cure: str = "", kind: str | None = None) -> None:
-        whole = (note(kind or self.kind, fault, cure) if isinstance(fault, str) else fault for fault in faults)
+    def __init__(self, *faults: Fault | str, cure: str = "", kind: str | None = None, key: str | None = None) -> None:
+        whole = (note(kind or self.kind, own, cure, key=key) if isinstance(own, str) else own for own in faults)
         self.faults = list(dict.fromkeys(whole))
         alike: dict[Fault, list[Fault]] = {}
         for fault in self.faults:

@@ -71,7 +71,9 @@ def _stamp(job: Job, words: dict[str, str]) -> dt.time | None:
     except (ValueError, OverflowError):
         raise StarpairError("Its date or time is not in the calendar. Check the instrument's clock words.") from None
     if date and not year:
-        raise StarpairError(f"The file gives the day, {date.day} {date:%B}, but no year. Give --year.")
+        raise StarpairError(
+            f"The file gives the day, {date.day} {date:%B}, but no year.", cure="Give --year.", key="year"
+        )
     if date:
         job.stamp["date"] = date
     return time

@@ -69,7 +69,9 @@ def read(job: Job, text: str) -> None:
                     job.from_horizon = row.get("V_TYPE", "ZENITH") != "ZENITH"
             elif word == "ANGULAR":
                 if value not in _UNITS and not job.unit:
-                    raise StarpairError(f"{quoted(value)} is not a known unit of angles. Give --angles.")
+                    raise StarpairError(
+                        f"{quoted(value)} is not a known unit of angles.", cure="Give --angles.", key="angles"
+                    )
                 job.unit = _UNITS.get(value, job.unit)
             elif word == "TIME":
                 order = "mdy" if value == "MDY" else "dmy"

@@ -97,7 +97,11 @@ class Job:
         if not text.strip():
             return None
         if unit is None or unit == "dms":
-            raise StarpairError("The file does not state its unit of angles. Give --angles: ddd.mmss, deg, gon or mil.")
+            raise StarpairError(
+                "The file does not state its unit of angles.",
+                cure="Give --angles: ddd.mmss, deg, gon or mil.",
+                key="angles",
+            )
         number = parse_number(text)
         degrees = parse_angle(text, unit) if unit == "ddd.mmss" else number * (DEGREES_IN.get(unit) or 180 / math.pi)
         if abs(degrees) > 360.0001:

@@ -26,7 +26,7 @@ def _comment(job: Job, text: str) -> None:
     key, _, value = (part.strip().lower() for part in text.partition(":"))
     if key == "angle units":
         if value not in _UNITS and not job.unit:
-            raise StarpairError(f"{quoted(value)} is not a known unit of angles. Give --angles.")
+            raise StarpairError(f"{quoted(value)} is not a known unit of angles.", cure="Give --angles.", key="angles")
         job.unit = _UNITS.get(value, job.unit)
     elif key == "zero va":
         job.from_horizon = value != "zenith"
