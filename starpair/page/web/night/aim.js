@@ -1,0 +1,77 @@
+// What a row is aimed at: its target for the hour, its limb, and the order of its threads.
+
+import { numberOf } from "./angles.js";
+import { cellsAt, entryAt, hasDisc, isMark, keyOf, rowAt, timed, trueMs } from "./rows.js";
+import { stamp } from "./times.js";
+import { motionAt, placeAt } from "./tracks.js";
+
+/** @import { Cells, Hour, Night } from "./types.js" */
+
+const SAME_SPELL_MS = 1800e3; // for which a target is kept, though the hour has a better one
+
+/**
+ * The table's best target for a bearing; undefined if the table does not reach this instant.
+ * @type {(night: Night, ms: number) => Hour | undefined}
+ */
+export function hourAt({ programme }, ms) {
+  const hour = programme.hours.findLast((own) => own.first_ms <= ms);
+  return hour && placeAt(programme.tracks, hour.target, ms) ? hour : undefined;
+}
+
+/** For a row with no target of its own. @type {(night: Night, ms: number) => string} */
+function targetAt(night, ms) {
+  const last = timed(night).findLast((i) => !rowAt(night, i).cells.target);
+  if (last !== undefined && Math.abs(ms - Number(entryAt(night, last).ms)) < SAME_SPELL_MS) {
+    const { target } = cellsAt(night, last);
+    if ((placeAt(night.programme.tracks, target, ms)?.zenith ?? 0) < 90) return target;
+  }
+  const hourOfDay = Number(stamp(ms, night.programme.offset).time.slice(0, 2));
+  const byTheClock = hourOfDay >= 7 && hourOfDay < 18 ? "Sun" : "Polaris";
+  return hourAt(night, trueMs(night, ms))?.target ?? byTheClock;
+}
+
+/**
+ * The limb that is prescribed where none is planned. A planet is small enough to bisect.
+ * @type {(method: string, target: string) => string}
+ */
+export function usualLimb(method, target) {
+  if (!/^(sun|moon)$/i.test(target)) return "centre";
+  return method === "corresponding-altitudes" ? "upper" : "left";
+}
+
+/**
+ * The row's cells as they would be entered at this instant. A disc always has a limb, and a star never.
+ * @type {(night: Night, i: number, ms: number) => Cells}
+ */
+export function aimOf(night, i, ms) {
+  const cells = cellsAt(night, i);
+  const target = cells.target || targetAt(night, ms);
+  const limb = hasDisc(target) ? cells.limb || usualLimb(keyOf(night, "method"), target) : "";
+  return { ...cells, target, limb };
+}
+
+/** @param {string} list */
+const distancesIn = (list) =>
+  list
+    .split(/[\s,;]+/)
+    .filter(Boolean)
+    .map(numberOf);
+
+/** @param {Night} night */
+export const threadCount = (night) => distancesIn(keyOf(night, "horizontal-threads") || keyOf(night, "threads")).length;
+
+/**
+ * The threads' numbers as the target will cross them; none if only one is timed, or its motion is not known.
+ * Their distances count upward, or to the right, in face I; and the other way in face II.
+ * @type {(night: Night, i: number, ms: number) => number[]}
+ */
+export function threadOrder(night, i, ms) {
+  const { target, face } = aimOf(night, i, ms);
+  const motion = motionAt(night.programme.tracks, target, trueMs(night, ms));
+  if (threadCount(night) < 2 || !motion || isMark(night, i) || rowAt(night, i).orienting) return [];
+  const horizontal = keyOf(night, "horizontal-threads");
+  const distances = distancesIn(horizontal || keyOf(night, "threads"));
+  const onTheSky = Math.sign(horizontal ? -motion.zenith : motion.azimuth);
+  const onTheReticle = face === "II" ? -onTheSky : onTheSky;
+  return [...distances.keys()].sort((a, b) => onTheReticle * (distances[a] - distances[b])).map((k) => k + 1);
+}

@@ -1,0 +1,57 @@
+// What to turn the circles to.
+
+import { aimOf } from "./aim.js";
+import { format } from "./angles.js";
+import { halfTurn, predicted, sightsOf } from "./compare.js";
+import { cellsAt, isMark, keyOf, rowAt, timed, trueMs } from "./rows.js";
+import { onLimb, placeAt } from "./tracks.js";
+
+/** @import { Night } from "./types.js" */
+/**
+ * @typedef {object} Setting
+ * @property {string} horizontalName Hz once the circle is oriented, and until then Azimuth.
+ * @property {string} horizontal Empty if it is not known, like the next.
+ * @property {string} vertical
+ * @property {boolean} isSet Whether the target is below the horizon.
+ */
+
+/**
+ * As planned; or where it stands now, if any moment will do.
+ * @type {(night: Night, i: number, ms: number) => {azimuth?: number, zenith?: number, moves: boolean}}
+ */
+function directionOf(night, i, ms) {
+  const row = rowAt(night, i);
+  const { target, limb } = aimOf(night, i, ms);
+  const isAsPlanned = row.azimuth !== undefined && row.cells.target === target;
+  const centre = placeAt(night.programme.tracks, target, trueMs(night, ms));
+  if (centre && (!isAsPlanned || keyOf(night, "method") === "azimuth")) return { ...onLimb(centre, limb), moves: true };
+  return isAsPlanned ? { azimuth: row.azimuth, zenith: row.zenith, moves: false } : { moves: false };
+}
+
+/** The circle is taken to stand as in this set; or before its first reading, as in the last. @type {(night: Night, i: number, ms: number) => Setting} */
+export function settingOf(night, i, ms) {
+  const { unit } = night.programme;
+  const cells = aimOf(night, i, ms);
+  const { azimuth, zenith, moves } = directionOf(night, i, ms);
+  const fineness = moves ? "minute" : "second";
+  const sights = sightsOf(night).filter(({ row }) => row !== i);
+  const inSet = (/** @type {string | undefined} */ set) => sights.filter((sight) => sight.cells.set === set);
+  const peers = inSet(cells.set).length ? inSet(cells.set) : inSet(sights.at(-1)?.cells.set);
+  const found = predicted(sights, peers, { cells, azimuth });
+  const setting = { horizontalName: "Hz", horizontal: "", vertical: "", isSet: (zenith ?? 0) > 90 };
+  if (found) {
+    setting.horizontal = format(found.reading + halfTurn(cells), unit, isMark(night, i) ? "minute" : fineness);
+  } else if (azimuth !== undefined) {
+    setting.horizontalName = "Azimuth";
+    setting.horizontal = format(azimuth, unit, fineness);
+  }
+  if (zenith !== undefined) setting.vertical = format(halfTurn(cells) ? -zenith : zenith, unit, fineness);
+  return setting;
+}
+
+/** The set and the face in hand, which a pointing that was not planned joins. @param {Night} night */
+export function inHand(night) {
+  const last = timed(night).findLast((i) => !rowAt(night, i).orienting);
+  const { set = "1", face = "I" } = last === undefined ? {} : cellsAt(night, last);
+  return { set, face };
+}
