@@ -103,8 +103,14 @@ class Programme:
 
         return observing(self._inner)
 
+    def observe_html(self) -> str:
+        """The page's Observe in one file, with this programme inside. It needs no server."""
+        from starpair.page.document import alone
+
+        return alone(self.observing())
+
     def write(self, folder: PathLike) -> list[Path]:
-        """Writes the sheet, the graphs, the programme and the blank book; nothing if a book there holds readings."""
+        """Writes the sheet, graphs, programme, page and blank book; nothing if a book there holds readings."""
         same_book = self._inner.same_book
         if not same_book:
             files.guard_readings(Path(folder) / "fieldbook.csv")
@@ -113,6 +119,7 @@ class Programme:
             "graphs.pdf": self.graphs_pdf(),
             "programme.csv": files.csv_bytes(self.programme_csv()),
             "programme.json": files.json_text(self._data).encode(),
+            "observe.html": self.observe_html().encode(),
         }
         return files.write_files(
             folder, contents | ({} if same_book else {"fieldbook.csv": files.csv_bytes(self.fieldbook().text)})

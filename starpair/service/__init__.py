@@ -30,6 +30,8 @@ def serve(host: str = "127.0.0.1", port: int = 8000, geoids: Iterable[PathLike] 
     """Runs the service until it is interrupted. Port 0 takes any free one."""
     import uvicorn
 
+    from starpair.service import addresses
+
     try:
         listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
@@ -38,8 +40,8 @@ def serve(host: str = "127.0.0.1", port: int = 8000, geoids: Iterable[PathLike] 
         ) from None
     with listener:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        app, shown = create_app(geoids), f"[{host}]" if ":" in host else host
-        print(
-            f"starpair is at http://{shown}:{listener.getsockname()[1]}/ (Ctrl+C stops it)", file=sys.stderr, flush=True
-        )
+        app = create_app(geoids)
+        own = addresses.url(host, listener.getsockname()[1])
+        print(f"starpair is at {own} (Ctrl+C stops it)", file=sys.stderr, flush=True)
+        addresses.show_codes(addresses.on_the_network(listener), sys.stderr)
         uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([listener])

@@ -2,23 +2,18 @@
 
 from __future__ import annotations
 
-import base64
-import json
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import anyio
 from fastapi import FastAPI, Request, Response
-from fastapi.responses import FileResponse, HTMLResponse
-from fastapi.staticfiles import StaticFiles
 from fastapi_offline import FastAPIOffline
 
 from catalogs.geoid import FindGeoid
 from notation.cells import MOST_BYTES
 from notation.errors import StarpairError, TooLargeError, choose
 from planner.methods import METHOD_NAMES
-from planner.plan import unheeded
 from reduction.books.layout import read_draft
 from reduction.books.stations import one_station
 from reduction.books.written import interpret
@@ -31,13 +26,13 @@ from starpair.api.deflection import deflection_by
 from starpair.api.planning import GRAPHS, PICTURES
 from starpair.api.reducing import PLOTS, Result
 from starpair.options import Option
-from starpair.service.http import body_of, description, keywords_of, offered, respond
+from starpair.page.document import WEB
+from starpair.service.http import POLICY, body_of, description, file_and_times, keywords_of, offered, respond, too_large
+from starpair.service.page import add_page
 from starpair.version import __version__
 
-PAGE = Path(__file__).parent / "page"
 MOST_ROWS, MOST_DAYS = 20_000, 1000
 _LONG_JOBS = 2  # plans and reductions wait their turn, so that threads stay free for short requests
-_POLICY = "default-src 'self'; img-src 'self' blob: data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'"
 
 
 class _Format(NamedTuple):
@@ -73,17 +68,17 @@ def _reduced(body: bytes, keywords: dict[str, Any], find_geoid: FindGeoid) -> Re
         keywords.pop("keep_all", False),
         keywords.pop("encoding", None),
     )
-    too_large = TooLargeError(
+    too_long = TooLargeError(
         f"The service takes up to {MOST_ROWS:,} rows on {MOST_DAYS:,} days.", cure="Use 'starpair reduce'."
     )
     if not body.startswith(b"PK") and max(body.count(b"\n"), body.count(b"\r")) > 2 * MOST_ROWS:
-        raise too_large
+        raise too_long
     draft = read_draft(source(body, encoding), inputs.header_keys(keywords))
     if len(draft.rows) > MOST_ROWS:
-        raise too_large
+        raise too_long
     book = interpret(one_station(draft))
     if len({row.date for row in book.rows}) > MOST_DAYS:
-        raise too_large
+        raise too_long
     result = Result([book], inputs.sky(None, None), keep_all, find_geoid)
     formats = {
         "json": _Format("result.json", lambda found: found.to_json()),
@@ -103,22 +98,8 @@ def _reduced(body: bytes, keywords: dict[str, Any], find_geoid: FindGeoid) -> Re
     return respond(formats[form].make(result), formats[form].file)
 
 
-def _menu(unused: dict[str, str]) -> str:
-    """The page's choice of methods, each with the fields that it does not use."""
-    return "".join(
-        f'<option value="{name}" data-unused="{fields}">{name.replace("-", " ").capitalize()}</option>'
-        for name, fields in unused.items()
-    )
-
-
 def _imported(body: bytes, as_json: bool, keywords: dict[str, Any]) -> Response:
-    times = None
-    if as_json:
-        try:
-            parts = json.loads(body)
-            body, times = base64.b64decode(parts["file"]), base64.b64decode(parts.get("times") or "") or None
-        except (ValueError, TypeError, KeyError, RecursionError):
-            raise StarpairError("A JSON body must hold 'file', and may hold 'times', each in base 64.") from None
+    body, times = file_and_times(body) if as_json else (body, None)
     targets = books.named_targets(keywords.pop("target", []))
     book = books.import_file(body, times=times, targets=targets, **keywords)
     return respond({"text": book.text, "warnings": book.warnings})
@@ -140,9 +121,7 @@ def _add_books(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
         as_json = request.headers.get("content-type", "").startswith("application/json")
         keywords, body = keywords_of(request, importing), await body_of(request, MOST_BYTES * (2 if as_json else 1))
         if body is None:
-            return respond(
-                {"detail": "The file is larger than 20 MB. Export part of the job.", "faults": []}, status=413
-            )
+            return too_large("file", "Export part of the job.")
         return await anyio.to_thread.run_sync(_imported, body, as_json, keywords, limiter=long_jobs)
 
     described = description(blank, ("csv", "xlsx"))
@@ -173,26 +152,14 @@ def build_app(find_geoid: FindGeoid) -> FastAPI:
         response: Response = await call_next(request)
         response.headers["X-Content-Type-Options"] = "nosniff"
         if request.url.path != "/docs":  # Swagger UI starts itself with an inline script
-            response.headers["Content-Security-Policy"] = _POLICY
+            response.headers.setdefault("Content-Security-Policy", POLICY)
         return response
 
     _add_planning(app, long_jobs, find_geoid)
     _add_deflection(app, find_geoid)
     _add_books(app, long_jobs)
     _add_almanac(app, long_jobs)
-
-    @app.get("/", include_in_schema=False)
-    def page() -> HTMLResponse:
-        html = (PAGE / "index.html").read_text(encoding="utf-8")
-        planned = {name: " ".join(sorted(unheeded(name))).replace("_", "-") for name in METHOD_NAMES}
-        html = html.replace("<!-- reductions -->", _menu(dict.fromkeys(["azimuth", *METHODS], "")))
-        return HTMLResponse(html.replace("<!-- methods -->", _menu(planned)))
-
-    @app.get("/offline.js", include_in_schema=False)
-    def worker() -> FileResponse:  # a service worker controls only the paths below its own
-        return FileResponse(PAGE / "offline.js", media_type="text/javascript")
-
-    app.mount("/page", StaticFiles(directory=PAGE))
+    add_page(app, long_jobs)
     return app
 
 
@@ -240,7 +207,7 @@ def _add_planning(app: FastAPI, long_jobs: anyio.CapacityLimiter, find_geoid: Fi
 
     described = description(reducing, _REDUCE_FORMATS)
     described["responses"][413] = {"description": "The book is larger than 20 MB"}
-    book = {"schema": {"type": "string"}, "example": (PAGE / "example.csv").read_text(encoding="utf-8")}
+    book = {"schema": {"type": "string"}, "example": (WEB / "example.csv").read_text(encoding="utf-8")}
     binary = {"schema": {"type": "string", "format": "binary"}}
     described["openapi_extra"]["requestBody"] = {
         "required": True,
@@ -251,9 +218,7 @@ def _add_planning(app: FastAPI, long_jobs: anyio.CapacityLimiter, find_geoid: Fi
     async def reduce(request: Request) -> Response:
         keywords, body = keywords_of(request, reducing), await body_of(request)
         if body is None:
-            return respond(
-                {"detail": "The book is larger than 20 MB. Split it into several.", "faults": []}, status=413
-            )
+            return too_large("book", "Split it into several.")
         return await anyio.to_thread.run_sync(_reduced, body, keywords, find_geoid, limiter=long_jobs)
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import base64
+import json
 from typing import Any
 
 from fastapi import Request, Response
@@ -11,6 +13,7 @@ from notation.errors import StarpairError, choose, quoted
 from starpair.api import files, inputs
 from starpair.options import Option
 
+POLICY = "default-src 'self'; img-src 'self' blob: data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'"
 _TYPES = {
     "json": "application/json", "pdf": "application/pdf", "csv": "text/csv; charset=utf-8", "png": "image/png",
     "svg": "image/svg+xml", "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -102,3 +105,16 @@ async def body_of(request: Request, most: int = MOST_BYTES) -> bytes | None:
         if len(body) > most:
             return None
     return bytes(body)
+
+
+def too_large(what: str, cure: str) -> Response:
+    return respond({"detail": f"The {what} is larger than 20 MB. {cure}", "faults": []}, status=413)
+
+
+def file_and_times(body: bytes) -> tuple[bytes, bytes | None]:
+    """An instrument's file and its timing log, from a JSON body."""
+    try:
+        parts = json.loads(body)
+        return base64.b64decode(parts["file"]), base64.b64decode(parts.get("times") or "") or None
+    except (ValueError, TypeError, KeyError, RecursionError):
+        raise StarpairError("A JSON body must hold 'file', and may hold 'times', each in base 64.") from None

@@ -24,13 +24,13 @@ sys.exit(starpair.cli.main(sys.argv[2:]))
 
 
 def test_wheel_plans_and_reduces_offline(tmp_path):
-    skipped = shutil.ignore_patterns(".*", "build", "demo", "*.egg-info", "__pycache__")
+    skipped = shutil.ignore_patterns(".*", "build", "demo", "node_modules", "*.egg-info", "__pycache__")
     shutil.copytree(EXAMPLES.parent, source := tmp_path / "source", ignore=skipped)
     build = "from setuptools import build_meta; build_meta.build_wheel('..')"
     subprocess.run([sys.executable, "-c", build], cwd=source, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(site := tmp_path / "site")
-        assert {"starpair/service/page/index.html", "catalogs/data/CREDITS.md"} <= set(wheel.namelist())
+        assert {"starpair/page/web/views/observe/index.js", "catalogs/data/CREDITS.md"} <= set(wheel.namelist())
 
     def run(*words):
         command = [sys.executable, "-c", OFFLINE, site, *words, "--json", "--out", "out"]

@@ -1,0 +1,96 @@
+// The fields that say where a station is, and what its instrument reads in.
+
+import { UNITS } from "../night/angles.js";
+import { Refusal, ask, briefly } from "../jobs/server.js";
+import { all } from "../jobs/store.js";
+import { instantKey } from "../jobs/tables.js";
+import { button, el, write } from "./dom.js";
+import { chips, field, grid, inputOf, valuesOf } from "./forms.js";
+
+/** @import { Keys } from "../jobs/job.js" */
+
+/**
+ * @typedef {object} Place As /api/page/place understands it.
+ * @property {string} words
+ * @property {string} utm
+ * @property {string} utm_name
+ * @property {string} grid_name
+ * @property {string} date
+ * @property {string} dark_from
+ */
+
+export const UNIT_CHOICES = Object.entries(UNITS).map(([unit, { name, example }]) => [unit, name, example]);
+export const zone = () => Intl.DateTimeFormat().resolvedOptions().timeZone;
+
+/** A keypad's 52.22.52 as the server reads it. @param {string} [typed] */
+export const spaced = (typed = "") => typed.replace(/(?<![\d.])(\d{1,3})\.(\d\d?)\.(?=\d)/, "$1 $2 ");
+
+/** @type {(key: string, statement: string) => never} */
+export function refuse(key, statement) {
+  throw new Refusal([{ statement, key }]);
+}
+
+/** @type {(values: Record<string, string>) => Keys} */
+export const positionOf = ({ lat, lon, height = "" }) => [
+  ["lat", spaced(lat)],
+  ["lon", spaced(lon)],
+  ["height", height],
+];
+
+/** @type {(values: Record<string, string>) => Promise<Place>} */
+export async function placeOf(values) {
+  const byGrid = values.easting || values.northing;
+  if (byGrid && (values.lat || values.lon)) refuse("easting", "Give these, or the latitude and longitude, not both.");
+  if (!byGrid && !values.lat) refuse("lat", "The latitude is needed.");
+  if (!byGrid && !values.lon) refuse("lon", "The longitude is needed.");
+  /** @type {Keys} */
+  const others = ["easting", "northing", "crs", "date"].map((name) => [name, values[name]]);
+  return ask("/api/page/place", [...positionOf(values), ...others, ["clock", zone()], instantKey()], briefly());
+}
+
+/** @type {(root: HTMLElement, said: HTMLElement) => void} */
+function locate(root, said) {
+  write(said, "Asking the device…");
+  /** @param {GeolocationPosition} position */
+  function found({ coords }) {
+    const values = { lat: coords.latitude.toFixed(6), lon: coords.longitude.toFixed(6) };
+    for (const [name, value] of Object.entries(values)) Object.assign(inputOf(root, name) ?? {}, { value });
+    write(said, `The device gives its position to about ${Math.round(coords.accuracy)} m.`);
+  }
+  const failed = () => write(said, "The device gave no position. Type it in.");
+  navigator.geolocation.getCurrentPosition(found, failed, { enableHighAccuracy: true, timeout: 30e3 });
+}
+
+/** They say back what was understood. @type {(values?: Record<string, string>, understood?: (place: Place) => void) => HTMLElement} */
+export function positionFields(values = {}, understood) {
+  const said = el("p", { class: "said", "aria-live": "polite" });
+  const attributes = { required: true };
+  /** @type {HTMLElement} */
+  const node = el(
+    "div",
+    {},
+    grid(
+      field("lat", { value: values.lat, hint: "52 22 52 N, 52.22.52 or 52.3811", attributes }),
+      field("lon", { value: values.lon, hint: "13 04 E. West is W or minus", attributes }),
+    ),
+    el("div", { class: "beside" }, isSecureContext && button("Locate me", () => locate(node, said)), said),
+  );
+  node.addEventListener("change", async () => {
+    const form = node.closest("form");
+    const place = form && (await placeOf(valuesOf(form)).catch(() => undefined));
+    write(said, place?.words.replace("  ", "\n") ?? "");
+    if (place) understood?.(place);
+  });
+  return node;
+}
+
+/** The last job's unit is offered; the first job must say. @param {string} [value] */
+export function unitField(value = all().find((job) => job.night)?.night?.programme.unit) {
+  return chips("unit", "The instrument shows", UNIT_CHOICES, value);
+}
+
+/** @param {Record<string, string>} values */
+export const unitOf = ({ unit }) =>
+  /** @type {import("../night/types.js").Unit} */ (
+    unit || refuse("unit", "Choose the unit that the instrument shows.")
+  );

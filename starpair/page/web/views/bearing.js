@@ -1,0 +1,111 @@
+// Setting up the bearing of a mark. It needs no server, though with one the position is checked at once.
+
+import { bearingProgramme } from "../night/bearing.js";
+import { begun } from "../night/state.js";
+import { deviceOffset } from "../night/times.js";
+import { newJob } from "../jobs/job.js";
+import { isSilence, vocabulary } from "../jobs/server.js";
+import { save } from "../jobs/store.js";
+import { withHours } from "../jobs/tables.js";
+import { actions, el, folded, write } from "../parts/dom.js";
+import { attempt, chips, field, fieldOfWord, form, grid, inputOf, messages, valuesOf } from "../parts/forms.js";
+import { go, hashOf } from "../parts/shell.js";
+import { placeOf, positionFields, refuse, spaced, unitField, unitOf } from "../parts/station.js";
+
+/** @import { NightJob } from "../jobs/job.js" */
+/** @import { View } from "../parts/shell.js" */
+/** @import { Place } from "../parts/station.js" */
+
+const MOST_SETS = 50;
+const AS_TYPED = ["station", "observer", "instrument", "height", "easting", "northing", "coordinates", "preset"];
+const GRID_HINT = "An EPSG code. If empty:";
+
+/** Undefined with no server. @param {Record<string, string>} values */
+async function checkedPlace(values) {
+  try {
+    return await placeOf(values);
+  } catch (error) {
+    if (!isSilence(error)) throw error;
+    const unlike = ["lat", "lon"].find((name) => !values.easting && !/\d/.test(values[name]));
+    return unlike ? refuse(unlike, "That is not an angle.") : undefined;
+  }
+}
+
+/** @param {Record<string, string>} values */
+async function begin(values) {
+  const place = await checkedPlace(values);
+  const marks = [...new Set(values.mark.split(";").map((name) => name.trim()))].filter(Boolean);
+  const sets = Number(values.sets);
+  if (!marks.length) refuse("mark", "Give the mark a name.");
+  if (!Number.isInteger(sets) || sets < 1 || sets > MOST_SETS) refuse("sets", `Give a number from 1 to ${MOST_SETS}.`);
+  const keys = {
+    ...Object.fromEntries(AS_TYPED.map((name) => [name, values[name]])),
+    latitude: spaced(values.lat),
+    longitude: spaced(values.lon),
+    crs: values.crs || (place?.utm ?? ""),
+  };
+  const wanted = {
+    keys,
+    marks,
+    sets,
+    unit: unitOf(values),
+    offset: deviceOffset(Date.now()),
+    readsTilt: Boolean(values.tilt),
+  };
+  const job = save(newJob("bearing", { night: begun(bearingProgramme(wanted)), onUtm: !values.crs }));
+  if (place) await withHours(/** @type {NightJob} */ (job)).catch(() => {}); // Observe asks again
+  go(hashOf(job, "observe"), "in place");
+}
+
+/** @returns {View} */
+export function bearingView() {
+  const place = messages();
+  const crs = field("crs", { hint: `${GRID_HINT} the station's UTM zone`, attributes: { inputmode: "numeric" } });
+  const nameGrid = (/** @type {Place} */ { grid_name, utm_name }) =>
+    write(crs.querySelector("small") ?? crs, grid_name || `${GRID_HINT} ${utm_name}`);
+  crs.addEventListener("change", () => placeOf(valuesOf(node)).then(nameGrid, () => {}));
+  const ofKey = (/** @type {string} */ name) => fieldOfWord(name, vocabulary.keys[name]);
+  const more = folded(
+    "More: sets, height, instrument, grid coordinates",
+    grid(
+      field("sets", { value: "3", attributes: { inputmode: "numeric" } }),
+      ...["height", "observer", "instrument", "preset", "easting", "northing"].map(ofKey),
+    ),
+    chips(
+      "coordinates",
+      "The position is",
+      [
+        ["geodetic", "From GNSS or a map"],
+        ["astronomic", "Astronomic"],
+      ],
+      "geodetic",
+    ),
+    chips(
+      "tilt",
+      "The axis's tilt is",
+      [
+        ["", "Compensated or levelled"],
+        ["read", "Read at each pointing"],
+      ],
+      "",
+    ),
+  );
+  const node = form(
+    (own) => attempt(place, "Setting up…", () => begin(valuesOf(own))),
+    positionFields({}, nameGrid),
+    grid(
+      field("mark", {
+        label: "Mark's name",
+        hint: "Several with semicolons",
+        attributes: { required: true, autocapitalize: "words" },
+      }),
+      field("station", { label: "Station's name", hint: "Optional", attributes: { autocapitalize: "words" } }),
+    ),
+    unitField(),
+    crs,
+    more,
+    place,
+    actions(el("button", { class: "main" }, "Start observing")),
+  );
+  return { title: "Bearing of a mark", content: [node], shown: () => inputOf(node, "lat")?.focus() };
+}

@@ -1,0 +1,84 @@
+// What the frame round a pointing says.
+
+import { aimOf, hourAt } from "../../night/aim.js";
+import { setsOf } from "../../night/compare.js";
+import { isStray } from "../../night/due.js";
+import { flagCount, unfinishedSets } from "../../night/flags.js";
+import { cellsAt, entryAt, indices, isMark, isTaken, keyOf, printed, rowAt, timed, trueMs } from "../../night/rows.js";
+
+/** @import { Frame } from "../../night/due.js" */
+/** @import { Night } from "../../night/types.js" */
+
+const POLE_STARS = ["Polaris", "sig Oct"];
+const OF_LATITUDE = ["pevtsov", "talcott", "sterneck"];
+
+/** @template T @param {(night: Night) => T} compute */
+function onceFor(compute) {
+  /** @type {WeakMap<Night, T>} */
+  const known = new WeakMap();
+  return (/** @type {Night} */ night) => {
+    if (!known.has(night)) known.set(night, compute(night));
+    return /** @type {T} */ (known.get(night));
+  };
+}
+
+export const flagsCounted = onceFor(flagCount);
+
+/** Those with nothing left to take, but for what was skipped. */
+const endedSets = onceFor((night) => {
+  const waiting = indices(night).filter(
+    (i) => !entryAt(night, i).skipped && (!isTaken(night, i) || entryAt(night, i).open),
+  );
+  return setsOf(night).filter(({ set }) => !waiting.some((i) => cellsAt(night, i).set === set));
+});
+
+/** @type {(night: Night, frame: Frame) => string} */
+export function progressOf(night, { row }) {
+  if (row < 0) return "";
+  if (rowAt(night, row).orienting) return "Orienting";
+  const sets = [...new Set(indices(night).flatMap((i) => (rowAt(night, i).orienting ? [] : cellsAt(night, i).set)))];
+  const { set } = cellsAt(night, row);
+  return sets[Number(set) - 1] === set ? `Set ${set} of ${sets.length}` : `Set ${set}`;
+}
+
+/** @type {(night: Night, frame: Frame, ms: number) => string} */
+export function headingOf(night, { row }, ms) {
+  if (row < 0) return unfinishedSets(night).length || !timed(night).length ? "Nothing more is due" : "All observed";
+  const { target, face = "I" } = aimOf(night, row, ms);
+  return `${printed(target)} · face ${face}`;
+}
+
+/** @type {(night: Night, row: number, ms: number) => string} */
+function advice(night, row, ms) {
+  const { target } = aimOf(night, row, ms);
+  const hour = hourAt(night, trueMs(night, ms));
+  const needsTime =
+    !isMark(night, row) && !POLE_STARS.includes(target) && !OF_LATITUDE.includes(keyOf(night, "method"));
+  if (rowAt(night, row).orienting)
+    return "Centre the star, tap, and type Hz. From then on you are shown the readings to turn to.";
+  if (night.programme.guides.length && !timed(night).length && !isMark(night, row)) {
+    return `First orient the circle on a bright star, under Target${needsTime && !night.checks.length ? ", and check the clock" : ""}.`;
+  }
+  if (needsTime && !night.checks.length && timed(night).length < 3) {
+    return "This result rests on the time. Check the device's clock under Clock, before and after.";
+  }
+  if (isMark(night, row)) return "Point at the mark, tap, and type its reading.";
+  return (hour?.target === target && hour.remark) || "Tap as it crosses the thread.";
+}
+
+/** While there is no news. @type {(night: Night, frame: Frame, ms: number) => {words: string, isWarning: boolean}} */
+export function standingWords(night, { kind, row }, ms) {
+  const untyped = timed(night).findLast((i) => entryAt(night, i).open && i !== row);
+  const last = endedSets(night).at(-1)?.set;
+  const ofLast = endedSets(night).filter(({ set }) => set === last);
+  const told = ofLast.find(({ agrees }) => !agrees) ?? ofLast[0];
+  if (row >= 0 && isStray(night, row)) {
+    return { words: "That tap came long before the star. Its own will replace it.", isWarning: true };
+  }
+  if (kind === "aim" && untyped !== undefined) {
+    const words = `Time this first. The readings of ${printed(cellsAt(night, untyped).target)} come after it.`;
+    return { words, isWarning: false };
+  }
+  if (told && kind !== "done") return { words: told.words, isWarning: !told.agrees };
+  return { words: kind === "aim" ? advice(night, row, ms) : "", isWarning: false };
+}

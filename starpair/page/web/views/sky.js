@@ -1,0 +1,116 @@
+// What is up now, and the day's almanac.
+
+import { format } from "../night/angles.js";
+import { printed } from "../night/rows.js";
+import { RADIAN } from "../night/tracks.js";
+import { keyIn, methodName } from "../jobs/job.js";
+import { ask } from "../jobs/server.js";
+import { all } from "../jobs/store.js";
+import { instantKey } from "../jobs/tables.js";
+import { DAY_MS, deviceOffset, stamp, timeOfDay } from "../night/times.js";
+import { worded } from "../parts/advice.js";
+import { actions, el, fill, section, svg, table } from "../parts/dom.js";
+import { attempt, form, messages, valuesOf } from "../parts/forms.js";
+import { placeOf, positionFields, positionOf, zone } from "../parts/station.js";
+
+/** @import { Keys } from "../jobs/job.js" */
+/** @import { Unit } from "../night/types.js" */
+/** @import { View } from "../parts/shell.js" */
+/** @typedef {{target: string, azimuth_deg: number, zenith_setting_deg: number, magnitude?: number}} Body */
+/** @typedef {{target: string, event: string, clock: string, azimuth_deg: number}} Happening */
+
+const LETTER = { width: 4.6, height: 8 }; // on the chart, whose radius is 90
+
+/** The day's last half minute stays in the day. @param {string} time */
+const toTheMinute = (time) => stamp(Math.min(1000 * timeOfDay(time) + 30e3, DAY_MS - 1), 0).time.slice(0, 5);
+
+/** North is up and east to the right, as on a map. A name is left out where it would cover another. @param {Body[]} bodies */
+function chart(bodies) {
+  /** @type {{left: number, right: number, y: number}[]} */
+  const names = [];
+  const marks = bodies.map(({ target, azimuth_deg: azimuth, zenith_setting_deg: zenith, magnitude }) => {
+    const x = zenith * Math.sin(azimuth / RADIAN);
+    const y = -zenith * Math.cos(azimuth / RADIAN);
+    const width = LETTER.width * printed(target).length;
+    const left = x > 40 ? x - 4 - width : x + 4;
+    const isFree = names.every(
+      (own) => own.right < left || own.left > left + width || Math.abs(own.y - y) > LETTER.height,
+    );
+    if (isFree) names.push({ left, right: left + width, y });
+    const dot = svg("circle", { cx: x, cy: y, r: magnitude === undefined ? 2.6 : 2 - 0.4 * magnitude, class: "disc" });
+    const name = svg(
+      "text",
+      { x: x > 40 ? x - 4 : x + 4, y: y + 2.5, "text-anchor": x > 40 ? "end" : "start" },
+      printed(target),
+    );
+    return svg("g", {}, dot, isFree && name);
+  });
+  const rings = [30, 60, 90].map((r) => svg("circle", { r, class: "rim" }));
+  const points = Object.entries({ N: [0, -94], E: [97, 3], S: [0, 100], W: [-97, 3] });
+  const letters = points.map(([letter, [x, y]]) => svg("text", { x, y, "text-anchor": "middle" }, letter));
+  return svg(
+    "svg",
+    { class: "chart", viewBox: "-104 -104 208 208", role: "img", "aria-label": "Chart of the table's bodies" },
+    ...rings,
+    ...letters,
+    ...marks,
+  );
+}
+
+/** @type {(values: Record<string, string>, unit: Unit) => Promise<HTMLElement>} */
+async function skyAt(values, unit) {
+  const { words } = await placeOf(values);
+  /** @type {Keys} */
+  const query = [...positionOf(values), ["clock", zone()]];
+  const { date } = stamp(Date.now(), deviceOffset(Date.now()));
+  const [up, almanac] = await Promise.all([
+    ask("/api/where", [...query, instantKey()]),
+    ask("/api/almanac", [...query, ["date", date]]),
+  ]);
+  const angle = (/** @type {number} */ degrees) => format(degrees, unit, "minute");
+  /** @type {Body[]} */
+  const bodies = up.bodies;
+  /** @type {Happening[]} */
+  const events = almanac.events;
+  const places = bodies.map((body) => [
+    printed(body.target),
+    angle(body.azimuth_deg),
+    angle(body.zenith_setting_deg),
+    body.magnitude?.toFixed(1) ?? "",
+  ]);
+  const times = events.map(({ target, event, clock, azimuth_deg: azimuth }) => {
+    const isTwilight = event.includes("-");
+    return [
+      toTheMinute(clock),
+      isTwilight ? methodName(event) : `${target}: ${event}`,
+      isTwilight ? "" : angle(azimuth),
+    ];
+  });
+  const now = section(
+    `Up at ${up.clock.slice(0, 5)}`,
+    el("p", { class: "aside" }, words),
+    chart(bodies),
+    table({ title: "", headings: ["Body", "Azimuth", "Zenith", "Mag."], rows: places }),
+  );
+  const notes = almanac.notes.map((/** @type {string} */ text) => el("p", {}, worded(text)));
+  const day = section(
+    `Almanac for ${date}`,
+    table({ title: `Times in ${zone()}`, headings: ["Time", "Event", "Azimuth"], rows: times }),
+    ...notes,
+  );
+  return el("div", { class: "abreast" }, now, day);
+}
+
+/** It opens at the newest job's station. @returns {View} */
+export function skyView() {
+  const last = all().find((job) => keyIn(job, "latitude") && keyIn(job, "longitude"));
+  const place = messages();
+  const sky = el("div");
+  const show = () =>
+    attempt(place, "Looking…", async () =>
+      fill(sky, await skyAt(valuesOf(node), last?.night?.programme.unit ?? "dms")),
+    );
+  const fields = positionFields(last && { lat: keyIn(last, "latitude"), lon: keyIn(last, "longitude") });
+  const node = form(show, fields, place, actions(el("button", { class: "main" }, "Show the sky now")));
+  return { title: "The sky", content: [node, sky], shown: () => last && show() };
+}
