@@ -22,14 +22,25 @@ function onceFor(compute) {
   };
 }
 
-export const flagsCounted = onceFor(flagCount);
+/** @type {(night: Night, isKept: (i: number) => boolean) => Night} */
+function withOnly(night, isKept) {
+  const kept = indices(night).filter(isKept);
+  return { ...night, entries: Object.fromEntries(kept.map((i) => [i, entryAt(night, i)])) };
+}
 
-/** Those with nothing left to take, but for what was skipped. */
+/** A reading that is still being typed is not yet held against anything. */
+export const flagsCounted = onceFor((night) => flagCount(withOnly(night, (i) => !entryAt(night, i).open)));
+
+/** Those with nothing left to take, compared among themselves. */
 const endedSets = onceFor((night) => {
-  const waiting = indices(night).filter(
-    (i) => !entryAt(night, i).skipped && (!isTaken(night, i) || entryAt(night, i).open),
+  const isWaiting = (/** @type {number} */ i) =>
+    entryAt(night, i).open || !(entryAt(night, i).skipped || isTaken(night, i));
+  const unended = new Set(
+    indices(night)
+      .filter(isWaiting)
+      .map((i) => cellsAt(night, i).set),
   );
-  return setsOf(night).filter(({ set }) => !waiting.some((i) => cellsAt(night, i).set === set));
+  return setsOf(withOnly(night, (i) => !unended.has(cellsAt(night, i).set)));
 });
 
 /** @type {(night: Night, frame: Frame) => string} */
