@@ -18,7 +18,7 @@ import numpy as np
 from tests import mishaps, surveyor
 from tests.nights import Night
 
-SEED = int(os.environ.get("SEED", 2030))
+SEED = int(os.environ.get("SEED", 2031))
 BOOKS = int(os.environ.get("BOOKS", 100))  # for each mishap; ten times as many are sound
 _FAR_OUT = 2.5  # intervals
 _STATIONS = 3  # for each kind of position

@@ -293,7 +293,7 @@ def _unpacked(angles: Array, sign: Array) -> Array | None:
     written_deg = np.round(sign * angles / DEGREE, 9)
     decimals = written_deg % 1
     minutes, seconds = np.divmod(np.round(decimals * 10000, 5), 100)
-    if (minutes >= 60).any() or (seconds >= 60).any() or not (decimals > 0).any():
+    if (minutes >= 60).any() or (seconds >= 60).any():
         return None
     return angles + sign * (minutes / 60 + seconds / 3600 - decimals) * DEGREE
 
@@ -306,7 +306,8 @@ def _packed_readings(problem: Problem) -> Iterator[Slip]:
     horizontal_sign = np.full(len(obs.hz), problem.books[0].clockwise)
     signs = {"hz": horizontal_sign, "zenith": vertical_sign, "zenith_read": vertical_sign}
     unpacked = {name: _unpacked(getattr(obs, name), sign) for name, sign in signs.items()}
-    if fields := {name: angles for name, angles in unpacked.items() if angles is not None}:
+    fields = {name: angles for name, angles in unpacked.items() if angles is not None}
+    if len(fields) == len(signs):  # the key holds for both circles
         what = "the readings are packed as ddd.mmss"
         yield Slip("circle", Change(fields=fields), what, "Write '# angles: ddd.mmss'.", UNCOMMON_SLIP)
 
