@@ -105,7 +105,9 @@ def row_slips(solution: Solution, row: int) -> Iterator[RowSlip]:
     if obs.celestial[row] and obs.target[row] < 0:
         for name, (right, up) in _LIMBS.items():
             fields = {"limb_right": right, "limb_up": up, "limb_toward": 0.0}
-            yield RowSlip(f"the limb is wrong: it was {name}", fields, SEVERAL_STEPS if right and up else ONE_STEP)
+            yield RowSlip(
+                f"the limb is wrong: it was the {name} one", fields, SEVERAL_STEPS if right and up else ONE_STEP
+            )
     for name in ("tilt", "offset"):
         yield RowSlip(f"the {name} has the wrong sign", {name: -getattr(obs, name)[row]})
     for kind in KINDS:

@@ -52,7 +52,7 @@ def minute(row):
         ("vertical-pairs", 4, minute, "time is a minute off"),
         ("vertical-pairs", 5, lambda r: {"face": {"I": "II", "II": "I"}[r["face"]]}, "face is wrong"),
         ("vertical-pairs", 11, lambda r: {"target": "bet Cas"}, "really {target}"),
-        ("azimuth", 3, lambda r: {"limb": "right"}, "limb is wrong: it was left"),
+        ("azimuth", 3, lambda r: {"limb": "right"}, "limb is wrong: it was the left one"),
         ("azimuth", 4, lambda r: {"face": "II"}, "face is wrong"),
         ("azimuth", 7, lambda r: {"hz": r["hz"] + 1}, "hz reading is a degree off"),
         ("altitudes", 3, lambda r: {"zenith": 90 - r["zenith"]}, "an altitude and not a zenith distance"),
