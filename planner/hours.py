@@ -20,6 +20,7 @@ _SUN_DOWN_DEG = -4.0  # from here on, a telescope shows a star of the second mag
 _DARK_DEG = -12.0  # nautical dusk, as in the planner
 _LOWEST_POLE_DEG = 8.0
 _BRIGHT = 2.1  # magnitude
+_SOUTHERN_GUIDES = ("Canopus", "Achernar", "Hadar")  # round the pole, so that one is always up
 _HIGH_SUN = "The Sun is high. A lower one gives a better bearing, and needs no diagonal eyepiece."
 _TWILIGHT = "The sky is still bright: set the circles first, and then look."
 _NEEDS_TIME = "This star moves fast: check the clock."
@@ -36,6 +37,7 @@ class Hour(TypedDict):
 class Bearings(TypedDict):
     hours: list[Hour]
     tracks: list[Track]
+    guides: list[str]  # bright stars on which to orient the circle, where the pole star is faint
 
 
 def _sun_altitude_deg(sky: Sky, station: Station, tt_s: Array) -> Array:
@@ -74,12 +76,15 @@ def bearings(sky: Sky, station: Station, air: Air, first_s: float, last_s: float
         return stars[k], _TWILIGHT if sun_deg[k] > _SUN_DOWN_DEG else _NEEDS_TIME
 
     hours: list[Hour] = []
+    guides = list(_SOUTHERN_GUIDES) if pole_is_up and station.lat < 0 else []
     targets = [SUN, pole_star] if pole_is_up else [SUN]
+    targets += [names.find(sky.catalogue, name) for name in guides]
     for (target, remark), steps in itertools.groupby(range(len(tt_s)), best):
         first_ms = unix_ms(sky, tt_s[next(steps)])
         hours.append({"first_ms": first_ms, "target": sky.catalogue.label(target), "remark": remark})
         targets.append(target)
-    return {"hours": hours, "tracks": [track(sky, station, air, target, tt_s) for target in dict.fromkeys(targets)]}
+    tracks = [track(sky, station, air, target, tt_s) for target in dict.fromkeys(targets)]
+    return {"hours": hours, "tracks": tracks, "guides": guides}
 
 
 def next_dark_s(sky: Sky, station: Station, after_s: float) -> float:

@@ -102,4 +102,8 @@ def sky_tables(given: Mapping[str, str]) -> hours.Bearings:
     if "target" not in given:
         return hours.bearings(sky, asked.station, air, *span_s)
     target = inputs.option("target", lambda name: names.find(sky.catalogue, name), given["target"])
-    return {"hours": [], "tracks": [tracks.track(sky, asked.station, air, target, tracks.instants(*span_s))]}
+    return {
+        "hours": [],
+        "tracks": [tracks.track(sky, asked.station, air, target, tracks.instants(*span_s))],
+        "guides": [],
+    }

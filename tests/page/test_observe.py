@@ -4,8 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 import starpair
-from tests.page.browser import MORNING, SITE, keyed, needs_chromium
-from tests.witness import later, moment
+from tests.page.browser import MORNING, SITE, Phone, degrees_in, keyed, needs_chromium
+from tests.witness import Site, later, moment
 
 pytestmark = needs_chromium
 
@@ -152,3 +152,57 @@ def test_when_cloud_hides_the_pole_another_star_serves(phone):
     phone.fill(mark="Mast")
     phone.page.keyboard.press("Enter")
     phone.sees("Mast · face II", "h1")
+
+
+def test_a_double_tap_passes_no_warning_and_a_wrong_limb_is_put_right_on_the_keypad(phone):
+    phone.at(MORNING)
+    phone.begin_bearing()
+    phone.observe(2)
+    phone.time(later(phone.now, 40))
+    phone.keys(keyed(SITE.point("Sun", phone.now, 1, 10, limb="left")["hz"]))
+    phone.wait(2)
+    phone.page.locator(".trigger").dblclick()
+    phone.sees("Keep it", ".trigger")
+    phone.tap("Other limb")
+    phone.next()
+    phone.sees("Sun · face II", "h1")
+    assert phone.text(".top a") == "Log"
+
+
+@pytest.mark.parametrize("wrong", [1, 2, 7])
+def test_the_log_flags_the_one_wrong_reading_and_no_other(phone, wrong):
+    phone.at(MORNING)
+    phone.begin_bearing()
+    for k in range(12):
+        phone.wait(40)
+        hz = phone.true_hz(later(phone.now, 5))
+        phone.time(later(phone.now, 5))
+        phone.type(keyed(hz + 1 if k == wrong else hz))
+        if phone.text(".trigger") == "Keep it":
+            phone.type("")
+    phone.tap("Log")
+    flagged = phone.page.evaluate(
+        "[...document.querySelectorAll('.lines a:has(.flag)')].map(a => a.hash.split('/').pop())"
+    )
+    assert flagged == [str(wrong)]
+
+
+def test_a_lost_w_is_questioned(browser, service):
+    with Phone(browser, service[0], timezone_id="America/Denver") as phone:
+        phone.go("new/bearing")
+        phone.fill(lat=39.7, lon="104 59 25", mark="Spire")
+        phone.tap("Start observing")
+        phone.sees("This reads as east", ".at-field")
+
+
+def test_the_faint_southern_pole_star_is_found_from_a_bright_one(phone):
+    site = Site(-33.9, 18.4)
+    phone.wait(3 * 3600)
+    phone.begin_bearing(site)
+    phone.observe(1, site=site)
+    phone.sees("First orient the circle", ".say")
+    phone.tap("Target")
+    phone.tap("Canopus: south")
+    phone.observe(1, site=site)
+    phone.sees("σ Oct", "h1")
+    assert abs(degrees_in(phone.text(".setting dd")) - phone.true_hz(phone.now, site)) < 1 / 60

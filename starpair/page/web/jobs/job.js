@@ -88,7 +88,8 @@ export function whenOf({ night, created }) {
 }
 
 /** @param {Night} night */
-export const takenCount = (night) => indices(night).filter((i) => isTaken(night, i)).length;
+export const takenCount = (night) =>
+  indices(night).filter((i) => isTaken(night, i) && !rowAt(night, i).orienting).length;
 
 /** No two jobs share it. @type {(job: Job, ending: string) => string} */
 export function fileName(job, ending) {

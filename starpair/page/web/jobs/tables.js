@@ -23,14 +23,14 @@ function stationOf(job) {
 /** @type {(ms?: number) => [string, string]} */
 export const instantKey = (ms = Date.now()) => ["at", `${new Date(ms).toISOString().slice(0, 19)}Z`];
 
-/** Older tables stay, since earlier pointings are compared by them. @type {(job: NightJob, tables: {hours: Hour[], tracks: Track[]}) => NightJob} */
-function withTables(job, { hours, tracks }) {
+/** Older tables stay, since earlier pointings are compared by them. @type {(job: NightJob, tables: {hours: Hour[], tracks: Track[], guides: string[]}) => NightJob} */
+function withTables(job, { hours, tracks, guides }) {
   const { programme, entries } = job.night;
   const isBegun = Object.keys(entries).length > 0 || programme.rows.some((row) => row.due);
   const earlier = programme.hours.filter((hour) => hour.first_ms < (hours[0]?.first_ms ?? Infinity));
   const kept = isBegun || !hours.length ? programme.tracks : [];
   const renewed = { ...programme, hours: [...earlier, ...hours], tracks: [...kept, ...tracks] };
-  return { ...job, night: { ...job.night, programme: renewed } };
+  return { ...job, night: { ...job.night, programme: hours.length ? { ...renewed, guides } : renewed } };
 }
 
 /** An answer is dropped if the job was moved or deleted meanwhile. @type {(job: NightJob, change: (job: NightJob) => Job) => NightJob} */

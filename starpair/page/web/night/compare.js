@@ -3,7 +3,19 @@
 // A reading is brought to face I, and then    reading = azimuth - zero,    with one zero for a set.
 
 import { format, onCircle, parse, size, wrapped } from "./angles.js";
-import { READINGS, cellsAt, entryAt, indices, isMark, isTaken, keyOf, printed, rowAt, trueMs } from "./rows.js";
+import {
+  READINGS,
+  cellsAt,
+  entryAt,
+  indices,
+  isMark,
+  isTaken,
+  keyOf,
+  onceFor,
+  printed,
+  rowAt,
+  trueMs,
+} from "./rows.js";
 import { RADIAN, motionAt, onLimb, placeAt } from "./tracks.js";
 
 /** @import { Cells, Night } from "./types.js" */
@@ -50,7 +62,7 @@ function placeOf(night, i) {
 }
 
 /** In the order of their taking. @type {(night: Night) => Sight[]} */
-export function sightsOf(night) {
+function sightsOf(night) {
   const sights = indices(night)
     .filter((i) => isTaken(night, i))
     .map((row) => {
@@ -108,8 +120,8 @@ export function predicted(sights, peers, aim) {
     { allowed: OTHER_TARGET, own: peers },
   ];
   for (const { allowed, own } of kin) {
-    const readings = own.map(byPeer).filter((reading) => !Number.isNaN(reading));
-    if (readings.length) return { reading: middle(readings), allowed, count: readings.length };
+    const by = own.filter((peer) => !Number.isNaN(byPeer(peer)));
+    if (by.length) return { reading: middle(by.map(byPeer)), allowed, by };
   }
   return undefined;
 }
@@ -119,27 +131,59 @@ function differs(night, name, miss) {
   return `${READINGS[name]} is ${size(miss, night.programme.unit)} ${miss > 0 ? "more" : "less"} than`;
 }
 
-/** @type {(night: Night, sights: Sight[], i: number) => string} */
-function doubtOfHz(night, sights, i) {
-  const sight = sights.find(({ row }) => row === i);
-  if (!sight) return "";
-  const earlier = sights.slice(0, sights.indexOf(sight));
-  const found = predicted(
-    sights,
-    earlier.filter(({ cells }) => cells.set === sight.cells.set),
-    sight,
-  );
-  if (!found) return "";
-  const place = placeOf(night, i);
+/**
+ * What some earlier sights hold against this one; undefined if they predict nothing.
+ * @type {(night: Night, earlier: Sight[], sight: Sight) => {words: string, by: Sight[]} | undefined}
+ */
+function heldAgainst(night, earlier, sight) {
+  const peers = earlier.filter(({ cells }) => cells.set === sight.cells.set);
+  const found = predicted(earlier, peers, sight);
+  if (!found) return undefined;
+  const { by } = found;
+  const place = placeOf(night, sight.row);
   const onSky = Math.sin((place?.zenith ?? 90) / RADIAN);
   const miss = wrapped(sight.reading - found.reading);
   const motion = motionAt(night.programme.tracks, sight.cells.target, trueMs(night, sight.ms));
-  if (Math.abs(miss) <= found.allowed / onSky + Math.abs(motion?.azimuth ?? 0)) return "";
-  if (Math.abs(miss) > 179) return `This looks like the other face. It should be face ${sight.cells.face}.`;
+  if (Math.abs(miss) <= found.allowed / onSky + Math.abs(motion?.azimuth ?? 0)) return { words: "", by };
+  if (Math.abs(miss) > 179)
+    return { words: `This looks like the other face. It should be face ${sight.cells.face}.`, by };
   const isADiameter = Math.abs(Math.abs(miss) * onSky - 2 * (place?.radius ?? 0)) < OTHER_FACE && place?.radius;
-  const hint = found.count > 1 ? "" : " It or the one before is wrong.";
-  return `${differs(night, "hz", miss)} this set predicts.${isADiameter ? " Was it the other limb?" : hint}`;
+  const hint = by.length > 1 ? "" : " It or the one before is wrong.";
+  return {
+    words: `${differs(night, "hz", miss)} this set predicts.${isADiameter ? " Was it the other limb?" : hint}`,
+    by,
+  };
 }
+
+/**
+ * The doubts of the horizontal readings, by row. One that is doubted predicts nothing, unless a later one agrees with
+ * it: then two outvote one.
+ */
+const doubtsOf = onceFor((night) => {
+  /** @type {Map<number, string>} */
+  const doubts = new Map();
+  const sights = sightsOf(night);
+  for (const [k, sight] of sights.entries()) {
+    const earlier = sights.slice(0, k);
+    const trusted = earlier.filter(({ row }) => !doubts.has(row));
+    const found = heldAgainst(night, trusted, sight);
+    if (!found?.words) continue;
+    const isAlike = (/** @type {Sight} */ other) => other.cells.target === sight.cells.target;
+    const agrees = (/** @type {Sight} */ other) => heldAgainst(night, [other], sight)?.words === "";
+    const ally = earlier.find((other) => doubts.has(other.row) && isAlike(other) && agrees(other));
+    const [lone, ...more] = found.by;
+    if (!ally || more.length) {
+      doubts.set(sight.row, found.words);
+    } else if (isAlike(lone)) {
+      doubts.delete(ally.row);
+      doubts.set(lone.row, heldAgainst(night, [ally, sight], lone)?.words ?? "");
+    }
+  }
+  return doubts;
+});
+
+/** Those that nothing speaks against. @param {Night} night */
+export const trustedSights = (night) => sightsOf(night).filter(({ row }) => !doubtsOf(night).has(row));
 
 /** @type {(night: Night, i: number) => string} */
 function doubtOfZenith(night, i) {
@@ -154,10 +198,10 @@ function doubtOfZenith(night, i) {
 
 /**
  * What speaks against one of a row's readings; empty if nothing does.
- * @type {(night: Night, i: number, name: string, sights?: Sight[]) => string}
+ * @type {(night: Night, i: number, name: string) => string}
  */
-export function doubtOf(night, i, name, sights = sightsOf(night)) {
-  if (name === "hz") return doubtOfHz(night, sights, i);
+export function doubtOf(night, i, name) {
+  if (name === "hz") return doubtsOf(night).get(i) ?? "";
   return name === "zenith" ? doubtOfZenith(night, i) : "";
 }
 

@@ -1,13 +1,12 @@
 // Whatever is incomplete or in doubt, for the log.
 
-import { doubtOf, sightsOf } from "./compare.js";
+import { doubtOf } from "./compare.js";
 import { isPunctual, isStray } from "./due.js";
 import { READINGS, cellsAt, entryAt, hasDisc, indices, isMark, isSound, isTaken } from "./rows.js";
 import { keyOf, readingsOf, rowAt, trueMs } from "./rows.js";
 import { span } from "./times.js";
 
 /** @import { Night } from "./types.js" */
-/** @import { Sight } from "./compare.js" */
 
 const FAR_FROM_PLAN_MS = 300e3;
 
@@ -39,16 +38,16 @@ function ofTimes(night, i) {
   return found;
 }
 
-/** @type {(night: Night, i: number, sights?: Sight[]) => string[]} */
-export function flagsOf(night, i, sights = sightsOf(night)) {
+/** @type {(night: Night, i: number) => string[]} */
+export function flagsOf(night, i) {
   if (!isTaken(night, i)) return [];
   const { target, limb } = cellsAt(night, i);
   return [
     ...ofReadings(night, i),
     ...ofTimes(night, i),
     hasDisc(target) && !limb ? "No limb is named." : "",
-    doubtOf(night, i, "hz", sights),
-    doubtOf(night, i, "zenith", sights),
+    doubtOf(night, i, "hz"),
+    doubtOf(night, i, "zenith"),
   ].filter(Boolean);
 }
 
@@ -65,6 +64,5 @@ export function unfinishedSets(night) {
 
 /** How many rows are flagged. @param {Night} night */
 export function flagCount(night) {
-  const sights = sightsOf(night);
-  return indices(night).filter((i) => flagsOf(night, i, sights).length).length;
+  return indices(night).filter((i) => flagsOf(night, i).length).length;
 }

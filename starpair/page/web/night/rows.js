@@ -65,7 +65,7 @@ export function printed(target = "") {
 }
 
 /** Like "Polaris, face II". @param {Cells} cells */
-export const named = (cells) => `${printed(cells.target) || "The sky"}, face ${cells.face || "I"}`;
+export const named = (cells) => `${printed(cells.target) || "the sky"}, face ${cells.face || "I"}`;
 
 /**
  * Whether it is empty, or a whole reading.
@@ -109,3 +109,13 @@ export const timed = (night) =>
   indices(night)
     .filter((i) => entryAt(night, i).ms !== undefined)
     .sort((a, b) => Number(entryAt(night, a).ms) - Number(entryAt(night, b).ms));
+
+/** A night never changes, so what follows from one is worked out once. @template T @param {(night: Night) => T} compute */
+export function onceFor(compute) {
+  /** @type {WeakMap<Night, T>} */
+  const known = new WeakMap();
+  return (/** @type {Night} */ night) => {
+    if (!known.has(night)) known.set(night, compute(night));
+    return /** @type {T} */ (known.get(night));
+  };
+}

@@ -2,7 +2,7 @@
 
 import { aimOf } from "./aim.js";
 import { format } from "./angles.js";
-import { halfTurn, predicted, sightsOf } from "./compare.js";
+import { halfTurn, predicted, trustedSights } from "./compare.js";
 import { cellsAt, isMark, keyOf, rowAt, timed, trueMs } from "./rows.js";
 import { onLimb, placeAt } from "./tracks.js";
 
@@ -28,16 +28,18 @@ function directionOf(night, i, ms) {
   return isAsPlanned ? { azimuth: row.azimuth, zenith: row.zenith, moves: false } : { moves: false };
 }
 
-/** The circle is taken to stand as in this set; or before its first reading, as in the last. @type {(night: Night, i: number, ms: number) => Setting} */
+/** The circle is taken to stand as in this set; or if that predicts nothing, as at the last reading. @type {(night: Night, i: number, ms: number) => Setting} */
 export function settingOf(night, i, ms) {
   const { unit } = night.programme;
   const cells = aimOf(night, i, ms);
   const { azimuth, zenith, moves } = directionOf(night, i, ms);
   const fineness = moves ? "minute" : "second";
-  const sights = sightsOf(night).filter(({ row }) => row !== i);
-  const inSet = (/** @type {string | undefined} */ set) => sights.filter((sight) => sight.cells.set === set);
-  const peers = inSet(cells.set).length ? inSet(cells.set) : inSet(sights.at(-1)?.cells.set);
-  const found = predicted(sights, peers, { cells, azimuth });
+  const sights = trustedSights(night).filter(({ row }) => row !== i);
+  const bySet = (/** @type {string | undefined} */ set) => {
+    const peers = sights.filter((sight) => sight.cells.set === set);
+    return predicted(sights, peers, { cells, azimuth });
+  };
+  const found = bySet(cells.set) ?? bySet(sights.at(-1)?.cells.set);
   const setting = { horizontalName: "Hz", horizontal: "", vertical: "", isSet: (zenith ?? 0) > 90 };
   if (found) {
     setting.horizontal = format(found.reading + halfTurn(cells), unit, isMark(night, i) ? "minute" : fineness);

@@ -125,12 +125,17 @@ export function showFaults(faults, place) {
   }
 }
 
+/** @param {ParentNode} root */
+function clearFaults(root) {
+  root.querySelectorAll(".at-field").forEach((old) => old.remove());
+  root.querySelectorAll("[aria-invalid]").forEach((old) => old.removeAttribute("aria-invalid"));
+}
+
 /** Says what is being done, and shows its failure. @type {(place: HTMLElement, words: string, work: () => unknown) => Promise<void>} */
 export async function attempt(place, words, work) {
   if (place.ariaBusy) return;
   const form = place.closest("form") ?? place;
-  form.querySelectorAll(".at-field").forEach((old) => old.remove());
-  form.querySelectorAll("[aria-invalid]").forEach((old) => old.removeAttribute("aria-invalid"));
+  clearFaults(form);
   fill(place, words && el("p", { class: "busy" }, words));
   place.ariaBusy = "true";
   try {
@@ -151,6 +156,7 @@ export function form(submit, ...children) {
     event.preventDefault();
     submit(node);
   });
+  node.addEventListener("input", () => clearFaults(node));
   node.addEventListener("keydown", (event) => {
     const inputs = [...node.querySelectorAll("input")];
     const at = inputs.findIndex((input) => input === event.target);

@@ -1,6 +1,7 @@
 // The fields that say where a station is, and what its instrument reads in.
 
-import { UNITS } from "../night/angles.js";
+import { UNITS, wrapped } from "../night/angles.js";
+import { deviceOffset } from "../night/times.js";
 import { Refusal, ask, briefly } from "../jobs/server.js";
 import { all } from "../jobs/store.js";
 import { instantKey } from "../jobs/tables.js";
@@ -18,6 +19,8 @@ import { chips, field, grid, inputOf, valuesOf } from "./forms.js";
  * @property {string} date
  * @property {string} dark_from
  */
+
+const FAR_FROM_ZONE_H = 3;
 
 export const UNIT_CHOICES = Object.entries(UNITS).map(([unit, { name, example }]) => [unit, name, example]);
 export const zone = () => Intl.DateTimeFormat().resolvedOptions().timeZone;
@@ -37,12 +40,20 @@ export const positionOf = ({ lat, lon, height = "" }) => [
   ["height", height],
 ];
 
+/** Whether a longitude with no sign or letter would fit the device's time zone only in the west. @param {string} typed */
+function hasLostItsWest(typed) {
+  const hoursOff = (/** @type {number} */ degrees) => Math.abs(wrapped(degrees - deviceOffset(Date.now()) / 4)) / 15;
+  const degrees = /[-+−a-z]/i.test(typed) ? NaN : parseFloat(typed);
+  return hoursOff(degrees) > FAR_FROM_ZONE_H && hoursOff(-degrees) < FAR_FROM_ZONE_H && deviceOffset(Date.now()) < 0;
+}
+
 /** @type {(values: Record<string, string>) => Promise<Place>} */
 export async function placeOf(values) {
   const byGrid = values.easting || values.northing;
   if (byGrid && (values.lat || values.lon)) refuse("easting", "Give these, or the latitude and longitude, not both.");
   if (!byGrid && !values.lat) refuse("lat", "The latitude is needed.");
   if (!byGrid && !values.lon) refuse("lon", "The longitude is needed.");
+  if (hasLostItsWest(values.lon)) refuse("lon", "This reads as east, but the device's time zone is west. Add W, or E.");
   /** @type {Keys} */
   const others = ["easting", "northing", "crs", "date"].map((name) => [name, values[name]]);
   return ask("/api/page/place", [...positionOf(values), ...others, ["clock", zone()], instantKey()], briefly());

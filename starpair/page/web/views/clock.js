@@ -4,7 +4,7 @@ import { next } from "../night/state.js";
 import { clock, nearest, span, timeOfDay, zoneName } from "../night/times.js";
 import { update } from "../jobs/store.js";
 import { actions, button, confirmed, el, fill, link, section } from "../parts/dom.js";
-import { attempt, chips, field, form, messages, valuesOf } from "../parts/forms.js";
+import { attempt, chips, field, form, inputOf, messages, valuesOf } from "../parts/forms.js";
 import { hashOf } from "../parts/shell.js";
 import { refuse } from "../parts/station.js";
 import { trigger } from "../parts/trigger.js";
@@ -51,8 +51,9 @@ export function clockView(job) {
     if (Number.isNaN(seconds)) refuse("time", "First type a coming time, like 21.05.30.");
     const trueMs = nearest(seconds, Number(values.zone), ms);
     const doubt = `The device would be ${span(trueMs - ms)} ${trueMs < ms ? "fast" : "slow"}. Are the time and its zone right?`;
-    if (Math.abs(trueMs - ms) < UNLIKELY_MS || (await confirmed(doubt, "Keep the check")))
-      act({ type: "check", ms, trueMs });
+    if (Math.abs(trueMs - ms) > UNLIKELY_MS && !(await confirmed(doubt, "Keep the check"))) return;
+    act({ type: "check", ms, trueMs });
+    Object.assign(inputOf(asked, "time") ?? {}, { value: "" }); // each time serves once
     checks.scrollIntoView({ block: "nearest" });
   }
 

@@ -2,7 +2,7 @@
 
 import { isForOpening } from "../jobs/books.js";
 import { inBase64, saveJob } from "../jobs/files.js";
-import { keysOf, titleOf, withKey } from "../jobs/job.js";
+import { keyIn, keysOf, titleOf, withKey } from "../jobs/job.js";
 import { vocabulary } from "../jobs/server.js";
 import { remove, update } from "../jobs/store.js";
 import { moved } from "../jobs/tables.js";
@@ -140,7 +140,9 @@ export function detailsView(job, wanted = "") {
   );
   node.addEventListener("input", (event) => {
     const { name, value } = /** @type {HTMLInputElement} */ (event.target);
-    update(job, (own) => changed(own, name, value));
+    const now = update(job, (own) => changed(own, name, value));
+    if (now.onUtm && !keyIn(now, "crs"))
+      Object.assign(inputOf(node, "crs") ?? {}, { value: "", placeholder: "Its UTM zone" });
   });
   const input = inputOf(node, wanted);
   return { title: "Details", content: [node], shown: () => input && goTo(input) };

@@ -2,12 +2,14 @@
 
 import { aimOf } from "../night/aim.js";
 import { echoed } from "../night/angles.js";
-import { setsOf, sightsOf } from "../night/compare.js";
+import { fieldBook } from "../night/book.js";
+import { setsOf } from "../night/compare.js";
 import { current } from "../night/due.js";
 import { flagsOf, unfinishedSets } from "../night/flags.js";
 import { READINGS, cellsAt, entryAt, indices, isAngle, isMark, isTaken, named, rowAt } from "../night/rows.js";
 import { clock, zoneName } from "../night/times.js";
 import { saveBook, saveJob } from "../jobs/files.js";
+import { vocabulary } from "../jobs/server.js";
 import { withGrid } from "../jobs/tables.js";
 import { actions, button, el, link, section } from "../parts/dom.js";
 import { message } from "../parts/forms.js";
@@ -36,7 +38,7 @@ function stateOf(night, i) {
 /** @type {(job: NightJob) => View} */
 export function logView(job) {
   const { night } = job;
-  const sights = sightsOf(night);
+  const lines = [...fieldBook(night).rowOfLine];
   const coming = current(night, Date.now());
   const setOf = (/** @type {number} */ i) =>
     rowAt(night, i).orienting ? "Orientation" : `Set ${cellsAt(night, i).set}`;
@@ -46,8 +48,10 @@ export function logView(job) {
   /** @param {number} i */
   function line(i) {
     const aim = aimOf(night, i, Date.now());
-    const flags = flagsOf(night, i, sights).map((words) => el("strong", { class: "flag" }, words));
+    const flags = flagsOf(night, i).map((words) => el("strong", { class: "flag" }, words));
     const name = el("b", {}, named(aim), aim.limb && `, ${aim.limb}`, i === coming && el("em", {}, " next"));
+    const number = isTaken(night, i) && lines.find(([, row]) => row === i)?.[0];
+    if (number) name.append(el("small", { class: "line-number" }, `line ${number}`));
     const opens = el("a", { href: hashOf(job, "entry", i) }, name, el("span", {}, stateOf(night, i)), ...flags);
     return el("li", { class: isTaken(night, i) ? "taken" : undefined }, opens);
   }
@@ -85,8 +89,9 @@ export function logView(job) {
       el(
         "p",
         { class: "aside" },
-        `Times are the device's, in ${zoneName(night.programme.offset)}. Open a line to mend or retake it.`,
+        `Times are the device's, in ${zoneName(night.programme.offset)}. Azimuths are rough and astronomic. Open a line to mend or retake it.`,
       ),
+      vocabulary.alone && el("p", {}, "For the result, save the job, and open it in starpair on the laptop."),
       el("div", { class: "columns" }, ...[...new Set(indices(night).map(setOf))].map(ofSet)),
     ],
   };

@@ -8,7 +8,7 @@ import { download, saveJob } from "../jobs/files.js";
 import { fileName, keyIn } from "../jobs/job.js";
 import { address, request } from "../jobs/server.js";
 import { worded } from "../parts/advice.js";
-import { actions, button, el, link, section, table } from "../parts/dom.js";
+import { actions, button, el, folded, link, section, table } from "../parts/dom.js";
 import { attempt, message, messages } from "../parts/forms.js";
 import { hashOf } from "../parts/shell.js";
 import { THREADS } from "./details.js";
@@ -86,12 +86,13 @@ export function planView(job) {
     return el("img", { src: address(path, [...query, ["format", form]]), alt, onerror });
   }
 
+  const [predicted, ...reasons] = worded(programme.prediction).split(/(?<=\.) (?=[A-Z])/);
   const threads = THREADS[keyIn(job, "method")];
   const graphs = job.plan && el("div", { class: "graphs" }, ...Object.entries(GRAPHS).map(picture));
   return {
     title: "Plan",
     content: [
-      programme.prediction && el("p", {}, worded(programme.prediction)),
+      predicted && el("p", {}, el("b", {}, predicted)),
       actions(
         link("Start observing", hashOf(job, "observe"), { class: "button main" }),
         job.plan && link("Change the plan", hashOf(job, "replan")),
@@ -99,6 +100,7 @@ export function planView(job) {
         ...(job.plan ? FILES.map(offer) : []),
       ),
       place,
+      reasons.length > 0 && folded("What limits that", el("p", {}, reasons.join(" "))),
       section(
         "At the instrument",
         el("p", {}, worded(programme.instructions)),

@@ -54,15 +54,16 @@ function told(job, fault, kind) {
   return message(where ? `${where}: ${words}` : words, distinct, kind);
 }
 
-/** @param {Figure} figure */
+/** In the instrument's own unit first. @param {Figure} figure */
 function answer({ title, value, interval, own_unit: inOwnUnit, beside, leads }) {
-  const within = el("span", { class: "interval" }, ` ± ${interval}`, leads && el("small", {}, " at 95%"));
+  const [first, itsInterval] = inOwnUnit ? inOwnUnit.split(" ± ") : [value, interval];
+  const within = el("span", { class: "interval" }, ` ± ${itsInterval}`, leads && el("small", {}, " at 95%"));
   return el(
     "div",
     { class: leads ? "answer leads" : "answer" },
     el("dt", {}, title),
-    el("dd", {}, el("span", { class: "value" }, value), interval && within),
-    inOwnUnit && el("dd", { class: "own-unit" }, inOwnUnit),
+    el("dd", {}, el("span", { class: "value" }, first), itsInterval && within),
+    inOwnUnit && leads && el("dd", {}, `${value} ± ${interval}`),
     beside && el("dd", { class: "aside" }, beside),
   );
 }

@@ -76,7 +76,7 @@ async function skyAt(values, unit) {
     printed(body.target),
     angle(body.azimuth_deg),
     angle(body.zenith_setting_deg),
-    body.magnitude?.toFixed(1) ?? "",
+    body.magnitude?.toFixed(1).replace("-0.0", "0.0") ?? "",
   ]);
   const times = events.map(({ target, event, clock, azimuth_deg: azimuth }) => {
     const isTwilight = event.includes("-");
@@ -88,9 +88,8 @@ async function skyAt(values, unit) {
   });
   const now = section(
     `Up at ${up.clock.slice(0, 5)}`,
-    el("p", { class: "aside" }, words),
+    el("p", { class: "aside" }, `${words}. The chart lies like a map, with the zenith in the middle.`),
     chart(bodies),
-    table({ title: "", headings: ["Body", "Azimuth", "Zenith", "Mag."], rows: places }),
   );
   const notes = almanac.notes.map((/** @type {string} */ text) => el("p", {}, worded(text)));
   const day = section(
@@ -98,7 +97,13 @@ async function skyAt(values, unit) {
     table({ title: `Times in ${zone()}`, headings: ["Time", "Event", "Azimuth"], rows: times }),
     ...notes,
   );
-  return el("div", { class: "abreast" }, now, day);
+  return el(
+    "div",
+    { class: "abreast" },
+    now,
+    day,
+    section("Places", table({ title: "", headings: ["Body", "Azimuth", "Zenith", "Mag."], rows: places })),
+  );
 }
 
 /** It opens at the newest job's station. @returns {View} */

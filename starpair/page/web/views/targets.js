@@ -18,8 +18,17 @@ import { refuse } from "../parts/station.js";
 /** @import { Night } from "../night/types.js" */
 /** @import { View } from "../parts/shell.js" */
 
+const POINTS = ["north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"];
+
 /** @type {(night: Night, target: string) => boolean} */
-const isUp = (night, target) => (placeAt(night.programme.tracks, target, Date.now())?.zenith ?? 90) < 90;
+const isDown = (night, target) => (placeAt(night.programme.tracks, target, Date.now())?.zenith ?? 0) > 90;
+
+/** @type {(night: Night, target: string) => string} */
+function withItsPlace(night, target) {
+  const place = placeAt(night.programme.tracks, target, Date.now());
+  if (!place) return printed(target);
+  return `${printed(target)}: ${POINTS[Math.round(place.azimuth / 45) % 8]}, ${Math.round(90 - place.zenith)}° high`;
+}
 
 /** @type {(job: NightJob, action: Action) => void} */
 function observe(job, action) {
@@ -58,7 +67,7 @@ export function targetsView(job) {
   const { night } = job;
   const { tracks, guides } = night.programme;
   const lasting = tracks.filter((track) => guides.includes(track.target) || track.azimuth_deg.length > 12);
-  const up = [...new Set(lasting.map(({ target }) => target))].filter((target) => isUp(night, target));
+  const up = [...new Set(lasting.map(({ target }) => target))].filter((target) => !isDown(night, target));
   const known = tracks.length ? up : ["Sun", "Polaris"];
   const free = indices(night).find((i) => !rowAt(night, i).cells.target && !isTaken(night, i));
   const { set, face } = inHand(night);
@@ -87,12 +96,14 @@ export function targetsView(job) {
     face,
   );
   const mark = field("mark", { label: "Or a new mark", hint: "Its name" });
-  const orienting = guides.map((target) => button(printed(target), () => orient(target)));
+  const orienting = guides
+    .filter((target) => !isDown(night, target))
+    .map((target) => button(withItsPlace(night, target), () => orient(target)));
   return {
     title: "Target",
     content: [
       actions(link("Back to observing", hashOf(job, "observe"), { class: "button main" })),
-      guides.length > 0 &&
+      orienting.length > 0 &&
         section(
           "Orient the circle",
           el("p", {}, "Take a bright star once, and you are shown the readings to turn to."),

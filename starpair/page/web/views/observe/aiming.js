@@ -4,6 +4,7 @@ import { aimOf, threadOrder } from "../../night/aim.js";
 import { anotherSet } from "../../night/bearing.js";
 import { setsOf } from "../../night/compare.js";
 import { isPunctual } from "../../night/due.js";
+import { unfinishedSets } from "../../night/flags.js";
 import { entryAt, isMark, isTaken, keyOf, named, rowAt, trueMs } from "../../night/rows.js";
 import { settingOf } from "../../night/setting.js";
 import { clock, span } from "../../night/times.js";
@@ -18,7 +19,7 @@ import { flagsCounted } from "./words.js";
 /** @import { Child } from "../../parts/dom.js" */
 /** @import { Desk, Panel } from "./index.js" */
 
-const FIRST_MARK = "Set the vertical thread on the mark. The circle may stand anywhere: this reading orients it.";
+const FIRST_MARK = "Set the vertical thread on the mark. The circle may stand anywhere.";
 
 /** @type {(desk: Desk, ...first: Child[]) => HTMLElement} */
 function tools(desk, ...first) {
@@ -153,9 +154,10 @@ export function finished(desk) {
       const lines = [
         `Pointings taken: ${takenCount(night)}.`,
         flags ? `Flagged in the log: ${flags}. Look before you pack up.` : "The log flags nothing.",
+        unfinishedSets(night).length > 0 && `Unfinished sets: ${unfinishedSets(night).join(", ")}.`,
         ...setsOf(night).map(({ words }) => words),
       ];
-      fill(summary, ...lines.map((text) => el("p", {}, text)));
+      fill(summary, ...lines.map((text) => text && el("p", {}, text)));
     }
     shown = night;
     return vocabulary.alone ? "Save the field book" : "Result";

@@ -107,6 +107,7 @@ export function observeView(job) {
   /** @type {Desk["warn"]} */
   function warn(words) {
     acknowledge(false);
+    changed = { ms: Date.now(), uptime: performance.now() }; // a double tap must not pass a warning
     tell(words, true);
   }
 

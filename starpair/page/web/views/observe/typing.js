@@ -5,6 +5,7 @@ import { doubtOf } from "../../night/compare.js";
 import { READINGS, cellsAt, entryAt, isAngle, isMark, isSound, named, readingsOf, timed } from "../../night/rows.js";
 import { clock } from "../../night/times.js";
 import { button, el, write } from "../../parts/dom.js";
+import { opposite } from "./limb.js";
 
 /** @import { Reading } from "../../night/rows.js" */
 /** @import { Night } from "../../night/types.js" */
@@ -45,6 +46,10 @@ export function typing(desk, row) {
   const names = readings.map(({ name }, k) => button(READINGS[name], () => turnTo(k)));
   const keys = KEYS.map((key) => button(key, () => press(key), { "aria-label": SPOKEN[key], "data-key": key }));
 
+  const limb = () => cellsAt(desk.job().night, row).limb ?? "";
+  const otherLimb = () => opposite(limb());
+  const offersLimb = () => isAngle(readings[at]?.name) && otherLimb() !== limb(); // in the sign's place
+
   /** @param {number} k */
   function turnTo(k) {
     at = k;
@@ -56,7 +61,9 @@ export function typing(desk, row) {
   function press(key) {
     const name = named(cellsAt(desk.job().night, row));
     doubted = "";
-    if (key === "Again") desk.act({ type: "choose", row }, "A new tap replaces the time and its readings.");
+    if (key === "±" && offersLimb())
+      desk.act({ type: "mend", row, cells: { limb: otherLimb() } }, `It was the ${otherLimb()} limb.`);
+    else if (key === "Again") desk.act({ type: "choose", row }, "A new tap replaces the time and its readings.");
     else if (key === "Later") desk.act({ type: "close", row }, `The log keeps ${name} for you to finish.`);
     else desk.act({ type: "key", row, name: readings[at].name, text: edited(textOf(at), key) });
   }
@@ -97,7 +104,10 @@ export function typing(desk, row) {
     value.classList.toggle("empty", !text);
     value.ariaLabel = READINGS[name];
     names.forEach((own, k) => (own.ariaPressed = String(k === at)));
-    keys[KEYS.indexOf("±")].disabled = isAngle(name);
+    const sign = keys[KEYS.indexOf("±")];
+    write(sign, offersLimb() ? "Other limb" : "±");
+    sign.ariaLabel = offersLimb() ? null : SPOKEN["±"];
+    sign.disabled = isAngle(name) && !offersLimb();
     if (doubted) return "Keep it";
     return text || required ? "Next" : `Next, with no ${READINGS[name]}`;
   }
@@ -105,9 +115,9 @@ export function typing(desk, row) {
   /** @param {string} typed */
   function keyed(typed) {
     const key = ON_A_KEYBOARD[typed] ?? typed;
-    const isStraySpace = typed === " " && !textOf(at);
+    const isStray = (typed === " " && !textOf(at)) || (key === "±" && isAngle(readings[at]?.name));
     if (typed === "Enter") pressed();
-    else if (KEYS.includes(key) && !isStraySpace) press(key);
+    else if (KEYS.includes(key) && !isStray) press(key);
     return typed === "Enter" || KEYS.includes(key);
   }
 

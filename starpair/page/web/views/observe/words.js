@@ -4,23 +4,25 @@ import { aimOf, hourAt } from "../../night/aim.js";
 import { setsOf } from "../../night/compare.js";
 import { isStray } from "../../night/due.js";
 import { flagCount, unfinishedSets } from "../../night/flags.js";
-import { cellsAt, entryAt, indices, isMark, isTaken, keyOf, printed, rowAt, timed, trueMs } from "../../night/rows.js";
+import {
+  cellsAt,
+  entryAt,
+  indices,
+  isMark,
+  isTaken,
+  keyOf,
+  onceFor,
+  printed,
+  rowAt,
+  timed,
+  trueMs,
+} from "../../night/rows.js";
 
 /** @import { Frame } from "../../night/due.js" */
 /** @import { Night } from "../../night/types.js" */
 
 const POLE_STARS = ["Polaris", "sig Oct"];
 const OF_LATITUDE = ["pevtsov", "talcott", "sterneck"];
-
-/** @template T @param {(night: Night) => T} compute */
-function onceFor(compute) {
-  /** @type {WeakMap<Night, T>} */
-  const known = new WeakMap();
-  return (/** @type {Night} */ night) => {
-    if (!known.has(night)) known.set(night, compute(night));
-    return /** @type {T} */ (known.get(night));
-  };
-}
 
 /** @type {(night: Night, isKept: (i: number) => boolean) => Night} */
 function withOnly(night, isKept) {
@@ -67,7 +69,8 @@ function advice(night, row, ms) {
     !isMark(night, row) && !POLE_STARS.includes(target) && !OF_LATITUDE.includes(keyOf(night, "method"));
   if (rowAt(night, row).orienting)
     return "Centre the star, tap, and type Hz. From then on you are shown the readings to turn to.";
-  if (night.programme.guides.length && !timed(night).length && !isMark(night, row)) {
+  const isFaint = target === "sig Oct" || rowAt(night, row).due !== undefined;
+  if (isFaint && night.programme.guides.length && timed(night).every((i) => isMark(night, i)) && !isMark(night, row)) {
     return `First orient the circle on a bright star, under Target${needsTime && !night.checks.length ? ", and check the clock" : ""}.`;
   }
   if (needsTime && !night.checks.length && timed(night).length < 3) {
