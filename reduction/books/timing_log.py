@@ -17,7 +17,7 @@ from reduction.books.layout import Draft, read_draft
 from reduction.books.pointings import Pointing
 from reduction.books.spelling import column_name
 from reduction.books.written import interpret
-from reduction.instruments.job import Shot
+from reduction.instruments.shot import Shot
 from spherics.units import SIDEREAL_RATE
 
 _UNNAMED = "?"
@@ -61,11 +61,15 @@ def match(name: str, log: list[Pointing], shots: list[Shot], celestial: list[boo
     entries, places = defaultdict[str, list[Pointing]](list), defaultdict[str, list[int]](list)
     for row in log:
         entries[row.target.lower()].append(row)
+    times_all = len(log) in (len(shots), sum(not shot.withdrawn for shot in shots)) and len(log) != sum(celestial)
     for i, shot in enumerate(shots):
         if _UNNAMED not in entries:
             places[shot.point.lower()].append(i)
-        elif celestial[i] or not any(celestial) or len(log) == len(shots):
+        elif celestial[i] or not any(celestial) or times_all:
             places[_UNNAMED].append(i)
+    for point, rows in entries.items():  # the log may or may not hold the times of withdrawn pointings
+        if len(rows) != len(places[point]):
+            places[point] = [i for i in places[point] if not shots[i].withdrawn]
     faults = [
         note(
             "contradiction",

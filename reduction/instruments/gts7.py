@@ -2,45 +2,45 @@
 
 from __future__ import annotations
 
-from reduction.instruments.job import Job, lines, padded
+from reduction.instruments.fields import lines, padded
+from reduction.instruments.job import Job
 
 SIGNATURE = r"(?:^|[\r\n\x02])(?:UNITS|STN|BKB|HV|SD)[ \t]+[^\r\n,]*,"
+_UNITS = {"D": "ddd.mmss", "G": "gon"}
 _NO_POINTINGS = {
-    "JOB",
-    "INST",
-    "NAME",
-    "SCALE",
-    "DATE",
-    "TEMP",
-    "ATMOS",
-    "XYZ",
-    "NEZ",
-    "NOTE",
-    "CTL",
-    "OFFSET",
-    "PTL_OFF",
-    "MLM",
-}
+    "JOB", "INST", "NAME", "SCALE", "DATE", "TEMP", "ATMOS", "XYZ", "NEZ", "NOTE", "CTL", "OFFSET", "PTL_OFF", "MLM",
+}  # fmt: skip
+
+
+def _pointing(job: Job, kind: str, fields: list[str], point: str, code: str) -> None:
+    hz, second, third = fields[:3]
+    shot = job.sights(point, code)
+    if kind == "HD":
+        job.reads(shot, job.angle(hz), None, distance=second)
+    else:
+        job.reads(shot, job.angle(hz), job.angle(second), distance=third)
 
 
 def read(job: Job, text: str) -> None:
     """Its one DATE line is in no stated order, and says nothing of each pointing, so it is not used."""
-    target = ["", "", ""]
+    point = code = ""
     for count, (number, line) in enumerate(lines(text)):
         with job.record(number):
             kind, _, rest = line.strip().replace("\t", " ").partition(" ")
             fields = padded(rest.split(","), 3)
+            is_title = count == 0 and kind.upper().startswith(("TOP", "GTS"))
             if kind == "UNITS":
-                job.unit = {"D": "ddd.mmss", "G": "gon"}.get(fields[1], job.unit)
+                job.unit = _UNITS.get(fields[1])
             elif kind == "STN":
                 job.occupy(fields[0])
+                point = code = ""
             elif kind == "BKB":
-                job.new_zero()
+                backsight, _azimuth, circle = fields[:3]
+                job.orient(backsight, job.angle(circle), "unknown")
             elif kind in ("BS", "FS", "SS"):
-                target = fields
+                point, _height, code = fields[:3]
             elif kind in ("HV", "SD", "HD"):
-                vertical = None if kind == "HD" else job.angle(fields[1])
-                distance = {"HV": "", "SD": fields[2], "HD": fields[1]}[kind]
-                job.add(target[0], job.angle(fields[0]), vertical, distance, code=target[2])
-            elif kind not in _NO_POINTINGS and (count or not kind.upper().startswith(("TOP", "GTS"))):
+                _pointing(job, kind, fields, point, code)
+            elif kind not in _NO_POINTINGS and not is_title:
                 job.unknown(kind)
+                point = code = ""  # it may have named the next target

@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 
 from notation.dates import parse_date
-from notation.errors import StarpairError, quoted
-from reduction.instruments.job import Job, clock_time, lines
+from notation.errors import StarpairError
+from reduction.instruments.fields import clock_time, lines
+from reduction.instruments.job import Job
 
 SIGNATURE = r"\A[\s\x02]*HEADER\s+VERSION|SLOPE ?\(TgtNo"
 _UNITS = {
@@ -18,6 +19,7 @@ _UNITS = {
     "MIL": "mil",
     "MILS": "mil",
 }
+_FACES = {"0": 1, "1": -1}  # by the last of the flags
 
 
 def _cells(line: str) -> list[str]:
@@ -33,48 +35,48 @@ def _cells(line: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _pointing(job: Job, row: dict[str, str], order: str) -> None:
+def _pointing(job: Job, columns: list[str], cells: list[str], order: str) -> None:
+    row = dict(zip(columns, cells, strict=False))
+    shot = job.sights(row.get("TgtID", ""))
+    if len(cells) != len(columns):
+        raise StarpairError(f"It has {len(cells)} values for {len(columns)} columns.")
+    job.reads(shot, job.angle(row.get("Hz", "")), job.angle(row.get("Vz", "")), row.get("SDist", ""))
+    shot.face = _FACES.get(row.get("Flags", "")[-1:], 0)
     date, _, time = row.get("Date", "").partition("/")
-    vertical = job.angle(row.get("Vz", ""))
-    job.add(
-        row.get("TgtID", ""),
-        job.angle(row.get("Hz", "")),
-        vertical,
-        row.get("SDist", ""),
-        face=0 if vertical is not None else -1 if row.get("Flags", "").endswith("1") else 1,
-        date=parse_date(date, order) if date else None,
-        time=clock_time(time),
-    )
+    with job.stamp():
+        shot.date = parse_date(date, order) if date else None
+        shot.time = clock_time(time)
 
 
 def read(job: Job, text: str) -> None:
-    table, columns, order, inside = "", list[str](), "dmy", False
+    table = ""
+    columns: list[str] = []
+    order = "dmy"
+    in_theodolite = False
     for number, line in lines(text):
         with job.record(number):
-            word, value = [*line.split(None, 1), ""][:2]
+            word, value = [*line.split(None, 1), "", ""][:2]
             value = value.strip('"; \t')
             if heading := re.match(r"\s*(\w+) ?\((.*)\)", line):
-                table, columns = heading[1], [name.strip() for name in heading[2].split(",")]
-                if inside and table not in ("SLOPE", "INSTRUMENTS", "CONFIGS"):
+                table = heading[1]
+                columns = [name.strip() for name in heading[2].split(",")]
+                if in_theodolite and table not in ("SLOPE", "INSTRUMENTS", "CONFIGS"):
                     job.unknown(table)
             elif word == "END":
-                table, inside = "", inside and value != "THEODOLITE"
-            elif table in ("SLOPE", "INSTRUMENTS"):
-                if len(cells := _cells(line)) != len(columns):
-                    raise StarpairError(f"It has {len(cells)} values for {len(columns)} columns. Export the job again.")
-                row = dict(zip(columns, cells, strict=True))
-                if table == "SLOPE":
-                    _pointing(job, row, order)
-                else:
-                    job.from_horizon = row.get("V_TYPE", "ZENITH") != "ZENITH"
+                table = ""
+                in_theodolite = in_theodolite and value != "THEODOLITE"
+            elif word == "SETUP":  # also where the table before it has lost its end
+                table = ""
+                job.occupy("")
+            elif table == "SLOPE":
+                _pointing(job, columns, _cells(line), order)
+            elif table == "INSTRUMENTS":
+                job.from_horizon = dict(zip(columns, _cells(line), strict=False)).get("V_TYPE", "ZENITH") != "ZENITH"
             elif word == "ANGULAR":
-                if value not in _UNITS and not job.unit:
-                    raise StarpairError(
-                        f"{quoted(value)} is not a known unit of angles.", cure="Give --angles.", key="angles"
-                    )
-                job.unit = _UNITS.get(value, job.unit)
+                job.unit = _UNITS.get(value)
             elif word == "TIME":
                 order = "mdy" if value == "MDY" else "dmy"
             elif word == "STN_ID":
                 job.occupy(value)
-            inside = inside or word == "THEODOLITE"
+            elif word == "THEODOLITE":
+                in_theodolite = True

@@ -1,52 +1,85 @@
-"""LandXML, any version. Pointings are its RawObservation elements."""
+"""LandXML, any version, by the schema of 1.2. Pointings are its RawObservation elements."""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
-from notation.errors import StarpairError, quoted
 from reduction.instruments import markup
 from reduction.instruments.job import Job
 
 SIGNATURE = r"<(\w+:)?LandXML\b"
 _UNITS = {"radians": "rad", "grads": "gon", "decimal degrees": "deg", "decimal dd.mm.ss": "ddd.mmss"}
+_FACES = {"true": 1, "1": 1, "false": -1, "0": -1}
 
 
-def _target(observation: Any) -> str:
-    point = observation.find("{*}TargetPoint")
-    names = [] if point is None else [point.get(key) for key in ("name", "pntRef", "desc")]
-    return next(filter(None, [*names, observation.get("targetSetupID")]), "")
+class _Placed(NamedTuple):
+    """An element, with what it inherits from those that hold it."""
+
+    element: Any
+    setup: str | None
+    withdrawn: bool
+
+
+def _in_order(root: Any) -> Iterator[_Placed]:
+    waiting = [_Placed(root, None, False)]
+    while waiting:
+        element, setup, withdrawn = waiting.pop()
+        setup = element.get("id") if markup.tag(element) == "InstrumentSetup" else element.get("setupID") or setup
+        withdrawn = withdrawn or element.get("status") == "deleted" or markup.is_true(element.get("unused"))
+        waiting += [_Placed(child, setup, withdrawn) for child in reversed(element)]
+        yield _Placed(element, setup, withdrawn)
+
+
+def _name(holder: Any, child: str) -> str:
+    """A description is no name, and serves only where there is none."""
+    point = holder.find("{*}" + child)
+    own = {} if point is None else point.attrib
+    return str(own.get("name") or own.get("pntRef") or holder.get("targetSetupID") or own.get("desc") or "")
+
+
+def _pointing(job: Job, element: Any, point: str, withdrawn: bool) -> None:
+    shot = job.sights(point)
+    if withdrawn:
+        return job.withdraw(shot)
+    hz = job.angle(element.get("horizAngle", ""))
+    zenith = job.angle(element.get("zenithAngle", ""))
+    job.reads(shot, hz, zenith, element.get("slopeDistance") or element.get("horizDistance", ""))
+    shot.face = _FACES.get(element.get("directFace"), 0)
+    markup.stamp(job, shot, element.get("timeStamp"))
 
 
 def read(job: Job, text: str) -> None:
     root = markup.root(job.name, text)
     for units in root.findall("{*}Units/*")[:1]:
-        with job.record(name="Units"):
-            if (unit := units.get("angularUnit", "radians")) not in _UNITS:
-                raise StarpairError(f"{quoted(unit)} is not one of LandXML's units of angle. Export the job again.")
-            job.unit = _UNITS[unit]
-    stations = {e.get("id"): e.get("stationName") or e.get("id") for e in root.findall(".//{*}InstrumentSetup")}
-    pending, setup, count = [(root, None)], None, 0
-    while pending:  # in the file's order, each element with the set-up of the one that holds it
-        element, own = pending.pop()
+        job.unit = _UNITS.get(units.get("angularUnit", "radians"))
+    setups = root.findall(".//{*}InstrumentSetup")
+    stations = {own.get("id"): own.get("stationName") or own.get("id") for own in setups}
+    backsights: dict[str | None, Any] = {}  # by set-up, until its next pointing
+    occupied = None
+    circle_position = None
+    count = 0
+    for element, setup, withdrawn in _in_order(root):
         kind = markup.tag(element)
-        own = element.get("id") if kind == "InstrumentSetup" else element.get("setupID") or own
-        pending += [(child, own) for child in reversed(element)]
         if kind == "Backsight":
+            backsights[element.get("setupID") or setup or occupied] = element
+        if kind not in ("RawObservation", "ReducedObservation"):
+            continue
+        count += 1
+        name = f"observation {count}"
+        if setup != occupied:
+            occupied = setup
+            job.occupy(stations.get(setup) or "")
+        position = element.get("circlePositionSet")
+        if position is not None and position != circle_position:
             job.new_zero()
-        elif kind in ("RawObservation", "ReducedObservation") and element.get("status") != "deleted":
-            with job.record(name=f"observation {(count := count + 1)}"):
-                if kind != "RawObservation" or not (element.get("horizAngle") or element.get("zenithAngle")):
-                    job.unknown(kind)
-                    continue
-                if own != setup:
-                    job.occupy(stations.get(own) or "")
-                    setup = own
-                job.add(
-                    _target(element),
-                    job.angle(element.get("horizAngle", "")),
-                    job.angle(element.get("zenithAngle", "")),
-                    element.get("slopeDistance") or element.get("horizDistance", ""),
-                    face={"true": 1, "1": 1, "false": -1, "0": -1}.get(element.get("directFace"), 0),
-                    **markup.stamp(element.get("timeStamp")),
-                )
+        circle_position = position
+        if (backsight := backsights.pop(setup, backsights.pop(None, None))) is not None:
+            with job.record(name=f"the Backsight before {name}"):
+                job.orient(_name(backsight, "BacksightPoint"), job.angle(backsight.get("circle", "")), "raw")
+        with job.record(name=name):
+            if kind == "RawObservation" and (element.get("horizAngle") or element.get("zenithAngle")):
+                point = _name(element, "TargetPoint")
+                _pointing(job, element, stations.get(point) or point, withdrawn)
+            elif not withdrawn:
+                job.unknown(kind)

@@ -8,6 +8,8 @@ from typing import Any
 from defusedxml import DefusedXmlException, ElementTree
 
 from notation.errors import Fault, StarpairError, quoted
+from reduction.instruments.job import Job
+from reduction.instruments.shot import Shot
 
 
 def root(name: str, text: str) -> Any:
@@ -25,14 +27,20 @@ def tag(element: Any) -> str:
     return str(element.tag.rpartition("}")[2])
 
 
-def stamp(text: str | None, hours_to_utc: float | None = None) -> dict[str, Any]:
-    """A Shot's fields. A time with Z or an offset carries its own zone."""
+def stamp(job: Job, shot: Shot, text: str | None, hours_to_utc: float | None = None) -> None:
+    """A time with Z or an offset carries its own zone."""
     if not text:
-        return {}
-    try:
-        moment = dt.datetime.fromisoformat(text.strip())
-    except ValueError:
-        raise StarpairError(f"{quoted(text)} is not a time stamp. Export the job again.") from None
-    offset = moment.utcoffset()
-    hours = hours_to_utc if offset is None else -offset / dt.timedelta(hours=1)
-    return {"date": moment.date(), "time": moment.time(), "hours_to_utc": hours}
+        return
+    with job.stamp():
+        try:
+            moment = dt.datetime.fromisoformat(text.strip())
+        except ValueError:
+            raise StarpairError(f"{quoted(text)} is not a date and a time.") from None
+        offset = moment.utcoffset()
+        shot.date = moment.date()
+        shot.time = moment.time()
+        shot.hours_to_utc = hours_to_utc if offset is None else -offset / dt.timedelta(hours=1)
+
+
+def is_true(text: str | None) -> bool:
+    return (text or "").strip().lower() in ("true", "1")

@@ -1,13 +1,18 @@
-"""Nikon RAW 2.00: fields by position. Units, dates and the weather are in its comments."""
+"""Nikon RAW 2.00, which Trimble's M3 and Ruide write too. Fields go by position (M3 User Guide, B9.2).
+
+Units, dates and the weather are in its comments.
+"""
 
 from __future__ import annotations
 
-import contextlib
 import re
+from dataclasses import dataclass
 
 from notation.dates import parse_date
-from notation.errors import StarpairError, quoted
-from reduction.instruments.job import Job, clock_time, lines, padded
+from notation.errors import StarpairError
+from reduction.instruments.fields import clock_time, lines, padded
+from reduction.instruments.job import Job
+from reduction.instruments.shot import apart_deg
 
 SIGNATURE = r"(?:^|[\r\n\x02])(?:CO,|(?:SS|F1),[^,\r\n]*,[-\d.]*,[-\d.]*,[-\d.]+,[-\d.]+,)"
 _UNITS = {
@@ -20,43 +25,81 @@ _UNITS = {
     "mil6000": "mil-6000",
 }
 _HPA = {"hpa": 1.0, "mbar": 1.0, "mmhg": 1.333224, "inhg": 33.8639}
+_AIR = re.compile(r"Temp: ?(-?\d{1,3}(?:\.\d+)?) ?([CF]) +Press: ?(\d{1,4}(?:\.\d+)?) ?(hPa|mbar|mmHg|inHg)")
+_STAMP = re.compile(r"(\d{1,4}[-./]\w{1,3}[-./]\d{1,4})\s+(\d\d?:\d\d:\d\d)\s*$|(\d\d?-[A-Za-z]{3}-\d{4})")
+_FACES = {"SS": 0, "CP": 0, "SO": 0, "F1": 1, "F2": -1}
+_COORDINATES = ("MP", "UP", "CC", "MC", "RE")
+_ROUNDING_DEG = 0.001
 
 
-def _comment(job: Job, text: str) -> None:
+@dataclass
+class _Modes:
+    azimuths: bool = False  # whether the side shots are
+    compass: bool = False  # whether the vertical circle reads the altitude in both faces
+
+
+def _comment(job: Job, modes: _Modes, text: str) -> None:
     key, _, value = (part.strip().lower() for part in text.partition(":"))
     if key == "angle units":
-        if value not in _UNITS and not job.unit:
-            raise StarpairError(f"{quoted(value)} is not a known unit of angles.", cure="Give --angles.", key="angles")
-        job.unit = _UNITS.get(value, job.unit)
-    elif key == "zero va":
+        job.unit = _UNITS.get(value)
+    elif key in ("zero va", "va"):
         job.from_horizon = value != "zenith"
-    elif re.match(r"TI\s+(HOLD|Hz=0)", text):
+        modes.compass = value == "compass"
+    elif key == "ha raw data":
+        modes.azimuths = value == "azimuth"
+    elif re.match(r"TI\s+(HOLD|Hz=0)|HA set", text):
         job.new_zero()
-    elif "downloaded" not in key and (date := re.search(r"\d\d?-[A-Za-z]{3}-\d{4}", text)):
-        with contextlib.suppress(StarpairError):
-            job.stamp["date"] = parse_date(date[0])
-    if air := re.search(
-        r"Temp: ?(-?\d{1,3}(?:\.\d+)?) ?([CF]) +Press: ?(\d{1,4}(?:\.\d+)?) ?(hPa|mbar|mmHg|inHg)", text
-    ):
-        job.stamp["temperature_c"] = float(air[1]) if air[2] == "C" else round((float(air[1]) - 32) / 1.8, 1)
-        job.stamp["pressure_hpa"] = round(float(air[3]) * _HPA[air[4].lower()], 1)
+    elif "downloaded" not in key and (stamp := _STAMP.search(text)):
+        job.dated(None)
+        with job.stamp():
+            job.dated(parse_date(stamp[1] or stamp[3]), clock_time(stamp[2] or ""))
+    if air := _AIR.search(text):
+        temperature, scale, pressure, unit = air.groups()
+        job.temperature_c = float(temperature) if scale == "C" else round((float(temperature) - 32) / 1.8, 1)
+        job.pressure_hpa = round(float(pressure) * _HPA[unit.lower()], 1)
+
+
+def _station(job: Job, modes: _Modes, fields: list[str]) -> None:
+    """The backsight's F1 may be read before the circle is set, and the side shots after (DTM-330 manual, p. 7-11)."""
+    name, _, backsight, _, _height, azimuth, circle = padded(fields, 7)[:7]
+    job.occupy(name)
+    azimuth_deg = job.angle(azimuth)
+    circle_deg = job.angle(circle)
+    if not modes.azimuths or azimuth_deg is None:
+        job.orient(backsight, circle_deg, "unknown")
+    elif circle_deg is None or apart_deg(azimuth_deg, circle_deg) < _ROUNDING_DEG:
+        job.orient(backsight, azimuth_deg, "azimuths")
+    else:
+        job.orient(backsight, azimuth_deg, "unknown")
+
+
+def _pointing(job: Job, modes: _Modes, kind: str, fields: list[str]) -> None:
+    point, *values = fields or [""]
+    if kind in ("CP", "SO"):
+        values = values[1:]  # the point's ID, or the point that was staked out
+    _height, distance, hz, vertical, time, code = padded(values, 6)[:6]
+    has_lost_its_time = ":" not in time and not code
+    shot = job.sights(point, time if has_lost_its_time else code)
+    if len(values) < len(("height", "distance", "hz", "vertical")):
+        raise StarpairError("It is cut short.")
+    job.reads(shot, job.angle(hz), job.angle(vertical), distance)
+    shot.face = _FACES[kind]
+    shot.reads_alike = modes.compass
+    shot.maybe_raw = kind in ("F1", "F2")
+    with job.stamp():
+        job.timed(shot, clock_time(time))
 
 
 def read(job: Job, text: str) -> None:
+    modes = _Modes()
     for number, line in lines(text):
         with job.record(number):
-            kind, *fields = padded(line.split(","), 10)
+            kind, *fields = padded(line.split(","), 1)
             if kind == "CO":
-                _comment(job, line[3:].strip())
+                _comment(job, modes, line.partition(",")[2].strip())
             elif kind == "ST":
-                job.occupy(fields[0])
-            elif kind in ("SS", "F1", "F2", "CP", "SO"):
-                _, distance, hz, vertical, time, code = fields[2:8] if kind in ("CP", "SO") else fields[1:7]
-                face = {"F1": 1, "F2": -1}.get(kind, 0) * (not vertical)
-                if not hz and not vertical:
-                    job.unknown(f"{kind} with no circle")
-                job.add(
-                    fields[0], job.angle(hz), job.angle(vertical), distance, face=face, code=code, time=clock_time(time)
-                )
-            elif kind not in ("MP", "UP", "CC", "MC", "RE"):
+                _station(job, modes, fields)
+            elif kind in _FACES:
+                _pointing(job, modes, kind, fields)
+            elif kind not in _COORDINATES:
                 job.unknown(kind)

@@ -18,6 +18,7 @@ from starpair.api.inputs import PathLike
 if TYPE_CHECKING:
     from notation.cells import Source
     from reduction.books.written import Written
+    from reduction.importing import Imported
 
 
 @dataclass(frozen=True)
@@ -153,13 +154,25 @@ def import_file(
     `times` is a timing log to merge, `targets` says which star or mark a point's name stands for, and `year`
     completes dates that lack one. Any header key may be given as a keyword.
     """
+    found = imported(file, times=times, targets=targets, encoding=encoding, stars=stars, year=year, **header)
+    return FieldBook(found.text, "imported", [own.message for own in found.notes])
+
+
+def imported(
+    file: Any,
+    *,
+    times: Any = None,
+    targets: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    stars: Any = None,
+    year: int | None = None,
+    **header: Any,
+) -> Imported:
     shadowing.refuse("reduction")
     from catalogs.own_stars import load_catalogue
     from reduction.importing import to_fieldbook
 
     year = None if year is None else int(inputs.number("year", year, 1800, 2100))
     log = None if times is None else source(times, encoding)
-    text, warnings = to_fieldbook(
-        source(file, encoding), log, load_catalogue(stars), targets or {}, inputs.header_keys(header), year
-    )
-    return FieldBook(text, "imported", warnings)
+    keys = inputs.header_keys(header)
+    return to_fieldbook(source(file, encoding), log, load_catalogue(stars), targets or {}, keys, year)

@@ -22,6 +22,7 @@ class Opened(TypedDict):
     text: str
     warnings: list[str]
     from_instrument: bool
+    stations: list[str]  # of an instrument's file
 
 
 def opened(file: bytes, times: bytes | None, keywords: Mapping[str, Any]) -> Opened:
@@ -30,14 +31,16 @@ def opened(file: bytes, times: bytes | None, keywords: Mapping[str, Any]) -> Ope
     doubts: list[Fault] = []
     text = "" if source.is_workbook else source.text(doubts.append)
     if is_a_job(text):
-        book = books.import_file(file, times=times, **keywords)
-        return {"text": book.text, "warnings": book.warnings, "from_instrument": True}
+        job = books.imported(file, times=times, **keywords)
+        warnings = [own.message for own in job.notes if own.kind != "to-reduce"]  # the reduction asks for those itself
+        return {"text": job.text, "warnings": warnings, "from_instrument": True, "stations": job.stations}
     grid = grid_of(source)
     if grid is None:
         raise StarpairError(_NEITHER, cure=_CURE, kind="no-table")
     if source.is_workbook:
         text = _as_csv(dict([*grid.above, *grid.table]))
-    return {"text": _with_plain_line_ends(text), "warnings": [own.message for own in doubts], "from_instrument": False}
+    warnings = [own.message for own in doubts]
+    return {"text": _with_plain_line_ends(text), "warnings": warnings, "from_instrument": False, "stations": []}
 
 
 def _with_plain_line_ends(text: str) -> str:

@@ -19,7 +19,7 @@ export const FORMAT = "starpair-job/1";
  * @property {string} data In base 64, like the next.
  * @property {string} [times] A timing log.
  * @property {Keys} keys Given in this job, in place of the file's own.
- * @property {{text: string, warnings: string[], from_instrument: boolean}} [book] What the server made of the file.
+ * @property {{text: string, warnings: string[], from_instrument: boolean, stations: string[]}} [book] What the server made of the file.
  * @property {string} [mended] The book's text, once it has been changed.
  */
 

@@ -53,6 +53,12 @@ export function offers(job, key) {
   return (key in WORDS || key === "log") && !isFixed;
 }
 
+/** Of several stations, one is chosen. @type {(job: Job, key: string) => import("../jobs/server.js").Word} */
+function wordOf(job, key) {
+  const stations = job.file?.book?.stations ?? [];
+  return key === "station" && stations.length > 1 ? { ...WORDS[key], choices: ["", ...stations] } : WORDS[key];
+}
+
 /** @type {(job: Job, name: string, text: string) => Job} */
 function changed(job, name, text) {
   if (name === "keep-all") return { ...job, keepAll: Boolean(text) };
@@ -103,7 +109,7 @@ export function detailsView(job, wanted = "") {
   function fields(keys) {
     const valueOf = (/** @type {string} */ name) => keysOf(job).flatMap(([key, value]) => (key === name ? value : []));
     const own = keys.filter((key) => key in WORDS && offers(job, key));
-    return grid(...own.map((key) => fieldOfWord(key, WORDS[key], valueOf(key).join("\n"))));
+    return grid(...own.map((key) => fieldOfWord(key, wordOf(job, key), valueOf(key).join("\n"))));
   }
 
   const add = (/** @type {{target: HTMLSelectElement}} */ { target }) =>
