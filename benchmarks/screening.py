@@ -19,7 +19,7 @@ from tests import mishaps, surveyor
 from tests.nights import Night
 
 SEED = int(os.environ.get("SEED", 2031))
-BOOKS = int(os.environ.get("BOOKS", 100))  # for each mishap; ten times as many are sound
+BOOKS = int(os.environ.get("BOOKS", 100))  # for each mishap; forty times as many are sound
 _FAR_OUT = 2.5  # intervals
 _STATIONS = 3  # for each kind of position
 _WARNING = {*mishaps.ACCUSING, "rough", "unchecked-row", "deflection"}  # kinds of note that cast doubt on a result
@@ -113,7 +113,7 @@ def main() -> None:
             kinds = [k for k, mishap in enumerate(_ALL) if aim == "bearings" or mishap not in mishaps.OF_BEARINGS_ALONE]
             random = np.random.default_rng(SEED)
             pairs = [(tuple(random.choice(kinds, 2, replace=False).tolist()), number) for number in range(3 * BOOKS)]
-            count(f"{aim}, sound", partial(sound, aim), range(10 * BOOKS))
+            count(f"{aim}, sound", partial(sound, aim), range(40 * BOOKS))
             if aim == "bearings":
                 count("one mistyped reading in three sets", three_sets, range(BOOKS))
             for kind in kinds:
