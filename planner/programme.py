@@ -17,6 +17,7 @@ from notation.csv_text import all_columns, csv_text
 from notation.tables import Table
 from planner.night import Night
 from planner.orienting import orienting_stars
+from planner.stakeout import Aim, point_names
 from spherics.instrument import limb_azimuth
 from spherics.units import DAY_S, DEGREE, TAU, Array, azimuth_deg
 
@@ -107,8 +108,22 @@ class Programme:
                         f"azimuth_{name}_deg": round(azimuth, 5) % 360,
                         f"zenith_setting_{name}_deg": round(setting, 5),
                     }
+            if point := self._points.get((event.set, event.target, event.tt_s)):
+                entry["point"] = point
             entries.append(entry | event.extra | ({"remark": event.remark} if event.remark else {}))
         return entries
+
+    @property
+    def _listed(self) -> list[Event]:
+        events = self.events if self.book is None else self.book
+        return sorted(events + self.spares, key=lambda event: event.tt_s) if self.spares else events
+
+    @cached_property
+    def _points(self) -> dict[tuple[object, ...], str]:
+        """Each pointing's name in the stake-out file; empty for the Sun, and for one that it comes near."""
+        events = sorted(self._listed, key=lambda event: event.tt_s)
+        aims = [Aim(event.set, event.target, event.tt_s) for event in events if not isinstance(event.target, str)]
+        return dict(zip(aims, point_names(self.night, aims), strict=True))
 
     @property
     def clock_correction_s(self) -> float:
@@ -119,8 +134,7 @@ class Programme:
     @cached_property
     def rows(self) -> list[dict[str, Any]]:
         """What the sheet and the field book list, spares among them. The azimuth is the limb's, where one is named."""
-        events = self.events if self.book is None else self.book
-        events = sorted(events + self.spares, key=lambda event: event.tt_s) if self.spares else events
+        events = self._listed
         rows = self.settings(events)
         for event, row in zip(events, rows, strict=True):
             if "limb" in row:

@@ -52,6 +52,12 @@ class _Row(Flowable):
         for k, text in enumerate(small):
             self.canv.drawString(x, self.height - 28.5 - 11 * k, paper.fitted(text, PLAIN, _SMALL, width))
 
+    def _point(self, name: str) -> None:
+        """Its name in the stake-out file, always whole."""
+        size = _SMALL * min(1.0, (_CLOCK - _TARGET - 4) / self.canv.stringWidth(name, PLAIN, _SMALL))
+        self.canv.setFont(PLAIN, size)
+        self.canv.drawString(_TARGET, self.height - 39.5, name)
+
     def _angle(self, x: float, width: float, key: str, second_face: float) -> None:
         now = self.row[f"{key}_deg"]
         around = [
@@ -71,6 +77,8 @@ class _Row(Flowable):
             self._lines(_SET, _TARGET - _SET - 5, *(str(row["set"]).split() or [""])[:2])
         magnitude = [f"mag {row['magnitude']:.1f}"] if "magnitude" in row else []
         self._lines(_TARGET, (_CLOCK if self.star else _FACE) - _TARGET - 4, spoken(row["target"]), *magnitude)
+        if "point" in row:
+            self._point(row["point"])
         self._lines(_FACE, _AZIMUTH - _FACE, row["face"])
         canvas.setFont(PLAIN, _SMALL)
         remark = display.remark(row)

@@ -81,6 +81,12 @@ class Programme:
     def programme_csv(self) -> str:
         return self._inner.programme_csv()
 
+    def stakeout_csv(self) -> str:
+        """A point along each line of sight, for a motorised instrument. There is none for the Sun, or near it."""
+        from planner.stakeout import stakeout_csv
+
+        return stakeout_csv(self._inner.rows)
+
     def sheet_pdf(self) -> bytes:
         from planner.output.sheet import sheet_pdf
 
@@ -110,7 +116,7 @@ class Programme:
         return alone(self.observing())
 
     def write(self, folder: PathLike) -> list[Path]:
-        """Writes the sheet, graphs, programme, page and blank book; nothing if a book there holds readings."""
+        """Writes the sheet, graphs, programme, points, page and blank book; nothing if a book there is filled."""
         same_book = self._inner.same_book
         if not same_book:
             files.guard_readings(Path(folder) / "fieldbook.csv")
@@ -119,6 +125,7 @@ class Programme:
             "graphs.pdf": self.graphs_pdf(),
             "programme.csv": files.csv_bytes(self.programme_csv()),
             "programme.json": files.json_text(self._data).encode(),
+            "stakeout.csv": files.csv_bytes(self.stakeout_csv()),
             "observe.html": self.observe_html().encode(),
         }
         return files.write_files(

@@ -51,6 +51,7 @@ _PLAN_FORMATS = {
     "json": _Format("programme.json", lambda programme: programme.to_json()),
     "pdf": _Format("sheet.pdf", lambda programme: programme.sheet_pdf()),
     "csv": _Format("programme.csv", lambda programme: programme.programme_csv()),
+    "stakeout": _Format("stakeout.csv", lambda programme: programme.stakeout_csv()),
     "fieldbook": _Format("fieldbook.csv", lambda programme: programme.fieldbook().text),
     "graphs": _Format("graphs.pdf", lambda programme: programme.graphs_pdf()),
     "observing": _Format("observing.json", lambda programme: programme.observing()),

@@ -26,6 +26,7 @@ const FILES = [
   ["Sheet, PDF", "pdf", "-sheet.pdf"],
   ["Graphs, PDF", "graphs", "-graphs.pdf"],
   ["Blank book", "fieldbook", "-blank.csv"],
+  ["Stake-out points", "stakeout", "-stakeout.csv"],
   ["Programme, CSV", "csv", "-programme.csv"],
 ];
 

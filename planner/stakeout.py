@@ -1,0 +1,86 @@
+"""Points along the lines of sight, to which a motorised instrument turns by itself.
+
+They are in a local system of their own, whose north is astronomic:
+
+    easting = d·sin z·sin A,    northing = d·sin z·cos A,    height = d·cos z,
+
+from the station, with A the azimuth and z the refracted zenith distance.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from catalogs.bodies import SUN
+from catalogs.points import point_name
+from notation.csv_text import csv_text
+from planner.night import Night
+from spherics.triangle import separation
+from spherics.units import DEGREE
+
+# At this distance an instrument's height that is left in costs 5', and the Earth's curvature 15": both are well within
+# the field. A tenth of a millimetre is 0.02".
+_DISTANCE_M = 1000.0
+_STATION_M = {"easting": 5000.0, "northing": 5000.0, "height": 1000.0}
+_COLUMNS = ("point", "easting", "northing", "height", "code")
+
+# A point may be staked early, and the telescope left on it.
+_NEAR_THE_SUN_DEG = 15.0
+_EXPOSED_S = np.arange(-7200.0, 7201.0, 600.0)
+_SUN_IS_DOWN = 91.0 * DEGREE
+
+
+class Aim(NamedTuple):
+    set: int | str
+    target: int
+    tt_s: float
+
+
+def _is_near_the_sun(night: Night, aims: Sequence[Aim]) -> list[bool]:
+    """For each: whether the Sun, above the horizon, comes near its line of sight within two hours."""
+    instants = np.array([aim.tt_s for aim in aims])
+    azimuth, zenith, _ = night.sky.tracks([aim.target for aim in aims], instants).place(instants, night.station)
+    about = (instants[:, None] + _EXPOSED_S).ravel()
+    sun = night.sky.tracks(SUN, about).place(about, night.station)
+    arc, _ = separation(
+        np.repeat(azimuth, len(_EXPOSED_S)), np.repeat(zenith, len(_EXPOSED_S)), sun.azimuth, sun.zenith
+    )
+    is_near = (arc < _NEAR_THE_SUN_DEG * DEGREE) & (sun.zenith < _SUN_IS_DOWN)
+    return list(is_near.reshape(len(instants), -1).any(axis=1).tolist())
+
+
+def point_names(night: Night, aims: Sequence[Aim]) -> list[str]:
+    """For pointings in time order. It is empty for one that must have no point."""
+    numbers = {label: number for number, label in enumerate(dict.fromkeys(aim.set for aim in aims), 1)}
+    so_far = Counter[int | str]()
+    found = []
+    for aim, is_near in zip(aims, _is_near_the_sun(night, aims), strict=True):
+        is_safe = aim.target != SUN and not is_near
+        found.append(point_name(night.sky.catalogue, aim.target, numbers[aim.set], so_far[aim.set]) if is_safe else "")
+        so_far[aim.set] += 1
+    return found
+
+
+def _point(row: Mapping[str, Any]) -> dict[str, str]:
+    azimuth = math.radians(row["azimuth_deg"])
+    zenith = math.radians(row["zenith_setting_deg"])
+    level_m = _DISTANCE_M * math.sin(zenith)
+    return {
+        "point": row["point"],
+        "easting": f"{_STATION_M['easting'] + level_m * math.sin(azimuth):.4f}",
+        "northing": f"{_STATION_M['northing'] + level_m * math.cos(azimuth):.4f}",
+        "height": f"{_STATION_M['height'] + _DISTANCE_M * math.cos(zenith):.4f}",
+        "code": "SPARE" if "spare_for" in row else f"FACE{len(row['face'])}",
+    }
+
+
+def stakeout_csv(rows: Sequence[Mapping[str, Any]]) -> str:
+    """From a programme's rows."""
+    station = {"point": "STATION", "code": "STATION"} | {name: f"{metres:.4f}" for name, metres in _STATION_M.items()}
+    points = sorted((row for row in rows if "point" in row), key=lambda row: row["utc"])
+    return csv_text(_COLUMNS, [station, *map(_point, points)])
