@@ -1,6 +1,6 @@
 """Angles and numbers as people write them.
 
-Read: `52 22 52.4`, `52°22′52.4″`, `52:22:52,4`, `52-22-52`, `52d22m52s`, `52 22.9`, `N 52 22 52`, `13 04 W`,
+Read: `52 22 52.4`, `52°22′52.4″`, `52:22:52,4`, `52-22-52`, `52°-22'`, `52d22m52s`, `52 22.9`, `N 52 22 52`, `13 04 W`,
 `-0 30 00`, `-6 -53 -46`, `S 9 30 E`, `52.38°`, `48.1234g`, `1600 mil`, and a bare number in the unit that the caller
 names. A longitude may be in time: `0h 53m 34.8s E`.
 Refused: a sign together with a hemisphere, a fraction before the last field, minutes or seconds above 60.
@@ -71,9 +71,8 @@ def parse_number(text: str, units: tuple[str, ...] = ()) -> float:
 
 def bounded(value: float, low: float, high: float, unit: str = "") -> float:
     if not low <= value <= high:
-        raise StarpairError(
-            f"{value:g} is out of range.", cure=f"Give a value from {low:g} to {high:g}{unit and ' ' + unit}."
-        )
+        span = f"of at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
+        raise StarpairError(f"{value:g} is out of range.", cure=f"Give a value {span}{unit and ' ' + unit}.")
     return value
 
 
@@ -105,13 +104,25 @@ def parse_angle(
         raise StarpairError(
             f"{quoted(text)} is in groups, but the book's angles are {unit}.", cure="Write it like 58.2014."
         )
-    if sign > 0 and (signed := re.fullmatch(r"(.*?)[\s°']-\d.*", body)):  # a spreadsheet signs each field, but not 0
-        if re.search("[1-9]", signed[1]) or not text.strip()[0].isdigit() or text.strip()[-1] not in "0123456789\"″'′":
-            raise StarpairError(
-                f"{quoted(text)} has a minus sign after its first field.", cure="Put the sign at the front."
-            )
+    if sign > 0 and _is_signed_later(body, text, warn):
         sign = -1.0
     return sign * _combine(float(match[1]), float(match[2]), float(match[3] or 0), text, warn)
+
+
+def _is_signed_later(body: str, text: str, warn: Callable[[str], None] | None) -> bool:
+    """A spreadsheet signs each field, but not a 0. A hyphen close after a mark, as in 62°-52', only parts them."""
+    signed = re.fullmatch(r"(.*?)([\s°'])-\d.*", body)
+    if not signed:
+        return False
+    is_close = signed[2] != " "
+    is_bare = text.strip()[0].isdigit() and text.strip()[-1] in "0123456789\"″'′"
+    if is_bare and not re.search("[1-9]", signed[1]):
+        if is_close and warn:
+            warn(f"{quoted(text)} was read as negative, though its hyphen may only part the fields.")
+        return True
+    if is_close:
+        return False
+    raise StarpairError(f"{quoted(text)} has a minus sign after its first field.", cure="Put the sign at the front.")
 
 
 def _split_sign(text: str, hemispheres: str) -> tuple[str, float]:

@@ -23,8 +23,9 @@ _TIME = re.compile(
     r"\s*(?:(?P<half>[ap])\.?\s?m\.?)?\s*(?P<offset>z|utc|[+-]\d\d(?::?\d\d)?)?",
     re.ASCII,
 )
-_STAMP = re.compile(r"(.*?\d)(?:t|,?\s+)(\d{1,2}(?::\d|h\s*\d|\.\d\d\s*[ap]|\.\d{4,}$).*)")
+_STAMP = re.compile(r"(.*?\d)(?:t|,?\s+)(\d{1,2}(?::\d|h\s*\d|\.\d\d\s*[ap]|\.\d{4,}$|-\d\d?-\d\d|-\d\d\s*[ap]).*)")
 _DOTTED = re.compile(r"^(\d\d?)\.(\d\d)(?:\.(?=\d\d)|(?=\s*[ap]))", re.ASCII)  # 21.04.05, or 3.35 P.M.
+_HYPHENED = re.compile(r"^(\d\d?)[-–](\d\d?)(?:[-–](\d\d?)(?!\d)|(?=\s*[ap]))", re.ASCII)  # 1-29-00, or 1-29 P.M.
 _SERIAL = re.compile(r"(\d{5})(?:[.,](\d{1,15}))?", re.ASCII)
 _BARE = re.compile(r"(\d\d?)(?:[.,](\d{0,15}))?(\s*[ap].*)?", re.ASCII)
 TIME_UNITS = ("hms", "hh.mmss", "hours", "days")
@@ -137,6 +138,7 @@ def is_bare_time(text: str) -> bool:
 def _spelt_out(text: str, unit: str) -> str:
     """One number, in the book's unit of times, as hours, minutes and seconds."""
     if unit == "hms" or not (match := _BARE.fullmatch(text)):
+        text = _HYPHENED.sub(lambda m: ":".join(filter(None, m.groups())), text)
         return _DOTTED.sub(lambda m: f"{m[1]}:{m[2]}{':' * m[0].endswith('.')}", text)
     if unit == "hh.mmss":  # a spreadsheet drops trailing zeros
         digits = (match[2] or "").ljust(4, "0")
@@ -146,7 +148,7 @@ def _spelt_out(text: str, unit: str) -> str:
 
 
 def parse_time(text: str, past_24: bool = False, unit: str = "hms") -> TimeOfDay:
-    """`21:04:05.3`, `21 04 05,3`, `21h04m05s`, `21h 4.1m`, `9:04 pm`, `9.04 P.M.`, and perhaps an offset after it.
+    """`21:04:05.3`, `21 04 05,3`, `21h04m05s`, `21h 4.1m`, `9:04 pm`, `9-04-05 P.M.`, and perhaps an offset after it.
 
     With `past_24`, the hours may run on into the next day, as a spreadsheet counts them. `unit` is one of TIME_UNITS.
     """
@@ -169,7 +171,7 @@ def parse_time(text: str, past_24: bool = False, unit: str = "hms") -> TimeOfDay
         (hour > (47 if past_24 else 23) and not end_of_day)
         or minute > 59
         or second > 60
-        or (match["half"] and not 1 <= hour <= 12)
+        or (match["half"] and hour > 12)
     ):
         raise StarpairError(f"{quoted(text)} is not on the clock.", cure="Check its hours, minutes and seconds.")
     if match["half"]:
