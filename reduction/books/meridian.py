@@ -7,7 +7,9 @@ import itertools
 import numpy as np
 
 from catalogs import events
+from catalogs.bodies import SUN
 from catalogs.sky import Sky, Station
+from notation.greek import printed
 from reduction.books.grouping import label_runs
 from reduction.books.readings import Rows
 from reduction.books.written import Written
@@ -49,12 +51,28 @@ def choose_passages(book: Written, method: Method, rows: Rows, sky: Sky, station
     partner[run[order]], partner_s[run[order]] = upper[order], rows.tt_s[order]
     read = np.array([row.zenith for row in book.rows]) * DEGREE
     read = np.where(np.isnan(read), partner[run], read)
-    open_ = rows.on_meridian & ~rows.timed & (lower < np.pi / 2)
-    for i in np.flatnonzero(open_ & (lower - upper < _TOLD_APART)).tolist():
+    is_open = rows.on_meridian & ~rows.timed & (lower < np.pi / 2)
+    is_below = np.abs(lower - read) < np.abs(upper - read)
+    poleward = "north" if station.lat > 0 else "south"
+    for i in np.flatnonzero(is_open & (lower - upper < _TOLD_APART)).tolist():
+        side = book.rows[i].side
+        culminates_equatorward = abs(station.lat) - dec[i] * np.sign(station.lat) > _TOLD_APART
+        if culminates_equatorward and side in ("north", "south"):
+            is_below[i] = side == poleward
+            continue
+        statement = f"{printed(sky.catalogue.label(int(rows.body[i])))} could have been above the pole or below it."
         cure = "Write a rough time, or the exact one with the method 'altitudes'."
-        book.draft.fault("This star could have been above the pole or below it.", int(rows.line[i]), "time", cure=cure)
-    below = np.flatnonzero(open_ & (np.abs(lower - read) < np.abs(upper - read)))
-    for i in below.tolist():  # of the two beside the upper passage, that nearer to its partner, or else to midnight
-        paired = "almucantar" in method.unknowns and partner_s[run[i]] != rows.tt_s[i]
-        later = partner_s[run[i]] > rows.tt_s[i] if paired else np.sin(sky.rough_sun(rows.tt_s[i], station.lon)[0]) < 0
-        rows.tt_s[i] += SIDEREAL_DAY_S / 2 * (1 if later else -1)
+        if culminates_equatorward:
+            cure = "Write its side, north or south; or a rough time."
+        book.draft.fault(statement, int(rows.line[i]), "time", cure=cure)
+    for i in np.flatnonzero(is_open & is_below).tolist():  # two lower passages lie beside the upper
+        if "almucantar" in method.unknowns and partner_s[run[i]] != rows.tt_s[i]:
+            is_later = partner_s[run[i]] > rows.tt_s[i]
+        elif rows.body[i] == SUN:
+            is_later = True
+            statement = "The Sun was below the pole, and the midnight that ends this date was taken."
+            cure = "If it was the one before, write a rough time."
+            book.draft.warn(statement, int(rows.line[i]), "time", cure=cure, kind="interpreted")
+        else:  # that which is nearer to midnight
+            is_later = np.sin(sky.rough_sun(rows.tt_s[i], station.lon)[0]) < 0
+        rows.tt_s[i] += SIDEREAL_DAY_S / 2 if is_later else -SIDEREAL_DAY_S / 2
