@@ -12,9 +12,9 @@ from notation.errors import quoted
 from reduction.books.header import PER_SET, SOLVE
 from reduction.books.pointings import Pointing
 from reduction.books.written import Written
+from spherics.refraction import horizon_dip_deg
 from spherics.units import DEGREE, Array, wrap
 
-_DIP_DEG = 1.76 / 60  # for an eye one metre above the sea, with the usual refraction
 _ALONG_MERIDIAN = 0.08  # the least cosine of an azimuth at which a circle can be said to lie east or west
 
 
@@ -152,4 +152,4 @@ def _from_altitude(book: Written, row: Pointing, from_full_turn: bool) -> None:
         book.draft.fault("An altitude over 90° has two meanings.", row.line, "altitude", cure=cure, kind="ambiguous")
     elif row.face == -1 and from_full_turn and row.mark and row.vertical < 10:
         altitude = -altitude
-    row.zenith = 90 - altitude + _DIP_DEG * math.sqrt(book.header.get("eye-height", 0.0))
+    row.zenith = 90 - altitude + horizon_dip_deg(book.header.get("eye-height", 0.0))

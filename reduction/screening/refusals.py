@@ -6,7 +6,7 @@ import numpy as np
 
 from notation.angles import format_hemisphere
 from notation.errors import Fault, StarpairError, UndeterminedError, listed, note, quoted
-from reduction.adjustment.model import station_of
+from reduction.adjustment.model import HZ, station_of
 from reduction.adjustment.problem import UNKNOWNS
 from reduction.adjustment.solution import Solution
 from reduction.screening import circumstances, scale
@@ -36,10 +36,30 @@ def refuse_nonsense(solution: Solution, keep_all: bool) -> None:
         raise StarpairError(problem.fault(hidden[0], statement, cure=cure, kind="misfit"))
 
 
+def _refuse_unwritten_faces(solution: Solution) -> None:
+    """With no row in face II, a set's horizontal readings miss by half a turn from one another."""
+    problem = solution.problem
+    equations = solution.equations
+    if (problem.obs.face < 0).any():
+        return
+    horizontal = np.flatnonzero(equations.kind == HZ)
+    sets = problem.obs.set[equations.row[horizontal]]
+    _, first, place = np.unique(sets, return_index=True, return_inverse=True)
+    misclosure = equations.misclosure[horizontal]
+    apart = np.abs(wrap(misclosure - misclosure[first[place]]))
+    is_opposite = apart > np.pi - circumstances.ASTRAY_DEG * DEGREE
+    if is_opposite.any():
+        statement = "The readings of this set lie 180° apart, as in two faces, but no row is in face II."
+        cure = "Write I or II in every row, in a column 'face'."
+        row = equations.row[horizontal[is_opposite.argmax()]]
+        raise StarpairError(problem.fault(row, statement, "face", cure=cure, kind="missing"))
+
+
 def refuse_disagreement(solution: Solution, keep_all: bool, ties: list[Fault]) -> None:
     """Readings that are degrees apart; or no mark left, in a book that was kept for its marks."""
     problem, misses = solution.problem, np.abs(solution.equations.misclosure)
     if not keep_all and misses.max() > circumstances.ASTRAY_DEG * DEGREE:
+        _refuse_unwritten_faces(solution)
         statement = f"The readings disagree by {misses.max() / DEGREE:.0f}°, and no single row is to blame."
         cure = "Check the faces, the targets, and that each set kept one circle zero."
         raise StarpairError(

@@ -79,7 +79,7 @@ def test_a_book_without_faces_keeps_its_constants():
     assert result["clock_corrections"][0]["s"] == pytest.approx(0, abs=0.001)
     with pytest.raises(starpair.StarpairError, match="With no faces"):
         reduce(without(vertical_rows(site), "face"), "vertical-pairs", collimation=20)
-    with pytest.raises(starpair.StarpairError, match="Check the faces"):
+    with pytest.raises(starpair.StarpairError, match="180° apart"):
         reduce(without(polaris_set(count=6), "face", "zenith"))
 
 
