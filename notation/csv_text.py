@@ -47,8 +47,11 @@ def csv_text(
     return out.getvalue()
 
 
-def text_workbook(text: str, spare_rows: int = 300) -> bytes:
-    """CSV text as a workbook in which every cell, also in the empty rows below, is text and none is a formula."""
+def text_workbook(text: str, spare_rows: int = 300, guide: Sequence[Sequence[str]] = ()) -> bytes:
+    """CSV text as a workbook in which every cell, also in the empty rows below, is text and none is a formula.
+
+    A `guide` of names, meanings and examples makes a second sheet.
+    """
     import openpyxl
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
@@ -65,5 +68,11 @@ def text_workbook(text: str, spare_rows: int = 300) -> bytes:
     for cell in sheet[1]:
         sheet.column_dimensions[cell.column_letter].width = 16
         sheet.column_dimensions[cell.column_letter].number_format = "@"
+    if guide:
+        second = book.create_sheet("Guide")
+        for line in guide:
+            second.append(list(map(as_text, line)))
+        for letter, characters in zip("ABC", (24, 100, 32), strict=True):
+            second.column_dimensions[letter].width = characters
     book.save(out)
     return out.getvalue()

@@ -48,6 +48,17 @@ class FieldBook:
         return files.write_files(file.parent, {file.name: data})[0]
 
 
+@dataclass(frozen=True)
+class _Template(FieldBook):
+    method: str = ""
+
+    def workbook(self) -> bytes:
+        from reduction.books.template import template_workbook
+        from reduction.methods import METHODS
+
+        return template_workbook(METHODS[self.method])
+
+
 def source(book: Any, encoding: str | None = None) -> Source:
     """A path, a FieldBook, a file's bytes or an open file."""
     from notation.cells import MOST_BYTES, Source
@@ -136,7 +147,7 @@ def template(method: str) -> FieldBook:
     from reduction.methods import METHODS
 
     name = choose(SYNONYMS.get(str(method), str(method)), METHODS, "method")
-    return FieldBook(template_text(METHODS[name]), f"{name}.csv")
+    return _Template(template_text(METHODS[name]), f"{name}.csv", method=name)
 
 
 def import_file(

@@ -2,12 +2,13 @@
 
 import datetime as dt
 
+import openpyxl
 import pytest
 
 import starpair
 from notation.angles import parse_angle, parse_longitude
 from notation.cells import Source
-from notation.dates import parse_time
+from notation.dates import parse_stamp, parse_time
 from notation.units import DURATION, LENGTH, PRESSURE, SMALL_ANGLE, TEMPERATURE
 from reduction.books.written import read_written
 from reduction.methods import METHODS
@@ -24,6 +25,11 @@ MORNING = moment("2024-03-05T08:30:00")
         (parse_angle, "0 -53 -24", -0.89),
         (parse_angle, "-6° -54' -36\"", -6.91),
         (parse_angle, "52 - 30 - 36", 52.51),
+        (parse_angle, "74°-30'", 74.5),
+        (parse_angle, "74°-30'-36\"", 74.51),
+        (parse_angle, "-74°-30'", -74.5),
+        (parse_longitude, "0°-30' E", 0.5),
+        (parse_longitude, "65°-30' W", -65.5),
         (parse_angle, "S 9 E", 171),
         (parse_angle, "N 12 30 W", 347.5),
         (parse_angle, "1600 mil", 90),
@@ -45,6 +51,12 @@ MORNING = moment("2024-03-05T08:30:00")
         (lambda t: parse_time(t).seconds, "3.35 P.M.", 56100),
         (lambda t: parse_time(t).seconds, "7h 46.5m A.M.", 27990),
         (lambda t: parse_time(t).seconds, "12.05 a.m.", 300),
+        (lambda t: parse_time(t).seconds, "1-29-00 P.M.", 48540),
+        (lambda t: parse_time(t).seconds, "1-29 p.m.", 48540),
+        (lambda t: parse_time(t).seconds, "13-29-00.5-05:00", 48540.5),
+        (lambda t: parse_time(t).seconds, "0 40 32 P.M.", 45632),
+        (lambda t: parse_time(t).seconds, "0 40 32 A.M.", 2432),
+        (lambda t: parse_stamp(t)[1].seconds, "1861 July 13 1-29-00 P.M.", 48540),
         (lambda t: parse_time(t).seconds, "21.04.05,5", 75845.5),
         (lambda t: parse_time(t, unit="hh.mmss").seconds, "21.04055", 75845.5),
         (lambda t: parse_time(t, unit="hh.mmss").seconds, "21.1", 76200),
@@ -292,3 +304,55 @@ def test_a_noon_altitude_by_the_date_line_is_of_the_stations_own_day():
     rows = [row | {"zenith": site.place("Sun", at, refracted=True)[1]}]
     result = starpair.reduce(book(rows, latitude=-18, longitude=site.lon, method="meridian-altitudes"))
     assert abs(arcsec(result["latitude"]["deg"], site.lat)) < 0.05
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_templates_table_is_on_the_workbooks_first_screen(method, tmp_path):
+    book, guide = openpyxl.load_workbook(starpair.template(method).write(tmp_path / "book.xlsx")).worksheets
+    first_cells = [row[0].value for row in book.iter_rows(max_row=18)]
+    assert {"# latitude:", "date"} <= set(first_cells)
+    explained = {row[0].value for row in guide.iter_rows()}
+    assert {"# sigma-pointing:", "target"} <= explained
+
+
+def test_a_template_workbook_filled_in_reduces(tmp_path):
+    site = Site(*NORTH)
+    path = starpair.template("azimuth").write(tmp_path / "book.xlsx")
+    workbook = openpyxl.load_workbook(path)
+    sheet = workbook.worksheets[0]
+    places = {row[0].value: row[0].row for row in sheet.iter_rows()}
+    sheet.cell(places["# latitude:"], 1).value += f" {site.lat}"
+    sheet.cell(places["# longitude:"], 2).value = str(site.lon)
+    rows = [site.point("Sun", MORNING), site.mark("A", 50)]
+    for k, row in enumerate(rows):
+        cells = {"date": "2024-03-05", "time": "08:30:00", "target": row["target"], "hz": f"{row['hz']:.7f}°"}
+        for heading in sheet[places["date"]]:
+            sheet.cell(places["date"] + 2 + k, heading.column).value = cells.get(heading.value)
+    workbook.save(path)
+    assert abs(arcsec(starpair.reduce(path)["marks"][0]["azimuth"]["deg"], 50)) < 0.02
+
+
+@pytest.mark.parametrize("on_mark", [True, False])
+def test_blank_faces_in_a_book_of_both_are_named(on_mark):
+    site = Site(*NORTH)
+    rows = [site.point("Polaris", later(MORNING, 40000 + 60 * k), face) for k, face in enumerate((1, 1, -1, -1))]
+    rows += [site.mark("A", 77, face) for face in ((1, -1) if on_mark else (1,))]
+    with pytest.raises(starpair.StarpairError, match=r"180° apart.*faces") as refusal:
+        starpair.reduce(book([row | {"face": "", "zenith": ""} for row in rows], **site.header, method="azimuth"))
+    assert "90°" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(("lat", "day"), [(89.0, "2024-05-20"), (-89.2, "2023-11-20")])
+@pytest.mark.parametrize("at_noon", [True, False])
+def test_the_suns_side_tells_its_passage_near_the_pole(lat, day, at_noon):
+    site = Site(lat, 0.0)
+    toward = 180 if (lat > 0) == at_noon else 0
+    near = later(moment(day), 43200 if at_noon else 86400)
+    at = site.transit("Sun", near, toward, within=1500)["at"]
+    row = {"date": day, "target": "Sun", "limb": "centre", "zenith": site.place("Sun", at, refracted=True)[1]}
+    keys = {"latitude": round(lat), "longitude": 0, "method": "meridian-altitudes", "temperature": 10}
+    result = starpair.reduce(book([row | {"side": "south" if toward else "north"}], **keys))
+    assert abs(arcsec(result["latitude"]["deg"], lat)) < 0.5
+    assert any("midnight that ends" in text for text in result.warnings) != at_noon
+    with pytest.raises(starpair.StarpairError, match=r"Sun could have been above the pole or below it.*side"):
+        starpair.reduce(book([row], **keys))
