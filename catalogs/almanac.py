@@ -18,6 +18,8 @@ from catalogs.sky import NODE_S, Place, Sky, Station
 from catalogs.timekeeping import Timekeeper, iso_utc
 from notation.clocks import parse_clock
 from notation.dates import midnight_s
+from notation.errors import note
+from spherics.refraction import horizon_dip_deg
 from spherics.triangle import equatorial
 from spherics.units import DEGREE, Array, azimuth_deg, wrap
 
@@ -41,6 +43,11 @@ def _height(target: int, place: Place) -> Array:
     return np.asarray(np.pi / 2 - place.zenith + place.semidiameter * (target == MOON))
 
 
+def _horizon_deg(target: int, dip_deg: float) -> float:
+    """The `_height` at rising and setting."""
+    return (_SUN_HORIZON_DEG if target == SUN else _HORIZON_DEG) - dip_deg
+
+
 def _roots(miss: Callable[[Array], Array], a: Array, b: Array, at_a: Array, at_b: Array) -> Array:
     """False position, with the Illinois rule, in every bracket at once."""
     for _ in range(40):
@@ -53,7 +60,7 @@ def _roots(miss: Callable[[Array], Array], a: Array, b: Array, at_a: Array, at_b
     return c
 
 
-def find_events(sky: Sky, target: int, station: Station, start_s: float, end_s: float) -> Events:
+def find_events(sky: Sky, target: int, station: Station, start_s: float, end_s: float, dip_deg: float = 0.0) -> Events:
     grid_s = np.arange(start_s - 2 * _STEP_S, end_s + 3 * _STEP_S, _STEP_S)
     first = int(grid_s[0] // NODE_S)
     tracks = sky.tracks(target, (np.arange(first, grid_s[-1] // NODE_S + 1) + 0.5) * NODE_S)
@@ -75,7 +82,7 @@ def find_events(sky: Sky, target: int, station: Station, start_s: float, end_s: 
     times_s = np.concatenate([grid_s, extreme_s])
     order = np.argsort(times_s)
     times_s, height = times_s[order], np.concatenate([height, _height(target, place(extreme_s))])[order]
-    levels = {("rise", "set"): _SUN_HORIZON_DEG if target == SUN else _HORIZON_DEG}
+    levels = {("rise", "set"): _horizon_deg(target, dip_deg)}
     levels |= {(f"{name}-dawn", f"{name}-dusk"): deg for name, deg in _TWILIGHTS_DEG.items() if target == SUN}
     level = np.array(list(levels.values())) * DEGREE
     kind, i = np.nonzero(np.diff(height > level[:, None]))
@@ -101,7 +108,9 @@ def _midnights(keeper: Timekeeper, dates: list[dt.date]) -> Array:
     )
 
 
-def _remarks(sky: Sky, target: int, station: Station, events: Events, midnights_s: Array) -> list[list[str]]:
+def _remarks(
+    sky: Sky, target: int, station: Station, events: Events, midnights_s: Array, dip_deg: float
+) -> list[list[str]]:
     """For each day, in plain words, what does not happen on it."""
     name, day = sky.catalogue.label(target), np.searchsorted(midnights_s, events.tt_s, "right") - 1
     subject = f"The {name}" if target in (SUN, MOON) else name
@@ -111,10 +120,13 @@ def _remarks(sky: Sky, target: int, station: Station, events: Events, midnights_
     for k, event in zip(day.tolist(), events.name.tolist(), strict=True):
         seen[k].add(event)
     found = []
-    for own, deg in zip(seen, height_deg.tolist(), strict=True):
+    for own, deg, length_s in zip(seen, height_deg.tolist(), np.diff(midnights_s).tolist(), strict=True):
+        if length_s <= 0:  # the zone crossed the date line
+            found.append(["This clock had no day"])
+            continue
         words = [f"{subject} does not {event}" for event in ("rise", "set") if event not in own]
         if len(words) == 2:
-            up = deg > (_SUN_HORIZON_DEG if target == SUN else _HORIZON_DEG)
+            up = deg > _horizon_deg(target, dip_deg)
             words = [
                 f"{subject} stays {'up' if up else 'down'} all day"
                 + f" (polar {'day' if up else 'night'})" * (target == SUN)
@@ -129,12 +141,18 @@ def _remarks(sky: Sky, target: int, station: Station, events: Events, midnights_
     return found
 
 
-def almanac(keeper: Timekeeper, targets: list[int], station: Station, date: dt.date, days: int) -> dict[str, Any]:
+def almanac(
+    keeper: Timekeeper, targets: list[int], station: Station, date: dt.date, days: int, eye_height_m: float | None
+) -> dict[str, Any]:
+    dip_deg = horizon_dip_deg(eye_height_m or 0.0)
     sky = Sky(keeper.sky.catalogue, keeper.sky.orientation, rough=True)
     dates = [date + dt.timedelta(days=k) for k in range(days + 1)]
     midnights_s, entries, notes = _midnights(keeper, dates), [], []
     for target in targets:
-        events, label = find_events(sky, target, station, midnights_s[0], midnights_s[-1]), sky.catalogue.label(target)
+        events, label = (
+            find_events(sky, target, station, midnights_s[0], midnights_s[-1], dip_deg),
+            sky.catalogue.label(target),
+        )
         columns = (
             events.tt_s.tolist(), events.name.tolist(), iso_utc(sky.orientation, events.tt_s),
             keeper.written(events.tt_s, 3), azimuth_deg(events.azimuth).tolist(), (events.zenith / DEGREE).tolist(),
@@ -154,12 +172,16 @@ def almanac(keeper: Timekeeper, targets: list[int], station: Station, date: dt.d
             )
             for tt_s, name, utc, (day, clock), az, z in zip(*columns, strict=True)
         ]
-        remarks = zip(dates, _remarks(sky, target, station, events, midnights_s), strict=False)
+        remarks = zip(dates, _remarks(sky, target, station, events, midnights_s, dip_deg), strict=False)
         for words, run in itertools.groupby(remarks, lambda entry: entry[1]):
             first, *others = (day for day, _ in run)
             notes += [
                 (first, f"{text} {f'from {first} to {others[-1]}' if others else f'on {first}'}.") for text in words
             ]
+    doubts = keeper.clock.doubts(date)
+    if station.height_m > 0 and eye_height_m is None:
+        statement = "The station's height has no effect: risings and settings are on a level horizon."
+        doubts.append(note("no-effect", statement, "Give the height above the horizon that you see.", key="eye-height"))
     return {
         "format": FORMAT,
         "station": {
@@ -171,6 +193,6 @@ def almanac(keeper: Timekeeper, targets: list[int], station: Station, date: dt.d
         "days": days,
         "clock": keeper.clock.name,
         "events": [entry for _, entry in sorted(entries, key=lambda entry: entry[0])],
-        "notes": [text for _, text in sorted(notes)],
-        "warnings": [str(doubt) for doubt in keeper.clock.doubts(date)],
+        "notes": [text for _, text in sorted(set(notes))],
+        "warnings": [str(doubt) for doubt in doubts],
     }

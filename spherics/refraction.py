@@ -134,3 +134,8 @@ def _apparent(true: Array, layers: tuple[Array, Array]) -> Array:
         slope = np.divide(miss - miss_before, step, out=np.ones_like(step), where=np.abs(step) > 1e-13)
         before, miss_before, now = now, miss, now - miss / slope
     return now
+
+
+def horizon_dip_deg(eye_height_m: float) -> float:
+    """Of the sea's horizon below the level, with the usual refraction: 1.76' √h, as in the Nautical Almanac."""
+    return float(1.76 / 60 * np.sqrt(eye_height_m))

@@ -124,6 +124,7 @@ ALMANAC = [
     *_place(True),
     Option("date", "the first day (default: today)", example="2026-12-20"),
     Option("days", "how many days (default 1)"),
+    Option("eye-height", "metres above the visible horizon, for its dip"),
     *_DATA,
 ]
 

@@ -121,6 +121,7 @@ def almanac(
     stars: Any = None,
     iers: PathLike | None = None,
     most_days: int = MOST_DAYS,
+    eye_height: float | None = None,
 ) -> dict[str, Any]:
     """Rising, transit, setting and twilight on the clock's civil days from `date`; by default today's Sun and Moon."""
     import numpy as np
@@ -144,7 +145,8 @@ def almanac(
     first = date_of(keeper.readings(np.array([inputs.now_s(keeper.sky)]))[0]) if date is None else inputs.date(date)
     check_year((first + dt.timedelta(days=count - 1)).year)
     indices = list(dict.fromkeys(find(keeper.sky.catalogue, name) for name in names))
-    return events.almanac(keeper, indices, station, first, count)
+    eye_height_m = None if eye_height is None else inputs.number("eye-height", eye_height, 0, 10_000)
+    return events.almanac(keeper, indices, station, first, count, eye_height_m)
 
 
 def ephemeris(

@@ -113,3 +113,31 @@ def test_a_planned_azimuth_needs_no_filter_and_reduces(name, date):
     assert programme.warnings == []
     result = starpair.reduce(starpair.simulate(programme.fieldbook(), noise=0))
     assert abs(arcsec(result["marks"][0]["azimuth"]["deg"], 100)) < 0.01
+
+
+def test_an_eye_above_the_horizon_sees_an_earlier_sunrise():
+    place = {"lat": 46.5, "lon": 8.0, "date": "2024-03-05"}
+    high = starpair.almanac("Sun", **place, height=3000, eye_height=2500)
+    level = starpair.almanac("Sun", **place, height=3000)
+    for ours, theirs in zip(high["events"], level["events"], strict=True):
+        zenith_deg = Site(46.5, 8.0, 3000).place("Sun", moment(ours["utc"]))[1]
+        if ours["event"] in ("rise", "set"):
+            assert zenith_deg == pytest.approx(90 + (50 + 88) / 60, abs=1e-3)  # the almanacs' table of dip: 1.76' √h
+        else:
+            assert ours["utc"] == theirs["utc"]
+    assert (high["warnings"], starpair.almanac("Sun", **place)["warnings"]) == ([], [])
+    assert "no effect" in level["warnings"][0]
+    assert "--eye-height" in level["warnings"][0]
+
+
+def test_a_day_that_the_zone_skipped_is_no_polar_night():
+    found = starpair.almanac(lat=-13.8, lon=-171.8, clock="Pacific/Apia", date="2011-12-29", days=3)
+    assert [text for text in found["notes"] if "12-30" in text] == ["This clock had no day on 2011-12-30."]
+    assert {event["date"] for event in found["events"]} == {"2011-12-29", "2011-12-31"}
+    alone = starpair.almanac(lat=-13.8, lon=-171.8, clock="Pacific/Apia", date="2011-12-30")
+    assert (alone["events"], len(alone["notes"])) == ([], 1)
+
+
+def test_no_days():
+    with pytest.raises(starpair.StarpairError, match="at least 1"):
+        starpair.almanac(lat=0, lon=0, days=0)
