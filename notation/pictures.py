@@ -84,6 +84,23 @@ class Picture:
                 self.marks.append(Text(left, base, text, size, font, True, False))
                 return
 
+    def callouts(self, points: Array, texts: list[str], aside: float) -> None:
+        """Names for points on one upright line: in a column on each side, with a thread to each point."""
+        paper.load_fonts()
+        size = 7.5
+        order = np.argsort(points[:, 1], kind="stable")
+        for side, own in ((1, order[::2]), (-1, order[1::2])):
+            x = points[:, 0].mean() + side * aside
+            heights = _spread(points[own, 1], size + 1, 30.0, self.height - 40.0)
+            threads = [np.array([points[i], [x - 2 * side, y]]) for i, y in zip(own, heights, strict=True)]
+            self.marks.append(Lines(threads, 0.3, 0.5))
+            for i, y in zip(own.tolist(), heights.tolist(), strict=True):
+                text = printable(texts[i])[:30]
+                width = stringWidth(text, paper.PLAIN, size)
+                left = x if side > 0 else x - width
+                self._taken.append((left, y - 2.5, width + 1, size))
+                self.marks.append(Text(left, y - 2.5, text, size, paper.PLAIN, True, False))
+
     def dots(self, points: Array, black: Real = True, radius: Real = 2.6) -> None:
         self.marks.append(Dots(points, *(np.broadcast_to(value, len(points)) for value in (radius, black))))
 
@@ -98,6 +115,15 @@ class Picture:
                 self.dots(np.array([[x + 15, 9.0]]), sample)
             self.text(x + 24, 6, text, 8.5)
             x += 38 + stringWidth(text, paper.PLAIN, 8.5)
+
+
+def _spread(wanted: Array, gap: float, low: float, high: float) -> Array:
+    """Rising values, moved so that they lie a gap apart: the mean of pushing them up and of pushing them down."""
+    steps = gap * np.arange(len(wanted))
+    packed = wanted - steps
+    up = np.maximum.accumulate(packed)
+    down = np.minimum.accumulate(packed[::-1])[::-1]
+    return np.asarray(((up + down) / 2).clip(low, high - steps.max(initial=0.0)) + steps)
 
 
 def rectangle(box: Box) -> Array:

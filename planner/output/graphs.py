@@ -18,6 +18,7 @@ from spherics.units import DEGREE, SIDEREAL_RATE, TAU, Array, wrap
 
 _PAGE_H = 4.0
 _ARC_S = np.linspace(-1500, 1500, 17)
+_ON_MERIDIAN = 0.1  # the sine of an azimuth
 _MOST_LABELS = 160
 _SIDES = (("polar side", True), ("equator side", False))
 _MEASURES = {
@@ -116,12 +117,17 @@ def _sky(plot: _Plot, size: tuple[float, float]) -> Picture:
         picture.text(x, y - 3, name, align=0.5)
     picture.marks.append(Lines([at(plot.azimuth[own], zenith[own]) for own in plot.sets if len(own) <= 4], 0.6, 0.7))
     magnitude = np.array([plot.night.sky.catalogue.magnitude(int(event.target)) for event in plot.events])
+    names = [f"{event.set}: {label}" for event, label in zip(plot.events, plot.labels, strict=True)]
+    on_meridian = bool((np.abs(np.sin(plot.azimuth)) < _ON_MERIDIAN).all())
+    if on_meridian:
+        shown = int(2 * (size[1] - 70) / 8.5)  # as many as two columns hold
+        picture.callouts(at(plot.azimuth, zenith)[:shown], names[:shown], reach / 3)
     picture.dots(at(plot.azimuth, zenith), plot.polar, 1.9 * np.sqrt((7 - magnitude).clip(0.7, 8)))
     emptiest = DEGREE * max(range(10, 360, 20), key=lambda a: np.abs(wrap(plot.azimuth - a * DEGREE)).min())
     for ring in rings:
         picture.label(at(emptiest, ring) - [0, 7], f"{ring:g}°")
-    for i in range(min(len(zenith), _MOST_LABELS)):
-        picture.label(at(plot.azimuth[i], zenith[i]), f"{plot.events[i].set}: {plot.labels[i]}")
+    for i in range(0 if on_meridian else min(len(zenith), _MOST_LABELS)):
+        picture.label(at(plot.azimuth[i], zenith[i]), names[i])
     picture.key(*_SIDES)
     return picture
 
