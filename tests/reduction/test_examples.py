@@ -14,11 +14,18 @@ EXPECTED = {
     for folder in FOLDERS
     for name, values in tomllib.loads((folder / "expected.toml").read_text(encoding="utf-8")).items()
 }
+BLUNDERS = {
+    "marias-1805-noon-blunder": [9, 12],
+    "surabaya-2012-sun-blunder": [18],
+    "snieznik-2025-1002-sun-gon": [22],
+    "snieznik-2025-1004-sun-angles": [18, 19],
+    "hall-1861-equal-altitudes": [11, 22],
+}
 
 
 def test_every_example_has_its_answer():
     assert {path for folder in FOLDERS for path in folder.glob("*.csv")} == set(EXPECTED)
-    assert len(EXPECTED) == 29
+    assert len(EXPECTED) == 34
 
 
 @pytest.mark.parametrize("path", EXPECTED, ids=lambda path: path.stem)
@@ -36,7 +43,7 @@ def test_book(path):
         else:
             miss = arcsec(result[key]["deg"], dms(expected["value"]))
         assert abs(miss) <= expected["within"], key
-    assert any(row["rejected"] for row in result["residuals"]) == ("blunder" in path.name)
+    assert sorted({row["line"] for row in result["residuals"] if row["rejected"]}) == BLUNDERS.get(path.stem, [])
 
 
 def test_marias_slip_is_named_and_its_set_left_out():

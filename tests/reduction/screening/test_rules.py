@@ -12,10 +12,12 @@ from tests import mishaps, nights, surveyor
 from tests.witness import arcsec, dms, later
 
 BOOKS = Path(__file__).parent / "faults"
+REAL = Path(__file__).parents[1] / "books" / "as-written"
 
 
 def reduce(name, **keys):
-    return starpair.reduce(BOOKS / f"{name}.csv", **keys)
+    (path,) = (path for folder in (BOOKS, REAL) for path in folder.glob(f"{name}.csv"))
+    return starpair.reduce(path, **keys)
 
 
 def refusal(name):
