@@ -62,7 +62,7 @@ def test_resume_horizon_and_papers(method, tmp_path):
     site = Site(*NORTH)
     programme = site.plan(method, horizon="0:0,200:0,210:89,230:89,240:0", end="23:00")
     assert not any(210 < event["azimuth_deg"] < 230 for event in programme.to_json()["events"])
-    assert len(programme.write(tmp_path)) == 5
+    assert {"sheet.pdf", "fieldbook.csv", "stakeout.csv"} <= {path.name for path in programme.write(tmp_path)}
     lines = starpair.simulate(programme.fieldbook(), seed=1).text.splitlines()
     heading = next(k for k, line in enumerate(lines) if line.startswith("date,"))
     half = "\n".join(lines[: heading + 7]).encode()
