@@ -25,7 +25,8 @@ from spherics.units import DEGREE, Array, azimuth_deg, wrap
 
 FORMAT = "starpair-almanac/1"
 _STEP_S = 3600.0
-_HORIZON_DEG, _SUN_HORIZON_DEG = -34 / 60, -50 / 60
+_HORIZON_DEG = -34 / 60
+_SUN_HORIZON_DEG = -50 / 60
 _TWILIGHTS_DEG = {"civil": -6.0, "nautical": -12.0, "astronomical": -18.0}
 
 
@@ -56,7 +57,10 @@ def _roots(miss: Callable[[Array], Array], a: Array, b: Array, at_a: Array, at_b
             break
         at_c = miss(c)
         crossed = at_c * at_b < 0
-        a, at_a, b, at_b = np.where(crossed, b, a), np.where(crossed, at_b, at_a / 2), c, at_c
+        a = np.where(crossed, b, a)
+        at_a = np.where(crossed, at_b, at_a / 2)
+        b = c
+        at_b = at_c
     return c
 
 
@@ -72,7 +76,8 @@ def find_events(sky: Sky, target: int, station: Station, start_s: float, end_s: 
         return np.asarray(wrap(equatorial(seen.azimuth, seen.zenith, station.lat)[0]))
 
     hourly = place(grid_s)
-    height, turn = _height(target, hourly), hour_angle(hourly)
+    height = _height(target, hourly)
+    turn = hour_angle(hourly)
     extreme_s = grid_s[1:-1][np.diff(height)[1:] * np.diff(height)[:-1] <= 0]
     for reach_s in (1800, 200, 60):
         before, now, after = (np.sin(_height(target, place(extreme_s + s))) for s in (-reach_s, 0, reach_s))
@@ -81,7 +86,8 @@ def find_events(sky: Sky, target: int, station: Station, start_s: float, end_s: 
         extreme_s = (extreme_s + reach_s * shift.clip(-2, 2)).clip(grid_s[1], grid_s[-2])
     times_s = np.concatenate([grid_s, extreme_s])
     order = np.argsort(times_s)
-    times_s, height = times_s[order], np.concatenate([height, _height(target, place(extreme_s))])[order]
+    times_s = times_s[order]
+    height = np.concatenate([height, _height(target, place(extreme_s))])[order]
     levels = {("rise", "set"): _horizon_deg(target, dip_deg)}
     levels |= {(f"{name}-dawn", f"{name}-dusk"): deg for name, deg in _TWILIGHTS_DEG.items() if target == SUN}
     level = np.array(list(levels.values())) * DEGREE
@@ -112,7 +118,8 @@ def _remarks(
     sky: Sky, target: int, station: Station, events: Events, midnights_s: Array, dip_deg: float
 ) -> list[list[str]]:
     """For each day, in plain words, what does not happen on it."""
-    name, day = sky.catalogue.label(target), np.searchsorted(midnights_s, events.tt_s, "right") - 1
+    name = sky.catalogue.label(target)
+    day = np.searchsorted(midnights_s, events.tt_s, "right") - 1
     subject = f"The {name}" if target in (SUN, MOON) else name
     noons_s = (midnights_s[1:] + midnights_s[:-1]) / 2
     height_deg = _height(target, sky.tracks(target, noons_s).place(noons_s, station)) / DEGREE
@@ -147,12 +154,12 @@ def almanac(
     dip_deg = horizon_dip_deg(eye_height_m or 0.0)
     sky = Sky(keeper.sky.catalogue, keeper.sky.orientation, rough=True)
     dates = [date + dt.timedelta(days=k) for k in range(days + 1)]
-    midnights_s, entries, notes = _midnights(keeper, dates), [], []
+    midnights_s = _midnights(keeper, dates)
+    entries = []
+    notes = []
     for target in targets:
-        events, label = (
-            find_events(sky, target, station, midnights_s[0], midnights_s[-1], dip_deg),
-            sky.catalogue.label(target),
-        )
+        events = find_events(sky, target, station, midnights_s[0], midnights_s[-1], dip_deg)
+        label = sky.catalogue.label(target)
         columns = (
             events.tt_s.tolist(), events.name.tolist(), iso_utc(sky.orientation, events.tt_s),
             keeper.written(events.tt_s, 3), azimuth_deg(events.azimuth).tolist(), (events.zenith / DEGREE).tolist(),

@@ -26,7 +26,9 @@ class Body(NamedTuple):
 
 
 # Each stands where a star's index would.
-SUN, MOON, VENUS = -1, -2, -4
+SUN = -1
+MOON = -2
+VENUS = -4
 BY_DAY = (SUN, MOON, VENUS)
 BODIES = {
     SUN: Body("Sun", 10, AU_M / 1000 * np.sin(959.63 * ARCSEC), -26.7, TAU / DAY_S),
@@ -45,10 +47,12 @@ HOUR_ANGLE_RATE = np.array([EARTH_RATE, *(body.hour_angle_rate for body in BODIE
 class _MoonFromEarth(VectorFunction):
     """The Moon balances the Earth about their barycentre, so the excerpt need not hold it."""
 
-    center, target = 3, 301
+    center = 3
+    target = 301
 
     def __init__(self, earth: Any) -> None:
-        self._earth, self.ephemeris = earth, earth.ephemeris
+        self._earth = earth
+        self.ephemeris = earth.ephemeris
 
     def _at(self, t: Any) -> tuple[Array, Array, None, None]:
         position, velocity = self._earth._at(t)[:2]

@@ -32,7 +32,8 @@ def settle(step_s: Callable[[Array], Array], tt_s: Array) -> Array:
     for _ in range(12):
         with np.errstate(divide="ignore", invalid="ignore"):
             step = np.clip(np.nan_to_num(step_s(tt_s), nan=1.0), -_LONGEST_STEP_S, _LONGEST_STEP_S)
-        tt_s, moving = tt_s + step, np.abs(step) > _SETTLED_S
+        tt_s = tt_s + step
+        moving = np.abs(step) > _SETTLED_S
         if not moving.any():
             break
     return np.where(moving, np.nan, tt_s)
@@ -52,7 +53,8 @@ def at_azimuth(tracks: Tracks, station: Station, azimuth: Real, near_s: Array) -
     def step(tt_s: Array) -> Array:
         place = tracks.place(tt_s, station)
         # The sine of the distance from the plane, which unlike the azimuth is smooth through the zenith.
-        turn, sin_z = place.azimuth - azimuth, np.sin(place.zenith)
+        turn = place.azimuth - azimuth
+        sin_z = np.sin(place.zenith)
         rate = sin_z * np.cos(turn) * azimuth_rate(tracks, station, place)
         rate += np.cos(place.zenith) * np.sin(turn) * zenith_rate(tracks, station, place)
         return -sin_z * np.sin(turn) / rate

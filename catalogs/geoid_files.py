@@ -40,8 +40,14 @@ _OTHER_FORMATS = {
 _TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0")  # the last is BigTIFF's
 _GTX_HEADER = struct.Struct(">4d2i")  # south, west, step in latitude, step in longitude, rows, columns
 # Tags of TIFF 6.0, of GeoTIFF 1.1 and of GDAL.
-_WIDTH, _LENGTH, _PIXEL_SCALE, _TIE_POINT, _GEO_KEYS, _METADATA = 256, 257, 33550, 33922, 34735, 42112
-_RASTER_TYPE_KEY, _PIXEL_IS_POINT = 1025, 2
+_WIDTH = 256
+_LENGTH = 257
+_PIXEL_SCALE = 33550
+_TIE_POINT = 33922
+_GEO_KEYS = 34735
+_METADATA = 42112
+_RASTER_TYPE_KEY = 1025
+_PIXEL_IS_POINT = 2
 _GEOID_TYPE = "VERTICAL_OFFSET_GEOGRAPHIC_TO_VERTICAL"
 
 
@@ -124,7 +130,8 @@ def _tiff_lattice(file: BinaryIO, start: bytes, path: Path) -> Lattice:
             lon_step, lat_step, _ = tags[_PIXEL_SCALE]
             column, row, _, lon, lat, _ = tags[_TIE_POINT][:6]
             keys = tags[_GEO_KEYS]
-            rows, columns = tags[_LENGTH], tags[_WIDTH]
+            rows = tags[_LENGTH]
+            columns = tags[_WIDTH]
         except (KeyError, ValueError, TypeError, OverflowError, SyntaxError, struct.error):
             raise StarpairError(f"{quoted(path.name)} is no whole GeoTIFF grid.", cure=_WHERE_TO_GET_ONE) from None
     if content and content[1] != _GEOID_TYPE:

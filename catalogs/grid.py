@@ -120,9 +120,11 @@ class Grid:
     def bearing(self, lat: float, lon: float, azimuth_deg: float) -> Bearing:
         """Of the geodesic that leaves the station at this azimuth on WGS 84."""
         ends, grid_deg = self._short_line(self._shift(lat, lon), lat, lon, azimuth_deg)
-        own, ellipsoid = self.crs.geodetic_crs, self.crs.get_geod()
+        own = self.crs.geodetic_crs
+        ellipsoid = self.crs.get_geod()
         assert own and ellipsoid
-        back, unit = pyproj.Transformer.from_crs(self.crs, own), math.degrees(own.axis_info[0].unit_conversion_factor)
+        back = pyproj.Transformer.from_crs(self.crs, own)
+        unit = math.degrees(own.axis_info[0].unit_conversion_factor)
         order = -1 if own.axis_info[0].direction == "north" else 1
         first, second = ([unit * angle for angle in back.transform(*end)[::order]] for end in ends)
         there, home, _ = ellipsoid.inv(*first, *second)

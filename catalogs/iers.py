@@ -40,7 +40,8 @@ def _lines(path: str | Path) -> list[bytes]:
 @functools.cache
 def bundled_days() -> Array:
     """C04 as far as it goes, then finals with its year of predictions."""
-    final, rapid = _parse(_lines(astropy_iers_data.IERS_B_FILE)), _lines(astropy_iers_data.IERS_A_FILE)
+    final = _parse(_lines(astropy_iers_data.IERS_B_FILE))
+    rapid = _lines(astropy_iers_data.IERS_A_FILE)
     later = _parse(rapid[int(final["mjd"][-1] - float(rapid[0][7:15])) :])
     return np.concatenate([final, later[later["mjd"] > final["mjd"][-1]]])
 

@@ -50,9 +50,11 @@ class _Index:
         self.proper: dict[int, str] = {}
         self.lettered: dict[tuple[str, str], list[tuple[str, int]]] = defaultdict(list)
         for row in _read("names.csv"):
-            i, constellation = self.by_hip[int(row["hip"])], row["constellation"]
+            i = self.by_hip[int(row["hip"])]
+            constellation = row["constellation"]
             if row["proper"]:
-                self.whole[_key(row["proper"])], self.proper[i] = i, row["proper"]
+                self.whole[_key(row["proper"])] = i
+                self.proper[i] = row["proper"]
             if row["hd"]:
                 self.whole.setdefault(f"hd{row['hd']}", i)
             if row["bayer"]:
@@ -67,9 +69,11 @@ class _Index:
         match = re.fullmatch(r"(?:([^\W\d]+)\.?[ -]?(\d{1,4})?\.? |([α-ω])(\d)?|(\d{1,3}) ?)([^\W\d].*)", text)
         if not match:
             return []
-        word, number = match[1] or match[3] or match[5], (match[2] or match[4] or "").lstrip("0")
+        word = match[1] or match[3] or match[5]
+        number = (match[2] or match[4] or "").lstrip("0")
         if word == "V" and number:
-            word, number = f"V{number}", ""
+            word = f"V{number}"
+            number = ""
         found = []
         for constellation in self._constellations(match[6]):
             parts = self.lettered.get((_LETTERS.get(word.lower(), word), constellation), [])
@@ -139,7 +143,8 @@ def find(catalogue: Catalogue, name: str, suggest: bool = True) -> int:
 
 
 def find_bundled(name: str) -> int | None:
-    index, key = _index(), _key(name)
+    index = _index()
+    key = _key(name)
     if match := re.fullmatch(r"hip(\d{1,6})", key):
         return index.by_hip.get(int(match[1]))
     if key in index.whole:

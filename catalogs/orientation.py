@@ -20,7 +20,8 @@ from notation.dates import date_of, midnight_s
 from notation.errors import Fault, StarpairError
 from spherics.units import ARCSEC, DAY_S, Array, Real
 
-J2000_JD, J2000_MJD = 2451545.0, 51544.5
+J2000_JD = 2451545.0
+J2000_MJD = 51544.5
 TT_MINUS_TAI_S = 32.184
 GRADES = ("measured", "predicted", "unknown")
 _UNKNOWN_UT1_S = 0.9 / 3**0.5  # leap seconds keep UT1 - UTC anywhere within 0.9 s
@@ -38,13 +39,15 @@ class Orientation:
     """The IERS tables, perhaps with a user's own file laid over them."""
 
     def __init__(self, own_file: str | Path | None = None) -> None:
-        days, self.version = iers.bundled_days(), iers.VERSION
+        days = iers.bundled_days()
+        self.version = iers.VERSION
         leap_mjd, self._leap_s = iers.leap_seconds()
         if own_file is not None:
             own = iers.own_days(own_file)
             own = own[own["measured"] | ~np.isin(own["mjd"], days["mjd"][days["measured"]])]  # no prediction for a fact
             days = np.concatenate([days[~np.isin(days["mjd"], own["mjd"])], own])
-            days, self.version = days[np.argsort(days["mjd"])], f"{Path(own_file).name}, then {iers.VERSION}"
+            days = days[np.argsort(days["mjd"])]
+            self.version = f"{Path(own_file).name}, then {iers.VERSION}"
             # UT1 cannot jump, so a step in UT1 - UTC is a newer leap second, which the packaged days after it lack.
             newer = np.flatnonzero(days["mjd"][1:] > leap_mjd[-1]) + 1
             steps = np.round(days["dut1_s"][newer] - days["dut1_s"][newer - 1]) * (np.diff(days["mjd"])[newer - 1] == 1)
@@ -59,13 +62,15 @@ class Orientation:
                     )
                     raise StarpairError(Fault(message, str(own_file)))
                 days["dut1_s"][:i][days["mjd"][:i] >= mjd] += step
-                leap_mjd, self._leap_s = np.append(leap_mjd, mjd), np.append(self._leap_s, self._leap_s[-1] + step)
+                leap_mjd = np.append(leap_mjd, mjd)
+                self._leap_s = np.append(self._leap_s, self._leap_s[-1] + step)
         self._leap_utc_s = (leap_mjd - J2000_MJD) * DAY_S
         self._days = days
         self._pole_arcsec = [np.ascontiguousarray(days[name]) for name in ("x_arcsec", "y_arcsec")]
         day_utc_s = (days["mjd"] - J2000_MJD) * DAY_S
         ahead = TT_MINUS_TAI_S + self._tai_minus_utc(day_utc_s)
-        self._day_tt_s, self._delta_t_s = day_utc_s + ahead, ahead - days["dut1_s"]
+        self._day_tt_s = day_utc_s + ahead
+        self._delta_t_s = ahead - days["dut1_s"]
         table = (J2000_JD + self._day_tt_s / DAY_S, self._delta_t_s)
         self.timescale = Timescale(table, leap_mjd + 2400000.5, self._leap_s)
         self._given: tuple[float, float] | None = None
@@ -130,7 +135,8 @@ class Orientation:
     def ut1(self, tt_s: Real) -> Array:
         if self._given:
             return self.utc(tt_s) + self._given[0] + self._leaps(tt_s) - self._given[1]
-        tabled, known = tt_s - np.interp(tt_s, self._day_tt_s, self._delta_t_s), self.grade(tt_s) < 2
+        tabled = tt_s - np.interp(tt_s, self._day_tt_s, self._delta_t_s)
+        known = self.grade(tt_s) < 2
         return tabled if np.all(known) else np.where(known, tabled, self.utc(tt_s))
 
     def pole(self, tt_s: Real) -> tuple[Array, Array]:

@@ -54,11 +54,13 @@ def load_catalogue(source: Any = None) -> Catalogue:
         rows = _rows(_read(Path(source)) if isinstance(source, str | Path) else source)
     except StarpairError as error:
         raise StarpairError(*(replace(fault, file=file) for fault in error.faults)) from None
-    base, replaced = bundled(), {}
+    base = bundled()
+    replaced = {}
     for i, label in enumerate(rows["label"]):
         with contextlib.suppress(StarpairError):
             if (old := find_bundled(label)) is not None:
-                replaced[old], rows["hip"][i] = len(base.rows) + i, base.rows["hip"][old]
+                replaced[old] = len(base.rows) + i
+                rows["hip"][i] = base.rows["hip"][old]
     return Catalogue(np.concatenate([base.rows, rows]), f"{file}, then {base.version}", replaced)
 
 
@@ -130,7 +132,8 @@ def _rows(table: Any) -> Array:
         raise StarpairError(f"It lacks {listed(missing)}. {_NEEDS}")
     _refuse_misspelt(columns, [ours for ours in ("parallax_mas", "radial_km_s", "sigma_mas") if not found[ours]])
     rows = np.zeros(len(table), ROW)
-    rows["own"], rows["sigma_mas"] = True, _ASSUMED_SIGMA_MAS
+    rows["own"] = True
+    rows["sigma_mas"] = _ASSUMED_SIGMA_MAS
     for ours, theirs in found.items():
         if theirs:
             values = _numbers(table[theirs], ours)

@@ -22,10 +22,13 @@ _BRIGHT = 2.1
 
 def place_rows(sky: Sky, target: int, tt_s: Array, station: Station | None, air: Air) -> list[dict[str, Any]]:
     """Apparent places on the true equator and equinox: topocentric with a station, and geocentric without."""
-    earth, tracks = sky.orientation, sky.tracks(target, tt_s)
-    sidereal, (greenwich, dec) = tracks.sidereal(tt_s), tracks.geocentric(tt_s)
+    earth = sky.orientation
+    tracks = sky.tracks(target, tt_s)
+    sidereal = tracks.sidereal(tt_s)
+    (greenwich, dec) = tracks.geocentric(tt_s)
     columns: dict[str, Any] = {"utc": iso_utc(earth, tt_s)}
-    ra, semidiameter = sidereal - greenwich, tracks.semidiameter(tt_s) if target < 0 else np.zeros(0)
+    ra = sidereal - greenwich
+    semidiameter = tracks.semidiameter(tt_s) if target < 0 else np.zeros(0)
     if station:
         azimuth, zenith, semidiameter = tracks.place(tt_s, station)
         turn, dec = triangle.equatorial(*tracks.place(tt_s, station, polar_motion=False)[:2], station.lat)
@@ -57,7 +60,8 @@ def _at_date(catalogue: Catalogue, index: int, year: float) -> dict[str, float]:
     """The straight line that a wandering star follows in this year, as a place at the epoch and a motion."""
     if not catalogue.wanders(index, year):
         return {}
-    row, path = catalogue.rows[index], catalogue.wanderers[index]
+    row = catalogue.rows[index]
+    path = catalogue.wanderers[index]
     drift = (np.array(path.offset_mas(year + 0.01)) - path.offset_mas(year - 0.01)) / 0.02
     motion = np.array([row["pmra_mas_yr"], row["pmdec_mas_yr"]])
 
@@ -90,7 +94,8 @@ def bright_targets(sky: Sky, station: Station, tt_s: float) -> list[int]:
 
 def star_rows(catalogue: Catalogue, index: Array, tt_s: float) -> list[dict[str, Any]]:
     keys = ("magnitude", "ra_deg", "dec_deg", "epoch", "pmra_mas_yr", "pmdec_mas_yr", "parallax_mas")
-    rows, sigmas = catalogue.rows[index], (catalogue.sigma(index, tt_s) / ARCSEC).round(4).tolist()
+    rows = catalogue.rows[index]
+    sigmas = (catalogue.sigma(index, tt_s) / ARCSEC).round(4).tolist()
     return [
         ({"hip": int(row["hip"])} if row["hip"] else {})
         | {"name": proper_name(catalogue, i), "label": row["label"]}

@@ -26,7 +26,8 @@ from spherics.units import DAY_S, EARTH_RATE, SIDEREAL_RATE, TAU, Array, Real, w
 NODE_S = DAY_S / 2
 _NODES_AT_ONCE = 500  # nutation takes 22 kB for each instant
 _FEW_NODES = 8  # one instant's, which are kept from job to job
-_EQUATOR_M, _ECCENTRICITY2 = 6_378_137.0, 0.00669437999014
+_EQUATOR_M = 6_378_137.0
+_ECCENTRICITY2 = 0.00669437999014
 _MOST_PLACES = 20_000  # that are remembered, at 300 bytes each
 _DEFLECTORS = (10,)  # the Sun alone: a planet bends light by under 1 mas, except within minutes of arc of it
 _MARGIN_S = 10 * DAY_S  # a night that begins within the years served may end outside them
@@ -76,7 +77,8 @@ def _lagrange(count: int) -> Array:
 
 def _weights(first: Array, tt_s: Real, count: int = 4) -> Array:
     """Lagrange's weights for equally spaced nodes: shape (count, n)."""
-    x, terms = tt_s / NODE_S - first - (count - 1) / 2, _lagrange(count)
+    x = tt_s / NODE_S - first - (count - 1) / 2
+    terms = _lagrange(count)
     weights = terms[:, -1:] * x
     for power in range(count - 2, 0, -1):
         weights = (weights + terms[:, power, None]) * x
@@ -96,7 +98,9 @@ class Sky:
     """
 
     def __init__(self, catalogue: Catalogue, orientation: Orientation, rough: bool = False) -> None:
-        self.catalogue, self.orientation, self._rough = catalogue, orientation, rough
+        self.catalogue = catalogue
+        self.orientation = orientation
+        self._rough = rough
         self._frames: dict[int, tuple[Array, float]] = {}  # node: rotation to the true equinox, GAST less ERA
         self._earths: dict[tuple[int, bytes], Any] = {}  # by nodes
         self._places: dict[tuple[int, int], Array] = {}  # by target and node
@@ -150,7 +154,8 @@ class Sky:
             return Tracks(self.orientation, targets, first, samples[:, :, None])
         span = len(self.catalogue.rows) + len(BODIES)
         own, rows = np.unique(first * span + targets + len(BODIES), return_inverse=True)
-        nodes, distinct = own // span + np.arange(count)[:, None], own % span - len(BODIES)
+        nodes = own // span + np.arange(count)[:, None]
+        distinct = own % span - len(BODIES)
         origins = self._origins(nodes)[None]
         places = self._sampled(distinct, nodes)
         more = [places[3:], self._sampled(np.full(len(own), SUN), nodes)[:3]] if count > 4 else []
@@ -160,8 +165,10 @@ class Sky:
         """Skyfield takes many stars at one instant, or one target at many: whichever needs fewer calls."""
         span = len(self.catalogue.rows) + len(BODIES)
         wanted, inverse = np.unique(nodes * span + targets + len(BODIES), return_inverse=True)
-        node, target = wanted // span, wanted % span - len(BODIES)
-        found, singly = np.ones((4, len(wanted))), target < 0
+        node = wanted // span
+        target = wanted % span - len(BODIES)
+        found = np.ones((4, len(wanted)))
+        singly = target < 0
         if len(np.unique(target[~singly])) <= len(np.unique(node[~singly])):
             singly[:] = True
         for one in np.unique(target[singly]).tolist():
@@ -277,15 +284,22 @@ class Tracks:
 
     def _local(self, xyz: Any, sidereal: Array, pole: Any, station: Station, near: Real) -> tuple[Array, Array, Array]:
         """North, east and up from the station, for vectors on the true equator. Those that are `near` are in au."""
-        cos, sin = np.cos(sidereal), np.sin(sidereal)
-        x, y, z = cos * xyz[0] + sin * xyz[1], cos * xyz[1] - sin * xyz[0], xyz[2]
+        cos = np.cos(sidereal)
+        sin = np.sin(sidereal)
+        x = cos * xyz[0] + sin * xyz[1]
+        y = cos * xyz[1] - sin * xyz[0]
+        z = xyz[2]
         x, y, z = x + pole[0] * z, y - pole[1] * z, z - pole[0] * x + pole[1] * y
-        cos, sin = np.cos(station.lon), np.sin(station.lon)
-        out, east = cos * x + sin * y, cos * y - sin * x
+        cos = np.cos(station.lon)
+        sin = np.sin(station.lon)
+        out = cos * x + sin * y
+        east = cos * y - sin * x
         from_axis_m, from_equator_m = station.position_m()
-        out, z = out - near * from_axis_m / AU_M, z - near * from_equator_m / AU_M
+        out = out - near * from_axis_m / AU_M
+        z = z - near * from_equator_m / AU_M
         east = east + np.sqrt(out**2 + east**2 + z**2) * EARTH_RATE * from_axis_m / C
-        cos, sin = np.cos(station.lat), np.sin(station.lat)
+        cos = np.cos(station.lat)
+        sin = np.sin(station.lat)
         return cos * z - sin * out, east, sin * z + cos * out
 
     def place(self, tt_s: Real, station: Station, polar_motion: bool = True) -> Place:

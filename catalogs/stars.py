@@ -62,7 +62,8 @@ class Catalogue:
         stars, east, north = np.atleast_1d(index), *np.zeros((2, np.size(index)))
         for k in [k for k, star in enumerate(stars.tolist()) if star in self.wanderers]:
             east[k], north[k] = self.wanderers[int(stars[k])].offset_mas(year)
-        ra, dec = self.rows["ra_deg"][index], self.rows["dec_deg"][index]
+        ra = self.rows["ra_deg"][index]
+        dec = self.rows["dec_deg"][index]
         shape = np.shape(index)
         return ra + east.reshape(shape) / 3.6e6 / np.cos(np.radians(dec)), dec + north.reshape(shape) / 3.6e6
 
@@ -72,7 +73,8 @@ class Catalogue:
         Three things add to the measuring error: the motion's error times the years; for a star whose two motions
         disagree, an orbit of unknown period; and the perspective acceleration from an unknown radial velocity.
         """
-        star, year = self.rows[np.maximum(index, 0)], julian_year(tt_s)
+        star = self.rows[np.maximum(index, 0)]
+        year = julian_year(tt_s)
         gaia = star["motion"] == MOTIONS.index("hipparcos-gaia")
         last = np.where(gaia, GAIA_EPOCH, star["epoch"])
         years = np.abs(year - (star["epoch"] + last) / 2)
@@ -98,7 +100,8 @@ class Catalogue:
         """Why a star is unfit to point at or to trust, if it is."""
         if index < 0:
             return None
-        star, sigma = self.rows[index], float(self.sigma(index, tt_s)) / ARCSEC
+        star = self.rows[index]
+        sigma = float(self.sigma(index, tt_s)) / ARCSEC
         if star["double"] or sigma > TRUSTED_ARCSEC:
             kind = "close double" if star["double"] else "wobbling binary" if star["binary"] else "uncertain place"
             return f'{kind}, ±{sigma:.2f}"'

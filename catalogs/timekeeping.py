@@ -68,7 +68,8 @@ class Timekeeper:
 
     def instants(self, reading_s: Array, offset_s: Real = np.nan) -> Array:
         """`offset_s`, where it is not NaN, is the reading's offset from UTC. A zone needs it for every reading."""
-        earth, kind = self.sky.orientation, self.clock.kind
+        earth = self.sky.orientation
+        kind = self.clock.kind
         if kind == "gps":
             return reading_s + _TT_MINUS_GPS_S
         if kind == "sidereal":
@@ -85,7 +86,8 @@ class Timekeeper:
 
     def instant(self, date: dt.date, time: TimeOfDay) -> float:
         """One reading. In the hour that a zone repeats, it must carry its offset."""
-        reading_s, offset_s = midnight_s(date) + time.seconds, time.offset_s
+        reading_s = midnight_s(date) + time.seconds
+        offset_s = time.offset_s
         keeper = self if offset_s is None else Timekeeper(self.sky, Clock(), self.lon)
         if offset_s is None and self.clock.kind == "zone":
             offset_s, later = self.clock.offsets_of(reading_s)
@@ -121,7 +123,8 @@ class Timekeeper:
         )
 
     def readings(self, tt_s: Array) -> Array:
-        earth, kind = self.sky.orientation, self.clock.kind
+        earth = self.sky.orientation
+        kind = self.clock.kind
         if kind == "gps":
             return tt_s - _TT_MINUS_GPS_S
         if kind in _ROTATIONAL:

@@ -28,7 +28,8 @@ class Orbit(NamedTuple):
 
     def offset_mas(self, year: float) -> tuple[float, float]:
         """East and north."""
-        e, anomaly = self.eccentricity, math.tau * (year - self.periastron_yr) / self.period_yr % math.tau
+        e = self.eccentricity
+        anomaly = math.tau * (year - self.periastron_yr) / self.period_yr % math.tau
         eccentric = math.pi
         for _ in range(12):
             eccentric -= (eccentric - e * math.sin(eccentric) - anomaly) / (1 - e * math.cos(eccentric))

@@ -86,7 +86,8 @@ def parse_angle(
     """
     if not hemispheres and (quadrant := _QUADRANT.fullmatch(tidy(text))):
         turn = bounded(parse_angle(quadrant[2], "deg" if unit == "explicit" else unit, warn=warn), 0, 90, "degrees")
-        southern, western = quadrant[1][0] == "s", quadrant[3][0] == "w"
+        southern = quadrant[1][0] == "s"
+        western = quadrant[3][0] == "w"
         return (180 * southern + (turn if southern == western else -turn)) % 360
     body, sign = _split_sign(text, hemispheres)
     if match := _SINGLE.fullmatch(body):
@@ -126,7 +127,8 @@ def _is_signed_later(body: str, text: str, warn: Callable[[str], None] | None) -
 
 
 def _split_sign(text: str, hemispheres: str) -> tuple[str, float]:
-    body, letter = tidy(text), ""
+    body = tidy(text)
+    letter = ""
     match = _HEMISPHERE.fullmatch(body)
     seconds_mark = match and match[4] == "s" and "m" in match[3] and "s" not in match[3]
     if seconds_mark and "s" in hemispheres and re.search(r"\sS\.?$", text.strip()):
@@ -136,7 +138,8 @@ def _split_sign(text: str, hemispheres: str) -> tuple[str, float]:
             )
         seconds_mark = False
     if match and not seconds_mark:
-        letter, body = (match[1] or match[4])[0], (match[2] or match[3]).strip()
+        letter = (match[1] or match[4])[0]
+        body = (match[2] or match[3]).strip()
         if letter not in hemispheres:
             allowed = f"Use {' or '.join(hemispheres.upper())}." if hemispheres else _NO_LETTER
             raise StarpairError(f"{quoted(text)} has the compass letter {letter.upper()}.", cure=allowed)
@@ -155,7 +158,8 @@ def _bare(digits: str, unit: str, text: str, warn: Callable[[str], None] | None)
         )
     whole, _, fraction = digits.partition(".")
     fraction = fraction.ljust(4, "0")  # a spreadsheet drops trailing zeros: 96.1 is 96°10'00"
-    minutes, seconds = float(fraction[:2]), float(f"{fraction[2:4]}.{fraction[4:]}")
+    minutes = float(fraction[:2])
+    seconds = float(f"{fraction[2:4]}.{fraction[4:]}")
     if unit == "ddd.mmss":
         return _combine(float(whole or 0), minutes, seconds, text, warn)
     if (minutes or seconds) and minutes <= 60 and seconds <= 60:

@@ -17,7 +17,8 @@ from typing import Any
 
 from notation.errors import Fault, StarpairError, TooLargeError, note, quoted
 
-MOST_BYTES, MOST_ROWS = 20_000_000, 200_000
+MOST_BYTES = 20_000_000
+MOST_ROWS = 200_000
 _MOST_CELLS = 40 * MOST_ROWS
 _LINES_ABOVE_TABLE = 2000
 _SPLIT_IT = "Split it into several books and reduce them together."
@@ -59,7 +60,8 @@ class Source:
         return self.data.startswith(b"PK\x03\x04")
 
     def text(self, warn: Callable[[Fault], None]) -> str:
-        data, encoding = self.data, self.encoding
+        data = self.data
+        encoding = self.encoding
         encoding = next((name for mark, name in _MARKED if data.startswith(mark)), encoding)
         if not encoding and data[:200].count(0) > len(data[:200]) / 4:
             encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
@@ -135,7 +137,8 @@ def _table(source: Source, lines: list[str], start: int, separator: str) -> Iter
     reader = csv.reader(
         (f"{line.rstrip(' ')}\n" for line in lines[start:]), delimiter=separator, strict=True, skipinitialspace=True
     )
-    number, count = start + 1, 0
+    number = start + 1
+    count = 0
     unclosed = 'A quotation mark opens a cell and does not close it. Remove the ", or write it twice inside quotes.'
     try:
         for cells in reader:
@@ -188,7 +191,8 @@ def _workbook(source: Source, is_heading: Callable[[list[str]], bool]) -> Grid |
 
 
 def _sheet_rows(source: Source, stored: Iterator[Any], typed: Iterator[Any] | None) -> list[Row]:
-    rows, count = [], 0
+    rows = []
+    count = 0
     for number, cells in enumerate(stored, 1):
         if (count := count + 1 + len(cells)) > _MOST_CELLS:
             raise _too_many(source)

@@ -55,16 +55,20 @@ def text_workbook(text: str, spare_rows: int = 300, guide: Sequence[Sequence[str
     import openpyxl
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
-    rows, book, out = list(csv.reader(io.StringIO(text))), openpyxl.Workbook(), io.BytesIO()
+    rows = list(csv.reader(io.StringIO(text)))
+    book = openpyxl.Workbook()
+    out = io.BytesIO()
     above = next((k for k, row in enumerate(rows) if row and not row[0].startswith("#")), 0)
     rows[:above] = [[",".join(row)] for row in rows[:above]]
-    sheet, width = book.active, max(map(len, rows), default=1)
+    sheet = book.active
+    width = max(map(len, rows), default=1)
     for number, row in enumerate([*rows, *[list[str]()] * spare_rows], 1):
         for column in range(width):
             cell = sheet.cell(number, column + 1)
             cell.number_format = "@"
             if column < len(row) and row[column]:
-                cell.value, cell.data_type = ILLEGAL_CHARACTERS_RE.sub(" ", row[column]), "s"
+                cell.value = ILLEGAL_CHARACTERS_RE.sub(" ", row[column])
+                cell.data_type = "s"
     for cell in sheet[1]:
         sheet.column_dimensions[cell.column_letter].width = 16
         sheet.column_dimensions[cell.column_letter].number_format = "@"

@@ -13,7 +13,8 @@ from notation.angles import LONGEST, format_hms, narrow, parse_number, sexagesim
 from notation.errors import StarpairError, quoted
 from notation.units import DURATION
 
-FIRST_YEAR, LAST_YEAR = 1800, 2100
+FIRST_YEAR = 1800
+LAST_YEAR = 2100
 _J2000_DAY = dt.date(2000, 1, 1).toordinal()
 _MONTHS = "january february march april may june july august september october november december"
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
@@ -164,7 +165,9 @@ def parse_time(text: str, past_24: bool = False, unit: str = "hms") -> TimeOfDay
             f"{quoted(text)} could be hours and minutes, or minutes and seconds.",
             cure="Write it like 21h 04.5m or 21:04:30.",
         )
-    hour, minute, second = int(match[1]), int(match[2] or 0), int(match[3] or 0)
+    hour = int(match[1])
+    minute = int(match[2] or 0)
+    second = int(match[3] or 0)
     fraction = float(f"0.{match[4] or 0}") + 60 * float(f"0.{match['minutes'] or 0}")
     end_of_day = (hour, minute, second, fraction) == (24, 0, 0, 0)
     if (

@@ -19,7 +19,8 @@ from reportlab.platypus import BaseDocTemplate, Frame, LongTable, PageTemplate, 
 from notation.lettering import Lettering
 from notation.tables import Table, printable
 
-PLAIN, BOLD = "DejaVuSans", "DejaVuSans-Bold"
+PLAIN = "DejaVuSans"
+BOLD = "DejaVuSans-Bold"
 MARGIN = 12 * mm
 SIZES = {"a4": pagesizes.A4, "letter": pagesizes.LETTER}
 DRAWING = threading.RLock()  # neither ReportLab's fonts nor Matplotlib's can be shared between threads
@@ -72,7 +73,8 @@ def table_blocks(table: Table, width: float, size: float = 9, bold: bool = False
         widths[-1] = max(width - sum(widths[:-1]), width / 4)
     font = BOLD if bold else PLAIN
     if sum(widths) > width:
-        size, widths = size * width / sum(widths), [w * width / sum(widths) for w in widths]
+        size = size * width / sum(widths)
+        widths = [w * width / sum(widths) for w in widths]
 
     def cell(text: str, column: int) -> Any:
         if len(text) < 8 or pdfmetrics.stringWidth(text[:200], font, size) <= widths[column] - 8:
@@ -113,7 +115,8 @@ def document(
     landscape: bool = False,
 ) -> bytes:
     """A PDF with the title and a page number at each foot. `head` draws the top of each page, down from a height."""
-    out, (width, height) = io.BytesIO(), SIZES[paper][:: -1 if landscape else 1]
+    out = io.BytesIO()
+    (width, height) = SIZES[paper][:: -1 if landscape else 1]
 
     def furnish(canvas: Any, doc: Any) -> None:
         canvas.setFont(PLAIN, 9)

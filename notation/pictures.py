@@ -67,15 +67,19 @@ class Picture:
     ) -> None:
         """`align` is 0 for text that starts here, 0.5 for centred and 1 for text that ends here."""
         paper.load_fonts()
-        font, text = paper.BOLD if bold else paper.PLAIN, printable(text)
+        font = paper.BOLD if bold else paper.PLAIN
+        text = printable(text)
         back = align * stringWidth(text, font, size)
         self.marks.append(Text(x - back * (not upright), y - back * upright, text, size, font, False, upright))
 
     def label(self, point: Array, text: str, below: bool = False, bold: bool = False) -> None:
         """A name beside a point. It is left out if every place near it is taken."""
         paper.load_fonts()
-        font, size, text = paper.BOLD if bold else paper.PLAIN, 7.5, printable(text)[:30]
-        (x, y), width = point.tolist(), stringWidth(text, font, size)
+        font = paper.BOLD if bold else paper.PLAIN
+        size = 7.5
+        text = printable(text)[:30]
+        (x, y) = point.tolist()
+        width = stringWidth(text, font, size)
         places = [(x - width / 2, y + 5), (x - width / 2, y - 11)][:: -1 if below else 1]
         for left, base in [*places, (x + 5, y - 2.5), (x - 5 - width, y - 2.5)]:
             free = all(left > a + w or a > left + width or abs(base - b) > h for a, b, w, h in self._taken)
@@ -175,7 +179,9 @@ def _path_code(path: Array) -> str:
 class OnPaper(Flowable):
     def __init__(self, picture: Picture) -> None:
         super().__init__()
-        self.picture, self.width, self.height = picture, picture.width, picture.height
+        self.picture = picture
+        self.width = picture.width
+        self.height = picture.height
 
     def draw(self) -> None:
         canvas = self.canv
@@ -215,7 +221,8 @@ def picture_file(picture: Picture, form: str) -> bytes:
     from matplotlib.figure import Figure
     from matplotlib.patches import Rectangle
 
-    out, style = io.BytesIO(), {"text.parse_math": False, "svg.hashsalt": "starpair"}
+    out = io.BytesIO()
+    style = {"text.parse_math": False, "svg.hashsalt": "starpair"}
     with paper.DRAWING, matplotlib.rc_context(style):  # type: ignore[arg-type]
         figure = Figure((picture.width / 72, picture.height / 72))
         axes = figure.add_axes((0, 0, 1, 1), xlim=(0, picture.width), ylim=(0, picture.height))

@@ -99,7 +99,8 @@ def _clusters(text: str, font: Any, right_to_left: bool) -> list[Cluster]:
     scale = EM / font.face.upem
     clusters = []
     for start, members in itertools.groupby(glyphs, lambda glyph: glyph[0].cluster):
-        pen, advance = _PathPen(scale), 0
+        pen = _PathPen(scale)
+        advance = 0
         for glyph, position in members:
             pen.origin = advance + position.x_offset, position.y_offset
             font.draw_glyph_with_pen(glyph.codepoint, pen)

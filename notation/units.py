@@ -33,8 +33,10 @@ class Quantity:
 
     def parse(self, text: str) -> float:
         body = tidy(text)
-        sign, body = (-1 if body[:1] == "-" else 1), body[1:] if body[:1] in ("+", "-") else body
-        terms, at = list[tuple[float, float, str]](), 0
+        sign = -1 if body[:1] == "-" else 1
+        body = body[1:] if body[:1] in ("+", "-") else body
+        terms: list[tuple[float, float, str]] = []
+        at = 0
         while at < len(body) and (match := _TERM.match(body, at)):
             unit = _spelling(match[2])
             # A last term with no unit, as in 5m 24, is a sixtieth of the one before.
@@ -81,7 +83,8 @@ class _Length(Quantity):
         return super().parse(text)
 
 
-_FAHRENHEIT, _KELVIN = "f °f degf fahrenheit", "k kelvin"
+_FAHRENHEIT = "f °f degf fahrenheit"
+_KELVIN = "k kelvin"
 PRESSURE = Quantity(
     "hPa", {"hpa mbar mb": 1, "mmhg mm torr": HPA_PER_MMHG, "inhg in inches": 25.4 * HPA_PER_MMHG, "kpa": 10}
 )

@@ -41,7 +41,8 @@ def _entry(programme: Programme) -> dict[str, Any]:
 
 def compare(request: Request, make: Callable[[Request], Programme]) -> dict[str, Any]:
     """A limit that only some methods heed goes only to those. One that has no programme says why."""
-    entries, failures = [], []
+    entries = []
+    failures = []
     for method in METHOD_NAMES:
         given = {"preset": "total-station"} | {k: v for k, v in request.given.items() if k not in unheeded(method)}
         try:
@@ -95,7 +96,8 @@ def choices(found: dict[str, Any]) -> dict[str, Any]:
 
 
 def tables(found: dict[str, Any]) -> list[Table]:
-    station, rows = found["station"], []
+    station = found["station"]
+    rows = []
     for entry in (entry for entry in found["methods"] if "error" not in entry):
         keys = [key for key in _GIVES if key in entry["predicted"]]
         own = ", ".join(

@@ -55,25 +55,33 @@ def allowed(night: Night, rule: Rule, found: Meetings) -> Array:
 
 
 def find_meetings(night: Night, rule: Rule, tracks: Tracks, start_s: float, end_s: float) -> Meetings:
-    limits, lat, gap_s = night.limits, night.station.lat, 60 * night.limits.gap
+    limits = night.limits
+    lat = night.station.lat
+    gap_s = 60 * night.limits.gap
     hour_angle, dec = tracks.geocentric(night.middle_s, night.station.lon)
     midway = wrap(hour_angle + EARTH_RATE * ((start_s + end_s) / 2 - night.middle_s))
     nearest = (np.abs(midway) - EARTH_RATE * (end_s - start_s) / 2).clip(0)
     stars = np.flatnonzero(triangle.horizontal(nearest, dec, lat)[1] <= limits.zenith_max * DEGREE)
-    first, second = triangle.unit_vector(hour_angle, dec), triangle.unit_vector(hour_angle + EARTH_RATE * gap_s, dec)
-    parts, count, others = [], 0, second[:, stars].astype(np.float32)
+    first = triangle.unit_vector(hour_angle, dec)
+    second = triangle.unit_vector(hour_angle + EARTH_RATE * gap_s, dec)
+    parts = []
+    count = 0
+    others = second[:, stars].astype(np.float32)
     for block in np.array_split(stars, len(stars) // _BLOCK + 1):
         i, j = np.nonzero(rule.sieve(night, first[:, block].astype(np.float32), others))
-        i, j = block[i], stars[j]
+        i = block[i]
+        j = stars[j]
         x, y, z = first[:, i] - second[:, j]
         turn = wrap(triangle.harmonic_roots(np.cos(lat) * x, -np.cos(lat) * y, -np.sin(lat) * z))
         tt_s = night.middle_s + turn / EARTH_RATE
         root, k = np.nonzero((tt_s >= start_s) & (tt_s <= end_s - gap_s) & (i != j))
-        pair, turn = np.array([i[k], j[k]]), turn[root, k]
+        pair = np.array([i[k], j[k]])
+        turn = turn[root, k]
         x, y, z = first[:, pair[0]]
         up = np.cos(lat) * (x * np.cos(turn) - y * np.sin(turn)) + np.sin(lat) * z
         high = up > np.cos(limits.zenith_max * DEGREE)
-        pair, turn = pair[:, high], turn[high]
+        pair = pair[:, high]
+        turn = turn[high]
         place = triangle.horizontal(hour_angle[pair] + turn + np.array([[0], [EARTH_RATE * gap_s]]), dec[pair], lat)
         found = Meetings(night.middle_s + turn / EARTH_RATE, pair, *place)
         parts.append(found.take(allowed(night, rule, found)))
@@ -87,10 +95,12 @@ def find_meetings(night: Night, rule: Rule, tracks: Tracks, start_s: float, end_
 
 
 def _exact(night: Night, first: Tracks, second: Tracks, near_s: Array) -> Array:
-    station, gap_s = night.station, 60 * night.limits.gap
+    station = night.station
+    gap_s = 60 * night.limits.gap
 
     def step(tt_s: Array) -> Array:
-        a, b = first.place(tt_s, station), second.place(tt_s + gap_s, station)
+        a = first.place(tt_s, station)
+        b = second.place(tt_s + gap_s, station)
         return (b.zenith - a.zenith) / (events.zenith_rate(first, station, a) - events.zenith_rate(second, station, b))
 
     return events.settle(step, near_s)
@@ -101,7 +111,8 @@ def made_exact(night: Night, rule: Rule, tracks: Tracks, chosen: Meetings) -> Ar
     first, second = (tracks.take(stars) for stars in chosen.stars)
     exact_s = _exact(night, first, second, chosen.tt_s)
     tt_s = np.where(np.isnan(exact_s), chosen.tt_s, exact_s)
-    a, b = first.place(tt_s, night.station), second.place(tt_s + 60 * night.limits.gap, night.station)
+    a = first.place(tt_s, night.station)
+    b = second.place(tt_s + 60 * night.limits.gap, night.station)
     exact = Meetings(tt_s, chosen.stars, np.array([a.azimuth, b.azimuth]), np.array([a.zenith, b.zenith]))
     return np.where(allowed(night, rule, exact), exact_s, np.nan)
 

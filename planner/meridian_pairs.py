@@ -20,7 +20,8 @@ _MOST_TRIED = 20_000_000
 
 
 def _offer(night: Night) -> pairing.Offer:
-    limits, hours = night.limits, pairs.open_hours(night)
+    limits = night.limits
+    hours = pairs.open_hours(night)
     stars = through_plane(night.stars(), night.station, 0.0, *hours)
     stars = stars.take(night.within_limits(stars.zenith) & night.clear(*stars[1:]))
     field = (limits.field / 60 - 1e-4) * DEGREE  # less what a star moves over the nights
@@ -54,5 +55,6 @@ def build(
         partials, weight = zenith_terms(night, azimuth, star_sigma, circle_read)
         return np.stack([partials[..., 0], disturbed(zenith)], axis=-1), weight
 
-    goal, relax = pairs.Goal("zenith", "latitude", circle_read=circle_read), ("--mag", "--field", "--zenith-max")
+    goal = pairs.Goal("zenith", "latitude", circle_read=circle_read)
+    relax = ("--mag", "--field", "--zenith-max")
     return pairing.build(night, pairing.Pairing(goal, terms, columns, instructions, relax, 1.0), _offer(night))

@@ -27,7 +27,8 @@ def _rule(for_time: bool, placed: Callable[[Array], Array]) -> Rule:
     """The chord between the stars is level, and runs east for the time or north for the latitude."""
 
     def sieve(night: Night, first: Array, second: Array) -> Array:
-        slack, cos_lat = night.limits.opposite / 2 * DEGREE + 1e-3, float(np.cos(night.station.lat))
+        slack = night.limits.opposite / 2 * DEGREE + 1e-3
+        cos_lat = float(np.cos(night.station.lat))
         chord = np.sqrt(np.maximum(2 - 2 * first.T @ second, 0))
         poleward = np.abs(first[2][:, None] - second[2])
         low, high = (0.0, float(np.sin(slack))) if for_time else (float(np.cos(slack)), 1.001)
@@ -51,7 +52,8 @@ def build(night: Night, sought: str, placed: Callable[[Array], Array]) -> Progra
         partials, weight = zenith_terms(night, azimuth, star_sigma, False)
         return partials[..., :: 1 if sought == "latitude" else -1], weight
 
-    columns, relax = ("thread", "level-front", "level-back"), ("--mag", "--zenith-max", "--opposite", "--gap")
+    columns = ("thread", "level-front", "level-back")
+    relax = ("--mag", "--zenith-max", "--opposite", "--gap")
     how = pairing.Pairing(pairs.Goal("zenith", sought), terms, columns, _INSTRUCTIONS, relax, _ROUGH_ARCSEC)
     hours = pairs.open_hours(night)
     offer = pairing.meeting_offer(night, _rule(sought == "longitude", placed), night.stars(), *hours)

@@ -44,7 +44,8 @@ class Night:
     """`start_s` and `end_s` are the hours asked for, within the 24 from local noon (from midnight if `by_day`)."""
 
     def __init__(self, request: Request, limits: Limits, sky: Sky, by_day: bool) -> None:
-        self.request, self.limits = request, limits
+        self.request = request
+        self.limits = limits
         self.station = Station(request.lat_deg * DEGREE, request.lon_deg * DEGREE, request.height_m)
         self.opens_s = Timekeeper(sky, request.clock, self.station.lon).local_midnight(request.date)
         self.opens_s += 0 if by_day else DAY_S / 2

@@ -9,8 +9,10 @@ from planner.night import Night
 from planner.request import STRAIGHT_DEG
 from spherics.units import DEGREE, wrap
 
-_FAINTEST, _COUNT = 3.0, 3
-_MINUTES, _LEAD_S = 10, 120.0
+_FAINTEST = 3.0
+_COUNT = 3
+_MINUTES = 10
+_LEAD_S = 120.0
 
 
 def orienting_stars(night: Night, first_s: float, correction_s: float) -> tuple[list[int], list[float]]:
@@ -20,7 +22,8 @@ def orienting_stars(night: Night, first_s: float, correction_s: float) -> tuple[
     last_s -= (keeper.readings(np.array([last_s]))[0] - correction_s) % 60 * keeper.second_s
     minutes_s = last_s - 60 * keeper.second_s * np.arange(_MINUTES)[::-1]
     stars = np.flatnonzero(bundled().rows["magnitude"] <= _FAINTEST)
-    tracks, usable = night.sky.tracks(stars, last_s), np.ones(len(stars), bool)
+    tracks = night.sky.tracks(stars, last_s)
+    usable = np.ones(len(stars), bool)
     highest = STRAIGHT_DEG + 0.5 if night.limits.eyepiece == "straight" else 15
     for tt_s in minutes_s[[0, -1]]:
         azimuth, zenith, _ = tracks.place(tt_s, night.station)

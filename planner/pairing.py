@@ -60,15 +60,19 @@ def _sets(targets: Array, tt_s: Array) -> list[list[Event]]:
 
 def _choose(night: Night, pairing: Pairing, offer: Offer) -> tuple[schedule.Choice, list[list[Event]]]:
     """Schedules the pairs and makes their instants exact; if one then breaks a limit, starts again without it."""
-    goal, turn_s, tt_s = pairing.goal, 60 * night.limits.turn, offer.tt_s.copy()
+    goal = pairing.goal
+    turn_s = 60 * night.limits.turn
+    tt_s = offer.tt_s.copy()
     partials, weight = pairing.terms(night, offer.azimuth, offer.zenith, night.nightly_star_sigma(offer.targets))
     line = (partials[0] - partials[1]) * np.sqrt(weight.prod(axis=0) / weight.sum(axis=0))[:, None]
-    normal, index = line[:, :, None] * line[:, None, :], np.arange(len(line))
+    normal = line[:, :, None] * line[:, None, :]
+    index = np.arange(len(line))
     known = pairs.known_normal(night, pairing.terms, 2)
     known[1, 1] += pairing.disturbance and pairing.disturbance**-2
     judge = pairs.judge(night, lambda picks: _sets(offer.targets[:, index[picks[1]]], tt_s[:, index[picks[1]]]), goal)
     for _ in range(20):
-        stars, sought = offer.targets[:, index].T, 1 if pairing.disturbance else 2
+        stars = offer.targets[:, index].T
+        sought = 1 if pairing.disturbance else 2
         start_s, end_s = tt_s[:, index]
         candidates = schedule.Candidates(start_s, end_s, np.zeros(len(index), int), normal[None, index], stars, sought)
         choice = schedule.shortest(

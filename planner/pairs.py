@@ -77,7 +77,8 @@ def known_normal(night: Night, terms: Terms, unknowns: int) -> Array:
 
 def nightly_target(night: Night, goal: Goal) -> float | None:
     """What one night must reach for all the nights together to meet the precision asked for."""
-    precision, nights = night.limits.precision, 1 if _nights_apart(night, goal) else night.limits.nights
+    precision = night.limits.precision
+    nights = 1 if _nights_apart(night, goal) else night.limits.nights
     return precision and float(np.sqrt(max(nights * precision**2 - _clock_arcsec(night, goal) ** 2, 1e-12)))
 
 
@@ -113,7 +114,8 @@ def on_all_nights(
     night: Night, sets: list[list[Event]], retime: Callable[[list[Event], float], list[Event]]
 ) -> list[Event]:
     """The sets, numbered, and then again on each further night, where `retime` makes their instants exact."""
-    events, label = list[Event](), first_label(night)
+    events: list[Event] = []
+    label = first_label(night)
     for number, shift_s in enumerate(night.shifts_s, 1):
         for own in sets:
             timed = retime(own, shift_s) if shift_s else own
@@ -134,7 +136,8 @@ def spares(night: Night, events: list[Event], along: Callable[[Event, float, flo
         # A spare stays on its own set's half of the time between sets.
         start_s = (own_s.min() + others_s[others_s < event.tt_s].max(initial=-np.inf)) / 2
         end_s = (own_s.max() + others_s[others_s > event.tt_s].min(initial=np.inf)) / 2
-        start_s, end_s = max(start_s, event.tt_s - _SPARE_WITHIN_S), min(end_s, event.tt_s + _SPARE_WITHIN_S)
+        start_s = max(start_s, event.tt_s - _SPARE_WITHIN_S)
+        end_s = min(end_s, event.tt_s + _SPARE_WITHIN_S)
         near = along(event, start_s, end_s)
         same_side = np.abs(wrap(near.azimuth - night.place(event.target, event.tt_s).azimuth)) < _SPARE_AZIMUTH
         free = np.abs(near.tt_s[:, None] - busy_s).min(axis=1) >= _SPARE_APART_S
@@ -161,7 +164,8 @@ def retimed_in_plane(night: Night, azimuth: float, own: list[Event], shift_s: fl
 
 def prediction(night: Night, events: list[Event], choice: Choice, goal: Goal) -> dict[str, Any]:
     """It is made from the stars alone, like the bound; a mark adds only its own azimuth."""
-    stars, limits = [e for e in events if not isinstance(e.target, str)], night.limits
+    stars = [e for e in events if not isinstance(e.target, str)]
+    limits = night.limits
     predicted = goal.predict(night, stars)
     if predicted and len(stars) < len(events):
         predicted = goal.predict(night, events) | predicted

@@ -45,7 +45,8 @@ def _limits(planner: Planner, given: dict[str, Any], sun: bool) -> Limits:
 
 def tonight(request: Request, sky: Sky, now_s: float) -> Programme:
     """The programme for what is left of the present night or day, or else for the next."""
-    today, failures = date_of(now_s + request.lon_deg * 240), []
+    today = date_of(now_s + request.lon_deg * 240)
+    failures = []
     for days in (-1, 0, 1):
         try:
             return make_programme(replace(request, date=today + dt.timedelta(days), not_before_s=now_s + _READY_S), sky)
@@ -55,7 +56,8 @@ def tonight(request: Request, sky: Sky, now_s: float) -> Programme:
 
 
 def make_programme(request: Request, sky: Sky) -> Programme:
-    planner, given = PLANNERS[request.method], request.given
+    planner = PLANNERS[request.method]
+    given = request.given
     asked = [*given, *["resume"] * bool(request.observed)]
     if unused := [flag(name) for name in asked if name in unheeded(planner.name)]:
         raise StarpairError(f"The method {planner.name} does not use {listed(unused)}.", cure="Leave it out.")

@@ -47,11 +47,14 @@ def predict(
     The unknowns are any of latitude, longitude, clock, collimation, flexure and mark. One that the pointings do not
     determine is left out. A star's error repeats when the star returns, and the clock's through a night.
     """
-    lat, stars = night.station.lat, np.array([not isinstance(event.target, str) for event in events])
+    lat = night.station.lat
+    stars = np.array([not isinstance(event.target, str) for event in events])
     targets = np.array([event.target if star else SUN for event, star in zip(events, stars, strict=True)])
-    tt_s, face = np.array([event.tt_s for event in events]), np.array([event.face for event in events])
+    tt_s = np.array([event.tt_s for event in events])
+    face = np.array([event.face for event in events])
     azimuth, zenith, _ = night.place(targets, tt_s)
-    zenith, star_sigma = np.where(stars, zenith, np.pi / 2), night.star_sigma(targets)
+    zenith = np.where(stars, zenith, np.pi / 2)
+    star_sigma = night.star_sigma(targets)
     per_azimuth, per_zenith = (0.0, 1.0) if reading == "zenith" else (1.0 * stars, 0.0)
     per_lat, per_time = per_azimuth * np.array(triangle.azimuth_partials(azimuth, zenith, lat))
     per_lat, per_time = (per_lat, per_time) + per_zenith * np.array(triangle.zenith_partials(azimuth, lat))

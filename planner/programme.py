@@ -67,7 +67,9 @@ class Programme:
         """Each event as JSON. Its instant is rounded to the millisecond first, and the settings hold for that."""
         if not events:
             return []
-        night, earth, catalogue = self.night, self.night.sky.orientation, self.night.sky.catalogue
+        night = self.night
+        earth = self.night.sky.orientation
+        catalogue = self.night.sky.catalogue
         tt_s = np.array([event.tt_s for event in events])
         tt_s += np.round(earth.utc(tt_s), 3) - earth.utc(tt_s)
         tracks = night.sky.tracks([SUN if isinstance(e.target, str) else e.target for e in events], tt_s)
@@ -164,7 +166,9 @@ class Programme:
         return any(event.target == SUN for event in self.events)
 
     def to_json(self) -> dict[str, Any]:
-        request, earth, (columns, _, header) = self.night.request, self.night.sky.orientation, self.blank_book()
+        request = self.night.request
+        earth = self.night.sky.orientation
+        (columns, _, header) = self.blank_book()
         return {
             "format": FORMAT,
             "method": request.method,
@@ -198,7 +202,9 @@ class Programme:
 
     def blank_book(self) -> tuple[list[str], list[dict[str, Any]], list[tuple[str, object]]]:
         """Columns, rows and header. A spare has no planned time, since it is not meant to be observed."""
-        night, request, budget = self.night, self.night.request, self.night.budget
+        night = self.night
+        request = self.night.request
+        budget = self.night.budget
         limits = night.limits
         optional = {
             "angles": limits.angles if limits.angles != "dms" else None, "sigma-star": limits.sigma_star,

@@ -23,8 +23,10 @@ import numpy as np
 from spherics.units import Array
 
 MARGIN_S = 0.5  # kept between sets, because candidates' times are not yet exact; the bound gives it back twice
-_CONVERGED, _MOST_TRIALS = 1e-3, 30
-_WORTH_VARYING, _MOST_VARIED = 0.004, 3
+_CONVERGED = 1e-3
+_MOST_TRIALS = 30
+_WORTH_VARYING = 0.004
+_MOST_VARIED = 3
 Judge = Callable[[Array], float]  # the standard error of these picks
 
 
@@ -59,12 +61,14 @@ ANY_ORDER = Order(np.zeros((1, 1), int), np.zeros((1, 1), int), 1)
 
 def _series_order() -> Order:
     """Two sets in each of two planes, first in one face and then in the other. A state counts each plane's sets."""
-    source, face = np.full((8, 2), -1), np.zeros((8, 2), int)
+    source = np.full((8, 2), -1)
+    face = np.zeros((8, 2), int)
     for counts in itertools.product(range(3), repeat=2):
         for plane in (plane for plane in range(2) if counts[plane] < 2):
             state = 3 * counts[0] + counts[1]
             after = (state + (3, 1)[plane]) % 8
-            source[after, plane], face[after, plane] = state, counts[plane]
+            source[after, plane] = state
+            face[after, plane] = counts[plane]
     return Order(source, face, 4)
 
 
@@ -86,16 +90,19 @@ def variance(normal: Array, sought: int = 2) -> Array:
 
 class _Scheduler:
     def __init__(self, candidates: Candidates, order: Order, turn_s: float) -> None:
-        self.candidates, self.order = candidates, order
+        self.candidates = candidates
+        self.order = order
         self.before = np.searchsorted(candidates.end_s, candidates.start_s - turn_s, "right")
         # Blocks of candidates of which none can follow another, so that each block is one vector step.
-        reach, self.edges = np.maximum.accumulate(self.before), [0]
+        reach = np.maximum.accumulate(self.before)
+        self.edges = [0]
         while self.edges[-1] < len(reach):
             self.edges.append(max(int(np.searchsorted(reach, self.edges[-1], "right")), self.edges[-1] + 1))
 
     def best(self, gradient: Array) -> Array:
         """The picks with the greatest sum of tr(gradient·normal)."""
-        c, (source, face, _) = self.candidates, self.order
+        c = self.candidates
+        (source, face, _) = self.order
         gain = c.normal.reshape(*c.normal.shape[:2], -1) @ gradient.ravel()
         total = np.full((len(source) + 1, len(c.kind) + 1), -np.inf)  # by state, from the first i; row -1 stays -inf
         total[0, 0] = 0
@@ -104,10 +111,13 @@ class _Scheduler:
             reached = total[source[:, kind], self.before[low:high]] + gain[face[:, kind], np.arange(low, high)]
             reached[:, 0] = np.maximum(reached[:, 0], total[:-1, low])
             total[:-1, low + 1 : high + 1] = np.maximum.accumulate(reached, axis=1)
-        picks, state, count = [], 0, len(c.kind)
+        picks = []
+        state = 0
+        count = len(c.kind)
         while (i := int(np.searchsorted(total[state, : count + 1], total[state, count])) - 1) >= 0:
             picks.append((face[state, c.kind[i]], i))
-            state, count = source[state, c.kind[i]], self.before[i]
+            state = source[state, c.kind[i]]
+            count = self.before[i]
         return np.array(picks[::-1], int).reshape(-1, 2).T
 
 
@@ -122,7 +132,8 @@ def _blend(normals: Array, weights: Array, sought: int) -> Array:
     for _ in range(25):
         trial = np.tensordot(weights, normals, 1)
         worth = np.tensordot(normals, _gradient(trial, sought), 2)
-        best, worst = worth.argmax(), np.where(weights > 0, worth, np.inf).argmin()
+        best = worth.argmax()
+        worst = np.where(weights > 0, worth, np.inf).argmin()
         if worth[best] - worth[worst] < 2e-4 * worth[best]:
             break
         steps = weights[worst] * 0.9 ** np.arange(100)
@@ -135,7 +146,8 @@ def optimise(candidates: Candidates, order: Order, turn_s: float, known: Array) 
     """The best programme found, given the normal matrix `known` of what is already observed. None if there is none."""
     if not len(candidates.kind):
         return None
-    scheduler, n = _Scheduler(candidates, order, turn_s + MARGIN_S), candidates.sought
+    scheduler = _Scheduler(candidates, order, turn_s + MARGIN_S)
+    n = candidates.sought
 
     def normal(picks: Array) -> Array:
         return np.asarray(known + candidates.normal[picks[0], picks[1]].sum(axis=0))
@@ -148,7 +160,8 @@ def optimise(candidates: Candidates, order: Order, turn_s: float, known: Array) 
     found = [scheduler.best(_gradient(np.eye(len(known)), n))]
     if not found[0].size:
         return None
-    weights, proof = np.ones(1), (0.0, known)
+    weights = np.ones(1)
+    proof = (0.0, known)
     for _ in range(_MOST_TRIALS):
         trial = np.tensordot(weights, np.array([normal(picks) for picks in found]), 1)
         found.append(scheduler.best(_gradient(trial, n)))
@@ -175,7 +188,8 @@ def _splice(c: Candidates, series: int, turn_s: float, known: Array, own: Array,
         sums = np.concatenate([known[None] * 0, np.cumsum(c.normal[picks[0], picks[1]], axis=0)])
         return c.start_s[picks[1, ::series]], c.end_s[picks[1, series - 1 :: series]], sums[::series]
 
-    (own_start, own_end, own_sum), (start, end, other_sum) = running(own), running(other)
+    (own_start, own_end, own_sum) = running(own)
+    (start, end, other_sum) = running(other)
     first, last = np.triu_indices(len(start))
     head = np.searchsorted(own_end, start - turn_s, "right")[first]
     tail = np.searchsorted(own_start, end + turn_s)[last]
@@ -199,7 +213,8 @@ def _swap(c: Candidates, turn_s: float, known: Array, picks: Array) -> Array:
         slot = np.append(slot[(c.start_s[slot] >= earliest) & (c.kind[slot] == c.kind[index[k]])], index[k])
         totals = total - c.normal[faces[k], index[k]] + c.normal[faces[k], slot]
         best = variance(totals, c.sought).argmin()
-        index[k], total = slot[best], totals[best]
+        index[k] = slot[best]
+        total = totals[best]
     return picks
 
 
@@ -208,7 +223,9 @@ def _varied(c: Candidates, order: Order, turn_s: float, known: Array, judge: Jud
     choice = optimise(c, order, turn_s, known)
     if choice is None or c.stars is None:
         return choice
-    best, picks, allowed = choice._replace(sigma_arcsec=judge(choice.picks)), choice.picks, np.ones(len(c.kind), bool)
+    best = choice._replace(sigma_arcsec=judge(choice.picks))
+    picks = choice.picks
+    allowed = np.ones(len(c.kind), bool)
     for _ in range(_MOST_VARIED):
         if best.sigma_arcsec < choice.sigma_arcsec * (1 + _WORTH_VARYING):
             break

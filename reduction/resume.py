@@ -25,7 +25,9 @@ class LastNight(NamedTuple):
 
 def last_night(book: Written, sky: Sky) -> LastNight:
     problem = assemble(checked([book], sky))
-    obs, header, position = problem.obs, book.header, problem.position
+    obs = problem.obs
+    header = book.header
+    position = problem.position
     if not obs.celestial.any():
         raise StarpairError("The book holds no pointing at a star or the Sun, so there is nothing to resume.")
     night = obs.night[obs.celestial][obs.tt_s[obs.celestial].argmax()]

@@ -42,7 +42,8 @@ class Truth:
 
 def filled_columns(draft: Draft) -> set[str]:
     """The columns to fill in. A micrometer or a level is read if its value is given, and the micrometer replaces V."""
-    stated, columns = {key for key, text, _ in draft.header if text != "solve"}, set(draft.columns)
+    stated = {key for key, text, _ in draft.header if text != "solve"}
+    columns = set(draft.columns)
     columns -= {"level-front", "level-back"} if "level-value" not in stated else set()
     return columns - {"zenith" if "micrometer-value" in stated and "micrometer" in columns else "micrometer"}
 
@@ -74,7 +75,8 @@ def _provisional(draft: Draft) -> tuple[Written, list[dict[str, str]]]:
 
 
 def _true_values(problem: Problem, truth: Truth, random: np.random.Generator) -> Values:
-    obs, station = problem.obs, problem.station
+    obs = problem.obs
+    station = problem.station
     values = {name: value.copy() for name, value in problem.start.items()}
     place = problem.tracks().place(obs.tt_s, station)
     first = np.array([rows[obs.celestial[rows].argmax()] for rows in problem.rows_by_set(obs.row >= 0)])
@@ -93,7 +95,8 @@ def _true_values(problem: Problem, truth: Truth, random: np.random.Generator) ->
     lat_deg, lon_deg = problem.position.expected
     values["latitude"][0] = (lat_deg if truth.lat_deg is None else truth.lat_deg) * DEGREE - station.lat
     values["longitude"][0] = (lon_deg if truth.lon_deg is None else truth.lon_deg) * DEGREE - station.lon
-    values["collimation"][0], values["flexure"][0] = truth.collimation_arcsec * ARCSEC, truth.flexure_arcsec * ARCSEC
+    values["collimation"][0] = truth.collimation_arcsec * ARCSEC
+    values["flexure"][0] = truth.flexure_arcsec * ARCSEC
     return values
 
 
@@ -123,8 +126,10 @@ def simulate(draft: Draft, sky: Sky, truth: Truth, seed: int | None) -> str:
     """The filled book as CSV. A spare, which has no planned time, stays blank."""
     header = interpret(replace(draft, rows=[])).header
     book, planned = _provisional(draft)
-    problem, random = assemble(checked([book], sky)), np.random.default_rng(seed)
-    obs, count = problem.obs, len(book.rows)
+    problem = assemble(checked([book], sky))
+    random = np.random.default_rng(seed)
+    obs = problem.obs
+    count = len(book.rows)
     values = _true_values(problem, truth, random)
 
     def error(sigma: Array) -> Array:
@@ -133,7 +138,8 @@ def simulate(draft: Draft, sky: Sky, truth: Truth, seed: int | None) -> str:
     obs.tilt = error(np.full(count, _TILT_ARCSEC * ARCSEC * ("tilt" in draft.columns)))
     # A star's error is the same each time that it is observed, and so is the clock's through a night.
     sight = Sight(problem, values, obs, problem.tracks(), obs.tt_s)
-    zenith, own = sight.zenith, random.standard_normal((2, count))[:, np.unique(obs.target, return_inverse=True)[1]]
+    zenith = sight.zenith
+    own = random.standard_normal((2, count))[:, np.unique(obs.target, return_inverse=True)[1]]
     star_errors = [
         truth.noise * obs.sigma_star * (own * place_partials(*sight.centre[:2], problem.station.lat, *per)).sum(axis=0)
         for per in ((np.sin(zenith), 0), (0, 1))
@@ -144,7 +150,8 @@ def simulate(draft: Draft, sky: Sky, truth: Truth, seed: int | None) -> str:
     if "tilt" not in draft.columns:
         sideways += error(obs.budget.tilt_arcsec * ARCSEC) / np.tan(zenith)
     columns = filled_columns(draft)
-    read, levelled = "zenith" in columns, "level-front" in columns
+    read = "zenith" in columns
+    levelled = "level-front" in columns
     obs.level_up = error(np.full(count, _TILT_ARCSEC * ARCSEC * levelled))
     upward = (
         error(
@@ -165,7 +172,8 @@ def simulate(draft: Draft, sky: Sky, truth: Truth, seed: int | None) -> str:
         return np.where(waiting, (miss - (sideways if waits == HZ else upward)) / rate, 0)
 
     values["moment"] = events.settle(step_s, np.zeros(count))
-    lost, values["moment"] = np.isnan(values["moment"]), np.nan_to_num(values["moment"])
+    lost = np.isnan(values["moment"])
+    values["moment"] = np.nan_to_num(values["moment"])
     equations = evaluate(problem, values)
     hz_miss, zenith_miss = (_by_row(equations, kind, equations.misclosure, count) for kind in (HZ, ZENITH))
     hz_deg = azimuth_deg(obs.hz - hz_miss + sideways + np.pi * (obs.face < 0))

@@ -35,8 +35,10 @@ def zinger_hour_angle(lat: Real, dec: Array, hour_angle: Array, zenith: Real, lo
     With t and ε half the differences of hour angle and declination, and δ the mean declination,
     tan m = tan ε·tan δ·cot t, and sin(mean hour angle + m) = tan ε·tan φ·cos m / sin t. The level is a small term.
     """
-    t, mean = (hour_angle[0] - hour_angle[1]) / 2, (hour_angle[0] + hour_angle[1]) / 2
-    half, middle = (dec[0] - dec[1]) / 2, (dec[0] + dec[1]) / 2
+    t = (hour_angle[0] - hour_angle[1]) / 2
+    mean = (hour_angle[0] + hour_angle[1]) / 2
+    half = (dec[0] - dec[1]) / 2
+    middle = (dec[0] + dec[1]) / 2
     m = np.arctan(np.tan(half) * np.tan(middle) / np.tan(t))
     level = lower * np.sin(zenith) / (2 * np.cos(lat) * np.cos(middle) * np.cos(half))
     return np.arcsin((np.tan(half) * np.tan(lat) + level) * np.cos(m) / np.sin(t)) - m - mean

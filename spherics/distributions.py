@@ -21,7 +21,8 @@ def normal_limit(tail: float) -> float:
 def chi2_tail(chi2: float, freedom: int) -> float:
     if chi2 <= 0:
         return 1.0
-    half, odd = chi2 / 2, freedom % 2
+    half = chi2 / 2
+    odd = freedom % 2
     powers = np.arange(freedom // 2) + odd / 2
     log_gammas = math.lgamma(1 + odd / 2) + np.cumsum(np.log(np.maximum(powers, 1)))
     return float(odd * math.erfc(math.sqrt(half)) + np.exp(powers * math.log(half) - half - log_gammas).sum())
@@ -33,7 +34,8 @@ def student_limit(tail: float, freedom: int) -> float:
     odd = freedom % 2
     powers = np.arange(odd, freedom - 1, 2)
     factors = np.cumprod(np.where(powers > 1, (powers - 1) / np.maximum(powers, 1), 1))
-    low, high = 0.0, math.pi / 2
+    low = 0.0
+    high = math.pi / 2
     for _ in range(50):
         angle = (low + high) / 2
         series = math.sin(angle) * float(factors @ math.cos(angle) ** powers)

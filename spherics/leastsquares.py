@@ -43,9 +43,11 @@ class LinearFit:
         for k, column in enumerate(columns):
             if column.prior:
                 work = np.hstack([work, self._observed(k, column, len(work), len(columns))])
-        self._pivots, leverage = work, np.zeros(work.shape[1])
+        self._pivots = work
+        leverage = np.zeros(work.shape[1])
         for k, (column, group) in enumerate(zip(columns, self._groups, strict=True)):
-            pivot, rest = work[k], work[k + 1 :]
+            pivot = work[k]
+            rest = work[k + 1 :]
             length = np.bincount(group, pivot**2, column.size)
             original = np.bincount(group[:count], column.values**2, column.size)
             fixed = length > np.maximum(_DEPENDENT * original, column.worst_sigma**-2.0)
@@ -78,7 +80,8 @@ class LinearFit:
         groups, members = groups[weight[groups] > 0], members[weight[groups] > 0]
         self._groups = [np.append(group, group[members]) for group in self._groups]
         extra = np.zeros((height, len(groups)))
-        extra[k], extra[side] = weight[groups], (weight * value)[groups]
+        extra[k] = weight[groups]
+        extra[side] = (weight * value)[groups]
         return extra
 
     @property
@@ -126,7 +129,8 @@ class LinearFit:
 
     def variance(self, factors: dict[int, float]) -> Array:
         """Of a sum of multiples of columns' unknowns, for each group of the finest of those columns."""
-        k, weights = min(factors), self._weights(factors)
+        k = min(factors)
+        weights = self._weights(factors)
         later = range(k, len(self._steps))
         return sum((weights[:, i] ** 2 * self._variances[i][self._parent(k, i)] for i in later), np.zeros(1))
 
@@ -147,7 +151,8 @@ class LinearFit:
         return self._propagated(factors, number >= self._count, number)
 
     def _propagated(self, factors: dict[int, float], effect: Array, owner: Array) -> Array:
-        k, weights = min(factors), self._weights(factors)
+        k = min(factors)
+        weights = self._weights(factors)
         later = range(k, len(self._steps))
         gains = {i: self._pivots[i] * self._variances[i][self._groups[i]] * effect for i in later}
         if len(weights) == 1:

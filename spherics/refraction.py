@@ -14,11 +14,16 @@ import numpy as np
 
 from spherics.units import DEGREE, Array, Real
 
-STANDARD_TEMPERATURE_C, STANDARD_HUMIDITY_PERCENT = 10.0, 50.0
+STANDARD_TEMPERATURE_C = 10.0
+STANDARD_HUMIDITY_PERCENT = 50.0
 
-_EARTH_M, _TROPOPAUSE_M, _TOP_M = 6378120.0, 11000.0, 80000.0
+_EARTH_M = 6378120.0
+_TROPOPAUSE_M = 11000.0
+_TOP_M = 80000.0
 _LAPSE_K_PER_M = 0.0065
-_GAS_CONSTANT, _DRY_AIR, _WATER = 8314.32, 28.9644, 18.0152
+_GAS_CONSTANT = 8314.32
+_DRY_AIR = 28.9644
+_WATER = 18.0152
 _VAPOUR_EXPONENT = 18.36
 _DRY_REFRACTIVITY = (287.6155 + 1.62887 / 0.574**2 + 0.01360 / 0.574**4) * 273.15e-6 / 1013.25  # K per hPa
 _WET_DEFICIT = 11.2684e-6
@@ -30,7 +35,8 @@ def _gauss(count: int) -> tuple[Array, Array]:
     return (nodes + 1) / 2, weights / 2
 
 
-_LOW, _HIGH = _gauss(20), _gauss(10)
+_LOW = _gauss(20)
+_HIGH = _gauss(10)
 
 
 def standard_pressure_hpa(height_m: Real) -> Real:
@@ -98,7 +104,8 @@ def _layers(pressure: Array, temperature_c: Array, humidity: Array, height_m: fl
 
     def troposphere(rise: Real) -> tuple[Array, Array]:
         ratio = 1 - _LAPSE_K_PER_M * rise / t0
-        first, second = dry * ratio ** (gamma - 1), wet * ratio ** (_VAPOUR_EXPONENT - 1)
+        first = dry * ratio ** (gamma - 1)
+        second = wet * ratio ** (_VAPOUR_EXPONENT - 1)
         fall = _LAPSE_K_PER_M / (t0 * ratio) * ((gamma - 1) * first - (_VAPOUR_EXPONENT - 1) * second)
         return first - second, fall
 
@@ -124,7 +131,8 @@ def _bend(zenith: Array, layers: tuple[Array, Array]) -> Array:
 
 def _apparent(true: Array, layers: tuple[Array, Array]) -> Array:
     """Secant steps on z + R(z) = true."""
-    before, miss_before = true, _bend(true, layers)
+    before = true
+    miss_before = _bend(true, layers)
     now = true - miss_before
     for _ in range(12):
         miss = now + _bend(now, layers) - true
@@ -132,7 +140,9 @@ def _apparent(true: Array, layers: tuple[Array, Array]) -> Array:
             break
         step = now - before
         slope = np.divide(miss - miss_before, step, out=np.ones_like(step), where=np.abs(step) > 1e-13)
-        before, miss_before, now = now, miss, now - miss / slope
+        before = now
+        miss_before = miss
+        now = now - miss / slope
     return now
 
 

@@ -13,7 +13,8 @@ from spherics.units import ARCSEC, EARTH_RATE, TAU, Array, Real
 
 def horizontal(hour_angle: Real, dec: Real, lat: Real) -> tuple[Real, Real]:
     """Azimuth and zenith distance."""
-    sin_dec, cos_dec = np.sin(dec), np.cos(dec)
+    sin_dec = np.sin(dec)
+    cos_dec = np.cos(dec)
     meridian = cos_dec * np.cos(hour_angle)
     return from_components(
         sin_dec * np.cos(lat) - meridian * np.sin(lat),
@@ -57,7 +58,10 @@ def zenith_partials(azimuth: Real, lat: Real) -> tuple[Real, Real]:
 def place_partials(azimuth: Real, zenith: Real, lat: Real, per_azimuth: Real, per_zenith: Real) -> Array:
     """How a reading changes as its star moves across and along its hour circle, stacked along a new first axis."""
     poleward = separation(azimuth, zenith, 0.0, np.pi / 2 - lat)[1]
-    right, up, cos, sin = per_azimuth / np.sin(zenith), -per_zenith, np.cos(poleward), np.sin(poleward)
+    right = per_azimuth / np.sin(zenith)
+    up = -per_zenith
+    cos = np.cos(poleward)
+    sin = np.sin(poleward)
     return np.array([right * cos - up * sin, right * sin + up * cos])
 
 

@@ -23,7 +23,9 @@ FAINTEST = 6.6
 BASELINE_YR = GAIA_EPOCH - HIPPARCOS_EPOCH
 MAS = ARCSEC / 1000
 MATCH_ARCSEC = 3.0
-COMPANION_ARCSEC, COMPANION_MAGNITUDES = 30.0, 3.0  # a neighbour this near and bright disturbs the bisection
+# a neighbour this near and bright disturbs the bisection
+COMPANION_ARCSEC = 30.0
+COMPANION_MAGNITUDES = 3.0
 WOBBLE_MAS_YR = 4.0  # 0.1" over the baseline
 _GAIA_ROW = np.dtype([("id", "<i8"), ("ra", "<f8"), ("dec", "<f8"), ("g", "<f4"), ("bp", "<f4"), ("rp", "<f4")])
 _HIPPARCOS_FIELDS = {
@@ -69,13 +71,16 @@ def _combine(star: Mapping[str, float], near: Array, miss_arcsec: Array, fainter
         long_term = np.array([east, north]) / radial / MAS / BASELINE_YR
         difference2 = float(((long_term - motion) ** 2).sum())
         wobble = float(np.sqrt(max(difference2 - 2 * (2 * formal) ** 2, 0)))
-        motion, sigma_motion, binary = long_term, 1.5 * sigma / BASELINE_YR, wobble > WOBBLE_MAS_YR
+        motion = long_term
+        sigma_motion = 1.5 * sigma / BASELINE_YR
+        binary = wobble > WOBBLE_MAS_YR
     else:
         # Single stars miss their Gaia places by about 1 mas a year. A binary's orbit adds some 1.5 km/s.
         # Saturation alone gives the brightest stars a poor fit in Hipparcos-2, so that is no sign of a binary.
         binary = star["solution"] > 9 or star["old_solution"] != 0
         orbit = max(3.0, 0.3 * star["parallax"]) if binary or double else 0.0
-        wobble, sigma_motion = 0.0, float(np.sqrt((2 * formal) ** 2 + 1 + orbit**2))
+        wobble = 0.0
+        sigma_motion = float(np.sqrt((2 * formal) ** 2 + 1 + orbit**2))
     return {
         "hip": int(star["hip"]),
         "magnitude": star["v"],

@@ -33,11 +33,13 @@ def build_names(
     source: Mapping[str, Mapping[str, str]], stars: Sequence[Mapping[str, Any]]
 ) -> tuple[list[dict[str, Any]], dict[int, str]]:
     """The name table, and for each star a plain ASCII label that names it alone."""
-    rows, taken = [], set(_OWNERS)
+    rows = []
+    taken = set(_OWNERS)
     magnitudes = {star["hip"]: round(star["magnitude"], 2) for star in stars}
     for hip in sorted(magnitudes, key=lambda hip: magnitudes[hip]):
         entry = source.get(str(hip), {})
-        proper, constellation = entry.get("name", ""), entry.get("c", "")
+        proper = entry.get("name", "")
+        constellation = entry.get("c", "")
         if proper in taken and _OWNERS.get(proper) != hip:
             proper = ""
         taken.add(proper)

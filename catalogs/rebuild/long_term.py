@@ -43,7 +43,8 @@ def _growth(star: Mapping[str, Any], years: float) -> float:
 
 def fk5_offset_mas(star: Mapping[str, Any], fk5: Mapping[str, str], year: float) -> Array:
     """The FK5's place in a year, east and north of the star's place at its own epoch."""
-    ra, dec = float(fk5["ra_deg"]) * DEGREE, float(fk5["dec_deg"]) * DEGREE
+    ra = float(fk5["ra_deg"]) * DEGREE
+    dec = float(fk5["dec_deg"]) * DEGREE
     motion = float(fk5["pmra_mas_yr"]) * MAS / np.cos(dec), float(fk5["pmdec_mas_yr"]) * MAS
     icrs = erfa.fk52h(ra, dec, *motion, max(star["parallax_mas"], 1) / 1000, star["radial_km_s"])
     then = erfa.starpm(*icrs, 2451545.0, 0.0, *erfa.epj2jd(year))[:2]
@@ -59,7 +60,9 @@ def fk5_miss_mas(star: Mapping[str, Any], fk5: Mapping[str, str], year: float) -
 
 
 def _from_fk5(star: Star, fk5: Mapping[str, str]) -> None:
-    short_term, motion, sigma = np.array([star["pmra_mas_yr"], star["pmdec_mas_yr"]]), np.zeros(2), np.zeros(2)
+    short_term = np.array([star["pmra_mas_yr"], star["pmdec_mas_yr"]])
+    motion = np.zeros(2)
+    sigma = np.zeros(2)
     for k, axis in enumerate(("ra", "dec")):
         years = float(fk5[f"epoch_{axis}"]) - HIPPARCOS_EPOCH
         motion[k] = fk5_offset_mas(star, fk5, HIPPARCOS_EPOCH + years)[k] * _growth(star, years) / years
@@ -90,7 +93,8 @@ def _orbits(stars: Mapping[int, Star]) -> list[dict[str, Any]]:
 
 def improve(table: list[Star]) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
     """Changes the stars in place. Returns the rows of orbits.csv and of old-tracks.csv."""
-    stars, old = {star["hip"]: star for star in table}, []
+    stars = {star["hip"]: star for star in table}
+    old = []
     for row in source("radial-velocities.csv"):
         if star := stars.get(int(row["hip"])):
             star["radial_km_s"] = float(row["radial_km_s"]) or 0.01  # zero stands for unknown

@@ -19,8 +19,10 @@ def _sieve(night: Night, first: Array, second: Array) -> Array:
     near = np.arctan(np.tan(min(high, 1.55)) * np.sin(slack)) + 1e-3
     south, north = np.sin(np.clip(night.station.lat + np.array([-near, near]), -np.pi / 2, np.pi / 2)).tolist()
     cosine = first.T @ second
-    length, height = np.sqrt(np.maximum(2 + 2 * cosine, 0)), first[2][:, None] + second[2]
-    widest, closest = float(np.cos(2 * high)), float(1 - 2 * (np.sin(low) * np.cos(slack)) ** 2)
+    length = np.sqrt(np.maximum(2 + 2 * cosine, 0))
+    height = first[2][:, None] + second[2]
+    widest = float(np.cos(2 * high))
+    closest = float(1 - 2 * (np.sin(low) * np.cos(slack)) ** 2)
     return np.asarray(
         (cosine >= widest - 1e-4) & (cosine <= closest + 1e-4) & (height >= south * length) & (height <= north * length)
     )

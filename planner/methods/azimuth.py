@@ -25,7 +25,8 @@ from spherics.triangle import azimuth_partials, separation
 from spherics.units import DAY_S, DEGREE, Array
 
 Slot = tuple[float, int]  # a set's start, and its target
-_STEP_S, _FAINTEST_CHOSEN = 60.0, 3.5
+_STEP_S = 60.0
+_FAINTEST_CHOSEN = 3.5
 _FROM_THE_SUN = 15 * DEGREE  # so that a slip of the hand cannot bring it into the field
 _INSTRUCTIONS = (
     "A total station can stay oriented. With a graduated circle, start each set at the reading shown, and add to each "
@@ -46,7 +47,8 @@ def _minutes(night: Night) -> Array:
 
 def _slots(night: Night, target: int, length_s: float) -> list[Slot]:
     """Every set that fits, starting at a whole minute of the clock."""
-    limits, grid_s = night.limits, _minutes(night)
+    limits = night.limits
+    grid_s = _minutes(night)
     azimuth, zenith, _ = night.place(target, grid_s)
     usable = night.within_limits(zenith) & night.unobstructed(azimuth, zenith)
     if target < SUN:
@@ -59,7 +61,8 @@ def _slots(night: Night, target: int, length_s: float) -> list[Slot]:
         usable &= np.where(dark, night.clear(grid_s, azimuth, zenith), by_day)
     elif target != SUN and not night.request.start and (usable & (night.sun_altitude(grid_s) > 0)).sum() > 60:
         usable &= night.sun_altitude(grid_s) > 0  # the Moon and Venus are chosen for working by day
-    steps, starts = math.ceil(length_s / _STEP_S) + 1, list[float]()
+    steps = math.ceil(length_s / _STEP_S) + 1
+    starts: list[float] = []
     for i in range(len(grid_s) - steps + 1):
         if usable[i : i + steps].all() and (not starts or grid_s[i] >= starts[-1] + length_s + 60 * limits.turn - 0.01):
             starts.append(float(grid_s[i]))
@@ -69,8 +72,11 @@ def _slots(night: Night, target: int, length_s: float) -> list[Slot]:
 def _own_choice(night: Night, length_s: float) -> list[Slot]:
     """Low bright stars east and west by turns, so that an error in the latitude cancels."""
     night.dark_hours()
-    tracks, grid_s, slots = night.stars(min(night.limits.mag, _FAINTEST_CHOSEN)), _minutes(night), list[Slot]()
-    magnitude, star_sigma = night.sky.catalogue.rows["magnitude"][tracks.targets], night.star_sigma(tracks.targets)
+    tracks = night.stars(min(night.limits.mag, _FAINTEST_CHOSEN))
+    grid_s = _minutes(night)
+    slots: list[Slot] = []
+    magnitude = night.sky.catalogue.rows["magnitude"][tracks.targets]
+    star_sigma = night.star_sigma(tracks.targets)
     for start_s in grid_s[night.dark(grid_s) & night.dark(grid_s + length_s)].tolist():
         if slots and start_s < slots[-1][0] + length_s + 60 * night.limits.turn - 0.01:
             continue
@@ -102,9 +108,11 @@ def _events(night: Night, marks: list[str], starts: list[Slot]) -> list[Event]:
     events = []
     for number, (start_s, target) in enumerate(starts):
         order: list[int | str] = [*marks, target, target, *reversed(marks)]
-        circle_deg, limbs = 180 * number / len(starts), iter(["left", "right", "right", "left"])
+        circle_deg = 180 * number / len(starts)
+        limbs = iter(["left", "right", "right", "left"])
         for k, aim in enumerate(order * 2):
-            tt_s, face = start_s + 60 * night.limits.gap * k, 1 if k < len(order) else -1
+            tt_s = start_s + 60 * night.limits.gap * k
+            face = 1 if k < len(order) else -1
             extra: dict[str, Any] = {"circle_deg": circle_deg} | (
                 {"limb": _lit(night, target, tt_s, next(limbs))} if aim == target < 0 else {}
             )
@@ -112,7 +120,8 @@ def _events(night: Night, marks: list[str], starts: list[Slot]) -> list[Event]:
                 f"set the circle to {format_reading(circle_deg, night.limits.angles, 0, marks=True)}" if k == 0 else ""
             )
             if aim == target and target not in BY_DAY and not night.dark(tt_s):
-                extra["daylight"], remark = True, "bright sky"
+                extra["daylight"] = True
+                remark = "bright sky"
             events.append(Event(number + 1, aim, tt_s, face, extra, remark))
     return events
 
@@ -154,7 +163,8 @@ def _build(night: Night) -> Programme:
         starts = max(starts, _own_choice(night, length_s), key=len)
     why = ""
     if starts and starts[0][1] != target:
-        target, night.warnings = starts[0][1], doubts
+        target = starts[0][1]
+        night.warnings = doubts
         why = "The pole star is outside the limits here, so other stars are taken. They need the time to 0.1 s. "
     if not starts:
         zenith = night.place(target, np.linspace(night.start_s, night.end_s, 50)).zenith / DEGREE

@@ -22,7 +22,9 @@ from planner.programme import Event, Planner, Programme
 from spherics import budget, classical, triangle
 from spherics.units import ARCSEC, DAY_S, DEGREE, Array
 
-_NEAREST_S, _WANTED_S = 1200.0, 7200.0  # from the meridian passage: the least, and enough
+# from the meridian passage: the least, and enough
+_NEAREST_S = 1200.0
+_WANTED_S = 7200.0
 _INSTRUCTIONS = (
     "Set each zenith distance and time the target through the horizontal thread; on the other side of the meridian, "
     "set the same again. Use the same limb both times. For the meridian, also read the horizontal circle, and do not "
@@ -44,7 +46,9 @@ def _usable(night: Night, target: int, tt_s: Array) -> Array:
 
 def _planned(night: Night, target: int, lower: bool) -> tuple[Array, float]:
     """The first time of each set, at whole minutes of arc on the circle, and the meridian passage."""
-    limits, station, gap_s = night.limits, night.station, 60 * night.limits.gap
+    limits = night.limits
+    station = night.station
+    gap_s = 60 * night.limits.gap
     track = night.sky.tracks(target, night.opens_s + DAY_S / 2)
     passage_s = float(moments.near_hour_angle(track, station, np.pi * lower, np.array([night.opens_s + DAY_S / 2]))[0])
     first_s = np.arange(max(night.start_s + 10, passage_s - DAY_S / 2 + _NEAREST_S), passage_s - _NEAREST_S, 30.0)
@@ -75,17 +79,17 @@ def _planned(night: Night, target: int, lower: bool) -> tuple[Array, float]:
 
 
 def _build(night: Night) -> Programme:
-    station, observed, lower = night.station, night.request.observed, night.limits.across == "midnight"
+    station = night.station
+    observed = night.request.observed
+    lower = night.limits.across == "midnight"
     labels: list[Any]
     if observed:
         waiting = [row for row in observed if sum(other.set == row.set for other in observed) == 1]
         if not waiting or len({row.target for row in waiting}) > 1:
             raise StarpairError("The book must hold the first time of at least one set, and of one target only.")
-        target, labels, first_s = (
-            waiting[0].target,
-            [row.set for row in waiting],
-            np.array([row.tt_s for row in waiting]),
-        )
+        target = waiting[0].target
+        labels = [row.set for row in waiting]
+        first_s = np.array([row.tt_s for row in waiting])
         tracks = night.sky.tracks(target, first_s)
         hour_angle = tracks.geocentric(first_s, station.lon)[0]
         lower = bool(np.median(hour_angle) > 0)
@@ -106,7 +110,8 @@ def _build(night: Night) -> Programme:
     second_s = _second_times(night, tracks, first_s, np.full(len(first_s), passage_s))
     if np.isnan(second_s).any():
         raise NoProgrammeError("The target does not come back to these altitudes. Start further from the meridian.")
-    half_s, dec = (second_s - first_s) / 2, tracks.geocentric(passage_s)[1]
+    half_s = (second_s - first_s) / 2
+    dec = tracks.geocentric(passage_s)[1]
     dec_rate = (tracks.geocentric(passage_s + 1800)[1] - tracks.geocentric(passage_s - 1800)[1]) / 3600
     time_s = classical.culmination_correction_s(station.lat, dec, dec_rate, half_s, lower)
     turn_arcsec = classical.meridian_correction(station.lat, dec_rate, half_s, lower) / ARCSEC

@@ -41,7 +41,8 @@ def _build(night: Night) -> Programme:
 
 
 def _digressions(night: Night, every: bool) -> Programme:
-    limits, station = night.limits, night.station
+    limits = night.limits
+    station = night.station
     named = [] if every else [night.target(name) for name in (limits.target or night.pole_star()).split(",")]
     tracks = night.stars() if every else night.sky.tracks(list(dict.fromkeys(named)), night.middle_s)
     dec = tracks.geocentric(night.middle_s)[1]
@@ -54,7 +55,8 @@ def _digressions(night: Night, every: bool) -> Programme:
         dark = night.dark(tt_s)
         usable = inside & night.within_limits(zenith) & night.unobstructed(azimuth, zenith)
         for i in np.flatnonzero(usable & (~dark | night.clear(tt_s, azimuth, zenith))).tolist():
-            dwell_s, sun_up = float(digression_dwell_s(dec[i], azimuth[i])), night.sun_altitude(tt_s[i]) > -0.8 * DEGREE
+            dwell_s = float(digression_dwell_s(dec[i], azimuth[i]))
+            sun_up = night.sun_altitude(tt_s[i]) > -0.8 * DEGREE
             light = "" if dark[i] else ", in daylight" if sun_up else ", in twilight"
             extra = {
                 "side": side,

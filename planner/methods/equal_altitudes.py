@@ -25,10 +25,13 @@ def _build(night: Night) -> Programme:
     stars = through_almucantar(night.stars(), night.station, limits.zenith * DEGREE, *night.dark_hours())
     stars = stars.take(night.clear(*stars[1:]))
     sector = (stars.azimuth / TAU * _SECTORS).astype(int) % _SECTORS
-    events, free_s, number = list[Event](), -np.inf, 1
+    events: list[Event] = []
+    free_s = -np.inf
+    number = 1
     part = functools.partial(predict, night, reading="zenith", unknowns=position_unknowns(night))
     while number <= limits.sets and (stars.tt_s >= free_s).any():
-        waiting, own = np.ones(len(sector), bool), list[int]()
+        waiting = np.ones(len(sector), bool)
+        own: list[int] = []
         while len(following := np.flatnonzero(waiting & (stars.tt_s >= free_s))):
             own.append(int(following[0]))
             waiting &= (sector != sector[own[-1]]) & (stars.tt_s <= stars.tt_s[own[0]] + _LONGEST_SET_S)
@@ -39,7 +42,8 @@ def _build(night: Night) -> Programme:
             free_s = stars.tt_s[own[0]] + 1
             continue
         events += [Event(number, int(stars.target[i]), float(stars.tt_s[i])) for i in own]
-        free_s, number = free_s + 60 * max(limits.turn - limits.gap, 0), number + 1
+        free_s = free_s + 60 * max(limits.turn - limits.gap, 0)
+        number = number + 1
         if limits.precision and part(events).get("position_sigma_arcsec", np.inf) <= limits.precision:
             break
     predicted = part(events) if events else {}

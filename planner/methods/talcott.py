@@ -25,9 +25,11 @@ _INSTRUCTIONS = (
 
 def _with_settings(programme: Programme) -> tuple[list[Event], list[Event], float]:
     """The events and the spares with their pairs' settings; and the sum of south less north, in minutes of arc."""
-    night, events = programme.night, programme.events + programme.spares
+    night = programme.night
+    events = programme.events + programme.spares
     azimuth, zenith, _ = night.place(np.array([e.target for e in events]), np.array([e.tt_s for e in events]))
-    seen, count = night.air.apparent(zenith) / DEGREE, len(programme.events)
+    seen = night.air.apparent(zenith) / DEGREE
+    count = len(programme.events)
     middle = dict(zip((event.set for event in events[:count:2]), seen[:count].reshape(-1, 2).mean(axis=1), strict=True))
     marked = []
     for event, own in zip(events, seen.tolist(), strict=True):

@@ -21,7 +21,8 @@ from planner.programme import Event, Planner, Programme
 from spherics.units import DEGREE, Array, azimuth_deg
 
 _PARTNERS = 12  # equator-side stars considered with each polar one
-_MOST_POLAR_STARS, _MOST_SETS = 6000, 400_000
+_MOST_POLAR_STARS = 6000
+_MOST_SETS = 400_000
 _TOO_MANY = "These limits allow about a million sets or more. Lower --mag or --zenith-max, or shorten the hours."
 _COMBINATIONS = np.array(
     [(*two, -1) for two in itertools.combinations(range(_PARTNERS), 2)]
@@ -36,7 +37,8 @@ _INSTRUCTIONS = (
 
 def _planes(night: Night) -> list[float]:
     """Each plane's azimuth on the polar side. The first is a mark's, if there is one."""
-    marks, azimuth = night.marks(), night.limits.plane
+    marks = night.marks()
+    azimuth = night.limits.plane
     if len(marks) > 1 or (marks and (marks[0][1] is None) == (azimuth is None)):
         raise StarpairError(Fault("Give one mark, with its azimuth to a minute of arc: NAME=AZIMUTH.", column="--mark"))
     first = next((value for value in (azimuth, *(mark[1] for mark in marks)) if value is not None), 45.0)
@@ -49,7 +51,8 @@ def _partners(night: Night, stars: Crossings, polar: Array) -> Array:
 
     Of more than twelve, the highest and the lowest are kept from each of six spans of time around it.
     """
-    limits, gap_s = night.limits, 60 * night.limits.gap + 0.002
+    limits = night.limits
+    gap_s = 60 * night.limits.gap + 0.002
     others = np.flatnonzero(~polar)
     found = np.full((polar.sum(), _PARTNERS), -1)
     reach_s = np.array([-1, 1]) * (60 * limits.pair_minutes - 0.002)
@@ -57,7 +60,8 @@ def _partners(night: Night, stars: Crossings, polar: Array) -> Array:
         near = others[slice(*np.searchsorted(stars.tt_s[others], stars.tt_s[star] + reach_s))]
         apart = (stars.tt_s[near] - stars.tt_s[star]) / gap_s
         good = (np.abs(apart) >= 1) & (stars.zenith[near] + stars.zenith[star] <= 2 * limits.pair_zenith * DEGREE)
-        near, span = near[good], np.trunc(apart[good]).clip(-3, 3)
+        near = near[good]
+        span = np.trunc(apart[good]).clip(-3, 3)
         if len(near) > _PARTNERS:
             order = np.lexsort((stars.zenith[near], span))
             rank = np.minimum(
@@ -79,8 +83,11 @@ def _sets(night: Night, stars: Crossings, plane: float) -> Array:
     others = np.append(_partners(night, stars, polar), np.full((polar.sum(), 1), -1), axis=1)[:, _COMBINATIONS]
     complete = ((others >= 0) | (_COMBINATIONS < 0)).all(axis=2)
     sets = np.column_stack([np.flatnonzero(polar)[np.nonzero(complete)[0]], others[complete]])
-    a, b, c = sets[:, 1], sets[:, 2], np.where(sets[:, 3] < 0, sets[:, 2], sets[:, 3])
-    gap_s, tt_s = 60 * night.limits.gap + 0.002, stars.tt_s
+    a = sets[:, 1]
+    b = sets[:, 2]
+    c = np.where(sets[:, 3] < 0, sets[:, 2], sets[:, 3])
+    gap_s = 60 * night.limits.gap + 0.002
+    tt_s = stars.tt_s
     spaced = (tt_s[b] - tt_s[a] >= gap_s) & ((c == b) | (tt_s[c] - tt_s[b] >= gap_s))
     return np.asarray(sets[spaced & (np.ptp(stars.zenith[[a, b, c]], axis=0) >= night.limits.spread * DEGREE)])
 
@@ -108,7 +115,8 @@ def _candidates(night: Night, found: list[Crossings], planes: list[float]) -> tu
             )
         )
     start_s, end_s, kinds, normal, sets, used = (np.concatenate(part) for part in zip(*parts, strict=True))
-    order, flip = np.argsort(end_s), np.array([1, 1, -1, -1])
+    order = np.argsort(end_s)
+    flip = np.array([1, 1, -1, -1])
     normal = normal[order]
     return schedule.Candidates(
         start_s[order], end_s[order], kinds[order], np.array([normal, normal * np.outer(flip, flip)]), used[order]
@@ -120,7 +128,8 @@ def _with_mark(night: Night, own: list[Event], plane: float) -> list[Event]:
     name, azimuth = night.marks()[0]
     azimuth = night.limits.plane if azimuth is None else azimuth
     polar_face = next(event.face for event in own if event.extra["polar"])
-    face, lead_s = polar_face * (1 if np.cos(azimuth * DEGREE - plane) > 0 else -1), 20 * night.limits.turn
+    face = polar_face * (1 if np.cos(azimuth * DEGREE - plane) > 0 else -1)
+    lead_s = 20 * night.limits.turn
     first, last = (
         replace(e, target=name, face=face, extra={k: v for k, v in e.extra.items() if k != "polar"})
         for e in (own[0], own[-1])
@@ -134,7 +143,8 @@ def _terms(night: Night, azimuth: Array, zenith: Array, star_sigma: Array) -> tu
 
 def _build(night: Night) -> Programme:
     start_s, end_s = pairs.open_hours(night)
-    tracks, planes = night.stars(), _planes(night)
+    tracks = night.stars()
+    planes = _planes(night)
     found = [through_plane(tracks, night.station, plane, start_s, end_s) for plane in planes]
     found = [stars.take(night.within_limits(stars.zenith) & night.clear(*stars[1:])) for stars in found]
     candidates, members = _candidates(night, found, planes)
@@ -143,7 +153,9 @@ def _build(night: Night) -> Programme:
     def chosen(picks: Array) -> list[list[Event]]:
         sets = []
         for number, (face, index) in enumerate(picks.T.tolist()):
-            stars, plane, polar = found[candidates.kind[index]], planes[candidates.kind[index]], members[index, 0]
+            stars = found[candidates.kind[index]]
+            plane = planes[candidates.kind[index]]
+            polar = members[index, 0]
             extra = {"series": number // schedule.SERIES.series + 1, "plane_deg": azimuth_deg(plane)}
             sets.append([
                 Event(0, int(stars.target[i]), float(stars.tt_s[i]), 1 if (i == polar) != face else -1,
@@ -152,7 +164,8 @@ def _build(night: Night) -> Programme:
             ])  # fmt: skip
         return sets
 
-    target, judge = pairs.nightly_target(night, _GOAL), pairs.judge(night, chosen, _GOAL)
+    target = pairs.nightly_target(night, _GOAL)
+    judge = pairs.judge(night, chosen, _GOAL)
     choice = schedule.shortest(candidates, schedule.SERIES, 60 * night.limits.turn, known, target, judge)
     if choice is None:
         what = "No series of four sets, in both planes and both faces, meets the limits; one takes over an hour."

@@ -31,7 +31,8 @@ class _Plot:
     """The first night's stars, with their sidereal times in hours, counted on past 24."""
 
     def __init__(self, programme: Programme) -> None:
-        self.programme, self.night = programme, programme.night
+        self.programme = programme
+        self.night = programme.night
         stars = [e for e in programme.events if not isinstance(e.target, str) and e.extra.get("night", 1) == 1]
         self.events: list[Event] = sorted(stars, key=lambda event: event.tt_s)
         self.tt_s = np.array([event.tt_s for event in self.events])
@@ -64,7 +65,8 @@ def _panels(picture: Picture, xlim: tuple[float, float], *ylims: tuple[float, fl
 
 
 def _stechert(plot: _Plot, span_h: tuple[float, float], size: tuple[float, float]) -> Picture:
-    picture, hours = plot.picture("Stechert's graph", size), plot.hours(plot.tt_s)
+    picture = plot.picture("Stechert's graph", size)
+    hours = plot.hours(plot.tt_s)
     turn = wrap(plot.azimuth - np.where(plot.polar, plot.pole, plot.pole + np.pi))
     near, shown = (np.flatnonzero((hours > span_h[0] - more) & (hours < span_h[1] + more)) for more in (0.5, 0))
     arc_s = plot.tt_s[near, None] + _ARC_S
@@ -99,14 +101,17 @@ def _stechert(plot: _Plot, span_h: tuple[float, float], size: tuple[float, float
 
 
 def _sky(plot: _Plot, size: tuple[float, float]) -> Picture:
-    picture, zenith = plot.picture("Sky chart, as seen looking up", size), plot.zenith / DEGREE
-    edge, reach = min(5 * math.ceil(zenith.max() / 5 + 0.4), 90), min(size[0] / 2 - 24, size[1] / 2 - 38)
+    picture = plot.picture("Sky chart, as seen looking up", size)
+    zenith = plot.zenith / DEGREE
+    edge = min(5 * math.ceil(zenith.max() / 5 + 0.4), 90)
+    reach = min(size[0] / 2 - 24, size[1] / 2 - 38)
 
     def at(azimuth: Array | float, degrees: Array | float) -> Array:
         arms = np.broadcast_arrays(-np.sin(azimuth) * degrees, np.cos(azimuth) * degrees)  # east is on the left
         return np.asarray(np.stack(arms, -1) * reach / edge + np.array(size) / 2)
 
-    around, rings = np.linspace(0, TAU, 181), round_ticks(1, edge - 1, 6)
+    around = np.linspace(0, TAU, 181)
+    rings = round_ticks(1, edge - 1, 6)
     if len(plot.night.horizon):
         skyline = 90 - np.interp(around, plot.night.horizon[:, 0], plot.night.horizon[:, 1], period=TAU) / DEGREE
         picture.marks.append(Lines([np.vstack([at(around, edge), at(around, skyline.clip(0, edge))[::-1]])], fill=0.85))
@@ -134,7 +139,8 @@ def _sky(plot: _Plot, size: tuple[float, float]) -> Picture:
 
 def _progress(plot: _Plot) -> tuple[str, Array]:
     """The result's standard error if the night ended after each set, as rows of instant and error."""
-    programme, found = plot.programme, []
+    programme = plot.programme
+    found = []
     key = next(key for key in _MEASURES if key in programme.predicted)
     ends = sorted(plot.tt_s[own].max() for own in plot.sets)
     for end_s in ends[:: -math.ceil(len(ends) / 24)][::-1] if programme.predict else ():
@@ -148,7 +154,9 @@ def _progress(plot: _Plot) -> tuple[str, Array]:
 
 def _timeline(plot: _Plot, size: tuple[float, float]) -> Picture:
     """When the sky is dark, when to be at the eyepiece, and what stopping early would cost."""
-    picture, night, keeper = plot.picture("Timeline", size), plot.night, plot.night.keeper
+    picture = plot.picture("Timeline", size)
+    night = plot.night
+    keeper = plot.night.keeper
     span_s = plot.tt_s[0] - 2400, plot.tt_s[-1] + 2400
     measure, progress = _progress(plot)
     top = 1.15 * min(progress[:, 1].max(), 5 * progress[-1, 1])
@@ -197,7 +205,8 @@ def graph(programme: Programme, name: str, form: str) -> bytes:
 
 def graphs_pdf(programme: Programme) -> bytes:
     """Stechert's graph at about four hours to the page, the sky chart and the timeline."""
-    plot, sheet = _Plot(programme), programme.night.limits.paper
+    plot = _Plot(programme)
+    sheet = programme.night.limits.paper
     size = paper.SIZES[sheet][1] - 2 * paper.MARGIN, paper.text_width(sheet) - 8
     hours = plot.hours(plot.tt_s)
     count = min(round(np.ptp(hours) / _PAGE_H), math.ceil(len(plot.events) / 20))

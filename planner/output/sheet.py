@@ -14,12 +14,22 @@ from notation.paper import BOLD, PLAIN
 from planner.output import text as display
 from planner.programme import Programme
 
-_ROW, _MARK_ROW, _LARGE, _SMALL = 54.0, 30.0, 13.5, 9.5
-_HEADINGS_HEIGHT, _GAP = 14.0, 8.0
+_ROW = 54.0
+_MARK_ROW = 30.0
+_LARGE = 13.5
+_SMALL = 9.5
+_HEADINGS_HEIGHT = 14.0
+_GAP = 8.0
 _TALLEST_OPENING = 520.0
 _LEAST_SCALE = 0.75  # to which the opening is shrunk so that the first set fits beneath it
 # Each column's left edge, in points from the margin.
-_SET, _TARGET, _CLOCK, _FACE, _AZIMUTH, _ZENITH, _WRITE = 0, 31, 130, 206, 229, 322, 408
+_SET = 0
+_TARGET = 31
+_CLOCK = 130
+_FACE = 206
+_AZIMUTH = 229
+_ZENITH = 322
+_WRITE = 408
 _KEY = (
     "ST: sidereal time.  −1m, +1m: a minute before and after.  II: the circles in face II.  Zenith includes refraction."
 )
@@ -33,17 +43,22 @@ _LABELS = {
 class _Row(Flowable):
     def __init__(self, row: dict[str, Any], programme: Programme, opens_set: bool, new_date: bool) -> None:
         super().__init__()
-        self.row, self.opens_set, self.new_date = row, opens_set, new_date
-        self.unit, self.star = programme.night.limits.angles, "azimuth_deg" in row
+        self.row = row
+        self.opens_set = opens_set
+        self.new_date = new_date
+        self.unit = programme.night.limits.angles
+        self.star = "azimuth_deg" in row
         self.blanks = ["Time"] * (self.star and programme.night.request.method != "digressions")
         self.blanks += [_LABELS[c] for c in programme.columns if c in _LABELS and (c != "offset" or not self.star)]
-        self.width, self.height = paper.text_width(programme.night.limits.paper), _ROW if self.star else _MARK_ROW
+        self.width = paper.text_width(programme.night.limits.paper)
+        self.height = _ROW if self.star else _MARK_ROW
         self.aside: list[str] = []  # a mark has no settings, so its further blanks go in their place
         if not self.star:
             self.blanks, self.aside = self.blanks[:1], self.blanks[1:3]
 
     def _lines(self, x: float, width: float, large: str, *small: str) -> None:
-        size, font = _LARGE, PLAIN if "spare_for" in self.row else BOLD
+        size = _LARGE
+        font = PLAIN if "spare_for" in self.row else BOLD
         while size > _SMALL and self.canv.stringWidth(large, font, size) > width:
             size -= 0.5
         self.canv.setFont(font, size)
@@ -70,7 +85,8 @@ class _Row(Flowable):
         self._lines(x, width, display.setting(now, self.unit), *around, *circle)
 
     def draw(self) -> None:
-        row, canvas = self.row, self.canv
+        row = self.row
+        canvas = self.canv
         canvas.setLineWidth(1.8 if self.opens_set else 0.4)
         canvas.line(0 if self.opens_set else _TARGET - 4, self.height, self.width, self.height)
         if self.opens_set:
@@ -111,7 +127,8 @@ class _Row(Flowable):
 
 def sheet_pdf(programme: Programme) -> bytes:
     limits = programme.night.limits
-    width, sun = paper.text_width(limits.paper), programme.on_the_sun
+    width = paper.text_width(limits.paper)
+    sun = programme.on_the_sun
     unit = {"dms": "", "deg": " °", "gon": " gon"}[limits.angles]
 
     light = display.light(programme)
@@ -135,7 +152,8 @@ def sheet_pdf(programme: Programme) -> bytes:
         if pages[0] < canvas.getPageNumber() <= pages[1]:
             _headings(canvas, paper.MARGIN, top - head_height + 5, unit)
 
-    head_height, pages = 79 + 16 * sun, [10**6, 10**6]
+    head_height = 79 + 16 * sun
+    pages = [10**6, 10**6]
     notes = [programme.instructions, *display.eyepiece(programme), display.prediction(programme), *programme.warnings]
     if programme.night.request.method != "digressions":
         notes.append(f"Clock check, before: {_BLANK} = {_BLANK}   after: {_BLANK} = {_BLANK}")
@@ -179,7 +197,10 @@ class _Boundary(Flowable):
 
     def __init__(self, pages: list[int], which: int, unit: str | None = None) -> None:
         super().__init__()
-        self.pages, self.which, self.unit, self.height = pages, which, unit, 0 if unit is None else _HEADINGS_HEIGHT
+        self.pages = pages
+        self.which = which
+        self.unit = unit
+        self.height = 0 if unit is None else _HEADINGS_HEIGHT
 
     def draw(self) -> None:
         self.pages[self.which] = self.canv.getPageNumber()

@@ -33,7 +33,8 @@ PREDICTED = {
 
 
 def title(programme: Programme) -> str:
-    request, name = programme.night.request, programme.night.limits.station
+    request = programme.night.request
+    name = programme.night.limits.station
     return printable(f"{request.method.replace('-', ' ').capitalize()}, {request.date}{f', {name}' if name else ''}")
 
 
@@ -45,7 +46,8 @@ def place(programme: Programme) -> str:
 
 def light(programme: Programme) -> str:
     """Dusk, dawn and the Moon, in the 24 hours that the programme begins in."""
-    night, parts = programme.night, []
+    night = programme.night
+    parts = []
     middle_s = programme.events[len(programme.events) // 2].tt_s
     for body, names in (
         (SUN, {"set": "Sunset", "nautical-dusk": "dusk", "nautical-dawn": "dawn", "rise": "sunrise"}),
@@ -146,7 +148,8 @@ def eyepiece(programme: Programme) -> list[str]:
 
 def orientation_table(programme: Programme, name: Callable[[str], str] = printed) -> list[Table]:
     """Its title says what to do."""
-    rows, unit = programme.orientation, programme.night.limits.angles
+    rows = programme.orientation
+    unit = programme.night.limits.angles
     stars = dict.fromkeys(f"{name(row['target'])} ({row['magnitude']:.1f})" for row in rows)
     cells = [
         [
@@ -159,7 +162,8 @@ def orientation_table(programme: Programme, name: Callable[[str], str] = printed
 
 
 def to_text(programme: Programme) -> str:
-    unit, rows = programme.night.limits.angles, programme.rows
+    unit = programme.night.limits.angles
+    rows = programme.rows
     headings = ["Set", "Target", "Mag", "Date", "Clock", "Sidereal", "Face", "Azimuth", "Zenith", ""]
     cells = [
         [

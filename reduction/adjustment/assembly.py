@@ -13,12 +13,17 @@ from reduction.books.book import Book
 from reduction.books.readings import each_array
 from spherics.units import DAY_S
 
-_MOST_MARKS, _MOST_MARK_CELLS = 300, 8_000_000
+_MOST_MARKS = 300
+_MOST_MARK_CELLS = 8_000_000
 
 
 def _observations(books: list[Book], marks: dict[str, int], nights: dict[tuple[float, str], int]) -> Observations:
     """Numbers the nights as it meets them. Books that differ about their clocks get a night, and a correction, each."""
-    parts, night, sets, pointings, setups = [], [], 0, 0, 0
+    parts = []
+    night = []
+    sets = 0
+    pointings = 0
+    setups = 0
     for book in books:
         own = book.readings
         mark = np.array([*(marks[name.lower()] for name in book.mark_names), -1])[own.mark]
@@ -28,7 +33,8 @@ def _observations(books: list[Book], marks: dict[str, int], nights: dict[tuple[f
         setups += own.setup.max() + 1
         clock = book.clock_keys
         night.append(np.array([nights.setdefault((s, clock), len(nights)) for s in book.set_nights.tolist()])[own.set])
-        sets, pointings = sets + len(book.set_labels), pointings + own.pointing[-1] + 1
+        sets = sets + len(book.set_labels)
+        pointings = pointings + own.pointing[-1] + 1
     rows = each_array(lambda *arrays: np.concatenate(arrays), *parts) if len(parts) > 1 else parts[0]
     of_night = np.concatenate(night)
     of_book = np.repeat(np.arange(len(books)), [len(part.line) for part in parts])
@@ -40,7 +46,8 @@ def _observations(books: list[Book], marks: dict[str, int], nights: dict[tuple[f
     drifts = rows.celestial & ~np.array([book.rate_given for book in books])[of_book]
     start_s = np.full(sets, np.inf)
     np.minimum.at(start_s, rows.set, rows.tt_s)
-    days, hours = drifts * (rows.tt_s - epoch_s) / DAY_S, (rows.tt_s - start_s[rows.set]) / 3600
+    days = drifts * (rows.tt_s - epoch_s) / DAY_S
+    hours = (rows.tt_s - start_s[rows.set]) / 3600
     return Observations(**vars(rows), row=np.arange(len(days)), book=of_book, night=of_night, days=days, hours=hours)
 
 
@@ -51,7 +58,8 @@ def assemble(books: list[Book]) -> Problem:
     names: dict[str, str] = {}
     for name in (name for book in books for name in book.mark_names):
         names.setdefault(name.lower(), name)
-    marks, nights = {name: k for k, name in enumerate(names)}, dict[tuple[float, str], int]()
+    marks = {name: k for k, name in enumerate(names)}
+    nights: dict[tuple[float, str], int] = {}
     obs = _observations(books, marks, nights)
     dense = len(marks) + (obs.setup.max() + 1) * ("circle" in method.unknowns and not np.isnan(obs.hz).all())
     dense += sum("zenith-point" in book.solved for book in books)
@@ -66,7 +74,8 @@ def assemble(books: list[Book]) -> Problem:
     known = np.zeros(counts["mark"], bool)
     for name, azimuth in (entry for book in books for entry in book.azimuths("known-azimuth").items()):
         if name in marks:
-            known[marks[name]], start["mark"][marks[name]] = True, azimuth
+            known[marks[name]] = True
+            start["mark"][marks[name]] = azimuth
     read = ~obs.celestial & ~np.isnan(obs.zenith_read)
     total, count = (np.bincount(obs.mark[read], w, counts["mark"]) for w in (obs.zenith_read[read], None))
     start["mark-zenith"] = np.where(count > 0, total / np.maximum(count, 1), np.pi / 2)

@@ -44,15 +44,18 @@ def _lag_prior(problem: Problem, values: Values) -> tuple[Array, Array]:
 
 
 def _step(problem: Problem, active: Array, values: Values, free: list[str]) -> Solution:
-    obs, everything = problem.obs, evaluate(problem, values)
+    obs = problem.obs
+    everything = evaluate(problem, values)
     equations = everything if active.all() else everything.take(active[everything.row])
     if not len(equations.row):
         raise UndeterminedError(
             "No reading that this method adjusts is left.", cure="Check the method and the columns."
         )
-    slots, partials = list[tuple[str, int | None]](), []
+    slots: list[tuple[str, int | None]] = []
+    partials = []
     for name in sorted(set(free), key=list(UNKNOWNS).index):
-        per, partial = UNKNOWNS[name].per, equations.partials.get(name, np.zeros(len(equations.row)))
+        per = UNKNOWNS[name].per
+        partial = equations.partials.get(name, np.zeros(len(equations.row)))
         if per is None or per in _NESTED:
             slots.append((name, None))
             partials.append(partial)
@@ -63,7 +66,8 @@ def _step(problem: Problem, active: Array, values: Values, free: list[str]) -> S
                 slots.append((name, which))
                 partials.append(partial * (owner == which))
     *weighted, side = equations.whiten(np.array([*partials, equations.misclosure]), obs.pointing)
-    worst, columns = _DETERMINED * typical_sigma(equations), []
+    worst = _DETERMINED * typical_sigma(equations)
+    columns = []
     for (name, _), column in zip(slots, weighted, strict=True):
         per = UNKNOWNS[name].per
         if per is not None and per in _NESTED:
@@ -96,7 +100,8 @@ def iterate(
         solution = _step(problem, active, values, free)
         if hopeless and hopeless(solution):
             break
-        values, sigma = solution.values, solution.equations.sigma
+        values = solution.values
+        sigma = solution.equations.sigma
         trouble = explain(solution)
         rest = np.abs(solution.fit.residuals * sigma).max()
         if np.abs(solution.change * sigma).max() < 1e-3 * ARCSEC + 1e-6 * rest:
@@ -113,20 +118,24 @@ def iterate(
 
 def starting_values(problem: Problem, active: Array) -> Values:
     """The method's own, with each circle's zero, each mark's azimuth and each set's altitude from the readings."""
-    obs, values = problem.obs, {name: value.copy() for name, value in problem.start.items()}
+    obs = problem.obs
+    values = {name: value.copy() for name, value in problem.start.items()}
     everything = evaluate(problem, values)
     level = everything.take(active[everything.row] & (everything.kind == ZENITH))
     if "almucantar" in problem.required:
-        sets, size = obs.set[level.row], len(values["almucantar"])
+        sets = obs.set[level.row]
+        size = len(values["almucantar"])
         values["almucantar"] -= np.bincount(sets, level.misclosure, size) / np.maximum(np.bincount(sets, None, size), 1)
     hz = everything.take(active[everything.row] & (everything.kind == HZ))
     name = "circle" if "circle" in problem.required else "zero"
-    zero, mark = (obs.setup if name == "circle" else obs.set)[hz.row], obs.mark[hz.row]
+    zero = (obs.setup if name == "circle" else obs.set)[hz.row]
+    mark = obs.mark[hz.row]
     folds = np.where(obs.clamped[hz.row], 2, 1)  # a clamped vertical has no front or back
     placed = problem.known_marks.copy()
     placed[-1] = True
     oriented = np.full(len(values[name]), name not in problem.required)
-    turned, moved = np.zeros(len(oriented)), np.zeros(len(placed))
+    turned = np.zeros(len(oriented))
+    moved = np.zeros(len(placed))
     for _ in range(len(placed) + 1):  # from stars to their sets, to those sets' marks, to those marks' other sets
         use = placed[mark] & ~oriented[zero]
         _mean_angle(turned, zero[use], moved[mark[use]] - hz.misclosure[use], folds[use])
@@ -185,7 +194,8 @@ def _fixes_well(trial: Solution, name: str) -> bool:
 def adjust(problem: Problem, active: Array) -> Solution:
     """Adjusts the active rows. Raises UndeterminedError rather than return a number that they do not fix."""
     solution = iterate(problem, active, starting_values(problem, active), problem.required)
-    values, free = solution.values, _well_determined(problem, active, solution.values)
+    values = solution.values
+    free = _well_determined(problem, active, solution.values)
     if len(free) == len(problem.required):
         return solution
     del solution

@@ -111,8 +111,11 @@ class Sight:
     """Where each row's target stands, and how the instrument is turned to it."""
 
     def __init__(self, problem: Problem, values: Values, obs: Observations, tracks: Tracks, tt_s: Array) -> None:
-        self.values, self.obs, self.problem = values, obs, problem
-        self.station, self.air = station_of(problem, values), obs.air
+        self.values = values
+        self.obs = obs
+        self.problem = problem
+        self.station = station_of(problem, values)
+        self.air = obs.air
         self.rate = tracks.hour_angle_rate() * obs.second_s
         azimuth, zenith, semidiameter = tracks.place(tt_s, self.station)
         mark_zenith = np.where(np.isnan(obs.zenith_read), self.value("mark-zenith"), obs.zenith_read)
@@ -122,7 +125,8 @@ class Sight:
             semidiameter * obs.celestial,
         )
         # A limb is the edge of the lit part. With none written, the thread halves that part.
-        lit, halved = tracks.phase(tt_s, self.station), ~obs.centred / 2
+        lit = tracks.phase(tt_s, self.station)
+        halved = ~obs.centred / 2
         self.right, self.up = (
             np.where(limb > 0, plus, np.where(limb < 0, -minus, (plus - minus) * halved))
             for limb, plus, minus in ((obs.limb_right, lit.right, lit.left), (obs.limb_up, lit.up, lit.down))
@@ -148,7 +152,9 @@ class Sight:
         self, kind: int, misclosure: Array, per_place: tuple[Real, Real], constants: dict[str, Real], **others: Real
     ) -> Equations:
         """`per_place` is how the computed reading depends on the target's azimuth and on its zenith distance."""
-        obs, (azimuth, zenith, _), lat = self.obs, self.centre, self.station.lat
+        obs = self.obs
+        (azimuth, zenith, _) = self.centre
+        lat = self.station.lat
         per_azimuth, per_zenith = (partial * obs.celestial for partial in per_place)
         per_lat, per_hour_angle = per_azimuth * np.array(triangle.azimuth_partials(azimuth, zenith, lat))
         per_lat, per_hour_angle = (per_lat, per_hour_angle) + per_zenith * np.array(
@@ -186,7 +192,8 @@ class Sight:
         )
 
     def horizontal(self) -> Equations:
-        obs, (azimuth, zenith, semidiameter) = self.obs, self.centre
+        obs = self.obs
+        (azimuth, zenith, semidiameter) = self.centre
         csc_z = 1 / np.sin(self.zenith)
         per_collimator = -obs.face * csc_z * self.problem.known_marks[obs.mark]
         computed = (
@@ -238,14 +245,17 @@ class Sight:
 
     def distance(self) -> Equations:
         """From the mark to the Sun's centre, or to the point of its limb that is nearest or farthest."""
-        obs, (azimuth, zenith, semidiameter) = self.obs, self.centre
+        obs = self.obs
+        (azimuth, zenith, semidiameter) = self.centre
         mark = self.value("mark"), self.value("mark-zenith")
         toward = triangle.separation(azimuth, self.zenith, *mark)[1]
         side = obs.limb_toward + np.sign(obs.limb_right * np.sin(toward) + obs.limb_up * np.cos(toward))
         turn, polar = triangle.equatorial(toward, side * semidiameter, np.pi / 2 - zenith)
         limb = azimuth - turn, self.air.apparent(np.pi / 2 - polar) - self.constant("refraction") * self.tan_z
-        (arc, at_limb), (_, at_mark) = triangle.separation(*limb, *mark), triangle.separation(*mark, *limb)
-        per_azimuth, per_zenith = -np.sin(at_limb) * np.sin(limb[1]), np.cos(at_limb)
+        (arc, at_limb) = triangle.separation(*limb, *mark)
+        (_, at_mark) = triangle.separation(*mark, *limb)
+        per_azimuth = -np.sin(at_limb) * np.sin(limb[1])
+        per_zenith = np.cos(at_limb)
         return self._equations(
             DISTANCE,
             obs.distance - arc,

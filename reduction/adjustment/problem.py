@@ -110,7 +110,8 @@ class Problem:
 
     def part(self, rows: Array) -> Problem:
         """The same problem with only these rows."""
-        obs, start = self.obs.take(rows), self.start | {"moment": self.start["moment"][rows]}
+        obs = self.obs.take(rows)
+        start = self.start | {"moment": self.start["moment"][rows]}
         obs.row = np.arange(len(obs.row))
         return replace(self, obs=obs, start=start, _tracks=None)
 

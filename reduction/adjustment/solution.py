@@ -87,7 +87,10 @@ class Solution:
         The weights take a star's error as new at each pointing. It is not, so what its repeating adds is put in here.
         Small residuals say nothing of the stars' errors, and no residuals say anything of the clock's.
         """
-        fit, obs, rows, scale2 = self.fit, self.problem.obs, self.equations.row, (self.scale or 1.0) ** 2
+        fit = self.fit
+        obs = self.problem.obs
+        rows = self.equations.row
+        scale2 = (self.scale or 1.0) ** 2
         variance = scale2 * fit.variance(factors)
         for effect in self._star_effects if obs.sigma_star.any() else ():
             variance += fit.variance_from(factors, effect, obs.target[rows] - MARK)

@@ -38,7 +38,8 @@ def _mimics(solution: Solution, j: int, k: int) -> bool:
 
 
 def _cure(solution: Solution, name: str) -> str:
-    method, obs = solution.problem.method, solution.problem.obs
+    method = solution.problem.method
+    obs = solution.problem.obs
     if {"longitude", "clock"} <= set(solution.problem.required) and name in _POSITION:
         return "Both turn the sky alike. Solve for only one of them."
     if name in _POSITION:

@@ -103,7 +103,9 @@ def _method(book: Written, methods: Mapping[str, Method]) -> Method | None:
 
 def check_books(books: list[Written], known: Mapping[str, Method], sky: Sky, find_geoid: FindGeoid) -> list[Book]:
     """One station's books, each checked against its method and against the others."""
-    methods, positions, targets = [], [], []
+    methods = []
+    positions = []
+    targets = []
     named = [_method(book, known) for book in books]
     for book, method in zip(books, named, strict=True):
         solved = checks.solved_for(book, *filter(None, named)) if method else frozenset()
@@ -142,10 +144,13 @@ def _placed(
     if not (target >= 0).any():  # the Moon and the planets too are observed by day
         by_day |= (keeper.local_s(tt_s) + DAY_S / 2) % DAY_S > 5 * 3600
     timed = np.array([row.time is not None or not np.isnan(row.planned_utc_s) for row in book.rows])
-    dated, event_s = np.zeros(len(timed), bool), tt_s.copy()
+    dated = np.zeros(len(timed), bool)
+    event_s = tt_s.copy()
     for i, row in enumerate(book.rows):  # with no time, the event meant is the one nearest to the middle of the date
         if row.date and not timed[i] and (not method.timed or (method.meridian and row.mark is None)):
-            dated[i], sidereal, noon = True, keeper.clock.kind == "sidereal", TimeOfDay(DAY_S / 2, 0)
+            dated[i] = True
+            sidereal = keeper.clock.kind == "sidereal"
+            noon = TimeOfDay(DAY_S / 2, 0)
             event_s[i] = keeper.local_midnight(row.date) + DAY_S if sidereal else keeper.instant(row.date, noon)
             if (
                 method.meridian and target[i] == SUN and (sidereal or "clock" not in book.header)
@@ -166,12 +171,15 @@ def _checked(
     targets: tuple[Array, dict[str, list[int]]],
     instants: Instants,
 ) -> Book:
-    (target, options), sky, station = targets, keeper.sky, position.station
+    (target, options) = targets
+    sky = keeper.sky
+    station = position.station
     tt_s, timed, sets, set_nights = _placed(book, method, keeper, station, target, instants.tt_s)
     sextant_mark = book.header.get("mark") or next((row.mark for row in book.rows if row.mark), "mark")
     marks = [row.mark or (sextant_mark if method.distance else "") for row in book.rows]
     names = list(dict.fromkeys(filter(None, marks)))
-    numbers, clamped = {name: k for k, name in enumerate(names)}, checks.clamped_labels(book, method)
+    numbers = {name: k for k, name in enumerate(names)}
+    clamped = checks.clamped_labels(book, method)
     rows = Rows(
         line=np.array([row.line for row in book.rows]),
         entry=np.arange(len(tt_s)),

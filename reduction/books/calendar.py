@@ -33,18 +33,21 @@ def _date_text(cells: dict[str, str]) -> str:
 
 def spell_out_serials(draft: Draft) -> None:
     """Dates that a spreadsheet has saved as its count of days; beside one, a time under 1 is a fraction of the day."""
-    first, counted = None, False
+    first = None
+    counted = False
     if unit := next((u for u in dates.TIME_UNITS if draft.units.get("time") == u != "hms"), None):
         draft.units["time"] = ""
         draft.header.append(("times", unit, None))
     stated = any(key == "times" for key, _, _ in draft.header)
     for k, (key, text, at) in enumerate(draft.header):
         if key == "date" and (found := dates.from_serial(text)):
-            first, draft.header[k] = (at, text, found[0]), (key, found[0], at)
+            first = (at, text, found[0])
+            draft.header[k] = (key, found[0], at)
     for line, cells in draft.rows:
         for column in ("date", "time", "planned"):
             if found := dates.from_serial(cells.get(column, "")):
-                first, counted = first or (line, cells[column], found[0]), True
+                first = first or (line, cells[column], found[0])
+                counted = True
                 cells[column] = " ".join(found).strip()
         if counted and not stated and (found := dates.from_serial(f"3652{cells.get('time', '?')}")):
             cells["time"] = found[1] if cells["time"][0] == "0" and found[1] else cells["time"]
@@ -88,11 +91,13 @@ def read_times(draft: Draft, header: Header, rows: list[Pointing]) -> None:
     date: dt.date | None = start_date or header.get("date")
     by_line = {row.line: row for row in rows}
     last: Pointing | None = None
-    rolled, paired = False, header.get("method", "").lower().startswith("corresponding")
+    rolled = False
+    paired = header.get("method", "").lower().startswith("corresponding")
     _check_time_heading(draft, header)
     stated = date is not None or any(key == "date" for key, _, _ in draft.header)
     for line, cells in draft.rows:
-        row, text = by_line.get(line), _date_text(cells)
+        row = by_line.get(line)
+        text = _date_text(cells)
         planned = draft.attempt(planned_utc_s, cells["planned"], line, "planned") if "planned" in cells else None
         planned_s = math.nan if planned is None else planned
         if text:
@@ -107,10 +112,13 @@ def read_times(draft: Draft, header: Header, rows: list[Pointing]) -> None:
                 )
             if written != date or row is None or "time" in cells:
                 last = None
-            date, stated, rolled = written, True, False
+            date = written
+            stated = True
+            rolled = False
         if row is None:
             continue
-        row.planned_utc_s, row.date = planned_s, date
+        row.planned_utc_s = planned_s
+        row.date = date
         if "time" in cells:
             row.time = draft.attempt(parse_time, dates.split_stamp(cells["time"])[1], line, "time")
             if row.time and date and last and last.time and not sidereal and _passed_midnight(draft, last, row, paired):
@@ -188,7 +196,8 @@ def _split(
     elif not 0 <= split_s <= 2 * DAY_S:
         draft.fault(f"{quoted(text)} is not between zero and 48 hours.", row.line, "split", cure="Check the split.")
     else:
-        row.split_s, row.time = split_s, start._replace(resolution_s=1.0 if split_s % 1 == 0 else 0.01)
+        row.split_s = split_s
+        row.time = start._replace(resolution_s=1.0 if split_s % 1 == 0 else 0.01)
         row.date = date
         if dated and not sidereal and start.seconds + split_s >= DAY_S:
             draft.fault(
@@ -217,7 +226,8 @@ def _check_one_date(draft: Draft, rows: list[Pointing]) -> None:
 
 def _check_time_heading(draft: Draft, header: Header) -> None:
     """A heading like `time (UTC+1)` must agree with the book's clock."""
-    written, clock = draft.units.get("time", ""), header.get("clock", Clock())
+    written = draft.units.get("time", "")
+    clock = header.get("clock", Clock())
     if re.fullmatch(r"[hms:., ]*|24 ?h", written):
         return
     with contextlib.suppress(StarpairError):

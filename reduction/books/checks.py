@@ -51,7 +51,8 @@ def find_targets(book: Written, catalogue: Catalogue) -> tuple[Array, dict[str, 
             except StarpairError as error:
                 found[row.target] = str(error)
                 if len(options) < _SUGGESTIONS and len(stars := names.candidates(catalogue, row.target)) > 1:
-                    found[row.target], options[row.target] = stars[0], stars
+                    found[row.target] = stars[0]
+                    options[row.target] = stars
     targets = []
     for row in book.rows:
         target = found.get(row.target, MARK)
@@ -73,7 +74,8 @@ def clamped_labels(book: Written, method: Method) -> set[str]:
 
 
 def check_readings(book: Written, method: Method) -> None:
-    draft, clamped = book.draft, clamped_labels(book, method)
+    draft = book.draft
+    clamped = clamped_labels(book, method)
     if not book.rows and "target" in draft.columns and not draft.faults:
         draft.fault("It holds no readings.", cure="Fill it in, or try 'starpair simulate'.", kind="missing")
     if book.rows and reversal_implied(book, method) and book.header.get("axis") != "reversed":
@@ -211,7 +213,8 @@ def _check_marks(book: Written, method: Method) -> None:
 
 def check_together(books: list[Written], methods: list[Method], positions: list[Position]) -> None:
     """Books reduced together must be one station's, and of one family of methods."""
-    first, known = books[0], dict[str, float]()
+    first = books[0]
+    known: dict[str, float] = {}
     for book in books:
         for name, degrees in book.header.get("known-azimuth", ()):
             if abs(known.setdefault(name.lower(), degrees) - degrees) > 1e-7:

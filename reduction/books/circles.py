@@ -115,7 +115,8 @@ def _from_zenith(book: Written, row: Pointing) -> None:
     if point is None:  # a reading of face II may already have been taken from 360°
         if row.vertical > 180:
             _second_face(book, row, "a zenith reading over 180° (with no '# zenith-point:')")
-        row.face, row.zenith = row.face or 1, min(row.vertical, 360 - row.vertical)
+        row.face = row.face or 1
+        row.zenith = min(row.vertical, 360 - row.vertical)
         return
     turn = wrap(row.vertical - point, 360)
     row.face = row.face or (-1 if turn < 0 else 1)

@@ -41,7 +41,8 @@ def _day_first(text: str) -> bool:
 
 
 def _facts(book: Written, method: Method, rows: Readings) -> set[str]:
-    header, stars = book.header, rows.line[rows.celestial]
+    header = book.header
+    stars = rows.line[rows.celestial]
     opening = [cells for line, cells in book.draft.rows[:500] if len(stars) and line <= stars[0]]
     dated = (
         {row.cells.get(column, "") for row in book.rows[:500] for column in ("date", "time")}

@@ -33,7 +33,8 @@ def misfiled(book: Written, utc_s: Array) -> list[Fault]:
     punctual = np.abs(planned_s[nearest] - utc_s) < _PUNCTUAL_S
     faults = []
     for i in astray[punctual[astray]].tolist() if punctual[timed].mean() > 0.7 else ():
-        (_, line, target), row = plan[nearest[i]], book.rows[i]
+        (_, line, target) = plan[nearest[i]]
+        row = book.rows[i]
         if target != row.target:
             message = f"This row looks misfiled: it names {row.target}, but its time is that planned for {target}."
             faults.append(

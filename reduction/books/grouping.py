@@ -38,7 +38,8 @@ def with_neighbours(book: Written, keeper: Timekeeper, tt_s: Array, by_day: Arra
         by_label[book.rows[i].set].append(i)
     run = label_runs(book)
     for i in np.flatnonzero(np.isnan(filled)).tolist():
-        row, peers = book.rows[i], by_label.get(book.rows[i].set) or anchors
+        row = book.rows[i]
+        peers = by_label.get(book.rows[i].set) or anchors
         at = bisect.bisect(peers, i)
         near = [int(j) for j in peers[max(at - 1, 0) : at + 1]]
         near = [j for j in near if run[j] == run[i]] or near
@@ -81,7 +82,8 @@ def group_sets(book: Written, keeper: Timekeeper, tt_s: Array, by_day: Array, me
     """
     nights = _nights(keeper, tt_s, by_day).tolist()
     times = tt_s.tolist()
-    sets, set_nights = np.zeros(len(times), int), list[float]()
+    sets = np.zeros(len(times), int)
+    set_nights: list[float] = []
     latest: dict[str, tuple[int, int, int, int]] = {}  # label: its set, first row, last row and count of pointings
     for i in np.argsort(tt_s, kind="stable").tolist():
         row = book.rows[i]
@@ -96,7 +98,9 @@ def group_sets(book: Written, keeper: Timekeeper, tt_s: Array, by_day: Array, me
         else:
             fresh = nights[i] != nights[first] and gap_s > 6 * _HOUR_S
         if number < 0 or fresh:
-            number, first, count = len(set_nights), i, 0
+            number = len(set_nights)
+            first = i
+            count = 0
             set_nights.append(nights[i])
         sets[i] = number
         latest[label] = (number, first, i, count + (row.mark is None))

@@ -19,7 +19,8 @@ from spherics.units import wrap
 
 Header = dict[str, Any]
 SOLVE = "solve"
-PER_SET, APPLIED = "solve-per-set", "applied"
+PER_SET = "solve-per-set"
+APPLIED = "applied"
 _COULD_BE_PACKED = re.compile(r"\D*\d+[.,][0-5](\d([0-5]\d*)?)?[ NSEWnsew]*")
 _ANGLE_WORDS = {
     "degrees": "deg", "decimal": "deg", "°": "deg", "grad": "gon", "gons": "gon", "dd.mmss": "ddd.mmss",
@@ -156,7 +157,9 @@ def _clock_check(header: Header, text: str) -> tuple[dt.date | None, dates.TimeO
             cure="After the clock's time, give its correction in seconds or the true time in full: "
             "20:00:00 = +0.35, or 20:00:00 = 20:00:00.35.",
         )
-    (date, time), clock, truth = _stamp(header, reading), header.get("clock", Clock()), angles.tidy(truth)
+    (date, time) = _stamp(header, reading)
+    clock = header.get("clock", Clock())
+    truth = angles.tidy(truth)
     if "times" in header and dates.is_bare_time(truth):
         raise StarpairError(
             f"{quoted(truth)} could be a time or a correction.", cure="Write it like 20:00:00.35 or +0.35."

@@ -32,7 +32,8 @@ class Instants(NamedTuple):
 
 def row_instants(book: Written, keeper: Timekeeper) -> Instants:
     timed = [i for i, row in enumerate(book.rows) if row.time and row.date]
-    tt_s, correction_s = np.full(len(book.rows), np.nan), np.zeros(len(book.rows))
+    tt_s = np.full(len(book.rows), np.nan)
+    correction_s = np.zeros(len(book.rows))
     if not timed:
         return Instants(tt_s, correction_s, None, [])
     rows = [book.rows[i] for i in timed]
@@ -58,7 +59,8 @@ def _shown(book: Written, rows: list[Pointing], keeper: Timekeeper) -> Array:
                 f"A {keeper.clock.name} clock takes no offset from UTC.", rows[i].line, "time", cure="Remove it."
             )
     if keeper.clock.kind == "sidereal":  # it is the corrected time that falls in the 24 hours after noon
-        known_s, day = book.header.get("clock-correction", 0.0), day_start(reading_s)
+        known_s = book.header.get("clock-correction", 0.0)
+        day = day_start(reading_s)
         tt_s = keeper.instants(day + (reading_s - day + known_s) % DAY_S) - known_s * keeper.second_s
     else:
         planned_s = _planned_readings(rows, keeper)

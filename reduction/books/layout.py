@@ -186,12 +186,14 @@ def _header_line(draft: Draft, line: int, cells: list[str], separator: str) -> N
 
 
 def _unit(written: str) -> str:
-    unit, name = spelling.bracketed(written), spelling.column_name(written) or spelling.key_name(written)
+    unit = spelling.bracketed(written)
+    name = spelling.column_name(written) or spelling.key_name(written)
     return '"' if unit == "sec" and MEASURES.get(name or "") is SMALL_ANGLE else unit
 
 
 def _check_unit(draft: Draft, name: str, written: str, line: int) -> None:
-    unit, measure = _unit(written), MEASURES.get(name)
+    unit = _unit(written)
+    measure = MEASURES.get(name)
     if unit and name not in _ANY_REMARK and unit not in _UNITS.get(name, ()) and not (measure and measure.knows(unit)):
         usual = measure.unit if measure else _UNITS.get(name, ("",))[0]
         cure = f"Give it in {usual}, and remove the brackets." if usual else "Remove the brackets."
@@ -204,7 +206,9 @@ def _columns(draft: Draft, line: int, heading: list[str]) -> list[str]:
     parts = [spelling.angle_part(cell) for cell in heading] + [None]
     names: list[str] = []
     for i, cell in enumerate(heading):
-        name, part, following = spelling.column_name(cell), parts[i], parts[i + 1]
+        name = spelling.column_name(cell)
+        part = parts[i]
+        following = parts[i + 1]
         angle = (part[0] if part else None) or name
         if following and following[1] == "m" and angle in spelling.SPLIT_ANGLES:
             name = f"{angle}/d"
@@ -214,7 +218,8 @@ def _columns(draft: Draft, line: int, heading: list[str]) -> list[str]:
             _check_unit(draft, name, cell, line)
             draft.units[name] = _unit(cell)
         elif part and part[0] and part[1] == "d":
-            name, draft.units[part[0]] = part[0], "deg"
+            name = part[0]
+            draft.units[part[0]] = "deg"
         elif near := spelling.near_column(cell):
             draft.fault(f"{quoted(cell)} is not a column.", line, cure=f"Did you mean '{near}'?")
         elif cell.strip():

@@ -48,7 +48,8 @@ def choose_passages(book: Written, method: Method, rows: Rows, sky: Sky, station
     run = label_runs(book)  # the sets are not known yet
     partner, partner_s = np.full((2, run[-1] + 1), np.nan)
     order = np.argsort(np.where(rows.celestial, lower, 0))  # the last of a set is its star farthest from the pole
-    partner[run[order]], partner_s[run[order]] = upper[order], rows.tt_s[order]
+    partner[run[order]] = upper[order]
+    partner_s[run[order]] = rows.tt_s[order]
     read = np.array([row.zenith for row in book.rows]) * DEGREE
     read = np.where(np.isnan(read), partner[run], read)
     is_open = rows.on_meridian & ~rows.timed & (lower < np.pi / 2)

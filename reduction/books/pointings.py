@@ -122,7 +122,8 @@ def _thread(text: str) -> int:
 
 class _Reader:
     def __init__(self, draft: Draft, header: Header) -> None:
-        self.draft, self.header = draft, header
+        self.draft = draft
+        self.header = header
         self.line = 0
         small = number(-7200, 7200, units.SMALL_ANGLE)
         self.parsers: dict[str, Callable[[str], Any]] = {
@@ -144,7 +145,8 @@ class _Reader:
         }
 
     def _angle(self, column: str, low: float, high: float) -> Callable[[str], float]:
-        written, unit = self.draft.units.get(column), self.header.get("angles")
+        written = self.draft.units.get(column)
+        unit = self.header.get("angles")
         written = None if written in ("mil", "mils") and unit == "mil-6000" else written
         if written and angle_unit(written) != (unit or angle_unit(written)):
             self.draft.fault(
@@ -228,7 +230,9 @@ def read_pointings(draft: Draft, header: Header) -> list[Pointing]:
     if "target" not in draft.columns:
         draft.fault("The table has no 'target' column.", cure="Add one that names each star or mark.", kind="missing")
         return []
-    reader, rows, label = _Reader(draft, header), list[Pointing](), ""
+    reader = _Reader(draft, header)
+    rows: list[Pointing] = []
+    label = ""
     for line, cells in draft.rows:
         label = cells.get("set", label)
         if not holds_reading(cells):
@@ -244,7 +248,8 @@ def read_pointings(draft: Draft, header: Header) -> list[Pointing]:
 
 def with_marks(header: Header, rows: list[Pointing]) -> list[Pointing]:
     """An `angle` stands for two pointings: one at the mark with the circle at zero, and one at its own target."""
-    name, found = header.get("mark", "mark").removeprefix(MARK), []
+    name = header.get("mark", "mark").removeprefix(MARK)
+    found = []
     for row in rows:
         if "angle" in row.cells:
             cells = {column: text for column, text in row.cells.items() if column in ("angle", "face", "date")}

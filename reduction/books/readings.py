@@ -124,7 +124,8 @@ def reversal_implied(book: Written, method: Method) -> bool:
 
 
 def read_rows(book: Written, method: Method, rows: Rows, nights: Array, height_m: float, star_sigma: Array) -> Readings:
-    header, count = book.header, len(book.rows)
+    header = book.header
+    count = len(book.rows)
 
     def column(name: str, unit: float = 1.0) -> Array:
         return np.array([getattr(row, name) for row in book.rows], float) * unit
@@ -132,7 +133,8 @@ def read_rows(book: Written, method: Method, rows: Rows, nights: Array, height_m
     def constant(key: str, otherwise: float = np.nan) -> Array:
         return np.full(count, header[key] * ARCSEC if isinstance(header.get(key), float) else otherwise)
 
-    face, zenith = np.where(column("face") < 0, -1.0, 1.0), column("zenith", DEGREE)
+    face = np.where(column("face") < 0, -1.0, 1.0)
+    zenith = column("zenith", DEGREE)
     right, up, toward, _ = np.array([row.limb for row in book.rows]).T
     given = {key: constant(key) for key in CONSTANTS}
     if header.get("axis") == "reversed" or reversal_implied(book, method):
@@ -143,13 +145,16 @@ def read_rows(book: Written, method: Method, rows: Rows, nights: Array, height_m
     usual = air.pressure_hpa, air.temperature_c, air.humidity_percent
     pressure, temperature, humidity = (_carried(column(n), rows.tt_s, v) for n, v in zip(WEATHER, usual, strict=True))
     if header.get("refraction") == APPLIED:
-        pressure, given["refraction"] = np.zeros(count), np.zeros(count)
+        pressure = np.zeros(count)
+        given["refraction"] = np.zeros(count)
     budget = book_budget(book, method, set(rows.target.tolist()) - {MARK} == {SUN})
     step_s = book.resolution_s
     budget = budget.amended(None, np.hypot(budget.time_s, step_s / np.sqrt(12) * (step_s >= 1)), None, None)
-    hz, unread = np.where(rows.clamped, 0, column("hz", DEGREE) - np.pi * (face < 0)), np.full(count, np.nan)
+    hz = np.where(rows.clamped, 0, column("hz", DEGREE) - np.pi * (face < 0))
+    unread = np.full(count, np.nan)
     sides = dict(zip(method.sides, (-1, 1), strict=False))
-    pointing, solved = np.cumsum(_new_pointings(book)) - 1, solves_zenith_point(book) and bool(method.vertical)
+    pointing = np.cumsum(_new_pointings(book)) - 1
+    solved = solves_zenith_point(book) and bool(method.vertical)
     return Readings(
         **vars(rows),
         pointing=pointing,
@@ -192,14 +197,18 @@ def _has_index(book: Written) -> bool:
 
 def _setups(rows: Rows, hz: Array, nights: Array) -> Array:
     """A new one begins on each day whose readings of a mark show that the circle was reset."""
-    setup, number, known = np.zeros(len(hz), int), 0, dict[int, float]()
+    setup = np.zeros(len(hz), int)
+    number = 0
+    known: dict[int, float] = {}
     order = np.argsort(nights, kind="stable")
     for own in np.split(order, np.flatnonzero(np.diff(nights[order])) + 1):
         marks = own[~rows.celestial[own] & ~np.isnan(hz[own])].tolist()
         moved = [abs(wrap(hz[i] - known[rows.mark[i]])) > _RESET for i in marks if rows.mark[i] in known]
         if moved and all(moved):
-            number, known = number + 1, {}
-        setup[own], known = number, {rows.mark[i]: hz[i] for i in marks} | known
+            number = number + 1
+            known = {}
+        setup[own] = number
+        known = {rows.mark[i]: hz[i] for i in marks} | known
     return setup
 
 

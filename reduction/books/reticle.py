@@ -34,7 +34,8 @@ def level_rise(book: Written, method: Method, pointing: Array, sets: Array) -> A
         return np.zeros(len(front))
     divisions = (front - back) / 2
     if book.header.get("level-scale") == "end":  # its middle is unknown, and cancels while the scale runs one way
-        way, middle = np.sign(front - back), (front + back) / 2
+        way = np.sign(front - back)
+        middle = (front + back) / 2
         divisions = way * (middle - middle[read].mean())
         mixed = np.abs(np.bincount(sets, np.nan_to_num(way))) < np.bincount(sets, read)
         for i in np.flatnonzero(mixed[sets] & read)[:1] if method.vertical == "equal" else ():

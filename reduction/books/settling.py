@@ -17,7 +17,9 @@ from reduction.declaration import Method
 from spherics import triangle
 from spherics.units import DEGREE, Array, wrap
 
-_FITS, _MISSES = 2 * DEGREE, 4 * DEGREE  # the header's position may be a degree out
+# the header's position may be a degree out
+_FITS = 2 * DEGREE
+_MISSES = 4 * DEGREE
 
 
 def _rough_places(rows: Rows, method: Method, sky: Sky, station: Station) -> tuple[Array, Array]:
@@ -29,7 +31,8 @@ def _rough_places(rows: Rows, method: Method, sky: Sky, station: Station) -> tup
 
 def _miss(book: Written, method: Method, rows: Rows, place: tuple[Array, Array], own: Array, sure: Array) -> float:
     """How far the rows `own` miss their readings and their sets' other stars. Below the horizon is farthest."""
-    (azimuth, zenith), read = place, read_circles(book.copy(), *place, rows.set)
+    (azimuth, zenith) = place
+    read = read_circles(book.copy(), *place, rows.set)
     misses = [np.where(zenith > 92 * DEGREE, np.pi, 0)]
     if method.timed or method.meridian:
         misses.append(np.array([row.zenith for row in read]) * DEGREE - zenith)
@@ -49,15 +52,18 @@ def _miss(book: Written, method: Method, rows: Rows, place: tuple[Array, Array],
 def _choose_stars(
     book: Written, method: Method, rows: Rows, options: dict[str, list[int]], sky: Sky, station: Station
 ) -> None:
-    names, catalogue = np.array([row.target for row in book.rows]), sky.catalogue
+    names = np.array([row.target for row in book.rows])
+    catalogue = sky.catalogue
     sure = rows.celestial & ~np.isin(names, list(options))
     for name, stars in options.items():
-        own, misses = names == name, []
+        own = names == name
+        misses = []
         for star in stars:
             rows.target[own] = star
             misses.append(_miss(book, method, rows, _rough_places(rows, method, sky, station), own, sure))
         best, second = np.argsort(misses)[:2].tolist()
-        rows.target[own], line = stars[best], int(rows.line[own][0])
+        rows.target[own] = stars[best]
+        line = int(rows.line[own][0])
         choices = listed(f"{catalogue.label(i)} (magnitude {catalogue.rows['magnitude'][i]:.1f})" for i in stars)
         if misses[best] < _FITS and misses[second] > _MISSES:
             taken = ", ".join(dict.fromkeys([catalogue.label(stars[best]), proper_name(catalogue, stars[best])]))

@@ -71,7 +71,8 @@ def angle_part(text: str) -> tuple[str | None, str] | None:
     """For one of three columns like `hz deg`, `hz (min)` or a bare `sec`: the angle, if named, and d, m or s."""
     head, _, tail = slug(text).rpartition("-")
     if bracketed(text) in _PARTS:
-        head, tail = slug(text), bracketed(text)
+        head = slug(text)
+        tail = bracketed(text)
     angle = column_name(head)
     return (angle, _PARTS[tail]) if tail in _PARTS and (not head or angle in SPLIT_ANGLES) else None
 

@@ -15,7 +15,8 @@ def by_station(draft: Draft) -> list[Draft]:
     name = next((cells["station"] for _, cells in draft.rows if "station" in cells), "")
     date = None
     for line, cells in draft.rows if name else ():
-        name, date = " ".join(cells.get("station", name).split()), cells.get("date", date)
+        name = " ".join(cells.get("station", name).split())
+        date = cells.get("date", date)
         own = rows.setdefault(names.setdefault(name.lower(), name), [])
         own.append((line, cells if own or date is None else cells | {"date": date}))
     if not rows or (len(rows) == 1 and any(key == "station" for key, _, _ in draft.header)):

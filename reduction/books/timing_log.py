@@ -58,7 +58,8 @@ def read_log(source: Source, first_date: dt.date | None) -> tuple[Draft, list[Po
 
 def match(name: str, log: list[Pointing], shots: list[Shot], celestial: list[bool]) -> dict[int, Pointing]:
     """Each logged time's pointing: by the point's name if the log gives it, or else the stars' pointings in order."""
-    entries, places = defaultdict[str, list[Pointing]](list), defaultdict[str, list[int]](list)
+    entries = defaultdict[str, list[Pointing]](list)
+    places = defaultdict[str, list[int]](list)
     for row in log:
         entries[row.target.lower()].append(row)
     times_all = len(log) in (len(shots), sum(not shot.withdrawn for shot in shots)) and len(log) != sum(celestial)

@@ -44,7 +44,9 @@ def clock(solution: Solution, checked: bool) -> Assumption:
 
     A stated `sigma-clock` is no effect here, for the adjustment itself carries it.
     """
-    problem, obs, rows = solution.problem, solution.problem.obs, solution.equations.row
+    problem = solution.problem
+    obs = solution.problem.obs
+    rows = solution.equations.row
     age_s = np.full(len(obs.row), np.inf)
     for number, book in enumerate(problem.books):
         own = obs.book == number
@@ -62,7 +64,8 @@ def clock(solution: Solution, checked: bool) -> Assumption:
     lag = "Time by an impersonal method, or measure the observer's lag, and state what is left."
     if not rests_on_it.any():
         return Assumption("clock", effects, f"Stated as good to {obs.sigma_clock_s.max():g} s.", lag, "sigma-clock")
-    good_to, oldest_s = f"taken as good to {sigma_s.max():.2g} s", age_s[rows][rests_on_it].max()
+    good_to = f"taken as good to {sigma_s.max():.2g} s"
+    oldest_s = age_s[rows][rests_on_it].max()
     if oldest_s <= sources.CHECK_HOLDS_S:
         return Assumption(
             "clock",
@@ -82,11 +85,14 @@ def level(solution: Solution) -> Assumption:
 
     the horizontal reading by (n·sin A - e·cos A)·cot z, and the zenith distance by -(n·cos A + e·sin A).
     """
-    problem, obs, equations = solution.problem, solution.problem.obs, solution.equations
+    problem = solution.problem
+    obs = solution.problem.obs
+    equations = solution.equations
     stated = _of_each_book(solution, [book.header.get("sigma-level", math.nan) for book in problem.written])
     by_default = np.where(obs.levelled, 0.0, obs.budget.tilt_arcsec)[equations.row]
     lean = np.where(np.isnan(stated), by_default, stated) * ARCSEC
-    azimuth, zenith = equations.azimuth, equations.zenith
+    azimuth = equations.azimuth
+    zenith = equations.zenith
     kinds = [equations.kind == HZ, equations.kind == ZENITH]
     northward = np.select(kinds, [np.sin(azimuth) / np.tan(zenith), -np.cos(azimuth)])
     eastward = np.select(kinds, [-np.cos(azimuth) / np.tan(zenith), -np.sin(azimuth)])
@@ -100,8 +106,11 @@ def earth_orientation(solution: Solution) -> Assumption:
 
     One that lies q to the east of its meridian adds q·sec φ to every azimuth, and takes q·tan φ from the hour angles.
     """
-    problem, obs, equations = solution.problem, solution.problem.obs, solution.equations
-    earth, tt_s = problem.sky.orientation, instants_of(obs, solution.values)[equations.row]
+    problem = solution.problem
+    obs = solution.problem.obs
+    equations = solution.equations
+    earth = problem.sky.orientation
+    tt_s = instants_of(obs, solution.values)[equations.row]
     celestial = obs.celestial[equations.row]
     ut1_s, pole_arcsec = (np.where(celestial, sigma, 0.0) for sigma in earth.sigmas(tt_s))
     ut1_s[_of_each_book(solution, [book.clock.kind == "ut1" for book in problem.written])] = 0.0
@@ -160,7 +169,9 @@ def index_error(solution: Solution) -> Assumption:
 
 def air(solution: Solution) -> Assumption:
     """Refraction goes as P/T, so a share of either is that share of it."""
-    problem, obs, rows = solution.problem, solution.problem.obs, solution.equations.row
+    problem = solution.problem
+    obs = solution.problem.obs
+    rows = solution.equations.row
     refraction = _partial(solution, "refraction")
     if refraction.any():  # the unknown is the refraction at 45°, so this makes each reading's whole refraction
         refraction = refraction * obs.air.refraction(np.full(len(obs.row), 45 * DEGREE))[rows]

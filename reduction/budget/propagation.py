@@ -57,7 +57,8 @@ class Propagation:
     """
 
     def __init__(self, solution: Solution, not_ruled_out: Sequence[Values] = (), clock_checked: bool = False) -> None:
-        self.solution, self._not_ruled_out = solution, not_ruled_out
+        self.solution = solution
+        self._not_ruled_out = not_ruled_out
         self.assumptions = [observations(solution), *assumptions(solution, clock_checked), _DISAGREEMENT]
         self._effects = [effect for assumption in self.assumptions for effect in assumption.effects]
         changing = [k for k, effect in enumerate(self._effects) if effect.change.any()]

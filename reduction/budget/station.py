@@ -97,7 +97,8 @@ def position(solution: Solution) -> Assumption:
             )
     steps = [*(place.astronomic_step_arcsec or ()), *(place.geodetic_step_arcsec or ())]
     text = f"Written to the nearest {format_distance(max(steps) * METRES_PER_ARCSEC)}"
-    cure, key = "Write the position with more digits.", "easting" if place.from_grid else "latitude"
+    cure = "Write the position with more digits."
+    key = "easting" if place.from_grid else "latitude"
 
     if place.grid and place.datum_shift_m != 0:
         # A wrong shift moves the place that was carried across it: from the grid to WGS 84, or the reverse.
@@ -108,5 +109,6 @@ def position(solution: Solution) -> Assumption:
         known = "of unknown accuracy" if place.datum_shift_m is None else f"good to {format_distance(datum_m)}"
         text += f"; the shift to the grid's datum is {known}"
         if carried_back and datum_m > max(steps) * METRES_PER_ARCSEC:
-            cure, key = "Give the latitude and longitude from GNSS, not the grid's coordinates.", "geodetic-latitude"
+            cure = "Give the latitude and longitude from GNSS, not the grid's coordinates."
+            key = "geodetic-latitude"
     return Assumption("position", effects, f"{text}.", cure, key)

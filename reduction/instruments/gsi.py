@@ -26,7 +26,8 @@ _SETUP = {"84", "85", "86", "88", "25"}  # the station's coordinates, the instru
 def _words(line: str) -> dict[str, str]:
     body = line.removeprefix("*")
     wide = line.startswith("*") or (len(body) > 22 and " " not in body[7:23] and not body[23:24].strip())
-    width, words = 24 if wide else 16, {}
+    width = 24 if wide else 16
+    words = {}
     for start in range(0, len(body), width):
         word = body[start : start + width - 1]
         if len(word) < width - 1 or not _WORD.fullmatch(word) or body[start + width - 1 : start + width].strip():

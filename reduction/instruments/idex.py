@@ -25,7 +25,8 @@ _FACES = {"0": 1, "1": -1}  # by the last of the flags
 def _cells(line: str) -> list[str]:
     line = line.strip().removesuffix(";")
     separator = "," if "," in re.sub(r'"[^"]*"', "", line) else "\t"
-    cells, inside = [""], False
+    cells = [""]
+    inside = False
     for piece in re.split(f'(["{separator}])', line):
         inside ^= piece == '"'
         if piece == separator and not inside:

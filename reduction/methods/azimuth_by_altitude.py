@@ -17,7 +17,9 @@ _NEAREST_MERIDIAN = 15 * DEGREE
 
 
 def _prepare(problem: Problem) -> None:
-    obs, station, tracks = problem.obs, problem.station, problem.tracks()
+    obs = problem.obs
+    station = problem.station
+    tracks = problem.tracks()
     hour_angle, dec = tracks.geocentric(obs.tt_s, station.lon)
     seen = np.nan_to_num(obs.zenith)
     zenith = seen + obs.air.refraction(seen) + obs.limb_up * tracks.semidiameter(obs.tt_s)

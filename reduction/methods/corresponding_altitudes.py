@@ -57,7 +57,9 @@ def _prepare(problem: Problem) -> None:
 
 def _rough_correction_s(problem: Problem, first: Array, last: Array) -> float:
     """The clock may be hours wrong: midway between a set's times the target is on the meridian, above or below."""
-    tt_s, station, tracks = problem.obs.tt_s, problem.station, problem.tracks().take(first)
+    tt_s = problem.obs.tt_s
+    station = problem.station
+    tracks = problem.tracks().take(first)
     hour_angle, dec = tracks.geocentric((tt_s[first] + tt_s[last]) / 2, station.lon)
     rate = tracks.hour_angle_rate()
     options = []
@@ -82,9 +84,11 @@ def _rough_correction_s(problem: Problem, first: Array, last: Array) -> float:
 def _check_sequence(problem: Problem, first: Array, last: Array) -> None:
     """Sets must nest: the earlier a set's first time, the later its second. The one whose middle strays is at fault."""
     obs = problem.obs
-    start_s, end_s = obs.tt_s[first], obs.tt_s[last]
+    start_s = obs.tt_s[first]
+    end_s = obs.tt_s[last]
     stray = np.abs(start_s + end_s - np.median(start_s + end_s))
-    slack_s, kept = 5 * obs.budget.time_s[first].max(), np.argsort(start_s)
+    slack_s = 5 * obs.budget.time_s[first].max()
+    kept = np.argsort(start_s)
     for _ in range(len(first) // 3):
         clash = np.flatnonzero((np.diff(end_s[kept]) > slack_s) & (np.diff(start_s[kept]) > slack_s))
         if not len(clash):
@@ -100,11 +104,14 @@ def _check_sequence(problem: Problem, first: Array, last: Array) -> None:
 
 
 def _report(solution: Solution, result: dict[str, Any]) -> None:
-    problem, obs = solution.problem, solution.problem.obs
+    problem = solution.problem
+    obs = solution.problem.obs
     first, last = _pairs(problem, solution.active)
     tt_s = instants_of(obs, solution.values)
-    tracks, station = problem.tracks(tt_s).take(first), problem.station
-    middle_s, half_s = (tt_s[first] + tt_s[last]) / 2, (tt_s[last] - tt_s[first]) / 2
+    tracks = problem.tracks(tt_s).take(first)
+    station = problem.station
+    middle_s = (tt_s[first] + tt_s[last]) / 2
+    half_s = (tt_s[last] - tt_s[first]) / 2
     hour_angle, dec = tracks.geocentric(middle_s, station.lon)
     dec_rate = (tracks.geocentric(middle_s + 1800)[1] - tracks.geocentric(middle_s - 1800)[1]) / 3600
     lower = np.abs(hour_angle) > np.pi / 2

@@ -14,7 +14,8 @@ from spherics.units import ARCSEC, EARTH_RATE
 
 
 def _prepare(problem: Problem) -> None:
-    obs, station = problem.obs, problem.station
+    obs = problem.obs
+    station = problem.station
     near_s = obs.tt_s
     tracks = problem.tracks(near_s)
     hour_angle, dec = tracks.geocentric(near_s, station.lon)

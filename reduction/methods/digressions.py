@@ -16,7 +16,8 @@ from spherics.units import ARCSEC, Array, wrap
 
 
 def _prepare(problem: Problem) -> None:
-    obs, station = problem.obs, problem.station
+    obs = problem.obs
+    station = problem.station
     near_s = obs.tt_s
     tracks = problem.tracks(near_s)
     east_s, west_s = (events.at_digression(tracks, station, west, near_s) for west in (False, True))
@@ -38,7 +39,8 @@ def _prepare(problem: Problem) -> None:
 
 def _sides_from_readings(problem: Problem, side: Array, azimuth: dict[int, Array]) -> Array:
     """The readings show the sides if both were observed, or if the mark's rough azimuth is given."""
-    obs, side = problem.obs, side.copy()
+    obs = problem.obs
+    side = side.copy()
     frames: dict[int, list[tuple[int, float]]] = {}  # star rows and their directions from one mark, or from one zero
     for rows in problem.rows_by_set(~np.isnan(obs.hz)):
         marks = rows[~obs.celestial[rows]]
@@ -46,7 +48,8 @@ def _sides_from_readings(problem: Problem, side: Array, azimuth: dict[int, Array
         key, zero = (-1 - obs.set[rows[0]], 0.0) if origin is None else (obs.mark[origin], obs.hz[origin])
         frames.setdefault(key, []).extend((row, obs.hz[row] - zero) for row in rows[obs.celestial[rows]])
     for key, members in frames.items():
-        rows, direction = np.array([row for row, _ in members], int), np.array([angle for _, angle in members])
+        rows = np.array([row for row, _ in members], int)
+        direction = np.array([angle for _, angle in members])
         if (side[rows] != 0).all():
             continue
         known = problem.start["mark"][key] if key >= 0 and problem.known_marks[key] else None

@@ -13,7 +13,8 @@ _ROUGH = 1.5 * DEGREE  # how far the header's latitude may be out
 
 
 def _prepare(problem: Problem) -> None:
-    obs, station = problem.obs, problem.station
+    obs = problem.obs
+    station = problem.station
     as_timed = problem.tracks().place(obs.tt_s, station).zenith
     onto_meridian(problem)
     azimuth, zenith, _ = problem.tracks().place(obs.tt_s, station)

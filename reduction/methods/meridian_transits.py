@@ -29,7 +29,8 @@ def _report(solution: Solution, result: dict[str, Any]) -> None:
                 f"The instrument's azimuth was taken as given: 10\" in it moves the clock by {10 * per_arcsec_s:.2f} s."
             )
         return
-    sigmas, scale = solution.sigmas("zero"), solution.scale
+    sigmas = solution.sigmas("zero")
+    scale = solution.scale
     result["instrument_azimuths"] = [
         {
             "set": label,

@@ -24,7 +24,8 @@ def _prepare(problem: Problem) -> None:
     for number, book in enumerate(problem.books):
         if book.mark_zenith is not None:
             marks = obs.mark[(obs.book == number) & obs.celestial]
-            known[marks], problem.start["mark-zenith"][marks] = True, book.mark_zenith
+            known[marks] = True
+            problem.start["mark-zenith"][marks] = book.mark_zenith
     sought = np.unique(obs.mark[obs.celestial])
     if not known[sought].all():
         problem.required.append("mark-zenith")
@@ -44,10 +45,12 @@ def _prepare(problem: Problem) -> None:
 def _intersections(sun: Array, distance: Array, mark_zenith: float | None) -> Array:
     """Both (azimuth, zenith distance) at the right distances from the first Sun and from the zenith or a later Sun."""
     if mark_zenith is not None:
-        other, radius = np.zeros(2), mark_zenith
+        other = np.zeros(2)
+        radius = mark_zenith
     else:
         farthest = int(np.argmax(triangle.separation(*sun[:, 0], *sun)[0]))
-        other, radius = sun[:, farthest], distance[farthest]
+        other = sun[:, farthest]
+        radius = distance[farthest]
     base, direction = triangle.separation(*sun[:, 0], *other)
     if base < 0.5 * DEGREE:
         raise UndeterminedError(
@@ -60,18 +63,22 @@ def _intersections(sun: Array, distance: Array, mark_zenith: float | None) -> Ar
 
 
 def _choose(problem: Problem, mark: int, both: Array, sun: Array, distance: Array) -> Array:
-    hint, name = problem.mark_hint(mark), quoted(problem.mark_names[mark])
+    hint = problem.mark_hint(mark)
+    name = quoted(problem.mark_names[mark])
     misfit = np.array([np.abs(triangle.separation(*sun, *point)[0] - distance).max() for point in both])
     height = np.abs(both[:, 1] - np.pi / 2)
     texts = [
         f"azimuth {format_dms(a / DEGREE, 0, circle=True)}, altitude {format_dms(90 - z / DEGREE, 0)}" for a, z in both
     ]
     if hint is not None:
-        taken, why = np.argmin(triangle.separation(hint, np.pi / 2, *both.T)[0]), "is nearer to its rough azimuth"
+        taken = np.argmin(triangle.separation(hint, np.pi / 2, *both.T)[0])
+        why = "is nearer to its rough azimuth"
     elif misfit.max() > 3 * misfit.min() + 0.1 * DEGREE:
-        taken, why = np.argmin(misfit), "fits all the distances"
+        taken = np.argmin(misfit)
+        why = "fits all the distances"
     elif abs(wrap(height[0] - height[1])) > DEGREE:
-        taken, why = np.argmin(height), "is nearer the horizon"
+        taken = np.argmin(height)
+        why = "is nearer the horizon"
     else:
         raise UndeterminedError(
             f"Two solutions for {name} fit equally: {texts[0]}, and {texts[1]}.",

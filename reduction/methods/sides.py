@@ -11,7 +11,8 @@ from spherics.units import Array
 
 def sides_by_time(problem: Problem, from_first_s: Array, from_second_s: Array) -> Array:
     """The written side, or else the one that a rough time is nearer to; 0 with neither. They must not contradict."""
-    obs, names = problem.obs, problem.method.sides
+    obs = problem.obs
+    names = problem.method.sides
     nearer = np.where(from_second_s < from_first_s, 1, -1) * (obs.timed & obs.celestial)
     clear = np.minimum(from_first_s, from_second_s) < np.maximum(from_first_s, from_second_s) / 2
     faults = [

@@ -20,7 +20,9 @@ def onto_meridian(problem: Problem) -> None:
 
     With a time, the telescope was turned to the star; unless `instrument-azimuth` says that it stayed in the meridian.
     """
-    obs, station, tracks = problem.obs, problem.station, problem.tracks()
+    obs = problem.obs
+    station = problem.station
+    tracks = problem.tracks()
     lower = np.abs(tracks.geocentric(obs.tt_s, station.lon)[0]) > np.pi / 2
     passage_s = events.near_hour_angle(tracks, station, np.pi * lower, obs.tt_s)
     passage_s = np.where(obs.on_meridian, passage_s, obs.tt_s)
@@ -45,7 +47,8 @@ class Pairs(NamedTuple):
 
 def _matched(solution: Solution, name: str) -> Array:
     """In each set of two stars, their rows in order of their places in the field."""
-    problem, obs = solution.problem, solution.problem.obs
+    problem = solution.problem
+    obs = solution.problem.obs
     own = np.array([book.method.name == name for book in problem.books])[obs.book]
     found: list[tuple[int, int]] = []
     for rows in problem.rows_by_set(own & solution.active & obs.celestial):
@@ -62,7 +65,9 @@ def classical(name: str, formula: Callable[[Pairs], Array], gives: str) -> Calla
     """A method's report. `formula` gives the `latitude`, or the change of the `hour angle`."""
 
     def report(solution: Solution, result: dict[str, Any]) -> None:
-        problem, obs, rows = solution.problem, solution.problem.obs, _matched(solution, name)
+        problem = solution.problem
+        obs = solution.problem.obs
+        rows = _matched(solution, name)
         tt_s = instants_of(obs, solution.values)
         sight = Sight(problem, solution.values, obs, problem.tracks(tt_s), tt_s)
         azimuth, zenith, _ = sight.centre

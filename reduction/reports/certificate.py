@@ -17,7 +17,9 @@ from reduction.screening.unchecked import Unchecked
 
 _STAMP_HEIGHT = 34  # kept free for the word SIMULATED
 _BLANK = "_" * 36
-_MOST_GROUPS, _MOST_ANSWERS, _MOST_REMARKS = 5, 8, 6
+_MOST_GROUPS = 5
+_MOST_ANSWERS = 8
+_MOST_REMARKS = 6
 _HOUSEKEEPING = ("idle", "unread", "unnamed-column", "encoding")  # kinds of note that concern only the book's file
 _MEANING = "Each ± is a 95% interval: the truth lies within it 19 times in 20. It covers every source in the budget."
 _AGREEMENT = {
@@ -34,7 +36,8 @@ def _position(given: Result, prefix: str) -> str:
 
 
 def _particulars(result: Result) -> Iterator[list[str]]:
-    given, dates = result["assumed"], result.get("dates", [])
+    given = result["assumed"]
+    dates = result.get("dates", [])
     yield ["Station", result.get("station", _BLANK)]
     if "geodetic_latitude_deg" in given:
         yield ["Geodetic position, WGS 84", _position(given, "geodetic_")]

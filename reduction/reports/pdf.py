@@ -45,8 +45,10 @@ def _stamp(canvas: Any, top: float) -> None:
 
 
 def _model(solution: Solution, result: Result) -> Table:
-    problem, obs = solution.problem, solution.problem.obs
-    earth, tt_s = problem.sky.orientation, obs.tt_s[obs.celestial]
+    problem = solution.problem
+    obs = solution.problem.obs
+    earth = problem.sky.orientation
+    tt_s = obs.tt_s[obs.celestial]
 
     def span(values: Any, form: str) -> str:
         return " to ".join(dict.fromkeys(form.format(value) for value in (np.min(values), np.max(values))))
@@ -127,7 +129,8 @@ def _corrections(solution: Solution, result: Result) -> Table:
 
 
 def _inputs(book: Written, several: bool) -> list[Table]:
-    draft, name = book.draft, "/".join(PurePath(book.name).parts[-1 - several :])
+    draft = book.draft
+    name = "/".join(PurePath(book.name).parts[-1 - several :])
     header = [[key + " (flag)" * (line is None), value] for key, value, line in draft.header]
     columns = [c for c in draft.columns if c != "planned" and any(c in cells for _, cells in draft.rows)]
     rows = [[str(line), *(cells.get(column, "") for column in columns)] for line, cells in draft.rows[:_MOST_ROWS]]

@@ -9,17 +9,22 @@ from notation.errors import StarpairError
 from notation.pictures import Axes, Picture, picture_file, round_ticks
 from reduction.reports.answers import Result
 
-_MOST_LINES, _MOST_LABELS, _MOST_DOTS = 300, 30, 3000
+_MOST_LINES = 300
+_MOST_LABELS = 30
+_MOST_DOTS = 3000
 
 
 def residuals(result: Result) -> Picture:
-    picture, rows = Picture(510, 230), result["residuals"]
+    picture = Picture(510, 230)
+    rows = result["residuals"]
     several = "book" in rows[0]
     x = np.arange(1, len(rows) + 1) if several else np.array([row["line"] for row in rows])
-    y, rejected = np.array([row["arcsec"] for row in rows]), np.array([row["rejected"] for row in rows])
+    y = np.array([row["arcsec"] for row in rows])
+    rejected = np.array([row["rejected"] for row in rows])
     reach = max(1.3 * np.abs(y[~rejected]).max(initial=0), 0.1)
     axes = Axes(picture, (50, 46, 450, 176), (x.min() - 1, x.max() + 1), (-reach, reach))
-    ticks, xlabel = round_ticks(*axes.xlim), "Row" if several else "Line of the field book"
+    ticks = round_ticks(*axes.xlim)
+    xlabel = "Row" if several else "Line of the field book"
     axes.frame(ticks[ticks % 1 == 0], "{:.0f}".format, xlabel, f'Residual of {rows[0]["reading"]} (")')
     kept = np.flatnonzero(~rejected)
     kept = np.union1d(kept[:: len(kept) // _MOST_DOTS + 1], kept[np.argsort(-np.abs(y[kept]))[:200]])
@@ -33,23 +38,18 @@ def residuals(result: Result) -> Picture:
 
 
 def position_lines(result: Result) -> Picture:
-    lines, ellipse = result.get("position_lines", [])[:_MOST_LINES], result.get("error_ellipse")
+    lines = result.get("position_lines", [])[:_MOST_LINES]
+    ellipse = result.get("error_ellipse")
     if not lines:
         raise StarpairError("This reduction has no position lines: it does not solve for the station's position.")
-    azimuth, offset = (
-        np.radians([line["azimuth_deg"] for line in lines]),
-        np.array([line["offset_arcsec"] for line in lines]),
-    )
-    reach, picture = (
-        max(1.6 * np.abs(offset).max(), 3 * ellipse["major_arcsec"] if ellipse else 0, 0.1),
-        Picture(350, 346),
-    )
+    azimuth = np.radians([line["azimuth_deg"] for line in lines])
+    offset = np.array([line["offset_arcsec"] for line in lines])
+    reach = max(1.6 * np.abs(offset).max(), 3 * ellipse["major_arcsec"] if ellipse else 0, 0.1)
+    picture = Picture(350, 346)
     axes = Axes(picture, (50, 48, 290, 290), (-reach, reach), (-reach, reach))
     axes.frame(round_ticks(-reach, reach), lambda x: f"{round(x, 9) + 0:g}", 'East (")', 'North (")')
-    foot, along = (
-        np.array([np.sin(azimuth), np.cos(azimuth)]).T * offset[:, None],
-        np.array([np.cos(azimuth), -np.sin(azimuth)]).T,
-    )
+    foot = np.array([np.sin(azimuth), np.cos(azimuth)]).T * offset[:, None]
+    along = np.array([np.cos(azimuth), -np.sin(azimuth)]).T
     ends = foot[:, :, None] + along[:, :, None] * [-2 * reach, 2 * reach]
     axes.lines([(x, y) for x, y in ends], grey=0.45)
     for k, line in enumerate(lines if len(lines) <= _MOST_LABELS else []):

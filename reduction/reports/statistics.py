@@ -159,7 +159,8 @@ def _by_set(mark: Result) -> Table:
 
 def residual_table(result: Result, most: int = _MOST_ROWS, star: Callable[[str], str] = printed) -> Table:
     """Past `most` rows, only those left out and those that fit worst. `star` spells a star's name."""
-    rows, title = result["residuals"], "Residuals (adjusted less observed)"
+    rows = result["residuals"]
+    title = "Residuals (adjusted less observed)"
     if len(rows) > most:
         worst = sorted(range(len(rows)), key=lambda i: -rows[i].get("w", float("inf")))[: most // 4]
         title = f"{title}: the worst {len(worst)} of {len(rows)}"

@@ -13,10 +13,12 @@ from spherics.units import ARCSEC, DEGREE, azimuth_deg
 
 def row_corrections(solution: Solution) -> list[dict[str, object]]:
     """One entry for each residual, in the same order. The `_to_hz` terms are what was added to the reading."""
-    problem, obs = solution.problem, solution.problem.obs
+    problem = solution.problem
+    obs = solution.problem.obs
     tt_s = instants_of(obs, solution.values)
     sight = Sight(problem, solution.values, obs, problem.tracks(tt_s), tt_s)
-    (azimuth, zenith, semidiameter), star = sight.centre, np.where(obs.celestial, 1, np.nan)
+    (azimuth, zenith, semidiameter) = sight.centre
+    star = np.where(obs.celestial, 1, np.nan)
     tilt = azimuth_correction(sight.zenith, obs.tilt, 0)
     horizontal = np.where(np.isnan(obs.hz), np.nan, 1 / ARCSEC)
     columns = {

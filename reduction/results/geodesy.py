@@ -25,7 +25,8 @@ _LARGEST_ARCSEC = 120.0  # the largest deflections known, in the Himalaya, are a
 
 
 def report(budget: Propagation, result: dict[str, Any]) -> None:
-    solution, position = budget.solution, budget.solution.problem.position
+    solution = budget.solution
+    position = budget.solution.problem.position
     if position.geodetic and (observed := _observed(budget, position.geodetic)):
         result["deflection"] = observed
     if position.geodetic and position.model:
@@ -95,7 +96,8 @@ def _compare_with_model(solution: Solution, result: dict[str, Any]) -> None:
 
 def _on_the_ellipsoid(budget: Propagation, mark: int, used: dict[str, Figure]) -> dict[str, Any]:
     """Laplace's equation: α = A - η·tan φ - (ξ·sin A - η·cos A)·cot z. It is linear in ξ and η."""
-    solution, position = budget.solution, budget.solution.problem.position
+    solution = budget.solution
+    position = budget.solution.problem.position
     station = station_of(solution.problem, solution.values)
     point = position.geodetic or (station.lat / DEGREE, station.lon / DEGREE)
     lat = off_the_pole(point[0])

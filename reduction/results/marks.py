@@ -25,7 +25,9 @@ def sought(solution: Solution) -> list[int]:
 
 def report(budget: Propagation, result: dict[str, Any]) -> None:
     solution = budget.solution
-    problem, obs, values = solution.problem, solution.problem.obs, solution.values
+    problem = solution.problem
+    obs = solution.problem.obs
+    values = solution.values
     if not sought(solution):
         return
     matter = list(_HELD) if problem.method.timed else ["latitude"]
@@ -48,10 +50,13 @@ def report(budget: Propagation, result: dict[str, Any]) -> None:
 
 def _by_set(solution: Solution, mark: int) -> list[dict[str, Any]]:
     """The azimuth that each set would give alone, with the instrument's constants as adjusted."""
-    problem, obs = solution.problem, solution.problem.obs
+    problem = solution.problem
+    obs = solution.problem.obs
     hz = solution.equations.take(solution.equations.kind == HZ)
-    sets, size = obs.set[hz.row], len(problem.set_labels)
-    own, reference = obs.mark[hz.row] == mark, obs.celestial[hz.row] | problem.known_marks[obs.mark[hz.row]]
+    sets = obs.set[hz.row]
+    size = len(problem.set_labels)
+    own = obs.mark[hz.row] == mark
+    reference = obs.celestial[hz.row] | problem.known_marks[obs.mark[hz.row]]
     weights = [np.bincount(sets, rows / hz.sigma**2, size) for rows in (own, reference)]
     sums = [np.bincount(sets, rows * hz.misclosure / hz.sigma**2, size) for rows in (own, reference)]
     nights = obs.night[np.unique(obs.set, return_index=True)[1]]

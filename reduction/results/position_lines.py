@@ -51,14 +51,18 @@ def position_lines(solution: Solution) -> list[dict[str, Any]]:
     east = _east(solution)
     if east is None:
         return []
-    problem, obs, equations = solution.problem, solution.problem.obs, solution.equations
+    problem = solution.problem
+    obs = solution.problem.obs
+    equations = solution.equations
     terms = np.array([
         equations.partials["latitude"], equations.partials[east] * unit_of(problem, east), equations.misclosure
     ])  # fmt: skip
     stars = np.flatnonzero((equations.kind == HZ) & obs.celestial[equations.row])
-    sets, faces = obs.set[equations.row[stars]], obs.face[equations.row[stars]] > 0
+    sets = obs.set[equations.row[stars]]
+    faces = obs.face[equations.row[stars]] > 0
     order = np.lexsort((np.bincount(2 * sets + faces)[2 * sets + faces], sets))
-    stars, sets = stars[order], sets[order]
+    stars = stars[order]
+    sets = sets[order]
     leads = stars[np.searchsorted(sets, sets)]
     paired = obs.target[equations.row[stars]] != obs.target[equations.row[leads]]
     single = np.flatnonzero(equations.kind == ZENITH)

@@ -88,7 +88,8 @@ def _clock_words(book: Book, tt_s: float) -> str:
 
 
 def _when(solution: Solution) -> Iterator[str]:
-    problem, obs = solution.problem, solution.problem.obs
+    problem = solution.problem
+    obs = solution.problem.obs
     rows, tt_s = _sky_rows(solution)
     if not len(rows):
         return
@@ -133,7 +134,8 @@ def _headline(result: dict[str, Any]) -> Headline | None:
 
 
 def _clock(solution: Solution, result: dict[str, Any]) -> Iterator[str]:
-    problem, obs = solution.problem, solution.problem.obs
+    problem = solution.problem
+    obs = solution.problem.obs
     rows, tt_s = _sky_rows(solution)
     timed = len(rows) and problem.method.exact_times and not obs.on_meridian[rows].all()
     if not timed or solution.solved("clock"):
@@ -184,7 +186,8 @@ def _as_checked(check: ClockCheck, tt_s: Array) -> str:
     state = _slow_or_fast(check.correction_s)
     if not check.timed:
         return f"The clock was taken as {state}."
-    before_s, after_s = tt_s[0] - check.tt_s, check.tt_s - tt_s[-1]
+    before_s = tt_s[0] - check.tt_s
+    after_s = check.tt_s - tt_s[-1]
     if max(before_s, after_s) < 0:
         return f"The clock was {state}, checked during the observations."
     when = "before" if before_s > after_s else "after"
@@ -192,7 +195,8 @@ def _as_checked(check: ClockCheck, tt_s: Array) -> str:
 
 
 def _station(solution: Solution, result: dict[str, Any]) -> Iterator[str]:
-    problem, position = solution.problem, solution.problem.position
+    problem = solution.problem
+    position = solution.problem.position
     if not problem.obs.celestial.any() and not position.grid:
         return
     lat_deg, lon_deg = position.as_taken
@@ -216,7 +220,8 @@ def _station(solution: Solution, result: dict[str, Any]) -> Iterator[str]:
 
 def _targets(solution: Solution) -> Iterator[str]:
     """Where the few targets of a short book stood. A wrong star stands elsewhere."""
-    problem, obs = solution.problem, solution.problem.obs
+    problem = solution.problem
+    obs = solution.problem.obs
     rows, tt_s = _sky_rows(solution)
     targets, first = np.unique(obs.target[rows], return_index=True)
     stars = np.sort(first[targets != SUN])

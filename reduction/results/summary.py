@@ -32,7 +32,8 @@ _SMALL_ANGLES = {
 
 
 def summarise(screened: Screened) -> dict[str, Any]:
-    solution, problem = screened.solution, screened.solution.problem
+    solution = screened.solution
+    problem = screened.solution.problem
     result = _particulars(solution) | main_results(Propagation(solution, screened.not_ruled_out))
     _zenith_points(solution, result)
     _constants(solution, result)
@@ -61,7 +62,8 @@ def summarise(screened: Screened) -> dict[str, Any]:
 
 
 def _particulars(solution: Solution) -> dict[str, Any]:
-    problem, obs = solution.problem, solution.problem.obs
+    problem = solution.problem
+    obs = solution.problem.obs
     result: dict[str, Any] = {"format": FORMAT, "method": problem.method.name}
     for key in ("station", "observer", "instrument"):
         if names := dict.fromkeys(book.header[key] for book in problem.written if key in book.header):
@@ -77,7 +79,8 @@ def _particulars(solution: Solution) -> dict[str, Any]:
 
 def main_results(budget: Propagation) -> dict[str, Any]:
     """What the book was observed for, each with its whole interval; and what was assumed of the station."""
-    solution, problem = budget.solution, budget.solution.problem
+    solution = budget.solution
+    problem = budget.solution.problem
     station = station_of(problem, solution.values)
     result: dict[str, Any] = {}
     if "latitude" in problem.required:
@@ -93,7 +96,8 @@ def main_results(budget: Propagation) -> dict[str, Any]:
 
 
 def _assumed(solution: Solution) -> dict[str, Any]:
-    problem, position = solution.problem, solution.problem.position
+    problem = solution.problem
+    position = solution.problem.position
     lat_deg, lon_deg = position.as_taken
     assumed: dict[str, Any] = {
         "coordinates": position.kind,
@@ -131,10 +135,8 @@ def add_notes(result: dict[str, Any], warnings: list[Fault]) -> None:
 
 def _own_units(book: Written, result: dict[str, Any]) -> None:
     """Directions in the book's own unit too, and from south if it counts from there."""
-    marks, unit = (
-        result.get("marks", []),
-        book.header.get("angles") or next(filter(None, map(book.draft.units.get, ("hz", "angle"))), None),
-    )
+    marks = result.get("marks", [])
+    unit = book.header.get("angles") or next(filter(None, map(book.draft.units.get, ("hz", "angle"))), None)
     unit = unit and angle_unit(unit)
     if book.header.get("azimuth-from") == "south":
         for mark in marks:
@@ -155,7 +157,9 @@ def _written_s(solution: Solution) -> Array:
 
 def _clock(budget: Propagation, result: dict[str, Any]) -> None:
     solution = budget.solution
-    problem, obs, scale = solution.problem, solution.problem.obs, solution.scale
+    problem = solution.problem
+    obs = solution.problem.obs
+    scale = solution.scale
     if solution.solved("clock-rate"):
         sigma = solution.sigma({("clock-rate", None): 1})
         result["clock_rate"] = {"s_per_day": float(solution.values["clock-rate"][0]), "sigma_s_per_day": sigma}
@@ -183,7 +187,8 @@ def _clock(budget: Propagation, result: dict[str, Any]) -> None:
 
 def _circle(budget: Propagation, result: dict[str, Any]) -> None:
     """The reading of true north: one where all rows share a circle zero; or each set's, if that is all there is."""
-    solution, problem = budget.solution, budget.solution.problem
+    solution = budget.solution
+    problem = budget.solution.problem
     clockwise = problem.books[0].clockwise
     slots = [slot for slot in solution.slots if slot[0] == "circle"]
     read = np.unique(problem.obs.set[solution.equations.row[solution.equations.kind == HZ]]).tolist()
@@ -213,7 +218,8 @@ def _circle(budget: Propagation, result: dict[str, Any]) -> None:
 
 def _zenith_points(solution: Solution, result: dict[str, Any]) -> None:
     """Each book's or each set's, where they are solved for."""
-    obs, found = solution.problem.obs, []
+    obs = solution.problem.obs
+    found = []
     rows = np.flatnonzero(~np.isnan(obs.zenith_point) & ~np.isnan(obs.zenith) & solution.active)
     per_set = solution.sigmas("set-zenith-point") if solution.solved("set-zenith-point") else np.zeros(0)
     for row in rows[np.unique(np.where(obs.per_set, obs.set, -1 - obs.book)[rows], return_index=True)[1]].tolist():
@@ -240,7 +246,9 @@ def _statistics(screened: Screened, result: dict[str, Any]) -> None:
 
 def _residuals(solution: Solution) -> list[dict[str, Any]]:
     """Adjusted less observed, in arcseconds of the circle read."""
-    problem, obs, everything = solution.problem, solution.problem.obs, solution.everything
+    problem = solution.problem
+    obs = solution.problem.obs
+    everything = solution.everything
     residual = -everything.misclosure
     for kind, shared in ((HZ, "zero"), (ZENITH, "almucantar")):  # a set that is wholly left out has no zero of its own
         if solution.solved(shared):

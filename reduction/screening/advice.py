@@ -27,7 +27,8 @@ def warnings(screened: Screened) -> list[Fault]:
 
 
 def _roughness(screened: Screened) -> Iterator[Fault]:
-    solution, problem = screened.solution, screened.solution.problem
+    solution = screened.solution
+    problem = screened.solution.problem
     if screened.fit.passes or (screened.not_ruled_out and any(w.kind in _SAID_ALREADY for w in problem.warnings)):
         return
     w = solution.row_w()
@@ -46,7 +47,8 @@ def _roughness(screened: Screened) -> Iterator[Fault]:
 
 
 def _unchecked_rows(solution: Solution) -> Iterator[Fault]:
-    obs, cure = solution.problem.obs, "Point at each target at least twice."
+    obs = solution.problem.obs
+    cure = "Point at each target at least twice."
     if not solution.redundancy:
         statement = "There is no redundancy: nothing checks these observations, and a blunder would pass unseen."
         yield note("no-redundancy", statement, cure)
@@ -73,7 +75,8 @@ def _skipped(solution: Solution) -> Iterator[Fault]:
 
 def _stars(solution: Solution) -> Iterator[Fault]:
     """A star's error is in its weight. It is worth a word only where it outweighs the instrument's own."""
-    obs, catalogue = solution.problem.obs, solution.problem.sky.catalogue
+    obs = solution.problem.obs
+    catalogue = solution.problem.sky.catalogue
     pointing_arcsec = np.hypot(obs.budget.pointing_arcsec, obs.budget.circle_arcsec)
     weak = solution.active & (obs.sigma_star > pointing_arcsec * max(solution.sigma0 or 1, 1) * ARCSEC)
     stars, rows = np.unique(np.where(weak, obs.target, -1), return_index=True)
@@ -87,7 +90,8 @@ def _stars(solution: Solution) -> Iterator[Fault]:
 
 
 def _dark_limbs(solution: Solution) -> Iterator[Fault]:
-    problem, obs = solution.problem, solution.problem.obs
+    problem = solution.problem
+    obs = solution.problem.obs
     tt_s = instants_of(obs, solution.values)
     lit = problem.tracks(tt_s).phase(tt_s, problem.station)
     reach = np.select([obs.limb_right > 0, obs.limb_right < 0], [lit.right, lit.left], 1)
@@ -111,7 +115,8 @@ def _dark_limbs(solution: Solution) -> Iterator[Fault]:
 
 def _cancelled(solution: Solution) -> Iterator[Fault]:
     """A constant from the header that the unknowns take up whole, so that it changes nothing."""
-    problem, obs = solution.problem, solution.problem.obs
+    problem = solution.problem
+    obs = solution.problem.obs
     for name, given in obs.given.items():
         if (
             not any(name in book.header for book in problem.written)
@@ -135,7 +140,8 @@ def _cancelled(solution: Solution) -> Iterator[Fault]:
 
 
 def _clock(solution: Solution) -> Iterator[Fault]:
-    problem, equations = solution.problem, solution.equations
+    problem = solution.problem
+    equations = solution.equations
     for book in problem.written:
         timed = [row for row in book.rows if row.time and row.date]
         if not timed:

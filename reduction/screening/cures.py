@@ -67,7 +67,8 @@ def _could_be_chance(clean: list[tuple[Explanation, Solution]], as_written: list
     if it alone fits, is likely even then.
     """
     rival, mended = clean[0]
-    slip, obs = rival.slip, mended.problem.obs
+    slip = rival.slip
+    obs = mended.problem.obs
     if slip is None or circumstances.unused_zeniths(mended) is not None:
         return False
     if slip.assumption == "target":

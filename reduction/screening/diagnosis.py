@@ -39,7 +39,8 @@ class Verdict(NamedTuple):
 
 def diagnosed(solution: Solution, left_out: tuple[Suspects, ...]) -> Solution:
     """Names each blunder and its likely cause, which may put the blame on another of its suspects."""
-    problem, active = solution.problem, solution.active.copy()
+    problem = solution.problem
+    active = solution.active.copy()
     warnings = []
     for count, suspects in enumerate(left_out):
         if suspects.together:
@@ -73,7 +74,9 @@ def _row_warning(problem: Problem, verdict: Verdict) -> Fault:
 
 
 def _set_warning(solution: Solution, suspects: Suspects) -> Fault:
-    problem, obs, rows = solution.problem, solution.problem.obs, np.array(suspects.rows)
+    problem = solution.problem
+    obs = solution.problem.obs
+    rows = np.array(suspects.rows)
     label = f"set {quoted(problem.set_labels[obs.set[rows[0]]])}"
     whole_set = not solution.active[obs.set == obs.set[rows[0]]].any()
     subject = f"The {label}" if whole_set else f"{problem.target_name(rows[0])} in {label}"
@@ -106,7 +109,8 @@ def _verdict(solution: Solution, suspects: Array) -> Verdict:
     likely = [cause for cause in causes if cause.cost < causes[0].cost + scale.odds(20)]
     rows = sorted({cause.row for cause in likely} or set(suspects.tolist()))
     if (stray := _strays_from_other_sets(solution, rows)) is not None:
-        rows, likely = [stray], [cause for cause in likely if cause.row == stray]
+        rows = [stray]
+        likely = [cause for cause in likely if cause.row == stray]
     if not likely:
         return Verdict(rows, _size_alone(solution, suspects))
     if len(set(obs.line[rows].tolist())) == 1:
@@ -119,10 +123,12 @@ def _verdict(solution: Solution, suspects: Array) -> Verdict:
 
 
 def _size_alone(solution: Solution, suspects: Array) -> str:
-    problem, row = solution.problem, int(suspects[0])
+    problem = solution.problem
+    row = int(suspects[0])
     own = solution.everything.take(solution.everything.row == row)
     worst = int(np.argmax(np.abs(own.misclosure) / own.sigma))
-    size, per_second = abs(own.misclosure[worst]), abs(own.partials["clock"][worst])
+    size = abs(own.misclosure[worst])
+    per_second = abs(own.partials["clock"][worst])
     column = column_of(solution, row, KINDS[own.kind[worst]])
     is_read = getattr(problem.obs, KINDS[own.kind[worst]])[row] != 0 or column.name == "angle"
     text = f"The {column.name if is_read else 'transit'} is off by {column.size(size)}"
@@ -158,8 +164,11 @@ def _causes(solution: Solution, row: int, suspects: Array) -> list[Cause]:
 
 def _where_the_telescope_was(solution: Solution, row: int, suspects: Array, trial: Observations) -> Array:
     """Whether each trial's target is above the horizon and, in an almucantar pair, as high as its partner."""
-    problem, obs, station = solution.problem, solution.problem.obs, station_of(solution.problem, solution.values)
-    trial_s, tt_s = instants_of(trial, solution.values), instants_of(obs, solution.values)
+    problem = solution.problem
+    obs = solution.problem.obs
+    station = station_of(solution.problem, solution.values)
+    trial_s = instants_of(trial, solution.values)
+    tt_s = instants_of(obs, solution.values)
     zenith = problem.sky.tracks(trial.body, trial_s).place(trial_s, station).zenith
     partners = suspects[(suspects != row) & obs.celestial[suspects]]
     near = zenith < 91 * DEGREE
@@ -172,7 +181,8 @@ def _where_the_telescope_was(solution: Solution, row: int, suspects: Array, tria
 def _other_star(solution: Solution, row: int, suspects: Array) -> list[Cause]:
     """Some faint star fits almost any azimuth by chance, so it must be where the telescope was set, and pay for being
     faint: there are about e times as many stars for each magnitude."""
-    obs, catalogue = solution.problem.obs, solution.problem.sky.catalogue
+    obs = solution.problem.obs
+    catalogue = solution.problem.sky.catalogue
     stars = np.arange(len(catalogue.rows))
     trial = obs.take(np.full(len(stars), row))
     trial.target = stars
@@ -191,7 +201,8 @@ def _other_star(solution: Solution, row: int, suspects: Array) -> list[Cause]:
 
 def _misfit(solution: Solution, row: int, suspects: Array, trial: Observations) -> Array:
     """Each trial row's squared misclosure in standard errors, against the other rows of its set."""
-    problem, everything = solution.problem, solution.everything
+    problem = solution.problem
+    everything = solution.everything
     tracks = problem.sky.tracks(trial.body, instants_of(trial, solution.values))
     tried = evaluate(problem, solution.values, trial, tracks)
     trusted = solution.active.copy()
@@ -201,9 +212,11 @@ def _misfit(solution: Solution, row: int, suspects: Array, trial: Observations) 
     same_mark = trusted & (problem.obs.mark == problem.obs.mark[row]) & ~problem.obs.celestial[row]
     if same_mark[suspects].any():  # nothing but each other checks these readings of a mark
         others = everything.take(same_mark[everything.row])
-    misclosure, variance = tried.misclosure.copy(), tried.sigma**2
+    misclosure = tried.misclosure.copy()
+    variance = tried.sigma**2
     for kind, shared in ((HZ, "zero"), (ZENITH, "almucantar")):
-        peers, mine = others.take(others.kind == kind), tried.kind == kind
+        peers = others.take(others.kind == kind)
+        mine = tried.kind == kind
         if len(peers.row) and (solution.solved(shared) or same_mark[suspects].any()):
             weight = peers.sigma**-2
             misclosure[mine] -= np.average(peers.misclosure, weights=weight)
@@ -224,7 +237,8 @@ def _without_moment(tried: Equations, misclosure: Array, variance: Array) -> tup
 
 def _strays_from_other_sets(solution: Solution, rows: list[int]) -> int | None:
     """Where the circle kept its zero from set to set, the blunder is in the row that does not agree with it."""
-    obs, hz = solution.problem.obs, solution.everything.take(solution.everything.kind == HZ)
+    obs = solution.problem.obs
+    hz = solution.everything.take(solution.everything.kind == HZ)
     if len(rows) != 2 or obs.clamped[rows[0]] or not obs.celestial[rows].all() or not np.isin(rows, hz.row).all():
         return None
     zero = solution.values["zero"][obs.set[hz.row]] - hz.misclosure

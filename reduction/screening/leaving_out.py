@@ -26,8 +26,12 @@ from spherics.units import Array
 
 ONE_SET_OF_TWO = "one set of two"
 _WORTH_TRYING = 3.3  # Baarda's w. Below it, no blunder comes within a tie of nothing being wrong
-_ROWS_TRIED, _MOST_TIED, _SETS_TRIED = 3, 8, 3  # in each round
-_FRUITLESS_ROUNDS, _MOST_ROUNDS = 3, 40
+# in each round
+_ROWS_TRIED = 3
+_MOST_TIED = 8
+_SETS_TRIED = 3
+_FRUITLESS_ROUNDS = 3
+_MOST_ROUNDS = 40
 _A_REAL_FACE = 0.25  # of the pointings. Fewer in the other face are likelier to be miswritten than meant
 _CHECKS_OF_A_ROUGH_REST = 5  # for each blunder
 _LONG_BOOK = 500  # rows; a longer one loses up to a row a night in each round, and no runner-up is tried
@@ -44,7 +48,9 @@ class _Step(NamedTuple):
 def ways_to_leave_out(start: Solution, causes: OrdinaryCauses, whole: Explanation) -> list[Explanation]:
     """`start` has every usable row. It may be a first linear step, where a blunder keeps it from settling."""
     found: list[Explanation] = []
-    current, least_cost, fruitless = _Step(start, causes, whole), whole.cost, 0
+    current = _Step(start, causes, whole)
+    least_cost = whole.cost
+    fruitless = 0
     most = max(2, int(start.active.sum()) // 5)  # when more is off, the fault is not in single rows
     for _ in range(_MOST_ROUNDS):
         w = current.causes.row_w(current.solution)
@@ -57,7 +63,8 @@ def ways_to_leave_out(start: Solution, causes: OrdinaryCauses, whole: Explanatio
         if best is None:
             break
         fruitless = 0 if best.explanation.cost < least_cost else fruitless + 1
-        current, least_cost = best, min(least_cost, best.explanation.cost)
+        current = best
+        least_cost = min(least_cost, best.explanation.cost)
     return found
 
 
@@ -75,7 +82,8 @@ def _round(start: Solution, current: _Step, w: Array) -> tuple[_Step | None, lis
     for more in _candidates(current.solution, w):
         with contextlib.suppress(StarpairError):
             step = _without(start, current, more)
-            own_set, cost = int(sets[more[0].rows[0]]), step.explanation.cost
+            own_set = int(sets[more[0].rows[0]])
+            cost = step.explanation.cost
             if more[0].together and by_one_row.get(own_set, math.inf) < cost + scale.TIE:
                 continue
             if not more[0].together:
@@ -89,7 +97,8 @@ def _round(start: Solution, current: _Step, w: Array) -> tuple[_Step | None, lis
 
 def _candidates(solution: Solution, w: Array) -> Iterator[list[Suspects]]:
     """Single rows first, then sets."""
-    obs, order = solution.problem.obs, np.argsort(-w, kind="stable")
+    obs = solution.problem.obs
+    order = np.argsort(-w, kind="stable")
     hidden = set(circumstances.below_horizon(solution).tolist())
 
     def single(row: int) -> Suspects:
@@ -114,7 +123,8 @@ def _candidates(solution: Solution, w: Array) -> Iterator[list[Suspects]]:
 
 def _worst_sets(solution: Solution, w: Array) -> list[int]:
     """By their w; and that with the largest misclosure, for a wrong star can be given next to no weight."""
-    sets, equations = solution.problem.obs.set, solution.equations
+    sets = solution.problem.obs.set
+    equations = solution.equations
     shares = np.bincount(sets, w**2)
     worst = [k for k in np.argsort(-shares, kind="stable")[:_SETS_TRIED].tolist() if shares[k] > shares.max() / 20]
     farthest = int(sets[equations.row[np.abs(equations.misclosure).argmax()]])
@@ -200,7 +210,8 @@ def _loses_a_face(whole: Solution, rest: Solution, also_suspect: list[int]) -> b
 
 def _linking_sets(solution: Solution, mark: int) -> int:
     """How many sets tie this mark to another target."""
-    obs, rows = solution.problem.obs, solution.equations.row[solution.equations.kind == HZ]
+    obs = solution.problem.obs
+    rows = solution.equations.row[solution.equations.kind == HZ]
     on_it = (obs.mark[rows] == mark) & ~obs.celestial[rows]
     return len(np.intersect1d(obs.set[rows[on_it]], obs.set[rows[~on_it]]))
 

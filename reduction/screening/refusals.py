@@ -17,7 +17,8 @@ CHECK_ALL = "Check the targets, the faces, the limbs, the times and the position
 
 def refuse_nonsense(solution: Solution, keep_all: bool) -> None:
     """A station far from where it was said to be, or a target below the horizon."""
-    problem, moved = solution.problem, circumstances.moved_deg(solution)
+    problem = solution.problem
+    moved = circumstances.moved_deg(solution)
     wanted_anyway = keep_all and (solution.sigma0 or 0) > scale.FAR_ROUGHER
     if moved > circumstances.ASTRAY_DEG and not wanted_anyway:
         statement = f"The observations put the station {moved:.1f}° from where the header has it."
@@ -57,7 +58,8 @@ def _refuse_unwritten_faces(solution: Solution) -> None:
 
 def refuse_disagreement(solution: Solution, keep_all: bool, ties: list[Fault]) -> None:
     """Readings that are degrees apart; or no mark left, in a book that was kept for its marks."""
-    problem, misses = solution.problem, np.abs(solution.equations.misclosure)
+    problem = solution.problem
+    misses = np.abs(solution.equations.misclosure)
     if not keep_all and misses.max() > circumstances.ASTRAY_DEG * DEGREE:
         _refuse_unwritten_faces(solution)
         statement = f"The readings disagree by {misses.max() / DEGREE:.0f}°, and no single row is to blame."

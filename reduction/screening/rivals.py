@@ -87,7 +87,8 @@ def _rival(blank: Problem, slip: Slip, base: Base, written_misfit: float, troubl
 
 def _surely_left(step: Solution) -> Array:
     """A step's weighted residuals, less what its linearisation may have left behind."""
-    sigma, residuals = step.equations.sigma, step.fit.residuals
+    sigma = step.equations.sigma
+    residuals = step.fit.residuals
     unsettled = 5 * np.abs(step.change * sigma).max() ** 2
     return np.asarray(np.sign(residuals) * np.maximum(np.abs(residuals) - unsettled / sigma, 0))
 
@@ -100,7 +101,9 @@ def _under(slip: Slip, solution: Solution, found: Explanation) -> Explanation | 
     """None if a target would be out of sight; or if a further unknown uses up the last check, and so fits anything."""
     if len(circumstances.below_horizon(solution)):
         return None
-    cost, words, freed = slip.cost, slip.what, slip.change.frees
+    cost = slip.cost
+    words = slip.what
+    freed = slip.change.frees
     if freed and freed != "zenith-point":  # which is no further unknown, for it takes the index error's place
         if sky_redundancy(solution) < _STILL_CHECKED:
             return None

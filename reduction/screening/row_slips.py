@@ -92,7 +92,8 @@ def _wrong_digits(digits: tuple[Digit, ...]) -> Iterator[tuple[str, float, float
 
 
 def row_slips(solution: Solution, row: int) -> Iterator[RowSlip]:
-    problem, obs = solution.problem, solution.problem.obs
+    problem = solution.problem
+    obs = solution.problem.obs
     if obs.celestial[row] and problem.method.timed and not solution.solved("moment"):
         for words, seconds, cost in _wrong_digits(_TIME_DIGITS):
             what = f"the time is {words} off (written too {'early' if seconds > 0 else 'late'})"

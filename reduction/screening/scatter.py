@@ -24,10 +24,12 @@ def weighted_by_scatter(solution: Solution) -> Solution:
 
     The whole is then scaled back, so that sigma0 still says how much rougher than its budget the book is.
     """
-    problem, equations = solution.problem.copy(), solution.equations
+    problem = solution.problem.copy()
+    equations = solution.equations
     misses = np.abs(solution.fit.residuals * equations.sigma * equations.on_sky)
     scatter_arcsec = float(np.sqrt(np.sum(misses**2) / solution.redundancy)) / ARCSEC
-    budget, shrink = problem.obs.budget, solution.sigma0 or 1.0
+    budget = problem.obs.budget
+    shrink = solution.sigma0 or 1.0
     budget.pointing_arcsec[:] = np.hypot(budget.pointing_arcsec, scatter_arcsec)
     for errors in (*vars(budget).values(), problem.obs.sigma_star):
         errors /= shrink

@@ -61,7 +61,8 @@ def _more_readings(problem: Problem) -> str:
 
 
 def _zones(problem: Problem) -> Iterator[Slip]:
-    clock, obs = problem.written[0].clock, problem.obs
+    clock = problem.written[0].clock
+    obs = problem.obs
     if "spread" in problem.required:  # a clock that is solved for can still take noon for midnight
         what = "the times lack their 'pm', or are twelve hours late"
         yield Slip("zone", Change(later_s=DAY_S / 2), what, _ON_24_HOURS, COMMONEST_SLIP)
@@ -136,7 +137,8 @@ _AS_ON_THE_SKY = "Write each limb in the 'limb' column as it lies on the sky, no
 
 
 def _limbs(problem: Problem) -> Iterator[Slip]:
-    obs, method = problem.obs, problem.method
+    obs = problem.obs
+    method = problem.method
     if not (obs.celestial & (obs.target < 0)).any():
         return
     if method.distance:
@@ -180,7 +182,8 @@ def _limbs_along(problem: Problem, field: str, minus: str, plus: str, adjusted: 
 
 
 def _sides(problem: Problem, prepared: Problem | None) -> Iterator[Slip]:
-    method, obs = problem.method, problem.obs
+    method = problem.method
+    obs = problem.obs
     if prepared and method.sides and not (obs.clocked & (obs.side != 0))[obs.celestial].any():
         names = [method.sides[int(side > 0)] for side in np.unique(prepared.obs.side[obs.celestial])]
         other = next(name for name in method.sides if name != names[0])
@@ -211,7 +214,8 @@ def _positions(problem: Problem) -> Iterator[Slip]:
 def _moved_to(problem: Problem, lat_deg: float, lon_deg: float) -> Change:
     """The station keeps its deflection."""
     position = problem.position
-    north, east = position.lat_deg - position.as_taken[0], position.lon_deg - position.as_taken[1]
+    north = position.lat_deg - position.as_taken[0]
+    east = position.lon_deg - position.as_taken[1]
     return Change(place_deg=(lat_deg + north, lon_deg + east))
 
 
@@ -245,14 +249,18 @@ def _grid_position(problem: Problem) -> Iterator[Slip]:
 
 
 def _horizontal_circle(problem: Problem) -> Iterator[Slip]:
-    obs, header = problem.obs, problem.written[0].header
+    obs = problem.obs
+    header = problem.written[0].header
     if (~np.isnan(obs.hz) & ~obs.clamped).any():
         if "hz" not in problem.written[0].draft.columns:
-            what, mend = "the angles were turned anticlockwise", "Give each angle a minus sign."
+            what = "the angles were turned anticlockwise"
+            mend = "Give each angle a minus sign."
         elif problem.books[0].clockwise < 0:
-            what, mend = "the horizontal circle reads clockwise", "Remove '# circle: anticlockwise'."
+            what = "the horizontal circle reads clockwise"
+            mend = "Remove '# circle: anticlockwise'."
         else:
-            what, mend = "the horizontal circle reads anticlockwise", "Add '# circle: anticlockwise'."
+            what = "the horizontal circle reads anticlockwise"
+            mend = "Add '# circle: anticlockwise'."
         settle = "Point at the sky again some minutes later, or give a rough '# mark-azimuth:'."
         yield Slip("circle", Change(fields={"hz": -obs.hz}), what, mend, always_tried=True, settle=settle)
         if header.get("angles") != "gon":
@@ -271,7 +279,8 @@ def _horizontal_circle(problem: Problem) -> Iterator[Slip]:
 
 
 def _vertical_circle(problem: Problem) -> Iterator[Slip]:
-    obs, adjusted = problem.obs, problem.method.vertical == "read"
+    obs = problem.obs
+    adjusted = problem.method.vertical == "read"
     if (obs.zenith > 0).any():
         fields = {
             "zenith": np.where(obs.zenith != 0, np.pi / 2 - obs.zenith, 0),

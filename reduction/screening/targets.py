@@ -45,7 +45,9 @@ def confusion_cost(fainter: Array, apart: Array) -> Array:
 
 
 def _in_place_of(solution: Solution, target: int) -> list[Slip]:
-    problem, obs, catalogue = solution.problem, solution.problem.obs, solution.problem.sky.catalogue
+    problem = solution.problem
+    obs = solution.problem.obs
+    catalogue = solution.problem.sky.catalogue
     rows = np.flatnonzero((obs.target == target) & solution.active)
     tt_s = instants_of(obs, solution.values)[rows]
     written = problem.tracks().take(rows).place(tt_s, problem.station)
@@ -72,7 +74,8 @@ def _paths(solution: Solution, target: int, tt_s: Array) -> tuple[Array, Array, 
     """The other stars and planets that were up throughout, and their places: a row for each instant."""
     problem = solution.problem
     middle_s = float(np.median(tt_s))
-    bodies, places = [], []
+    bodies = []
+    places = []
     for group in (np.arange(len(problem.sky.catalogue.rows)), _PLANETS):
         tracks = problem.sky.tracks(group, middle_s)
         up = np.flatnonzero((tracks.place(middle_s, problem.station).zenith < _HIGHEST_ZENITH) & (group != target))
@@ -107,7 +110,8 @@ def body_name(solution: Solution, body: int) -> str:
 
 
 def _slip(solution: Solution, target: int, body: int, cost: float) -> Slip:
-    obs, catalogue = solution.problem.obs, solution.problem.sky.catalogue
+    obs = solution.problem.obs
+    catalogue = solution.problem.sky.catalogue
     own = obs.target == target
     sigma_star = np.where(own, catalogue.sigma(body, float(obs.tt_s[own][0])), obs.sigma_star)
     change = Change(fields={"target": np.where(own, body, obs.target), "sigma_star": sigma_star})

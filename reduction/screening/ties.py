@@ -102,7 +102,8 @@ def _set_label(problem: Problem, row: int) -> str:
 
 
 def _named(problem: Problem, suspects: Suspects) -> str:
-    obs, first = problem.obs, suspects.rows[0]
+    obs = problem.obs
+    first = suspects.rows[0]
     if not suspects.together:
         lines = listed(sorted(set(obs.line[[first, *suspects.alike]].tolist()))).replace(" and ", " or ")
         return f"line {lines}{_in_its_book(problem, first)}"
@@ -113,7 +114,8 @@ def _named(problem: Problem, suspects: Suspects) -> str:
 
 def _two_sets(problem: Problem, choice: Choice) -> Fault | None:
     """To leave out a set's stars one by one is only to leave out that set."""
-    obs, rivals = problem.obs, [other for other in choice.not_ruled_out if other.left_out]
+    obs = problem.obs
+    rivals = [other for other in choice.not_ruled_out if other.left_out]
     rivals = [other for other in rivals if other.left_out[-1].together or other.objection != ONE_SET_OF_TWO]
     last = [other.left_out[-1] for other in rivals]
     firsts = sorted(suspects.rows[0] for suspects in last)
@@ -136,7 +138,8 @@ def _two_sets(problem: Problem, choice: Choice) -> Fault | None:
 
 
 def _about_rows(choice: Choice) -> str:
-    problem, already = choice.solution.problem, {suspects.rows for suspects in choice.taken.left_out}
+    problem = choice.solution.problem
+    already = {suspects.rows for suspects in choice.taken.left_out}
     options = [
         listed(_named(problem, suspects) for suspects in other.left_out if suspects.rows not in already)
         for other in choice.not_ruled_out

@@ -70,7 +70,8 @@ def _allowed_m(problem: Problem, used: WrittenPlace, other: WrittenPlace) -> flo
 
 
 def _dut1(problem: Problem) -> Iterator[Fault]:
-    book, obs = problem.books[0], problem.obs
+    book = problem.books[0]
+    obs = problem.obs
     if "dut1" not in book.written.header or "dut1" in book.idle_keys or not obs.celestial.any():
         return
     tabled = problem.sky.orientation.tabled_dut1(float(obs.tt_s[obs.celestial].min()))
@@ -87,7 +88,8 @@ def _deflection(problem: Problem) -> Iterator[Fault]:
     position = problem.position
     if position.deflection_from not in ("given", "positions") or not (position.deflection_arcsec and position.model):
         return
-    model, sigmas = position.model, deflection_sigma_arcsec(position)
+    model = position.model
+    sigmas = deflection_sigma_arcsec(position)
     for k, (key, letter, solved) in enumerate((("xi", "ξ", "latitude"), ("eta", "η", "longitude"))):
         given = position.deflection_arcsec[k]
         limit = GEOID_DISAGREES * math.hypot(model.sigma_arcsec[k], sigmas[k])
@@ -101,7 +103,8 @@ def _deflection(problem: Problem) -> Iterator[Fault]:
 
 def _clock_checks(problem: Problem) -> Iterator[Fault]:
     for book in problem.books:
-        header, tt_s = book.written.header, book.readings.tt_s[book.readings.celestial]
+        header = book.written.header
+        tt_s = book.readings.tt_s[book.readings.celestial]
         if "clock-check" not in header or "clock-check" in book.idle_keys or "clock" in book.solved or not len(tt_s):
             continue
         if (age_s := float(check_age_s(book, tt_s).min())) > DAY_S:
@@ -143,7 +146,8 @@ def by_the_altitudes(solution: Solution) -> list[Values]:
 
 def _lateness(solution: Solution) -> tuple[Array, Array, float]:
     """Where the altitudes give the time: the rows, how much later each says than the clock, and what is no misfit."""
-    problem, obs = solution.problem, solution.problem.obs
+    problem = solution.problem
+    obs = solution.problem.obs
     rows = np.flatnonzero(obs.celestial & solution.active & ~np.isnan(obs.zenith_read))
     steps_s = [row.time.resolution_s for book in problem.written for row in book.rows if row.time]
     return rows, solution.values["moment"][rows], _ROUGH_TIME_S + min(steps_s, default=0.0)
@@ -172,7 +176,8 @@ class TimeDisagreement(NamedTuple):
 
 
 def times_against_altitudes(solution: Solution) -> TimeDisagreement | None:
-    problem, obs = solution.problem, solution.problem.obs
+    problem = solution.problem
+    obs = solution.problem.obs
     read = obs.celestial & solution.active & ~np.isnan(obs.zenith_read)
     if read.any() and solution.solved("moment"):
         _, late_s, allowed_s = _lateness(solution)

@@ -86,7 +86,8 @@ def read_books(books: Iterable[Any], encoding: str | None, header: Mapping[str, 
     shadowing.refuse("reduction")
     from reduction.books.written import read_written
 
-    read, faults = [], []
+    read = []
+    faults = []
     for book in flatten(books):
         try:
             read.append(read_written(source(book, encoding), inputs.header_keys(header)))

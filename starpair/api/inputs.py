@@ -55,7 +55,9 @@ def position(lat: Any, lon: Any, height: Any, location: Any) -> tuple[float, flo
     if location is not None:
         if not is_astropy(location, "EarthLocation") or lat is not None or lon is not None:
             raise StarpairError("Give either an EarthLocation as location, or lat and lon.")
-        lat, lon, height = location.lat, location.lon, location.height if height is None else height
+        lat = location.lat
+        lon = location.lon
+        height = location.height if height is None else height
     return (
         option("lat", angles.parse_latitude, lat),
         option("lon", angles.parse_longitude, lon),

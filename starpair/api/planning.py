@@ -200,12 +200,15 @@ def _request(
 
     find_geoid: FindGeoid = open_geoid
     if isinstance(geoid := limits.get("geoid"), Geoid):  # one that the service offers, and names without its path
-        limits["geoid"], find_geoid = geoid.reference, offered_geoids([geoid])
+        limits["geoid"] = geoid.reference
+        find_geoid = offered_geoids([geoid])
     if limits.get("target") is not None:
         limits["target"], stars = inputs.target(limits["target"], stars)
     sky = inputs.sky(stars, iers)
     resumed = [] if resume is None else read_books([resume], None, {})
-    book, given, observed = dict[str, Any](), dict[str, Any](), list[Any]()
+    book: dict[str, Any] = {}
+    given: dict[str, Any] = {}
+    observed: list[Any] = []
     if resumed:
         from reduction.resume import last_night
 

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from spherics.refraction import Air
     from spherics.units import Array
 
-MOST_ROWS, MOST_DAYS = 100_000, 20_000
+MOST_ROWS = 100_000
+MOST_DAYS = 20_000
 _CONDITIONS = {"pressure": (300, 1100), "temperature": (-90, 60), "humidity": (0, 100), "dut1": (-1, 1)}
 
 
@@ -51,7 +52,8 @@ def _setting(
 def _table(keeper: Timekeeper, index: int, tt_s: Array, station: Station | None, air: Air) -> dict[str, Any]:
     from catalogs.places import place_rows
 
-    sky, clock = keeper.sky, keeper.clock
+    sky = keeper.sky
+    clock = keeper.clock
     rows = place_rows(sky, index, tt_s, station, air)
     for row, (date, time) in zip(rows, keeper.written(tt_s, 3), strict=True):
         row |= {"date": date, "clock": time}
@@ -94,12 +96,14 @@ def where(
     name, stars = inputs.target("" if target is None else target, stars)
     keeper, station, air = _setting(place, clock, inputs.sky(stars, iers), conditions, instant)
     assert station
-    tt_s, catalogue = np.array([instant(keeper)]), keeper.sky.catalogue
+    tt_s = np.array([instant(keeper)])
+    catalogue = keeper.sky.catalogue
     if name:
         table = _table(keeper, find(catalogue, name), tt_s, station, air)
         below = ["It is below the horizon."] * (table["rows"][0]["zenith_setting_deg"] > 90)
         return {"target": table["target"], **table["rows"][0], "warnings": below + table["warnings"]}
-    sun, bodies = _table(keeper, find(catalogue, "Sun"), tt_s, station, air), []
+    sun = _table(keeper, find(catalogue, "Sun"), tt_s, station, air)
+    bodies = []
     for index in bright_targets(keeper.sky, station, tt_s[0]):
         magnitude = {"magnitude": catalogue.magnitude(index)} if index >= 0 else {}
         bodies.append(
@@ -175,7 +179,8 @@ def ephemeris(
     step_s = inputs.option("step", parse_interval, step.total_seconds() if isinstance(step, dt.timedelta) else step)
 
     def instants(keeper: Timekeeper) -> Array:
-        first_s, last_s = inputs.instant("from", start, keeper), inputs.instant("to", end, keeper)
+        first_s = inputs.instant("from", start, keeper)
+        last_s = inputs.instant("to", end, keeper)
         if not 0.001 <= step_s <= 1e10 or last_s < first_s:
             raise StarpairError(
                 Fault("The step must be 0.001 s or more, and --to no earlier than --from.", column="--step")

@@ -118,7 +118,9 @@ def reduce_stations(
     from reduction.books.written import interpret
     from reduction.pipeline import checked
 
-    sky, outcomes, unread = inputs.sky(stars, iers), list[Outcome](), list[Outcome]()
+    sky = inputs.sky(stars, iers)
+    outcomes: list[Outcome] = []
+    unread: list[Outcome] = []
     groups: dict[tuple[str, str], list[Written]] = {}
     for number, given in enumerate(flatten(books)):
         name = str(given) if isinstance(given, str | Path) else getattr(given, "name", "book")
@@ -145,7 +147,8 @@ def reduce_stations(
 
 def _reduced(group: list[Written], reduce: Callable[[list[Written]], Result]) -> list[Outcome]:
     """Books that cannot be adjusted together are tried one by one."""
-    station, names = group[0].header.get("station", Path(group[0].name).stem), [book.name for book in group]
+    station = group[0].header.get("station", Path(group[0].name).stem)
+    names = [book.name for book in group]
     try:
         return [Outcome(station, names, reduce([book.copy() for book in group]))]
     except StarpairError as error:

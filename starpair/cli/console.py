@@ -53,7 +53,8 @@ class Progress:
     """Shows what is being done and for how long, once it has taken a while, if standard error is a terminal."""
 
     def __init__(self, doing: str) -> None:
-        self.doing, self._done = doing, threading.Event()
+        self.doing = doing
+        self._done = threading.Event()
         self._thread = threading.Thread(target=self._show, daemon=True)
 
     def __enter__(self) -> Progress:
@@ -69,7 +70,8 @@ class Progress:
             self._thread.join()
 
     def _show(self) -> None:
-        start, width = time.monotonic(), 0
+        start = time.monotonic()
+        width = 0
         self._done.wait(_PATIENCE_S)
         for spoke in itertools.cycle("|/-\\"):
             if self._done.is_set():

@@ -69,12 +69,14 @@ def _add(group: Any, o: Option) -> None:
 
 def _add_planning(sub: argparse.ArgumentParser, words: Sequence[str]) -> None:
     """In groups. A method's own help shows only its own flags, with its own defaults."""
-    hidden, defaults = set[str](), dict[str, Any]()
+    hidden = set[str]()
+    defaults: dict[str, Any] = {}
     method = next((word for word in words if word in METHOD_NAMES), None)
     if method and not {"-h", "--help"}.isdisjoint(words):
         from planner.plan import PLANNERS, unheeded
 
-        hidden, defaults = unheeded(method), PLANNERS[method].defaults
+        hidden = unheeded(method)
+        defaults = PLANNERS[method].defaults
     groups = {title: sub.add_argument_group(title) for title in options.PLAN_GROUPS}
     for o in options.PLAN:
         title = next(

@@ -89,7 +89,8 @@ def stars_text(stars: list[dict[str, Any]]) -> str:
 
 
 def difference_text(found: dict[str, Any]) -> str:
-    degrees, interval = found["difference"]["deg"], found["difference"]["interval_95_arcsec"]
+    degrees = found["difference"]["deg"]
+    interval = found["difference"]["interval_95_arcsec"]
     if interval is None:  # a result saved by an earlier release has no budget
         rows = [
             ["In arc", f"{format_hemisphere(degrees, 'EW')}; for its interval, reduce both books again"],
@@ -105,7 +106,8 @@ def difference_text(found: dict[str, Any]) -> str:
 def deflection_text(found: dict[str, Any]) -> str:
     rows = []
     for key, name in (("xi", "ξ, to the north"), ("eta", "η, to the east")):
-        arcsec, interval = found[key]["arcsec"], found[key]["interval_95_arcsec"]
+        arcsec = found[key]["arcsec"]
+        interval = found[key]["interval_95_arcsec"]
         rows.append([name, f'{format_signed(arcsec, interval, 2)}" ± {format_interval(interval)} (95%)'])
     rows.append(["Geoid height", f"{found['geoid_height_m']:.2f} m"])
     table = Table(f"Deflection of the vertical, from the geoid {found['model']}", [], rows)

@@ -31,7 +31,8 @@ from starpair.service.http import POLICY, body_of, description, file_and_times, 
 from starpair.service.page import add_page
 from starpair.version import __version__
 
-MOST_ROWS, MOST_DAYS = 20_000, 1000
+MOST_ROWS = 20_000
+MOST_DAYS = 1000
 _LONG_JOBS = 2  # plans and reductions wait their turn, so that threads stay free for short requests
 
 
@@ -64,11 +65,9 @@ _NAME = Option("name", "a star's name; may be repeated, and with none the catalo
 
 def _reduced(body: bytes, keywords: dict[str, Any], find_geoid: FindGeoid) -> Response:
     form = choose(keywords.pop("format", "json"), _REDUCE_FORMATS, "format")
-    paper, keep_all, encoding = (
-        keywords.pop("paper", "a4"),
-        keywords.pop("keep_all", False),
-        keywords.pop("encoding", None),
-    )
+    paper = keywords.pop("paper", "a4")
+    keep_all = keywords.pop("keep_all", False)
+    encoding = keywords.pop("encoding", None)
     too_long = TooLargeError(
         f"The service takes up to {MOST_ROWS:,} rows on {MOST_DAYS:,} days.", cure="Use 'starpair reduce'."
     )
@@ -107,7 +106,8 @@ def _imported(body: bytes, as_json: bool, keywords: dict[str, Any]) -> Response:
 
 
 def _add_books(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
-    importing, blank = offered(options.IMPORT + options.header_beside(options.IMPORT)), offered([], ("csv", "xlsx"))
+    importing = offered(options.IMPORT + options.header_beside(options.IMPORT))
+    blank = offered([], ("csv", "xlsx"))
     described = description(importing)
     described["responses"][413] = {"description": "The file is larger than 20 MB"}
     both = {"type": "object", "properties": {"file": {"type": "string"}, "times": {"type": "string"}}}
@@ -120,7 +120,8 @@ def _add_books(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
     @app.post("/api/import", summary="Turn an instrument's file into a field book", **described)
     async def import_file(request: Request) -> Response:
         as_json = request.headers.get("content-type", "").startswith("application/json")
-        keywords, body = keywords_of(request, importing), await body_of(request, MOST_BYTES * (2 if as_json else 1))
+        keywords = keywords_of(request, importing)
+        body = await body_of(request, MOST_BYTES * (2 if as_json else 1))
         if body is None:
             return too_large("file", "Export part of the job.")
         return await anyio.to_thread.run_sync(_imported, body, as_json, keywords, limiter=long_jobs)
@@ -174,10 +175,8 @@ def _with_geoid(keywords: dict[str, Any], find_geoid: FindGeoid) -> dict[str, An
 
 
 def _add_planning(app: FastAPI, long_jobs: anyio.CapacityLimiter, find_geoid: FindGeoid) -> None:
-    planning, reducing = (
-        offered(options.PLAN, _PLAN_FORMATS),
-        offered(options.REDUCE + options.HEADER, _REDUCE_FORMATS),
-    )
+    planning = offered(options.PLAN, _PLAN_FORMATS)
+    reducing = offered(options.REDUCE + options.HEADER, _REDUCE_FORMATS)
     described = description(planning, _PLAN_FORMATS)
     described["openapi_extra"]["parameters"].append(
         {"name": "method", "in": "path", "required": True, "schema": {"type": "string", "enum": list(METHOD_NAMES)}}
@@ -217,7 +216,8 @@ def _add_planning(app: FastAPI, long_jobs: anyio.CapacityLimiter, find_geoid: Fi
 
     @app.post("/api/reduce", summary="Reduce the field book in the body, CSV or .xlsx", **described)
     async def reduce(request: Request) -> Response:
-        keywords, body = keywords_of(request, reducing), await body_of(request)
+        keywords = keywords_of(request, reducing)
+        body = await body_of(request)
         if body is None:
             return too_large("book", "Split it into several.")
         return await anyio.to_thread.run_sync(_reduced, body, keywords, find_geoid, limiter=long_jobs)
@@ -234,11 +234,9 @@ def _add_deflection(app: FastAPI, find_geoid: FindGeoid) -> None:
 
 
 def _add_almanac(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
-    places, tables, listing = (
-        offered([_TARGET._replace(required=False), *options.WHERE]),
-        offered([_TARGET, *options.EPHEMERIS]),
-        offered([_NAME, *options.STARS]),
-    )
+    places = offered([_TARGET._replace(required=False), *options.WHERE])
+    tables = offered([_TARGET, *options.EPHEMERIS])
+    listing = offered([_NAME, *options.STARS])
 
     @app.get("/api/where", summary="Where a target stands, or which bright ones are up", **description(places))
     def where(request: Request) -> Response:

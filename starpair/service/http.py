@@ -66,7 +66,8 @@ def description(own: list[Option], formats: Any = ()) -> dict[str, Any]:
 
 
 def keywords_of(request: Request, own: list[Option]) -> dict[str, Any]:
-    known, found = {option.name: option for option in own}, dict[str, Any]()
+    known = {option.name: option for option in own}
+    found: dict[str, Any] = {}
     aliases = {"lat": "latitude", "lon": "longitude"} if "latitude" in known else {}
     for name, value in request.query_params.multi_items():
         option = known[choose(aliases.get(name, name), known, "parameter")]
