@@ -19,26 +19,38 @@ def normal_limit(tail: float) -> float:
 
 
 def chi2_tail(chi2: float, freedom: int) -> float:
+    """The probability of a greater χ². With x = χ²/2, it is the sum of e⁻ˣ·xᵖ / Γ(p + 1).
+
+    p is 0, 1, 2 and so on, below half the freedom. If that is odd, p is ½, 1½ and so on, and erfc √x is added.
+    """
     if chi2 <= 0:
         return 1.0
-    half = chi2 / 2
-    odd = freedom % 2
-    powers = np.arange(freedom // 2) + odd / 2
-    log_gammas = math.lgamma(1 + odd / 2) + np.cumsum(np.log(np.maximum(powers, 1)))
-    return float(odd * math.erfc(math.sqrt(half)) + np.exp(powers * math.log(half) - half - log_gammas).sum())
+    x = chi2 / 2
+    is_odd = freedom % 2 == 1
+    first_power = 0.5 if is_odd else 0.0
+    powers = first_power + np.arange(freedom // 2)
+    log_gammas = math.lgamma(1 + first_power) + np.cumsum(np.log(np.maximum(powers, 1)))
+    series = float(np.exp(powers * math.log(x) - x - log_gammas).sum())
+    return math.erfc(math.sqrt(x)) + series if is_odd else series
 
 
 @functools.lru_cache(maxsize=256)
 def student_limit(tail: float, freedom: int) -> float:
-    """The value that is exceeded with this probability, which must be under a half."""
-    odd = freedom % 2
-    powers = np.arange(odd, freedom - 1, 2)
+    """The value t that is exceeded with this probability, which must be under a half.
+
+    With tan θ = t / √freedom, the probability within ±t is a finite series in cos θ. θ is found by bisection.
+    """
+    is_odd = freedom % 2 == 1
+    powers = np.arange(1 if is_odd else 0, freedom - 1, 2)
     factors = np.cumprod(np.where(powers > 1, (powers - 1) / np.maximum(powers, 1), 1))
     low = 0.0
     high = math.pi / 2
-    for _ in range(50):
-        angle = (low + high) / 2
-        series = math.sin(angle) * float(factors @ math.cos(angle) ** powers)
-        within = (angle + series) * 2 / math.pi if odd else series
-        low, high = (angle, high) if within < 1 - 2 * tail else (low, angle)
+    for _ in range(50):  # to the last bit
+        theta = (low + high) / 2
+        series = math.sin(theta) * float(factors @ math.cos(theta) ** powers)
+        within = (theta + series) * 2 / math.pi if is_odd else series
+        if within < 1 - 2 * tail:
+            low = theta
+        else:
+            high = theta
     return math.sqrt(freedom) * math.tan(low)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from spherics.units import Real
 
@@ -16,9 +16,14 @@ class Budget:
     circle_arcsec: Real
     tilt_arcsec: Real
 
-    def amended(self, pointing: float | None, time: float | None, circle: float | None, tilt: float | None) -> Budget:
-        given = {"pointing_arcsec": pointing, "time_s": time, "circle_arcsec": circle, "tilt_arcsec": tilt}
-        return replace(self, **{name: value for name, value in given.items() if value is not None})
+    def amended(self, pointing: Real | None, time: Real | None, circle: Real | None, tilt: Real | None) -> Budget:
+        """With those errors replaced that are given."""
+        return Budget(
+            self.pointing_arcsec if pointing is None else pointing,
+            self.time_s if time is None else time,
+            self.circle_arcsec if circle is None else circle,
+            self.tilt_arcsec if tilt is None else tilt,
+        )
 
 
 # Douglas's figures are from his book: six threads timed on a chronograph. The rest are round working values.

@@ -12,7 +12,7 @@ from reduction.adjustment.model import HZ, ZENITH, Equations, evaluate, station_
 from reduction.adjustment.problem import UNKNOWNS, Problem, Values
 from reduction.adjustment.solution import Solution, add_steps, unit_of
 from reduction.adjustment.undetermined import explain
-from spherics.leastsquares import Column, LinearFit
+from spherics.leastsquares import Column, LinearFit, Prior
 from spherics.units import ARCSEC, DEGREE, Array
 
 # How many times worse than one pointing an unknown's error may be: to count as determined at all, and as well.
@@ -36,11 +36,11 @@ def typical_sigma(equations: Equations) -> float:
     return float(np.median(equations.sigma * equations.on_sky))
 
 
-def _lag_prior(problem: Problem, values: Values) -> tuple[Array, Array]:
+def _lag_prior(problem: Problem, values: Values) -> Prior:
     """Each night's shared error is taken to have been observed as zero, within `sigma-clock`."""
     sigma_s = np.zeros(len(values["lag"]))
     np.maximum.at(sigma_s, problem.obs.night, problem.obs.sigma_clock_s)
-    return np.divide(1, sigma_s, out=np.zeros_like(sigma_s), where=sigma_s > 0), -values["lag"]
+    return Prior(np.divide(1, sigma_s, out=np.zeros_like(sigma_s), where=sigma_s > 0), -values["lag"])
 
 
 def _step(problem: Problem, active: Array, values: Values, free: list[str]) -> Solution:

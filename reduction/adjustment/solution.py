@@ -11,7 +11,7 @@ from reduction.adjustment.model import Equations
 from reduction.adjustment.problem import UNKNOWNS, Problem, Values
 from reduction.books.readings import MARK
 from spherics.distributions import student_limit
-from spherics.leastsquares import Column, LinearFit
+from spherics.leastsquares import Column, LinearFit, Prior
 from spherics.units import TIME_SECOND, Array
 
 
@@ -111,7 +111,10 @@ class Solution:
 
     def response(self, *changes: Array) -> LinearFit:
         """What the adjustment makes of a change in each equation's reading; each is one right side of the fit."""
-        columns = [replace(c, prior=(c.prior[0], 0 * c.prior[1])) if c.prior else c for c in self.columns]
+        columns = [
+            replace(c, prior=Prior(c.prior.weight, np.zeros_like(c.prior.value))) if c.prior else c
+            for c in self.columns
+        ]
         return LinearFit(columns, *self.equations.whiten(np.array(changes), self.problem.obs.pointing))
 
     def influence(self, name: str) -> Values:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from spherics.leastsquares import Column, LinearFit
+from spherics.leastsquares import Column, LinearFit, Prior
 
 
 def test_elimination_equals_the_dense_solution():
@@ -28,7 +28,7 @@ def test_priors_and_crossed_errors_equal_the_dense_solution():
     sets, nights, owner = np.arange(count) // 5, np.arange(count) // 20, random.integers(0, 7, count)
     a, b, c, side, effect = random.normal(size=(5, count))
     weight, value = np.array([2.0, 0.5, 1.0]), np.array([0.1, 0.2, 0.3])
-    fit = LinearFit([Column(a, sets, 12), Column(b, nights, 3, prior=(weight, value)), Column(c)], side)
+    fit = LinearFit([Column(a, sets, 12), Column(b, nights, 3, prior=Prior(weight, value)), Column(c)], side)
     dense = np.column_stack([a[:, None] * np.eye(12)[sets], b[:, None] * np.eye(3)[nights], c])
     gain = np.linalg.pinv(np.vstack([dense, weight[:, None] * np.eye(16)[12:15]]))
     assert np.concatenate(fit.solution()) == pytest.approx(gain @ np.append(side, weight * value))
