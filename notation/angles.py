@@ -28,21 +28,32 @@ _MARKS = str.maketrans(
     | dict.fromkeys("\u00a0\u202f\u2009\t", " ")
     | {",": "."}
 )
-_FIELD = r"(\d+(?:\.\d*)?)"
+_FIELD = r"\d+(?:\.\d*)?"
+_DIGITS = rf"{_FIELD}|\.\d+"
+_EXPONENT = r"e[+-]?\d{1,2}"
+_AFTER_DEGREES = r"(?:\s*(?:°\s*-|[°d:-])\s*|\s+)"
+_AFTER_MINUTES = r"(?:\s*(?:'\s*-|['m:-])\s*|\s+)"
 _SEXAGESIMAL = re.compile(
-    rf"""{_FIELD}(?:\s*(?:°\s*-|[°d:-])\s*|\s+){_FIELD}(?:(?:\s*(?:'\s*-|['m:-])\s*|\s+){_FIELD}\s*["s]?|\s*['m])?""",
+    rf"(?P<degrees>{_FIELD}){_AFTER_DEGREES}(?P<minutes>{_FIELD})"
+    rf"""(?:{_AFTER_MINUTES}(?P<seconds>{_FIELD})\s*["s]?|\s*['m])?""",
     re.ASCII,
 )
-_SINGLE = re.compile(r"(\d+(?:\.\d*)?|\.\d+)(e[+-]?\d{1,2})?\s*(°|d|deg|g|gon|grad|ᵍ|mils?)?", re.ASCII)
-_NUMBER = re.compile(r"""([+-]?)\s*((?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d{1,2})?)\s*(.*)""", re.ASCII)
-_COMPASS = r"(north|south|east|west|[nsew])\.?"
-_QUADRANT = re.compile(r"(north|south|[ns])\.?\s*(\d.*?)\s*(east|west|[ew])\.?")
+_SINGLE = re.compile(
+    rf"(?P<digits>{_DIGITS})(?P<exponent>{_EXPONENT})?\s*(?P<unit>°|d|deg|g|gon|grad|ᵍ|mils?)?", re.ASCII
+)
+_NUMBER = re.compile(rf"(?P<sign>[+-]?)\s*(?P<number>(?:{_DIGITS})(?:{_EXPONENT})?)\s*(?P<unit>.*)", re.ASCII)
+_QUADRANT = re.compile(r"(?P<start>north|south|[ns])\.?\s*(?P<turn>\d.*?)\s*(?P<toward>east|west|[ew])\.?")
 _IN_TIME = re.compile(
     r"([-+]?\s*|[ew]\w*\.?\s+|[ew])([\d.]+)\s*h\s*(?:([\d.]+)\s*(?:min|m)?\s*(?:([\d.]+)\s*s?(\.\d+)?)?)?"
     r"\s*([ew][a-z]*\.?)?",
     re.ASCII,
 )
-_HEMISPHERE = re.compile(rf"{_COMPASS}\s*([^a-z].*)|(.*[^a-z])\s*{_COMPASS}")
+_COMPASS = r"(?P<word>north|south|east|west|[nsew])\.?"
+_HEMISPHERE_FIRST = re.compile(rf"{_COMPASS}\s*(?P<body>[^a-z].*)")
+_HEMISPHERE_LAST = re.compile(rf"(?P<body>.*[^a-z])\s*{_COMPASS}")
+_HOW_TO_WRITE = "Write it like 52 22 52.4, 52.3812° or 58.2014g."
+
+Warn = Callable[[str], None] | None
 
 
 def narrow(text: str) -> str:
@@ -52,7 +63,9 @@ def narrow(text: str) -> str:
 
 def tidy(text: str) -> str:
     """With one spelling of each mark, and in lower case."""
-    return narrow(text).translate(_MARKS).replace("''", '"').strip().lower() if len(text) <= LONGEST else "?"
+    if len(text) > LONGEST:
+        return "?"
+    return narrow(text).translate(_MARKS).replace("''", '"').strip().lower()
 
 
 def is_bearing(text: str) -> bool:
@@ -63,61 +76,76 @@ def is_bearing(text: str) -> bool:
 def parse_number(text: str, units: tuple[str, ...] = ()) -> float:
     """A finite number, with a decimal point or comma, and perhaps one of `units` after it."""
     match = _NUMBER.fullmatch(tidy(text))
-    if not match or (match[3] and match[3] not in units):
+    if not match or match["unit"] not in ("", *units):
         unit = f" (in {units[0]})" if units else ""
         raise StarpairError(f"{quoted(text)} is not a number.", cure=f"Write it like 12.5{unit}.")
-    return float(match[1] + match[2])
+    return float(match["sign"] + match["number"])
 
 
 def bounded(value: float, low: float, high: float, unit: str = "") -> float:
     if not low <= value <= high:
         span = f"of at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
-        raise StarpairError(f"{value:g} is out of range.", cure=f"Give a value {span}{unit and ' ' + unit}.")
+        raise StarpairError(f"{value:g} is out of range.", cure=f"Give a value {span} {unit}".strip() + ".")
     return value
 
 
-def parse_angle(
-    text: str, unit: str = "deg", hemispheres: str = "", warn: Callable[[str], None] | None = None
-) -> float:
+def parse_angle(text: str, unit: str = "deg", hemispheres: str = "", warn: Warn = None) -> float:
     """Degrees from text.
 
     `unit` says what a bare number means; under `dms` one that could be decimal or packed is refused, and under
     `explicit` every one is. `hemispheres` is the positive and the negative letter, such as "ns".
     """
     if not hemispheres and (quadrant := _QUADRANT.fullmatch(tidy(text))):
-        turn = bounded(parse_angle(quadrant[2], "deg" if unit == "explicit" else unit, warn=warn), 0, 90, "degrees")
-        southern = quadrant[1][0] == "s"
-        western = quadrant[3][0] == "w"
-        return (180 * southern + (turn if southern == western else -turn)) % 360
+        return _from_quadrant(quadrant, unit, warn)
     body, sign = _split_sign(text, hemispheres)
-    if match := _SINGLE.fullmatch(body):
-        digits = f"{float(match[1] + match[2]):.12f}" if match[2] else match[1]
-        if match[3]:
-            own = {"g": "gon", "ᵍ": "gon", "m": "mil-6000" if unit == "mil-6000" else "mil"}.get(match[3][0], "deg")
-            return sign * float(digits) * DEGREES_IN[own]
-        return sign * _bare(digits, unit, text, warn)
-    match = _SEXAGESIMAL.fullmatch(re.sub(r'"(\.\d+)$', r"\1", body))
-    if not match or "." in match[1] or (match[3] and "." in match[2]):
-        raise StarpairError(f"{quoted(text)} is not an angle.", cure="Write it like 52 22 52.4, 52.3812° or 58.2014g.")
+    if single := _SINGLE.fullmatch(body):
+        return sign * _one_number(single, unit, text, warn)
+    fields = _SEXAGESIMAL.fullmatch(re.sub(r'"(\.\d+)$', r"\1", body))  # 52".4 is 52.4"
+    if not fields or "." in fields["degrees"] or (fields["seconds"] and "." in fields["minutes"]):
+        raise StarpairError(f"{quoted(text)} is not an angle.", cure=_HOW_TO_WRITE)
     if unit == "mil-6000" and re.fullmatch(r"\d\d?-\d\d(\.\d+)?", body):  # hundreds and units
         return sign * float(body.replace("-", "")) * DEGREES_IN[unit]
     if unit in DEGREES_IN and unit != "deg" and not re.search("[°d]", body):
-        raise StarpairError(
-            f"{quoted(text)} is in groups, but the book's angles are {unit}.", cure="Write it like 58.2014."
-        )
+        statement = f"{quoted(text)} is in groups, but the book's angles are {unit}."
+        raise StarpairError(statement, cure="Write it like 58.2014.")
     if sign > 0 and _is_signed_later(body, text, warn):
         sign = -1.0
-    return sign * _combine(float(match[1]), float(match[2]), float(match[3] or 0), text, warn)
+    degrees, minutes, seconds = map(float, fields.groups("0"))
+    return sign * _combine(degrees, minutes, seconds, text, warn)
 
 
-def _is_signed_later(body: str, text: str, warn: Callable[[str], None] | None) -> bool:
+def _from_quadrant(bearing: re.Match[str], unit: str, warn: Warn) -> float:
+    """The azimuth of a bearing like S 9 E."""
+    turn = parse_angle(bearing["turn"], "deg" if unit == "explicit" else unit, warn=warn)
+    turn = bounded(turn, 0, 90, "degrees")
+    is_westward = bearing["toward"].startswith("w")
+    if bearing["start"].startswith("s"):
+        return 180 + turn if is_westward else 180 - turn
+    return -turn % 360 if is_westward else turn
+
+
+def _one_number(single: re.Match[str], unit: str, text: str, warn: Warn) -> float:
+    """In the unit that is written after it, or else in the caller's."""
+    digits = single["digits"]
+    if single["exponent"]:
+        digits = f"{float(digits + single['exponent']):.12f}"
+    if not single["unit"]:
+        return _bare(digits, unit, text, warn)
+    if single["unit"].startswith(("g", "ᵍ")):
+        return float(digits) * DEGREES_IN["gon"]
+    if single["unit"].startswith("mil"):
+        return float(digits) * DEGREES_IN["mil-6000" if unit == "mil-6000" else "mil"]
+    return float(digits)
+
+
+def _is_signed_later(body: str, text: str, warn: Warn) -> bool:
     """A spreadsheet signs each field, but not a 0. A hyphen close after a mark, as in 62°-52', only parts them."""
-    signed = re.fullmatch(r"(.*?)([\s°'])-\d.*", body)
+    signed = re.fullmatch(r"(?P<before>.*?)(?P<mark>[\s°'])-\d.*", body)
     if not signed:
         return False
-    is_close = signed[2] != " "
+    is_close = signed["mark"] != " "
     is_bare = text.strip()[0].isdigit() and text.strip()[-1] in "0123456789\"″'′"
-    if is_bare and not re.search("[1-9]", signed[1]):
+    if is_bare and not re.search("[1-9]", signed["before"]):
         if is_close and warn:
             warn(f"{quoted(text)} was read as negative, though its hyphen may only part the fields.")
         return True
@@ -126,36 +154,43 @@ def _is_signed_later(body: str, text: str, warn: Callable[[str], None] | None) -
     raise StarpairError(f"{quoted(text)} has a minus sign after its first field.", cure="Put the sign at the front.")
 
 
+def _ends_in_seconds(last: re.Match[str], text: str, hemispheres: str) -> bool:
+    """Whether the final s of a text like 33d56m04s marks the seconds, and not the south."""
+    if last["word"] != "s" or "m" not in last["body"] or "s" in last["body"]:
+        return False
+    stands_apart = "s" in hemispheres and re.search(r"\sS\.?$", text.strip())
+    if stands_apart and "M" in text:
+        raise StarpairError(f"The S of {quoted(text)} could be seconds or south.", cure="Write it like 33 56 04.2 S.")
+    return not stands_apart
+
+
 def _split_sign(text: str, hemispheres: str) -> tuple[str, float]:
+    """The text without its sign or hemisphere, and +1 or -1."""
     body = tidy(text)
-    letter = ""
-    match = _HEMISPHERE.fullmatch(body)
-    seconds_mark = match and match[4] == "s" and "m" in match[3] and "s" not in match[3]
-    if seconds_mark and "s" in hemispheres and re.search(r"\sS\.?$", text.strip()):
-        if "M" in text:
-            raise StarpairError(
-                f"The S of {quoted(text)} could be seconds or south.", cure="Write it like 33 56 04.2 S."
-            )
-        seconds_mark = False
-    if match and not seconds_mark:
-        letter = (match[1] or match[4])[0]
-        body = (match[2] or match[3]).strip()
+    lettered = _HEMISPHERE_FIRST.fullmatch(body)
+    if not lettered and (last := _HEMISPHERE_LAST.fullmatch(body)) and not _ends_in_seconds(last, text, hemispheres):
+        lettered = last
+    is_negative = body.startswith("-")
+    if lettered:
+        letter = lettered["word"][0]
+        body = lettered["body"].strip()
         if letter not in hemispheres:
             allowed = f"Use {' or '.join(hemispheres.upper())}." if hemispheres else _NO_LETTER
             raise StarpairError(f"{quoted(text)} has the compass letter {letter.upper()}.", cure=allowed)
-        if body.startswith("-") or (body.startswith("+") and letter == hemispheres[1]):
+        is_negative = hemispheres.endswith(letter)
+        if body.startswith("-") or (body.startswith("+") and is_negative):
             raise StarpairError(f"{quoted(text)} has both a sign and a hemisphere.", cure="Give one of them.")
-    negative = body.startswith("-") or (letter != "" and letter == hemispheres[1])
-    return (body[1:].strip() if body[:1] in ("+", "-") else body), -1.0 if negative else 1.0
+    if body.startswith(("+", "-")):
+        body = body[1:].strip()
+    return body, -1.0 if is_negative else 1.0
 
 
-def _bare(digits: str, unit: str, text: str, warn: Callable[[str], None] | None) -> float:
+def _bare(digits: str, unit: str, text: str, warn: Warn) -> float:
+    """Degrees from a number with no unit after it."""
     if unit in DEGREES_IN:
         return float(digits) * DEGREES_IN[unit]
     if unit == "explicit":
-        raise StarpairError(
-            f"{quoted(text)} does not say its unit.", cure="Write it like 52 22 52.4, 52.3812° or 58.2014g."
-        )
+        raise StarpairError(f"{quoted(text)} does not say its unit.", cure=_HOW_TO_WRITE)
     whole, _, fraction = digits.partition(".")
     fraction = fraction.ljust(4, "0")  # a spreadsheet drops trailing zeros: 96.1 is 96°10'00"
     minutes = float(fraction[:2])
@@ -171,7 +206,7 @@ def _bare(digits: str, unit: str, text: str, warn: Callable[[str], None] | None)
     return float(digits)
 
 
-def _combine(degrees: float, minutes: float, seconds: float, text: str, warn: Callable[[str], None] | None) -> float:
+def _combine(degrees: float, minutes: float, seconds: float, text: str, warn: Warn) -> float:
     if minutes > 60 or seconds >= 61:
         raise StarpairError(
             f"{quoted(text)} has more than 60 minutes or seconds.", cure="Check the reading and its unit."
@@ -205,8 +240,9 @@ def last_digit(text: str) -> float:
     """What the last digit of a plain number is worth: 0.01 for 368400.25."""
     match = _NUMBER.fullmatch(tidy(text))
     assert match
-    digits, _, exponent = match[2].partition("e")
-    return float(10.0 ** (int(exponent or 0) - len(digits.partition(".")[2])))
+    digits, _, exponent = match["number"].partition("e")
+    _, _, decimals = digits.partition(".")
+    return float(10.0 ** (int(exponent or 0) - len(decimals)))
 
 
 def last_digit_deg(text: str) -> float:
@@ -220,7 +256,9 @@ def last_digit_deg(text: str) -> float:
 def sexagesimal(value: float, places: int, period: int | None = None) -> tuple[str, int, int, str]:
     """Sign, whole units, minutes and seconds, rounded once so that 59.999 carries."""
     scale = 10**places
-    ticks = round(value % period * 3600 * scale) % (period * 3600 * scale) if period else round(value * 3600 * scale)
+    ticks = round((value % period if period else value) * 3600 * scale)
+    if period:
+        ticks %= period * 3600 * scale
     whole, rest = divmod(abs(ticks), 3600 * scale)
     minutes, rest = divmod(rest, 60 * scale)
     seconds = f"{rest // scale:02d}" + (f".{rest % scale:0{places}d}" if places else "")
@@ -238,7 +276,9 @@ def format_size(degrees: float) -> str:
     arcsec = degrees * 3600
     if arcsec < 120:
         return f'{arcsec:.{1 if arcsec < 10 else 0}f}"'
-    return f"{arcsec / 60:.{1 if arcsec < 600 else 0}f}'" if degrees < 2 else f"{degrees:.{1 if degrees < 10 else 0}f}°"
+    if degrees < 2:
+        return f"{arcsec / 60:.{1 if arcsec < 600 else 0}f}'"
+    return f"{degrees:.{1 if degrees < 10 else 0}f}°"
 
 
 def format_hms(seconds_of_day: float, places: int = 1) -> str:
@@ -247,7 +287,9 @@ def format_hms(seconds_of_day: float, places: int = 1) -> str:
 
 
 def format_hemisphere(degrees: float, letters: str, places: int = 2, *, marks: bool = True) -> str:
-    return f"{format_dms(abs(degrees), places, marks=marks)} {letters[int(degrees < 0)]}"
+    """`letters` are the positive and the negative one, such as "NS"."""
+    letter = letters[1] if degrees < 0 else letters[0]
+    return f"{format_dms(abs(degrees), places, marks=marks)} {letter}"
 
 
 def format_reading(degrees: float, unit: str, places: int = 2, *, marks: bool = False) -> str:

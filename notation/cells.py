@@ -13,7 +13,7 @@ import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from notation.errors import Fault, StarpairError, TooLargeError, note, quoted
 
@@ -32,7 +32,18 @@ UNCOMPUTED = "#UNCOMPUTED!"  # stands for a formula with no stored value
 CELL_ERROR = re.compile(
     r"#(VALUE!|REF!|DIV/0!|NUM!|NULL!|NAME\?|N/A|SPILL!|CALC!|WERT!|BEZUG!|UNCOMPUTED!|#+)|Err:5\d\d"
 )
-Row = tuple[int, list[str]]
+
+
+class Row(NamedTuple):
+    line: int  # counted from 1
+    cells: list[str]
+
+
+def _unmarked_utf_16(opening: bytes) -> str | None:
+    """In UTF-16, every other byte of plain text is zero."""
+    if opening.count(0) <= len(opening) / 4:
+        return None
+    return "utf-16-le" if opening[1::2].count(0) > opening[::2].count(0) else "utf-16-be"
 
 
 @dataclass(frozen=True)
@@ -60,11 +71,10 @@ class Source:
         return self.data.startswith(b"PK\x03\x04")
 
     def text(self, warn: Callable[[Fault], None]) -> str:
+        """In the encoding that it shows, or else the one given, or else UTF-8, or else a Windows code page."""
         data = self.data
-        encoding = self.encoding
-        encoding = next((name for mark, name in _MARKED if data.startswith(mark)), encoding)
-        if not encoding and data[:200].count(0) > len(data[:200]) / 4:
-            encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+        encoding = next((name for mark, name in _MARKED if data.startswith(mark)), self.encoding)
+        encoding = encoding or _unmarked_utf_16(data[:200])
         try:
             text = data.decode(encoding or "utf-8")
         except (LookupError, ValueError):
@@ -72,10 +82,9 @@ class Source:
                 raise self.error(f"It cannot be read as {quoted(encoding)}.", cure="Save it as CSV in UTF-8.") from None
             page = "cp1253" if _GREEK_1253.search(data) else "cp1252"
             text = data.decode(page, "replace")
+            statement = f"The file is not UTF-8 and was read as {page}."
             cure = "If names look wrong, give its code page."
-            warn(
-                note("encoding", f"The file is not UTF-8 and was read as {page}.", cure, key="encoding", file=self.name)
-            )
+            warn(note("encoding", statement, cure, key="encoding", file=self.name))
         text = text.rstrip("\0\x1a").replace("\ufeff", "").replace("\u200b", "")
         if "\0" in text:
             raise self.error("It is not a text file or an .xlsx workbook.", cure="Save it as CSV or .xlsx.")
@@ -120,9 +129,9 @@ def _delimited(source: Source, is_heading: Callable[[list[str]], bool], warn: Ca
     for start, line in enumerate(lines[:_LINES_ABOVE_TABLE]):
         separator = max(",;\t|", key=line.count)
         if is_heading(_split(line, separator)):
-            above = [(n, _split_keeping_spaces(text, separator)) for n, text in enumerate(lines[:start], 1)]
+            above = [Row(n, _split_keeping_spaces(text, separator)) for n, text in enumerate(lines[:start], 1)]
             table = list(_table(source, lines, start, separator))
-            return Grid([row for row in above if "".join(row[1]).strip()], table, separator)
+            return Grid([row for row in above if "".join(row.cells).strip()], table, separator)
     return None
 
 
@@ -134,6 +143,7 @@ def _split_keeping_spaces(line: str, separator: str) -> list[str]:
 
 
 def _table(source: Source, lines: list[str], start: int, separator: str) -> Iterator[Row]:
+    """The rows from the heading on. A quoted cell may run over several lines, unless it swallows a whole row."""
     reader = csv.reader(
         (f"{line.rstrip(' ')}\n" for line in lines[start:]), delimiter=separator, strict=True, skipinitialspace=True
     )
@@ -146,8 +156,9 @@ def _table(source: Source, lines: list[str], start: int, separator: str) -> Iter
             if following > number + 1 and any("\n" in cell and cell.count(separator) > 2 for cell in cells):
                 raise source.error(unclosed, number)
             if "".join(cells).strip():
-                yield number, list(map(sys.intern, cells))  # most cells of a long book repeat
-                if (count := count + 1) > MOST_ROWS + 1:
+                yield Row(number, list(map(sys.intern, cells)))  # most cells of a long book repeat
+                count += 1
+                if count > MOST_ROWS + 1:
                     return
             number = following
     except csv.Error as error:
@@ -155,31 +166,13 @@ def _table(source: Source, lines: list[str], start: int, separator: str) -> Iter
 
 
 def _workbook(source: Source, is_heading: Callable[[list[str]], bool]) -> Grid | None:
-    import openpyxl
-
+    grids = []
     try:
-        with zipfile.ZipFile(io.BytesIO(source.data)) as archive:  # zipfile never unpacks past a declared size
-            if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
-                raise TooLargeError(
-                    note("file", "It unpacks to more than 20 MB.", f"Save it as CSV. {_SPLIT_IT}", file=source.name)
-                )
-            sheets = [archive.read(name) for name in archive.namelist() if "worksheets/" in name]
-            computed = any(re.search(rb"<(\w{1,9}:)?f[ >]", sheet) for sheet in sheets)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            grids = []
-            stored, typed = (
-                openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=values).worksheets
-                for values in (True, False)
-            )
-            for sheet, formulas in zip(stored, typed, strict=True):
-                sheet.reset_dimensions()
-                formulas.reset_dimensions()
-                rows = _sheet_rows(
-                    source, sheet.iter_rows(), formulas.iter_rows(values_only=True) if computed else None
-                )
-                start = next((i for i, (_, cells) in enumerate(rows[:_LINES_ABOVE_TABLE]) if is_heading(cells)), None)
-                if start is not None:
+            for rows in _sheets(source):
+                headings = (i for i, row in enumerate(rows[:_LINES_ABOVE_TABLE]) if is_heading(row.cells))
+                if (start := next(headings, None)) is not None:
                     grids.append(Grid(rows[:start], rows[start:], ""))
     except StarpairError:
         raise
@@ -190,18 +183,39 @@ def _workbook(source: Source, is_heading: Callable[[list[str]], bool]) -> Grid |
     return grids[0] if grids else None
 
 
-def _sheet_rows(source: Source, stored: Iterator[Any], typed: Iterator[Any] | None) -> list[Row]:
+def _sheets(source: Source) -> Iterator[list[Row]]:
+    """A workbook is opened twice: for the values that it stores, and for what was typed."""
+    import openpyxl
+
+    with zipfile.ZipFile(io.BytesIO(source.data)) as archive:  # zipfile never unpacks past a declared size
+        if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
+            cure = f"Save it as CSV. {_SPLIT_IT}"
+            raise TooLargeError(note("file", "It unpacks to more than 20 MB.", cure, file=source.name))
+        parts = [archive.read(name) for name in archive.namelist() if "worksheets/" in name]
+    has_formulas = any(re.search(rb"<(\w{1,9}:)?f[ >]", part) for part in parts)
+    stored = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
+    typed = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=False)
+    for values, formulas in zip(stored.worksheets, typed.worksheets, strict=True):
+        values.reset_dimensions()
+        formulas.reset_dimensions()
+        yield _sheet_rows(
+            source, values.iter_rows(), formulas.iter_rows(values_only=True) if has_formulas else iter(())
+        )
+
+
+def _sheet_rows(source: Source, stored: Iterator[Any], typed: Iterator[Any]) -> list[Row]:
     rows = []
     count = 0
     for number, cells in enumerate(stored, 1):
-        if (count := count + 1 + len(cells)) > _MOST_CELLS:
+        count += 1 + len(cells)
+        if count > _MOST_CELLS:
             raise _too_many(source)
-        row = [cell_text(cell.value) for cell in cells]
-        for i, formula in enumerate(next(typed, ()) if typed else ()):
-            if formula is not None and i < len(row) and cells[i].value is None and cells[i].data_type == "n":
-                row[i] = UNCOMPUTED
-        if "".join(row).strip():
-            rows.append((number, row))
+        texts = [cell_text(cell.value) for cell in cells]
+        for i, (cell, formula) in enumerate(zip(cells, next(typed, ()), strict=False)):
+            if formula is not None and cell.value is None and cell.data_type == "n":
+                texts[i] = UNCOMPUTED
+        if "".join(texts).strip():
+            rows.append(Row(number, texts))
     return rows
 
 
@@ -215,7 +229,8 @@ def cell_text(value: object) -> str:
         return value.date().isoformat() if value.time() == dt.time() else value.isoformat()
     if isinstance(value, dt.timedelta):  # a duration, or an angle typed with colons
         minutes, seconds = divmod(round(abs(value.total_seconds()), 6), 60)
-        return f"{'-' * (value.days < 0)}{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+        sign = "-" if value.days < 0 else ""
+        return f"{sign}{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
     if isinstance(value, float):
         return f"{value:.12f}".rstrip("0").rstrip(".") if abs(value) < 100 else f"{value:.14g}"
     return str(value)

@@ -8,11 +8,13 @@ import functools
 import re
 import zoneinfo
 from dataclasses import dataclass, field
+from typing import Literal
 
 from notation.dates import offset_text, parse_offset
 from notation.errors import Fault, StarpairError, note, quoted
 
-_KINDS = {
+ClockKind = Literal["utc", "ut1", "gps", "zone", "offset", "local-mean", "local-apparent", "sidereal"]
+_KINDS: dict[str, ClockKind] = {
     "utc": "utc", "z": "utc", "gmt": "utc", "ut": "utc", "ut1": "ut1", "gps": "gps", "gpst": "gps",
     "local-mean": "local-mean", "lmt": "local-mean", "sidereal": "sidereal", "local-sidereal": "sidereal",
     "local-apparent": "local-apparent", "local-apparent-solar": "local-apparent", "apparent-solar": "local-apparent",
@@ -22,10 +24,10 @@ _J2000 = dt.datetime(2000, 1, 1, 12)
 
 @dataclass(frozen=True)
 class Clock:
-    """`kind` is utc, ut1, gps, zone, offset, local-mean, local-apparent (solar) or sidereal (local apparent)."""
+    """`local-apparent` is solar time, and `sidereal` is local apparent sidereal time."""
 
     name: str = "utc"
-    kind: str = "utc"
+    kind: ClockKind = "utc"
     offset_s: float = 0.0
     vague: bool = field(default=False, compare=False)  # written as `ut`
 
@@ -33,6 +35,11 @@ class Clock:
     def local(self) -> bool:
         """Whether it keeps the station's own time, and so knows nothing of the longitude."""
         return self.kind in ("local-mean", "local-apparent", "sidereal")
+
+    @property
+    def follows_utc(self) -> bool:
+        """Whether it is a civil clock, with UTC's leap seconds."""
+        return self.kind in ("utc", "zone", "offset")
 
     def offset_at(self, utc_s: float) -> float:
         """Civil time less UTC at an instant."""
@@ -71,6 +78,7 @@ def _zones() -> dict[str, str]:
 
 
 def parse_clock(text: str) -> Clock:
+    """One of the kinds by any of its names, an offset from UTC, or a zone."""
     word = text.strip().lower().replace("−", "-")[:80]
     if kind := _KINDS.get(re.sub(r"[\s_]+", "-", word).removesuffix("-time")):
         return Clock(kind, kind, vague=word == "ut")

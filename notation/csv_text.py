@@ -6,7 +6,6 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
 _FIGURE = re.compile(r"[+-]?\d[\d .]*(e[+-]?\d+)?")
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
@@ -14,7 +13,8 @@ _FORMULA = re.compile(r"'*\s*[=+\-@]")
 
 def as_text(cell: object) -> str:
     """A cell that no spreadsheet will run: an apostrophe goes before text that begins like a formula."""
-    text = "" if cell is None or cell != cell else " ".join(str(cell).split())
+    is_missing = cell is None or cell != cell  # only NaN differs from itself
+    text = "" if is_missing else " ".join(str(cell).split())
     return f"'{text}" if _FORMULA.match(text) and not _FIGURE.fullmatch(text) else text
 
 
@@ -23,21 +23,23 @@ def from_text(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
-def all_columns(rows: Sequence[Mapping[str, Any]]) -> list[str]:
+def all_columns(rows: Sequence[Mapping[str, object]]) -> list[str]:
     """Every key that any row has, in the order of the fullest row."""
     return list(dict.fromkeys(key for row in sorted(rows, key=lambda row: -len(row)) for key in row))
 
 
 def csv_text(
-    columns: Sequence[str], rows: Iterable[Mapping[str, Any]], header: Iterable[tuple[str, object]] = ()
+    columns: Sequence[str], rows: Iterable[Mapping[str, object]], header: Iterable[tuple[str, object]] = ()
 ) -> str:
     """`# key: value` lines and a table. A cell with any usual separator is quoted, so that it stays one cell."""
     out = io.StringIO()
-    plain, guarded = (csv.writer(out, lineterminator="\n", quoting=q) for q in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL))
+    plain = csv.writer(out, lineterminator="\n", quoting=csv.QUOTE_MINIMAL)
+    guarded = csv.writer(out, lineterminator="\n", quoting=csv.QUOTE_ALL)
 
     def write(cells: Iterable[object]) -> None:
         texts = [as_text(cell) for cell in cells]
-        (guarded if any(";" in text for text in texts) else plain).writerow(texts)
+        writer = guarded if any(";" in text for text in texts) else plain
+        writer.writerow(texts)
 
     for key, value in header:
         write([f"# {key}: {value}"])
@@ -62,7 +64,8 @@ def text_workbook(text: str, spare_rows: int = 300, guide: Sequence[Sequence[str
     rows[:above] = [[",".join(row)] for row in rows[:above]]
     sheet = book.active
     width = max(map(len, rows), default=1)
-    for number, row in enumerate([*rows, *[list[str]()] * spare_rows], 1):
+    rows += [[] for _ in range(spare_rows)]
+    for number, row in enumerate(rows, 1):
         for column in range(width):
             cell = sheet.cell(number, column + 1)
             cell.number_format = "@"

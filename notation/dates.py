@@ -19,8 +19,10 @@ _J2000_DAY = dt.date(2000, 1, 1).toordinal()
 _MONTHS = "january february march april may june july august september october november december"
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
 _TIME = re.compile(
-    r"(\d{1,2})(?:(?:\s*[:h]\s*|\s+)(\d{1,2})(?:(?:\s*[:m]\s*|\s+)(\d{1,2})(?:s?[.,](\d{1,12}))?\s*s?"
-    r"|(?:m?[.,](?P<minutes>\d{1,9}))?(?:\s*m)?)|\s*h)?"
+    r"(?P<hour>\d{1,2})"
+    r"(?:(?:\s*[:h]\s*|\s+)(?P<minute>\d{1,2})"
+    r"(?:(?:\s*[:m]\s*|\s+)(?P<second>\d{1,2})(?:s?[.,](?P<of_second>\d{1,12}))?\s*s?"
+    r"|(?:m?[.,](?P<of_minute>\d{1,9}))?(?:\s*m)?)|\s*h)?"
     r"\s*(?:(?P<half>[ap])\.?\s?m\.?)?\s*(?P<offset>z|utc|[+-]\d\d(?::?\d\d)?)?",
     re.ASCII,
 )
@@ -29,6 +31,7 @@ _DOTTED = re.compile(r"^(\d\d?)\.(\d\d)(?:\.(?=\d\d)|(?=\s*[ap]))", re.ASCII)  #
 _HYPHENED = re.compile(r"^(\d\d?)[-–](\d\d?)(?:[-–](\d\d?)(?!\d)|(?=\s*[ap]))", re.ASCII)  # 1-29-00, or 1-29 P.M.
 _SERIAL = re.compile(r"(\d{5})(?:[.,](\d{1,15}))?", re.ASCII)
 _BARE = re.compile(r"(\d\d?)(?:[.,](\d{0,15}))?(\s*[ap].*)?", re.ASCII)
+_SERIAL_DAY_ZERO = dt.date(1899, 12, 30)
 TIME_UNITS = ("hms", "hh.mmss", "hours", "days")
 
 
@@ -45,7 +48,10 @@ def midnight_s(date: dt.date) -> float:
 
 
 def date_of(seconds: float) -> dt.date:
-    return dt.date.fromordinal(_J2000_DAY + int(seconds / 86400.0 + 0.5 + 1e6) - 1_000_000)
+    """The day in which such a count of seconds falls."""
+    days = seconds / 86400.0 + 0.5
+    whole_days = int(days + 1e6) - 1_000_000  # rounded down, but not by the last bit of a midnight
+    return dt.date.fromordinal(_J2000_DAY + whole_days)
 
 
 def check_year(year: int) -> None:
@@ -55,23 +61,28 @@ def check_year(year: int) -> None:
         )
 
 
+def _date_fields(text: str) -> list[str]:
+    """Without a weekday, or the 'th' of a day."""
+    tidy = _WEEKDAY.sub("", narrow(text[:LONGEST]).strip().lower())
+    if re.fullmatch(r"\d{8}", tidy, re.ASCII):
+        return [tidy[:4], tidy[4:6], tidy[6:]]
+    tidy = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", tidy)
+    return [field for field in re.split(r"[\s,./\-–]+", tidy) if field]
+
+
+def _months_begun_by(word: str) -> list[int]:
+    return [number for number, name in enumerate(_MONTHS.split(), 1) if len(word) > 2 and name.startswith(word)]
+
+
 @functools.lru_cache(maxsize=256)
 def date_readings(text: str, century: int | None = None) -> Mapping[str, dt.date]:
     """Every date that the text could mean, by the order of its fields: `ymd`, `dmy` or `mdy`."""
-    tidy = _WEEKDAY.sub("", narrow(text[:LONGEST]).strip().lower())
-    if re.fullmatch(r"\d{8}", tidy, re.ASCII):
-        tidy = f"{tidy[:4]}-{tidy[4:6]}-{tidy[6:]}"
-    fields = [f for f in re.split(r"[\s,./\-–]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", tidy)) if f]
-    named = [i for i, field in enumerate(fields) if not re.fullmatch(r"\d{1,4}", field, re.ASCII)]
-    months = [
-        n
-        for n, name in enumerate(_MONTHS.split(), 1)
-        for i in named
-        if len(fields[i]) > 2 and name.startswith(fields[i])
-    ]
-    if len(fields) != 3 or len(named) > 1 or len(months) != len(named) or named == [2]:
+    fields = _date_fields(text)
+    named = [place for place, field in enumerate(fields) if not re.fullmatch(r"\d{1,4}", field, re.ASCII)]
+    months = [month for place in named for month in _months_begun_by(fields[place])]
+    if len(fields) != 3 or named not in ([], [0], [1]) or len(months) != len(named):
         raise StarpairError(f"{quoted(text)} is not a date.", cure="Write it like 2026-12-20.")
-    a, b, c = (months[0] if i in named else int(field) for i, field in enumerate(fields))
+    a, b, c = (months[0] if place in named else int(field) for place, field in enumerate(fields))
     if len(fields[0]) == 4 and named != [0]:
         orders = {"ymd": (a, b, c)}
     elif len(fields[2]) == 4 or century is not None:
@@ -112,23 +123,30 @@ def parse_offset(text: str) -> float:
     """Seconds east of Greenwich from `+08:00`, `-0330`, `+8` or `Z`."""
     if text in ("z", "utc"):
         return 0.0
-    match = re.fullmatch(r"([+-])(\d{1,2})(?::?([0-5]\d)(?::([0-5]\d))?)?", text, re.ASCII)
-    if not match or int(match[2]) > 15:
+    match = re.fullmatch(r"[+-](?P<hours>\d{1,2})(?::?([0-5]\d)(?::([0-5]\d))?)?", text, re.ASCII)
+    if not match or int(match["hours"]) > 15:
         raise StarpairError(f"{quoted(text)} is not an offset from UTC.", cure="Write it like +08:00.")
-    return float(match[1] + "1") * (int(match[2]) * 3600 + int(match[3] or 0) * 60 + int(match[4] or 0))
+    hours, minutes, seconds = map(int, match.groups("0"))
+    sign = -1.0 if text.startswith("-") else 1.0
+    return sign * (hours * 3600 + minutes * 60 + seconds)
 
 
 def offset_text(offset_s: float) -> str:
     minutes, seconds = divmod(round(abs(offset_s)), 60)
-    return f"{'-' if offset_s < 0 else '+'}{minutes // 60:02d}:{minutes % 60:02d}" + f":{seconds:02d}" * bool(seconds)
+    text = f"{'-' if offset_s < 0 else '+'}{minutes // 60:02d}:{minutes % 60:02d}"
+    return f"{text}:{seconds:02d}" if seconds else text
 
 
 def from_serial(text: str) -> tuple[str, str] | None:
     """The date and any time in a spreadsheet's count of days, such as 45356.8333."""
     if not (match := _SERIAL.fullmatch(text)):
         return None
-    time = format_hms(min(float(f"0.{match[2]}") * 86400, 86399.9999), 4) if (match[2] or "").strip("0") else ""
-    return (dt.date(1899, 12, 30) + dt.timedelta(int(match[1]))).isoformat(), time
+    days, fraction = match.groups("")
+    date = _SERIAL_DAY_ZERO + dt.timedelta(int(days))
+    if not fraction.strip("0"):
+        return date.isoformat(), ""
+    seconds = min(float(f"0.{fraction}") * 86400, 86399.9999)
+    return date.isoformat(), format_hms(seconds, 4)
 
 
 def is_bare_time(text: str) -> bool:
@@ -136,16 +154,23 @@ def is_bare_time(text: str) -> bool:
     return bool(re.fullmatch(r"\d\d?([.,]\d*)?", text.strip()))
 
 
+def _with_colons(text: str) -> str:
+    """In place of hyphens or points between the fields."""
+    text = _HYPHENED.sub(lambda match: ":".join(filter(None, match.groups())), text)
+    return _DOTTED.sub(lambda match: match.group().replace(".", ":"), text)
+
+
 def _spelt_out(text: str, unit: str) -> str:
     """One number, in the book's unit of times, as hours, minutes and seconds."""
     if unit == "hms" or not (match := _BARE.fullmatch(text)):
-        text = _HYPHENED.sub(lambda m: ":".join(filter(None, m.groups())), text)
-        return _DOTTED.sub(lambda m: f"{m[1]}:{m[2]}{':' * m[0].endswith('.')}", text)
-    if unit == "hh.mmss":  # a spreadsheet drops trailing zeros
-        digits = (match[2] or "").ljust(4, "0")
-        return f"{match[1]}:{digits[:2]}:{digits[2:4]}.{digits[4:] or 0}{match[3] or ''}"
-    _, hours, minutes, seconds = sexagesimal(float(f"{match[1]}.{match[2] or 0}") * (24 if unit == "days" else 1), 4)
-    return f"{hours}:{minutes}:{seconds}{match[3] or ''}"
+        return _with_colons(text)
+    whole, decimals, half = match.groups("")
+    if unit == "hh.mmss":
+        digits = decimals.ljust(4, "0")  # a spreadsheet drops trailing zeros
+        return f"{whole}:{digits[:2]}:{digits[2:4]}.{digits[4:] or 0}{half}"
+    number = float(f"{whole}.{decimals or 0}")
+    _, hours, minutes, seconds = sexagesimal(24 * number if unit == "days" else number, 4)
+    return f"{hours}:{minutes}:{seconds}{half}"
 
 
 def parse_time(text: str, past_24: bool = False, unit: str = "hms") -> TimeOfDay:
@@ -155,35 +180,34 @@ def parse_time(text: str, past_24: bool = False, unit: str = "hms") -> TimeOfDay
     """
     body = _spelt_out(re.sub(r"\s", " ", narrow(text[:LONGEST]).strip().lower()), unit)
     match = _TIME.fullmatch(body)
-    if not match or (match[2] is None and match["half"] is None):
+    if not match or (match["minute"] is None and match["half"] is None):
         cure = ""
         if re.fullmatch(r"\d\d?[.,]\d+.*", body):
             cure = " One number could be packed or decimal: a field book says which by '# times: hh.mmss' or 'hours'."
         raise StarpairError(f"{quoted(text)} is not a time.", cure=f"Write it like 21:04:05.3.{cure}")
-    if match["minutes"] and not re.search(r"h|\dm", body):
+    if match["of_minute"] and not re.search(r"h|\dm", body):
         raise StarpairError(
             f"{quoted(text)} could be hours and minutes, or minutes and seconds.",
             cure="Write it like 21h 04.5m or 21:04:30.",
         )
-    hour = int(match[1])
-    minute = int(match[2] or 0)
-    second = int(match[3] or 0)
-    fraction = float(f"0.{match[4] or 0}") + 60 * float(f"0.{match['minutes'] or 0}")
-    end_of_day = (hour, minute, second, fraction) == (24, 0, 0, 0)
-    if (
-        (hour > (47 if past_24 else 23) and not end_of_day)
-        or minute > 59
-        or second > 60
-        or (match["half"] and hour > 12)
-    ):
+    hour = int(match["hour"])
+    minute = int(match["minute"] or 0)
+    second = int(match["second"] or 0)
+    of_second = match["of_second"] or ""
+    of_minute = match["of_minute"] or ""
+    fraction_s = float(f"0.{of_second or 0}") + 60 * float(f"0.{of_minute or 0}")
+
+    is_end_of_day = (hour, minute, second, fraction_s) == (24, 0, 0, 0)
+    is_too_late = hour > (47 if past_24 else 23) and not is_end_of_day
+    if is_too_late or minute > 59 or second > 60 or (match["half"] and hour > 12):
         raise StarpairError(f"{quoted(text)} is not on the clock.", cure="Check its hours, minutes and seconds.")
     if match["half"]:
-        hour = hour % 12 + 12 * (match["half"] == "p")
+        hour = hour % 12 + (12 if match["half"] == "p" else 0)
     return TimeOfDay(
-        hour * 3600 + minute * 60 + min(second, 59) + fraction,
-        60 / 10 ** len(match["minutes"] or "") if match[3] is None else 10.0 ** -len((match[4] or "").rstrip("0")),
-        parse_offset(match["offset"]) if match["offset"] else None,
-        second == 60,
+        seconds=hour * 3600 + minute * 60 + min(second, 59) + fraction_s,
+        resolution_s=10.0 ** -len(of_second.rstrip("0")) if match["second"] else 60 / 10 ** len(of_minute),
+        offset_s=parse_offset(match["offset"]) if match["offset"] else None,
+        leap=second == 60,
     )
 
 
@@ -209,6 +233,8 @@ def parse_interval(text: str) -> float:
     if re.search(r"\d\s*[hm]\s*\d", tidy):
         return DURATION.parse(text)
     if match := re.fullmatch(r"(?:(\d{1,3}):(?=[0-5]?\d:))?(\d{1,4}):([0-5]\d(?:[.,]\d+)?)", tidy, re.ASCII):
-        return int(match[1] or 0) * 3600 + int(match[2]) * 60 + parse_number(match[3])
+        hours, minutes, seconds = match.groups("0")
+        return int(hours) * 3600 + int(minutes) * 60 + parse_number(seconds)
     units = {"s": 1, "sec": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
-    return parse_number(text, tuple(units)) * units.get(re.sub(r"^.*[\d.,]\s*", "", tidy), 1)
+    written_unit = re.sub(r"^.*[\d.,]\s*", "", tidy)
+    return parse_number(text, tuple(units)) * units.get(written_unit, 1)

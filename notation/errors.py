@@ -5,7 +5,9 @@ from __future__ import annotations
 import difflib
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, replace
-from typing import Any
+from typing import cast
+
+from notation.formats.common import FaultJson
 
 MOST_SHOWN = 200
 
@@ -32,12 +34,13 @@ class Fault:
             object.__setattr__(self, "statement", self.message)
 
     def __str__(self) -> str:
-        place = [self.file, self.line and f"line {self.line}", self.column]
+        place = [self.file, f"line {self.line}" if self.line else None, self.column]
         where = ", ".join(part for part in place if part)
         return f"{where}: {self.message}" if where else self.message
 
-    def to_json(self) -> dict[str, Any]:
-        return {key: value for key, value in asdict(self).items() if value is not None}
+    def to_json(self) -> FaultJson:
+        """Its fields, without those that are None."""
+        return cast(FaultJson, {key: value for key, value in asdict(self).items() if value is not None})
 
     def reworded(self, statement: str, cure: str | None = None) -> Fault:
         """The same fault in other words. It keeps its cure unless another is given."""
@@ -65,6 +68,20 @@ def with_flag(cure: str, key: str | None) -> str:
     return f"{cure.removesuffix('.')} (--{key})." if key else cure
 
 
+def _joined(faults: list[Fault]) -> str:
+    """A line for each fault. Those that differ only in their line of the file share one."""
+    alike: dict[Fault, list[Fault]] = {}
+    for fault in faults:
+        alike.setdefault(replace(fault, line=None), []).append(fault)
+    lines = []
+    for first, *others in list(alike.values())[:MOST_SHOWN]:
+        also = f" The same in line {listed((other.line for other in others), 30)}." if others else ""
+        lines.append(f"{first}{also}")
+    if len(alike) > MOST_SHOWN:
+        lines.append(f"... and {len(alike) - MOST_SHOWN} more")
+    return "\n".join(lines)
+
+
 class StarpairError(ValueError):
     """Input that cannot be used. `faults` lists everything found wrong with it.
 
@@ -76,16 +93,7 @@ class StarpairError(ValueError):
     def __init__(self, *faults: Fault | str, cure: str = "", kind: str | None = None, key: str | None = None) -> None:
         whole = (note(kind or self.kind, own, cure, key=key) if isinstance(own, str) else own for own in faults)
         self.faults = list(dict.fromkeys(whole))
-        alike: dict[Fault, list[Fault]] = {}
-        for fault in self.faults:
-            alike.setdefault(replace(fault, line=None), []).append(fault)
-        lines = [
-            f"{first} The same in line {listed((other.line for other in others), 30)}." if others else str(first)
-            for first, *others in list(alike.values())[:MOST_SHOWN]
-        ]
-        if len(alike) > MOST_SHOWN:
-            lines.append(f"... and {len(alike) - MOST_SHOWN} more")
-        super().__init__("\n".join(lines))
+        super().__init__(_joined(self.faults))
 
     def at(self, file: str | None = None, line: int | None = None, column: str | None = None) -> Fault:
         """This error as one fault, at the place that a caller knows and the parser did not."""
@@ -134,4 +142,6 @@ def listed(items: Iterable[object], most: int = 8) -> str:
     words = [str(item) for item in items]
     if len(words) > most:
         return f"{', '.join(words[:most])} and {len(words) - most} more"
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} and {words[-1]}"

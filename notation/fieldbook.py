@@ -19,7 +19,10 @@ def is_mark(target: str) -> bool:
 
 def spoken(target: str, star: Callable[[str], str] = printed) -> str:
     """A target as a person reads it: `mark:Spire` as Spire. `star` spells the others."""
-    return target.partition(":")[2].strip() if is_mark(target) else star(target)
+    if not is_mark(target):
+        return star(target)
+    _, _, name = target.partition(":")
+    return name.strip()
 
 
 def parse_crs(text: str) -> str:

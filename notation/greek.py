@@ -12,10 +12,13 @@ GREEK = {
     "υ": ("ups", "upsilon", "ypsilon"), "φ": ("phi",), "χ": ("chi", "khi"), "ψ": ("psi",), "ω": ("ome", "omega"),
 }  # fmt: skip
 _SHORT = {words[0]: letter for letter, words in GREEK.items()}
+_RAISED = str.maketrans("123456789", "¹²³⁴⁵⁶⁷⁸⁹")
 _LABEL = re.compile(rf"({'|'.join(_SHORT)})(\d?)( [A-Z][A-Za-z]{{2}})")
 
 
 def printed(label: str) -> str:
     """`the Per` as θ Per, and `gam1 And` as γ¹ And."""
-    match = _LABEL.fullmatch(label)
-    return _SHORT[match[1]] + match[2].translate(str.maketrans("123456789", "¹²³⁴⁵⁶⁷⁸⁹")) + match[3] if match else label
+    if not (match := _LABEL.fullmatch(label)):
+        return label
+    letter, component, constellation = match.groups()
+    return _SHORT[letter] + component.translate(_RAISED) + constellation

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import io
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 from xml.sax.saxutils import escape
 
@@ -14,7 +14,7 @@ from reportlab.lib import pagesizes
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import mm
 from reportlab.pdfbase import pdfmetrics
-from reportlab.platypus import BaseDocTemplate, Frame, LongTable, PageTemplate, Paragraph
+from reportlab.platypus import BaseDocTemplate, Flowable, Frame, LongTable, PageTemplate, Paragraph
 
 from notation.lettering import Lettering
 from notation.tables import Table, printable
@@ -58,56 +58,63 @@ def fitted(text: str, font: str, size: float, width: float) -> str:
     return text
 
 
-def table_blocks(table: Table, width: float, size: float = 9, bold: bool = False) -> list[Any]:
+def _natural_width(column: Sequence[str], size: float) -> float:
+    longest = sorted(set(column), key=len)[-20:]
+    return float(max(pdfmetrics.stringWidth(cell[:200], BOLD, size) for cell in longest)) + 10
+
+
+def _table_style(table: Table, font: str, size: float) -> list[tuple[Any, ...]]:
+    everywhere = (0, 0), (-1, -1)
+    first_row = (0, 0), (-1, 0)
+    style: list[tuple[Any, ...]] = [("FONT", *everywhere, font, size), ("VALIGN", *everywhere, "TOP")]
+    for side, points in (("TOP", 1), ("BOTTOM", 1.5), ("LEFT", 0), ("RIGHT", 8)):
+        style.append((f"{side}PADDING", *everywhere, points))
+    style += [("ALIGN", (i, 0), (i, -1), "RIGHT") for i, figures in enumerate(table.figures()) if figures]
+    if table.headings:
+        style += [("FONT", *first_row, BOLD, size), ("LINEBELOW", *first_row, 0.6, "black")]
+    return style
+
+
+def table_blocks(table: Table, width: float, size: float = 9, bold: bool = False) -> list[Flowable]:
     """A table under its title, with its headings repeated on every page. Its last column wraps if it must."""
     load_fonts()
-    lines = [[printable(cell) for cell in row] for row in [*filter(None, [table.headings]), *table.rows]]
-    widths = [
-        min(
-            max(pdfmetrics.stringWidth(cell[:200], BOLD, size) for cell in sorted(set(column), key=len)[-20:]) + 10,
-            width * 0.4,
-        )
-        for column in zip(*lines, strict=True)
-    ]
+    lines = table.lines()
+    widths = [min(_natural_width(column, size), width * 0.4) for column in zip(*lines, strict=True)]
     if not table.headings or max(len(line[-1]) for line in lines) > _PROSE:
         widths[-1] = max(width - sum(widths[:-1]), width / 4)
+    if (needed := sum(widths)) > width:
+        size = size * width / needed
+        widths = [own * width / needed for own in widths]
     font = BOLD if bold else PLAIN
-    if sum(widths) > width:
-        size = size * width / sum(widths)
-        widths = [w * width / sum(widths) for w in widths]
 
-    def cell(text: str, column: int) -> Any:
+    def cell(text: str, column: int) -> str | Paragraph:
         if len(text) < 8 or pdfmetrics.stringWidth(text[:200], font, size) <= widths[column] - 8:
             return text
         return paragraph(text[:600], size, bold, spaceAfter=0)
 
-    style: list[Any] = [("FONT", (0, 0), (-1, -1), font, size), ("VALIGN", (0, 0), (-1, -1), "TOP")]
-    style += [
-        (f"{side}PADDING", (0, 0), (-1, -1), pad)
-        for side, pad in (("TOP", 1), ("BOTTOM", 1.5), ("LEFT", 0), ("RIGHT", 8))
-    ]
-    style += [("ALIGN", (i, 0), (i, -1), "RIGHT") for i, figures in enumerate(table.figures()) if figures]
+    style = _table_style(table, font, size)
     top = lines[:1] if table.headings else []
-    if top:
-        style += [("FONT", (0, 0), (-1, 0), BOLD, size), ("LINEBELOW", (0, 0), (-1, 0), 0.6, "black")]
     body = [[cell(text, i) for i, text in enumerate(line)] for line in lines[len(top) :]]
-    return [heading(table.title)] * bool(table.title) + [
-        LongTable(top + body[i : i + _ROWS_AT_ONCE], widths, style=style, repeatRows=len(top), hAlign="LEFT")
-        for i in range(0, len(body), _ROWS_AT_ONCE)
-    ]
+    blocks = [heading(table.title)] if table.title else []
+    for start in range(0, len(body), _ROWS_AT_ONCE):
+        rows = top + body[start : start + _ROWS_AT_ONCE]
+        blocks.append(LongTable(rows, widths, style=style, repeatRows=len(top), hAlign="LEFT"))
+    return blocks
 
 
 def text_width(paper: str) -> float:
-    return float(SIZES[paper][0] - 2 * MARGIN)
+    width, _ = SIZES[paper]
+    return float(width - 2 * MARGIN)
 
 
 def text_height(paper: str) -> float:
     """Of an upright page, above its foot."""
-    return float(SIZES[paper][1] - 2 * MARGIN - 6)
+    _, height = SIZES[paper]
+    return float(height - 2 * MARGIN - 6)
 
 
 def document(
-    story: list[Any],
+    story: list[Flowable],
     title: str,
     paper: str,
     head_height: float = 0,
@@ -116,7 +123,7 @@ def document(
 ) -> bytes:
     """A PDF with the title and a page number at each foot. `head` draws the top of each page, down from a height."""
     out = io.BytesIO()
-    (width, height) = SIZES[paper][:: -1 if landscape else 1]
+    width, height = pagesizes.landscape(SIZES[paper]) if landscape else SIZES[paper]
 
     def furnish(canvas: Any, doc: Any) -> None:
         canvas.setFont(PLAIN, 9)

@@ -62,21 +62,21 @@ def _directional_runs(line: str) -> list[_Run]:
 
 def _script(char: str) -> str:
     """Near enough for choosing a font: the first word of a letter's name. Empty for what goes with any script."""
-    if unicodedata.category(char)[0] == "M" or unicodedata.category(char) == "Cf":
+    if unicodedata.category(char).startswith(("M", "Cf")):
         return ""
     return unicodedata.name(char, "?").split()[0] if char.isalpha() else "COMMON"
 
 
 def _by_font(text: str, bold: bool) -> list[tuple[str, Any]]:
     """Stretches of one script, each with one font for all of it where there is one, so that its letters can join."""
-    stretches: list[list[str]] = []
+    stretches: list[str] = []
     for char in text:
-        if stretches and _script(char) in ("", stretches[-1][0]):
-            stretches[-1][1] += char
+        if stretches and _script(char) in ("", _script(stretches[-1][0])):
+            stretches[-1] += char
         else:
-            stretches.append([_script(char), char])
+            stretches.append(char)
     pieces = []
-    for _, stretch in stretches:
+    for stretch in stretches:
         if font := fonts.font_with(stretch, bold):
             pieces.append((stretch, font))
         else:

@@ -15,6 +15,11 @@ class Table:
     headings: list[str]  # empty for a list of names and values
     rows: list[list[str]]
 
+    def lines(self) -> list[list[str]]:
+        """The headings, if it has any, and the rows; all printable."""
+        rows = [self.headings, *self.rows] if self.headings else self.rows
+        return [[printable(cell) for cell in row] for row in rows]
+
     def figures(self) -> list[bool]:
         """Which columns hold figures, and so are set flush right."""
         return [
@@ -23,7 +28,7 @@ class Table:
         ]
 
     def __str__(self) -> str:
-        lines = [[printable(cell) for cell in row] for row in [*filter(None, [self.headings]), *self.rows]]
+        lines = self.lines()
         widths = [max(map(_columns_taken, column)) for column in zip(*lines, strict=True)]
         right = self.figures() or [False] * len(widths)
         text = ["  ".join(map(_padded, line, widths, right)).rstrip() for line in lines]

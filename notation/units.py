@@ -6,6 +6,7 @@ import itertools
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from notation.angles import bounded, parse_angle, tidy
 from notation.errors import StarpairError, listed, quoted
@@ -16,6 +17,17 @@ _TERM = re.compile(r"\s*((?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d{1,2})?)\s*([^\d.+-]*
 
 def _spelling(unit: str) -> str:
     return re.sub(r"\s+", "", tidy(unit).replace("℃", "°c").replace("℉", "°f"))
+
+
+class _Term(NamedTuple):
+    number: float
+    size: float  # of its unit
+    zero: float
+
+
+def _runs_on(larger: _Term, smaller: _Term) -> bool:
+    """Whether they follow each other as hours, minutes and seconds do."""
+    return larger.number % 1 == 0 and smaller.number <= 60 and round(larger.size / smaller.size) in (60, 3600)
 
 
 @dataclass(frozen=True)
@@ -31,30 +43,38 @@ class Quantity:
     def knows(self, unit: str) -> bool:
         return self._look_up(self.sizes, _spelling(unit)) is not None
 
+    def _terms(self, body: str) -> list[_Term]:
+        """Each number with its unit; none if anything else is in the text."""
+        terms: list[_Term] = []
+        at = 0
+        while at < len(body):
+            if not (match := _TERM.match(body, at)):
+                return []
+            at = match.end()
+            digits, written_unit, after_unit = match.groups("")
+            fraction = after_unit.removesuffix(".")  # as in 24s.3
+            unit = _spelling(written_unit)
+            if unit:
+                size = self._look_up(self.sizes, unit)
+            elif at < len(body):
+                return []
+            else:  # a last term with no unit, as in 5m 24, is a sixtieth of the one before
+                size = terms[-1].size / 60 if terms else 1.0
+            if size is None or (fraction and not digits.isdigit()):
+                return []
+            terms.append(_Term(float(digits + fraction), size, self._look_up(self.zeros, unit) or 0))
+        return terms
+
     def parse(self, text: str) -> float:
         body = tidy(text)
-        sign = -1 if body[:1] == "-" else 1
-        body = body[1:] if body[:1] in ("+", "-") else body
-        terms: list[tuple[float, float, str]] = []
-        at = 0
-        while at < len(body) and (match := _TERM.match(body, at)):
-            unit = _spelling(match[2])
-            # A last term with no unit, as in 5m 24, is a sixtieth of the one before.
-            size = self._look_up(self.sizes, unit) if unit else terms[-1][1] / 60 if terms else 1.0
-            fraction = match[3] if match[3] and match[3] != "." else ""
-            if size is None or (fraction and not match[1].isdigit()) or (not unit and match.end() < len(body)):
-                break
-            terms.append((float(match[1] + fraction), size, unit))
-            at = match.end()
-        steps = [
-            (a % 1 == 0 and b <= 60 and round(big / small) in (60, 3600))
-            for (a, big, _), (b, small, _) in itertools.pairwise(terms)
-        ]
-        if not terms or at < len(body) or not all(steps) or (steps and not self.sexagesimal):
-            others = listed(words.split()[0] for words in list(self.sizes)[1:])
-            also = f" Or give one of these units after it: {others}." * bool(others)
-            raise StarpairError(f"{quoted(text)} is not a number.", cure=f"Write it like 12.5 (in {self.unit}).{also}")
-        return sum((sign * number - (self._look_up(self.zeros, unit) or 0)) * size for number, size, unit in terms)
+        sign = -1 if body.startswith("-") else 1
+        terms = self._terms(body[1:] if body.startswith(("+", "-")) else body)
+        if not terms or not all(self.sexagesimal and _runs_on(*pair) for pair in itertools.pairwise(terms)):
+            cure = f"Write it like 12.5 (in {self.unit})."
+            if others := [words.split()[0] for words in list(self.sizes)[1:]]:
+                cure += f" Or give one of these units after it: {listed(others)}."
+            raise StarpairError(f"{quoted(text)} is not a number.", cure=cure)
+        return sum((sign * term.number - term.zero) * term.size for term in terms)
 
     def within(self, low: float, high: float, text: str) -> float:
         return bounded(self.parse(text), low, high, self.unit)

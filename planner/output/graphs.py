@@ -10,8 +10,9 @@ import numpy as np
 from catalogs.bodies import MOON, SUN
 from notation import paper
 from notation.angles import format_hms
+from notation.drawing import OnPaper, picture_file
 from notation.greek import printed
-from notation.pictures import Axes, Lines, OnPaper, Picture, picture_file, round_ticks
+from notation.pictures import Axes, Box, Lines, Picture, round_ticks
 from planner.output import text as display
 from planner.programme import Event, Programme
 from spherics.units import DEGREE, SIDEREAL_RATE, TAU, Array, wrap
@@ -60,7 +61,7 @@ class _Plot:
 def _panels(picture: Picture, xlim: tuple[float, float], *ylims: tuple[float, float]) -> list[Axes]:
     """One above another, the first at the top."""
     step = (picture.height - 64) / len(ylims)
-    boxes = [(50, 50 + k * step, picture.width - 68, step - 10) for k in reversed(range(len(ylims)))]
+    boxes = [Box(50, 50 + k * step, picture.width - 68, step - 10) for k in reversed(range(len(ylims)))]
     return [Axes(picture, box, xlim, ylim) for box, ylim in zip(boxes, ylims, strict=True)]
 
 

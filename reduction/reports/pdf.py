@@ -10,8 +10,9 @@ from reportlab.platypus import KeepTogether, PageBreak
 
 from notation import paper
 from notation.angles import format_dms
+from notation.drawing import OnPaper
 from notation.fieldbook import spoken
-from notation.pictures import OnPaper, Picture
+from notation.pictures import Picture
 from notation.tables import Table
 from reduction.adjustment.solution import Solution
 from reduction.books.written import Written

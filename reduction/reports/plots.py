@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from notation import paper
+from notation.drawing import picture_file
 from notation.errors import StarpairError
-from notation.pictures import Axes, Picture, picture_file, round_ticks
+from notation.pictures import Axes, Box, Picture, round_ticks
 from reduction.reports.answers import Result
 
 _MOST_LINES = 300
@@ -22,7 +23,7 @@ def residuals(result: Result) -> Picture:
     y = np.array([row["arcsec"] for row in rows])
     rejected = np.array([row["rejected"] for row in rows])
     reach = max(1.3 * np.abs(y[~rejected]).max(initial=0), 0.1)
-    axes = Axes(picture, (50, 46, 450, 176), (x.min() - 1, x.max() + 1), (-reach, reach))
+    axes = Axes(picture, Box(50, 46, 450, 176), (x.min() - 1, x.max() + 1), (-reach, reach))
     ticks = round_ticks(*axes.xlim)
     xlabel = "Row" if several else "Line of the field book"
     axes.frame(ticks[ticks % 1 == 0], "{:.0f}".format, xlabel, f'Residual of {rows[0]["reading"]} (")')
@@ -46,7 +47,7 @@ def position_lines(result: Result) -> Picture:
     offset = np.array([line["offset_arcsec"] for line in lines])
     reach = max(1.6 * np.abs(offset).max(), 3 * ellipse["major_arcsec"] if ellipse else 0, 0.1)
     picture = Picture(350, 346)
-    axes = Axes(picture, (50, 48, 290, 290), (-reach, reach), (-reach, reach))
+    axes = Axes(picture, Box(50, 48, 290, 290), (-reach, reach), (-reach, reach))
     axes.frame(round_ticks(-reach, reach), lambda x: f"{round(x, 9) + 0:g}", 'East (")', 'North (")')
     foot = np.array([np.sin(azimuth), np.cos(azimuth)]).T * offset[:, None]
     along = np.array([np.cos(azimuth), -np.sin(azimuth)]).T
