@@ -16,12 +16,13 @@ import numpy as np
 
 import starpair
 from catalogs import DATA
-from catalogs.bodies import MOON, SUN, ephemeris
-from catalogs.sky import Station
+from catalogs.bodies import MOON, SUN
 from catalogs.stars import bundled
+from catalogs.tracks import Station
 from planner.crossings import Crossings, through_plane
 from planner.methods import METHOD_NAMES
 from starpair.api.inputs import sky
+from tests.kernel import with_the_moon
 
 LAT, LON, START_S = 52.3811, 13.0667, 7.555e8
 END_S = START_S + 14 * 3600
@@ -133,7 +134,9 @@ def almanac() -> None:
     from skyfield import almanac as searches
     from skyfield.api import Star, wgs84
 
-    ts, (earth, bodies) = sky(None, None).orientation.timescale, ephemeris()
+    ts = sky(None, None).orientation.timescale
+    earth = with_the_moon()["earth"]
+    bodies = {SUN: with_the_moon()["sun"], MOON: with_the_moon()["moon"]}
     here, star = earth + wgs84.latlon(LAT, LON), Star(ra_hours=18.6, dec_degrees=38.8, ra_mas_per_year=200)
     days = [dt.datetime(2024, 1, 1, 21, tzinfo=dt.UTC) + dt.timedelta(weeks=k) for k in range(100)]
 

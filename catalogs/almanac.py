@@ -8,25 +8,29 @@ from __future__ import annotations
 
 import datetime as dt
 import itertools
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from catalogs.bodies import MOON, SUN
-from catalogs.sky import NODE_S, Place, Sky, Station
+from catalogs.events import vertex
+from catalogs.nodes import NODE_S
+from catalogs.sky import Sky
 from catalogs.timekeeping import Timekeeper, iso_utc
+from catalogs.tracks import Place, Station
 from notation.clocks import parse_clock
 from notation.dates import midnight_s
 from notation.errors import note
+from notation.formats.sky import AlmanacEvent, AlmanacJson
 from spherics.refraction import horizon_dip_deg
 from spherics.triangle import equatorial
 from spherics.units import DEGREE, Array, azimuth_deg, wrap
 
-FORMAT = "starpair-almanac/1"
 _STEP_S = 3600.0
-_HORIZON_DEG = -34 / 60
-_SUN_HORIZON_DEG = -50 / 60
+_SETTLED_S = 0.002
+_HORIZON_DEG = -34 / 60  # the almanacs' refraction at the horizon
+_SUN_HORIZON_DEG = -50 / 60  # and their semidiameter of 16'
 _TWILIGHTS_DEG = {"civil": -6.0, "nautical": -12.0, "astronomical": -18.0}
 
 
@@ -41,7 +45,8 @@ class Events(NamedTuple):
 
 def _height(target: int, place: Place) -> Array:
     """The unrefracted altitude of the centre; for the Moon, of the upper limb."""
-    return np.asarray(np.pi / 2 - place.zenith + place.semidiameter * (target == MOON))
+    centre = np.pi / 2 - place.zenith
+    return centre + place.semidiameter if target == MOON else centre
 
 
 def _horizon_deg(target: int, dip_deg: float) -> float:
@@ -53,7 +58,7 @@ def _roots(miss: Callable[[Array], Array], a: Array, b: Array, at_a: Array, at_b
     """False position, with the Illinois rule, in every bracket at once."""
     for _ in range(40):
         c = b - np.divide(at_b * (b - a), at_b - at_a, out=np.zeros(len(a)), where=at_b != at_a)
-        if not (np.abs(c - b) > 0.002).any():
+        if not (np.abs(c - b) > _SETTLED_S).any():
             break
         at_c = miss(c)
         crossed = at_c * at_b < 0
@@ -64,43 +69,92 @@ def _roots(miss: Callable[[Array], Array], a: Array, b: Array, at_a: Array, at_b
     return c
 
 
-def find_events(sky: Sky, target: int, station: Station, start_s: float, end_s: float, dip_deg: float = 0.0) -> Events:
-    grid_s = np.arange(start_s - 2 * _STEP_S, end_s + 3 * _STEP_S, _STEP_S)
-    first = int(grid_s[0] // NODE_S)
-    tracks = sky.tracks(target, (np.arange(first, grid_s[-1] // NODE_S + 1) + 0.5) * NODE_S)
+class _Path:
+    """One target over many days."""
 
-    def place(tt_s: Array) -> Place:
-        return tracks.take((tt_s // NODE_S).astype(int) - first).place(tt_s, station)
+    def __init__(self, sky: Sky, target: int, station: Station, start_s: float, end_s: float) -> None:
+        self._target = target
+        self._station = station
+        self._first_node = int(start_s // NODE_S)
+        between_nodes_s = (np.arange(self._first_node, end_s // NODE_S + 1) + 0.5) * NODE_S
+        self._tracks = sky.tracks(target, between_nodes_s)
 
-    def hour_angle(seen: Place) -> Array:
-        return np.asarray(wrap(equatorial(seen.azimuth, seen.zenith, station.lat)[0]))
+    def place(self, tt_s: Array) -> Place:
+        which = (tt_s // NODE_S).astype(int) - self._first_node
+        return self._tracks.take(which).place(tt_s, self._station)
 
-    hourly = place(grid_s)
-    height = _height(target, hourly)
-    turn = hour_angle(hourly)
-    extreme_s = grid_s[1:-1][np.diff(height)[1:] * np.diff(height)[:-1] <= 0]
+    def height(self, tt_s: Array) -> Array:
+        return _height(self._target, self.place(tt_s))
+
+    def hour_angle(self, place: Place) -> Array:
+        return wrap(equatorial(place.azimuth, place.zenith, self._station.lat).hour_angle)
+
+
+def _extremes(path: _Path, hours_s: Array, heights: Array) -> Array:
+    """The instants of greatest and least height, by ever narrower parabolas through the sine of the height."""
+    change = np.diff(heights)
+    tt_s = hours_s[1:-1][change[1:] * change[:-1] <= 0]
     for reach_s in (1800, 200, 60):
-        before, now, after = (np.sin(_height(target, place(extreme_s + s))) for s in (-reach_s, 0, reach_s))
-        bend = before - 2 * now + after
-        shift = np.divide(before - after, 2 * bend, out=np.zeros(len(bend)), where=bend != 0)
-        extreme_s = (extreme_s + reach_s * shift.clip(-2, 2)).clip(grid_s[1], grid_s[-2])
-    times_s = np.concatenate([grid_s, extreme_s])
+        before, now, after = (np.sin(path.height(tt_s + shift_s)) for shift_s in (-reach_s, 0, reach_s))
+        step_s = reach_s * vertex(before, now, after).clip(-2, 2)
+        tt_s = (tt_s + step_s).clip(hours_s[1], hours_s[-2])
+    return tt_s
+
+
+class _Level(NamedTuple):
+    """A height, and what it is called to pass it going up and going down."""
+
+    deg: float
+    upward: str
+    downward: str
+
+
+def _crossings(path: _Path, hours_s: Array, hourly: Array, levels: list[_Level]) -> tuple[list[str], Array]:
+    """The names and the instants of all passages through the levels. `hourly` are the heights at the hours."""
+    extremes_s = _extremes(path, hours_s, hourly)
+    times_s = np.concatenate([hours_s, extremes_s])
     order = np.argsort(times_s)
     times_s = times_s[order]
-    height = np.concatenate([height, _height(target, place(extreme_s))])[order]
-    levels = {("rise", "set"): _horizon_deg(target, dip_deg)}
-    levels |= {(f"{name}-dawn", f"{name}-dusk"): deg for name, deg in _TWILIGHTS_DEG.items() if target == SUN}
-    level = np.array(list(levels.values())) * DEGREE
-    kind, i = np.nonzero(np.diff(height > level[:, None]))
-    ends = times_s[i], times_s[i + 1], height[i] - level[kind], height[i + 1] - level[kind]
-    crossing_s = _roots(lambda t: _height(target, place(t)) - level[kind], *ends)
-    k = np.flatnonzero((turn[:-1] < 0) & (turn[1:] >= 0))
-    transit_s = _roots(lambda t: hour_angle(place(t)), grid_s[k], grid_s[k + 1], turn[k], turn[k + 1])
-    names = np.concatenate([np.array(list(levels))[kind, (ends[3] < ends[2]).astype(int)], ["transit"] * len(k)])
-    tt_s = np.concatenate([crossing_s, transit_s])
+    heights = np.concatenate([hourly, path.height(extremes_s)])[order]
+
+    wanted = np.array([level.deg for level in levels]) * DEGREE
+    which, before = np.nonzero(np.diff(heights > wanted[:, None]))
+    after = before + 1
+    miss_before = heights[before] - wanted[which]
+    miss_after = heights[after] - wanted[which]
+    tt_s = _roots(lambda t: path.height(t) - wanted[which], times_s[before], times_s[after], miss_before, miss_after)
+    sinking = (miss_after < miss_before).tolist()
+    names = [
+        levels[k].downward if sinks else levels[k].upward for k, sinks in zip(which.tolist(), sinking, strict=True)
+    ]
+    return names, tt_s
+
+
+def _transits(path: _Path, hours_s: Array, hourly: Place) -> Array:
+    """The upper ones, at which the hour angle rises through zero."""
+    hour_angle = path.hour_angle(hourly)
+    before = np.flatnonzero((hour_angle[:-1] < 0) & (hour_angle[1:] >= 0))
+    after = before + 1
+    brackets = hours_s[before], hours_s[after], hour_angle[before], hour_angle[after]
+    return _roots(lambda t: path.hour_angle(path.place(t)), *brackets)
+
+
+def find_events(sky: Sky, target: int, station: Station, start_s: float, end_s: float, dip_deg: float = 0.0) -> Events:
+    hours_s = np.arange(start_s - 2 * _STEP_S, end_s + 3 * _STEP_S, _STEP_S)
+    path = _Path(sky, target, station, hours_s[0], hours_s[-1])
+    hourly = path.place(hours_s)
+    levels = [_Level(_horizon_deg(target, dip_deg), "rise", "set")]
+    if target == SUN:
+        levels += [_Level(deg, f"{name}-dawn", f"{name}-dusk") for name, deg in _TWILIGHTS_DEG.items()]
+    names, crossings_s = _crossings(path, hours_s, _height(target, hourly), levels)
+    transits_s = _transits(path, hours_s, hourly)
+    names += ["transit" for _ in transits_s]
+
+    tt_s = np.concatenate([crossings_s, transits_s])
     inside = np.flatnonzero((tt_s >= start_s) & (tt_s < end_s))
     inside = inside[np.argsort(tt_s[inside])]
-    return Events(names[inside], tt_s[inside], *place(tt_s[inside])[:2])
+    place = path.place(tt_s[inside])
+    return Events(np.array(names, str)[inside], tt_s[inside], place.azimuth, place.zenith)
 
 
 def _midnights(keeper: Timekeeper, dates: list[dt.date]) -> Array:
@@ -108,98 +162,106 @@ def _midnights(keeper: Timekeeper, dates: list[dt.date]) -> Array:
     if keeper.clock.kind == "sidereal":
         keeper = Timekeeper(keeper.sky, parse_clock("local-mean"), keeper.lon)
     readings_s = np.array([midnight_s(date) for date in dates])
-    zoned = keeper.clock.kind == "zone"
-    return keeper.instants(
-        readings_s, [keeper.clock.offsets_of(s)[0] for s in readings_s.tolist()] if zoned else np.nan
-    )
+    if keeper.clock.kind != "zone":
+        return keeper.instants(readings_s)
+    before_any_change_s = [before_s for before_s, _ in map(keeper.clock.offsets_of, readings_s.tolist())]
+    return keeper.instants(readings_s, np.array(before_any_change_s))
+
+
+def _absent(target: int, name: str, seen: set[str], noon_deg: float, dip_deg: float) -> list[str]:
+    """In plain words, what does not happen on a day that has the events `seen`."""
+    subject = f"The {name}" if target in (SUN, MOON) else name
+    if seen.isdisjoint(("rise", "set")):
+        is_up = noon_deg > _horizon_deg(target, dip_deg)
+        words = [f"{subject} stays {'up' if is_up else 'down'} all day"]
+        if target == SUN:
+            words[0] += " (polar day)" if is_up else " (polar night)"
+    else:
+        words = [f"{subject} does not {event}" for event in ("rise", "set") if event not in seen]
+    if target == SUN and seen & {"rise", "set", "civil-dusk", "nautical-dusk"}:
+        for twilight, limit_deg in _TWILIGHTS_DEG.items():
+            if seen.isdisjoint((f"{twilight}-dawn", f"{twilight}-dusk")) and noon_deg > limit_deg:
+                return [*words, f"The sky never gets darker than {twilight} twilight"]
+    return words
 
 
 def _remarks(
     sky: Sky, target: int, station: Station, events: Events, midnights_s: Array, dip_deg: float
 ) -> list[list[str]]:
-    """For each day, in plain words, what does not happen on it."""
-    name = sky.catalogue.label(target)
-    day = np.searchsorted(midnights_s, events.tt_s, "right") - 1
-    subject = f"The {name}" if target in (SUN, MOON) else name
+    """For each day."""
     noons_s = (midnights_s[1:] + midnights_s[:-1]) / 2
-    height_deg = _height(target, sky.tracks(target, noons_s).place(noons_s, station)) / DEGREE
+    noons_deg = _height(target, sky.tracks(target, noons_s).place(noons_s, station)) / DEGREE
     seen: list[set[str]] = [set() for _ in noons_s]
-    for k, event in zip(day.tolist(), events.name.tolist(), strict=True):
-        seen[k].add(event)
+    days = np.searchsorted(midnights_s, events.tt_s, "right") - 1
+    for day, event in zip(days.tolist(), events.name.tolist(), strict=True):
+        seen[day].add(event)
     found = []
-    for own, deg, length_s in zip(seen, height_deg.tolist(), np.diff(midnights_s).tolist(), strict=True):
+    for own, noon_deg, length_s in zip(seen, noons_deg.tolist(), np.diff(midnights_s).tolist(), strict=True):
         if length_s <= 0:  # the zone crossed the date line
             found.append(["This clock had no day"])
-            continue
-        words = [f"{subject} does not {event}" for event in ("rise", "set") if event not in own]
-        if len(words) == 2:
-            up = deg > _horizon_deg(target, dip_deg)
-            words = [
-                f"{subject} stays {'up' if up else 'down'} all day"
-                + f" (polar {'day' if up else 'night'})" * (target == SUN)
-            ]
-        for twilight, limit in (
-            _TWILIGHTS_DEG.items() if target == SUN and own & {"rise", "set", "civil-dusk", "nautical-dusk"} else ()
-        ):
-            if own.isdisjoint((f"{twilight}-dawn", f"{twilight}-dusk")) and deg > limit:
-                words.append(f"The sky never gets darker than {twilight} twilight")
-                break
-        found.append(words)
+        else:
+            found.append(_absent(target, sky.catalogue.label(target), own, noon_deg, dip_deg))
     return found
+
+
+def _in_runs(dates: list[dt.date], remarks: list[list[str]]) -> Iterator[tuple[dt.date, str]]:
+    """A sentence for each remark that holds on a run of days, with its first day."""
+    done = 0
+    for texts, run in itertools.groupby(remarks):
+        first = dates[done]
+        done += len(list(run))
+        last = dates[done - 1]
+        when = f"on {first}" if first == last else f"from {first} to {last}"
+        yield from ((first, f"{text} {when}.") for text in texts)
+
+
+def _rows(keeper: Timekeeper, target: int, events: Events) -> list[AlmanacEvent]:
+    label = keeper.sky.catalogue.label(target)
+    names = events.name.tolist()
+    utc = iso_utc(keeper.sky.orientation, events.tt_s)
+    azimuths_deg = azimuth_deg(events.azimuth).tolist()
+    zeniths_deg = (events.zenith / DEGREE).tolist()
+    return [
+        {
+            "target": label,
+            "event": names[i],
+            "utc": utc[i],
+            "date": stamp.date,
+            "clock": stamp.time,
+            "azimuth_deg": azimuths_deg[i],
+            "zenith_deg": zeniths_deg[i],
+        }
+        for i, stamp in enumerate(keeper.written(events.tt_s, 3))
+    ]
 
 
 def almanac(
     keeper: Timekeeper, targets: list[int], station: Station, date: dt.date, days: int, eye_height_m: float | None
-) -> dict[str, Any]:
+) -> AlmanacJson:
+    """For the clock's civil days from `date` on."""
     dip_deg = horizon_dip_deg(eye_height_m or 0.0)
     sky = Sky(keeper.sky.catalogue, keeper.sky.orientation, rough=True)
     dates = [date + dt.timedelta(days=k) for k in range(days + 1)]
     midnights_s = _midnights(keeper, dates)
-    entries = []
-    notes = []
+    rows: list[AlmanacEvent] = []
+    instants: list[float] = []
+    notes: set[tuple[dt.date, str]] = set()
     for target in targets:
         events = find_events(sky, target, station, midnights_s[0], midnights_s[-1], dip_deg)
-        label = sky.catalogue.label(target)
-        columns = (
-            events.tt_s.tolist(), events.name.tolist(), iso_utc(sky.orientation, events.tt_s),
-            keeper.written(events.tt_s, 3), azimuth_deg(events.azimuth).tolist(), (events.zenith / DEGREE).tolist(),
-        )  # fmt: skip
-        entries += [
-            (
-                tt_s,
-                {
-                    "target": label,
-                    "event": name,
-                    "utc": utc,
-                    "date": day,
-                    "clock": clock,
-                    "azimuth_deg": az,
-                    "zenith_deg": z,
-                },
-            )
-            for tt_s, name, utc, (day, clock), az, z in zip(*columns, strict=True)
-        ]
-        remarks = zip(dates, _remarks(sky, target, station, events, midnights_s, dip_deg), strict=False)
-        for words, run in itertools.groupby(remarks, lambda entry: entry[1]):
-            first, *others = (day for day, _ in run)
-            notes += [
-                (first, f"{text} {f'from {first} to {others[-1]}' if others else f'on {first}'}.") for text in words
-            ]
+        rows += _rows(keeper, target, events)
+        instants += events.tt_s.tolist()
+        notes.update(_in_runs(dates, _remarks(sky, target, station, events, midnights_s, dip_deg)))
     doubts = keeper.clock.doubts(date)
     if station.height_m > 0 and eye_height_m is None:
         statement = "The station's height has no effect: risings and settings are on a level horizon."
         doubts.append(note("no-effect", statement, "Give the height above the horizon that you see.", key="eye-height"))
     return {
-        "format": FORMAT,
-        "station": {
-            "latitude_deg": station.lat / DEGREE,
-            "longitude_deg": station.lon / DEGREE,
-            "height_m": station.height_m,
-        },
+        "format": "starpair-almanac/1",
+        "station": station.to_json(),
         "date": date.isoformat(),
         "days": days,
         "clock": keeper.clock.name,
-        "events": [entry for _, entry in sorted(entries, key=lambda entry: entry[0])],
-        "notes": [text for _, text in sorted(set(notes))],
+        "events": [rows[i] for i in np.argsort(instants, kind="stable").tolist()],
+        "notes": [text for _, text in sorted(notes)],
         "warnings": [str(doubt) for doubt in doubts],
     }

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from catalogs.sky import Place, Station, Tracks
+from catalogs.tracks import Place, Station, Tracks
 from spherics import triangle
 from spherics.units import Array, Real, wrap
 
@@ -20,9 +20,10 @@ _LONGEST_STEP_S = 1800.0
 
 def near_hour_angle(tracks: Tracks, station: Station, hour_angle: Real, near_s: Real) -> Array:
     """The instants nearest to `near_s` at which the targets have these hour angles."""
-    tt_s = near_s
+    tt_s = np.asarray(near_s)
     for _ in range(3):
-        tt_s = tt_s + wrap(hour_angle - tracks.geocentric(tt_s, station.lon)[0]) / tracks.hour_angle_rate()
+        to_go = wrap(hour_angle - tracks.geocentric(tt_s, station.lon).hour_angle)
+        tt_s = tt_s + to_go / tracks.hour_angle_rate()
     return tt_s
 
 
@@ -40,11 +41,11 @@ def settle(step_s: Callable[[Array], Array], tt_s: Array) -> Array:
 
 
 def azimuth_rate(tracks: Tracks, station: Station, place: Place) -> Array:
-    return triangle.azimuth_partials(place.azimuth, place.zenith, station.lat)[1] * tracks.hour_angle_rate()
+    return triangle.azimuth_partials(place.azimuth, place.zenith, station.lat).per_hour_angle * tracks.hour_angle_rate()
 
 
 def zenith_rate(tracks: Tracks, station: Station, place: Place) -> Array:
-    return triangle.zenith_partials(place.azimuth, station.lat)[1] * tracks.hour_angle_rate()
+    return triangle.zenith_partials(place.azimuth, station.lat).per_hour_angle * tracks.hour_angle_rate()
 
 
 def at_azimuth(tracks: Tracks, station: Station, azimuth: Real, near_s: Array) -> Array:
@@ -72,15 +73,23 @@ def at_zenith(tracks: Tracks, station: Station, zenith: Real, near_s: Array) -> 
     return settle(step, near_s)
 
 
-def at_digression(tracks: Tracks, station: Station, west: Real, near_s: Array) -> Array:
+def at_digression(tracks: Tracks, station: Station, west: bool | Array, near_s: Array) -> Array:
     """When the stars' azimuth is extreme. NaN for a star that has no digression."""
-    hour_angle = triangle.digression_hour_angle(tracks.geocentric(near_s)[1], station.lat) * np.where(west, 1, -1)
+    western = triangle.digression_hour_angle(tracks.geocentric(near_s).dec, station.lat)
+    hour_angle = np.where(west, western, -western)
     tt_s = near_hour_angle(tracks, station, np.nan_to_num(hour_angle), near_s)
     return np.where(np.isnan(hour_angle), np.nan, tt_s)
 
 
-def at_culmination(tracks: Tracks, station: Station, lower: Real, near_s: Array) -> Array:
+def at_culmination(tracks: Tracks, station: Station, lower: bool | Array, near_s: Array) -> Array:
     """When the altitude is extreme. The Sun's changing declination moves this up to 18 s from the meridian passage."""
     tt_s = near_hour_angle(tracks, station, np.where(lower, np.pi, 0), near_s)
-    before, now, after = (np.cos(tracks.place(tt_s + shift, station).zenith) for shift in (-60, 0, 60))
-    return tt_s + 30 * (before - after) / (before - 2 * now + after)
+    reach_s = 60
+    before, now, after = (np.cos(tracks.place(tt_s + shift, station).zenith) for shift in (-reach_s, 0, reach_s))
+    return tt_s + reach_s * vertex(before, now, after)
+
+
+def vertex(before: Array, now: Array, after: Array) -> Array:
+    """Where the parabola through three values, one step apart, is extreme: in steps from the middle one."""
+    bend = before - 2 * now + after
+    return np.divide(before - after, 2 * bend, out=np.zeros(len(bend)), where=bend != 0)

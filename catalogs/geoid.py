@@ -20,6 +20,7 @@ import numpy as np
 
 from catalogs import DATA
 from notation.errors import StarpairError, listed, quoted
+from notation.formats.sky import ModelComponent, ModelDeflection
 from spherics import triangle
 from spherics.units import ARCSEC, DEGREE, Array, Real
 
@@ -27,9 +28,7 @@ _EQUATOR_M = 6378137.0  # WGS 84
 _ECCENTRICITY2 = 0.00669437999014
 _PLUMB_LINE_ARCSEC_PER_KM = 0.17
 _EGM96_STEP_DEG = 0.25
-_COARSE_STEP_DEG = (
-    4 / 60
-)  # national geoids have a node every 1' to 2.5'. A coarser grid knows no more than a global one
+_COARSE_STEP_DEG = 4 / 60  # national geoids have a node every 1' to 2.5'; a coarser one knows no more than EGM96
 _RING = np.arange(8) * 45 * DEGREE  # the directions in which the slope is compared with the station's
 _OWN_SHARE = 0.75  # of a component's roughness, the part that is its own; the rest is the mean of ξ's and η's
 _ROUGHNESS_POWER = 0.75  # the error grows more slowly than the roughness: beside a trench the slope changes smoothly
@@ -66,9 +65,9 @@ class Deflection(NamedTuple):
     sigma_arcsec: tuple[float, float]
     remark: str = ""
 
-    def to_json(self) -> dict[str, object]:
+    def to_json(self) -> ModelDeflection:
         xi, eta = (
-            {"arcsec": value, "sigma_arcsec": sigma, "interval_95_arcsec": 1.96 * sigma}
+            ModelComponent(arcsec=value, sigma_arcsec=sigma, interval_95_arcsec=1.96 * sigma)
             for value, sigma in zip(self.arcsec, self.sigma_arcsec, strict=True)
         )
         return {"model": self.model, "geoid_height_m": self.geoid_height_m, "xi": xi, "eta": eta}
@@ -80,7 +79,7 @@ class OutsideGeoidError(StarpairError):
     kind = "outside-geoid"
 
 
-def _radii_m(lat_deg: Real) -> tuple[Real, Real]:
+def _radii_m(lat_deg: Array) -> tuple[Array, Array]:
     """The ellipsoid's radii of curvature in the meridian, M, and in the prime vertical, ν."""
     w2 = 1 - _ECCENTRICITY2 * np.sin(lat_deg * DEGREE) ** 2
     prime_vertical = _EQUATOR_M / np.sqrt(w2)
@@ -130,35 +129,39 @@ class Geoid:
     def _stencil(self, lat_deg: Array, lon_deg: Array, reach_m: tuple[float, float]) -> tuple[Array, Array]:
         """For each point those north, east, south and west of it, along a new first axis."""
         meridian_m, prime_vertical_m = _radii_m(lat_deg)
-        arcs = np.array([reach_m[0] / meridian_m, reach_m[1] / prime_vertical_m] * 2)
+        northward_m, eastward_m = reach_m
+        arcs = np.tile([northward_m / meridian_m, eastward_m / prime_vertical_m], (2, 1))
         return _moved(lat_deg, lon_deg, np.arange(4)[:, None] * np.pi / 2, arcs)
 
     def check_covers(self, lat_deg: Array, lon_deg: Array) -> None:
         """Raises OutsideGeoidError unless the heights among these points are sound."""
 
     def deflection(self, lat_deg: float, lon_deg: float, height_m: float) -> Deflection:
-        rings_m = np.repeat([0.0, *self.calibration.rings_m], [1] + [len(_RING)] * len(self.calibration.rings_m))
-        azimuths = np.append(0.0, np.tile(_RING, len(self.calibration.rings_m)))
-        points = _moved(lat_deg, lon_deg, azimuths, rings_m / _EQUATOR_M)  # the station, then its rings
-        reach_m = self.reach_m(lat_deg)
-        lat, lon = self._stencil(*points, reach_m)
+        """At a geodetic position. The slope is taken there, and for its error on rings round it."""
+        rings_m = self.calibration.rings_m
+        distances_m = np.append(0.0, np.repeat(rings_m, len(_RING)))  # the station, then its rings
+        azimuths = np.append(0.0, np.tile(_RING, len(rings_m)))
+        points = _moved(lat_deg, lon_deg, azimuths, distances_m / _EQUATOR_M)
+        northward_m, eastward_m = self.reach_m(lat_deg)
+        lat, lon = self._stencil(*points, (northward_m, eastward_m))
         self.check_covers(lat[:, 0], lon[:, 0])
         north, east, south, west = self.heights_m(lat, lon)
-        slopes = np.array([(south - north) / (2 * reach_m[0]), (west - east) / (2 * reach_m[1])]) / ARCSEC
+        slopes = np.array([(south - north) / (2 * northward_m), (west - east) / (2 * eastward_m)]) / ARCSEC
         xi, eta = slopes[:, 0].tolist()
         xi += _PLUMB_LINE_ARCSEC_PER_KM * height_m / 1000 * math.sin(2 * lat_deg * DEGREE)
         sigma = self._sigma_arcsec(slopes[:, 1:] - slopes[:, :1], height_m)
 
         here = np.array([lat_deg]), np.array([lon_deg])
-        geoid_height_m = float(self.heights_m(*here)[0])
-        apart_m = abs(geoid_height_m - float(EGM96.heights_m(*here)[0]))
+        geoid_height_m = float(self.heights_m(*here).item())
+        apart_m = abs(geoid_height_m - float(EGM96.heights_m(*here).item()))
         remark = ""
         if apart_m > _OTHER_ELLIPSOID_M:
             sigma = np.hypot(sigma, _OTHER_ELLIPSOID_ARCSEC)
             remark = (
                 f"{self.name} lies {apart_m:.0f} m from EGM96, so it may refer to another ellipsoid than GNSS does."
             )
-        return Deflection(self.name, geoid_height_m, (xi, eta), (float(sigma[0]), float(sigma[1])), remark)
+        sigma_xi, sigma_eta = sigma.tolist()
+        return Deflection(self.name, geoid_height_m, (xi, eta), (sigma_xi, sigma_eta), remark)
 
     def _sigma_arcsec(self, changes: Array, height_m: float) -> Array:
         """`changes` are the slopes on the rings less the station's, for ξ and for η; NaN where off the grid."""

@@ -16,7 +16,7 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 
 from notation.errors import StarpairError, quoted
-from spherics.units import Array
+from spherics.units import Array, wrap
 
 _WHERE_TO_GET_ONE = (
     "Give a GeoTIFF or GTX grid. The PROJ project publishes most national geoids as GeoTIFF, in its PROJ-data "
@@ -113,7 +113,8 @@ def _gtx_lattice(start: bytes, path: Path) -> Lattice:
 
 def _is_sound(lattice: Lattice) -> bool:
     steps_sound = 1e-5 < lattice.lat_step < 90 and 1e-5 < lattice.lon_step < 90
-    return steps_sound and abs(lattice.south) < 91 and abs(lattice.west) < 361 and min(lattice[-2:]) > 1
+    corner_sound = abs(lattice.south) < 91 and abs(lattice.west) < 361
+    return steps_sound and corner_sound and min(lattice.rows, lattice.columns) > 1
 
 
 def _tiff_lattice(file: BinaryIO, start: bytes, path: Path) -> Lattice:
@@ -167,5 +168,5 @@ def grid_heights(path: Path, lat: Array, lon: Array) -> Array:
             shift = pyproj.Transformer.from_pipeline(f'+proj=vgridshift +grids="{named}" +multiplier=1')
         except pyproj.exceptions.ProjError:
             raise _damaged(path) from None
-        heights = np.asarray(shift.transform((lon + 180) % 360 - 180, lat, np.zeros(np.shape(lat)))[2])
+        _, _, heights = shift.transform(wrap(lon, 360), lat, np.zeros(np.shape(lat)))
     return np.where(np.isfinite(heights), heights, np.nan)

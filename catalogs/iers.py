@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import datetime as dt
 import functools
 from pathlib import Path
+from typing import NamedTuple
 
 import astropy_iers_data
 import numpy as np
@@ -16,17 +18,33 @@ DAY = np.dtype([("mjd", "f8"), ("x_arcsec", "f8"), ("y_arcsec", "f8"), ("dut1_s"
 _C04 = {"mjd": (16, 26), "x_arcsec": (26, 38), "y_arcsec": (38, 50), "dut1_s": (50, 62)}
 _FINALS = {"mjd": (7, 15), "x_arcsec": (18, 27), "y_arcsec": (37, 46), "dut1_s": (58, 68)}
 _WIDTH = 68
+_POLE_FLAG = 16  # columns of finals2000A, which hold I for a measurement and P for a prediction
+_UT1_FLAG = 57
+FIRST_MJD = 37665  # 1 January 1962
+_MJD_ZERO = dt.date(1858, 11, 17)
+
+
+class Tables(NamedTuple):
+    days: Array  # of the dtype DAY
+    leap_mjd: Array  # the days from 1972 on which TAI - UTC changed
+    leap_s: Array  # its new values
+    version: str
+
+
+def _is_flagged(line: bytes, column: int) -> bool:
+    return line[column : column + 1] in (b"I", b"P")
 
 
 def _parse(lines: list[bytes]) -> Array:
     """Days from either format; a finals file is known by its I and P flags."""
-    finals = lines[0][16:17] in (b"I", b"P") if lines else False
-    lines = [line for line in lines if line[57:58] in (b"I", b"P")] if finals else lines
+    finals = bool(lines) and _is_flagged(lines[0], _POLE_FLAG)
+    if finals:
+        lines = [line for line in lines if _is_flagged(line, _UT1_FLAG)]
     text = np.array(lines, f"S{_WIDTH}").view("S1").reshape(-1, _WIDTH)
     days = np.zeros(len(lines), DAY)
     for name, (start, end) in (_FINALS if finals else _C04).items():
         days[name] = np.ascontiguousarray(text[:, start:end]).view(f"S{end - start}")[:, 0].astype(float)
-    days["measured"] = text[:, 57] == b"I" if finals else True
+    days["measured"] = text[:, _UT1_FLAG] == b"I" if finals else True
     return days
 
 
@@ -38,15 +56,20 @@ def _lines(path: str | Path) -> list[bytes]:
 
 
 @functools.cache
-def bundled_days() -> Array:
+def bundled() -> Tables:
     """C04 as far as it goes, then finals with its year of predictions."""
     final = _parse(_lines(astropy_iers_data.IERS_B_FILE))
     rapid = _lines(astropy_iers_data.IERS_A_FILE)
-    later = _parse(rapid[int(final["mjd"][-1] - float(rapid[0][7:15])) :])
-    return np.concatenate([final, later[later["mjd"] > final["mjd"][-1]]])
+    covered = int(final["mjd"][-1] - _parse(rapid[:1])["mjd"][0])  # days that need not be parsed twice
+    later = _parse(rapid[covered:])
+    days = np.concatenate([final, later[later["mjd"] > final["mjd"][-1]]])
+    leap_mjd, leap_s = np.loadtxt(
+        astropy_iers_data.IERS_LEAP_SECOND_FILE, usecols=(0, 4), unpack=True, encoding="ascii"
+    )
+    return Tables(days, leap_mjd, leap_s, VERSION)
 
 
-def own_days(path: str | Path) -> Array:
+def _own_days(path: str | Path) -> Array:
     """The days in a user's finals2000A or C04 file."""
     try:
         days = _parse(_lines(path))
@@ -54,15 +77,50 @@ def own_days(path: str | Path) -> Array:
         raise StarpairError(note("file", f"{error.strerror}.", "Check the path.", file=str(path))) from None
     except ValueError:
         days = np.zeros(0, DAY)
-    sane = (np.abs(days["dut1_s"]) < 1) & (np.hypot(days["x_arcsec"], days["y_arcsec"]) < 2) & (days["mjd"] >= 37665)
-    if len(days) < 2 or not sane.all() or (np.diff(days["mjd"]) != 1).any():
+    pole_arcsec = np.hypot(days["x_arcsec"], days["y_arcsec"])
+    is_sane = (np.abs(days["dut1_s"]) < 1) & (pole_arcsec < 2) & (days["mjd"] >= FIRST_MJD)
+    if len(days) < 2 or not is_sane.all() or (np.diff(days["mjd"]) != 1).any():
         message = "It is not a daily IERS table. Give finals2000A (.all, .data or .daily) or the EOP 20 C04 series."
         raise StarpairError(Fault(message, str(path)))
     return days
 
 
-@functools.cache
-def leap_seconds() -> tuple[Array, Array]:
-    """The days from 1972 on which TAI - UTC changed, and its new values."""
-    mjd, seconds = np.loadtxt(astropy_iers_data.IERS_LEAP_SECOND_FILE, usecols=(0, 4), unpack=True, encoding="ascii")
-    return mjd, seconds
+def _half_year_before(mjd: float) -> float:
+    """The last 1 January or 1 July, which is when leap seconds fall."""
+    date = _MJD_ZERO + dt.timedelta(days=int(mjd))
+    return float((date.replace(month=1 if date.month < 7 else 7, day=1) - _MJD_ZERO).days)
+
+
+def _steps(days: Array, after_mjd: float) -> dict[int, float]:
+    """Where UT1 - UTC jumps by whole seconds from one day to the next: by the index of the later day."""
+    jumps = np.round(np.diff(days["dut1_s"]))
+    is_step = (jumps != 0) & (np.diff(days["mjd"]) == 1) & (days["mjd"][1:] > after_mjd)
+    return {i + 1: float(jumps[i]) for i in np.flatnonzero(is_step).tolist()}
+
+
+def overlaid(path: str | Path) -> Tables:
+    """The bundled tables with a user's file laid over them. Its predictions never replace a measurement.
+
+    UT1 cannot jump. So a step in UT1 - UTC is a newer leap second, which the bundled days do not know.
+    """
+    days, leap_mjd, leap_s, version = bundled()
+    own = _own_days(path)
+    is_measured_already = np.isin(own["mjd"], days["mjd"][days["measured"]])
+    own = own[own["measured"] | ~is_measured_already]
+    days = np.concatenate([days[~np.isin(days["mjd"], own["mjd"])], own])
+    days = days[np.argsort(days["mjd"])]
+
+    for i, step_s in _steps(days, after_mjd=leap_mjd[-1]).items():
+        if days["mjd"][i] > own["mjd"].max(initial=0):  # the bundled predictions go on here, without it
+            days["dut1_s"][i:] -= step_s
+            continue
+        is_within_the_file = days["mjd"][i] > own["mjd"][0]
+        mjd = days["mjd"][i] if is_within_the_file else _half_year_before(days["mjd"][i])
+        earlier = days[:i]
+        if mjd <= earlier["mjd"][earlier["measured"]][-1] < own["mjd"][0]:
+            message = "Its UT1 - UTC is a second from the packaged one, with no leap second between. Check the file."
+            raise StarpairError(Fault(message, str(path)))
+        earlier["dut1_s"][earlier["mjd"] >= mjd] += step_s
+        leap_mjd = np.append(leap_mjd, mjd)
+        leap_s = np.append(leap_s, leap_s[-1] + step_s)
+    return Tables(days, leap_mjd, leap_s, f"{Path(path).name}, then {version}")

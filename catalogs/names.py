@@ -21,6 +21,11 @@ from spherics.units import ARCSEC, DEGREE
 
 _LETTERS = {word: letter for letter, words in GREEK.items() for word in (letter, *words)} | {"ß": "β"}
 _BODY_NAMES = {body.name.lower(): index for index, body in BODIES.items()} | {"sonne": -1, "mond": -2, "merkur": -3}
+# Like 'gam1 And', 'V 335 Cep', 'γ1And' or '20 Cep'.
+_DESIGNATION = re.compile(
+    r"(?:(?P<word>[^\W\d]+)\.?[ -]?(?P<number>\d{1,4})?\.? |(?P<letter>[α-ω])(?P<part>\d)?|(?P<flamsteed>\d{1,3}) ?)"
+    r"(?P<constellation>[^\W\d].*)"
+)
 _ONE_TO_THE_EYE = 60 * ARCSEC
 _OUTSHINES = 1.0  # magnitudes
 
@@ -58,7 +63,9 @@ class _Index:
             if row["hd"]:
                 self.whole.setdefault(f"hd{row['hd']}", i)
             if row["bayer"]:
-                self.lettered[row["bayer"][0], constellation].append((row["bayer"][1:], i))
+                letter = row["bayer"][:1]
+                component = row["bayer"][1:]
+                self.lettered[letter, constellation].append((component, i))
             for other in filter(None, (row["flamsteed"], re.sub("^V0+", "V", row["variable"]))):
                 if other != row["bayer"]:
                     self.lettered[other, constellation].append(("", i))
@@ -66,19 +73,19 @@ class _Index:
 
     def designated(self, text: str) -> list[list[int]]:
         """The stars that a Bayer, Flamsteed or variable-star designation could mean, in each constellation."""
-        match = re.fullmatch(r"(?:([^\W\d]+)\.?[ -]?(\d{1,4})?\.? |([α-ω])(\d)?|(\d{1,3}) ?)([^\W\d].*)", text)
-        if not match:
+        if not (match := _DESIGNATION.fullmatch(text)):
             return []
-        word = match[1] or match[3] or match[5]
-        number = (match[2] or match[4] or "").lstrip("0")
+        word = match["word"] or match["letter"] or match["flamsteed"]
+        number = (match["number"] or match["part"] or "").lstrip("0")
         if word == "V" and number:
             word = f"V{number}"
             number = ""
         found = []
-        for constellation in self._constellations(match[6]):
+        for constellation in self._constellations(match["constellation"]):
             parts = self.lettered.get((_LETTERS.get(word.lower(), word), constellation), [])
             exact = [i for part, i in parts if part == number]
-            found.append(exact or [i for part, i in parts if not number or (number, part) == ("1", "")])
+            loose = [i for part, i in parts if not number or (number == "1" and not part)]
+            found.append(exact or loose)
         return [stars for stars in found if stars]
 
     def _constellations(self, text: str) -> list[str]:
@@ -143,6 +150,7 @@ def find(catalogue: Catalogue, name: str, suggest: bool = True) -> int:
 
 
 def find_bundled(name: str) -> int | None:
+    """By a number, a proper name or a designation. One that could mean several stars is an error."""
     index = _index()
     key = _key(name)
     if match := re.fullmatch(r"hip(\d{1,6})", key):
@@ -150,7 +158,8 @@ def find_bundled(name: str) -> int | None:
     if key in index.whole:
         return index.whole[key]
     if match := re.fullmatch(r"(hr|bs|hd|sao|fk5)(\d{1,6})", key):
-        return _numbered().get((match[1].replace("bs", "hr"), int(match[2])))
+        catalogue, number = match.groups()
+        return _numbered().get((catalogue.replace("bs", "hr"), int(number)))
     found = _designated(name)
     if len(found) > 1:
         rows = bundled().rows
@@ -186,5 +195,8 @@ def _nearest(catalogue: Catalogue, name: str) -> list[str]:
         label.lower(): label for label in [*labels, *_index().proper.values(), *(body.name for body in BODIES.values())]
     }
     first, _, rest = fold(name).lower().partition(" ")
-    short = f"{GREEK[_LETTERS[first]][0]} {rest[:4]}" if first in _LETTERS else f"{first} {rest}".strip()
+    short = f"{first} {rest}".strip()
+    if first in _LETTERS:  # spelt as the labels are
+        abbreviation, *_ = GREEK[_LETTERS[first]]
+        short = f"{abbreviation} {rest[:4]}"
     return [known[match] for match in difflib.get_close_matches(short, known, 3, 0.6)]

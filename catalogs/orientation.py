@@ -10,77 +10,75 @@ from __future__ import annotations
 import copy
 import functools
 from pathlib import Path
+from typing import NamedTuple
 
 import erfa
 import numpy as np
 from skyfield.timelib import Timescale
 
 from catalogs import iers
-from notation.dates import date_of, midnight_s
-from notation.errors import Fault, StarpairError
+from notation.dates import date_of
+from notation.formats.common import Grade
 from spherics.units import ARCSEC, DAY_S, Array, Real
 
 J2000_JD = 2451545.0
 J2000_MJD = 51544.5
 TT_MINUS_TAI_S = 32.184
-GRADES = ("measured", "predicted", "unknown")
+TAI_MINUS_GPS_S = 19.0
+GRADES: tuple[Grade, ...] = ("measured", "predicted", "unknown")
+_MEASURED, _PREDICTED, _UNKNOWN = range(3)
 _UNKNOWN_UT1_S = 0.9 / 3**0.5  # leap seconds keep UT1 - UTC anywhere within 0.9 s
 _UNKNOWN_POLE_ARCSEC = 0.3  # the pole wanders up to 0.6" from the conventional one
-_UTC_BEGINS_S = (37665 - J2000_MJD) * DAY_S
+_UTC_BEGINS_S = (iers.FIRST_MJD - J2000_MJD) * DAY_S
+_UPDATE = "Update with 'pip install -U astropy-iers-data', or give a newer IERS file with --iers."
 
 
-def _half_year_before(mjd: float) -> float:
-    """The last 1 January or 1 July, which is when leap seconds fall."""
-    date = date_of((mjd - J2000_MJD) * DAY_S)
-    return midnight_s(date.replace(month=1 if date.month < 7 else 7, day=1)) / DAY_S + J2000_MJD
+class Pole(NamedTuple):
+    """Polar motion in radians: x toward Greenwich, and y toward 90° west."""
+
+    x: Real
+    y: Real
+
+
+class Sigmas(NamedTuple):
+    ut1_s: Array
+    pole_arcsec: Array  # of each coordinate
+
+
+class _Given(NamedTuple):
+    """A user's UT1 - UTC, and the leap seconds that had passed when it held."""
+
+    dut1_s: float
+    leaps_s: float
+
+
+def rotation_angle(ut1_s: Real) -> Array:
+    """The Earth's rotation angle (IAU 2000), at so many seconds of UT1 from J2000."""
+    return erfa.ufunc.era00(J2000_JD, ut1_s / DAY_S)
 
 
 class Orientation:
     """The IERS tables, perhaps with a user's own file laid over them."""
 
     def __init__(self, own_file: str | Path | None = None) -> None:
-        days = iers.bundled_days()
-        self.version = iers.VERSION
-        leap_mjd, self._leap_s = iers.leap_seconds()
-        if own_file is not None:
-            own = iers.own_days(own_file)
-            own = own[own["measured"] | ~np.isin(own["mjd"], days["mjd"][days["measured"]])]  # no prediction for a fact
-            days = np.concatenate([days[~np.isin(days["mjd"], own["mjd"])], own])
-            days = days[np.argsort(days["mjd"])]
-            self.version = f"{Path(own_file).name}, then {iers.VERSION}"
-            # UT1 cannot jump, so a step in UT1 - UTC is a newer leap second, which the packaged days after it lack.
-            newer = np.flatnonzero(days["mjd"][1:] > leap_mjd[-1]) + 1
-            steps = np.round(days["dut1_s"][newer] - days["dut1_s"][newer - 1]) * (np.diff(days["mjd"])[newer - 1] == 1)
-            for i, step in zip(newer[steps != 0].tolist(), steps[steps != 0].tolist(), strict=True):
-                if days["mjd"][i] > own["mjd"].max(initial=0):
-                    days["dut1_s"][i:] -= step
-                    continue
-                mjd = days["mjd"][i] if days["mjd"][i] > own["mjd"][0] else _half_year_before(days["mjd"][i])
-                if mjd <= days["mjd"][:i][days["measured"][:i]][-1] < own["mjd"][0]:
-                    message = (
-                        "Its UT1 - UTC is a second from the packaged one, with no leap second between. Check the file."
-                    )
-                    raise StarpairError(Fault(message, str(own_file)))
-                days["dut1_s"][:i][days["mjd"][:i] >= mjd] += step
-                leap_mjd = np.append(leap_mjd, mjd)
-                self._leap_s = np.append(self._leap_s, self._leap_s[-1] + step)
+        days, leap_mjd, self._leap_s, self.version = iers.bundled() if own_file is None else iers.overlaid(own_file)
         self._leap_utc_s = (leap_mjd - J2000_MJD) * DAY_S
         self._days = days
         self._pole_arcsec = [np.ascontiguousarray(days[name]) for name in ("x_arcsec", "y_arcsec")]
         day_utc_s = (days["mjd"] - J2000_MJD) * DAY_S
-        ahead = TT_MINUS_TAI_S + self._tai_minus_utc(day_utc_s)
-        self._day_tt_s = day_utc_s + ahead
-        self._delta_t_s = ahead - days["dut1_s"]
+        tt_minus_utc_s = TT_MINUS_TAI_S + self._tai_minus_utc(day_utc_s)
+        self._day_tt_s = day_utc_s + tt_minus_utc_s
+        self._delta_t_s = tt_minus_utc_s - days["dut1_s"]  # TT - UT1, which unlike UT1 - UTC can be interpolated
         table = (J2000_JD + self._day_tt_s / DAY_S, self._delta_t_s)
-        self.timescale = Timescale(table, leap_mjd + 2400000.5, self._leap_s)
-        self._given: tuple[float, float] | None = None
+        self.timescale = Timescale(table, leap_mjd + erfa.DJM0, self._leap_s)
+        self._given: _Given | None = None
 
     def with_dut1(self, dut1_s: float | None, tt_s: float) -> Orientation:
         """A copy in which UT1 - UTC has this value at this instant, and steps only at a leap second."""
         if dut1_s is None:
             return self
         other = copy.copy(self)
-        other._given = (dut1_s, float(self._leaps(tt_s)))
+        other._given = _Given(dut1_s, float(self._leaps(tt_s)))
         return other
 
     def _tai_minus_utc(self, utc_s: Array) -> Array:
@@ -112,9 +110,10 @@ class Orientation:
         modern = tt_s - TT_MINUS_TAI_S - self._leaps(tt_s)
         if np.all(modern >= self._leap_utc_s[0]):
             return modern
-        return np.where(
-            modern >= self._leap_utc_s[0], modern, tt_s - self._tt_minus_utc(tt_s - self._tt_minus_utc(modern))
-        )
+        # Before 1972 the difference is a function of UTC itself, and changes slowly enough for two rounds.
+        nearly = tt_s - self._tt_minus_utc(modern)
+        early = tt_s - self._tt_minus_utc(nearly)
+        return np.where(modern >= self._leap_utc_s[0], modern, early)
 
     def in_leap_second(self, tt_s: Real) -> Array:
         return self._leaps(tt_s + 1) > self._leaps(tt_s)
@@ -122,32 +121,36 @@ class Orientation:
     @functools.cached_property
     def _grades(self) -> Array:
         """Before the table's first day, between each of its days and the next, and after its last."""
-        between = np.where(np.diff(self._days["mjd"]) == 1, np.where(self._days["measured"][1:], 0, 1), 2)
-        return np.concatenate([[2], between, [2]])
+        of_later_day = np.where(self._days["measured"][1:], _MEASURED, _PREDICTED)
+        between = np.where(np.diff(self._days["mjd"]) == 1, of_later_day, _UNKNOWN)
+        return np.concatenate([[_UNKNOWN], between, [_UNKNOWN]])
 
     def grade(self, tt_s: Real) -> Array:
-        """An index into GRADES for each instant."""
-        return np.asarray(self._grades[self._day_tt_s.searchsorted(tt_s) + (tt_s == self._day_tt_s[0])])
+        """An index into GRADES for each instant. The table's first and last instants belong to it."""
+        interval = np.where(tt_s == self._day_tt_s[0], 1, self._day_tt_s.searchsorted(tt_s))
+        return np.asarray(self._grades[interval])
 
-    def label(self, tt_s: Real) -> str:
+    def label(self, tt_s: Real) -> Grade:
+        """The worst of these instants'."""
         return GRADES[int(np.max(self.grade(tt_s)))]
 
     def ut1(self, tt_s: Real) -> Array:
+        """Where the tables have none, it is taken as UTC."""
         if self._given:
-            return self.utc(tt_s) + self._given[0] + self._leaps(tt_s) - self._given[1]
+            return self.utc(tt_s) + self._given.dut1_s + self._leaps(tt_s) - self._given.leaps_s
         tabled = tt_s - np.interp(tt_s, self._day_tt_s, self._delta_t_s)
-        known = self.grade(tt_s) < 2
-        return tabled if np.all(known) else np.where(known, tabled, self.utc(tt_s))
+        is_known = self.grade(tt_s) != _UNKNOWN
+        return tabled if is_known.all() else np.where(is_known, tabled, self.utc(tt_s))
 
-    def pole(self, tt_s: Real) -> tuple[Array, Array]:
-        """Polar motion x and y in radians; zero where unknown."""
-        scale = (self.grade(tt_s) < 2) * ARCSEC
-        x, y = (np.interp(tt_s, self._day_tt_s, series) * scale for series in self._pole_arcsec)
-        return x, y
+    def pole(self, tt_s: Real) -> Pole:
+        """Zero where it is unknown."""
+        is_known = self.grade(tt_s) != _UNKNOWN
+        x, y = (np.interp(tt_s, self._day_tt_s, series) * ARCSEC for series in self._pole_arcsec)
+        return Pole(np.where(is_known, x, 0.0), np.where(is_known, y, 0.0))
 
     def gps_ahead_s(self, tt_s: float) -> float:
         """GPS time less UTC; zero before GPS time began, in 1980."""
-        return max(float(self._leaps(tt_s)) - 19, 0.0)
+        return max(float(self._leaps(tt_s)) - TAI_MINUS_GPS_S, 0.0)
 
     def tabled_dut1(self, tt_s: float) -> tuple[float, float] | None:
         """The tables' own UT1 - UTC and its standard error, whatever was given; None where they have none."""
@@ -156,7 +159,8 @@ class Orientation:
         instant = np.array([tt_s])
         if tables.label(instant) == "unknown":
             return None
-        return float((tables.ut1(instant) - tables.utc(instant))[0]), float(tables.sigmas(instant)[0][0])
+        dut1_s = tables.ut1(instant) - tables.utc(instant)
+        return dut1_s.item(), tables.sigmas(instant).ut1_s.item()
 
     def precedes_tables(self, tt_s: Real) -> Array:
         return np.asarray(tt_s < self._day_tt_s[0])
@@ -166,45 +170,40 @@ class Orientation:
         last_s = self._day_tt_s[self._days["measured"]][-1]
         return np.asarray(np.maximum((tt_s - last_s) / DAY_S, 1.0))
 
-    def sigmas(self, tt_s: Array) -> tuple[Array, Array]:
-        """The standard errors of UT1 in seconds, and of each coordinate of the pole in arcseconds.
-
-        Those of a prediction are IERS Bulletin A's own estimates. Before 1962, universal time was UT1 itself.
-        """
+    def sigmas(self, tt_s: Array) -> Sigmas:
+        """Those of a prediction are IERS Bulletin A's own estimates. Before 1962, universal time was UT1 itself."""
         grade = self.grade(tt_s)
         ahead = self._days_ahead(tt_s)
         ut1_s = np.choose(grade, [0.0, 0.00025 * ahead**0.75, _UNKNOWN_UT1_S])
         pole_arcsec = np.choose(grade, [0.0, 0.00068 * ahead**0.8, _UNKNOWN_POLE_ARCSEC])
-        return np.where(self.precedes_tables(tt_s) | bool(self._given), 0.0, ut1_s), pole_arcsec
+        is_exact = self.precedes_tables(tt_s) | bool(self._given)
+        return Sigmas(np.where(is_exact, 0.0, ut1_s), pole_arcsec)
 
-    def doubts(self, tt_s: Real, needs_ut1: bool = True) -> list[str]:
+    def doubts(self, tt_s: Array, needs_ut1: bool = True) -> list[str]:
         """The size of what is not known about the Earth's orientation at these instants, and the cure."""
-        tt_s = np.atleast_1d(tt_s)
         grade = self.grade(tt_s)
+        is_too_early = self.precedes_tables(tt_s[grade == _UNKNOWN])
         needs_ut1 = needs_ut1 and not self._given
-        cure = "Update with 'pip install -U astropy-iers-data', or give a newer IERS file with --iers."
         found = []
-        if (tt_s[grade == 2] < self._day_tt_s[0]).any():
+        if is_too_early.any():
             found.append(
                 "Earth orientation is unknown before 1962. Universal time is taken as UT1, and results refer to the "
                 'instantaneous pole, up to 0.5" from the conventional one. '
                 "To refer them, apply that year's pole by hand."
             )
-        if (tt_s[grade == 2] >= self._day_tt_s[0]).any():
-            ut1 = 'UT1 - UTC is taken as zero and may be 0.9 s (13.5" of longitude); give it as dut1. ' * needs_ut1
-            found.append(
-                f"Earth orientation is unknown at this date: the tables end on {date_of(self._day_tt_s[-1])}. {ut1}"
-                f'Polar motion, up to 0.6", is left out. {cure}'
-            )
-        if (grade == 1).any():
-            latest_s = tt_s[grade == 1].max(keepdims=True)
-            ahead = self._days_ahead(latest_s[0])
-            (ut1_s,), (pole_arcsec,) = self.sigmas(latest_s)
-            ut1 = f'{ut1_s:.3f} s in UT1 ({15 * ut1_s:.2f}" of longitude) and ' * needs_ut1
-            found.append(
-                f"Earth orientation is predicted, {ahead:.0f} days past the last measurement: doubtful by about "
-                f'{ut1}{pole_arcsec:.3f}" in the pole. {cure}'
-            )
+        if not is_too_early.all():
+            text = f"Earth orientation is unknown at this date: the tables end on {date_of(self._day_tt_s[-1])}."
+            if needs_ut1:
+                text += ' UT1 - UTC is taken as zero and may be 0.9 s (13.5" of longitude); give it as dut1.'
+            found.append(f'{text} Polar motion, up to 0.6", is left out. {_UPDATE}')
+        if (grade == _PREDICTED).any():
+            latest_s = tt_s[grade == _PREDICTED].max(keepdims=True)
+            ahead = self._days_ahead(latest_s).item()
+            ut1_s, pole_arcsec = (sigma.item() for sigma in self.sigmas(latest_s))
+            text = f"Earth orientation is predicted, {ahead:.0f} days past the last measurement: doubtful by about"
+            if needs_ut1:
+                text += f' {ut1_s:.3f} s in UT1 ({15 * ut1_s:.2f}" of longitude) and'
+            found.append(f'{text} {pole_arcsec:.3f}" in the pole. {_UPDATE}')
         return found
 
 

@@ -5,12 +5,13 @@ from __future__ import annotations
 import contextlib
 import difflib
 import io
+import os
 import re
 import unicodedata
 import warnings
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -20,17 +21,27 @@ from notation.cells import Source, read_grid
 from notation.errors import Fault, StarpairError, TooLargeError, listed, note
 from spherics.units import Array
 
-# Our field: its unit, the limits of a sane value, and the names that tables give it.
+if TYPE_CHECKING:
+    from astropy.table import Column, Table
+
+
+class _Field(NamedTuple):
+    unit: str
+    low: float  # the limits of a sane value
+    high: float
+    names: str  # that tables give it
+
+
 _NUMBERS = {
-    "ra_deg": ("deg", 0, 360, "ra_deg ra ra_icrs raj2000 radeg"),
-    "dec_deg": ("deg", -90, 90, "dec_deg dec de de_icrs dej2000 decj2000 dedeg"),
-    "pmra_mas_yr": ("mas/yr", -11000, 11000, "pmra_mas_yr pmra pm_ra_cosdec"),
-    "pmdec_mas_yr": ("mas/yr", -11000, 11000, "pmdec_mas_yr pmdec pmde pm_dec"),
-    "parallax_mas": ("mas", -100, 1000, "parallax_mas parallax plx"),
-    "radial_km_s": ("km/s", -1000, 1000, "radial_km_s radial_velocity rv"),
-    "epoch": ("yr", 1800, 2100, "epoch ref_epoch"),
-    "magnitude": ("mag", -2, 25, "magnitude mag vmag v phot_g_mean_mag gmag"),
-    "sigma_mas": ("arcsec", 0, 3600, "sigma_arcsec sigma"),
+    "ra_deg": _Field("deg", 0, 360, "ra_deg ra ra_icrs raj2000 radeg"),
+    "dec_deg": _Field("deg", -90, 90, "dec_deg dec de de_icrs dej2000 decj2000 dedeg"),
+    "pmra_mas_yr": _Field("mas/yr", -11000, 11000, "pmra_mas_yr pmra pm_ra_cosdec"),
+    "pmdec_mas_yr": _Field("mas/yr", -11000, 11000, "pmdec_mas_yr pmdec pmde pm_dec"),
+    "parallax_mas": _Field("mas", -100, 1000, "parallax_mas parallax plx"),
+    "radial_km_s": _Field("km/s", -1000, 1000, "radial_km_s radial_velocity rv"),
+    "epoch": _Field("yr", 1800, 2100, "epoch ref_epoch"),
+    "magnitude": _Field("mag", -2, 25, "magnitude mag vmag v phot_g_mean_mag gmag"),
+    "sigma_mas": _Field("arcsec", 0, 3600, "sigma_arcsec sigma"),
 }
 _NAMES = "name target star designation hip source_id id"
 _ASSUMED_SIGMA_MAS = 50.0
@@ -45,7 +56,7 @@ _FORMATS = {
 }  # fmt: skip
 
 
-def load_catalogue(source: Any = None) -> Catalogue:
+def load_catalogue(source: str | os.PathLike[str] | Table | None = None) -> Catalogue:
     """The bundled catalogue, with the stars of a file or an astropy Table added. Those of the same name replace it."""
     if source is None:
         return bundled()
@@ -68,7 +79,7 @@ def _key(heading: str) -> str:
     return "_".join(re.findall(r"[^\W_]+", heading.lower()))
 
 
-def _read(path: Path) -> Any:
+def _read(path: Path) -> Table:
     from astropy.table import Table
 
     if path.suffix.lower() not in _FORMATS:
@@ -92,14 +103,16 @@ def _read(path: Path) -> Any:
         ) from None
 
 
-def _typed(source: Source) -> Any:
+def _typed(source: Source) -> Table:
     """A CSV file or workbook as a table of text."""
     from astropy.table import Table
 
-    known = {name for spec in _NUMBERS.values() for name in spec[3].split()}
-    grid = read_grid(
-        source, lambda cells: len(known & set(map(_key, cells))) > 1 and cells[0][:1] != "#", lambda _: None
-    )
+    known = {name for spec in _NUMBERS.values() for name in spec.names.split()}
+
+    def is_heading(cells: list[str]) -> bool:
+        return len(known & set(map(_key, cells))) > 1 and not cells[0].startswith("#")
+
+    grid = read_grid(source, is_heading, warn=lambda _: None)
     if grid is None:
         raise StarpairError(f"No row of column names was found. {_NEEDS}")
     (_, heading), *body = grid.table
@@ -119,15 +132,17 @@ def _typed(source: Source) -> Any:
     return Table(table)
 
 
-def _rows(table: Any) -> Array:
+def _rows(table: Table) -> Array:
+    """As the catalogue keeps them."""
     columns = {_key(name): name for name in table.colnames}
 
     def column(names: str) -> str | None:
         return next((columns[name] for name in names.split() if name in columns), None)
 
-    found = {ours: column(spec[3]) for ours, spec in _NUMBERS.items()}
+    found = {ours: column(spec.names) for ours, spec in _NUMBERS.items()}
     named = column(_NAMES)
-    missing = ["name"] * (not named) + [ours for ours in _REQUIRED if not found[ours]] + ["rows"] * (not len(table))
+    needed = {"name": named} | {ours: found[ours] for ours in _REQUIRED} | {"rows": len(table)}
+    missing = [what for what, present in needed.items() if not present]
     if missing or not named:
         raise StarpairError(f"It lacks {listed(missing)}. {_NEEDS}")
     _refuse_misspelt(columns, [ours for ours in ("parallax_mas", "radial_km_s", "sigma_mas") if not found[ours]])
@@ -150,18 +165,24 @@ def _rows(table: Any) -> Array:
     return rows
 
 
+def _stem(key: str) -> str:
+    stem, _, _ = key.partition("_")
+    return stem
+
+
 def _refuse_misspelt(columns: dict[str, str], absent: list[str]) -> None:
     """Other columns are passed over, but not one that was meant to be a figure which moves or weights the star."""
     for ours in absent:
         unit, _, _, names = _NUMBERS[ours]
-        stems = [name.partition("_")[0] for name in names.split()]
+        usual, *_ = names.split()
+        stems = [_stem(name) for name in names.split()]
         for key, written in columns.items():
-            if difflib.get_close_matches(key.partition("_")[0], stems, 1, 0.85) and not re.search("err|corr", key):
-                message = f"It is not a known column. Call it {names.split()[0]} and give it in {unit}, or remove it."
+            if difflib.get_close_matches(_stem(key), stems, 1, 0.85) and not re.search("err|corr", key):
+                message = f"It is not a known column. Call it {usual} and give it in {unit}, or remove it."
                 raise StarpairError(Fault(message, column=written))
 
 
-def _texts(column: Any) -> list[str]:
+def _texts(column: Column) -> list[str]:
     return ["" if value is np.ma.masked else str(value) for value in column]
 
 
@@ -172,7 +193,8 @@ def _float(text: str) -> float:
     return np.nan if plain.lower() in ("", "null", "--") else float(plain)
 
 
-def _numbers(column: Any, ours: str) -> Array:
+def _numbers(column: Column, ours: str) -> Array:
+    """In our unit. NaN stands for an empty cell, which only a figure that is not required may have."""
     unit, low, high, _ = _NUMBERS[ours]
     try:
         if column.dtype.kind in "USO":
@@ -183,7 +205,9 @@ def _numbers(column: Any, ours: str) -> Array:
             values = values * column.unit.to(unit)
     except ValueError:
         raise StarpairError(Fault(f"It must hold plain numbers in {unit}.", column=column.name)) from None
-    bad = ~((values >= low) & (values <= high)) & ((ours in _REQUIRED) | ~np.isnan(values))
+    bad = (values < low) | (values > high)
+    if ours in _REQUIRED:
+        bad |= np.isnan(values)
     if bad.any():
         message = f"Star {np.argmax(bad) + 1} has no value from {low} to {high} {unit}. Mend it or remove the star."
         raise StarpairError(Fault(message, column=column.name))

@@ -29,15 +29,24 @@ def _found(catalogue: Catalogue, point: str) -> int | None:
     return None
 
 
+def _own_row(catalogue: Catalogue, name: str) -> int | None:
+    """A user's own star, by its place in the catalogue."""
+    if not re.fullmatch(r"ROW\d+", name.upper()):
+        return None
+    row = int(name[3:])
+    return row if row < len(catalogue.rows) and catalogue.rows["own"][row] else None
+
+
 def staked(catalogue: Catalogue, point: str) -> Staked | None:
     """What a name from `point_name` stands for; None for any other."""
     match = _STAKED.fullmatch(point)
     if not match:
         return None
-    row = re.fullmatch(r"ROW(\d+)", match[2].upper())
-    is_a_row = row and int(row[1]) < len(catalogue.rows) and catalogue.rows["own"][int(row[1])]
-    target = int(row[1]) if row and is_a_row else _found(catalogue, match[2])
-    return None if target is None else Staked(int(match[1]), target)
+    set_number, name = match.groups()
+    target = _own_row(catalogue, name)
+    if target is None:
+        target = _found(catalogue, name)
+    return None if target is None else Staked(int(set_number), target)
 
 
 def target_of(catalogue: Catalogue, point: str) -> int | None:

@@ -27,10 +27,12 @@ _FILE_ROW = [
 ]
 ROW = np.dtype([*_FILE_ROW, ("own", "?")])
 _TYPICAL_RADIAL_AU_YR = 6.3  # 30 km/s
+_JULIAN_YEAR_S = 365.25 * 86400
+_MAS_IN_A_DEGREE = 3.6e6
 
 
-def julian_year(tt_s: Real) -> Real:
-    return 2000 + tt_s / (365.25 * 86400)
+def julian_year(tt_s: float) -> float:
+    return 2000 + tt_s / _JULIAN_YEAR_S
 
 
 @dataclass(frozen=True)
@@ -55,39 +57,44 @@ class Catalogue:
         return {i: known[int(self.rows["hip"][i])] for i in own.tolist()}
 
     def wanders(self, index: int, year: float) -> bool:
-        return any(self.wanderers[index].offset_mas(year))
+        """Whether it is off its straight line in this year."""
+        return index in self.wanderers and any(self.wanderers[index].offset_mas(year))
 
-    def departed(self, index: Real, year: float) -> tuple[Real, Real]:
+    def departed(self, index: int | Array, year: float) -> tuple[Array, Array]:
         """Right ascension and declination at the epoch, moved by as much as each star is off its line in this year."""
-        stars, east, north = np.atleast_1d(index), *np.zeros((2, np.size(index)))
-        for k in [k for k, star in enumerate(stars.tolist()) if star in self.wanderers]:
-            east[k], north[k] = self.wanderers[int(stars[k])].offset_mas(year)
-        ra = self.rows["ra_deg"][index]
-        dec = self.rows["dec_deg"][index]
-        shape = np.shape(index)
-        return ra + east.reshape(shape) / 3.6e6 / np.cos(np.radians(dec)), dec + north.reshape(shape) / 3.6e6
+        offsets_deg = np.zeros((2, np.size(index)))
+        for k, star in enumerate(np.ravel(index).tolist()):
+            if star in self.wanderers:
+                offsets_deg[:, k] = np.array(self.wanderers[star].offset_mas(year)) / _MAS_IN_A_DEGREE
+        east_deg, north_deg = offsets_deg.reshape(2, *np.shape(index))
+        ra_deg = self.rows["ra_deg"][index]
+        dec_deg = self.rows["dec_deg"][index]
+        return ra_deg + east_deg / np.cos(np.radians(dec_deg)), dec_deg + north_deg
 
-    def sigma(self, index: Real, tt_s: Real) -> Array:
-        """The standard error of each coordinate, in radians.
+    def sigma(self, index: int | Array, tt_s: Real) -> Array:
+        """The standard error of each coordinate, in radians; zero for a body.
 
         Three things add to the measuring error: the motion's error times the years; for a star whose two motions
         disagree, an orbit of unknown period; and the perspective acceleration from an unknown radial velocity.
         """
         star = self.rows[np.maximum(index, 0)]
-        year = julian_year(tt_s)
-        gaia = star["motion"] == MOTIONS.index("hipparcos-gaia")
-        last = np.where(gaia, GAIA_EPOCH, star["epoch"])
-        years = np.abs(year - (star["epoch"] + last) / 2)
-        swing_yr = (3 + years / 8) * np.where(gaia, 1, np.minimum(years / 10, 1))
+        year = 2000 + tt_s / _JULIAN_YEAR_S
+        has_gaia = star["motion"] == MOTIONS.index("hipparcos-gaia")
+        last_seen = np.where(has_gaia, GAIA_EPOCH, star["epoch"])
+        years = np.abs(year - (star["epoch"] + last_seen) / 2)
+        of_motion = star["sigma_mas_yr"] * years
+
+        # For how many years the wobble's rate runs one way. It is a judgement, checked against the FK5.
+        swing_yr = (3 + years / 8) * np.where(has_gaia, 1, np.minimum(years / 10, 1))
+        of_orbit = star["wobble_mas_yr"] * swing_yr
+
         motion = np.hypot(star["pmra_mas_yr"], star["pmdec_mas_yr"])
-        approach = (star["radial_km_s"] == 0) * star["parallax_mas"] * ARCSEC / 1000 * _TYPICAL_RADIAL_AU_YR
-        mas2 = (
-            star["sigma_mas"] ** 2
-            + (star["sigma_mas_yr"] * years) ** 2
-            + (star["wobble_mas_yr"] * swing_yr) ** 2
-            + (motion * approach * (year - star["epoch"]) * (year - last)) ** 2 / 2
-        )
-        return np.where(np.asarray(index) >= 0, np.sqrt(mas2) * ARCSEC / 1000, 0.0)
+        typical_approach = star["parallax_mas"] * ARCSEC / 1000 * _TYPICAL_RADIAL_AU_YR  # of its distance, in a year
+        approach = np.where(star["radial_km_s"] == 0, typical_approach, 0.0)
+        along_the_track = motion * approach * (year - star["epoch"]) * (year - last_seen)
+
+        mas = np.sqrt(star["sigma_mas"] ** 2 + of_motion**2 + of_orbit**2 + along_the_track**2 / 2)
+        return np.where(np.asarray(index) >= 0, mas * ARCSEC / 1000, 0.0)
 
     def fit(self, tt_s: float, faintest: float, worst_arcsec: float = TRUSTED_ARCSEC) -> Array:
         """Indices of the stars that a programme may use: the user's own if there are any."""
@@ -102,10 +109,12 @@ class Catalogue:
             return None
         star = self.rows[index]
         sigma = float(self.sigma(index, tt_s)) / ARCSEC
-        if star["double"] or sigma > TRUSTED_ARCSEC:
-            kind = "close double" if star["double"] else "wobbling binary" if star["binary"] else "uncertain place"
-            return f'{kind}, ±{sigma:.2f}"'
-        return None
+        if star["double"]:
+            return f'close double, ±{sigma:.2f}"'
+        if sigma <= TRUSTED_ARCSEC:
+            return None
+        kind = "wobbling binary" if star["binary"] else "uncertain place"
+        return f'{kind}, ±{sigma:.2f}"'
 
 
 @functools.cache

@@ -8,11 +8,12 @@ from __future__ import annotations
 
 import datetime as dt
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from catalogs.bodies import SUN
-from catalogs.orientation import TT_MINUS_TAI_S, Orientation
+from catalogs.orientation import TAI_MINUS_GPS_S, TT_MINUS_TAI_S, Orientation
 from catalogs.sky import Sky
 from notation.angles import format_hms
 from notation.clocks import Clock
@@ -20,20 +21,34 @@ from notation.dates import TimeOfDay, date_of, midnight_s, offset_text
 from notation.errors import StarpairError, TooLargeError
 from spherics.units import DAY_S, EARTH_RATE, SIDEREAL_RATE, TAU, Array, Real, wrap
 
-_TT_MINUS_GPS_S = TT_MINUS_TAI_S + 19
+_TT_MINUS_GPS_S = TT_MINUS_TAI_S + TAI_MINUS_GPS_S
+_J2000 = np.datetime64("2000-01-01T12:00")
 _ROTATIONAL = ("ut1", "local-mean", "local-apparent")
 
 
-def day_start(seconds: Real) -> Real:
+class Stamp(NamedTuple):
+    date: str
+    time: str
+
+
+def day_start(seconds: Real) -> Array:
+    """The midnight before, on any scale that counts from 2000-01-01 12:00."""
     return np.floor(seconds / DAY_S + 0.5) * DAY_S - DAY_S / 2
+
+
+def _before_leap(orientation: Orientation, tt_s: Array) -> tuple[Array, Array]:
+    """The instants, with those in a leap second moved to the second before it; and which those are."""
+    is_leap = orientation.in_leap_second(tt_s)
+    return np.where(is_leap, tt_s - 1, tt_s), is_leap
 
 
 def iso_utc(orientation: Orientation, tt_s: Array) -> list[str]:
     """ISO 8601 to the millisecond; a leap second reads 60."""
-    leap = orientation.in_leap_second(tt_s + 0.0005)
-    milliseconds = np.round((orientation.utc(tt_s + 0.0005) - 0.0005 - leap) * 1000).astype("timedelta64[ms]")
-    stamps = np.datetime_as_string(np.datetime64("2000-01-01T12:00") + milliseconds).tolist()
-    return [f"{s[:17]}60{s[19:]}Z" if extra else f"{s}Z" for s, extra in zip(stamps, leap, strict=True)]
+    half_digit_s = 0.0005  # the rounded instant decides whether it is a leap second
+    instants, leaps = _before_leap(orientation, tt_s + half_digit_s)
+    milliseconds = np.round((orientation.utc(instants) - half_digit_s) * 1000).astype("timedelta64[ms]")
+    stamps = np.datetime_as_string(_J2000 + milliseconds).tolist()
+    return [f"{s[:17]}60{s[19:]}Z" if is_leap else f"{s}Z" for s, is_leap in zip(stamps, leaps, strict=True)]
 
 
 @dataclass(frozen=True)
@@ -50,6 +65,11 @@ class Timekeeper:
     @property
     def _east_s(self) -> float:
         return self.lon / TAU * DAY_S
+
+    @property
+    def _meridian_s(self) -> float:
+        """How far east of Greenwich the meridian lies whose time a rotational clock keeps."""
+        return self._east_s if self.clock.local else 0.0
 
     def _ahead_s(self, utc_s: float) -> float:
         """Local mean time less UTC, on the side of the date line that the clock's calendar is on."""
@@ -73,12 +93,12 @@ class Timekeeper:
         if kind == "gps":
             return reading_s + _TT_MINUS_GPS_S
         if kind == "sidereal":
-            noon = earth.tt(day_start(reading_s) + DAY_S / 2 - self._east_s)
-            wanted = (reading_s - day_start(reading_s)) / DAY_S * TAU - self.lon
-            tt_s = noon + (wanted - self.sky.sidereal(noon)) % TAU / EARTH_RATE
-            return tt_s + wrap(wanted - self.sky.sidereal(tt_s)) / EARTH_RATE
+            noon_s = earth.tt(day_start(reading_s) + DAY_S / 2 - self._east_s)
+            at_greenwich = (reading_s - day_start(reading_s)) / DAY_S * TAU - self.lon
+            tt_s = noon_s + (at_greenwich - self.sky.sidereal(noon_s)) % TAU / EARTH_RATE
+            return tt_s + wrap(at_greenwich - self.sky.sidereal(tt_s)) / EARTH_RATE
         if kind in _ROTATIONAL:
-            tt_s = earth.tt(reading_s - self._east_s * self.clock.local)
+            tt_s = earth.tt(reading_s - self._meridian_s)
             for _ in range(4 if kind == "local-apparent" else 2):
                 tt_s = tt_s + reading_s - self.readings(tt_s)
             return tt_s
@@ -93,15 +113,18 @@ class Timekeeper:
             offset_s, later = self.clock.offsets_of(reading_s)
             if offset_s != later:
                 raise StarpairError(self.changeover(reading_s))
-        tt_s = float(keeper.instants(np.array([reading_s]), np.nan if offset_s is None else offset_s)[0]) + time.leap
-        if time.leap and not self.sky.orientation.in_leap_second(tt_s + 1e-6):
-            raise StarpairError(NO_LEAP_SECOND)
+        tt_s = float(keeper.instants(np.array([reading_s]), np.nan if offset_s is None else offset_s).item())
+        if time.leap:
+            tt_s += 1
+            if not self.sky.orientation.in_leap_second(tt_s + 1e-6):
+                raise StarpairError(NO_LEAP_SECOND)
         return tt_s
 
     def steps(self, first_s: float, last_s: float, step_s: float, most_rows: int) -> Array:
+        """Instants that lie a step of the clock apart."""
         earth = self.sky.orientation
         # Steps of a minute or more keep to the clock's round figures across a leap second.
-        on_utc = step_s >= 60 and self.clock.kind in ("utc", "zone", "offset")
+        on_utc = step_s >= 60 and self.clock.follows_utc
         first_s, last_s = (float(earth.utc(t)) if on_utc else t for t in (first_s, last_s))
         count = int((last_s - first_s + 1e-4) / (step_s * self.second_s)) + 1
         if count > most_rows or min(count, (last_s - first_s) / 86400) > most_rows / 10:
@@ -115,7 +138,7 @@ class Timekeeper:
     def changeover(self, reading_s: float) -> str:
         """What is wrong with a reading made while the zone's clocks change."""
         before, after = self.clock.offsets_of(reading_s)
-        time = format_hms(reading_s - day_start(reading_s), 0)
+        time = format_hms(float(reading_s - day_start(reading_s)), 0)
         return (
             f"{time} {'comes twice' if before > after else 'does not exist'} on {date_of(reading_s)} in "
             f"{self.clock.name}, where the clocks change. Write its offset after it: "
@@ -123,15 +146,16 @@ class Timekeeper:
         )
 
     def readings(self, tt_s: Array) -> Array:
+        """What the clock shows at these instants. Apparent solar time is the Sun's hour angle, from midnight."""
         earth = self.sky.orientation
         kind = self.clock.kind
         if kind == "gps":
             return tt_s - _TT_MINUS_GPS_S
         if kind in _ROTATIONAL:
-            mean_s = earth.ut1(tt_s) + self._east_s * self.clock.local
+            mean_s = earth.ut1(tt_s) + self._meridian_s
             if kind != "local-apparent":
                 return mean_s
-            hour_angle = self.sky.tracks(SUN, tt_s).geocentric(tt_s, self.lon)[0]
+            hour_angle = self.sky.tracks(SUN, tt_s).geocentric(tt_s, self.lon).hour_angle
             return mean_s + wrap(hour_angle / TAU * DAY_S - mean_s, DAY_S)
         if kind == "sidereal":
             evening = day_start(earth.utc(tt_s) + self._east_s - DAY_S / 2)
@@ -141,20 +165,28 @@ class Timekeeper:
             return utc_s + self.clock.offset_s
         return utc_s + np.array([self.clock.offset_at(moment) for moment in utc_s.tolist()])
 
-    def written(self, tt_s: Array, places: int) -> list[tuple[str, str]]:
+    def written(self, tt_s: Array, places: int) -> list[Stamp]:
         """The date and the time as the clock shows them, with the offset in an hour that comes twice."""
-        half = 10.0**-places / 2
-        leaps = self.sky.orientation.in_leap_second(tt_s + half) & (self.clock.kind in ("utc", "zone", "offset"))
-        readings = np.round(self.readings(tt_s + half - leaps) - half, places)
-        ticks = np.round(readings * 10**places).astype(np.int64) * 10 ** (6 - places)
-        stamps = np.datetime_as_string(np.datetime64("2000-01-01T12:00") + ticks.astype("timedelta64[us]")).tolist()
-        times = [stamp[11 : 20 + places if places else 19] for stamp in stamps]
+        half_digit_s = 10.0**-places / 2  # the rounded instant decides on a leap second or a changeover
+        instants = tt_s + half_digit_s
+        leaps = np.zeros(len(tt_s), bool)
+        if self.clock.follows_utc:
+            instants, leaps = _before_leap(self.sky.orientation, instants)
+        readings = np.round(self.readings(instants) - half_digit_s, places)
+        microseconds = np.round(readings * 10**places).astype(np.int64) * 10 ** (6 - places)
+        stamps = np.datetime_as_string(_J2000 + microseconds.astype("timedelta64[us]")).tolist()
+
+        end = 20 + places if places else 19
+        times = [stamp[11:end] for stamp in stamps]
         for i in np.flatnonzero(leaps).tolist():
             times[i] = f"{times[i][:6]}60{times[i][8:]}"
-        for i, reading_s in enumerate(readings.tolist() if self.clock.kind == "zone" else ()):
-            if len(set(self.clock.offsets_of(reading_s))) > 1:
-                times[i] += offset_text(self.clock.offset_at(float(self.sky.orientation.utc(tt_s[i] + half))))
-        return [(stamp[:10], time) for stamp, time in zip(stamps, times, strict=True)]
+        if self.clock.kind == "zone":
+            for i, reading_s in enumerate(readings.tolist()):
+                before_s, after_s = self.clock.offsets_of(reading_s)
+                if before_s != after_s:
+                    utc_s = float(self.sky.orientation.utc(tt_s[i] + half_digit_s))
+                    times[i] += offset_text(self.clock.offset_at(utc_s))
+        return [Stamp(stamp[:10], time) for stamp, time in zip(stamps, times, strict=True)]
 
 
 NO_LEAP_SECOND = "No leap second falls here, so the clock has no second 60. Write it as second 00 of the next minute."

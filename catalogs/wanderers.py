@@ -27,17 +27,18 @@ class Orbit(NamedTuple):
     periastron_deg: float
 
     def offset_mas(self, year: float) -> tuple[float, float]:
-        """East and north."""
+        """East and north. Points of a plane are complex numbers here, so that a product turns them."""
         e = self.eccentricity
-        anomaly = math.tau * (year - self.periastron_yr) / self.period_yr % math.tau
+        mean_anomaly = math.tau * (year - self.periastron_yr) / self.period_yr % math.tau
         eccentric = math.pi
-        for _ in range(12):
-            eccentric -= (eccentric - e * math.sin(eccentric) - anomaly) / (1 - e * math.cos(eccentric))
-        place = complex(math.cos(eccentric) - e, math.sqrt(1 - e * e) * math.sin(eccentric))
-        place *= cmath.rect(1000 * self.share * self.a_arcsec, math.radians(self.periastron_deg))
-        seen = complex(place.real, place.imag * math.cos(math.radians(self.inclination_deg)))
-        seen *= cmath.rect(1, math.radians(self.node_deg))
-        return seen.imag, seen.real
+        for _ in range(12):  # Newton's method on Kepler's equation, E - e·sin E = M
+            eccentric -= (eccentric - e * math.sin(eccentric) - mean_anomaly) / (1 - e * math.cos(eccentric))
+        from_periastron = complex(math.cos(eccentric) - e, math.sqrt(1 - e * e) * math.sin(eccentric))
+        half_axis_mas = 1000 * self.share * self.a_arcsec
+        from_node = from_periastron * cmath.rect(half_axis_mas, math.radians(self.periastron_deg))
+        foreshortened = complex(from_node.real, from_node.imag * math.cos(math.radians(self.inclination_deg)))
+        from_north = foreshortened * cmath.rect(1, math.radians(self.node_deg))
+        return from_north.imag, from_north.real
 
 
 class OldTrack(NamedTuple):
@@ -50,8 +51,10 @@ class OldTrack(NamedTuple):
 
     def offset_mas(self, year: float) -> tuple[float, float]:
         share = min(max((HIPPARCOS_EPOCH - year) / (HIPPARCOS_EPOCH - FK5_EPOCH), 0), 1)
-        years = min(year - FK5_EPOCH, 0)
-        return share * (self.east_mas + years * self.east_mas_yr), share * (self.north_mas + years * self.north_mas_yr)
+        years_earlier = max(FK5_EPOCH - year, 0)
+        east = self.east_mas - years_earlier * self.east_mas_yr
+        north = self.north_mas - years_earlier * self.north_mas_yr
+        return share * east, share * north
 
 
 @functools.cache

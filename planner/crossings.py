@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from catalogs import events
-from catalogs.sky import Station, Tracks
+from catalogs.tracks import Station, Tracks
 from spherics import triangle
 from spherics.units import Array, wrap
 

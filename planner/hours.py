@@ -9,7 +9,8 @@ import numpy as np
 
 from catalogs import names
 from catalogs.bodies import SUN
-from catalogs.sky import Sky, Station
+from catalogs.sky import Sky
+from catalogs.tracks import Station
 from planner.request import STRAIGHT_DEG
 from planner.tracks import STEP_S, Track, instants, track, unix_ms
 from spherics.refraction import Air

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from catalogs import events
-from catalogs.sky import Tracks
+from catalogs.tracks import Tracks
 from notation.errors import TooLargeError
 from planner.crossings import Crossings, through_almucantar
 from planner.night import Night

@@ -10,8 +10,9 @@ import numpy as np
 
 from catalogs import names
 from catalogs.bodies import MOON, SUN
-from catalogs.sky import Place, Sky, Station, Tracks
+from catalogs.sky import Sky
 from catalogs.timekeeping import Timekeeper
+from catalogs.tracks import Place, Station, Tracks
 from notation.angles import bounded, parse_angle
 from notation.dates import TimeOfDay, midnight_s
 from notation.errors import NoProgrammeError, StarpairError, note, quoted

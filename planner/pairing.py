@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catalogs.sky import Tracks
+from catalogs.tracks import Tracks
 from planner import meetings, pairs, schedule
 from planner.crossings import Crossings
 from planner.night import Night

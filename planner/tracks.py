@@ -8,7 +8,8 @@ from typing import TypedDict
 
 import numpy as np
 
-from catalogs.sky import Sky, Station
+from catalogs.sky import Sky
+from catalogs.tracks import Station
 from notation.dates import midnight_s
 from spherics.refraction import Air
 from spherics.units import DAY_S, DEGREE, Array, azimuth_deg

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -19,6 +18,7 @@ from catalogs.wanderers import HIPPARCOS_EPOCH
 from spherics.triangle import unit_vector
 from spherics.units import ARCSEC, DEGREE, Array
 
+Star = dict[str, float]  # a row of stars.csv, without its label
 FAINTEST = 6.6
 BASELINE_YR = GAIA_EPOCH - HIPPARCOS_EPOCH
 MAS = ARCSEC / 1000
@@ -34,7 +34,8 @@ _HIPPARCOS_FIELDS = {
 }  # fmt: skip
 
 
-def build_stars(hipparcos_path: Path, gaia_path: Path, visual: Mapping[int, float]) -> list[dict[str, Any]]:
+def build_stars(hipparcos_path: Path, gaia_path: Path, visual: Mapping[int, float]) -> list[Star]:
+    """Every Hipparcos star that is bright enough. `visual` has the V magnitudes, by Hipparcos number."""
     table = np.loadtxt(hipparcos_path, usecols=list(_HIPPARCOS_FIELDS.values()))
     gaia = np.fromfile(gaia_path, _GAIA_ROW, offset=16)
     gaia = gaia[gaia["id"] > 0]  # negative ids are Hipparcos fill-ins
@@ -57,10 +58,11 @@ def axes_at(ra: float, dec: float) -> Array:
     return np.array([unit_vector(ra, dec), unit_vector(ra + np.pi / 2, 0.0), unit_vector(ra, dec + np.pi / 2)])
 
 
-def _combine(star: Mapping[str, float], near: Array, miss_arcsec: Array, fainter: Array) -> dict[str, Any]:
+def _combine(star: Mapping[str, float], near: Array, miss_arcsec: Array, fainter: Array) -> Star:
     """One catalogue row, from a Hipparcos star and the four Gaia sources nearest to where it should be in 2016."""
     alike = (miss_arcsec < MATCH_ARCSEC) & (fainter > -4) & (fainter < 1.2)  # red stars are much brighter in G
-    companion = ~(alike & (np.cumsum(alike) == 1)) & (miss_arcsec < COMPANION_ARCSEC) & (fainter < COMPANION_MAGNITUDES)
+    itself = alike & (np.cumsum(alike) == 1)  # the nearest of those
+    companion = ~itself & (miss_arcsec < COMPANION_ARCSEC) & (fainter < COMPANION_MAGNITUDES)
     double = star["components"] > 1 or companion.any()
     motion = np.array([star["pmra"], star["pmdec"]])
     formal = float(np.hypot(star["e_pmra"], star["e_pmdec"]) / np.sqrt(2))

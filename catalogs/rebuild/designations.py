@@ -30,12 +30,12 @@ def build_constellations(features: Sequence[Mapping[str, Any]]) -> list[dict[str
 
 
 def build_names(
-    source: Mapping[str, Mapping[str, str]], stars: Sequence[Mapping[str, Any]]
+    source: Mapping[str, Mapping[str, str]], stars: Sequence[Mapping[str, float]]
 ) -> tuple[list[dict[str, Any]], dict[int, str]]:
     """The name table, and for each star a plain ASCII label that names it alone."""
-    rows = []
+    rows: list[dict[str, Any]] = []
     taken = set(_OWNERS)
-    magnitudes = {star["hip"]: round(star["magnitude"], 2) for star in stars}
+    magnitudes = {int(star["hip"]): round(star["magnitude"], 2) for star in stars}
     for hip in sorted(magnitudes, key=lambda hip: magnitudes[hip]):
         entry = source.get(str(hip), {})
         proper = entry.get("name", "")
@@ -43,7 +43,7 @@ def build_names(
         if proper in taken and _OWNERS.get(proper) != hip:
             proper = ""
         taken.add(proper)
-        row = {
+        row: dict[str, Any] = {
             "hip": hip,
             "proper": proper,
             "bayer": _BAYER.get(hip, entry.get("bayer", "")) if constellation else "",

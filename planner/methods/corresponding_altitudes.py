@@ -13,7 +13,7 @@ import numpy as np
 
 from catalogs import events as moments
 from catalogs.bodies import BY_DAY
-from catalogs.sky import Tracks
+from catalogs.tracks import Tracks
 from notation.errors import NoProgrammeError, StarpairError
 from notation.tables import Table
 from planner.night import Night

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catalogs.sky import Place, Station, Tracks
+from catalogs.tracks import Place, Station, Tracks
 from reduction.adjustment.problem import UNKNOWNS, Observations, Problem, Values
 from spherics import budget, instrument, triangle
 from spherics.units import ARCSEC, EARTH_RATE, TAU, Array, Real, wrap

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from catalogs.sky import Sky, Station, Tracks
+from catalogs.sky import Sky
+from catalogs.tracks import Station, Tracks
 from notation.errors import Fault, note
 from reduction.books.book import Book
 from reduction.books.position import Position

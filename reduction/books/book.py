@@ -9,8 +9,9 @@ import numpy as np
 
 from catalogs.bodies import SUN
 from catalogs.geoid import FindGeoid
-from catalogs.sky import Sky, Station
+from catalogs.sky import Sky
 from catalogs.timekeeping import Timekeeper
+from catalogs.tracks import Station
 from notation.dates import TimeOfDay
 from notation.errors import Fault, StarpairError, choose
 from reduction.books import checks, effects, meridian

@@ -8,7 +8,8 @@ import numpy as np
 
 from catalogs import events
 from catalogs.bodies import SUN
-from catalogs.sky import Sky, Station
+from catalogs.sky import Sky
+from catalogs.tracks import Station
 from notation.greek import printed
 from reduction.books.grouping import label_runs
 from reduction.books.readings import Rows

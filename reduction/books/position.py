@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from catalogs.geoid import EGM96, Deflection, FindGeoid, Geoid, OutsideGeoidError
-from catalogs.sky import Station
+from catalogs.tracks import Station
 from notation.angles import last_digit, last_digit_deg
 from notation.errors import StarpairError
 from reduction.books.written import Written

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from catalogs.names import proper_name
-from catalogs.sky import Sky, Station
+from catalogs.sky import Sky
+from catalogs.tracks import Station
 from notation.errors import listed, quoted
 from reduction.books.circles import needs_sky, read_circles
 from reduction.books.pointings import Pointing

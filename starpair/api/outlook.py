@@ -10,8 +10,8 @@ import numpy as np
 
 from catalogs import names
 from catalogs.grid import Grid, utm_code
-from catalogs.sky import Station
 from catalogs.timekeeping import Timekeeper
+from catalogs.tracks import Station
 from notation.angles import format_hemisphere
 from notation.clocks import parse_clock
 from notation.dates import date_of

@@ -14,8 +14,9 @@ from starpair.api import inputs
 from starpair.api.inputs import PathLike
 
 if TYPE_CHECKING:
-    from catalogs.sky import Sky, Station
+    from catalogs.sky import Sky
     from catalogs.timekeeping import Timekeeper
+    from catalogs.tracks import Station
     from spherics.refraction import Air
     from spherics.units import Array
 
@@ -31,8 +32,9 @@ def _setting(
     conditions: dict[str, Any],
     first: Callable[[Timekeeper], float],
 ) -> tuple[Timekeeper, Station | None, Air]:
-    from catalogs.sky import Sky, Station
+    from catalogs.sky import Sky
     from catalogs.timekeeping import Timekeeper
+    from catalogs.tracks import Station
     from spherics.refraction import Air
 
     pressure, temperature, humidity, dut1 = (
@@ -54,9 +56,7 @@ def _table(keeper: Timekeeper, index: int, tt_s: Array, station: Station | None,
 
     sky = keeper.sky
     clock = keeper.clock
-    rows = place_rows(sky, index, tt_s, station, air)
-    for row, (date, time) in zip(rows, keeper.written(tt_s, 3), strict=True):
-        row |= {"date": date, "clock": time}
+    rows = place_rows(keeper, index, tt_s, station, air)
     warnings = [*map(str, clock.doubts(date_of(tt_s[0]))), *sky.orientation.doubts(tt_s, not clock.local)]
     if doubt := sky.catalogue.doubt(index, float(tt_s[0])):
         warnings.append(f"{sky.catalogue.label(index)} is a doubtful star: {doubt}.")

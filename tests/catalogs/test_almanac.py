@@ -9,12 +9,14 @@ from skyfield import almanac
 from skyfield.api import wgs84
 
 import starpair
-from catalogs.bodies import BODIES, MOON, SUN, ephemeris
+from catalogs.bodies import BODIES, MOON, SUN, moon_from_earth
 from starpair.api.inputs import sky
+from tests.kernel import with_the_moon
 from tests.witness import NORTH, Site, arcsec, book, later, moment
 
 TS = sky(None, None).orientation.timescale
-EARTH, TARGETS = ephemeris()
+EARTH = with_the_moon()["earth"]
+TARGETS = {index: with_the_moon()[body.code] for index, body in BODIES.items()}
 INDEX = {body.name: index for index, body in BODIES.items()}
 
 
@@ -40,9 +42,26 @@ def test_places_agree_with_skyfield(name):
 
 def test_the_moon_agrees_with_erfas_own_theory():
     """It is stored as the Earth's offset times the ratio of the masses. ERFA's series is good to about 10"."""
-    t = TS.utc(2024, 3, 5)
-    ours = TARGETS[MOON].at(t).xyz.au - EARTH.at(t).xyz.au
-    assert np.degrees(erfa.sepp(ours, erfa.moon98(t.tt, 0)["p"])) * 3600 < 10
+    t = TS.utc(2024, 3, [5, 19])
+    ours, _ = moon_from_earth(EARTH.at(t))
+    assert np.degrees(erfa.sepp(ours.T, erfa.moon98(t.tt, 0)["p"])).max() * 3600 < 10
+
+
+def test_the_moons_light_time_and_aberration_are_skyfields():
+    earth = EARTH.at(TS.utc([1850, 1975, 2024, 2099], 3, 5))
+    ours, stretch = moon_from_earth(earth)
+    theirs = earth.observe(TARGETS[MOON]).apparent().xyz.au
+    assert np.degrees(erfa.sepp(ours.T, theirs.T)).max() * 3600 < 0.001
+    assert np.linalg.norm(ours, axis=0) * stretch == pytest.approx(np.linalg.norm(theirs, axis=0), rel=1e-8)
+
+
+def test_sidereal_time_agrees_with_skyfields_precession_and_nutation():
+    t = TS.tt([1801, 1924, 2024, 2099], 3, 5, 7)
+    own = sky(None, None)
+    tt_s = (t.whole - 2451545 + t.tt_fraction) * 86400
+    turned_s = (t.ut1_fraction - t.tt_fraction) * 86400 - (own.orientation.ut1(tt_s) - tt_s)  # where UT1 is unknown
+    miss_s = (np.degrees(own.sidereal(tt_s)) / 15 - t.gast) * 3600 + turned_s * 1.0027378
+    assert np.abs(15 * miss_s).max() < 0.001
 
 
 @pytest.mark.parametrize(
@@ -53,15 +72,14 @@ def test_risings_and_settings_agree_with_skyfield(name, lat, first):
     events = starpair.almanac(name, lat=lat, lon=18.9, date=first, days=20)["events"]
     start = TS.from_datetime(moment(first).replace(tzinfo=dt.UTC))
     for word, search in (("rise", almanac.find_risings), ("set", almanac.find_settings)):
-        times, real = search(EARTH + wgs84.latlon(lat, 18.9), TARGETS[INDEX[name]], start, start + 20, **_horizon(name))
-        ours = np.array([(moment(e["utc"]) - moment(first)).total_seconds() for e in events if e["event"] == word])
-        for theirs in (times[real] - start) * 86400 if real.any() else ():
-            assert np.abs(ours - theirs).min() < 2
-
-
-def _horizon(name):
-    """Skyfield knows the Moon by its number, which the bundled one lacks."""
-    return {"horizon_degrees": -50 / 60} if name == "Sun" else {}
+        times, real = search(EARTH + wgs84.latlon(lat, 18.9), TARGETS[INDEX[name]], start, start + 20)
+        theirs = ((times - start) * 86400)[real]
+        ours = [(moment(e["utc"]) - moment(first)).total_seconds() for e in events if e["event"] == word]
+        assert ours == pytest.approx(theirs, abs=2)
+    if not any(e["event"] in ("rise", "set") for e in events):
+        (remark,) = starpair.almanac(name, lat=lat, lon=18.9, date=first, days=20)["notes"]
+        is_up = seen(name, moment(first), lat, 18.9).altaz()[0].degrees > 0
+        assert f"stays {'up' if is_up else 'down'} all day" in remark
 
 
 def test_a_grazing_sun_is_not_missed():

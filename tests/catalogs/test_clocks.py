@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import starpair
-from catalogs.iers import bundled_days
+from catalogs.iers import bundled
 from notation.dates import date_of
 from tests.witness import NORTH, Site, arcsec, book, later, moment
 
@@ -73,7 +73,7 @@ def test_old_zone_rules_are_doubted():
 
 
 def test_orientation_is_labelled_with_its_doubt_and_cure():
-    days = bundled_days()
+    days = bundled().days
     ahead = date_of((days["mjd"][days["measured"]][-1] + 100 - 51544.5) * 86400)
     predicted, unknown = (starpair.where("Polaris", lat=52, lon=13, at=at) for at in (str(ahead), "2090-01-01"))
     assert (predicted["earth_orientation"], unknown["earth_orientation"]) == ("predicted", "unknown")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import starpair
-from catalogs.sky import Place, Tracks
+from catalogs.tracks import Place, Tracks
 from reduction.adjustment.model import evaluate
 from spherics import classical, triangle
 from spherics.budget import azimuth_sigma
