@@ -114,7 +114,8 @@ class Propagation:
             for assumption in self.assumptions
             if assumption.source == "observations" or variances[assumption.source] > _NEGLIGIBLE**2 * total
         ]
-        return Whole(interval, sorted(shares, key=lambda share: -share.sigma))
+        shares.sort(key=lambda share: -float(f"{share.sigma:.9g}"))  # equal ones keep their order on every machine
+        return Whole(interval, shares)
 
 
 def _directly(quantity: Quantity, effect: Effect) -> float:

@@ -19,6 +19,9 @@ from spherics.units import ARCSEC, DEGREE, TAU, Array, wrap
 _RESULTS = ("latitude", "longitude", "clock", "mark", "zero", "circle")
 
 
+_TIED = 0.9999  # marks that share their sets move alike, and the first is named whatever the rounding
+
+
 class Suspects(NamedTuple):
     """What is left out as one blunder."""
 
@@ -122,7 +125,8 @@ class Yardstick:
                 moves.append(Move(15 * largest, title, f"{abs(largest):.2f} s"))
             else:
                 moves.append(Move(largest / ARCSEC, title, format_size(abs(largest) / DEGREE)))
-        return max(moves, key=lambda move: abs(move.arcsec))
+        largest_arcsec = max(abs(move.arcsec) for move in moves)
+        return next(move for move in moves if abs(move.arcsec) >= _TIED * largest_arcsec)
 
 
 def _title(solution: Solution, name: str, which: int | None) -> str:

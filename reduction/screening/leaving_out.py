@@ -98,7 +98,7 @@ def _round(start: Solution, current: _Step, w: Array) -> tuple[_Step | None, lis
 def _candidates(solution: Solution, w: Array) -> Iterator[list[Suspects]]:
     """Single rows first, then sets."""
     obs = solution.problem.obs
-    order = np.argsort(-w, kind="stable")
+    order = np.argsort(-(w / w.max()).round(6), kind="stable")  # rows that are tied keep the book's order
     hidden = set(circumstances.below_horizon(solution).tolist())
 
     def single(row: int) -> Suspects:
