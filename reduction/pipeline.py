@@ -8,8 +8,8 @@ from catalogs.geoid import FindGeoid, open_geoid
 from catalogs.sky import Sky
 from reduction.adjustment.assembly import assemble
 from reduction.books.book import Book, check_books
-from reduction.books.written import Written
 from reduction.methods import METHODS
+from reduction.reading.written import Written
 from reduction.results.summary import summarise
 from reduction.screening.screen import Screened, screen
 

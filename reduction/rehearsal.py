@@ -14,10 +14,10 @@ from notation.cells import Source
 from notation.errors import Fault
 from reduction.adjustment.assembly import assemble
 from reduction.adjustment.engine import foreseen
-from reduction.books.layout import read_draft
-from reduction.books.written import Written, interpret
 from reduction.budget.propagation import Propagation
 from reduction.pipeline import checked
+from reduction.reading.layout import read_draft
+from reduction.reading.written import Written, interpret
 from reduction.results.summary import main_results
 from reduction.simulate import exactly_placed, filled_columns
 

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from catalogs.sky import Sky
 from notation.errors import StarpairError
 from reduction.adjustment.assembly import assemble
-from reduction.books.calendar import planned_utc_s
-from reduction.books.written import Written
 from reduction.pipeline import checked
+from reduction.reading.calendar import planned_utc_s
+from reduction.reading.written import Written
 
 _FROM_BOOK = (
     "station", "preset", "sigma-pointing", "sigma-time", "sigma-circle", "sigma-tilt", "sigma-star", "pressure",

@@ -16,11 +16,11 @@ from notation.fieldbook import is_mark
 from reduction.adjustment.assembly import assemble
 from reduction.adjustment.model import HZ, ZENITH, Equations, Sight, evaluate, instants_of
 from reduction.adjustment.problem import Problem, Values
-from reduction.books.layout import Draft
-from reduction.books.pointings import holds_reading
 from reduction.books.readings import book_budget
-from reduction.books.written import Written, interpret
 from reduction.pipeline import checked
+from reduction.reading.layout import Draft
+from reduction.reading.pointings import holds_reading
+from reduction.reading.written import Written, interpret
 from spherics.triangle import place_partials
 from spherics.units import ARCSEC, DEGREE, Array, azimuth_deg
 

@@ -14,8 +14,8 @@ from notation.errors import Fault, note
 from reduction.books.book import Book
 from reduction.books.position import Position
 from reduction.books.readings import Readings, each_array
-from reduction.books.written import Written
 from reduction.declaration import Method
+from reduction.reading.written import Written
 from spherics.units import Array
 
 Values = dict[str, Array]

@@ -1,1 +1,1 @@
-"""From text to a checked book in radians and instants. Every unit and convention ends here."""
+"""From a book as written to a checked one, in radians and instants. Every unit and convention ends here."""

@@ -17,13 +17,13 @@ from notation.errors import Fault, StarpairError, choose
 from reduction.books import checks, effects, meridian
 from reduction.books.filing import misfiled
 from reduction.books.grouping import group_sets, with_neighbours
-from reduction.books.header import SOLVE
 from reduction.books.instants import ClockCheck, Instants, row_instants
 from reduction.books.position import Position, read_position
 from reduction.books.readings import MARK, SIGMAS, Readings, Rows, read_rows
 from reduction.books.settling import settled
-from reduction.books.written import Written
 from reduction.declaration import SYNONYMS, Method
+from reduction.reading.header import SOLVE
+from reduction.reading.written import Written
 from spherics.units import DAY_S, DEGREE, Array
 
 _SOLVABLE = ("collimation", "flexure", "index-error", "refraction", "clock-rate", "pillar-rotation", "micrometer-value")

@@ -10,11 +10,11 @@ from catalogs import names
 from catalogs.bodies import BODIES
 from catalogs.stars import Catalogue
 from notation.errors import StarpairError, listed, quoted
-from reduction.books.pointings import VERTICAL, Pointing
 from reduction.books.position import Position, deflection_arcsec
 from reduction.books.readings import MARK, Method, reversal_implied
 from reduction.books.reticle import thread_key
-from reduction.books.written import Written
+from reduction.reading.pointings import VERTICAL, Pointing
+from reduction.reading.written import Written
 from spherics.units import Array
 
 _SUGGESTIONS = 20  # looking for near names is slow, and past this many the column is not star names at all

@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from notation.errors import quoted
-from reduction.books.header import PER_SET, SOLVE
-from reduction.books.pointings import Pointing
-from reduction.books.written import Written
+from reduction.reading.header import PER_SET, SOLVE
+from reduction.reading.pointings import Pointing
+from reduction.reading.written import Written
 from spherics.refraction import horizon_dip_deg
 from spherics.units import DEGREE, Array, wrap
 

@@ -11,8 +11,8 @@ from notation.errors import StarpairError, listed
 from notation.fieldbook import COLUMNS, FACTS, KEYS, Word
 from notation.units import HPA_PER_MMHG
 from reduction.books.readings import SIGMAS, Readings
-from reduction.books.written import Written
 from reduction.declaration import Method
+from reduction.reading.written import Written
 from spherics.refraction import standard_pressure_hpa
 
 

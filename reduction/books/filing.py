@@ -8,8 +8,8 @@ import numpy as np
 
 from notation.errors import Fault, StarpairError, note
 from notation.fieldbook import is_mark
-from reduction.books.calendar import planned_utc_s
-from reduction.books.written import Written
+from reduction.reading.calendar import planned_utc_s
+from reduction.reading.written import Written
 from spherics.units import Array
 
 _PUNCTUAL_S = 30.0

@@ -11,9 +11,9 @@ import numpy as np
 
 from catalogs.timekeeping import Timekeeper, day_start
 from notation.dates import date_of
-from reduction.books.pointings import Pointing
-from reduction.books.written import Written
 from reduction.declaration import Method
+from reduction.reading.pointings import Pointing
+from reduction.reading.written import Written
 from spherics.units import DAY_S, SIDEREAL_DAY_S, Array
 
 _HOUR_S = 3600.0

@@ -12,8 +12,8 @@ import numpy as np
 from catalogs.timekeeping import NO_LEAP_SECOND, Timekeeper, day_start
 from notation.dates import date_of, midnight_s
 from notation.errors import StarpairError
-from reduction.books.pointings import Pointing
-from reduction.books.written import Written
+from reduction.reading.pointings import Pointing
+from reduction.reading.written import Written
 from spherics.units import DAY_S, Array
 
 

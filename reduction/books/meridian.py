@@ -13,8 +13,8 @@ from catalogs.tracks import Station
 from notation.greek import printed
 from reduction.books.grouping import label_runs
 from reduction.books.readings import Rows
-from reduction.books.written import Written
 from reduction.declaration import Method
+from reduction.reading.written import Written
 from spherics import triangle
 from spherics.units import DAY_S, DEGREE, SIDEREAL_DAY_S, Array
 

@@ -15,7 +15,7 @@ from catalogs.geoid import EGM96, Deflection, FindGeoid, Geoid, OutsideGeoidErro
 from catalogs.tracks import Station
 from notation.angles import last_digit, last_digit_deg
 from notation.errors import StarpairError
-from reduction.books.written import Written
+from reduction.reading.written import Written
 from spherics.units import METRES_PER_ARCSEC, wrap
 
 if TYPE_CHECKING:

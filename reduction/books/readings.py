@@ -12,10 +12,10 @@ import numpy as np
 
 from catalogs.bodies import SUN
 from reduction.books.circles import solves_zenith_point
-from reduction.books.header import APPLIED, PER_SET, WEATHER
 from reduction.books.reticle import level_rise, thread_distances
-from reduction.books.written import Written
 from reduction.declaration import Method
+from reduction.reading.header import APPLIED, PER_SET, WEATHER
+from reduction.reading.written import Written
 from spherics.presets import PRESETS, Budget
 from spherics.refraction import Air
 from spherics.units import ARCSEC, DAY_S, DEGREE, Array, wrap

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from reduction.books.written import Written
 from reduction.declaration import Method
+from reduction.reading.written import Written
 from spherics.units import ARCSEC, Array
 
 

@@ -11,10 +11,10 @@ from catalogs.sky import Sky
 from catalogs.tracks import Station
 from notation.errors import listed, quoted
 from reduction.books.circles import needs_sky, read_circles
-from reduction.books.pointings import Pointing
 from reduction.books.readings import Rows
-from reduction.books.written import Written
 from reduction.declaration import Method
+from reduction.reading.pointings import Pointing
+from reduction.reading.written import Written
 from spherics import triangle
 from spherics.units import DEGREE, Array, wrap
 

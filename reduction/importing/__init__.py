@@ -12,14 +12,13 @@ from notation.cells import Source
 from notation.csv_text import csv_text
 from notation.errors import Fault, listed, note, quoted
 from notation.fieldbook import FORMAT, is_mark
-from reduction.books import timing_log
-from reduction.books.header import Header, read_header
-from reduction.books.layout import Draft, apply_overrides
-from reduction.importing import times
+from reduction.importing import times, timing_log
 from reduction.importing.targets import part_staked_sets, targets_of
 from reduction.instruments import read_job
 from reduction.instruments.shot import Shot
 from reduction.instruments.zeros import compare_marks
+from reduction.reading.header import Header, read_header
+from reduction.reading.layout import Draft, apply_overrides
 
 _COLUMNS = (
     "station", "date", "time", "set", "target", "face", "limb", "hz", "zenith", "pressure", "temperature", "note",

@@ -10,11 +10,11 @@ from notation.clocks import Clock
 from notation.dates import midnight_s
 from notation.errors import Fault, StarpairError, listed, note
 from notation.fieldbook import is_mark
-from reduction.books import timing_log
-from reduction.books.header import Header
-from reduction.books.layout import Draft
-from reduction.books.pointings import Pointing
+from reduction.importing import timing_log
 from reduction.instruments.shot import Shot
+from reduction.reading.header import Header
+from reduction.reading.layout import Draft
+from reduction.reading.pointings import Pointing
 
 Times = dict[Shot, dict[str, str]]  # the cells `date` and `time`
 

@@ -15,7 +15,7 @@ from notation.fieldbook import spoken
 from notation.pictures import Picture
 from notation.tables import Table
 from reduction.adjustment.solution import Solution
-from reduction.books.written import Written
+from reduction.reading.written import Written
 from reduction.reports import plots, statistics
 from reduction.reports import text as display
 from reduction.reports.answers import Result

@@ -13,9 +13,9 @@ from notation.angles import DEGREES_IN
 from notation.errors import Fault, note
 from reduction.adjustment.model import HZ, KINDS, ZENITH, instants_of, station_of
 from reduction.adjustment.solution import Solution
-from reduction.books.header import angle_unit
-from reduction.books.written import Written
 from reduction.budget.propagation import Propagation, Quantity
+from reduction.reading.header import angle_unit
+from reduction.reading.written import Written
 from reduction.results import geodesy, marks
 from reduction.results.figures import angle, main_angle, small_angle, with_budget
 from reduction.results.position_lines import error_ellipse, position_lines, weak_geometry

@@ -10,8 +10,8 @@ import numpy as np
 from notation.angles import DEGREES_IN, format_dms
 from reduction.adjustment.model import KINDS
 from reduction.adjustment.solution import Solution
-from reduction.books.header import angle_unit
-from reduction.books.pointings import VERTICAL
+from reduction.reading.header import angle_unit
+from reduction.reading.pointings import VERTICAL
 from reduction.screening.scale import ONE_STEP, SEVERAL_STEPS
 from spherics.units import DEGREE
 

@@ -17,8 +17,8 @@ from starpair.api.inputs import PathLike
 
 if TYPE_CHECKING:
     from notation.cells import Source
-    from reduction.books.written import Written
     from reduction.importing import Imported
+    from reduction.reading.written import Written
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def flatten(books: Iterable[Any]) -> list[Any]:
 
 def read_books(books: Iterable[Any], encoding: str | None, header: Mapping[str, Any]) -> list[Written]:
     shadowing.refuse("reduction")
-    from reduction.books.written import read_written
+    from reduction.reading.written import read_written
 
     read = []
     faults = []
@@ -120,7 +120,7 @@ def simulate(
     """
     shadowing.refuse("reduction")
     from reduction import simulate as simulator
-    from reduction.books.layout import read_draft
+    from reduction.reading.layout import read_draft
 
     truth = simulator.Truth(
         None if true_lat is None else inputs.option("true-lat", parse_latitude, true_lat),

@@ -32,7 +32,7 @@ def guard_readings(path: Path) -> None:
     """Refuses a file that is anything but a blank field book."""
     shadowing.refuse("reduction")
     from notation.cells import MOST_BYTES, Source
-    from reduction.books.written import is_blank
+    from reduction.reading.written import is_blank
 
     size = path.stat().st_size if os.path.isfile(path) else 0
     if size and (size > MOST_BYTES or not is_blank(Source.open(path))):

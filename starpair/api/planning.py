@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from catalogs.geoid import FindGeoid
     from catalogs.sky import Sky
     from planner import programme
-    from reduction.books.written import Written
+    from reduction.reading.written import Written
 
 GRAPHS = ("stechert", "sky", "timeline")
 PICTURES = ("png", "svg")

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
     from catalogs.geoid import FindGeoid
     from catalogs.sky import Sky
-    from reduction.books.written import Written
+    from reduction.reading.written import Written
 
 PLOTS = ("position-lines", "residuals")
 

@@ -19,7 +19,7 @@ from starpair.api.reducing import Result
 if TYPE_CHECKING:
     import pandas as pd
 
-    from reduction.books.written import Written
+    from reduction.reading.written import Written
 
 
 @dataclass(frozen=True)
@@ -113,10 +113,10 @@ def reduce_stations(
 ) -> Stations:
     """Reduces each station apart. Books with the same `station` and method go together; a bad one stops no other."""
     shadowing.refuse("reduction")
-    from reduction.books.layout import read_draft
-    from reduction.books.stations import by_station
-    from reduction.books.written import interpret
     from reduction.pipeline import checked
+    from reduction.reading.layout import read_draft
+    from reduction.reading.stations import by_station
+    from reduction.reading.written import interpret
 
     sky = inputs.sky(stars, iers)
     outcomes: list[Outcome] = []

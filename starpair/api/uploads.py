@@ -10,8 +10,8 @@ from typing import Any, TypedDict
 from notation.cells import Source
 from notation.csv_text import as_text
 from notation.errors import Fault, StarpairError
-from reduction.books.layout import grid_of, read_draft
 from reduction.instruments import is_a_job
+from reduction.reading.layout import grid_of, read_draft
 from starpair.api import books, inputs
 
 _NEITHER = "It is neither a field book nor a file that starpair knows from an instrument."

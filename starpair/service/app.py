@@ -14,10 +14,10 @@ from catalogs.geoid import FindGeoid
 from notation.cells import MOST_BYTES
 from notation.errors import StarpairError, TooLargeError, choose
 from planner.methods import METHOD_NAMES
-from reduction.books.layout import read_draft
-from reduction.books.stations import one_station
-from reduction.books.written import interpret
 from reduction.methods import METHODS
+from reduction.reading.layout import read_draft
+from reduction.reading.stations import one_station
+from reduction.reading.written import interpret
 from starpair import options
 from starpair.api import books, inputs, sky
 from starpair.api import planning as planning_api

@@ -10,8 +10,8 @@ from notation.angles import parse_angle, parse_longitude
 from notation.cells import Source
 from notation.dates import parse_stamp, parse_time
 from notation.units import DURATION, LENGTH, PRESSURE, SMALL_ANGLE, TEMPERATURE
-from reduction.books.written import read_written
 from reduction.methods import METHODS
+from reduction.reading.written import read_written
 from tests import nights
 from tests.witness import EXAMPLES, NORTH, SOUTH, Site, arcsec, book, later, moment
 

@@ -13,7 +13,7 @@ from notation.clocks import Clock, parse_clock
 from notation.errors import StarpairError, choose, quoted
 from notation.fieldbook import FORMAT, MARK, REPEATABLE, parse_crs
 from notation.units import Quantity
-from reduction.books.layout import Draft
+from reduction.reading.layout import Draft
 from spherics.presets import PRESETS
 from spherics.units import wrap
 

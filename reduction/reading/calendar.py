@@ -12,9 +12,9 @@ import re
 from notation import dates
 from notation.clocks import Clock, parse_clock
 from notation.errors import StarpairError, quoted
-from reduction.books.header import Header
-from reduction.books.layout import Draft
-from reduction.books.pointings import Pointing
+from reduction.reading.header import Header
+from reduction.reading.layout import Draft
+from reduction.reading.pointings import Pointing
 from spherics.units import DAY_S
 
 _DAY = dt.timedelta(days=1)

@@ -14,7 +14,7 @@ from notation.csv_text import from_text
 from notation.errors import Fault, StarpairError, choose, note, quoted
 from notation.fieldbook import KEYS
 from notation.units import MEASURES, SMALL_ANGLE
-from reduction.books import spelling
+from reduction.reading import spelling
 
 T = TypeVar("T")
 _NOTHING = frozenset({"-", "--", "–", "—", "n/a", "N/A", "NA"})

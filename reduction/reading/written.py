@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 from notation.cells import Source
 from notation.clocks import Clock
 from notation.errors import StarpairError
-from reduction.books.calendar import read_times, spell_out_serials
-from reduction.books.header import Header, read_header
-from reduction.books.layout import Draft, read_draft
-from reduction.books.pointings import Pointing, read_pointings, with_marks
-from reduction.books.stations import one_station
+from reduction.reading.calendar import read_times, spell_out_serials
+from reduction.reading.header import Header, read_header
+from reduction.reading.layout import Draft, read_draft
+from reduction.reading.pointings import Pointing, read_pointings, with_marks
+from reduction.reading.stations import one_station
 
 
 @dataclass(frozen=True)

@@ -13,11 +13,11 @@ from notation.angles import format_hms
 from notation.cells import Source
 from notation.dates import midnight_s, offset_text, split_stamp
 from notation.errors import StarpairError, note, quoted
-from reduction.books.layout import Draft, read_draft
-from reduction.books.pointings import Pointing
-from reduction.books.spelling import column_name
-from reduction.books.written import interpret
 from reduction.instruments.shot import Shot
+from reduction.reading.layout import Draft, read_draft
+from reduction.reading.pointings import Pointing
+from reduction.reading.spelling import column_name
+from reduction.reading.written import interpret
 from spherics.units import SIDEREAL_RATE
 
 _UNNAMED = "?"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from notation.errors import listed, quoted
-from reduction.books.layout import Draft
+from reduction.reading.layout import Draft
 
 
 def by_station(draft: Draft) -> list[Draft]:
