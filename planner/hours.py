@@ -11,8 +11,8 @@ from catalogs import names
 from catalogs.bodies import SUN
 from catalogs.sky import Sky
 from catalogs.tracks import Station
+from planner.place_tables import STEP_S, Track, instants, track, unix_ms
 from planner.request import STRAIGHT_DEG
-from planner.tracks import STEP_S, Track, instants, track, unix_ms
 from spherics.refraction import Air
 from spherics.units import DAY_S, DEGREE, Array
 

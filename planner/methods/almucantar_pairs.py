@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from planner import pairing, pairs
-from planner.meetings import Rule
 from planner.night import Night
+from planner.pairs import choosing, common
+from planner.pairs.equal_zenith import Rule
 from planner.prediction import azimuth_terms
 from planner.programme import Planner, Programme
 from spherics.units import DEGREE, Array, wrap
@@ -38,8 +38,8 @@ def _terms(night: Night, azimuth: Array, zenith: Array, star_sigma: Array) -> tu
 
 
 RULE = Rule(_sieve, _opposite)
-_PAIRING = pairing.Pairing(
-    pairs.Goal("hz"),
+_PAIRING = choosing.Pairing(
+    common.Goal("hz"),
     _terms,
     ("hz", "tilt"),
     "Take both stars of a pair in one face, at one zenith setting, without touching the level. Time each star through "
@@ -49,14 +49,14 @@ _PAIRING = pairing.Pairing(
 
 
 def _build(night: Night) -> Programme:
-    hours = pairs.open_hours(night)
-    return pairing.build(night, _PAIRING, pairing.meeting_offer(night, RULE, night.stars(), *hours))
+    hours = common.open_hours(night)
+    return choosing.build(night, _PAIRING, choosing.meeting_offer(night, RULE, night.stars(), *hours))
 
 
 PLANNER = Planner(
     "almucantar-pairs",
     _build,
     {"mag": 5.5, "gap": 8, "turn": 7, "zenith_min": 10, "zenith_max": 35, "preset": "douglas"},
-    (*pairs.PAIR_LIMITS, "opposite"),
+    (*common.PAIR_LIMITS, "opposite"),
     straight={"zenith_max": 50},
 )

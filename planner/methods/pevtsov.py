@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner import mirrored
+from planner.pairs import mirrored_azimuths
 from planner.programme import Planner
 from spherics.units import DEGREE, Array
 
@@ -14,8 +14,8 @@ def _placed(azimuth: Array) -> Array:
 
 PLANNER = Planner(
     "pevtsov",
-    lambda night: mirrored.build(night, "latitude", _placed),
+    lambda night: mirrored_azimuths.build(night, "latitude", _placed),
     {"mag": 5.0, "gap": 8, "turn": 6, "zenith_min": 15, "zenith_max": 60, "preset": "total-station"},
-    mirrored.LIMITS,
+    mirrored_azimuths.LIMITS,
     straight={"zenith_max": 65},
 )

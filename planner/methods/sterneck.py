@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner import meridian_pairs
+from planner.pairs import on_the_meridian
 from planner.programme import Planner
 
 _REFRACTION_ERROR_ARCSEC = 20.0
@@ -13,10 +13,10 @@ _INSTRUCTIONS = (
 
 PLANNER = Planner(
     "sterneck",
-    lambda night: meridian_pairs.build(
+    lambda night: on_the_meridian.build(
         night, True, lambda zenith: _REFRACTION_ERROR_ARCSEC * np.tan(zenith), ("zenith",), _INSTRUCTIONS
     ),
     {"mag": 5.5, "gap": 3, "turn": 3, "zenith_min": 3, "zenith_max": 45, "field": 600, "preset": "total-station"},
-    meridian_pairs.LIMITS,
+    on_the_meridian.LIMITS,
     straight={"zenith_max": 70, "mag": 6.0},
 )

@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from notation.angles import format_reading
-from planner import meridian_pairs
 from planner.night import Night
+from planner.pairs import on_the_meridian
 from planner.programme import Event, Planner, Programme
 from spherics.units import ARCSEC, DEGREE
 
@@ -43,7 +43,7 @@ def _with_settings(programme: Programme) -> tuple[list[Event], list[Event], floa
 def _build(night: Night) -> Programme:
     limits = night.limits
     columns = (*["zenith"] * (not limits.micrometer_value), "micrometer", "level-front", "level-back")
-    programme = meridian_pairs.build(
+    programme = on_the_meridian.build(
         night, not limits.micrometer_value, lambda zenith: _SCREW_ERROR * zenith / ARCSEC, columns, _INSTRUCTIONS
     )
     programme.events, programme.spares, balance = _with_settings(programme)
@@ -56,6 +56,6 @@ PLANNER = Planner(
     "talcott",
     _build,
     {"mag": 6.5, "gap": 2, "turn": 3, "zenith_min": 1, "zenith_max": 45, "field": 20, "preset": "total-station"},
-    (*meridian_pairs.LIMITS, "micrometer_value", "level_value"),
+    (*on_the_meridian.LIMITS, "micrometer_value", "level_value"),
     straight={"zenith_max": 65},
 )

@@ -13,9 +13,10 @@ from dataclasses import replace
 import numpy as np
 
 from notation.errors import Fault, StarpairError, TooLargeError
-from planner import pairs, schedule
+from planner import schedule
 from planner.crossings import Crossings, through_plane
 from planner.night import Night
+from planner.pairs import common
 from planner.prediction import azimuth_terms, set_normals
 from planner.programme import Event, Planner, Programme
 from spherics.units import DEGREE, Array, azimuth_deg
@@ -28,7 +29,7 @@ _COMBINATIONS = np.array(
     [(*two, -1) for two in itertools.combinations(range(_PARTNERS), 2)]
     + list(itertools.combinations(range(_PARTNERS), 3))
 )
-_GOAL = pairs.Goal("clamped", constants=("collimation", "flexure"))
+_GOAL = common.Goal("clamped", constants=("collimation", "flexure"))
 _INSTRUCTIONS = (
     "Clamp the alidade at the set's azimuth and leave it. Plunge the telescope between the two sides of the zenith, "
     "which changes the face. Time each star through the vertical thread and read the tilt."
@@ -142,13 +143,13 @@ def _terms(night: Night, azimuth: Array, zenith: Array, star_sigma: Array) -> tu
 
 
 def _build(night: Night) -> Programme:
-    start_s, end_s = pairs.open_hours(night)
+    start_s, end_s = common.open_hours(night)
     tracks = night.stars()
     planes = _planes(night)
     found = [through_plane(tracks, night.station, plane, start_s, end_s) for plane in planes]
     found = [stars.take(night.within_limits(stars.zenith) & night.clear(*stars[1:])) for stars in found]
     candidates, members = _candidates(night, found, planes)
-    known = pairs.known_normal(night, _terms, 4)
+    known = common.known_normal(night, _terms, 4)
 
     def chosen(picks: Array) -> list[list[Event]]:
         sets = []
@@ -164,27 +165,27 @@ def _build(night: Night) -> Programme:
             ])  # fmt: skip
         return sets
 
-    target = pairs.nightly_target(night, _GOAL)
-    judge = pairs.judge(night, chosen, _GOAL)
+    target = common.nightly_target(night, _GOAL)
+    judge = common.judge(night, chosen, _GOAL)
     choice = schedule.shortest(candidates, schedule.SERIES, 60 * night.limits.turn, known, target, judge)
     if choice is None:
         what = "No series of four sets, in both planes and both faces, meets the limits; one takes over an hour."
         raise night.nothing(what, "--mag", "--gap", "--turn", "--spread", "--pair-minutes")
 
     def retime(own: list[Event], shift_s: float) -> list[Event]:
-        return pairs.retimed_in_plane(night, own[0].extra["plane_deg"] * DEGREE, own, shift_s)
+        return common.retimed_in_plane(night, own[0].extra["plane_deg"] * DEGREE, own, shift_s)
 
     planned = []
     for _, group in itertools.groupby(
-        pairs.on_all_nights(night, chosen(choice.picks), retime), lambda event: event.set
+        common.on_all_nights(night, chosen(choice.picks), retime), lambda event: event.set
     ):
         own = list(group)
         marked = night.marks() and own[0].extra["plane_deg"] == azimuth_deg(planes[0])
         planned += _with_mark(night, own, planes[0]) if marked else own
-    spares = pairs.spares(
+    spares = common.spares(
         night, planned, lambda e, *span: through_plane(tracks, night.station, e.extra["plane_deg"] * DEGREE, *span)
     )
-    predicted = pairs.prediction(night, planned, choice, _GOAL) | {"candidate_sets": len(members)}
+    predicted = common.prediction(night, planned, choice, _GOAL) | {"candidate_sets": len(members)}
     unnamed: list[tuple[str, object]] = (
         [("mark-azimuth", f"{night.limits.plane:.7f}d")] if night.marks() and night.limits.plane is not None else []
     )
@@ -198,6 +199,6 @@ PLANNER = Planner(
     "vertical-pairs",
     _build,
     {"mag": 5.5, "gap": 3, "turn": 6, "zenith_min": 10, "zenith_max": 60, "preset": "douglas"},
-    (*pairs.PAIR_LIMITS, "plane", "pair_zenith", "pair_minutes", "spread", "mark"),
+    (*common.PAIR_LIMITS, "plane", "pair_zenith", "pair_minutes", "spread", "mark"),
     straight={"zenith_max": 72, "pair_zenith": 70, "pair_minutes": 30},
 )

@@ -8,8 +8,8 @@ from catalogs import names
 from catalogs.bodies import SUN
 from notation.fieldbook import spoken
 from planner.output.text import eyepiece, light, place, prediction, remark, setting, title, whole_seconds
+from planner.place_tables import A_FEW_DAYS_S, Track, instants, track
 from planner.programme import Programme
-from planner.tracks import A_FEW_DAYS_S, Track, instants, track
 
 _SETTING_UP_S = 3 * 3600.0  # before the first pointing, in which the circle may be oriented
 

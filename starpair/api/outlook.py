@@ -17,7 +17,7 @@ from notation.clocks import parse_clock
 from notation.dates import date_of
 from notation.errors import StarpairError, note
 from notation.fieldbook import parse_crs
-from planner import hours, tracks
+from planner import hours, place_tables
 from spherics.refraction import Air
 from spherics.units import DAY_S
 from starpair.api import inputs
@@ -98,12 +98,12 @@ def sky_tables(given: Mapping[str, str]) -> hours.Bearings:
     asked = _asked(given)
     sky = asked.keeper.sky
     air = Air.at(asked.station.height_m, None, None, None)
-    span_s = asked.now_s - _BEFORE_S, asked.now_s + tracks.A_FEW_DAYS_S
+    span_s = asked.now_s - _BEFORE_S, asked.now_s + place_tables.A_FEW_DAYS_S
     if "target" not in given:
         return hours.bearings(sky, asked.station, air, *span_s)
     target = inputs.option("target", lambda name: names.find(sky.catalogue, name), given["target"])
     return {
         "hours": [],
-        "tracks": [tracks.track(sky, asked.station, air, target, tracks.instants(*span_s))],
+        "tracks": [place_tables.track(sky, asked.station, air, target, place_tables.instants(*span_s))],
         "guides": [],
     }

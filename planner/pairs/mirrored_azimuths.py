@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner import pairing, pairs
-from planner.meetings import Rule
 from planner.night import Night
+from planner.pairs import choosing, common
+from planner.pairs.equal_zenith import Rule
 from planner.prediction import zenith_terms
 from planner.programme import Programme
 from spherics.units import DEGREE, Array, wrap
@@ -20,7 +20,7 @@ _INSTRUCTIONS = (
     "the horizontal thread, keeping it on the vertical one. If you have an altitude level, read it for each star. "
     "For more threads, add a row with the time and the thread's number."
 )
-LIMITS = (*pairs.PAIR_LIMITS, "opposite", "level_value")
+LIMITS = (*common.PAIR_LIMITS, "opposite", "level_value")
 
 
 def _rule(for_time: bool, placed: Callable[[Array], Array]) -> Rule:
@@ -54,8 +54,8 @@ def build(night: Night, sought: str, placed: Callable[[Array], Array]) -> Progra
 
     columns = ("thread", "level-front", "level-back")
     relax = ("--mag", "--zenith-max", "--opposite", "--gap")
-    how = pairing.Pairing(pairs.Goal("zenith", sought), terms, columns, _INSTRUCTIONS, relax, _ROUGH_ARCSEC)
-    hours = pairs.open_hours(night)
-    offer = pairing.meeting_offer(night, _rule(sought == "longitude", placed), night.stars(), *hours)
+    how = choosing.Pairing(common.Goal("zenith", sought), terms, columns, _INSTRUCTIONS, relax, _ROUGH_ARCSEC)
+    hours = common.open_hours(night)
+    offer = choosing.meeting_offer(night, _rule(sought == "longitude", placed), night.stars(), *hours)
     header: list[tuple[str, object]] = [("horizontal-threads", ""), ("level-value", night.limits.level_value or "")]
-    return replace(pairing.build(night, how, offer), header=header)
+    return replace(choosing.build(night, how, offer), header=header)

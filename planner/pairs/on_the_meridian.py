@@ -8,20 +8,20 @@ from collections.abc import Callable
 import numpy as np
 
 from notation.errors import TooLargeError
-from planner import pairing, pairs
 from planner.crossings import Crossings, through_plane
 from planner.night import Night
+from planner.pairs import choosing, common
 from planner.prediction import zenith_terms
 from planner.programme import Event, Programme
 from spherics.units import DEGREE, Array
 
-LIMITS = (*pairs.PAIR_LIMITS, "field", "pair_minutes")
+LIMITS = (*common.PAIR_LIMITS, "field", "pair_minutes")
 _MOST_TRIED = 20_000_000
 
 
-def _offer(night: Night) -> pairing.Offer:
+def _offer(night: Night) -> choosing.Offer:
     limits = night.limits
-    hours = pairs.open_hours(night)
+    hours = common.open_hours(night)
     stars = through_plane(night.stars(), night.station, 0.0, *hours)
     stars = stars.take(night.within_limits(stars.zenith) & night.clear(*stars[1:]))
     field = (limits.field / 60 - 1e-4) * DEGREE  # less what a star moves over the nights
@@ -34,14 +34,14 @@ def _offer(night: Night) -> pairing.Offer:
     north = np.cos(stars.azimuth) > 0
     good = (north[first] != north[second]) & (np.abs(stars.zenith[first] - stars.zenith[second]) <= field)
 
-    retime = functools.partial(pairs.retimed_in_plane, night, 0.0)
+    retime = functools.partial(common.retimed_in_plane, night, 0.0)
 
     def along(event: Event, start_s: float, end_s: float) -> Crossings:
         """Within half the field of the star that is lost."""
         near = np.abs(stars.zenith - night.place(event.target, event.tt_s).zenith) <= field / 2
         return stars.take(near & (stars.tt_s >= start_s) & (stars.tt_s <= end_s))
 
-    return pairing.Offer(
+    return choosing.Offer(
         *stars.take(np.array([first[good], second[good]])), lambda index: np.zeros(len(index)), retime, along
     )
 
@@ -55,6 +55,6 @@ def build(
         partials, weight = zenith_terms(night, azimuth, star_sigma, circle_read)
         return np.stack([partials[..., 0], disturbed(zenith)], axis=-1), weight
 
-    goal = pairs.Goal("zenith", "latitude", circle_read=circle_read)
+    goal = common.Goal("zenith", "latitude", circle_read=circle_read)
     relax = ("--mag", "--field", "--zenith-max")
-    return pairing.build(night, pairing.Pairing(goal, terms, columns, instructions, relax, 1.0), _offer(night))
+    return choosing.build(night, choosing.Pairing(goal, terms, columns, instructions, relax, 1.0), _offer(night))

@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from catalogs.tracks import Tracks
-from planner import meetings, pairs, schedule
+from planner import schedule
 from planner.crossings import Crossings
 from planner.night import Night
+from planner.pairs import common, equal_zenith
 from planner.programme import Event, Programme
 from spherics.units import Array
 
@@ -21,8 +22,8 @@ from spherics.units import Array
 class Pairing:
     """What a method's pairs are for, and how they are read."""
 
-    goal: pairs.Goal
-    terms: pairs.Terms  # the sought come first; any further one is a disturbance that the programme should cancel
+    goal: common.Goal
+    terms: common.Terms  # the sought come first; any further one is a disturbance that the programme should cancel
     columns: tuple[str, ...]
     instructions: str
     relax: tuple[str, ...]  # the flags to name if there is no pair
@@ -41,16 +42,16 @@ class Offer(NamedTuple):
     along: Callable[[Event, float, float], Crossings]  # the stars that could stand in for one
 
 
-def meeting_offer(night: Night, rule: meetings.Rule, tracks: Tracks, start_s: float, end_s: float) -> Offer:
-    found = meetings.find_meetings(night, rule, tracks, start_s, end_s)
+def meeting_offer(night: Night, rule: equal_zenith.Rule, tracks: Tracks, start_s: float, end_s: float) -> Offer:
+    found = equal_zenith.find_meetings(night, rule, tracks, start_s, end_s)
     return Offer(
         tracks.targets[found.stars],
         found.tt_s + np.array([[0], [60 * night.limits.gap]]),
         found.azimuth,
         found.zenith,
-        lambda index: meetings.made_exact(night, rule, tracks, found.take(index)) - found.tt_s[index],
-        functools.partial(meetings.retimed, night),
-        functools.partial(meetings.same_almucantar, night, tracks),
+        lambda index: equal_zenith.made_exact(night, rule, tracks, found.take(index)) - found.tt_s[index],
+        functools.partial(equal_zenith.retimed, night),
+        functools.partial(equal_zenith.same_almucantar, night, tracks),
     )
 
 
@@ -67,16 +68,16 @@ def _choose(night: Night, pairing: Pairing, offer: Offer) -> tuple[schedule.Choi
     line = (partials[0] - partials[1]) * np.sqrt(weight.prod(axis=0) / weight.sum(axis=0))[:, None]
     normal = line[:, :, None] * line[:, None, :]
     index = np.arange(len(line))
-    known = pairs.known_normal(night, pairing.terms, 2)
+    known = common.known_normal(night, pairing.terms, 2)
     known[1, 1] += pairing.disturbance and pairing.disturbance**-2
-    judge = pairs.judge(night, lambda picks: _sets(offer.targets[:, index[picks[1]]], tt_s[:, index[picks[1]]]), goal)
+    judge = common.judge(night, lambda picks: _sets(offer.targets[:, index[picks[1]]], tt_s[:, index[picks[1]]]), goal)
     for _ in range(20):
         stars = offer.targets[:, index].T
         sought = 1 if pairing.disturbance else 2
         start_s, end_s = tt_s[:, index]
         candidates = schedule.Candidates(start_s, end_s, np.zeros(len(index), int), normal[None, index], stars, sought)
         choice = schedule.shortest(
-            candidates, schedule.ANY_ORDER, turn_s, known, pairs.nightly_target(night, goal), judge
+            candidates, schedule.ANY_ORDER, turn_s, known, common.nightly_target(night, goal), judge
         )
         if choice is None:
             break
@@ -96,13 +97,13 @@ def _choose(night: Night, pairing: Pairing, offer: Offer) -> tuple[schedule.Choi
 
 def build(night: Night, pairing: Pairing, offer: Offer) -> Programme:
     choice, sets = _choose(night, pairing, offer)
-    planned = pairs.on_all_nights(night, sets, offer.retime)
+    planned = common.on_all_nights(night, sets, offer.retime)
     return Programme(
         night,
         planned,
-        pairs.prediction(night, planned, choice, pairing.goal),
+        common.prediction(night, planned, choice, pairing.goal),
         pairing.columns,
         pairing.instructions,
-        spares=pairs.spares(night, planned, offer.along),
+        spares=common.spares(night, planned, offer.along),
         predict=functools.partial(pairing.goal.predict, night),
     )
