@@ -8,6 +8,7 @@ import numpy as np
 
 from catalogs import events
 from catalogs.tracks import Station, Tracks
+from planner.night import Night
 from spherics import triangle
 from spherics.units import Array, wrap
 
@@ -25,22 +26,32 @@ class Crossings(NamedTuple):
     def take(self, index: Array) -> Crossings:
         return Crossings(*(values[index] for values in self))
 
+    def are_clear(self, night: Night) -> Array:
+        return night.clear(self.tt_s, self.azimuth, self.zenith)
+
+    def usable(self, night: Night) -> Crossings:
+        """Those that can be seen, within the limits of zenith distance."""
+        return self.take(night.within_limits(self.zenith) & self.are_clear(night))
+
 
 def through_plane(tracks: Tracks, station: Station, azimuth: float, start_s: float, end_s: float) -> Crossings:
     """On both sides of the zenith, above the horizon or not."""
-    now, dec = tracks.geocentric((start_s + end_s) / 2, station.lon)
-    own, near_s = _in_span(tracks, triangle.hour_angles_in_plane(azimuth, dec, station.lat) - now, start_s, end_s)
+    midway = tracks.geocentric((start_s + end_s) / 2, station.lon)
+    hour_angles = triangle.hour_angles_in_plane(azimuth, midway.dec, station.lat)
+    own, near_s = _in_span(tracks, hour_angles - midway.hour_angle, start_s, end_s)
     return _found(own, station, events.at_azimuth(own, station, azimuth, near_s), start_s, end_s)
 
 
 def through_almucantar(tracks: Tracks, station: Station, zenith: float, start_s: float, end_s: float) -> Crossings:
-    now, dec = tracks.geocentric((start_s + end_s) / 2, station.lon)
-    west = triangle.hour_angle_at_zenith(zenith, dec, station.lat)
-    own, near_s = _in_span(tracks, np.array([-west, west]) - now, start_s, end_s)
+    """Rising and setting through this true zenith distance."""
+    midway = tracks.geocentric((start_s + end_s) / 2, station.lon)
+    west = triangle.hour_angle_at_zenith(zenith, midway.dec, station.lat)
+    own, near_s = _in_span(tracks, np.array([-west, west]) - midway.hour_angle, start_s, end_s)
     return _found(own, station, events.at_zenith(own, station, zenith, near_s), start_s, end_s)
 
 
 def _in_span(tracks: Tracks, turns: Array, start_s: float, end_s: float) -> tuple[Tracks, Array]:
+    """The stars and rough instants. `turns` holds each star's two hour angles, less that at the span's middle."""
     from_middle_s = wrap(turns) / tracks.hour_angle_rate()
     root, star = np.nonzero(np.abs(from_middle_s) <= (end_s - start_s) / 2 + _SLACK_S)
     return tracks.take(star), (start_s + end_s) / 2 + from_middle_s[root, star]

@@ -16,10 +16,11 @@ from planner.request import STRAIGHT_DEG
 from spherics.refraction import Air
 from spherics.units import DAY_S, DEGREE, Array
 
-_LOWEST_SUN_DEG = 2.0
+_LOWEST_SUN_DEG = 2.0  # below this, the disc is too distorted
+_LOWEST_STAR_DEG = 10.0
 _SUN_DOWN_DEG = -4.0  # from here on, a telescope shows a star of the second magnitude
 _DARK_DEG = -12.0  # nautical dusk, as in the planner
-_LOWEST_POLE_DEG = 8.0
+_LOWEST_POLE_DEG = 8.0  # as in the method `azimuth`
 _BRIGHT = 2.1  # magnitude
 _SOUTHERN_GUIDES = ("Canopus", "Achernar", "Hadar")  # round the pole, so that one is always up
 _HIGH_SUN = "The Sun is high. A lower one gives a better bearing, and needs no diagonal eyepiece."
@@ -51,13 +52,17 @@ def _low_stars(sky: Sky, station: Station, tt_s: Array) -> list[int]:
     One is kept for as long as it serves.
     """
     stars = np.flatnonzero(sky.catalogue.rows["magnitude"] <= _BRIGHT)
-    places = np.array([sky.tracks(star, tt_s).place(tt_s, station)[:2] for star in stars.tolist()])
+    magnitude = sky.catalogue.rows["magnitude"][stars]
+    places = [sky.tracks(star, tt_s).place(tt_s, station) for star in stars.tolist()]
+    azimuths = np.array([place.azimuth for place in places]).T
+    zeniths = np.array([place.zenith for place in places]).T
     chosen: list[int] = []
-    for azimuth, zenith in places.transpose(2, 1, 0):
-        is_low = (zenith > STRAIGHT_DEG * DEGREE) & (zenith < 80 * DEGREE)
+    for azimuth, zenith in zip(azimuths, zeniths, strict=True):
+        is_low = (zenith > STRAIGHT_DEG * DEGREE) & (zenith < (90 - _LOWEST_STAR_DEG) * DEGREE)
         is_in_use = np.isin(stars, chosen[-1:])
-        eastness = np.abs(np.sin(azimuth)) - sky.catalogue.rows["magnitude"][stars] / 10
-        chosen.append(int(stars[np.lexsort((eastness, is_in_use, is_low))[-1]]))
+        merit = np.abs(np.sin(azimuth)) - magnitude / 10  # brightness decides between stars that are placed alike
+        ranked = np.lexsort((merit, is_in_use, is_low))  # the last key counts most
+        chosen.append(int(stars[ranked[-1]]))
     return chosen
 
 
@@ -67,14 +72,19 @@ def bearings(sky: Sky, station: Station, air: Air, first_s: float, last_s: float
     sun_deg = _sun_altitude_deg(sky, station, tt_s + STEP_S / 2)
     pole_star = names.find(sky.catalogue, "Polaris" if station.lat >= 0 else "sig Oct")
     pole_is_up = abs(station.lat) > _LOWEST_POLE_DEG * DEGREE
-    stars = [] if pole_is_up and station.lat > 0 else _low_stars(sky, station, tt_s + STEP_S / 2)
+    polaris_is_up = pole_is_up and station.lat > 0
+    stars = [] if polaris_is_up else _low_stars(sky, station, tt_s + STEP_S / 2)
 
-    def best(k: int) -> tuple[int, str]:
-        if sun_deg[k] > _LOWEST_SUN_DEG:
-            return SUN, _HIGH_SUN if sun_deg[k] > 90 - STRAIGHT_DEG else ""
-        if not stars or (pole_is_up and sun_deg[k] < _DARK_DEG):
-            return pole_star, _TWILIGHT if sun_deg[k] > _SUN_DOWN_DEG else ""
-        return stars[k], _TWILIGHT if sun_deg[k] > _SUN_DOWN_DEG else _NEEDS_TIME
+    def best(step: int) -> tuple[int, str]:
+        """The target, and a remark on it."""
+        if sun_deg[step] > _LOWEST_SUN_DEG:
+            is_high = sun_deg[step] > 90 - STRAIGHT_DEG
+            return SUN, _HIGH_SUN if is_high else ""
+        is_twilight = sun_deg[step] > _SUN_DOWN_DEG
+        is_dark = sun_deg[step] < _DARK_DEG
+        if polaris_is_up or (pole_is_up and is_dark):
+            return pole_star, _TWILIGHT if is_twilight else ""
+        return stars[step], _TWILIGHT if is_twilight else _NEEDS_TIME
 
     hours: list[Hour] = []
     guides = list(_SOUTHERN_GUIDES) if pole_is_up and station.lat < 0 else []
@@ -91,7 +101,8 @@ def bearings(sky: Sky, station: Station, air: Air, first_s: float, last_s: float
 def next_dark_s(sky: Sky, station: Station, after_s: float) -> float:
     """The first whole minute from which it stays dark for half an hour; if none does, that at which it is darkest."""
     half_hour = 30
-    tt_s = after_s + -float(sky.orientation.utc(after_s)) % 60 + np.arange(0, DAY_S, 60.0)
+    to_whole_minute_s = -float(sky.orientation.utc(after_s)) % 60
+    tt_s = after_s + to_whole_minute_s + np.arange(0, DAY_S, 60.0)
     altitude_deg = _sun_altitude_deg(sky, station, tt_s)
     brightest_deg = np.maximum(altitude_deg[:-half_hour], altitude_deg[half_hour:])
     return float(tt_s[np.maximum(brightest_deg, _DARK_DEG).argmin()])

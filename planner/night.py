@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import re
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,17 @@ from spherics.triangle import unit_vector
 from spherics.units import ARCSEC, DAY_S, DEGREE, SIDEREAL_DAY_S, TAU, Array, Real
 
 _MARGIN = 0.02 * DEGREE  # more than the error of interpolating the Sun and the Moon
+_MOST_MARKS = 20
+_BRIGHT_STARS_SHOW_DEG = -3  # the Sun's altitude from which they do
+_MOON_IS_UP = -0.02  # the sine of its altitude, with room for refraction and its radius
+# With no date given, what is left of the hours must be this long, and they may have begun so long ago.
+_LEAST_LEFT_S = 1800
+_MOST_MISSED_S = 6 * 3600
+
+
+class Mark(NamedTuple):
+    name: str
+    azimuth_deg: float | None
 
 
 def parse_horizon(text: str | None) -> Array:
@@ -49,7 +61,8 @@ class Night:
         self.limits = limits
         self.station = Station(request.lat_deg * DEGREE, request.lon_deg * DEGREE, request.height_m)
         self.opens_s = Timekeeper(sky, request.clock, self.station.lon).local_midnight(request.date)
-        self.opens_s += 0 if by_day else DAY_S / 2
+        if not by_day:
+            self.opens_s += DAY_S / 2
         self.sky = Sky(sky.catalogue, sky.orientation.with_dut1(limits.dut1, self.opens_s))
         self.keeper = Timekeeper(self.sky, request.clock, self.station.lon)
         self.air = Air.at(request.height_m, limits.pressure, limits.temperature, limits.humidity)
@@ -58,20 +71,28 @@ class Night:
         )
         self.horizon = parse_horizon(limits.horizon)
         self.warnings = self.clock_doubts()
-        self.start_s = self._next(request.start, self.opens_s - 1) if request.start else self.opens_s
-        self.end_s = self._next(request.end, self.start_s + 1) if request.end else self.opens_s + DAY_S
-        if self.end_s > self.opens_s + DAY_S and self.end_s - self.start_s > 0.75 * DAY_S:
-            raise StarpairError(
-                note("option", "It comes before --from.", "Swap them, or check the clock.", column="--to")
-            )
-        self.end_s = min(self.end_s, self.start_s + SIDEREAL_DAY_S)
-        if request.not_before_s > self.start_s:
-            if request.not_before_s > self.end_s - 1800 or (
-                request.start and request.not_before_s > self.start_s + 6 * 3600
-            ):
-                raise NoProgrammeError("These hours have passed.", cure="Give --date.")
-            self.start_s = request.not_before_s
+        self.start_s, self.end_s = self._hours()
         self.middle_s = (self.start_s + self.end_s) / 2
+
+    def _hours(self) -> tuple[float, float]:
+        """At most one sidereal day, so that no star passes any place twice."""
+        request = self.request
+        closes_s = self.opens_s + DAY_S
+        start_s = self._next(request.start, self.opens_s - 1) if request.start else self.opens_s
+        end_s = self._next(request.end, start_s + 1) if request.end else closes_s
+        seem_swapped = end_s > closes_s and end_s - start_s > 0.75 * DAY_S
+        if seem_swapped:
+            cure = "Swap them, or check the clock."
+            raise StarpairError(note("option", "It comes before --from.", cure, column="--to"))
+        end_s = min(end_s, start_s + SIDEREAL_DAY_S)
+
+        now_s = request.not_before_s
+        if now_s <= start_s:
+            return start_s, end_s
+        began_long_ago = request.start is not None and now_s > start_s + _MOST_MISSED_S
+        if began_long_ago or now_s > end_s - _LEAST_LEFT_S:
+            raise NoProgrammeError("These hours have passed.", cure="Give --date.")
+        return now_s, end_s
 
     def clock_doubts(self) -> list[str]:
         return [str(doubt) for doubt in self.request.clock.doubts(self.request.date)]
@@ -99,20 +120,23 @@ class Night:
     def pole_star(self) -> str:
         return "Polaris" if self.station.lat >= 0 else "sig Oct"
 
-    def marks(self) -> list[tuple[str, float | None]]:
-        """Each mark's name and, if given, its azimuth in degrees."""
-        found: list[tuple[str, float | None]] = []
+    def marks(self) -> list[Mark]:
+        found: list[Mark] = []
         for text in filter(str.strip, (self.limits.mark or "").split(";")):
             name, equals, angle = (part.strip() for part in text.partition("="))
             try:
-                if not name or len(found) == 20:
-                    raise StarpairError(
-                        f"{quoted(text)} cannot be a mark.", cure="Give up to 20, as NAME or NAME=AZIMUTH."
-                    )
-                found.append((name.removeprefix("mark:"), parse_angle(angle) % 360 if equals else None))
+                if not name or len(found) == _MOST_MARKS:
+                    cure = f"Give up to {_MOST_MARKS}, as NAME or NAME=AZIMUTH."
+                    raise StarpairError(f"{quoted(text)} cannot be a mark.", cure=cure)
+                azimuth_deg = parse_angle(angle) % 360 if equals else None
             except StarpairError as error:
                 raise StarpairError(error.at(column="--mark")) from None
+            found.append(Mark(name.removeprefix("mark:"), azimuth_deg))
         return found
+
+    def mark_names(self) -> list[str]:
+        """For a method that needs a mark."""
+        return [mark.name for mark in self.marks()] or ["Mark"]
 
     def stars(self, faintest: float | None = None) -> Tracks:
         """The tracks of all stars fit for a programme."""
@@ -123,12 +147,13 @@ class Night:
             )
         return self.sky.tracks(index, self.middle_s)
 
-    def place(self, targets: Real, tt_s: Real) -> Place:
+    def place(self, targets: int | Array, tt_s: Real) -> Place:
         return self.sky.tracks(targets, tt_s).place(tt_s, self.station)
 
     def star_sigma(self, targets: Array) -> Array:
+        """The standard error of each target's place, in radians. The Sun, the Moon and the planets have none."""
         if self.limits.sigma_star is not None:
-            return (targets >= 0) * self.limits.sigma_star * ARCSEC
+            return np.where(targets >= 0, self.limits.sigma_star * ARCSEC, 0.0)
         return self.sky.catalogue.sigma(targets, self.middle_s)
 
     def nightly_star_sigma(self, targets: Array) -> Array:
@@ -137,6 +162,7 @@ class Night:
 
     @cached_property
     def _grid_s(self) -> Array:
+        """Where the Sun and the Moon are computed: every two minutes, from an hour before to an hour after."""
         return np.arange(self.start_s - 3600, self.end_s + 3720, 120)
 
     @cached_property
@@ -146,6 +172,7 @@ class Night:
 
     @property
     def shifts_s(self) -> list[float]:
+        """From the first night to the same sidereal time on each night."""
         return [night * SIDEREAL_DAY_S for night in range(self.limits.nights)]
 
     def sun_altitude(self, tt_s: Real) -> Array:
@@ -156,42 +183,62 @@ class Night:
         return self.sun_altitude(tt_s) <= self.limits.twilight * DEGREE - _MARGIN
 
     def dark_hours(self) -> tuple[float, float]:
-        """The first and the last dark moment of the hours asked for."""
+        """The first and the last dark moment of the hours asked for, each to half a minute on the safe side."""
         grid_s = np.linspace(self.start_s, self.end_s, 2881)
         dark_s = grid_s[self.dark(grid_s)]
         if not len(dark_s):
-            lowest = self.sun_altitude(grid_s).min() / DEGREE
-            asked = self.request.start or self.request.end
-            cures = ["change --from and --to"] * bool(asked) + ["choose another date"]
-            cures += [f"raise --twilight above {lowest:.0f} and keep to bright stars"] * bool(lowest < -3)
-            raise NoProgrammeError(
-                f"The sky is never dark {'in these hours' if asked else 'on this night'}: the Sun "
-                f"sinks only to {lowest:+.1f}°, and the limit is {self.limits.twilight:+g}°.",
-                cure=f"To go on, {', or '.join(cures)}. The methods azimuth and "
-                "corresponding-altitudes also work on the Sun.",
-            )
+            raise self._never_dark(self.sun_altitude(grid_s).min() / DEGREE)
         step_s = grid_s[1] - grid_s[0]
         return max(dark_s[0] - step_s, self.start_s), min(dark_s[-1] + step_s, self.end_s)
 
+    def _never_dark(self, lowest_deg: float) -> NoProgrammeError:
+        when = "on this night"
+        cures = ["choose another date"]
+        if self.request.start or self.request.end:
+            when = "in these hours"
+            cures.insert(0, "change --from and --to")
+        if lowest_deg < _BRIGHT_STARS_SHOW_DEG:
+            cures.append(f"raise --twilight above {lowest_deg:.0f} and keep to bright stars")
+        return NoProgrammeError(
+            f"The sky is never dark {when}: the Sun sinks only to {lowest_deg:+.1f}°, "
+            f"and the limit is {self.limits.twilight:+g}°.",
+            cure=f"To go on, {', or '.join(cures)}. The methods azimuth and "
+            "corresponding-altitudes also work on the Sun.",
+        )
+
     @cached_property
     def _moons(self) -> list[Array]:
+        """For each night, the Moon's direction on the grid: north, east and up."""
         places = (self.place(MOON, self._grid_s + shift_s) for shift_s in self.shifts_s)
-        return [unit_vector(azimuth, np.pi / 2 - zenith) for azimuth, zenith, _ in places]
+        return [unit_vector(place.azimuth, np.pi / 2 - place.zenith) for place in places]
+
+    def skyline(self, azimuth: Array) -> Array:
+        """Its altitude."""
+        if not len(self.horizon):
+            return np.zeros(np.shape(azimuth))
+        azimuths, altitudes = self.horizon.T
+        return np.interp(azimuth, azimuths, altitudes, period=TAU)
 
     def unobstructed(self, azimuth: Array, zenith: Array) -> Array:
-        if not len(self.horizon):
-            return zenith < np.pi / 2
-        return np.pi / 2 - zenith > np.interp(azimuth, self.horizon[:, 0], self.horizon[:, 1], period=TAU)
+        return np.pi / 2 - zenith > self.skyline(azimuth)
+
+    def within_hours(self, tt_s: Array) -> Array:
+        return (tt_s >= self.start_s) & (tt_s <= self.end_s)
 
     def clear(self, tt_s: Array, azimuth: Array, zenith: Array) -> Array:
         """Whether stars there and then are within the hours, in a dark sky, above the skyline and off the Moon."""
-        usable = (tt_s >= self.start_s) & (tt_s <= self.end_s) & self.dark(tt_s) & self.unobstructed(azimuth, zenith)
+        usable = self.within_hours(tt_s) & self.dark(tt_s) & self.unobstructed(azimuth, zenith)
+        if not self.limits.moon or not len(tt_s):
+            return usable
         reach = self.limits.moon * DEGREE + _MARGIN
-        for moon in self._moons if self.limits.moon and len(tt_s) else ():
-            up = np.interp(tt_s, self._grid_s, moon[2])
-            near = np.flatnonzero((up > -0.02) & (np.abs(np.arccos(up) - zenith) < reach))
-            toward = np.array([np.interp(tt_s[near], self._grid_s, axis) for axis in moon])
-            usable[near] &= (toward * unit_vector(azimuth[near], np.pi / 2 - zenith[near])).sum(axis=0) < np.cos(reach)
+        for moon in self._moons:
+            *_, moon_up = moon
+            up = np.interp(tt_s, self._grid_s, moon_up)
+            # Only a star at about the Moon's altitude can be near it.
+            near = np.flatnonzero((up > _MOON_IS_UP) & (np.abs(np.arccos(up) - zenith) < reach))
+            to_moon = np.array([np.interp(tt_s[near], self._grid_s, component) for component in moon])
+            to_star = unit_vector(azimuth[near], np.pi / 2 - zenith[near])
+            usable[near] &= (to_moon * to_star).sum(axis=0) < np.cos(reach)
         return usable
 
     def within_limits(self, zenith: Array) -> Array:
@@ -199,5 +246,7 @@ class Night:
 
     def nothing(self, what: str, *flags: str) -> NoProgrammeError:
         """The error for limits that leave no programme."""
-        relax = [*flags, "--from and --to", "--moon", *["--horizon"] * bool(len(self.horizon))]
-        return NoProgrammeError(f"{what}", cure=f"Relax {', '.join(relax[:-1])} or {relax[-1]}.")
+        relax = [*flags, "--from and --to", "--moon"]
+        if len(self.horizon):
+            relax.append("--horizon")
+        return NoProgrammeError(what, cure=f"Relax {', '.join(relax[:-1])} or {relax[-1]}.")

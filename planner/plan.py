@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import importlib
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -21,6 +22,8 @@ PLANNERS: dict[str, Planner] = {
     name: importlib.import_module(f"planner.methods.{name.replace('-', '_')}").PLANNER for name in METHOD_NAMES
 }
 _READY_S = 900.0  # from now until the first pointing
+_REFRACTION_DEG = 0.02  # by which a star at a straight eyepiece's limit is seen higher than it is
+_SECONDS_PER_DEGREE = 240  # of longitude
 _HEEDED_BY_SOME = {name for planner in PLANNERS.values() for name in planner.heeds}
 
 
@@ -29,15 +32,20 @@ def unheeded(method: str) -> set[str]:
     return _HEEDED_BY_SOME - set(PLANNERS[method].heeds)
 
 
-def _limits(planner: Planner, given: dict[str, Any], sun: bool) -> Limits:
-    defaults: dict[str, Any] = planner.defaults | ({"preset": "sun", **planner.for_sun} if sun else {})
+def _limits(planner: Planner, given: Mapping[str, Any], sun: bool) -> Limits:
+    """What the user gave, over the defaults for the method, the target and the eyepiece."""
+    defaults: dict[str, Any] = dict(planner.defaults)
+    if sun:
+        defaults["preset"] = "sun"
+        defaults |= planner.for_sun
     if given.get("eyepiece") == "straight":
         if too_high := [flag(name) for name in ("zenith_min", "zenith") if given.get(name, 90) < STRAIGHT_DEG]:
             message = f"A straight eyepiece cannot look within {STRAIGHT_DEG:g}° of the zenith. Raise it."
             raise StarpairError(Fault(message, column=too_high[0]))
-        defaults |= {"zenith_min": STRAIGHT_DEG + 0.02, "zenith_max": max(defaults.get("zenith_max", 90), 75)}
-        defaults |= planner.straight  # the 0.02° is for refraction
-    limits = Limits(**defaults | given)
+        defaults["zenith_min"] = STRAIGHT_DEG + _REFRACTION_DEG
+        defaults["zenith_max"] = max(defaults.get("zenith_max", 90), 75)
+        defaults |= planner.straight
+    limits = Limits(**{**defaults, **given})
     if limits.zenith_min is not None and limits.zenith_min >= limits.zenith_max:
         raise StarpairError(Fault(f"It must be below --zenith-max, {limits.zenith_max:g}°.", column="--zenith-min"))
     return limits
@@ -45,11 +53,12 @@ def _limits(planner: Planner, given: dict[str, Any], sun: bool) -> Limits:
 
 def tonight(request: Request, sky: Sky, now_s: float) -> Programme:
     """The programme for what is left of the present night or day, or else for the next."""
-    today = date_of(now_s + request.lon_deg * 240)
+    today = date_of(now_s + request.lon_deg * _SECONDS_PER_DEGREE)
     failures = []
     for days in (-1, 0, 1):
+        dated = replace(request, date=today + dt.timedelta(days), not_before_s=now_s + _READY_S)
         try:
-            return make_programme(replace(request, date=today + dt.timedelta(days), not_before_s=now_s + _READY_S), sky)
+            return make_programme(dated, sky)
         except NoProgrammeError as error:
             failures.append(error)
     raise failures[-1]
@@ -58,13 +67,13 @@ def tonight(request: Request, sky: Sky, now_s: float) -> Programme:
 def make_programme(request: Request, sky: Sky) -> Programme:
     planner = PLANNERS[request.method]
     given = request.given
-    asked = [*given, *["resume"] * bool(request.observed)]
+    asked = [*given, "resume"] if request.observed else list(given)
     if unused := [flag(name) for name in asked if name in unheeded(planner.name)]:
         raise StarpairError(f"The method {planner.name} does not use {listed(unused)}.", cure="Leave it out.")
-    default_target = "sun" if planner.name == "corresponding-altitudes" else ""
-    body = body_named(given.get("target", default_target))
-    limits = _limits(planner, given, body == SUN)
-    programme = planner.build(Night(request, limits, sky, by_day=body in BY_DAY and limits.across == "noon"))
+    body = body_named(given.get("target", planner.defaults.get("target", "")))
+    limits = _limits(planner, given, sun=body == SUN)
+    by_day = body in BY_DAY and limits.across == "noon"
+    programme = planner.build(Night(request, limits, sky, by_day))
     for row in programme.rows:  # a book that runs past the ephemeris could not be reduced
         check_year(int(row["utc"][:4]))
         check_year(int(row["date"][:4]))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import datetime as dt
 import math
+from collections.abc import Mapping
 from dataclasses import Field, dataclass, fields
 from typing import Any, NamedTuple
 
@@ -12,9 +13,10 @@ from notation.angles import bounded, parse_angle, parse_number
 from notation.clocks import Clock
 from notation.dates import TimeOfDay
 from notation.errors import StarpairError, choose
+from notation.formats.common import StationJson
 from spherics.presets import PRESETS
 
-STRAIGHT_DEG = 40.0
+STRAIGHT_DEG = 40.0  # the least zenith distance at which the eye fits behind a straight eyepiece
 COORDINATES = ("geodetic", "astronomic")
 
 
@@ -83,27 +85,41 @@ def flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
-def read_limit(name: str, value: Any) -> Any:
+def read_limit(name: str, value: object) -> float | str:
     """A limit's value, from itself or from text, checked against its range."""
-    spec: Field[Any] | None = next((f for f in fields(Limits) if f.name == name), None)
+    spec = next((own for own in fields(Limits) if own.name == name), None)
     if spec is None:
-        choose(name, (f.name.replace("_", "-") for f in fields(Limits)), "option")
+        choose(name, (own.name.replace("_", "-") for own in fields(Limits)), "option")
         return read_limit(name.lower().replace("-", "_"), value)
-    kind = spec.metadata["kind"]
     try:
-        if kind == "switch":
+        if spec.metadata["kind"] == "switch":
             return bool(value)
-        if kind == "text":
-            text = str(value) if name == "geoid" else " ".join(str(value).split())
-            if len(text) > (20_000 if name == "horizon" else 300):
-                raise StarpairError("This text is too long.", cure="Shorten it.")
-            return choose(text, spec.metadata["choices"], name) if spec.metadata["choices"] else text
-        number = bounded((parse_angle if kind == "angle" else parse_number)(str(value)), *spec.metadata["range"])
-        if kind == "integer" and number % 1:
-            raise StarpairError(f"{number:g} is not a whole number.", cure="Round it.")
-        return int(number) if kind == "integer" else number
+        if spec.metadata["kind"] == "text":
+            return _read_text(spec, str(value))
+        return _read_number(spec, str(value))
     except StarpairError as error:
         raise StarpairError(error.at(column=flag(name))) from None
+
+
+def _read_text(spec: Field[Any], text: str) -> str:
+    if spec.name != "geoid":  # a path keeps its spaces
+        text = " ".join(text.split())
+    longest = 20_000 if spec.name == "horizon" else 300
+    if len(text) > longest:
+        raise StarpairError("This text is too long.", cure="Shorten it.")
+    choices = spec.metadata["choices"]
+    return choose(text, choices, spec.name) if choices else text
+
+
+def _read_number(spec: Field[Any], text: str) -> float:
+    kind = spec.metadata["kind"]
+    parse = parse_angle if kind == "angle" else parse_number
+    number = bounded(parse(text), *spec.metadata["range"])
+    if kind != "integer":
+        return number
+    if number % 1:
+        raise StarpairError(f"{number:g} is not a whole number.", cure="Round it.")
+    return int(number)
 
 
 class Observed(NamedTuple):
@@ -126,8 +142,11 @@ class Request:
     clock: Clock
     start: TimeOfDay | None
     end: TimeOfDay | None
-    given: dict[str, Any]  # the limits that the user set
+    given: Mapping[str, Any]  # the limits that the user set
     observed: tuple[Observed, ...] = ()
     planned_end_s: float | None = None  # when the half-filled book's own programme ends
     rough_position: tuple[str, str] | None = None  # as given, if that is in too few digits for an azimuth
     not_before_s: float = -math.inf  # now, where no date was given
+
+    def station_json(self) -> StationJson:
+        return {"latitude_deg": self.lat_deg, "longitude_deg": self.lon_deg, "height_m": self.height_m}

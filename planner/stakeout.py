@@ -11,14 +11,15 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from catalogs.bodies import SUN
 from catalogs.points import point_name
 from notation.csv_text import csv_text
+from notation.formats.programme import EventJson
 from planner.night import Night
 from spherics.triangle import separation
 from spherics.units import DEGREE
@@ -28,6 +29,7 @@ from spherics.units import DEGREE
 _DISTANCE_M = 1000.0
 _STATION_M = {"easting": 5000.0, "northing": 5000.0, "height": 1000.0}
 _COLUMNS = ("point", "easting", "northing", "height", "code")
+_FACE_CODES = {"I": "FACE1", "II": "FACE2"}
 
 # A point may be staked early, and the telescope left on it.
 _NEAR_THE_SUN_DEG = 15.0
@@ -51,7 +53,7 @@ def _is_near_the_sun(night: Night, aims: Sequence[Aim]) -> list[bool]:
         np.repeat(azimuth, len(_EXPOSED_S)), np.repeat(zenith, len(_EXPOSED_S)), sun.azimuth, sun.zenith
     )
     is_near = (arc < _NEAR_THE_SUN_DEG * DEGREE) & (sun.zenith < _SUN_IS_DOWN)
-    return list(is_near.reshape(len(instants), -1).any(axis=1).tolist())
+    return [bool(moments.any()) for moments in is_near.reshape(len(instants), -1)]
 
 
 def point_names(night: Night, aims: Sequence[Aim]) -> list[str]:
@@ -66,7 +68,7 @@ def point_names(night: Night, aims: Sequence[Aim]) -> list[str]:
     return found
 
 
-def _point(row: Mapping[str, Any]) -> dict[str, str]:
+def _point(row: EventJson) -> dict[str, str]:
     azimuth = math.radians(row["azimuth_deg"])
     zenith = math.radians(row["zenith_setting_deg"])
     level_m = _DISTANCE_M * math.sin(zenith)
@@ -75,11 +77,11 @@ def _point(row: Mapping[str, Any]) -> dict[str, str]:
         "easting": f"{_STATION_M['easting'] + level_m * math.sin(azimuth):.4f}",
         "northing": f"{_STATION_M['northing'] + level_m * math.cos(azimuth):.4f}",
         "height": f"{_STATION_M['height'] + _DISTANCE_M * math.cos(zenith):.4f}",
-        "code": "SPARE" if "spare_for" in row else f"FACE{len(row['face'])}",
+        "code": "SPARE" if "spare_for" in row else _FACE_CODES[row["face"]],
     }
 
 
-def stakeout_csv(rows: Sequence[Mapping[str, Any]]) -> str:
+def stakeout_csv(rows: Sequence[EventJson]) -> str:
     """From a programme's rows."""
     station = {"point": "STATION", "code": "STATION"} | {name: f"{metres:.4f}" for name, metres in _STATION_M.items()}
     points = sorted((row for row in rows if "point" in row), key=lambda row: row["utc"])

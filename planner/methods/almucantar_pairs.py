@@ -5,41 +5,53 @@ from __future__ import annotations
 import numpy as np
 
 from planner.night import Night
-from planner.pairs import choosing, common
+from planner.pairs import PAIR_LIMITS, choosing
 from planner.pairs.equal_zenith import Rule
-from planner.prediction import azimuth_terms
+from planner.pairs.goal import Goal
+from planner.pairs.nights import open_hours
+from planner.prediction import Terms, azimuth_terms
 from planner.programme import Planner, Programme
 from spherics.units import DEGREE, Array, wrap
 
 
 def _sieve(night: Night, first: Array, second: Array) -> Array:
-    """The stars must be about 2z apart, and the zenith must pass close to the point midway between."""
-    limits = night.limits
-    low, high, slack = (value * DEGREE for value in (limits.zenith_min, limits.zenith_max, limits.opposite / 2))
-    near = np.arctan(np.tan(min(high, 1.55)) * np.sin(slack)) + 1e-3
-    south, north = np.sin(np.clip(night.station.lat + np.array([-near, near]), -np.pi / 2, np.pi / 2)).tolist()
-    cosine = first.T @ second
-    length = np.sqrt(np.maximum(2 + 2 * cosine, 0))
-    height = first[2][:, None] + second[2]
-    widest = float(np.cos(2 * high))
-    closest = float(1 - 2 * (np.sin(low) * np.cos(slack)) ** 2)
-    return np.asarray(
-        (cosine >= widest - 1e-4) & (cosine <= closest + 1e-4) & (height >= south * length) & (height <= north * length)
-    )
+    """The stars must be about 2z apart, and the zenith must pass close to the point midway between.
+
+    Let their azimuths miss being opposite by 2ε. Then sin(½ arc) = sin z·cos ε, and the midpoint lies m from the
+    zenith, with tan m = tan z·sin ε. The small allowances are for single precision.
+    """
+    least_zenith = night.limits.zenith_min * DEGREE
+    most_zenith = night.limits.zenith_max * DEGREE
+    epsilon = night.limits.opposite / 2 * DEGREE
+
+    cos_arc = first.T @ second
+    cos_widest = float(np.cos(2 * most_zenith))
+    cos_closest = float(1 - 2 * (np.sin(least_zenith) * np.cos(epsilon)) ** 2)
+    are_apart = (cos_arc >= cos_widest - 1e-4) & (cos_arc <= cos_closest + 1e-4)
+
+    m = np.arctan(np.tan(min(most_zenith, 1.55)) * np.sin(epsilon)) + 1e-3
+    sin_south, sin_north = np.sin(np.clip(night.station.lat + np.array([-m, m]), -np.pi / 2, np.pi / 2)).tolist()
+    *_, first_sin_dec = first
+    *_, second_sin_dec = second
+    # The sum of the two vectors points at the midpoint.
+    length = np.sqrt(np.maximum(2 + 2 * cos_arc, 0))
+    poleward = first_sin_dec[:, None] + second_sin_dec
+    return are_apart & (poleward >= sin_south * length) & (poleward <= sin_north * length)
 
 
 def _opposite(night: Night, first: Array, second: Array) -> Array:
     return np.asarray(np.abs(wrap(first - second - np.pi)) <= night.limits.opposite * DEGREE)
 
 
-def _terms(night: Night, azimuth: Array, zenith: Array, star_sigma: Array) -> tuple[Array, Array]:
-    partials, weight = azimuth_terms(night, azimuth, zenith, star_sigma, True)
-    return partials[..., :2], weight
+def _terms(night: Night, azimuth: Array, zenith: Array, star_sigma: Array) -> Terms:
+    """By latitude and longitude alone: at one zenith distance, collimation and flexure cancel."""
+    partials, weight = azimuth_terms(night, azimuth, zenith, star_sigma, circle_read=True)
+    return Terms(partials[..., :2], weight)
 
 
 RULE = Rule(_sieve, _opposite)
 _PAIRING = choosing.Pairing(
-    common.Goal("hz"),
+    Goal("hz"),
     _terms,
     ("hz", "tilt"),
     "Take both stars of a pair in one face, at one zenith setting, without touching the level. Time each star through "
@@ -49,7 +61,7 @@ _PAIRING = choosing.Pairing(
 
 
 def _build(night: Night) -> Programme:
-    hours = common.open_hours(night)
+    hours = open_hours(night)
     return choosing.build(night, _PAIRING, choosing.meeting_offer(night, RULE, night.stars(), *hours))
 
 
@@ -57,6 +69,6 @@ PLANNER = Planner(
     "almucantar-pairs",
     _build,
     {"mag": 5.5, "gap": 8, "turn": 7, "zenith_min": 10, "zenith_max": 35, "preset": "douglas"},
-    (*common.PAIR_LIMITS, "opposite"),
+    (*PAIR_LIMITS, "opposite"),
     straight={"zenith_max": 50},
 )

@@ -8,25 +8,32 @@ from __future__ import annotations
 import functools
 import math
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from catalogs.bodies import BY_DAY, SUN
 from notation.angles import format_reading
 from notation.errors import NoProgrammeError
+from notation.formats.programme import FinderRow, Particulars
 from notation.tables import Table
+from planner.event import FACE_I, FACE_II, Event, instants_of
 from planner.night import Night
 from planner.output.text import setting
 from planner.prediction import predict
-from planner.programme import Event, Planner, Programme
+from planner.programme import Planner, Prediction, Programme
+from planner.settings import settings
 from spherics.budget import azimuth_sigma
 from spherics.triangle import azimuth_partials, separation
 from spherics.units import DAY_S, DEGREE, Array
 
-Slot = tuple[float, int]  # a set's start, and its target
 _STEP_S = 60.0
+_SLACK_S = 0.01  # for comparing whole minutes
 _FAINTEST_CHOSEN = 3.5
+_FAINTEST_BY_DAY = 2.5
+_FULLY_LIT = 0.9999  # of the semidiameter
+_FINDER_STEP_S = 1200
+_NEAR_THE_POLE_DEG = 85
 _FROM_THE_SUN = 15 * DEGREE  # so that a slip of the hand cannot bring it into the field
 _INSTRUCTIONS = (
     "A total station can stay oriented. With a graduated circle, start each set at the reading shown, and add to each "
@@ -36,89 +43,136 @@ _INSTRUCTIONS = (
 )
 
 
+class _Slot(NamedTuple):
+    """When a set begins, and on what."""
+
+    start_s: float
+    target: int
+
+
+class _Sigma(NamedTuple):
+    """The azimuth's standard error in two parts, in arcseconds."""
+
+    scatter: float  # which more sets reduce
+    floor: float  # from the star's place and the clock, which they do not
+
+    @property
+    def whole(self) -> float:
+        return math.hypot(self.scatter, self.floor)
+
+
 def _seen_by_day(night: Night, target: int) -> bool:
-    return night.sky.catalogue.magnitude(target) <= 2.5
+    return night.sky.catalogue.magnitude(target) <= _FAINTEST_BY_DAY
+
+
+def _is_moon_or_planet(target: int) -> bool:
+    return target < 0 and target != SUN
 
 
 def _minutes(night: Night) -> Array:
-    reading_s = night.keeper.readings(np.array([night.start_s]))[0]
-    return np.arange(night.start_s + (-round(reading_s, 3)) % 60, night.end_s + 0.01, _STEP_S)
+    """The instants at which the clock shows a whole minute."""
+    reading_s = night.keeper.readings(np.array([night.start_s])).item()
+    wait_s = -round(reading_s, 3) % 60
+    return np.arange(night.start_s + wait_s, night.end_s + _SLACK_S, _STEP_S)
 
 
-def _slots(night: Night, target: int, length_s: float) -> list[Slot]:
-    """Every set that fits, starting at a whole minute of the clock."""
-    limits = night.limits
-    grid_s = _minutes(night)
+def _usable(night: Night, target: int, grid_s: Array) -> Array:
+    """At which of these instants the target can be taken."""
     azimuth, zenith, _ = night.place(target, grid_s)
     usable = night.within_limits(zenith) & night.unobstructed(azimuth, zenith)
-    if target < SUN:
-        usable &= separation(azimuth, zenith, *night.place(SUN, grid_s)[:2])[0] > _FROM_THE_SUN
+    if _is_moon_or_planet(target):
+        sun = night.place(SUN, grid_s)
+        usable &= separation(azimuth, zenith, sun.azimuth, sun.zenith).length > _FROM_THE_SUN
     if target not in BY_DAY:
         dark = night.dark(grid_s)  # a bright star is taken by day if that is asked for, or if there is no night
         by_day = _seen_by_day(night, target) and (bool(night.request.start) or not dark.any())
         if not by_day:
-            night.dark_hours()
-        usable &= np.where(dark, night.clear(grid_s, azimuth, zenith), by_day)
-    elif target != SUN and not night.request.start and (usable & (night.sun_altitude(grid_s) > 0)).sum() > 60:
-        usable &= night.sun_altitude(grid_s) > 0  # the Moon and Venus are chosen for working by day
+            night.dark_hours()  # which refuses if there are none
+        return usable & np.where(dark, night.clear(grid_s, azimuth, zenith), by_day)
+    if target != SUN and not night.request.start:  # the Moon and Venus are chosen for working by day
+        in_daylight = usable & (night.sun_altitude(grid_s) > 0)
+        if in_daylight.sum() * _STEP_S > 3600:
+            return in_daylight
+    return usable
+
+
+def _is_free(night: Night, slots: list[_Slot], length_s: float, start_s: float) -> bool:
+    """Whether the set before, and the pause after it, are over."""
+    return not slots or start_s >= slots[-1].start_s + length_s + 60 * night.limits.turn - _SLACK_S
+
+
+def _slots(night: Night, target: int, length_s: float) -> list[_Slot]:
+    """Every set that fits, starting at a whole minute of the clock."""
+    grid_s = _minutes(night)
+    usable = _usable(night, target, grid_s)
     steps = math.ceil(length_s / _STEP_S) + 1
-    starts: list[float] = []
+    slots: list[_Slot] = []
     for i in range(len(grid_s) - steps + 1):
-        if usable[i : i + steps].all() and (not starts or grid_s[i] >= starts[-1] + length_s + 60 * limits.turn - 0.01):
-            starts.append(float(grid_s[i]))
-    return [(start_s, target) for start_s in starts]
+        if usable[i : i + steps].all() and _is_free(night, slots, length_s, grid_s[i]):
+            slots.append(_Slot(float(grid_s[i]), target))
+    return slots
 
 
-def _own_choice(night: Night, length_s: float) -> list[Slot]:
+def _cost(night: Night, stars: Array, azimuth: Array, zenith: Array, in_the_east: bool) -> Array:
+    """A pointing's standard error, raised for what makes a star less fit."""
+    per_hour_angle = azimuth_partials(azimuth, zenith, night.station.lat).per_hour_angle
+    # The time counts threefold, since a clock's error does not average out.
+    sigma = azimuth_sigma(night.budget, zenith, 3 * per_hour_angle, night.star_sigma(stars))
+    for_faintness = night.sky.catalogue.rows["magnitude"][stars] / 15
+    for_low_air = np.where(zenith > 75 * DEGREE, 0.25, 0.0)
+    toward_its_side = np.sin(azimuth) if in_the_east else -np.sin(azimuth)
+    for_wrong_side = np.where(toward_its_side < 0.6, 10, 1)  # taken only if the right side is hidden
+    return sigma * (1 + for_faintness + for_low_air) * for_wrong_side
+
+
+def _own_choice(night: Night, length_s: float) -> list[_Slot]:
     """Low bright stars east and west by turns, so that an error in the latitude cancels."""
-    night.dark_hours()
+    night.dark_hours()  # which refuses if there are none
     tracks = night.stars(min(night.limits.mag, _FAINTEST_CHOSEN))
     grid_s = _minutes(night)
-    slots: list[Slot] = []
-    magnitude = night.sky.catalogue.rows["magnitude"][tracks.targets]
-    star_sigma = night.star_sigma(tracks.targets)
+    slots: list[_Slot] = []
     for start_s in grid_s[night.dark(grid_s) & night.dark(grid_s + length_s)].tolist():
-        if slots and start_s < slots[-1][0] + length_s + 60 * night.limits.turn - 0.01:
+        if not _is_free(night, slots, length_s, start_s):
             continue
-        usable = np.ones(len(magnitude), bool)
+        usable = np.ones(len(tracks.targets), bool)
         for tt_s in (start_s, start_s + length_s):
             azimuth, zenith, _ = tracks.place(tt_s, night.station)
             usable &= night.within_limits(zenith) & night.clear(np.full(len(zenith), tt_s), azimuth, zenith)
-        per_hour_angle = azimuth_partials(azimuth, zenith, night.station.lat)[1]
-        cost = azimuth_sigma(night.budget, zenith, 3 * per_hour_angle, star_sigma) * (
-            1 + magnitude / 15 + (zenith > 75 * DEGREE) / 4
-        )
-        cost *= 1 + 9 * (np.sin(azimuth) * (-1) ** len(slots) < 0.6)  # the other side, if this one is hidden
         if usable.any():
-            slots.append((start_s, int(tracks.targets[np.where(usable, cost, np.inf).argmin()])))
+            cost = _cost(night, tracks.targets, azimuth, zenith, in_the_east=len(slots) % 2 == 0)
+            best = np.where(usable, cost, np.inf).argmin()
+            slots.append(_Slot(start_s, int(tracks.targets[best])))
         if len(slots) == night.limits.sets and not night.limits.precision:
             break
     return slots
 
 
 def _lit(night: Night, target: int, tt_s: float, limb: str) -> str:
-    """This limb, unless it is dark."""
+    """This limb, unless the disc has a dark side."""
     phase = night.sky.tracks(target, tt_s).phase(tt_s, night.station)
-    return (
-        limb if min(phase.left[0], phase.right[0]) > 0.9999 else "left" if phase.left[0] > phase.right[0] else "right"
-    )
+    left = phase.left.item()
+    right = phase.right.item()
+    if min(left, right) > _FULLY_LIT:
+        return limb
+    return "left" if left > right else "right"
 
 
-def _events(night: Night, marks: list[str], starts: list[Slot]) -> list[Event]:
+def _events(night: Night, slots: list[_Slot]) -> list[Event]:
+    marks = night.mark_names()
     events = []
-    for number, (start_s, target) in enumerate(starts):
-        order: list[int | str] = [*marks, target, target, *reversed(marks)]
-        circle_deg = 180 * number / len(starts)
+    for number, (start_s, target) in enumerate(slots):
+        half_set: list[int | str] = [*marks, target, target, *reversed(marks)]
+        pointings = [(face, aim) for face in (FACE_I, FACE_II) for aim in half_set]
+        circle_deg = 180 * number / len(slots)
         limbs = iter(["left", "right", "right", "left"])
-        for k, aim in enumerate(order * 2):
+        for k, (face, aim) in enumerate(pointings):
             tt_s = start_s + 60 * night.limits.gap * k
-            face = 1 if k < len(order) else -1
-            extra: dict[str, Any] = {"circle_deg": circle_deg} | (
-                {"limb": _lit(night, target, tt_s, next(limbs))} if aim == target < 0 else {}
-            )
-            remark = (
-                f"set the circle to {format_reading(circle_deg, night.limits.angles, 0, marks=True)}" if k == 0 else ""
-            )
+            extra: Particulars = {"circle_deg": circle_deg}
+            remark = ""
+            if k == 0:
+                remark = f"set the circle to {format_reading(circle_deg, night.limits.angles, 0, marks=True)}"
+            if aim == target and target < 0:
+                extra["limb"] = _lit(night, target, tt_s, next(limbs))
             if aim == target and target not in BY_DAY and not night.dark(tt_s):
                 extra["daylight"] = True
                 remark = "bright sky"
@@ -126,83 +180,113 @@ def _events(night: Night, marks: list[str], starts: list[Slot]) -> list[Event]:
     return events
 
 
-def _sigma(night: Night, events: list[Event]) -> tuple[float, float]:
-    """The error that more sets reduce, and that of the star's place and the clock, which they do not."""
-    once, twice = (
-        predict(night, own, "hz", ["collimation"])["azimuth_sigma_arcsec"] ** 2
-        for own in (events, [*events, *(replace(event, set=f"{event.set} again") for event in events)])
-    )
-    return math.sqrt(max(2 * (once - twice), 0)), math.sqrt(max(2 * twice - once, 0))
+def _predict(night: Night, events: list[Event]) -> Prediction:
+    return predict(night, events, "hz", ["collimation"])
 
 
-def _finder(night: Night, target: int) -> tuple[list[dict[str, Any]], Table]:
+def _sigma(night: Night, events: list[Event]) -> _Sigma:
+    """The sets give the variance scatter² + floor², and if each were observed twice, scatter²/2 + floor²."""
+    again = [replace(event, set=f"{event.set} again") for event in events]
+    once = _predict(night, events)["azimuth_sigma_arcsec"] ** 2
+    twice = _predict(night, events + again)["azimuth_sigma_arcsec"] ** 2
+    return _Sigma(scatter=math.sqrt(max(2 * (once - twice), 0)), floor=math.sqrt(max(2 * twice - once, 0)))
+
+
+def _finder(night: Night, target: int) -> tuple[list[FinderRow], Table]:
     """Where the star stands every 20 minutes for 24 hours, for finding it by day."""
-    first_s = night.opens_s + -night.keeper.readings(np.array([night.opens_s]))[0] % 1200 * night.keeper.second_s
-    events = [Event(0, target, first_s + step * night.keeper.second_s) for step in np.arange(0, DAY_S, 1200).tolist()]
-    keys = ("utc", "date", "clock", "azimuth_deg", "zenith_setting_deg")
-    rows = [{key: row[key] for key in keys} for row in Programme(night, events, {}, (), "").settings(events)]
-    clocks = [time for _, time in night.keeper.written(np.array([event.tt_s for event in events]), 0)]
-    cells = [
-        [time[:5], *(setting(row[key], night.limits.angles, fine=False) for key in keys[3:])]
-        for time, row in zip(clocks, rows, strict=True)
+    keeper = night.keeper
+    wait_s = -keeper.readings(np.array([night.opens_s])).item() % _FINDER_STEP_S
+    first_s = night.opens_s + wait_s * keeper.second_s
+    tt_s = first_s + np.arange(0, DAY_S, _FINDER_STEP_S) * keeper.second_s
+    rows: list[FinderRow] = [
+        {
+            "utc": row["utc"],
+            "date": row["date"],
+            "clock": row["clock"],
+            "azimuth_deg": row["azimuth_deg"],
+            "zenith_setting_deg": row["zenith_setting_deg"],
+        }
+        for row in settings(night, [Event(0, target, own_s) for own_s in tt_s.tolist()], points={})
     ]
-    title = f"Finding {night.sky.catalogue.label(target)}{' by day' * _seen_by_day(night, target)}, from noon to noon"
-    quarters = [cells[start : start + len(cells) // 4] for start in range(0, len(cells), len(cells) // 4)]
-    side_by_side = [[cell for quarter in line for cell in quarter] for line in zip(*quarters, strict=True)]
-    return rows, Table(title, ["Clock", "Az.", "Zenith"] * 4, side_by_side)
+
+    lines: list[list[str]] = [[] for _ in range(len(rows) // 4)]  # four quarters of the day, side by side
+    for k, (row, (_, time)) in enumerate(zip(rows, keeper.written(tt_s, 0), strict=True)):
+        azimuth = setting(row["azimuth_deg"], night.limits.angles, fine=False)
+        zenith = setting(row["zenith_setting_deg"], night.limits.angles, fine=False)
+        lines[k % len(lines)] += [time[:5], azimuth, zenith]
+    when = " by day" if _seen_by_day(night, target) else ""
+    title = f"Finding {night.sky.catalogue.label(target)}{when}, from noon to noon"
+    return rows, Table(title, ["Clock", "Az.", "Zenith"] * 4, lines)
+
+
+def _no_set_fits(night: Night, target: int) -> NoProgrammeError:
+    zenith_deg = night.place(target, np.linspace(night.start_s, night.end_s, 50)).zenith / DEGREE
+    limits = f"{night.limits.zenith_min:g}° and {night.limits.zenith_max:g}°"
+    if _is_moon_or_planet(target):
+        limits += ", and 15° from the Sun"
+    return NoProgrammeError(
+        f"No set on {night.sky.catalogue.label(target)} fits. In these hours it stands "
+        f"{zenith_deg.min():.0f}° to {zenith_deg.max():.0f}° from the zenith, and the limits are {limits}.",
+        cure="Relax --zenith-min, --zenith-max or the hours, or choose with --target the Sun "
+        "or a low star east or west.",
+    )
+
+
+def _enough_sets(night: Night, slots: list[_Slot]) -> tuple[list[Event], Prediction]:
+    """As many as were asked for, or as the precision needs, so far as the hours hold them."""
+    precision = night.limits.precision
+    wanted: int | None = night.limits.sets
+    if precision:
+        counts = range(1, len(slots) + 1)
+        wanted = next((n for n in counts if _sigma(night, _events(night, slots[:n])).whole <= precision), None)
+    events = _events(night, slots[:wanted])
+    count = len(slots[:wanted])
+    sigma = _sigma(night, events)
+    predicted = {"azimuth_sigma_arcsec": sigma.whole, "sets": count}
+
+    if precision and precision <= sigma.floor:
+        night.warnings.append(
+            f'No number of sets gives {precision:g}": the star\'s place and the clock cost {sigma.floor:.2f}".'
+        )
+    elif precision:
+        if wanted is None:  # n sets give scatter²·count/n + floor²
+            wanted = max(math.ceil(count * sigma.scatter**2 / (precision**2 - sigma.floor**2)), count + 1)
+        predicted["sets_needed"] = wanted
+    if wanted and wanted > count:
+        night.warnings.append(
+            f"{wanted} sets are wanted, and these hours hold {count}. Observe the rest on another night."
+        )
+    return events, predicted
 
 
 def _build(night: Night) -> Programme:
     limits = night.limits
-    target = night.target(limits.target or night.pole_star())
-    doubts = night.clock_doubts()
-    marks = [name for name, _ in night.marks() or [("Mark", None)]]
-    length_s = 60 * limits.gap * (4 * len(marks) + 3)
-    starts = _slots(night, target, length_s)
-    if not limits.target and len(starts) < limits.sets and (not starts or night.dark(_minutes(night)).any()):
-        starts = max(starts, _own_choice(night, length_s), key=len)
+    asked = night.target(limits.target or night.pole_star())
+    pointings = 2 * (2 * len(night.mark_names()) + 2)
+    length_s = 60 * limits.gap * (pointings - 1)
+    slots = _slots(night, asked, length_s)
+    too_few_on_the_pole_star = not limits.target and len(slots) < limits.sets
+    if too_few_on_the_pole_star and (not slots or night.dark(_minutes(night)).any()):
+        slots = max(slots, _own_choice(night, length_s), key=len)
+    if not slots:
+        raise _no_set_fits(night, asked)
+
+    target = slots[0].target
     why = ""
-    if starts and starts[0][1] != target:
-        target = starts[0][1]
-        night.warnings = doubts
+    if target != asked:
+        night.warnings = night.clock_doubts()  # without any about the pole star
         why = "The pole star is outside the limits here, so other stars are taken. They need the time to 0.1 s. "
-    if not starts:
-        zenith = night.place(target, np.linspace(night.start_s, night.end_s, 50)).zenith / DEGREE
-        raise NoProgrammeError(
-            f"No set on {night.sky.catalogue.label(target)} fits. In these hours it stands "
-            f"{zenith.min():.0f}° to {zenith.max():.0f}° from the zenith, and the limits are "
-            f"{limits.zenith_min:g}° and {limits.zenith_max:g}°{', and 15° from the Sun' * (target < SUN)}.",
-            cure="Relax --zenith-min, --zenith-max or the hours, or choose with --target the Sun "
-            "or a low star east or west.",
-        )
-    wanted = limits.sets
-    if limits.precision:
-        sigmas = (math.hypot(*_sigma(night, _events(night, marks, starts[:n]))) for n in range(1, len(starts) + 1))
-        wanted = next((n for n, sigma in enumerate(sigmas, 1) if sigma <= limits.precision), 0)
-    events = _events(night, marks, starts[: wanted or len(starts)])
-    scatter, floor = _sigma(night, events)
-    count = int(events[-1].set)
-    predicted: dict[str, Any] = {"azimuth_sigma_arcsec": math.hypot(scatter, floor), "sets": count}
-    if limits.precision and limits.precision <= floor:
-        night.warnings.append(
-            f'No number of sets gives {limits.precision:g}": the star\'s place and the clock cost {floor:.2f}".'
-        )
-    elif limits.precision:
-        wanted = wanted or max(math.ceil(count * scatter**2 / (limits.precision**2 - floor**2)), count + 1)
-        predicted["sets_needed"] = wanted
-    if wanted > count:
-        night.warnings.append(
-            f"{wanted} sets are wanted, and these hours hold {count}. Observe the rest on another night."
-        )
+    events, predicted = _enough_sets(night, slots)
     if any("daylight" in event.extra for event in events):
         night.warnings.append("Some pointings fall in a bright sky, where only a bright star can be seen.")
-    if target < SUN and not night.dark(np.array([event.tt_s for event in events])).all():
+    if _is_moon_or_planet(target) and not night.dark(instants_of(events)).all():
         why = "Never sweep for it near the Sun: set the circles first, and only then look. "
-    programme = Programme(
-        night, events, predicted, ("limb",) * (target < 0) + ("hz", "zenith", "tilt"), why + _INSTRUCTIONS
-    )
-    programme.predict = functools.partial(predict, night, reading="hz", unknowns=["collimation"])
-    if target >= 0 and abs(night.sky.catalogue.rows["dec_deg"][target]) > 85:
+
+    is_star = target >= 0
+    columns = ("hz", "zenith", "tilt") if is_star else ("limb", "hz", "zenith", "tilt")
+    programme = Programme(night, events, predicted, columns, why + _INSTRUCTIONS, any_moment=True)
+    programme.predict = functools.partial(_predict, night)
+    if is_star and abs(night.sky.catalogue.rows["dec_deg"][target]) > _NEAR_THE_POLE_DEG:
         programme.extra["finder"], table = _finder(night, target)
         programme.tables.append(table)
     return programme

@@ -7,7 +7,7 @@ the worst of the refraction.
 from __future__ import annotations
 
 import functools
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,16 +15,20 @@ from catalogs import events as moments
 from catalogs.bodies import BY_DAY
 from catalogs.tracks import Tracks
 from notation.errors import NoProgrammeError, StarpairError
+from notation.formats.programme import PassageCorrection
 from notation.tables import Table
+from planner.event import Event, in_time_order
 from planner.night import Night
 from planner.prediction import predict
-from planner.programme import Event, Planner, Programme
+from planner.programme import Planner, Programme
 from spherics import budget, classical, triangle
 from spherics.units import ARCSEC, DAY_S, DEGREE, Array
 
 # from the meridian passage: the least, and enough
 _NEAREST_S = 1200.0
 _WANTED_S = 7200.0
+_ROUNDED_WITHIN_S = 10  # how far a time may be moved so that its setting is a whole minute of arc
+_MARK_AFTER_S = 120
 _INSTRUCTIONS = (
     "Set each zenith distance and time the target through the horizontal thread; on the other side of the meridian, "
     "set the same again. Use the same limb both times. For the meridian, also read the horizontal circle, and do not "
@@ -32,143 +36,167 @@ _INSTRUCTIONS = (
 )
 
 
-def _second_times(night: Night, tracks: Tracks, first_s: Array, passage_s: Array) -> Array:
-    return moments.at_zenith(
-        tracks, night.station, tracks.place(first_s, night.station).zenith, 2 * passage_s - first_s
-    )
+class _FirstHalf(NamedTuple):
+    target: int
+    labels: list[int | str]  # of the sets
+    tt_s: Array
+    passage_s: float
+    lower: bool  # whether the passage is that below the pole
 
 
 def _usable(night: Night, target: int, tt_s: Array) -> Array:
     azimuth, zenith, _ = night.place(target, tt_s)
     seen = night.unobstructed(azimuth, zenith) if target in BY_DAY else night.clear(tt_s, azimuth, zenith)
-    return seen & night.within_limits(zenith) & (tt_s >= night.start_s) & (tt_s <= night.end_s)
+    return seen & night.within_limits(zenith) & night.within_hours(tt_s)
 
 
-def _planned(night: Night, target: int, lower: bool) -> tuple[Array, float]:
-    """The first time of each set, at whole minutes of arc on the circle, and the meridian passage."""
+def _best_start(night: Night, target: int, possible_s: Array, passage_s: float) -> float:
+    """Of the possible times for the first set."""
+    azimuth, zenith, _ = night.place(target, possible_s)
+    if "zenith" in night.request.given:
+        return float(possible_s[np.argmin(np.abs(night.air.apparent(zenith) - night.limits.zenith * DEGREE))])
+    if night.request.start:
+        return float(possible_s[0])
+    latest_s = max(possible_s[-1] - 60 * night.limits.gap * night.limits.sets, possible_s[0])
+    speed = np.abs(np.sin(azimuth))  # ∂z/∂t is cos φ·sin A
+    for_distance = np.where(passage_s - possible_s >= _WANTED_S, 1, 0)
+    for_refraction = (zenith / DEGREE - 75).clip(0) / 15
+    merit = np.where(possible_s <= latest_s, speed + for_distance - for_refraction, -np.inf)
+    return float(possible_s[merit.argmax()])
+
+
+def _planned(night: Night) -> _FirstHalf:
+    """The first time of each set, at whole minutes of arc on the circle."""
     limits = night.limits
     station = night.station
-    gap_s = 60 * night.limits.gap
-    track = night.sky.tracks(target, night.opens_s + DAY_S / 2)
-    passage_s = float(moments.near_hour_angle(track, station, np.pi * lower, np.array([night.opens_s + DAY_S / 2]))[0])
-    first_s = np.arange(max(night.start_s + 10, passage_s - DAY_S / 2 + _NEAREST_S), passage_s - _NEAREST_S, 30.0)
-    if len(first_s):
-        first_s = first_s[_usable(night, target, first_s - 10) & _usable(night, target, 2 * passage_s - first_s + 60)]
-    if not len(first_s):
-        raise night.nothing(
-            f"{night.sky.catalogue.label(target)} cannot be seen on both sides of its {'lower' if lower else 'upper'} "
-            "meridian passage in these hours.", "--zenith-max", "--across", "--target"
-        )  # fmt: skip
-    azimuth, zenith, _ = night.place(target, first_s)
-    if "zenith" in night.request.given:
-        start = np.argmin(np.abs(night.air.apparent(zenith) - limits.zenith * DEGREE))
-    elif night.request.start:
-        start = np.intp(0)
-    else:
-        room = first_s <= max(first_s[-1] - gap_s * limits.sets, first_s[0])
-        start = np.argmax(
-            room
-            * (np.abs(np.sin(azimuth)) + (passage_s - first_s >= _WANTED_S) - (zenith / DEGREE - 75).clip(0) / 15 + 1)
-        )
-    near_s = first_s[start] + (gap_s + 20) * np.arange(limits.sets)
-    near_s = near_s[near_s <= first_s[-1]]
+    target = night.target(str(limits.target))
+    lower = limits.across == "midnight"
+    middle_s = np.array([night.opens_s + DAY_S / 2])
+    hour_angle = np.pi if lower else 0.0
+    passage_s = moments.near_hour_angle(night.sky.tracks(target, middle_s), station, hour_angle, middle_s).item()
+
+    earliest_s = max(night.start_s + _ROUNDED_WITHIN_S, passage_s - DAY_S / 2 + _NEAREST_S)
+    possible_s = np.arange(earliest_s, passage_s - _NEAREST_S, 30.0)
+    if len(possible_s):
+        return_s = 2 * passage_s - possible_s + 60  # a minute for the change of declination
+        both_seen = _usable(night, target, possible_s - _ROUNDED_WITHIN_S) & _usable(night, target, return_s)
+        possible_s = possible_s[both_seen]
+    if not len(possible_s):
+        passage = f"{'lower' if lower else 'upper'} meridian passage"
+        what = f"{night.sky.catalogue.label(target)} cannot be seen on both sides of its {passage} in these hours."
+        raise night.nothing(what, "--zenith-max", "--across", "--target")
+
+    step_s = 60 * limits.gap + 2 * _ROUNDED_WITHIN_S
+    near_s = _best_start(night, target, possible_s, passage_s) + step_s * np.arange(limits.sets)
+    near_s = near_s[near_s <= possible_s[-1]]
     tracks = night.sky.tracks(target, near_s)
-    setting = np.round(night.air.apparent(tracks.place(near_s, station).zenith) / DEGREE * 60) / 60 * DEGREE
+    seen = night.air.apparent(tracks.place(near_s, station).zenith)
+    setting = np.round(seen / DEGREE * 60) / 60 * DEGREE
     exact_s = moments.at_zenith(tracks, station, setting + night.air.refraction(setting), near_s)
-    return np.where(np.abs(exact_s - near_s) < 10, exact_s, near_s), passage_s
+    tt_s = np.where(np.abs(exact_s - near_s) < _ROUNDED_WITHIN_S, exact_s, near_s)
+    if len(tt_s) < limits.sets:
+        night.warnings.append(f"Only {len(tt_s)} of {limits.sets} altitudes fit. Lower --gap, or start earlier.")
+    return _FirstHalf(target, list(range(1, len(tt_s) + 1)), tt_s, passage_s, lower)
+
+
+def _observed(night: Night) -> _FirstHalf:
+    """The sets of a half-filled book that still wait for their second time."""
+    observed = night.request.observed
+    waiting = [row for row in observed if sum(other.set == row.set for other in observed) == 1]
+    if len({row.target for row in waiting}) != 1:
+        raise StarpairError("The book must hold the first time of at least one set, and of one target only.")
+    target = waiting[0].target
+    tt_s = np.array([row.tt_s for row in waiting])
+    tracks = night.sky.tracks(target, tt_s)
+    hour_angle = tracks.geocentric(tt_s, night.station.lon).hour_angle
+    lower = bool(np.median(hour_angle) > 0)
+    to_go = np.pi - hour_angle if lower else -hour_angle
+    passage_s = float(np.median(tt_s + to_go / tracks.hour_angle_rate()))
+    night.warnings.append(
+        "Write the second times into the same book. They trust its clock correction: each minute that it is "
+        "wrong moves them by two."
+    )
+    return _FirstHalf(target, [row.set for row in waiting], tt_s, passage_s, lower)
+
+
+def _corrections(
+    night: Night, tracks: Tracks, first: _FirstHalf, second_s: Array
+) -> tuple[list[PassageCorrection], Table]:
+    """For the change of declination between each set's two times, as a reduction by hand needs them."""
+    lat = night.station.lat
+    half_s = (second_s - first.tt_s) / 2
+    dec = tracks.geocentric(first.passage_s).dec
+    dec_rate = (tracks.geocentric(first.passage_s + 1800).dec - tracks.geocentric(first.passage_s - 1800).dec) / 3600
+    times_s = classical.culmination_correction_s(lat, dec, dec_rate, half_s, first.lower)
+    turns_arcsec = classical.meridian_correction(lat, dec_rate, half_s, first.lower) / ARCSEC
+
+    corrections: list[PassageCorrection] = []
+    rows = []
+    for label, time_s, turn in zip(first.labels, times_s.tolist(), turns_arcsec.tolist(), strict=True):
+        if first.lower:
+            corrections.append({"set": label, "midnight_correction_s": time_s, "meridian_correction_arcsec": turn})
+        else:
+            corrections.append({"set": label, "noon_correction_s": time_s, "meridian_correction_arcsec": turn})
+        rows.append([str(label), f"{time_s:+.2f} s", f'{turn:+.1f}"'])
+    headings = ["Set", "Midnight correction" if first.lower else "Noon correction", "Meridian correction"]
+    return corrections, Table("Add to the mean of each set's two readings", headings, rows)
+
+
+def _north_sigma(night: Night, tracks: Tracks, first_s: Array) -> float:
+    """Each reading's own error, and that of the altitude at which it is made, carried into azimuth by dA/dz."""
+    azimuth, zenith, _ = tracks.place(first_s, night.station)
+    azimuth_rate = triangle.azimuth_partials(azimuth, zenith, night.station.lat).per_hour_angle
+    zenith_rate = triangle.zenith_partials(azimuth, night.station.lat).per_hour_angle
+    of_reading = budget.azimuth_sigma(night.budget, zenith, per_hour_angle=0, star=0)
+    of_altitude = budget.arc_sigma(night.budget, per_hour_angle=0, star=0, circle_read=False)
+    variance = of_reading**2 + (azimuth_rate / zenith_rate * of_altitude) ** 2
+    weight = np.sum(2 / variance)  # each set has two readings
+    return float(weight**-0.5 / ARCSEC)
 
 
 def _build(night: Night) -> Programme:
-    station = night.station
-    observed = night.request.observed
-    lower = night.limits.across == "midnight"
-    labels: list[Any]
-    if observed:
-        waiting = [row for row in observed if sum(other.set == row.set for other in observed) == 1]
-        if not waiting or len({row.target for row in waiting}) > 1:
-            raise StarpairError("The book must hold the first time of at least one set, and of one target only.")
-        target = waiting[0].target
-        labels = [row.set for row in waiting]
-        first_s = np.array([row.tt_s for row in waiting])
-        tracks = night.sky.tracks(target, first_s)
-        hour_angle = tracks.geocentric(first_s, station.lon)[0]
-        lower = bool(np.median(hour_angle) > 0)
-        passage_s = float(np.median(first_s + (np.pi * lower - hour_angle) / tracks.hour_angle_rate()))
-        night.warnings.append(
-            "Write the second times into the same book. They trust its clock correction: each minute that it is "
-            "wrong moves them by two."
-        )
-    else:
-        target = night.target(night.limits.target or "Sun")
-        first_s, passage_s = _planned(night, target, lower)
-        labels = list(range(1, len(first_s) + 1))
-        if len(labels) < night.limits.sets:
-            night.warnings.append(
-                f"Only {len(labels)} of {night.limits.sets} altitudes fit. Lower --gap, or start earlier."
-            )
-    tracks = night.sky.tracks(target, np.full(len(first_s), passage_s))
-    second_s = _second_times(night, tracks, first_s, np.full(len(first_s), passage_s))
+    is_resumed = bool(night.request.observed)
+    first = _observed(night) if is_resumed else _planned(night)
+    tracks = night.sky.tracks(first.target, np.full(len(first.tt_s), first.passage_s))
+    zenith = tracks.place(first.tt_s, night.station).zenith
+    second_s = moments.at_zenith(tracks, night.station, zenith, 2 * first.passage_s - first.tt_s)
     if np.isnan(second_s).any():
         raise NoProgrammeError("The target does not come back to these altitudes. Start further from the meridian.")
-    half_s = (second_s - first_s) / 2
-    dec = tracks.geocentric(passage_s)[1]
-    dec_rate = (tracks.geocentric(passage_s + 1800)[1] - tracks.geocentric(passage_s - 1800)[1]) / 3600
-    time_s = classical.culmination_correction_s(station.lat, dec, dec_rate, half_s, lower)
-    turn_arcsec = classical.meridian_correction(station.lat, dec_rate, half_s, lower) / ARCSEC
-    across = "midnight" if lower else "noon"
-    corrections = [
-        {"set": label, f"{across}_correction_s": float(t), "meridian_correction_arcsec": float(a)}
-        for label, t, a in zip(labels, time_s, turn_arcsec, strict=True)
-    ]
-    halves = [
-        [Event(label, target, float(t)) for label, t in zip(labels, own, strict=True)] for own in (first_s, second_s)
-    ]
-    both = halves[0] + halves[1][::-1]
-    events = sorted(halves[1] if observed else both, key=lambda event: event.tt_s)
-    rows = [
-        [str(c["set"]), f"{t:+.2f} s", f'{a:+.1f}"'] for c, t, a in zip(corrections, time_s, turn_arcsec, strict=True)
-    ]
-    table = Table(
-        "Add to the mean of each set's two readings",
-        ["Set", f"{across.capitalize()} correction", "Meridian correction"],
-        rows,
-    )
-    predicted = predict(night, both, "zenith", ["clock"]) | {
-        "north_reading_sigma_arcsec": _north_sigma(night, tracks, first_s)
-    }
-    marks = [Event("", name, events[-1].tt_s + 120) for name, _ in night.marks()]
-    columns = ("limb",) * (target < 0) + ("hz", "temperature")
+
+    def events_at(tt_s: Array) -> list[Event]:
+        return [Event(label, first.target, own_s) for label, own_s in zip(first.labels, tt_s.tolist(), strict=True)]
+
+    both = events_at(first.tt_s) + events_at(second_s)[::-1]
+    events = in_time_order(events_at(second_s) if is_resumed else both)
+    marks = [Event("", mark.name, events[-1].tt_s + _MARK_AFTER_S) for mark in night.marks()]
+    part = functools.partial(predict, night, reading="zenith", unknowns=["clock"])
+    corrections, table = _corrections(night, tracks, first, second_s)
     return Programme(
         night,
         events,
-        predicted,
-        columns,
+        part(both) | {"north_reading_sigma_arcsec": _north_sigma(night, tracks, first.tt_s)},
+        ("hz", "temperature") if first.target >= 0 else ("limb", "hz", "temperature"),
         _INSTRUCTIONS,
         book=events + marks,
         extra={"corrections": corrections},
         tables=[table],
-        predict=None if observed else functools.partial(predict, night, reading="zenith", unknowns=["clock"]),
-        same_book=bool(observed),
+        predict=None if is_resumed else part,
+        same_book=is_resumed,
     )
-
-
-def _north_sigma(night: Night, tracks: Tracks, first_s: Array) -> float:
-    """Each reading's own error, and that of the altitude at which it is made, carried into azimuth."""
-    azimuth, zenith, _ = tracks.place(first_s, night.station)
-    slope = (
-        triangle.azimuth_partials(azimuth, zenith, night.station.lat)[1]
-        / triangle.zenith_partials(azimuth, night.station.lat)[1]
-    )
-    variance = (
-        budget.azimuth_sigma(night.budget, zenith, 0, 0) ** 2
-        + (slope * budget.arc_sigma(night.budget, 0, 0, False)) ** 2
-    )
-    return float(np.sum(2 / variance) ** -0.5 / ARCSEC)
 
 
 PLANNER = Planner(
     "corresponding-altitudes",
     _build,
-    {"mag": 6.5, "gap": 3, "turn": 3, "zenith_min": 5, "zenith_max": 85, "sets": 5, "preset": "total-station"},
+    {
+        "mag": 6.5,
+        "gap": 3,
+        "turn": 3,
+        "zenith_min": 5,
+        "zenith_max": 85,
+        "sets": 5,
+        "preset": "total-station",
+        "target": "Sun",
+    },
     ("zenith_min", "zenith_max", "zenith", "target", "across", "sets", "mark", "resume"),
 )

@@ -1,4 +1,4 @@
-"""Greatest eastern and western digressions (Herr and Tinter §221 C), where cos H = tan φ / tan δ.
+"""Greatest eastern and western digressions (Herr and Tinter §221 C), where cos t = tan φ / tan δ.
 
 A star's two digressions form a set. Those in daylight are listed and marked: Polaris can be seen by day.
 """
@@ -11,14 +11,19 @@ from dataclasses import replace
 import numpy as np
 
 from catalogs.events import at_digression
+from catalogs.tracks import Tracks
 from notation.errors import NoProgrammeError, listed
+from notation.formats.programme import Particulars
+from planner.event import FACE_I, FACE_II, Event, in_time_order, instants_of
 from planner.night import Night
 from planner.prediction import predict
-from planner.programme import Event, Planner, Programme
+from planner.programme import Planner, Programme
 from spherics.triangle import digression_dwell_s
 from spherics.units import DEGREE
 
-_BOTH_FACES_S = 240.0
+_BOTH_FACES_S = 240.0  # how long a star must stay within 1", to be taken in both
+_MARK_APART_S = 120.0
+_SUNRISE = -0.8 * DEGREE  # the true altitude of the Sun's centre
 _INSTRUCTIONS = (
     "Read the mark. Then follow the star with the vertical thread until it stops moving sideways, and read the circle "
     "and the tilt. No clock is needed. The eastern and western results together are free of error in the latitude."
@@ -40,70 +45,66 @@ def _build(night: Night) -> Programme:
     return _digressions(night, every=(night.limits.target or "all").lower() == "all")
 
 
+def _on_one_side(night: Night, tracks: Tracks, side: str) -> list[Event]:
+    dec = tracks.geocentric(night.middle_s).dec
+    tt_s = at_digression(tracks, night.station, side == "west", np.full(len(dec), night.middle_s))
+    digresses = night.within_hours(tt_s) & (tracks.targets >= 0)
+    tt_s = np.where(digresses, tt_s, night.middle_s)
+    azimuth, zenith, _ = tracks.place(tt_s, night.station)
+    dark = night.dark(tt_s)
+    usable = digresses & night.within_limits(zenith) & night.unobstructed(azimuth, zenith)
+    usable &= ~dark | night.clear(tt_s, azimuth, zenith)
+
+    events = []
+    for i in np.flatnonzero(usable).tolist():
+        dwell_s = float(digression_dwell_s(dec[i], azimuth[i]))
+        sun_is_up = bool(night.sun_altitude(tt_s[i]) > _SUNRISE)
+        remark = f'{side}, within 1" for {dwell_s / 60:.1f} min'
+        if not dark[i]:
+            remark += ", in daylight" if sun_is_up else ", in twilight"
+        extra = Particulars(side=side, within_1_arcsec_s=round(dwell_s, 1), daylight=sun_is_up, dark=bool(dark[i]))
+        events.append(Event(0, int(tracks.targets[i]), float(tt_s[i]), FACE_I, extra, remark))
+    return events
+
+
 def _digressions(night: Night, every: bool) -> Programme:
+    """Of `every` star that is bright enough, or else of those named."""
     limits = night.limits
-    station = night.station
     named = [] if every else [night.target(name) for name in (limits.target or night.pole_star()).split(",")]
     tracks = night.stars() if every else night.sky.tracks(list(dict.fromkeys(named)), night.middle_s)
-    dec = tracks.geocentric(night.middle_s)[1]
-    events = []
-    for side in ("east", "west"):
-        tt_s = at_digression(tracks, station, side == "west", np.full(len(dec), night.middle_s))
-        inside = (tt_s >= night.start_s) & (tt_s <= night.end_s) & (tracks.targets >= 0)
-        tt_s = np.where(inside, tt_s, night.middle_s)
-        azimuth, zenith, _ = tracks.place(tt_s, station)
-        dark = night.dark(tt_s)
-        usable = inside & night.within_limits(zenith) & night.unobstructed(azimuth, zenith)
-        for i in np.flatnonzero(usable & (~dark | night.clear(tt_s, azimuth, zenith))).tolist():
-            dwell_s = float(digression_dwell_s(dec[i], azimuth[i]))
-            sun_up = night.sun_altitude(tt_s[i]) > -0.8 * DEGREE
-            light = "" if dark[i] else ", in daylight" if sun_up else ", in twilight"
-            extra = {
-                "side": side,
-                "within_1_arcsec_s": round(dwell_s, 1),
-                "daylight": bool(sun_up),
-                "dark": bool(dark[i]),
-            }
-            remark = f'{side}, within 1" for {dwell_s / 60:.1f} min{light}'
-            events.append(Event(0, int(tracks.targets[i]), float(tt_s[i]), 1, extra, remark))
-    missing = [night.sky.catalogue.label(star) for star in named if all(event.target != star for event in events)]
+    events = in_time_order(_on_one_side(night, tracks, "east") + _on_one_side(night, tracks, "west"))
+    numbers = {star: number for number, star in enumerate(dict.fromkeys(event.target for event in events), 1)}
+    events = [replace(event, set=numbers[event.target]) for event in events]
+
+    missing = [night.sky.catalogue.label(star) for star in named if star not in numbers]
     why = (
         f"No digression of {listed(missing) or 'any star'} can be seen in these hours: a star must lie between the "
         f"zenith and the raised pole, and digress at a zenith distance under {limits.zenith_max:g}°."
     )
     if not events:
         raise NoProgrammeError(why, cure="Try --target all, wider hours, or --zenith-max.")
-    night.warnings += [why] * bool(missing)
-    events.sort(key=lambda event: event.tt_s)
-    numbers = {star: n for n, star in enumerate(dict.fromkeys(event.target for event in events), 1)}
-    events = [replace(event, set=numbers[event.target]) for event in events]
-    if (np.diff([event.tt_s for event in events]) < 60 * limits.gap).any():
+    if missing:
+        night.warnings.append(why)
+    if (np.diff(instants_of(events)) < 60 * limits.gap).any():
         night.warnings.append("This is a list to choose from: some digressions come too close together to observe all.")
+
     book = [row for event in events for row in _pointings(night, event)]
-    both_sides = len({event.extra["side"] for event in events}) == 2
-    predicted = predict(night, book, "hz", ["latitude"] * both_sides)
+    has_both_sides = len({event.extra["side"] for event in events}) == 2
+    sigma = predict(night, book, "hz", ["latitude"] if has_both_sides else [])["azimuth_sigma_arcsec"]
+    columns = ("side", "hz", "tilt")
     return Programme(
-        night,
-        events,
-        {"azimuth_sigma_arcsec": predicted["azimuth_sigma_arcsec"]},
-        ("side", "hz", "tilt"),
-        _INSTRUCTIONS,
-        book=book,
+        night, events, {"azimuth_sigma_arcsec": sigma}, columns, _INSTRUCTIONS, book=book, needs_clock=False
     )
 
 
 def _pointings(night: Night, event: Event) -> list[Event]:
     """Each digression has its own circle zero. A star that stays long enough is taken in both faces."""
     star = replace(event, set=f"{event.set} {event.extra['side']}")
-    marks = [Event(star.set, name, star.tt_s - 120) for name, _ in night.marks() or [("Mark", None)]]
+    before = [Event(star.set, name, star.tt_s - _MARK_APART_S) for name in night.mark_names()]
     if event.extra["within_1_arcsec_s"] < _BOTH_FACES_S:
-        return [*marks, star]
-    return [
-        *marks,
-        star,
-        replace(star, face=-1, remark=""),
-        *(replace(mark, face=-1, tt_s=star.tt_s + 120) for mark in marks),
-    ]
+        return [*before, star]
+    after = [Event(star.set, name, star.tt_s + _MARK_APART_S, FACE_II) for name in night.mark_names()]
+    return [*before, star, replace(star, face=FACE_II, remark=""), *after]
 
 
 PLANNER = Planner(

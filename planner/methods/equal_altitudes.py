@@ -6,13 +6,15 @@ import functools
 
 import numpy as np
 
-from planner.crossings import through_almucantar
+from planner.crossings import Crossings, through_almucantar
+from planner.event import ROUNDING_S, Event
 from planner.night import Night
 from planner.prediction import position_unknowns, predict
-from planner.programme import Event, Planner, Programme
-from spherics.units import DEGREE, TAU
+from planner.programme import Planner, Programme
+from spherics.units import DEGREE, TAU, Array
 
 _SECTORS = 8
+_FEWEST = 4  # stars in a set: one more than its unknowns
 _LONGEST_SET_S = 5400.0  # the refraction must stay the same through a set
 _INSTRUCTIONS = (
     "Clamp the telescope at the zenith setting and leave it through a set, keeping the level centred. Turn to each "
@@ -20,30 +22,37 @@ _INSTRUCTIONS = (
 )
 
 
+def _next_set(stars: Crossings, sector: Array, free_s: float, gap_s: float) -> list[int]:
+    """From this moment on, each star that comes in a sector that the set still lacks."""
+    is_wanted = np.ones(len(sector), bool)
+    own: list[int] = []
+    while len(following := np.flatnonzero(is_wanted & (stars.tt_s >= free_s))):
+        star = int(following[0])
+        own.append(star)
+        is_wanted &= (sector != sector[star]) & (stars.tt_s <= stars.tt_s[own[0]] + _LONGEST_SET_S)
+        free_s = stars.tt_s[star] + gap_s + ROUNDING_S
+    return own
+
+
 def _build(night: Night) -> Programme:
     limits = night.limits
     stars = through_almucantar(night.stars(), night.station, limits.zenith * DEGREE, *night.dark_hours())
-    stars = stars.take(night.clear(*stars[1:]))
+    stars = stars.take(stars.are_clear(night))
     sector = (stars.azimuth / TAU * _SECTORS).astype(int) % _SECTORS
+    fewest = max(len(set(sector.tolist())) - 2, _FEWEST)
+    part = functools.partial(predict, night, reading="zenith", unknowns=position_unknowns(night))
+
     events: list[Event] = []
     free_s = -np.inf
-    number = 1
-    part = functools.partial(predict, night, reading="zenith", unknowns=position_unknowns(night))
-    while number <= limits.sets and (stars.tt_s >= free_s).any():
-        waiting = np.ones(len(sector), bool)
-        own: list[int] = []
-        while len(following := np.flatnonzero(waiting & (stars.tt_s >= free_s))):
-            own.append(int(following[0]))
-            waiting &= (sector != sector[own[-1]]) & (stars.tt_s <= stars.tt_s[own[0]] + _LONGEST_SET_S)
-            free_s = stars.tt_s[own[-1]] + 60 * limits.gap + 0.002
-        if (
-            len(own) < min(len(set(sector.tolist())), _SECTORS) - 2 or len(own) < 4
-        ):  # the end of the night, or a thin sky
+    count = 0
+    while count < limits.sets and (stars.tt_s >= free_s).any():
+        own = _next_set(stars, sector, free_s, 60 * limits.gap)
+        if len(own) < fewest:  # the end of the night, or a thin sky: try again from the next star
             free_s = stars.tt_s[own[0]] + 1
             continue
-        events += [Event(number, int(stars.target[i]), float(stars.tt_s[i])) for i in own]
-        free_s = free_s + 60 * max(limits.turn - limits.gap, 0)
-        number = number + 1
+        count += 1
+        events += [Event(count, int(stars.target[i]), float(stars.tt_s[i])) for i in own]
+        free_s = events[-1].tt_s + 60 * max(limits.gap, limits.turn) + ROUNDING_S
         if limits.precision and part(events).get("position_sigma_arcsec", np.inf) <= limits.precision:
             break
     predicted = part(events) if events else {}
@@ -51,7 +60,7 @@ def _build(night: Night) -> Programme:
         raise night.nothing("Too few stars cross the almucantar on different sides.", "--mag", "--gap", "--zenith")
     if limits.precision and predicted["position_sigma_arcsec"] > limits.precision:
         night.warnings.append(f'These hours do not give the {limits.precision:g}" asked for.')
-    return Programme(night, events, predicted | {"sets": number - 1}, (), _INSTRUCTIONS, predict=part)
+    return Programme(night, events, predicted | {"sets": count}, (), _INSTRUCTIONS, predict=part)
 
 
 PLANNER = Planner(

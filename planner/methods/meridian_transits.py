@@ -11,12 +11,14 @@ from catalogs.bodies import SUN
 from catalogs.events import at_azimuth
 from notation.errors import NoProgrammeError
 from planner.crossings import Crossings, through_plane
+from planner.event import FACE_I, FACE_II, ROUNDING_S, Event, in_time_order
 from planner.night import Night
 from planner.prediction import predict
-from planner.programme import Event, Planner, Programme
+from planner.programme import Planner, Programme
 from spherics.instrument import limb_azimuth
 
-_SET = 10
+_SET = 10  # stars
+_FEWEST = 4  # in a set of its own: one more than the clock, the azimuth and the collimation
 _INSTRUCTIONS = (
     "Clamp the instrument in the meridian and leave it through a set. Time each star through the vertical thread and "
     "read the tilt. To change face, reverse the axis in its bearings; if you must turn the alidade, start a new set."
@@ -32,9 +34,8 @@ def _spaced(night: Night, stars: Crossings) -> list[int]:
     taken: list[int] = []
     for i in np.argsort(night.sky.catalogue.rows["magnitude"][stars.target], kind="stable").tolist():
         at = bisect.bisect(taken, i)
-        if all(
-            abs(stars.tt_s[i] - stars.tt_s[j]) >= 60 * night.limits.gap + 0.002 for j in taken[max(at - 1, 0) : at + 1]
-        ):
+        neighbours = taken[max(at - 1, 0) : at + 1]
+        if all(abs(stars.tt_s[i] - stars.tt_s[j]) >= 60 * night.limits.gap + ROUNDING_S for j in neighbours):
             taken.insert(at, i)
     return taken
 
@@ -49,22 +50,39 @@ def _sun(night: Night) -> Programme:
     best = int(found.zenith.argmin())
     event = Event(1, SUN, float(found.tt_s[best]))
     tracks = night.sky.tracks(SUN, np.full(2, event.tt_s))
-    radius = limb_azimuth(*tracks.place(event.tt_s, night.station)[1:])
-    limbs_s = at_azimuth(tracks, night.station, radius * [1, -1], np.full(2, event.tt_s)).tolist()
-    book = [
-        Event(1, SUN, tt_s, 1, {"limb": limb}) for tt_s, limb in sorted(zip(limbs_s, ("left", "right"), strict=True))
-    ]
+    place = tracks.place(event.tt_s, night.station)
+    radius = limb_azimuth(place.zenith, place.semidiameter)
+    # The left limb is on the meridian when the centre stands to the right of it.
+    left_s, right_s = at_azimuth(tracks, night.station, radius * [1, -1], np.full(2, event.tt_s)).tolist()
+    limbs = [Event(1, SUN, left_s, extra={"limb": "left"}), Event(1, SUN, right_s, extra={"limb": "right"})]
+
     budget = night.budget
-    sigma_s = float(np.sqrt((budget.time_s**2 + (budget.pointing_arcsec**2 + budget.tilt_arcsec**2) / 15**2) / 2))
+    of_one_limb_s2 = budget.time_s**2 + (budget.pointing_arcsec**2 + budget.tilt_arcsec**2) / 15**2
+    sigma_s = float(np.hypot(np.sqrt(of_one_limb_s2 / 2), night.limits.sigma_clock or 0))
     return Programme(
         night,
         [event],
-        {"clock_sigma_s": float(np.hypot(sigma_s, night.limits.sigma_clock or 0))},
+        {"clock_sigma_s": sigma_s},
         ("limb", "tilt"),
         _SUN_INSTRUCTIONS,
-        [("instrument-azimuth", 0)],
-        book,
+        header=[("instrument-azimuth", 0)],
+        book=in_time_order(limbs),
     )
+
+
+def _sets(night: Night, stars: Crossings) -> list[list[int]]:
+    current: list[int] = []
+    sets = [current]
+    for i in _spaced(night, stars):
+        if len(current) < _SET:
+            current.append(i)
+        elif stars.tt_s[i] - stars.tt_s[current[-1]] >= 60 * night.limits.turn:
+            current = [i]
+            sets.append(current)
+    if len(sets) > 1 and len(current) < _FEWEST:
+        sets.pop()
+        sets[-1] += current
+    return sets
 
 
 def _build(night: Night) -> Programme:
@@ -73,21 +91,17 @@ def _build(night: Night) -> Programme:
         return _sun(night)
     if limits.target:
         night.warnings.append("A transit list takes all suitable stars; --target is only for the Sun.")
-    stars = through_plane(night.stars(), night.station, 0.0, *night.dark_hours())
-    stars = stars.take(night.within_limits(stars.zenith) & night.clear(*stars[1:]))
-    sets: list[list[int]] = [[]]
-    for i in _spaced(night, stars):
-        if len(sets[-1]) < _SET:
-            sets[-1].append(i)
-        elif stars.tt_s[i] - stars.tt_s[sets[-1][-1]] >= 60 * limits.turn:
-            sets.append([i])
-    if len(sets) > 1 and len(sets[-1]) < 4:
-        sets[-2:] = [sets[-2] + sets[-1]]
-    events = [
-        Event(number, int(stars.target[i]), float(stars.tt_s[i]), 1 if (k < len(own) / 2) == (number % 2 == 1) else -1)
-        for number, own in enumerate(sets[: limits.sets], 1)
-        for k, i in enumerate(own)
-    ]
+    stars = through_plane(night.stars(), night.station, 0.0, *night.dark_hours()).usable(night)
+    events = []
+    face = FACE_I
+    for number, own in enumerate(_sets(night, stars)[: limits.sets], 1):
+        reversed_face = FACE_II if face == FACE_I else FACE_I
+        for k, i in enumerate(own):
+            is_first_half = k < len(own) / 2
+            events.append(
+                Event(number, int(stars.target[i]), float(stars.tt_s[i]), face if is_first_half else reversed_face)
+            )
+        face = reversed_face
     part = functools.partial(predict, night, reading="clamped", unknowns=["clock", "collimation"])
     predicted = part(events) if len(events) > 2 else {}
     if not predicted:

@@ -5,7 +5,7 @@ import numpy as np
 from planner.pairs import on_the_meridian
 from planner.programme import Planner
 
-_REFRACTION_ERROR_ARCSEC = 20.0
+_REFRACTION_ERROR_ARCSEC = 20.0  # times tan z: a third of it all, so that the night needs no barometer
 _INSTRUCTIONS = (
     "Set the instrument in the meridian, and take both stars of a pair in one face. As each star crosses the vertical "
     "thread, bisect it and read the vertical circle. Write the time if a star is taken off the meridian."

@@ -10,12 +10,13 @@ from dataclasses import replace
 import numpy as np
 
 from notation.angles import format_reading
+from planner.event import Event, bodies_of, instants_of
 from planner.night import Night
 from planner.pairs import on_the_meridian
-from planner.programme import Event, Planner, Programme
-from spherics.units import ARCSEC, DEGREE
+from planner.programme import Planner, Programme
+from spherics.units import ARCSEC, DEGREE, Array
 
-_SCREW_ERROR = 0.02
+_SCREW_ERROR = 0.02  # the share by which the screw's value may be wrong
 _INSTRUCTIONS = (
     "Set the telescope in the meridian at the pair's setting, and clamp it. As each star crosses the vertical thread, "
     "bisect it and read the micrometer and the level; with a total station, read the vertical circle instead. Between "
@@ -23,31 +24,47 @@ _INSTRUCTIONS = (
 )
 
 
-def _with_settings(programme: Programme) -> tuple[list[Event], list[Event], float]:
-    """The events and the spares with their pairs' settings; and the sum of south less north, in minutes of arc."""
+def _seen_deg(night: Night, events: list[Event]) -> Array:
+    """Each star's apparent zenith distance, positive to the south."""
+    place = night.place(bodies_of(events), instants_of(events))
+    return -np.sign(np.cos(place.azimuth)) * night.air.apparent(place.zenith) / DEGREE
+
+
+def _with_setting(night: Night, event: Event, zenith_deg: float, setting_deg: float) -> Event:
+    setting = format_reading(setting_deg, night.limits.angles, 0, marks=True)
+    side = "low" if zenith_deg > setting_deg else "high"
+    remark = f"set {setting}; star {abs(zenith_deg - setting_deg) * 60:.1f}' {side}"
+    return replace(event, extra={**event.extra, "pair_setting_deg": setting_deg}, remark=remark)
+
+
+def _add_settings(programme: Programme) -> None:
+    """The telescope is set midway between a pair's stars, and stays there for their spares."""
     night = programme.night
-    events = programme.events + programme.spares
-    azimuth, zenith, _ = night.place(np.array([e.target for e in events]), np.array([e.tt_s for e in events]))
-    seen = night.air.apparent(zenith) / DEGREE
     count = len(programme.events)
-    middle = dict(zip((event.set for event in events[:count:2]), seen[:count].reshape(-1, 2).mean(axis=1), strict=True))
-    marked = []
-    for event, own in zip(events, seen.tolist(), strict=True):
-        setting = float(middle[event.set])
-        text = format_reading(setting, night.limits.angles, 0, marks=True)
-        remark = f"set {text}; star {abs(own - setting) * 60:.1f}' {'low' if own > setting else 'high'}"
-        marked.append(replace(event, extra=event.extra | {"pair_setting_deg": setting}, remark=remark))
-    return marked[:count], marked[count:], float(-60 * (np.sign(np.cos(azimuth)) * seen)[:count].sum())
+    events = programme.events + programme.spares
+    southward_deg = _seen_deg(night, events)
+    zenith_deg = np.abs(southward_deg)
+    labels = [first.set for first in programme.events[::2]]
+    setting_deg = dict(zip(labels, zenith_deg[:count].reshape(-1, 2).mean(axis=1).tolist(), strict=True))
+    marked = [
+        _with_setting(night, event, own_deg, setting_deg[event.set])
+        for event, own_deg in zip(events, zenith_deg.tolist(), strict=True)
+    ]
+    programme.events = marked[:count]
+    programme.spares = marked[count:]
+    programme.predicted["imbalance_arcmin"] = float(60 * southward_deg[:count].sum())
 
 
 def _build(night: Night) -> Programme:
     limits = night.limits
-    columns = (*["zenith"] * (not limits.micrometer_value), "micrometer", "level-front", "level-back")
+    circle_read = not limits.micrometer_value
+    columns: tuple[str, ...] = ("micrometer", "level-front", "level-back")
+    if circle_read:
+        columns = ("zenith", *columns)
     programme = on_the_meridian.build(
-        night, not limits.micrometer_value, lambda zenith: _SCREW_ERROR * zenith / ARCSEC, columns, _INSTRUCTIONS
+        night, circle_read, lambda zenith: _SCREW_ERROR * zenith / ARCSEC, columns, _INSTRUCTIONS
     )
-    programme.events, programme.spares, balance = _with_settings(programme)
-    programme.predicted["imbalance_arcmin"] = balance
+    _add_settings(programme)
     programme.header = [("micrometer-value", limits.micrometer_value or ""), ("level-value", limits.level_value or "")]
     return programme
 

@@ -13,12 +13,16 @@ from notation.angles import format_hms
 from notation.drawing import OnPaper, picture_file
 from notation.greek import printed
 from notation.pictures import Axes, Box, Lines, Picture, round_ticks
+from planner.event import bodies_of, in_time_order, instants_of
 from planner.output import text as display
-from planner.programme import Event, Programme
+from planner.programme import Programme
 from spherics.units import DEGREE, SIDEREAL_RATE, TAU, Array, wrap
 
-_PAGE_H = 4.0
-_ARC_S = np.linspace(-1500, 1500, 17)
+# Sizes are in points.
+_PAGE_H = 4.0  # hours of Stechert's graph
+_ARC_S = np.linspace(-1500, 1500, 17)  # the part of each star's path that is drawn, about its pointing
+_JOINED_H = 1.6  # the stars of a longer set are not joined by a line, and go by its number instead
+_MOST_STOPS = 24  # at which the timeline gives the standard error
 _ON_MERIDIAN = 0.1  # the sine of an azimuth
 _MOST_LABELS = 160
 _SIDES = (("polar side", True), ("equator side", False))
@@ -34,17 +38,15 @@ class _Plot:
     def __init__(self, programme: Programme) -> None:
         self.programme = programme
         self.night = programme.night
-        stars = [e for e in programme.events if not isinstance(e.target, str) and e.extra.get("night", 1) == 1]
-        self.events: list[Event] = sorted(stars, key=lambda event: event.tt_s)
-        self.tt_s = np.array([event.tt_s for event in self.events])
-        self.tracks = self.night.sky.tracks([event.target for event in self.events], self.tt_s)
+        self.events = in_time_order([event for event in programme.events if not event.is_mark and event.night == 1])
+        self.tt_s = instants_of(self.events)
+        self.tracks = self.night.sky.tracks(bodies_of(self.events), self.tt_s)
         self.azimuth, self.zenith, _ = self.tracks.place(self.tt_s, self.night.station)
         self.pole = 0.0 if self.night.station.lat >= 0 else np.pi
         self.polar = np.cos(self.azimuth - self.pole) > 0
-        self.labels = [printed(self.night.sky.catalogue.label(int(event.target))) for event in self.events]
-        self.sets = [
-            np.flatnonzero([e.set == label for e in self.events]) for label in dict.fromkeys(e.set for e in self.events)
-        ]
+        self.labels = [printed(self.night.sky.catalogue.label(event.body)) for event in self.events]
+        labels = [event.set for event in self.events]
+        self.sets = [np.flatnonzero([own == label for own in labels]) for label in dict.fromkeys(labels)]
         self._first_h = float((self.night.sky.sidereal(self.tt_s[0]) + self.night.station.lon) % TAU / TAU * 24)
 
     def hours(self, tt_s: Array) -> Array:
@@ -53,8 +55,8 @@ class _Plot:
     def picture(self, name: str, size: tuple[float, float]) -> Picture:
         picture = Picture(*size)
         paper.load_fonts()
-        title = paper.fitted(f"{name}: {display.title(self.programme)}", paper.BOLD, 11, size[0] - 12)
-        picture.text(6, size[1] - 14, title, 11, bold=True)
+        title = paper.fitted(f"{name}: {display.title(self.programme)}", paper.BOLD, 11, picture.width - 12)
+        picture.text(6, picture.height - 14, title, 11, bold=True)
         return picture
 
 
@@ -66,37 +68,45 @@ def _panels(picture: Picture, xlim: tuple[float, float], *ylims: tuple[float, fl
 
 
 def _stechert(plot: _Plot, span_h: tuple[float, float], size: tuple[float, float]) -> Picture:
+    """Each star's zenith distance and azimuth against sidereal time, with the chosen sets drawn in."""
     picture = plot.picture("Stechert's graph", size)
+    first_h, last_h = span_h
     hours = plot.hours(plot.tt_s)
-    turn = wrap(plot.azimuth - np.where(plot.polar, plot.pole, plot.pole + np.pi))
-    near, shown = (np.flatnonzero((hours > span_h[0] - more) & (hours < span_h[1] + more)) for more in (0.5, 0))
+    shown = np.flatnonzero((hours > first_h) & (hours < last_h))
+    near = np.flatnonzero((hours > first_h - 0.5) & (hours < last_h + 0.5))  # whose paths reach into the span
+
+    meridian = np.where(plot.polar, plot.pole, plot.pole + np.pi)
+    turn = wrap(plot.azimuth - meridian)
+    zenith_deg = plot.zenith / DEGREE
+    turn_deg = turn / DEGREE
     arc_s = plot.tt_s[near, None] + _ARC_S
     arcs = plot.tracks.take(np.repeat(near, len(_ARC_S))).place(arc_s.ravel(), plot.night.station)
-    azimuth, zenith = (values.reshape(arc_s.shape) for values in arcs[:2])
-    curves = zenith / DEGREE, (turn[near, None] + wrap(azimuth - plot.azimuth[near, None])) / DEGREE
-    values = plot.zenith / DEGREE, turn / DEGREE
-    margins = zip(values, (3, 14), strict=True)
-    panels = _panels(
-        picture, span_h, *((value[near].min() - more, value[near].max() + more) for value, more in margins)
-    )
-    step_h = 0.5 if (span_h[1] - span_h[0]) / size[0] < 0.01 else 2
-    ticks = np.arange(math.ceil(span_h[0] / step_h), span_h[1] / step_h) * step_h
-    panels[0].frame(ticks, None, "", "Zenith distance (°)")
-    panels[1].frame(
+    zenith_paths = arcs.zenith.reshape(arc_s.shape) / DEGREE
+    turn_paths = (turn[near, None] + wrap(arcs.azimuth.reshape(arc_s.shape) - plot.azimuth[near, None])) / DEGREE
+
+    zenith_range = zenith_deg[near].min() - 3, zenith_deg[near].max() + 3
+    turn_range = turn_deg[near].min() - 14, turn_deg[near].max() + 14
+    upper, lower = _panels(picture, span_h, zenith_range, turn_range)
+    step_h = 0.5 if (last_h - first_h) / picture.width < 0.01 else 2
+    ticks = np.arange(math.ceil(first_h / step_h), last_h / step_h) * step_h
+    upper.frame(ticks, None, "", "Zenith distance (°)")
+    lower.frame(
         ticks, lambda h: format_hms(h * 3600, 0)[:5], "Local sidereal time", "Azimuth from the meridian, clockwise (°)"
     )
-    brief = [own for own in plot.sets if np.ptp(hours[own]) < 1.6]  # the halves of a long set go by its number instead
-    for axes, curve, value in zip(panels, curves, values, strict=True):
+
+    joined = [own for own in plot.sets if np.ptp(hours[own]) < _JOINED_H]
+    for axes, paths, values in ((upper, zenith_paths, zenith_deg), (lower, turn_paths, turn_deg)):
         for polar in (True, False):
-            own = plot.polar[near] == polar
-            axes.lines(zip(plot.hours(arc_s[own]), curve[own], strict=True), grey=0.35, dashed=not polar)
-        chosen = axes.lines([(hours[own], value[own]) for own in brief], width=2)
-        picture.dots(axes.at(hours[shown], value[shown]), plot.polar[shown])
-    followers = {i for own in brief for i in own[1:].tolist()}
+            side = plot.polar[near] == polar
+            axes.lines(zip(plot.hours(arc_s[side]), paths[side], strict=True), grey=0.35, dashed=not polar)
+        chosen = axes.lines([(hours[own], values[own]) for own in joined], width=2)
+        picture.dots(axes.at(hours[shown], values[shown]), plot.polar[shown])
+
+    followers = {i for own in joined for i in own[1:].tolist()}
     for i in shown[:_MOST_LABELS].tolist():
-        picture.label(panels[0].at(hours[i], values[0][i]), plot.labels[i], below=not plot.polar[i])
+        picture.label(upper.at(hours[i], zenith_deg[i]), plot.labels[i], below=not plot.polar[i])
         if i not in followers:
-            picture.label(panels[1].at(hours[i], values[1][i]), str(plot.events[i].set), bold=True)
+            picture.label(lower.at(hours[i], turn_deg[i]), str(plot.events[i].set), bold=True)
     picture.key(*_SIDES, ("chosen set", chosen))
     return picture
 
@@ -105,7 +115,7 @@ def _sky(plot: _Plot, size: tuple[float, float]) -> Picture:
     picture = plot.picture("Sky chart, as seen looking up", size)
     zenith = plot.zenith / DEGREE
     edge = min(5 * math.ceil(zenith.max() / 5 + 0.4), 90)
-    reach = min(size[0] / 2 - 24, size[1] / 2 - 38)
+    reach = min(picture.width / 2 - 24, picture.height / 2 - 38)
 
     def at(azimuth: Array | float, degrees: Array | float) -> Array:
         arms = np.broadcast_arrays(-np.sin(azimuth) * degrees, np.cos(azimuth) * degrees)  # east is on the left
@@ -114,7 +124,7 @@ def _sky(plot: _Plot, size: tuple[float, float]) -> Picture:
     around = np.linspace(0, TAU, 181)
     rings = round_ticks(1, edge - 1, 6)
     if len(plot.night.horizon):
-        skyline = 90 - np.interp(around, plot.night.horizon[:, 0], plot.night.horizon[:, 1], period=TAU) / DEGREE
+        skyline = 90 - plot.night.skyline(around) / DEGREE
         picture.marks.append(Lines([np.vstack([at(around, edge), at(around, skyline.clip(0, edge))[::-1]])], fill=0.85))
     spokes = [at(k * TAU / 8, np.array([0, edge])) for k in range(8)]
     picture.marks += [Lines([*spokes, *(at(around, ring) for ring in rings)], 0.4, 0.8), Lines([at(around, edge)])]
@@ -122,35 +132,46 @@ def _sky(plot: _Plot, size: tuple[float, float]) -> Picture:
         x, y = at(k * TAU / 8, edge * (1 + 11 / reach))
         picture.text(x, y - 3, name, align=0.5)
     picture.marks.append(Lines([at(plot.azimuth[own], zenith[own]) for own in plot.sets if len(own) <= 4], 0.6, 0.7))
-    magnitude = np.array([plot.night.sky.catalogue.magnitude(int(event.target)) for event in plot.events])
+    magnitude = np.array([plot.night.sky.catalogue.magnitude(event.body) for event in plot.events])
     names = [f"{event.set}: {label}" for event, label in zip(plot.events, plot.labels, strict=True)]
     on_meridian = bool((np.abs(np.sin(plot.azimuth)) < _ON_MERIDIAN).all())
     if on_meridian:
-        shown = int(2 * (size[1] - 70) / 8.5)  # as many as two columns hold
+        shown = int(2 * (picture.height - 70) / 8.5)  # as many as two columns hold
         picture.callouts(at(plot.azimuth, zenith)[:shown], names[:shown], reach / 3)
     picture.dots(at(plot.azimuth, zenith), plot.polar, 1.9 * np.sqrt((7 - magnitude).clip(0.7, 8)))
     emptiest = DEGREE * max(range(10, 360, 20), key=lambda a: np.abs(wrap(plot.azimuth - a * DEGREE)).min())
     for ring in rings:
         picture.label(at(emptiest, ring) - [0, 7], f"{ring:g}°")
-    for i in range(0 if on_meridian else min(len(zenith), _MOST_LABELS)):
-        picture.label(at(plot.azimuth[i], zenith[i]), names[i])
+    if not on_meridian:
+        for i, name in enumerate(names[:_MOST_LABELS]):
+            picture.label(at(plot.azimuth[i], zenith[i]), name)
     picture.key(*_SIDES)
     return picture
 
 
-def _progress(plot: _Plot) -> tuple[str, Array]:
-    """The result's standard error if the night ended after each set, as rows of instant and error."""
+def _progress(plot: _Plot, key: str) -> dict[float, float]:
+    """The result's standard error if the night ended after each set, by the instant of that end."""
     programme = plot.programme
-    found = []
-    key = next(key for key in _MEASURES if key in programme.predicted)
-    ends = sorted(plot.tt_s[own].max() for own in plot.sets)
-    for end_s in ends[:: -math.ceil(len(ends) / 24)][::-1] if programme.predict else ():
-        done = {plot.events[own[0]].set for own in plot.sets if plot.tt_s[own].max() <= end_s}
-        if programme.predict and key in (
-            predicted := programme.predict([e for e in programme.events if e.set in done])
-        ):
-            found.append((end_s, predicted[key]))
-    return _MEASURES[key], np.array(found or [(ends[-1], programme.predicted[key])])
+    end_of = {plot.events[own[0]].set: plot.tt_s[own].max() for own in plot.sets}
+    ends_s = sorted(end_of.values())
+    every = math.ceil(len(ends_s) / _MOST_STOPS)
+    found = {}
+    if programme.predict:
+        for end_s in sorted(ends_s[::-every]):  # counted from the last
+            done = [event for event in programme.events if end_of.get(event.set, math.inf) <= end_s]
+            predicted = programme.predict(done)
+            if key in predicted:
+                found[end_s] = predicted[key]
+    return found or {ends_s[-1]: programme.predicted[key]}
+
+
+def _clock_ticks(plot: _Plot, first_s: float, last_s: float) -> Array:
+    """Up to 13 instants at which the clock shows a round time."""
+    keeper = plot.night.keeper
+    step = next(step for step in (600, 1800, 3600, 7200, 10800) if (last_s - first_s) / step <= 13)
+    step_s = step * keeper.second_s
+    since_tick_s = keeper.readings(np.array([first_s])).item() * keeper.second_s % step_s
+    return np.arange(first_s - since_tick_s + step_s, last_s, step_s)
 
 
 def _timeline(plot: _Plot, size: tuple[float, float]) -> Picture:
@@ -159,36 +180,38 @@ def _timeline(plot: _Plot, size: tuple[float, float]) -> Picture:
     night = plot.night
     keeper = plot.night.keeper
     span_s = plot.tt_s[0] - 2400, plot.tt_s[-1] + 2400
-    measure, progress = _progress(plot)
-    top = 1.15 * min(progress[:, 1].max(), 5 * progress[-1, 1])
+    key = next(key for key in _MEASURES if key in plot.programme.predicted)
+    progress = _progress(plot, key)
+    sigmas = list(progress.values())
+    top = 1.15 * min(max(sigmas), 5 * sigmas[-1])
     sky, work, gain = _panels(picture, span_s, (-30, 90), (-25, 385), (0, top))
-    step_s = next(step for step in (600, 1800, 3600, 7200, 10800) if np.ptp(span_s) / step <= 13) * keeper.second_s
-    ticks = np.arange(
-        span_s[0] - keeper.readings(np.array(span_s[:1]))[0] * keeper.second_s % step_s + step_s, span_s[1], step_s
-    )
-    times = dict(zip(ticks.tolist(), keeper.written(ticks, 0), strict=True))
+    ticks = _clock_ticks(plot, *span_s)
+    times = {tick: time[:5] for tick, (_, time) in zip(ticks.tolist(), keeper.written(ticks, 0), strict=True)}
     grid_s = np.linspace(*span_s, 150)
     sun, moon = (90 - night.place(body, grid_s).zenith / DEGREE for body in (SUN, MOON))
-    bright = [
-        list(run) for light, run in itertools.groupby(range(150), lambda i: sun[i] > night.limits.twilight) if light
-    ]
+    runs = itertools.groupby(range(len(grid_s)), lambda i: sun[i] > night.limits.twilight)
+    bright_s = [grid_s[list(run)] for is_bright, run in runs if is_bright]
     for axes in (sky, work, gain):
-        shade = axes.lines([(grid_s[[r[0], r[-1], r[-1], r[0]]], np.repeat(axes.ylim, 2)) for r in bright], fill=0.92)
+        boxes = [([run_s[0], run_s[-1], run_s[-1], run_s[0]], np.repeat(axes.ylim, 2)) for run_s in bright_s]
+        shade = axes.lines(boxes, fill=0.92)
     sky.frame(ticks, None, "", "Altitude (°)", np.arange(-30, 91, 30))
     work.frame(ticks, None, "", "Azimuth of each set (°)", np.arange(0, 361, 90))
-    gain.frame(ticks, lambda t: times[t][1][:5], f"Clock ({keeper.clock.name})", f"{measure}, if you stop here")
+    gain.frame(ticks, lambda tick: times[tick], f"Clock ({keeper.clock.name})", f"{_MEASURES[key]}, if you stop here")
     sky.lines([(span_s, [0, 0])], width=0.5)
-    styles = sky.lines([(grid_s, sun)], width=1.6), sky.lines([(grid_s, moon)], width=1.2, dashed=True)
+    sun_line = sky.lines([(grid_s, sun)], width=1.6)
+    moon_line = sky.lines([(grid_s, moon)], width=1.2, dashed=True)
     azimuth = (plot.azimuth / DEGREE).round(2) % 360
-    work.lines([(plot.tt_s[own], azimuth[own]) for own in plot.sets if np.ptp(plot.tt_s[own]) < 5800], grey=0.5)
+    joined = [own for own in plot.sets if np.ptp(plot.tt_s[own]) < _JOINED_H * 3600]
+    work.lines([(plot.tt_s[own], azimuth[own]) for own in joined], grey=0.5)
     picture.dots(work.at(plot.tt_s, azimuth), plot.polar, 2.2)
     for own in plot.sets[:_MOST_LABELS]:
         picture.label(work.at(plot.tt_s[own[0]], azimuth[own[0]]), str(plot.events[own[0]].set), bold=True)
-    gain.lines([tuple(progress.T)], width=1.6)
-    for end_s, sigma in progress[progress[:, 1] < top][::-1].tolist():
-        picture.dots(gain.at([end_s], [sigma]), True, 1.8)
-        picture.label(gain.at(end_s, sigma), f"{sigma:.2g}")
-    picture.key(("Sun", styles[0]), ("Moon", styles[1]), ("sky not dark", shade), *_SIDES)
+    gain.lines([(list(progress), sigmas)], width=1.6)
+    for end_s, sigma in reversed(progress.items()):
+        if sigma < top:
+            picture.dots(gain.at([end_s], [sigma]), True, 1.8)
+            picture.label(gain.at(end_s, sigma), f"{sigma:.2g}")
+    picture.key(("Sun", sun_line), ("Moon", moon_line), ("sky not dark", shade), *_SIDES)
     return picture
 
 
@@ -198,9 +221,12 @@ def graph(programme: Programme, name: str, form: str) -> bytes:
     first, last = plot.hours(plot.tt_s[[0, -1]])
     with paper.DRAWING:
         if name == "stechert":
-            picture = _stechert(plot, (first - 0.2, last + 0.2), (min(max(173 * (last - first), 720), 2160), 470))
+            width = min(max(173 * (last - first), 720), 2160)
+            picture = _stechert(plot, (first - 0.2, last + 0.2), (width, 470))
+        elif name == "sky":
+            picture = _sky(plot, (540, 560))
         else:
-            picture = _sky(plot, (540, 560)) if name == "sky" else _timeline(plot, (720, 500))
+            picture = _timeline(plot, (720, 500))
     return picture_file(picture, form)
 
 
@@ -208,11 +234,13 @@ def graphs_pdf(programme: Programme) -> bytes:
     """Stechert's graph at about four hours to the page, the sky chart and the timeline."""
     plot = _Plot(programme)
     sheet = programme.night.limits.paper
-    size = paper.SIZES[sheet][1] - 2 * paper.MARGIN, paper.text_width(sheet) - 8
+    _, long_side = paper.SIZES[sheet]
+    size = long_side - 2 * paper.MARGIN, paper.text_width(sheet) - 8
     hours = plot.hours(plot.tt_s)
     count = min(round(np.ptp(hours) / _PAGE_H), math.ceil(len(plot.events) / 20))
     spans = [(a - 0.2, b + 0.2) for a, b in itertools.pairwise(np.linspace(hours[0], hours[-1], max(count, 1) + 1))]
+    with_stars = [(first_h, last_h) for first_h, last_h in spans if ((hours > first_h) & (hours < last_h)).any()]
     with paper.DRAWING:
-        pictures = [_stechert(plot, span, size) for span in spans if ((hours > span[0]) & (hours < span[1])).any()]
+        pictures = [_stechert(plot, span, size) for span in with_stars]
         pictures += [_sky(plot, size), _timeline(plot, size)]
     return paper.document([OnPaper(picture) for picture in pictures], display.title(programme), sheet, landscape=True)

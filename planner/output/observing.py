@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from catalogs import names
 from catalogs.bodies import SUN
 from notation.fieldbook import spoken
+from notation.formats.programme import EventJson
 from planner.output.text import eyepiece, light, place, prediction, remark, setting, title, whole_seconds
 from planner.place_tables import A_FEW_DAYS_S, Track, instants, track
 from planner.programme import Programme
@@ -14,7 +13,7 @@ from planner.programme import Programme
 _SETTING_UP_S = 3 * 3600.0  # before the first pointing, in which the circle may be oriented
 
 
-def observing(programme: Programme) -> dict[str, Any]:
+def observing(programme: Programme) -> dict[str, object]:
     columns, blanks, header = programme.blank_book()
     unit = programme.night.limits.angles
     return {
@@ -33,7 +32,7 @@ def observing(programme: Programme) -> dict[str, Any]:
     }
 
 
-def _row(row: dict[str, Any], blank: dict[str, Any], unit: str) -> dict[str, Any]:
+def _row(row: EventJson, blank: dict[str, object], unit: str) -> dict[str, object]:
     azimuth = row.get("azimuth_deg")
     zenith = row.get("zenith_setting_deg")
     circles = ""
@@ -57,11 +56,11 @@ def _row(row: dict[str, Any], blank: dict[str, Any], unit: str) -> dict[str, Any
 def _tracks(programme: Programme) -> list[Track]:
     """About each pointing. Any moment will do for an azimuth, so its targets' tracks run on for days."""
     night = programme.night
-    events = [*(programme.book or programme.events), *programme.spares]
+    events = [*programme.pointings, *programme.spares]
     first_s = min(event.tt_s for event in events) - _SETTING_UP_S
     last_s = max(event.tt_s for event in events)
-    spans = [(event.target, event.tt_s, event.tt_s) for event in events if not isinstance(event.target, str)]
-    if night.request.method == "azimuth":
+    spans = [(event.body, event.tt_s, event.tt_s) for event in events if not event.is_mark]
+    if programme.any_moment:
         last_s += A_FEW_DAYS_S
         spans = [(target, first_s, last_s) for target, *_ in spans]
     guides = [names.find(night.sky.catalogue, row["target"]) for row in programme.orientation]

@@ -6,16 +6,17 @@ import datetime as dt
 import itertools
 import math
 from collections.abc import Callable, Iterator
-from typing import Any
 
 from catalogs.almanac import find_events
 from catalogs.bodies import MOON, SUN
 from notation.angles import format_dms, format_hemisphere, format_reading
 from notation.errors import with_flag
 from notation.fieldbook import spoken
+from notation.formats.programme import EventJson, ForeseenBudget
 from notation.greek import printed
 from notation.precision import format_interval, format_seconds
 from notation.tables import Table, printable
+from planner.night import Night
 from planner.programme import Programme
 from planner.request import STRAIGHT_DEG
 from spherics.units import DAY_S
@@ -34,8 +35,8 @@ PREDICTED = {
 
 def title(programme: Programme) -> str:
     request = programme.night.request
-    name = programme.night.limits.station
-    return printable(f"{request.method.replace('-', ' ').capitalize()}, {request.date}{f', {name}' if name else ''}")
+    parts = [request.method.replace("-", " ").capitalize(), str(request.date), programme.night.limits.station]
+    return printable(", ".join(part for part in parts if part))
 
 
 def place(programme: Programme) -> str:
@@ -44,37 +45,43 @@ def place(programme: Programme) -> str:
     return f"{position}  {request.height_m:g} m   Clock: {request.clock.name}"
 
 
+def _comings_and_goings(night: Night, body: int, words: dict[str, str]) -> str:
+    """Those of the body's events that have a word, each with its time to the nearest minute."""
+    events = find_events(night.sky, body, night.station, night.opens_s, night.opens_s + DAY_S)
+    times = zip(events.name.tolist(), night.keeper.written(events.tt_s + 30, 0), strict=True)
+    return ", ".join(f"{words[name]} {time[:5]}" for name, (_, time) in times if name in words)
+
+
 def light(programme: Programme) -> str:
     """Dusk, dawn and the Moon, in the 24 hours that the programme begins in."""
     night = programme.night
-    parts = []
     middle_s = programme.events[len(programme.events) // 2].tt_s
-    for body, names in (
-        (SUN, {"set": "Sunset", "nautical-dusk": "dusk", "nautical-dawn": "dawn", "rise": "sunrise"}),
-        (MOON, {"rise": "rises", "set": "sets"}),
-    ):
-        events = find_events(night.sky, body, night.station, night.opens_s, night.opens_s + DAY_S)
-        times = zip(events.name.tolist(), night.keeper.written(events.tt_s + 30, 0), strict=True)
-        up = night.place(body, middle_s).zenith[0] < math.pi / 2
-        always = f"{'Sun ' * (body == SUN)}{'up' if up else 'down'} throughout"
-        parts.append(", ".join(f"{names[name]} {time[:5]}" for name, (_, time) in times if name in names) or always)
-    lit = (1 + math.cos(night.sky.tracks(MOON, middle_s).phase(middle_s, night.station).angle[0])) / 2
-    return f"{parts[0].capitalize()}.   Moon {lit:.0%} lit, {parts[1]}."
+
+    def throughout(body: int) -> str:
+        is_up = night.place(body, middle_s).zenith.item() < math.pi / 2
+        return "up throughout" if is_up else "down throughout"
+
+    sun_words = {"set": "sunset", "nautical-dusk": "dusk", "nautical-dawn": "dawn", "rise": "sunrise"}
+    sun = _comings_and_goings(night, SUN, sun_words) or f"Sun {throughout(SUN)}"
+    moon = _comings_and_goings(night, MOON, {"rise": "rises", "set": "sets"}) or throughout(MOON)
+    phase_angle = night.sky.tracks(MOON, middle_s).phase(middle_s, night.station).angle.item()
+    lit = (1 + math.cos(phase_angle)) / 2
+    return f"{sun.capitalize()}.   Moon {lit:.0%} lit, {moon}."
 
 
-def _interval(budget: dict[str, Any]) -> str:
+def _interval(budget: ForeseenBudget) -> str:
     if "interval_95_s" in budget:
         return f"±{format_seconds(budget['interval_95_s'])}"
     return f"±{format_interval(budget['interval_95_arcsec'])}"
 
 
-def leading(budgets: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+def leading(budgets: dict[str, ForeseenBudget]) -> dict[str, ForeseenBudget]:
     """The budgets by their results' spoken names; of a mark's, only the one that a surveyor uses."""
     of_mark = [name for name in ("grid_bearing", "geodetic_azimuth", "azimuth") if name in budgets]
     return {name.replace("_", " "): budget for name, budget in budgets.items() if name not in of_mark[1:]}
 
 
-def intervals(budgets: dict[str, dict[str, Any]]) -> str:
+def intervals(budgets: dict[str, ForeseenBudget]) -> str:
     return ", ".join(f"{name} {_interval(budget)}" for name, budget in leading(budgets).items())
 
 
@@ -97,22 +104,25 @@ def prediction(programme: Programme, worded: Callable[[str, str | None], str] = 
     errors = ", ".join(form.format(predicted[key]) for key, form in PREDICTED.items() if key in predicted)
     text = f"Standard errors of the observations: {errors}."
     if programme.budgets:
-        text = " ".join(
-            [f"Predicted 95% intervals: {intervals(programme.budgets)}.", *_limits(programme, worded), text]
-        )
+        whole = f"Predicted 95% intervals: {intervals(programme.budgets)}."
+        text = " ".join([whole, *_limits(programme, worded), text])
     if "above_bound_percent" in predicted:
-        among = (
-            f"of the {predicted['candidate_sets']:,} sets considered"
-            if "candidate_sets" in predicted
-            else "within these limits"
-        )
-        among += " that ends as early and" * bool(programme.night.limits.precision) or " that"
-        among += " takes each star once a night"
-        text += (
-            f' No programme {among} can beat {predicted["bound_arcsec"]:.3f}"; '
-            f"this is {predicted['above_bound_percent']:.1f}% above that."
-        )
+        text += f" {_bound(programme)}"
     return text
+
+
+def _bound(programme: Programme) -> str:
+    predicted = programme.predicted
+    among = "within these limits"
+    if "candidate_sets" in predicted:
+        among = f"of the {predicted['candidate_sets']:,} sets considered"
+    condition = "takes each star once a night"
+    if programme.night.limits.precision:
+        condition = f"ends as early and {condition}"
+    return (
+        f'No programme {among} that {condition} can beat {predicted["bound_arcsec"]:.3f}"; '
+        f"this is {predicted['above_bound_percent']:.1f}% above that."
+    )
 
 
 def setting(degrees: float | None, unit: str, fine: bool = True) -> str:
@@ -121,7 +131,9 @@ def setting(degrees: float | None, unit: str, fine: bool = True) -> str:
         return ""
     if unit != "dms":
         return format_reading(degrees, unit, 0 if fine else -2)
-    return format_dms(degrees, 0, circle=True) if fine else format_dms(round(degrees * 60) / 60, 0, circle=True)[:-3]
+    if fine:
+        return format_dms(degrees, 0, circle=True)
+    return format_dms(round(degrees * 60) / 60, 0, circle=True).removesuffix('00"')
 
 
 def whole_seconds(clock: str) -> str:
@@ -131,54 +143,72 @@ def whole_seconds(clock: str) -> str:
     return f"{rounded if rounded.day == moment.day else moment:%H:%M:%S}{clock[12:]}"
 
 
-def remark(row: dict[str, Any], name: Callable[[str], str] = printed) -> str:
-    parts = [
-        row.get("remark"),
-        "limb" in row and f"{row['limb']} limb",
-        "spare_for" in row and f"SPARE for {name(row['spare_for'])}",
-    ]
-    return ", ".join(part for part in parts if part)
+def remark(row: EventJson, name: Callable[[str], str] = printed) -> str:
+    parts = []
+    if "remark" in row:
+        parts.append(row["remark"])
+    if "limb" in row:
+        parts.append(f"{row['limb']} limb")
+    if "spare_for" in row:
+        parts.append(f"SPARE for {name(row['spare_for'])}")
+    return ", ".join(parts)
 
 
 def eyepiece(programme: Programme) -> list[str]:
+    """A note, if one is needed."""
     highest = min(row.get("zenith_deg", 90) for row in programme.rows)
+    if highest >= STRAIGHT_DEG:
+        return []
     text = f"A diagonal eyepiece is needed: this programme comes within {highest:.0f}° of the zenith."
-    return [f"{text} Without one, plan with --eyepiece straight."] * (highest < STRAIGHT_DEG)
+    return [f"{text} Without one, plan with --eyepiece straight."]
 
 
 def orientation_table(programme: Programme, name: Callable[[str], str] = printed) -> list[Table]:
-    """Its title says what to do."""
+    """One table, if there are stars for it. Its title says what to do."""
     rows = programme.orientation
+    if not rows:
+        return []
     unit = programme.night.limits.angles
-    stars = dict.fromkeys(f"{name(row['target'])} ({row['magnitude']:.1f})" for row in rows)
-    cells = [
-        [
-            whole_seconds(clock)[:5],
-            *(setting(row[key], unit, False) for row in own for key in ("azimuth_deg", "zenith_setting_deg")),
-        ]
-        for clock, own in itertools.groupby(rows, lambda row: row["clock"])
-    ]
-    return [Table(ORIENTING, ["Clock", *(text for star in stars for text in (star, "Zenith"))], cells)] * bool(rows)
+    headings = ["Clock"]
+    for star in dict.fromkeys(f"{name(row['target'])} ({row['magnitude']:.1f})" for row in rows):
+        headings += [star, "Zenith"]
+    lines = []
+    for clock, own in itertools.groupby(rows, lambda row: row["clock"]):
+        line = [whole_seconds(clock)[:5]]
+        for row in own:
+            line.append(setting(row["azimuth_deg"], unit, fine=False))
+            line.append(setting(row["zenith_setting_deg"], unit, fine=False))
+        lines.append(line)
+    return [Table(ORIENTING, headings, lines)]
+
+
+def _pointings_table(programme: Programme) -> Table:
+    unit = programme.night.limits.angles
+    lines = []
+    last_date = None
+    for row in programme.rows:
+        cells = {
+            "Set": str(row["set"]),
+            "Target": spoken(row["target"], str),
+            "Mag": f"{row['magnitude']:.1f}" if "magnitude" in row else "",
+            "Date": "" if row["date"] == last_date else row["date"],
+            "Clock": whole_seconds(row["clock"]),
+            "Sidereal": whole_seconds(row["sidereal"]),
+            "Face": row["face"],
+            "Azimuth": setting(row.get("azimuth_deg"), unit),
+            "Zenith": setting(row.get("zenith_setting_deg"), unit),
+            "": remark(row, str),
+        }
+        lines.append(list(cells.values()))
+        last_date = row["date"]
+    return Table("", list(cells), lines)
 
 
 def to_text(programme: Programme) -> str:
-    unit = programme.night.limits.angles
-    rows = programme.rows
-    headings = ["Set", "Target", "Mag", "Date", "Clock", "Sidereal", "Face", "Azimuth", "Zenith", ""]
-    cells = [
-        [
-            str(row["set"]), spoken(row["target"], str),
-            f"{row['magnitude']:.1f}" if "magnitude" in row else "",
-            row["date"] if not i or row["date"] != rows[i - 1]["date"] else "", whole_seconds(row["clock"]),
-            whole_seconds(row["sidereal"]), row["face"], setting(row.get("azimuth_deg"), unit),
-            setting(row.get("zenith_setting_deg"), unit), remark(row, str),
-        ]
-        for i, row in enumerate(rows)
-    ]  # fmt: skip
     parts = [
         f"{title(programme)}\n{place(programme)}\n{light(programme)}",
         *orientation_table(programme, str),
-        Table("", headings, cells),
+        _pointings_table(programme),
         *programme.tables,
         " ".join([prediction(programme), *eyepiece(programme)]),
     ]

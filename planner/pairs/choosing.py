@@ -11,19 +11,24 @@ import numpy as np
 
 from catalogs.tracks import Tracks
 from planner import schedule
-from planner.crossings import Crossings
+from planner.event import ROUNDING_S, Event
 from planner.night import Night
-from planner.pairs import common, equal_zenith
-from planner.programme import Event, Programme
+from planner.pairs import equal_zenith
+from planner.pairs.goal import Goal
+from planner.pairs.nights import Retime, TermsOf, known_normal, on_all_nights
+from planner.pairs.spares import Along, find_spares
+from planner.programme import Programme
 from spherics.units import Array
+
+_MOST_ATTEMPTS = 20
 
 
 @dataclass(frozen=True)
 class Pairing:
     """What a method's pairs are for, and how they are read."""
 
-    goal: common.Goal
-    terms: common.Terms  # the sought come first; any further one is a disturbance that the programme should cancel
+    goal: Goal
+    terms: TermsOf  # the sought come first; any further one is a disturbance that the programme should cancel
     columns: tuple[str, ...]
     instructions: str
     relax: tuple[str, ...]  # the flags to name if there is no pair
@@ -38,72 +43,90 @@ class Offer(NamedTuple):
     azimuth: Array
     zenith: Array
     exact: Callable[[Array], Array]  # by how many seconds these pairs move under the full model; NaN if they fail then
-    retime: Callable[[list[Event], float], list[Event]]
-    along: Callable[[Event, float, float], Crossings]  # the stars that could stand in for one
+    retime: Retime
+    along: Along
 
 
 def meeting_offer(night: Night, rule: equal_zenith.Rule, tracks: Tracks, start_s: float, end_s: float) -> Offer:
+    """The pairs that reach one zenith distance, the gap apart."""
     found = equal_zenith.find_meetings(night, rule, tracks, start_s, end_s)
     return Offer(
-        tracks.targets[found.stars],
-        found.tt_s + np.array([[0], [60 * night.limits.gap]]),
-        found.azimuth,
-        found.zenith,
-        lambda index: equal_zenith.made_exact(night, rule, tracks, found.take(index)) - found.tt_s[index],
-        functools.partial(equal_zenith.retimed, night),
-        functools.partial(equal_zenith.same_almucantar, night, tracks),
+        targets=tracks.targets[found.stars],
+        tt_s=np.array([found.tt_s, found.tt_s + 60 * night.limits.gap]),
+        azimuth=found.azimuth,
+        zenith=found.zenith,
+        exact=lambda index: equal_zenith.made_exact(night, rule, tracks, found.take(index)) - found.tt_s[index],
+        retime=functools.partial(equal_zenith.retimed, night),
+        along=functools.partial(equal_zenith.same_almucantar, night, tracks),
     )
 
 
-def _sets(targets: Array, tt_s: Array) -> list[list[Event]]:
-    return [[Event(0, a, s), Event(0, b, t)] for a, b, s, t in zip(*targets.tolist(), *tt_s.tolist(), strict=True)]
+def _normals(night: Night, pairing: Pairing, offer: Offer) -> Array:
+    """Each pair's normal matrix. Its two equations' difference is free of the zero, and weighs w₁·w₂/(w₁ + w₂)."""
+    terms = pairing.terms(night, offer.azimuth, offer.zenith, night.nightly_star_sigma(offer.targets))
+    of_first, of_second = terms.partials
+    weight = terms.weight.prod(axis=0) / terms.weight.sum(axis=0)
+    equation = (of_first - of_second) * np.sqrt(weight)[:, None]
+    return equation[:, :, None] * equation[:, None, :]
+
+
+def _bound_without_balance(night: Night, pairs: schedule.Candidates, known: Array, picks: schedule.Picks) -> float:
+    """The bound of all programmes, whether they cancel the disturbance or not."""
+    plain = replace(pairs, normal=pairs.normal[..., :1, :1])
+    if night.limits.precision:  # of those that end as early
+        plain = plain.take(slice(picks.which[-1] + 1))
+    best = schedule.optimise(plain, schedule.ANY_ORDER, 60 * night.limits.turn, known[:1, :1])
+    return best.bound_arcsec if best else 0.0
 
 
 def _choose(night: Night, pairing: Pairing, offer: Offer) -> tuple[schedule.Choice, list[list[Event]]]:
     """Schedules the pairs and makes their instants exact; if one then breaks a limit, starts again without it."""
-    goal = pairing.goal
     turn_s = 60 * night.limits.turn
+    normals = _normals(night, pairing, offer)
+    known = known_normal(night, pairing.terms, unknowns=2)
+    if pairing.disturbance:  # it is a second unknown, which is known beforehand to within its size
+        known[1, 1] += pairing.disturbance**-2
+    sought = 1 if pairing.disturbance else 2
     tt_s = offer.tt_s.copy()
-    partials, weight = pairing.terms(night, offer.azimuth, offer.zenith, night.nightly_star_sigma(offer.targets))
-    line = (partials[0] - partials[1]) * np.sqrt(weight.prod(axis=0) / weight.sum(axis=0))[:, None]
-    normal = line[:, :, None] * line[:, None, :]
-    index = np.arange(len(line))
-    known = common.known_normal(night, pairing.terms, 2)
-    known[1, 1] += pairing.disturbance and pairing.disturbance**-2
-    judge = common.judge(night, lambda picks: _sets(offer.targets[:, index[picks[1]]], tt_s[:, index[picks[1]]]), goal)
-    for _ in range(20):
-        stars = offer.targets[:, index].T
-        sought = 1 if pairing.disturbance else 2
-        start_s, end_s = tt_s[:, index]
-        candidates = schedule.Candidates(start_s, end_s, np.zeros(len(index), int), normal[None, index], stars, sought)
-        choice = schedule.shortest(
-            candidates, schedule.ANY_ORDER, turn_s, known, common.nightly_target(night, goal), judge
-        )
+    start_s, end_s = tt_s  # views of it
+    offered = np.arange(len(normals))
+
+    def sets_of(picks: schedule.Picks) -> list[list[Event]]:
+        return [
+            [Event(0, int(star), float(own_s)) for star, own_s in zip(offer.targets[:, i], tt_s[:, i], strict=True)]
+            for i in offered[picks.which]
+        ]
+
+    target = pairing.goal.nightly_target(night)
+    judge = pairing.goal.judge(night, sets_of)
+    for _ in range(_MOST_ATTEMPTS):
+        kind = np.zeros(len(offered), int)
+        stars = offer.targets[:, offered].T
+        pairs = schedule.Candidates(start_s[offered], end_s[offered], kind, normals[None, offered], stars, sought)
+        choice = schedule.shortest(pairs, schedule.ANY_ORDER, turn_s, known, target, judge)
         if choice is None:
             break
-        chosen = index[choice.picks[1]]
+        chosen = offered[choice.picks.which]
         tt_s[:, chosen] = offer.tt_s[:, chosen] + offer.exact(chosen)
-        if (tt_s[0, chosen[1:]] - tt_s[1, chosen[:-1]] >= turn_s + 0.002).all() and np.isfinite(tt_s[:, chosen]).all():
-            if pairing.disturbance:  # the bound is of all programmes, balanced or not
-                end = choice.picks[1, -1] + 1 if night.limits.precision else None
-                plain = replace(candidates, normal=candidates.normal[..., :1, :1]).take(slice(end))
-                best = schedule.optimise(plain, schedule.ANY_ORDER, turn_s, known[:1, :1])
-                choice = choice._replace(bound_arcsec=best.bound_arcsec if best else 0.0)
-            return choice, _sets(offer.targets[:, chosen], tt_s[:, chosen])
-        index = np.flatnonzero(np.isfinite(tt_s[1]))
-        index = index[np.argsort(tt_s[1, index], kind="stable")]
+        pauses_s = start_s[chosen[1:]] - end_s[chosen[:-1]]
+        if np.isfinite(tt_s[:, chosen]).all() and (pauses_s >= turn_s + ROUNDING_S).all():
+            if pairing.disturbance:
+                choice = choice._replace(bound_arcsec=_bound_without_balance(night, pairs, known, choice.picks))
+            return choice, sets_of(choice.picks)
+        offered = np.flatnonzero(np.isfinite(end_s))
+        offered = offered[np.argsort(end_s[offered], kind="stable")]
     raise night.nothing("No pair of stars meets the limits.", *pairing.relax)
 
 
 def build(night: Night, pairing: Pairing, offer: Offer) -> Programme:
     choice, sets = _choose(night, pairing, offer)
-    planned = common.on_all_nights(night, sets, offer.retime)
+    planned = on_all_nights(night, sets, offer.retime)
     return Programme(
         night,
         planned,
-        common.prediction(night, planned, choice, pairing.goal),
+        pairing.goal.prediction(night, planned, choice),
         pairing.columns,
         pairing.instructions,
-        spares=common.spares(night, planned, offer.along),
+        spares=find_spares(night, planned, offer.along),
         predict=functools.partial(pairing.goal.predict, night),
     )

@@ -2,9 +2,10 @@
 
 Turn the second star forward by the gap, and the two must be equally far from the zenith at one moment θ:
 
-    cos φ·(x₁ - x₂)·cos θ - cos φ·(y₁ - y₂)·sin θ = sin φ·(sin δ₂ - sin δ₁),   x = cos δ·cos H,  y = cos δ·sin H.
+    cos φ·(x₁ - x₂)·cos θ - cos φ·(y₁ - y₂)·sin θ = sin φ·(sin δ₂ - sin δ₁),   x = cos δ·cos t,  y = cos δ·sin t.
 
-That is solved for every pair of stars. These are the crossings that Stechert read off his graph.
+t is the hour angle in the middle of the night, and θ the Earth's turn since then. That is solved for every pair of
+stars. These are the crossings that Stechert read off his graph.
 """
 
 from __future__ import annotations
@@ -19,13 +20,14 @@ from catalogs import events
 from catalogs.tracks import Tracks
 from notation.errors import TooLargeError
 from planner.crossings import Crossings, through_almucantar
+from planner.event import Event
 from planner.night import Night
-from planner.programme import Event
 from spherics import triangle
 from spherics.units import DEGREE, EARTH_RATE, Array, wrap
 
-_BLOCK = 128
+_BLOCK = 128  # first stars that are tried against all others at once, to bound the memory
 _MOST_PAIRS = 3_000_000
+_ENOUGH_TO_JUDGE = 200_000  # pairs found, from which their whole number is foreseen
 
 
 class Meetings(NamedTuple):
@@ -48,53 +50,68 @@ class Rule(NamedTuple):
 
 
 def allowed(night: Night, rule: Rule, found: Meetings) -> Array:
-    good = night.within_limits(found.zenith[0]) & rule.suits(night, *found.azimuth)
+    """Whether each pair suits the method, and both its stars can be seen."""
+    first_zenith, _ = found.zenith
+    good = night.within_limits(first_zenith) & rule.suits(night, *found.azimuth)
     for azimuth, zenith, delay_s in zip(found.azimuth, found.zenith, (0, 60 * night.limits.gap), strict=True):
         good[good] = night.clear(found.tt_s[good] + delay_s, azimuth[good], zenith[good])
     return good
 
 
+def _high_enough(night: Night, places: triangle.Equatorial, start_s: float, end_s: float) -> Array:
+    """The indices of the stars that come within the greatest zenith distance in these hours."""
+    midway = wrap(places.hour_angle + EARTH_RATE * ((start_s + end_s) / 2 - night.middle_s))
+    nearest_the_meridian = (np.abs(midway) - EARTH_RATE * (end_s - start_s) / 2).clip(0)
+    least_zenith = triangle.horizontal(nearest_the_meridian, places.dec, night.station.lat).zenith
+    return np.flatnonzero(least_zenith <= night.limits.zenith_max * DEGREE)
+
+
 def find_meetings(night: Night, rule: Rule, tracks: Tracks, start_s: float, end_s: float) -> Meetings:
-    limits = night.limits
-    lat = night.station.lat
+    """Every pair that the rule and the limits allow, by the equation above."""
+    sin_lat = np.sin(night.station.lat)
+    cos_lat = np.cos(night.station.lat)
     gap_s = 60 * night.limits.gap
-    hour_angle, dec = tracks.geocentric(night.middle_s, night.station.lon)
-    midway = wrap(hour_angle + EARTH_RATE * ((start_s + end_s) / 2 - night.middle_s))
-    nearest = (np.abs(midway) - EARTH_RATE * (end_s - start_s) / 2).clip(0)
-    stars = np.flatnonzero(triangle.horizontal(nearest, dec, lat)[1] <= limits.zenith_max * DEGREE)
-    first = triangle.unit_vector(hour_angle, dec)
-    second = triangle.unit_vector(hour_angle + EARTH_RATE * gap_s, dec)
+    places = tracks.geocentric(night.middle_s, night.station.lon)
+    as_first = triangle.unit_vector(places.hour_angle, places.dec)
+    as_second = triangle.unit_vector(places.hour_angle + EARTH_RATE * gap_s, places.dec)
+
+    def solved(first: Array, second: Array) -> Meetings:
+        """The meetings of these stars that fall within the hours, and high enough."""
+        dx, dy, dz = as_first[:, first] - as_second[:, second]
+        thetas = wrap(triangle.harmonic_roots(cos_lat * dx, -cos_lat * dy, -sin_lat * dz))
+        tt_s = night.middle_s + thetas / EARTH_RATE
+        root, which = np.nonzero((tt_s >= start_s) & (tt_s <= end_s - gap_s) & (first != second))
+        theta = thetas[root, which]
+
+        x, y, z = as_first[:, first[which]]
+        cos_zenith = cos_lat * (x * np.cos(theta) - y * np.sin(theta)) + sin_lat * z
+        is_high = cos_zenith > np.cos(night.limits.zenith_max * DEGREE)
+        pair = np.array([first[which], second[which]])[:, is_high]
+        theta = theta[is_high]
+
+        hour_angle = places.hour_angle[pair] + theta + np.array([[0], [EARTH_RATE * gap_s]])
+        azimuth, zenith = triangle.horizontal(hour_angle, places.dec[pair], night.station.lat)
+        return Meetings(night.middle_s + theta / EARTH_RATE, pair, azimuth, zenith)
+
+    stars = _high_enough(night, places, start_s, end_s)
+    partners = as_second[:, stars].astype(np.float32)  # single precision is enough for the sieve, and faster
     parts = []
     count = 0
-    others = second[:, stars].astype(np.float32)
     for block in np.array_split(stars, len(stars) // _BLOCK + 1):
-        i, j = np.nonzero(rule.sieve(night, first[:, block].astype(np.float32), others))
-        i = block[i]
-        j = stars[j]
-        x, y, z = first[:, i] - second[:, j]
-        turn = wrap(triangle.harmonic_roots(np.cos(lat) * x, -np.cos(lat) * y, -np.sin(lat) * z))
-        tt_s = night.middle_s + turn / EARTH_RATE
-        root, k = np.nonzero((tt_s >= start_s) & (tt_s <= end_s - gap_s) & (i != j))
-        pair = np.array([i[k], j[k]])
-        turn = turn[root, k]
-        x, y, z = first[:, pair[0]]
-        up = np.cos(lat) * (x * np.cos(turn) - y * np.sin(turn)) + np.sin(lat) * z
-        high = up > np.cos(limits.zenith_max * DEGREE)
-        pair = pair[:, high]
-        turn = turn[high]
-        place = triangle.horizontal(hour_angle[pair] + turn + np.array([[0], [EARTH_RATE * gap_s]]), dec[pair], lat)
-        found = Meetings(night.middle_s + turn / EARTH_RATE, pair, *place)
+        in_block, in_stars = np.nonzero(rule.sieve(night, as_first[:, block].astype(np.float32), partners))
+        found = solved(block[in_block], stars[in_stars])
         parts.append(found.take(allowed(night, rule, found)))
         count += len(parts[-1].tt_s)
-        if count > 200_000 and count * len(stars) / (len(parts) * _BLOCK) > _MOST_PAIRS:
-            raise TooLargeError(
-                "These limits allow millions of pairs.", cure="Lower --mag, --zenith-max or --opposite."
-            )
+        foreseen = count * len(stars) / (len(parts) * _BLOCK)
+        if count > _ENOUGH_TO_JUDGE and foreseen > _MOST_PAIRS:
+            cure = "Lower --mag, --zenith-max or --opposite."
+            raise TooLargeError("These limits allow millions of pairs.", cure=cure)
     merged = Meetings(*(np.concatenate(values, axis=-1) for values in zip(*parts, strict=True)))
     return merged.take(np.argsort(merged.tt_s))
 
 
 def _exact(night: Night, first: Tracks, second: Tracks, near_s: Array) -> Array:
+    """Newton's method on z₁(t) = z₂(t + gap), with the stars' full apparent places."""
     station = night.station
     gap_s = 60 * night.limits.gap
 
@@ -118,11 +135,13 @@ def made_exact(night: Night, rule: Rule, tracks: Tracks, chosen: Meetings) -> Ar
 
 
 def retimed(night: Night, pair: list[Event], shift_s: float) -> list[Event]:
-    near_s = np.array([pair[0].tt_s + shift_s])
-    first, second = (night.sky.tracks(event.target, near_s) for event in pair)
-    tt_s = float(_exact(night, first, second, near_s)[0])
-    return [replace(pair[0], tt_s=tt_s), replace(pair[1], tt_s=tt_s + 60 * night.limits.gap)]
+    """The same pair on a later night."""
+    first, second = pair
+    near_s = np.array([first.tt_s + shift_s])
+    tt_s = _exact(night, night.sky.tracks(first.body, near_s), night.sky.tracks(second.body, near_s), near_s).item()
+    return [replace(first, tt_s=tt_s), replace(second, tt_s=tt_s + 60 * night.limits.gap)]
 
 
 def same_almucantar(night: Night, tracks: Tracks, event: Event, start_s: float, end_s: float) -> Crossings:
-    return through_almucantar(tracks, night.station, night.place(event.target, event.tt_s).zenith[0], start_s, end_s)
+    zenith = night.place(event.body, event.tt_s).zenith.item()
+    return through_almucantar(tracks, night.station, zenith, start_s, end_s)

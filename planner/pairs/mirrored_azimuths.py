@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
 from planner.night import Night
-from planner.pairs import choosing, common
+from planner.pairs import PAIR_LIMITS, choosing
 from planner.pairs.equal_zenith import Rule
-from planner.prediction import zenith_terms
-from planner.programme import Programme
+from planner.pairs.goal import Goal
+from planner.pairs.nights import open_hours
+from planner.prediction import Terms, zenith_terms
+from planner.programme import HeaderLines, Programme
 from spherics.units import DEGREE, Array, wrap
 
 _ROUGH_ARCSEC = 120.0  # the error of the other coordinate, which the night as a whole should cancel
@@ -20,42 +23,57 @@ _INSTRUCTIONS = (
     "the horizontal thread, keeping it on the vertical one. If you have an altitude level, read it for each star. "
     "For more threads, add a row with the time and the thread's number."
 )
-LIMITS = (*common.PAIR_LIMITS, "opposite", "level_value")
+LIMITS = (*PAIR_LIMITS, "opposite", "level_value")
 
 
 def _rule(for_time: bool, placed: Callable[[Array], Array]) -> Rule:
     """The chord between the stars is level, and runs east for the time or north for the latitude."""
 
     def sieve(night: Night, first: Array, second: Array) -> Array:
+        """A level chord of azimuth A spans |sin δ₁ - sin δ₂| = chord·cos φ·|cos A| along the Earth's axis."""
         slack = night.limits.opposite / 2 * DEGREE + 1e-3
+        least_cos, most_cos = (0.0, float(np.sin(slack))) if for_time else (float(np.cos(slack)), 1.001)
         cos_lat = float(np.cos(night.station.lat))
+        *_, first_sin_dec = first
+        *_, second_sin_dec = second
+        poleward = np.abs(first_sin_dec[:, None] - second_sin_dec)
         chord = np.sqrt(np.maximum(2 - 2 * first.T @ second, 0))
-        poleward = np.abs(first[2][:, None] - second[2])
-        low, high = (0.0, float(np.sin(slack))) if for_time else (float(np.cos(slack)), 1.001)
-        short = chord <= 2 * float(np.sin(night.limits.zenith_max * DEGREE))
-        return np.asarray(short & (poleward >= cos_lat * low * chord) & (poleward <= cos_lat * high * chord))
+        is_short = chord <= 2 * float(np.sin(night.limits.zenith_max * DEGREE))
+        return is_short & (poleward >= cos_lat * least_cos * chord) & (poleward <= cos_lat * most_cos * chord)
 
     def suits(night: Night, first: Array, second: Array) -> Array:
-        mirrored = np.abs(wrap(first + second - np.pi * (not for_time))) <= night.limits.opposite * DEGREE
-        apart = np.sin(first) * np.sin(second), np.cos(first) * np.cos(second)
-        return np.asarray(
-            mirrored & placed(first) & placed(second) & (apart[not for_time] < 0) & (for_time | (apart[0] > 0))
-        )
+        eastings = np.sin(first) * np.sin(second)  # positive if both are east, or both west
+        northings = np.cos(first) * np.cos(second)
+        if for_time:
+            from_mirrored = wrap(first + second)
+            are_across = eastings < 0
+        else:
+            from_mirrored = wrap(first + second - np.pi)
+            are_across = (northings < 0) & (eastings > 0)
+        are_mirrored = np.abs(from_mirrored) <= night.limits.opposite * DEGREE
+        return are_mirrored & are_across & placed(first) & placed(second)
 
     return Rule(sieve, suits)
 
 
-def build(night: Night, sought: str, placed: Callable[[Array], Array]) -> Programme:
-    """`sought` is latitude or longitude, and `placed` says at which azimuths a star may be taken."""
+def build(night: Night, sought: Literal["latitude", "longitude"], placed: Callable[[Array], Array]) -> Programme:
+    """`placed` says at which azimuths a star may be taken."""
+    for_time = sought == "longitude"
 
-    def terms(night: Night, azimuth: Array, zenith: Array, star_sigma: Array) -> tuple[Array, Array]:
-        partials, weight = zenith_terms(night, azimuth, star_sigma, False)
-        return partials[..., :: 1 if sought == "latitude" else -1], weight
+    def terms(night: Night, azimuth: Array, zenith: Array, star_sigma: Array) -> Terms:
+        partials, weight = zenith_terms(night, azimuth, star_sigma, circle_read=False)
+        sought_first = np.flip(partials, axis=-1) if for_time else partials
+        return Terms(sought_first, weight)
 
-    columns = ("thread", "level-front", "level-back")
-    relax = ("--mag", "--zenith-max", "--opposite", "--gap")
-    how = choosing.Pairing(common.Goal("zenith", sought), terms, columns, _INSTRUCTIONS, relax, _ROUGH_ARCSEC)
-    hours = common.open_hours(night)
-    offer = choosing.meeting_offer(night, _rule(sought == "longitude", placed), night.stars(), *hours)
-    header: list[tuple[str, object]] = [("horizontal-threads", ""), ("level-value", night.limits.level_value or "")]
-    return replace(choosing.build(night, how, offer), header=header)
+    pairing = choosing.Pairing(
+        Goal("zenith", sought),
+        terms,
+        columns=("thread", "level-front", "level-back"),
+        instructions=_INSTRUCTIONS,
+        relax=("--mag", "--zenith-max", "--opposite", "--gap"),
+        disturbance=_ROUGH_ARCSEC,
+    )
+    start_s, end_s = open_hours(night)
+    offer = choosing.meeting_offer(night, _rule(for_time, placed), night.stars(), start_s, end_s)
+    header: HeaderLines = [("horizontal-threads", ""), ("level-value", night.limits.level_value or "")]
+    return replace(choosing.build(night, pairing, offer), header=header)

@@ -9,40 +9,56 @@ import numpy as np
 
 from notation.errors import TooLargeError
 from planner.crossings import Crossings, through_plane
+from planner.event import Event
 from planner.night import Night
-from planner.pairs import choosing, common
-from planner.prediction import zenith_terms
-from planner.programme import Event, Programme
+from planner.pairs import PAIR_LIMITS, choosing
+from planner.pairs.goal import Goal
+from planner.pairs.nights import open_hours, retimed_in_plane
+from planner.prediction import Terms, zenith_terms
+from planner.programme import Programme
 from spherics.units import DEGREE, Array
 
-LIMITS = (*common.PAIR_LIMITS, "field", "pair_minutes")
-_MOST_TRIED = 20_000_000
+LIMITS = (*PAIR_LIMITS, "field", "pair_minutes")
+_MOST_TRIED = 20_000_000  # pairs, to bound the memory
+_DRIFT_S = 0.1  # how far the interval between two stars changes over the nights
+_DRIFT_DEG = 1e-4  # and the difference of their zenith distances
+
+
+def _near_in_time(night: Night, tt_s: Array) -> tuple[Array, Array]:
+    """Every two transits that are more than the gap apart and less than `pair_minutes`: the first, and the second."""
+    earliest = np.searchsorted(tt_s, tt_s - 60 * night.limits.pair_minutes + _DRIFT_S)
+    too_late = np.searchsorted(tt_s, tt_s - 60 * night.limits.gap - _DRIFT_S)
+    counts = (too_late - earliest).clip(0)
+    if counts.sum() > _MOST_TRIED:
+        raise TooLargeError("These limits allow millions of pairs.", cure="Lower --mag or --pair-minutes.")
+    second = np.repeat(np.arange(len(tt_s)), counts)
+    pairs_before = np.cumsum(counts) - counts
+    first = earliest[second] + np.arange(len(second)) - pairs_before[second]
+    return first, second
 
 
 def _offer(night: Night) -> choosing.Offer:
-    limits = night.limits
-    hours = common.open_hours(night)
-    stars = through_plane(night.stars(), night.station, 0.0, *hours)
-    stars = stars.take(night.within_limits(stars.zenith) & night.clear(*stars[1:]))
-    field = (limits.field / 60 - 1e-4) * DEGREE  # less what a star moves over the nights
-    low = np.searchsorted(stars.tt_s, stars.tt_s - 60 * limits.pair_minutes + 0.1)
-    counts = (np.searchsorted(stars.tt_s, stars.tt_s - 60 * limits.gap - 0.1) - low).clip(0)
-    if counts.sum() > _MOST_TRIED:
-        raise TooLargeError("These limits allow millions of pairs.", cure="Lower --mag or --pair-minutes.")
-    second = np.repeat(np.arange(len(counts)), counts)
-    first = np.arange(len(second)) + np.repeat(low - np.cumsum(counts) + counts, counts)
-    north = np.cos(stars.azimuth) > 0
-    good = (north[first] != north[second]) & (np.abs(stars.zenith[first] - stars.zenith[second]) <= field)
-
-    retime = functools.partial(common.retimed_in_plane, night, 0.0)
+    start_s, end_s = open_hours(night)
+    stars = through_plane(night.stars(), night.station, 0.0, start_s, end_s).usable(night)
+    field = (night.limits.field / 60 - _DRIFT_DEG) * DEGREE
+    first, second = _near_in_time(night, stars.tt_s)
+    is_north = np.cos(stars.azimuth) > 0
+    good = (is_north[first] != is_north[second]) & (np.abs(stars.zenith[first] - stars.zenith[second]) <= field)
+    pairs = stars.take(np.array([first[good], second[good]]))
 
     def along(event: Event, start_s: float, end_s: float) -> Crossings:
         """Within half the field of the star that is lost."""
-        near = np.abs(stars.zenith - night.place(event.target, event.tt_s).zenith) <= field / 2
+        near = np.abs(stars.zenith - night.place(event.body, event.tt_s).zenith) <= field / 2
         return stars.take(near & (stars.tt_s >= start_s) & (stars.tt_s <= end_s))
 
     return choosing.Offer(
-        *stars.take(np.array([first[good], second[good]])), lambda index: np.zeros(len(index)), retime, along
+        pairs.target,
+        pairs.tt_s,
+        pairs.azimuth,
+        pairs.zenith,
+        exact=lambda index: np.zeros(len(index)),  # they are so already
+        retime=functools.partial(retimed_in_plane, night, 0.0),
+        along=along,
     )
 
 
@@ -51,10 +67,12 @@ def build(
 ) -> Programme:
     """`disturbed` gives the arcseconds by which an error that is to cancel would change each zenith distance."""
 
-    def terms(night: Night, azimuth: Array, zenith: Array, star_sigma: Array) -> tuple[Array, Array]:
+    def terms(night: Night, azimuth: Array, zenith: Array, star_sigma: Array) -> Terms:
         partials, weight = zenith_terms(night, azimuth, star_sigma, circle_read)
-        return np.stack([partials[..., 0], disturbed(zenith)], axis=-1), weight
+        per_latitude = partials[..., 0]
+        return Terms(np.stack([per_latitude, disturbed(zenith)], axis=-1), weight)
 
-    goal = common.Goal("zenith", "latitude", circle_read=circle_read)
+    goal = Goal("zenith", "latitude", circle_read=circle_read)
     relax = ("--mag", "--field", "--zenith-max")
-    return choosing.build(night, choosing.Pairing(goal, terms, columns, instructions, relax, 1.0), _offer(night))
+    pairing = choosing.Pairing(goal, terms, columns, instructions, relax, disturbance=1.0)
+    return choosing.build(night, pairing, _offer(night))
