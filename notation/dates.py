@@ -137,16 +137,23 @@ def offset_text(offset_s: float) -> str:
     return f"{text}:{seconds:02d}" if seconds else text
 
 
-def from_serial(text: str) -> tuple[str, str] | None:
+class StampText(NamedTuple):
+    """Either may be empty."""
+
+    date: str
+    time: str
+
+
+def from_serial(text: str) -> StampText | None:
     """The date and any time in a spreadsheet's count of days, such as 45356.8333."""
     if not (match := _SERIAL.fullmatch(text)):
         return None
     days, fraction = match.groups("")
     date = _SERIAL_DAY_ZERO + dt.timedelta(int(days))
     if not fraction.strip("0"):
-        return date.isoformat(), ""
+        return StampText(date.isoformat(), "")
     seconds = min(float(f"0.{fraction}") * 86400, 86399.9999)
-    return date.isoformat(), format_hms(seconds, 4)
+    return StampText(date.isoformat(), format_hms(seconds, 4))
 
 
 def is_bare_time(text: str) -> bool:
@@ -211,10 +218,10 @@ def parse_time(text: str, past_24: bool = False, unit: str = "hms") -> TimeOfDay
     )
 
 
-def split_stamp(text: str) -> tuple[str, str]:
+def split_stamp(text: str) -> StampText:
     """The date and the time in `2026-12-20T21:04:05` or `20 Dec 2026 21:04`. A bare time has an empty date."""
     match = _STAMP.fullmatch(narrow(text[:LONGEST]).strip().lower())
-    return (match[1], match[2]) if match else ("", text)
+    return StampText(match[1], match[2]) if match else StampText("", text)
 
 
 def parse_stamp(text: str) -> tuple[dt.date, TimeOfDay]:

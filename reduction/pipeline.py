@@ -2,16 +2,29 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Mapping
 
 from catalogs.geoid import FindGeoid, open_geoid
 from catalogs.sky import Sky
+from notation.cells import Source
+from notation.formats.result import ResultJson
 from reduction.adjustment.assembly import assemble
 from reduction.books.book import Book, check_books
 from reduction.methods import METHODS
-from reduction.reading.written import Written
+from reduction.reading.layout import Draft, read_draft
+from reduction.reading.stations import one_station
+from reduction.reading.written import Written, interpret
 from reduction.results.summary import summarise
 from reduction.screening.screen import Screened, screen
+
+
+def interpreted(draft: Draft) -> Written:
+    return interpret(draft, METHODS)
+
+
+def read_written(source: Source, overrides: Mapping[str, list[str]] | None = None) -> Written:
+    """One station's book. `overrides` are header keys that replace its own."""
+    return interpreted(one_station(read_draft(source, overrides)))
 
 
 def checked(books: list[Written], sky: Sky, find_geoid: FindGeoid = open_geoid) -> list[Book]:
@@ -20,7 +33,7 @@ def checked(books: list[Written], sky: Sky, find_geoid: FindGeoid = open_geoid) 
 
 def reduce_books(
     books: list[Written], sky: Sky, keep_all: bool = False, find_geoid: FindGeoid = open_geoid
-) -> tuple[Screened, dict[str, Any]]:
+) -> tuple[Screened, ResultJson]:
     problem = assemble(checked(books, sky, find_geoid))
     screened = screen(problem, keep_all)
     return screened, summarise(screened)

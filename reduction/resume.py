@@ -2,49 +2,69 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from catalogs.sky import Sky
 from notation.errors import StarpairError
 from reduction.adjustment.assembly import assemble
+from reduction.books.position import Position
+from reduction.declaration import Method
 from reduction.pipeline import checked
 from reduction.reading.calendar import planned_utc_s
 from reduction.reading.written import Written
 
 _FROM_BOOK = (
     "station", "preset", "sigma-pointing", "sigma-time", "sigma-circle", "sigma-tilt", "sigma-star", "pressure",
-    "temperature", "humidity", "dut1", "sigma-clock",
+    "temperature", "humidity", "dut1", "sigma-clock", "crs", "geoid",
 )  # fmt: skip
 
 
 class LastNight(NamedTuple):
-    place: dict[str, Any]  # with the method, the date, the clock and the end of the book's own programme
-    limits: dict[str, Any]
+    method: str
+    position: Position
+    date: str
+    clock: str
+    planned_end_s: float | None  # of the book's own programme
+    limits: dict[str, object]
     pointings: list[tuple[str, int, float, int, float]]  # set, target, instant, face and clock correction
 
 
 def last_night(book: Written, sky: Sky) -> LastNight:
     problem = assemble(checked([book], sky))
     obs = problem.obs
-    header = book.header
+
     position = problem.position
     if not obs.celestial.any():
         raise StarpairError("The book holds no pointing at a star or the Sun, so there is nothing to resume.")
     night = obs.night[obs.celestial][obs.tt_s[obs.celestial].argmax()]
     own = obs.take(obs.celestial & (obs.night == night))
-    columns = (values.tolist() for values in (own.target, own.tt_s, own.face.astype(int), own.correction_s))
+    pointings = [
+        (
+            problem.set_labels[own.set[i]],
+            int(own.target[i]),
+            float(own.tt_s[i]),
+            int(own.face[i]),
+            float(own.correction_s[i]),
+        )
+        for i in range(len(own.row))
+    ]
     planned = [planned_utc_s(cells["planned"]) for _, cells in book.draft.rows if "planned" in cells]
-    place = {
-        "lat": position.as_taken[0], "lon": position.as_taken[1], "height": position.height_m,
-        "method": problem.method.name,
-        "date": problem.night_dates[night], "clock": book.clock.name,
-        "end_s": float(sky.orientation.tt(max(planned))) if planned else None,
-    }  # fmt: skip
-    limits = {key.replace("-", "_"): header[key] for key in _FROM_BOOK if key in header}
-    limits |= {key: header[key] for key in ("crs", "geoid") if key in header}
-    limits |= {"coordinates": position.kind} if position.vouched else {}
-    limits |= {"angles": header["angles"]} if header.get("angles") in ("deg", "gon") else {}
-    if problem.method.kin.name == "equal-altitudes" and problem.method.family:
-        values = ("level-value", "micrometer-value")[: {"talcott": 2, "sterneck": 0}.get(problem.method.name, 1)]
-        limits |= {key.replace("-", "_"): header[key] for key in values if isinstance(header.get(key), float)}
-    return LastNight(place, limits, list(zip([problem.set_labels[s] for s in own.set], *columns, strict=True)))
+    end_s = float(sky.orientation.tt(max(planned))) if planned else None
+    limits = _limits(book, problem.method)
+    if position.vouched:
+        limits["coordinates"] = position.kind
+    return LastNight(
+        problem.method.name, position, problem.night_dates[night], book.clock.name, end_s, limits, pointings
+    )
+
+
+def _limits(book: Written, method: Method) -> dict[str, object]:
+    """What the header says that the planner can use."""
+    found = {key: book.header.get(key) for key in _FROM_BOOK}
+    if book.header.get("angles") in ("deg", "gon"):
+        found["angles"] = book.header["angles"]
+    if "level-front" in method.own_columns:
+        found["level-value"] = book.number("level-value")
+    if "micrometer" in method.own_columns:
+        found["micrometer-value"] = book.number("micrometer-value")
+    return {key.replace("-", "_"): value for key, value in found.items() if value is not None}

@@ -77,6 +77,12 @@ def separation(azimuth1: Real, zenith1: Real, azimuth2: Real, zenith2: Real) -> 
     return Arc(length, direction)
 
 
+def along_arc(azimuth: Real, zenith: Real, direction: Real, length: Real) -> Horizontal:
+    """Where an arc from this point ends: the inverse of `separation`."""
+    turn, altitude = equatorial(direction, length, np.pi / 2 - zenith)
+    return Horizontal((azimuth - turn) % TAU, np.pi / 2 - altitude)
+
+
 def azimuth_partials(azimuth: Real, zenith: Real, lat: Real) -> Partials:
     """dA = sin A·cot z·dφ + (sin φ - cos φ·cos A·cot z)·dt (Douglas, equations 2 and 14)."""
     cot_z = 1 / np.tan(zenith)

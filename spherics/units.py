@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 # Formulas broadcast. One that is given plain floats returns NumPy's scalar, which serves as an array or as a float.
 Array: TypeAlias = "NDArray[Any]"
-Real: TypeAlias = Any
+Real: TypeAlias = "float | Array"
 
 TAU = 2 * math.pi
 DEGREE = math.pi / 180

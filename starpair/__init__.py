@@ -9,6 +9,9 @@ from starpair import shadowing
 shadowing.refuse("spherics", "notation", "catalogs", "planner")  # `reduction` is checked where it is needed
 
 from notation.errors import Fault, NoProgrammeError, StarpairError, TooLargeError, UndeterminedError
+from notation.formats.programme import ComparisonJson, ProgrammeJson
+from notation.formats.result import DifferenceJson, ResultJson, StationsJson
+from notation.formats.sky import AlmanacJson, DeflectionJson, EphemerisJson, OverheadJson, StarJson, WhereJson
 from starpair.api.books import FieldBook, import_file, simulate, template
 from starpair.api.deflection import deflection
 from starpair.api.difference import longitude_difference
@@ -16,19 +19,33 @@ from starpair.api.planning import Programme, compare_methods, plan
 from starpair.api.reducing import Result, reduce
 from starpair.api.sky import almanac, ephemeris, stars, where
 from starpair.api.stations import Stations, reduce_stations
+from starpair.arguments import HeaderKeywords, LimitKeywords
 from starpair.service import create_app, serve
 from starpair.version import __version__
 
 __all__ = [
+    "AlmanacJson",
+    "ComparisonJson",
+    "DeflectionJson",
+    "DifferenceJson",
+    "EphemerisJson",
     "Fault",
     "FieldBook",
+    "HeaderKeywords",
+    "LimitKeywords",
     "NoProgrammeError",
+    "OverheadJson",
     "Programme",
+    "ProgrammeJson",
     "Result",
+    "ResultJson",
+    "StarJson",
     "StarpairError",
     "Stations",
+    "StationsJson",
     "TooLargeError",
     "UndeterminedError",
+    "WhereJson",
     "__version__",
     "almanac",
     "compare_methods",

@@ -2,17 +2,61 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import fields
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from notation.fieldbook import KEYS, REPEATABLE
 from planner.request import Limits
+
+# What stands for each option's value in the help. Any other takes a WORD.
+_VALUES = {
+    "ANGLE": "lat lon latitude longitude geodetic-latitude geodetic-longitude true-lat true-lon zenith-point "
+    "mark-altitude",
+    "DEGREES": "zenith-min zenith-max opposite plane pair-zenith spread zenith twilight moon",
+    "ARCMIN": "field",
+    "ARCSEC": "xi eta collimation flexure index-error refraction instrument-azimuth threads horizontal-threads "
+    "micrometer-value level-value pivot-inequality index-correction sigma-pointing sigma-circle sigma-tilt sigma-star "
+    "sigma-deflection sigma-level star-error precision true-collimation true-flexure",
+    "ARCSEC/H": "pillar-rotation",
+    "SECONDS": "clock-correction personal-equation dut1 sigma-time sigma-clock true-clock comparison step",
+    "S/DAY": "clock-rate rate",
+    "MINUTES": "gap turn pair-minutes",
+    "METRES": "height eye-height",
+    "HPA": "pressure",
+    "CELSIUS": "temperature",
+    "PERCENT": "humidity",
+    "MAG": "mag",
+    "NUMBER": "sets nights days year seed noise port easting northing",
+    "DATE": "date",
+    "TIME": "from to at stopwatch-start",
+    "TIME=SECONDS": "clock-check",
+    "NAME": "station observer target mark method clock preset geoid host encoding name",
+    "NAME=ANGLE": "known-azimuth mark-azimuth",
+    "EPSG": "crs",
+    "TEXT": "source instrument note horizon",
+}
+_UNITS = {
+    "ANGLE": "degrees, or text like '52 22 52'",
+    "DEGREES": "degrees",
+    "ARCMIN": "minutes of arc",
+    "ARCSEC": "arcseconds",
+    "ARCSEC/H": "arcseconds an hour",
+    "SECONDS": "seconds",
+    "S/DAY": "seconds a day",
+    "MINUTES": "minutes",
+    "METRES": "metres",
+    "HPA": "hPa",
+    "CELSIUS": "°C",
+    "PERCENT": "per cent",
+}
+_VALUE_OF = {name: value for value, names in _VALUES.items() for name in names.split()}
 
 
 class Option(NamedTuple):
     name: str
     help: str
-    kind: str = "value"  # or `switch`, `repeated`, or `file`, which the service never offers
+    kind: Literal["value", "switch", "repeated", "file"] = "value"  # the service never offers a file
     example: str | None = None
     required: bool = False
 
@@ -21,12 +65,24 @@ class Option(NamedTuple):
         """Its name in the Python API."""
         return {"from": "start", "to": "end"}.get(self.name, self.name.replace("-", "_"))
 
+    @property
+    def metavar(self) -> str:
+        return "FILE" if self.kind == "file" else _VALUE_OF.get(self.name, "WORD")
+
+    @property
+    def unit(self) -> str:
+        """Of a bare number, where the help does not say it; empty if there is none."""
+        unit = _UNITS.get(self.metavar, "")
+        return "" if unit in self.help else unit
+
 
 def _limit(name: str) -> Option:
     spec = next(field for field in fields(Limits) if field.name == name)
-    choices = spec.metadata.get("choices")
-    default = f" (default {spec.default})" if spec.default not in (None, False) else ""
-    text = f"{spec.metadata['help']}{': ' + ', '.join(choices) if choices else ''}{default}"
+    text = spec.metadata["help"]
+    if choices := spec.metadata.get("choices"):
+        text += f": {', '.join(choices)}"
+    if spec.default not in (None, False):
+        text += f" (default {spec.default})"
     return Option(name.replace("_", "-"), text, "switch" if spec.metadata["kind"] == "switch" else "value")
 
 
@@ -34,7 +90,7 @@ def _place(required: bool) -> list[Option]:
     return [
         Option("lat", "latitude, decimal or like '52 22 52 N'", example="52.3811", required=required),
         Option("lon", "longitude, east positive", example="13.0667", required=required),
-        Option("height", "metres"),
+        Option("height", "metres above the sea"),
         Option(
             "clock", "utc (default), gps, local-mean, sidereal, a zone like Europe/Berlin, or an offset like +08:00"
         ),
@@ -64,17 +120,31 @@ PLAN = [
     Option("resume", "a half-filled field book, whose night is to be finished", "file"),
     *_DATA,
 ]
+# The headings under which a command's help lists its options. Those that are not named go under the empty one's.
 PLAN_GROUPS = {
     "where and when": "lat lon height station clock date from to",
     "the ellipsoid and the map": "coordinates crs geoid",
     "the instrument": "eyepiece preset sigma-pointing sigma-time sigma-circle sigma-tilt sigma-star sigma-clock "
     "field micrometer-value level-value",
     "the sky": "mag zenith-min zenith-max horizon twilight moon star-error",
-    "the programme": "",  # all the others
+    "the programme": "",
     "real nights": "precision spares nights resume",
     "the air and the Earth": "pressure temperature humidity dut1 iers stars",
     "the sheet": "angles paper",
 }
+HEADER_GROUPS = {
+    "the job": "method solve station observer instrument source note",
+    "the station": "latitude longitude height coordinates geodetic-latitude geodetic-longitude crs easting northing "
+    "xi eta geoid",
+    "the clock": "clock clock-correction clock-rate clock-check personal-equation dut1 stopwatch-start",
+    "how the book is written": "date date-order angles times circle azimuth-from",
+    "the marks": "known-azimuth mark-azimuth mark-altitude mark",
+    "the instrument": "",
+    "standard errors": "preset sigma-pointing sigma-time sigma-circle sigma-tilt sigma-star sigma-clock "
+    "sigma-deflection sigma-level",
+    "the air": "pressure temperature humidity refraction eye-height",
+}
+SKY_GROUPS = {"where and when": "", "the air and the Earth": "pressure temperature humidity dut1 iers stars"}
 REDUCE = [Option("keep-all", "leave nothing out as a blunder", "switch"), _limit("paper"), _ENCODING, *_DATA]
 WHERE = [
     *_place(True),
@@ -97,8 +167,8 @@ SIMULATE = [
     Option("true-lat", "the station's true latitude, if not the header's"),
     Option("true-lon", "the station's true longitude, if not the header's"),
     Option("true-clock", "the correction that the clock needs, seconds"),
-    Option("true-collimation", "arcseconds"),
-    Option("true-flexure", "arcseconds"),
+    Option("true-collimation", "the instrument's true collimation, arcseconds"),
+    Option("true-flexure", "the instrument's true flexure, arcseconds"),
     *_DATA,
 ]
 IMPORT = [
@@ -129,6 +199,6 @@ ALMANAC = [
 ]
 
 
-def header_beside(own: list[Option]) -> list[Option]:
+def header_beside(own: Sequence[Option]) -> list[Option]:
     """The field book's keys as flags, but for those whose names the command uses itself."""
     return [key for key in HEADER if all(key.name != option.name for option in own)]

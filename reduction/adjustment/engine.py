@@ -1,4 +1,7 @@
-"""The one iterated least-squares adjustment, which every method goes through."""
+"""The one least-squares adjustment, which every method goes through (docs/model.md, "The adjustment").
+
+It is Gauss and Newton's: linearise, solve, and repeat until the readings that are computed stop changing.
+"""
 
 from __future__ import annotations
 
@@ -8,19 +11,28 @@ from dataclasses import replace
 import numpy as np
 
 from notation.errors import StarpairError, UndeterminedError
-from reduction.adjustment.model import HZ, ZENITH, Equations, evaluate, station_of
-from reduction.adjustment.problem import UNKNOWNS, Problem, Values
+from reduction.adjustment.equations import Equations
+from reduction.adjustment.model import evaluate, station_of
+from reduction.adjustment.problem import UNKNOWNS, Problem, Slot, Values
 from reduction.adjustment.solution import Solution, add_steps, unit_of
+from reduction.adjustment.starting import starting_values
 from reduction.adjustment.undetermined import explain
+from reduction.declaration import UnknownName
 from spherics.leastsquares import Column, LinearFit, Prior
 from spherics.units import ARCSEC, DEGREE, Array
 
 # How many times worse than one pointing an unknown's error may be: to count as determined at all, and as well.
 _DETERMINED = 300.0
 _WELL = {"collimation": 10.0, "collimator": 10.0, "flexure": 40.0, "index-error": 3.0, "refraction": 2.0}
-_NESTED = ("row", "set", "night")
-_LONGEST_STEP = 3 * DEGREE
+_CHECKS_ON_REFRACTION = 3  # the redundancy that must be left, since that term can take up almost any misfit
+_NESTED = ("row", "set", "night")  # a family of these is one column; of marks, books and setups, each has its own
+
+_NONLINEAR = ("latitude", "longitude", "clock", "collimation", "flexure", "mark-zenith", "clock-rate", "refraction")
+_LONGEST_STEP = 3 * DEGREE  # on the sky, for any of those
 _MOST_STEPS = 40
+_SETTLED = 1e-3 * ARCSEC
+_SETTLED_SHARE = 1e-6  # of the largest residual, for a book with a gross blunder
+_FARTHEST_S = 2e5  # a correction of more than two days means that the iteration has run away
 
 
 class NoConvergenceError(StarpairError):
@@ -33,6 +45,7 @@ class NoConvergenceError(StarpairError):
 
 
 def typical_sigma(equations: Equations) -> float:
+    """Of one pointing, in radians on the sky."""
     return float(np.median(equations.sigma * equations.on_sky))
 
 
@@ -43,132 +56,101 @@ def _lag_prior(problem: Problem, values: Values) -> Prior:
     return Prior(np.divide(1, sigma_s, out=np.zeros_like(sigma_s), where=sigma_s > 0), -values["lag"])
 
 
-def _step(problem: Problem, active: Array, values: Values, free: list[str]) -> Solution:
-    obs = problem.obs
+def _partials(problem: Problem, equations: Equations, free: list[UnknownName]) -> dict[Slot, Array]:
+    """The columns of the design matrix, in the order of elimination."""
+    columns = {}
+    for name, unknown in UNKNOWNS.items():
+        if name not in free:
+            continue
+        partial = equations.partial(name)
+        if unknown.per is None or unknown.per in _NESTED:
+            columns[Slot(name)] = partial
+            continue
+        owner = getattr(problem.obs, unknown.per)[equations.row]
+        for which in np.unique(owner[partial != 0]).tolist():
+            is_given = name == "mark" and problem.known_marks[which]
+            if not is_given:
+                columns[Slot(name, which)] = np.where(owner == which, partial, 0.0)
+    return columns
+
+
+def _column(problem: Problem, values: Values, rows: Array, name: UnknownName, weighted: Array, worst: float) -> Column:
+    """`worst` is the standard error on the sky beyond which a global unknown, or a night's, is not determined."""
+    per = UNKNOWNS[name].per
+    worst_sigma = worst * unit_of(problem, name)
+    if per is None or per not in _NESTED:
+        return Column(weighted, worst_sigma=worst_sigma)
+    group = getattr(problem.obs, per)[rows]
+    size = len(values[name])
+    if name == "lag":
+        return Column(weighted, group, size, prior=_lag_prior(problem, values))
+    return Column(weighted, group, size, worst_sigma if per == "night" else np.inf)
+
+
+def _step(problem: Problem, active: Array, values: Values, free: list[UnknownName]) -> Solution:
+    """Linearises at `values`, and solves for the unknowns in `free`."""
     everything = evaluate(problem, values)
     equations = everything if active.all() else everything.take(active[everything.row])
     if not len(equations.row):
-        raise UndeterminedError(
-            "No reading that this method adjusts is left.", cure="Check the method and the columns."
-        )
-    slots: list[tuple[str, int | None]] = []
-    partials = []
-    for name in sorted(set(free), key=list(UNKNOWNS).index):
-        per = UNKNOWNS[name].per
-        partial = equations.partials.get(name, np.zeros(len(equations.row)))
-        if per is None or per in _NESTED:
-            slots.append((name, None))
-            partials.append(partial)
-            continue
-        owner = getattr(obs, per)[equations.row]
-        for which in np.unique(owner[partial != 0]).tolist():
-            if name != "mark" or not problem.known_marks[which]:
-                slots.append((name, which))
-                partials.append(partial * (owner == which))
-    *weighted, side = equations.whiten(np.array([*partials, equations.misclosure]), obs.pointing)
+        cure = "Check the method and the columns."
+        raise UndeterminedError("No reading that this method adjusts is left.", cure=cure)
+
+    partials = _partials(problem, equations, free)
+    slots = list(partials)
+    *weighted, misclosure = equations.whiten(np.array([*partials.values(), equations.misclosure]), problem.obs.pointing)
     worst = _DETERMINED * typical_sigma(equations)
-    columns = []
-    for (name, _), column in zip(slots, weighted, strict=True):
-        per = UNKNOWNS[name].per
-        if per is not None and per in _NESTED:
-            limit = worst * unit_of(problem, name) if per == "night" else np.inf
-            prior = _lag_prior(problem, values) if name == "lag" else None
-            group = getattr(obs, per)[equations.row]
-            columns.append(Column(column, group, len(values[name]), np.inf if prior else limit, prior))
-        else:
-            columns.append(Column(column, worst_sigma=worst * unit_of(problem, name)))
-    fit = LinearFit(columns, side)
-    steps = fit.solution()
-    sizes = [
-        np.abs(step).max() / unit_of(problem, name)
-        for (name, _), step in zip(slots, steps, strict=True)
-        if name in _MOVES
+    columns = [
+        _column(problem, values, equations.row, slot.name, own, worst)
+        for slot, own in zip(slots, weighted, strict=True)
     ]
+    fit = LinearFit(columns, misclosure)
+    steps = fit.solution()
+
+    longest = _LONGEST_STEP
+    for slot, step in zip(slots, steps, strict=True):
+        if slot.name in _NONLINEAR:
+            longest = max(longest, np.abs(step).max() / unit_of(problem, slot.name))
     moved = {name: value.copy() for name, value in values.items()}
-    add_steps(moved, slots, steps, _LONGEST_STEP / max([*sizes, _LONGEST_STEP]))
-    return Solution(problem, active, moved, everything, equations, slots, columns, fit, side - fit.residuals)
+    add_steps(moved, slots, steps, share=_LONGEST_STEP / longest)
+    return Solution(problem, active, moved, everything, equations, slots, columns, fit, misclosure - fit.residuals)
 
 
-_MOVES = ("latitude", "longitude", "clock", "collimation", "flexure", "mark-zenith", "clock-rate", "refraction")
+def _has_settled(solution: Solution) -> bool:
+    sigma = solution.equations.sigma
+    largest_change = np.abs(solution.change * sigma).max()
+    largest_residual = np.abs(solution.fit.residuals * sigma).max()
+    return bool(largest_change < _SETTLED + _SETTLED_SHARE * largest_residual)
+
+
+def _is_within_reason(problem: Problem, values: Values) -> bool:
+    shift_s = max(np.abs(values["clock"]).max(), np.abs(values["moment"]).max())
+    return bool(abs(station_of(problem, values).lat) <= np.pi / 2 + _LONGEST_STEP and shift_s < _FARTHEST_S)
 
 
 def iterate(
-    problem: Problem, active: Array, values: Values, free: list[str], hopeless: Callable[[Solution], bool] | None = None
+    problem: Problem,
+    active: Array,
+    values: Values,
+    free: list[UnknownName],
+    hopeless: Callable[[Solution], bool] | None = None,
 ) -> Solution:
+    """Steps from `values` until the solution settles. `hopeless` may give it up early."""
     failure: StarpairError | None = None
     for _ in range(_MOST_STEPS):
         solution = _step(problem, active, values, free)
         if hopeless and hopeless(solution):
             break
-        values = solution.values
-        sigma = solution.equations.sigma
         trouble = explain(solution)
-        rest = np.abs(solution.fit.residuals * sigma).max()
-        if np.abs(solution.change * sigma).max() < 1e-3 * ARCSEC + 1e-6 * rest:
+        if _has_settled(solution):
             if trouble:
                 raise trouble
             return solution
         failure = trouble or failure
+        values = solution.values
         del solution  # a long book's takes much memory, which the next step needs
-        shift_s = max(np.abs(values["clock"]).max(), np.abs(values["moment"]).max())
-        if not (abs(station_of(problem, values).lat) <= np.pi / 2 + _LONGEST_STEP and shift_s < 2e5):
+        if not _is_within_reason(problem, values):
             break
     raise failure or NoConvergenceError()  # which no variable holds, or it would keep this frame's solution alive
-
-
-def starting_values(problem: Problem, active: Array) -> Values:
-    """The method's own, with each circle's zero, each mark's azimuth and each set's altitude from the readings."""
-    obs = problem.obs
-    values = {name: value.copy() for name, value in problem.start.items()}
-    everything = evaluate(problem, values)
-    level = everything.take(active[everything.row] & (everything.kind == ZENITH))
-    if "almucantar" in problem.required:
-        sets = obs.set[level.row]
-        size = len(values["almucantar"])
-        values["almucantar"] -= np.bincount(sets, level.misclosure, size) / np.maximum(np.bincount(sets, None, size), 1)
-    hz = everything.take(active[everything.row] & (everything.kind == HZ))
-    name = "circle" if "circle" in problem.required else "zero"
-    zero = (obs.setup if name == "circle" else obs.set)[hz.row]
-    mark = obs.mark[hz.row]
-    folds = np.where(obs.clamped[hz.row], 2, 1)  # a clamped vertical has no front or back
-    placed = problem.known_marks.copy()
-    placed[-1] = True
-    oriented = np.full(len(values[name]), name not in problem.required)
-    turned = np.zeros(len(oriented))
-    moved = np.zeros(len(placed))
-    for _ in range(len(placed) + 1):  # from stars to their sets, to those sets' marks, to those marks' other sets
-        use = placed[mark] & ~oriented[zero]
-        _mean_angle(turned, zero[use], moved[mark[use]] - hz.misclosure[use], folds[use])
-        oriented[zero[use]] = True
-        use = oriented[zero] & ~placed[mark]
-        _mean_angle(moved, mark[use], turned[zero[use]] + hz.misclosure[use], folds[use])
-        placed[mark[use]] = True
-        if not use.any():
-            break
-    values[name] += turned
-    values["mark"] += moved
-    _face_marks(problem, values, hz.row)
-    return values
-
-
-def _mean_angle(out: Array, group: Array, angle: Array, folds: Array) -> None:
-    most = np.ones(len(out))
-    np.maximum.at(most, group, folds)
-    sines, cosines = (np.bincount(group, part(angle * most[group]), len(out)) for part in (np.sin, np.cos))
-    out[group] = (np.arctan2(sines, cosines) / most)[group]
-
-
-def _face_marks(problem: Problem, values: Values, rows: Array) -> None:
-    """A mark in a clamped vertical lies on the side of the set's first star, unless the header says otherwise."""
-    obs = problem.obs
-    rows = rows[obs.clamped[rows]]
-    for mark in set(obs.mark[rows].tolist()) - {-1, *np.flatnonzero(problem.known_marks).tolist()}:
-        stars = rows[obs.celestial[rows] & np.isin(obs.set[rows], obs.set[rows[obs.mark[rows] == mark]])]
-        side = problem.mark_hint(mark)
-        if side is None and len(stars):
-            side = problem.tracks().take(stars[:1]).place(obs.tt_s[stars[0]], problem.station).azimuth[0]
-        if side is not None and np.cos(values["mark"][mark] - side) < 0:
-            values["mark"][mark] += np.pi
 
 
 def first_step(problem: Problem, active: Array) -> Solution:
@@ -176,7 +158,7 @@ def first_step(problem: Problem, active: Array) -> Solution:
     return _step(problem, active, starting_values(problem, active), problem.required)
 
 
-def _well_determined(problem: Problem, active: Array, values: Values) -> list[str]:
+def _well_determined(problem: Problem, active: Array, values: Values) -> list[UnknownName]:
     """The required unknowns, and those of the optional ones that the observations fix well."""
     free = list(problem.required)
     for name in problem.optional:
@@ -185,10 +167,11 @@ def _well_determined(problem: Problem, active: Array, values: Values) -> list[st
     return free
 
 
-def _fixes_well(trial: Solution, name: str) -> bool:
-    limit = _WELL.get(name, _DETERMINED) * typical_sigma(trial.equations)
-    spare = 3 if name == "refraction" else 0
-    return bool(trial.fit.sigma(trial.column(name))[0] <= limit and trial.redundancy >= spare and not explain(trial))
+def _fixes_well(trial: Solution, name: UnknownName) -> bool:
+    sigma = trial.fit.sigma(trial.column(name))[0]
+    is_precise = sigma <= _WELL.get(name, _DETERMINED) * typical_sigma(trial.equations)
+    is_checked = trial.redundancy >= (_CHECKS_ON_REFRACTION if name == "refraction" else 0)
+    return bool(is_precise and is_checked and not explain(trial))
 
 
 def adjust(problem: Problem, active: Array) -> Solution:

@@ -1,93 +1,49 @@
-"""The observation equations: what each reading should be, how it depends on the unknowns, and what it weighs."""
+"""What each reading should be, how it depends on the unknowns, and what it weighs.
+
+The equations and their signs are those of docs/model.md, "The observation equations".
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
 
 import numpy as np
 
 from catalogs.tracks import Place, Station, Tracks
+from reduction.adjustment.equations import DISTANCE, HZ, ZENITH, Equations, joined
 from reduction.adjustment.problem import UNKNOWNS, Observations, Problem, Values
+from reduction.declaration import UnknownName
 from spherics import budget, instrument, triangle
-from spherics.units import ARCSEC, EARTH_RATE, TAU, Array, Real, wrap
+from spherics.units import ARCSEC, DEGREE, EARTH_RATE, TAU, Array, Real, wrap
 
-HZ, ZENITH, DISTANCE = range(3)
-KINDS = ("hz", "zenith", "distance")
 _SMALLEST_SIGMA = 1e-3 * ARCSEC  # below this the model itself is no longer exact
+_OFF_THE_ZENITH = 1e-6  # radians, which keeps cot z finite
+_TAN_Z_HOLDS = 85 * DEGREE  # nearer the horizon, refraction no longer grows as tan z
 
 
-@dataclass(frozen=True)
-class Equations:
-    """A row gives one equation for each of its readings that the method adjusts."""
-
-    row: Array
-    kind: Array
-    misclosure: Array  # observed less computed
-    partials: dict[str, Array]  # of the computed reading
-    own_variance: Array  # new in every equation
-    timing: Array  # the signed effect of one standard error in the row's time
-    shared_variance: Array  # common to the threads of one pointing
-    star: Array  # the signed effects of one standard error in each coordinate of the star's place: shape (n, 2)
-    on_sky: Array  # what turns an angle of the reading into an arc on the sky
-    azimuth: Array  # of the target
-    zenith: Array
-
-    def take(self, index: Array) -> Equations:
-        arrays = {name: value[index] for name, value in vars(self).items() if name != "partials"}
-        return Equations(partials={name: value[index] for name, value in self.partials.items()}, **arrays)
-
-    @property
-    def sigma(self) -> Array:
-        return np.sqrt(self.own_variance + self.timing**2 + self.shared_variance)
-
-    def whiten(self, matrix: Array, pointing: Array) -> Array:
-        """Rescales rows of values, one for each equation, so that their errors are independent and of size one.
-
-        Two things correlate equations: the threads of a transit share a star's place, a level and a circle reading;
-        and a row's hz and zenith distance share its time.
-        """
-        group = pointing[self.row] * len(KINDS) + self.kind
-        threaded = np.bincount(group)[group] > 1
-        variance = self.own_variance + self.timing**2 + np.where(threaded, 0, self.shared_variance)
-        out = np.array(matrix, float)
-        first_of_row = np.full(len(pointing), -1)
-        first_of_row[self.row[self.kind == HZ]] = np.flatnonzero(self.kind == HZ)
-        second = np.flatnonzero((self.kind == ZENITH) & (first_of_row[self.row] >= 0) & ~threaded)
-        first = first_of_row[self.row[second]]
-        share = self.timing[first] * self.timing[second] / variance[first]
-        out[:, second] -= share * out[:, first]
-        variance[second] -= share**2 * variance[first]
-        out /= np.sqrt(variance)
-        if threaded.any():
-            common = np.sqrt(threaded * self.shared_variance / variance)
-            length2 = np.bincount(group, common**2)[group]
-            taken = common / (np.sqrt(1 + length2) * (1 + np.sqrt(1 + length2)))
-            for values in out:
-                values -= taken * np.bincount(group, common * values)[group]
-        return out
-
-
-def value_of(values: Values, obs: Observations, name: str) -> Real:
+def value_of(values: Values, obs: Observations, name: UnknownName) -> Real:
+    """Each row's own member of a family of unknowns."""
     per = UNKNOWNS[name].per
-    return values[name][getattr(obs, per) if per else 0]
+    return values[name][getattr(obs, per)] if per else values[name][0]
 
 
 def station_of(problem: Problem, values: Values) -> Station:
+    """The header's, with the corrections that these values give it."""
     start = problem.station
     return Station(start.lat + values["latitude"][0], start.lon + values["longitude"][0], start.height_m)
 
 
 def instants_of(obs: Observations, values: Values) -> Array:
-    shift_s = (
-        sum(value_of(values, obs, name) for name in ("clock", "lag", "moment")) + values["clock-rate"][0] * obs.days
-    )
+    """Each row's true instant. One that is taken on the meridian comes earlier as the station moves east."""
+    correction = value_of(values, obs, "clock") + value_of(values, obs, "lag") + value_of(values, obs, "moment")
+    correction = correction + values["clock-rate"][0] * obs.days  # in the clock's own seconds
     passage_s = -values["longitude"][0] / EARTH_RATE
-    return np.asarray(obs.tt_s + np.where(obs.on_meridian, passage_s, shift_s * obs.second_s))
+    return obs.tt_s + np.where(obs.on_meridian, passage_s, correction * obs.second_s)
 
 
 def clock_corrections_s(obs: Observations, tt_s: Array) -> Array:
     """What each row's written time needs to become these instants, in the clock's own seconds."""
-    return np.asarray(obs.correction_s + (tt_s - obs.tt_s) / obs.second_s)
+    return obs.correction_s + (tt_s - obs.tt_s) / obs.second_s
 
 
 def evaluate(
@@ -97,105 +53,74 @@ def evaluate(
     obs = obs or problem.obs
     tt_s = instants_of(obs, values)
     sight = Sight(problem, values, obs, tracks or problem.tracks(tt_s), tt_s)
-    builders = ((obs.hz, sight.horizontal), (obs.zenith, sight.vertical), (obs.distance, sight.distance))
-    parts = [build().take(~np.isnan(read)) for read, build in builders if not np.isnan(read).all()]
-    parts = parts or [sight.horizontal().take(np.zeros(0, int))]
-    names = {name for part in parts for name in part.partials}
-    return Equations(
-        partials={n: np.concatenate([p.partials.get(n, np.zeros(len(p.row))) for p in parts]) for n in names},
-        **{name: np.concatenate([getattr(p, name) for p in parts]) for name in vars(parts[0]) if name != "partials"},
-    )
+    parts = []
+    for readings, build in ((obs.hz, sight.horizontal), (obs.zenith, sight.vertical), (obs.distance, sight.distance)):
+        is_read = ~np.isnan(readings)
+        if is_read.any():
+            parts.append(build().take(is_read))
+    return joined(parts or [sight.horizontal().take(np.zeros(0, int))])
+
+
+def _aim(limb: Array, lit_plus: Array, lit_minus: Array, is_centred: Array) -> Array:
+    """Where the thread lies along one axis of a disc, in semidiameters from its centre.
+
+    A limb is the edge of the lit part. With none written, the thread halves that part.
+    """
+    with_no_limb = np.where(is_centred, 0.0, (lit_plus - lit_minus) / 2)
+    return np.where(limb > 0, lit_plus, np.where(limb < 0, -lit_minus, with_no_limb))
 
 
 class Sight:
-    """Where each row's target stands, and how the instrument is turned to it."""
+    """Where each row's target stands, and how the instrument is turned to it.
+
+    `centre` is the target's true place, and `right` and `up` the point of its disc that is aimed at. `zenith` is that
+    point's apparent zenith distance, and `sight` its distance right of the plane normal to the horizontal axis.
+    """
 
     def __init__(self, problem: Problem, values: Values, obs: Observations, tracks: Tracks, tt_s: Array) -> None:
         self.values = values
         self.obs = obs
         self.problem = problem
         self.station = station_of(problem, values)
-        self.air = obs.air
-        self.rate = tracks.hour_angle_rate() * obs.second_s
-        azimuth, zenith, semidiameter = tracks.place(tt_s, self.station)
+        self.rate = tracks.hour_angle_rate() * obs.second_s  # in a second of the clock
+        is_celestial = obs.celestial
+        place = tracks.place(tt_s, self.station)
         mark_zenith = np.where(np.isnan(obs.zenith_read), self.value("mark-zenith"), obs.zenith_read)
         self.centre = Place(
-            np.where(obs.celestial, azimuth, self.value("mark")),
-            np.where(obs.celestial, zenith, mark_zenith).clip(1e-6, np.pi - 1e-6),
-            semidiameter * obs.celestial,
+            azimuth=np.where(is_celestial, place.azimuth, self.value("mark")),
+            zenith=np.where(is_celestial, place.zenith, mark_zenith).clip(_OFF_THE_ZENITH, np.pi - _OFF_THE_ZENITH),
+            semidiameter=np.where(is_celestial, place.semidiameter, 0.0),
         )
-        # A limb is the edge of the lit part. With none written, the thread halves that part.
         lit = tracks.phase(tt_s, self.station)
-        halved = ~obs.centred / 2
-        self.right, self.up = (
-            np.where(limb > 0, plus, np.where(limb < 0, -minus, (plus - minus) * halved))
-            for limb, plus, minus in ((obs.limb_right, lit.right, lit.left), (obs.limb_up, lit.up, lit.down))
-        )
-        seen = self.air.apparent(self.centre.zenith - self.up * self.centre.semidiameter)
-        self.tan_z = np.tan(np.minimum(seen, np.radians(85)))
-        self.zenith = np.where(obs.celestial, seen - self.constant("refraction") * self.tan_z, self.centre.zenith)
+        self.right = _aim(obs.limb_right, lit.right, lit.left, obs.centred)
+        self.up = _aim(obs.limb_up, lit.up, lit.down, obs.centred)
+
+        refracted = obs.air.apparent(self.centre.zenith - self.up * self.centre.semidiameter)
+        self.tan_z = np.tan(np.minimum(refracted, _TAN_Z_HOLDS))
+        self.further_refraction = self.constant("refraction") * self.tan_z
+        self.zenith = np.where(is_celestial, refracted - self.further_refraction, self.centre.zenith)
         self.sight = instrument.sight_offset(
             self.zenith, obs.face, self.constant("collimation"), self.constant("flexure"), obs.offset
         )
 
-    def value(self, name: str) -> Real:
+    def value(self, name: UnknownName) -> Real:
         return value_of(self.values, self.obs, name)
 
-    def _given(self, name: str) -> Array:
-        return np.asarray(self.obs.given[name])
-
-    def constant(self, name: str) -> Array:
+    def constant(self, name: UnknownName) -> Array:
         """As the row's book gives it, or else the unknown's value."""
-        return np.where(np.isnan(self._given(name)), self.value(name), self._given(name))
-
-    def _equations(
-        self, kind: int, misclosure: Array, per_place: tuple[Real, Real], constants: dict[str, Real], **others: Real
-    ) -> Equations:
-        """`per_place` is how the computed reading depends on the target's azimuth and on its zenith distance."""
-        obs = self.obs
-        (azimuth, zenith, _) = self.centre
-        lat = self.station.lat
-        per_azimuth, per_zenith = (partial * obs.celestial for partial in per_place)
-        per_lat, per_hour_angle = per_azimuth * np.array(triangle.azimuth_partials(azimuth, zenith, lat))
-        per_lat, per_hour_angle = (per_lat, per_hour_angle) + per_zenith * np.array(
-            triangle.zenith_partials(azimuth, lat)
-        )
-        per_hour_angle = per_hour_angle * ~obs.on_meridian
-        per_second = per_hour_angle * self.rate
-        partials = {
-            "latitude": per_lat,
-            "longitude": per_hour_angle * ~obs.local_clock,
-            **dict.fromkeys(("clock", "moment"), per_second),
-            "lag": per_second * (obs.sigma_clock_s > 0),
-            "clock-rate": per_second * obs.days,
-            **{name: partial * np.isnan(self._given(name)) for name, partial in constants.items()},
-            **{name.replace("_", "-"): partial + np.zeros(len(obs.row)) for name, partial in others.items()},
-        }
-        if kind == HZ:
-            own = budget.transit_variance(obs.budget, self.zenith, 0)
-            shared = budget.setting_variance(obs.budget, self.zenith, obs.sigma_star, ~obs.clamped)
-        else:
-            own = (obs.budget.pointing_arcsec * ARCSEC) ** 2
-            shared = budget.arc_sigma(obs.budget, 0, obs.sigma_star, (obs.zenith != 0) | (kind == DISTANCE)) ** 2 - own
-        return Equations(
-            row=np.arange(len(own)),
-            kind=np.full(len(own), kind),
-            misclosure=misclosure,
-            partials=partials,
-            own_variance=np.maximum(own, _SMALLEST_SIGMA**2),
-            timing=obs.budget.time_s * EARTH_RATE * per_hour_angle,
-            shared_variance=np.maximum(shared, 0),
-            star=(obs.sigma_star * triangle.place_partials(azimuth, zenith, lat, per_azimuth, per_zenith)).T,
-            on_sky=np.sin(self.zenith) if kind == HZ else np.ones(len(own)),
-            azimuth=azimuth,
-            zenith=zenith,
-        )
+        given = self.obs.given[name]
+        return np.where(np.isnan(given), self.value(name), given)
 
     def horizontal(self) -> Equations:
+        """hz = A + limb - (tilt·cot z + sight·csc z) - zero, with the bracket in its exact form.
+
+        `zero` is a set's own, and `circle` one that several sets share: the azimuth at which the circle reads 0.
+        """
         obs = self.obs
-        (azimuth, zenith, semidiameter) = self.centre
+        azimuth, zenith, semidiameter = self.centre
         csc_z = 1 / np.sin(self.zenith)
-        per_collimator = -obs.face * csc_z * self.problem.known_marks[obs.mark]
+        per_collimation = -obs.face * csc_z
+        per_collimator = np.where(self.problem.known_marks[obs.mark], per_collimation, 0.0)
         computed = (
             azimuth
             + instrument.limb_azimuth(zenith, self.right * semidiameter)
@@ -206,61 +131,137 @@ class Sight:
             + self.value("spread") * obs.side
             + self.value("collimator") * per_collimator
         )
-        constants = {
-            "collimation": -obs.face * csc_z,
-            "flexure": -obs.face * csc_z * np.cos(self.zenith),
+        period = np.where(obs.clamped, np.pi, TAU)  # a clamped vertical has no front or back
+        partials: dict[UnknownName, Real] = {
+            "zero": -1.0,
+            "circle": -1.0,
+            "mark": np.where(obs.celestial, 0.0, 1.0),
+            "spread": obs.side,
+            "collimation": per_collimation,
+            "flexure": per_collimation * np.cos(self.zenith),
+            "collimator": per_collimator,
             "pillar-rotation": obs.hours,
         }
-        return self._equations(
-            HZ,
-            wrap(obs.hz - computed, np.where(obs.clamped, np.pi, TAU)),
-            (1.0, 0.0),
-            constants,
-            zero=-1.0, circle=-1.0, spread=obs.side, mark=1.0 * ~obs.celestial, collimator=per_collimator,
-        )  # fmt: skip
+        return self._equations(HZ, wrap(obs.hz - computed, period), partials, per_azimuth=1.0, per_zenith=0.0)
 
     def vertical(self) -> Equations:
+        """zenith = z + thread + level - micrometer + s·(index error + zenith point) - almucantar.
+
+        z is the apparent zenith distance. Where the circle is not read, the reading counts as 0, and `almucantar` is
+        then the telescope's unknown setting.
+        """
         obs = self.obs
         # With a side limb on the vertical thread, the horizontal thread meets the Sun a semidiameter off the axis.
         sight = self.sight - self.right * self.centre.semidiameter
-        solved = obs.face * ~np.isnan(obs.zenith_point) * (obs.zenith != 0)
-        per_point = {"set-zenith-point": solved * obs.per_set, "zenith-point": solved * ~obs.per_set}
+        per_index_error = obs.face * obs.sense
+        per_point = np.where(~np.isnan(obs.zenith_point) & obs.zenith_circle_read, obs.face, 0.0)
+        per_set_point = np.where(obs.per_set, per_point, 0.0)
+        per_book_point = np.where(obs.per_set, 0.0, per_point)
         computed = (
             instrument.circle_zenith(self.zenith, obs.tilt, sight)
             + obs.thread_up
             + obs.level_up
-            - obs.turns * self.constant("micrometer-value")
-            + obs.face * obs.sense * self.constant("index-error")
-            + sum(self.value(name) * partial for name, partial in per_point.items())
+            - self.constant("micrometer-value") * obs.turns
+            + self.constant("index-error") * per_index_error
+            + self.value("set-zenith-point") * per_set_point
+            + self.value("zenith-point") * per_book_point
             - self.value("almucantar")
         )
-        return self._equations(
-            ZENITH,
-            obs.zenith - computed,
-            (0.0, 1.0),
-            {"index-error": obs.face * obs.sense, "refraction": -self.tan_z, "micrometer-value": -obs.turns},
-            almucantar=-1.0,
-            **per_point,
-        )
+        partials: dict[UnknownName, Real] = {
+            "almucantar": -1.0,
+            "index-error": per_index_error,
+            "set-zenith-point": per_set_point,
+            "zenith-point": per_book_point,
+            "refraction": -self.tan_z,
+            "micrometer-value": -obs.turns,
+        }
+        return self._equations(ZENITH, obs.zenith - computed, partials, per_azimuth=0.0, per_zenith=1.0)
 
     def distance(self) -> Equations:
-        """From the mark to the Sun's centre, or to the point of its limb that is nearest or farthest."""
+        """The arc from the mark to the Sun's centre, or to the point of its limb that is nearest or farthest.
+
+        If the arc leaves one end in the direction θ, then d(arc) = cos θ·dz - sin θ·sin z·dA at that end.
+        """
         obs = self.obs
-        (azimuth, zenith, semidiameter) = self.centre
-        mark = self.value("mark"), self.value("mark-zenith")
-        toward = triangle.separation(azimuth, self.zenith, *mark)[1]
-        side = obs.limb_toward + np.sign(obs.limb_right * np.sin(toward) + obs.limb_up * np.cos(toward))
-        turn, polar = triangle.equatorial(toward, side * semidiameter, np.pi / 2 - zenith)
-        limb = azimuth - turn, self.air.apparent(np.pi / 2 - polar) - self.constant("refraction") * self.tan_z
-        (arc, at_limb) = triangle.separation(*limb, *mark)
-        (_, at_mark) = triangle.separation(*mark, *limb)
-        per_azimuth = -np.sin(at_limb) * np.sin(limb[1])
-        per_zenith = np.cos(at_limb)
-        return self._equations(
-            DISTANCE,
-            obs.distance - arc,
-            (per_azimuth, per_zenith),
-            {"refraction": -self.tan_z * per_zenith},
-            mark=-per_azimuth,
-            mark_zenith=np.cos(at_mark),
+        azimuth, zenith, semidiameter = self.centre
+        mark_azimuth = self.value("mark")
+        mark_zenith = self.value("mark-zenith")
+        toward_mark = triangle.separation(azimuth, self.zenith, mark_azimuth, mark_zenith).direction
+        # +1 for the near limb, -1 for the far one and 0 for the centre, however the book names it.
+        nearness = obs.limb_toward + np.sign(obs.limb_right * np.sin(toward_mark) + obs.limb_up * np.cos(toward_mark))
+        limb = triangle.along_arc(azimuth, zenith, toward_mark, nearness * semidiameter)
+        limb_zenith = obs.air.apparent(limb.zenith) - self.further_refraction
+
+        from_limb = triangle.separation(limb.azimuth, limb_zenith, mark_azimuth, mark_zenith)
+        from_mark = triangle.separation(mark_azimuth, mark_zenith, limb.azimuth, limb_zenith)
+        per_azimuth = -np.sin(from_limb.direction) * np.sin(limb_zenith)
+        per_zenith = np.cos(from_limb.direction)
+        partials: dict[UnknownName, Real] = {
+            "mark": -per_azimuth,
+            "mark-zenith": np.cos(from_mark.direction),
+            "refraction": -self.tan_z * per_zenith,
+        }
+        return self._equations(DISTANCE, obs.distance - from_limb.length, partials, per_azimuth, per_zenith)
+
+    def _through_the_triangle(self, per_azimuth: Array, per_zenith: Array) -> triangle.Partials:
+        """A reading's partials by latitude and hour angle, from those by its target's azimuth and zenith distance."""
+        of_azimuth = triangle.azimuth_partials(self.centre.azimuth, self.centre.zenith, self.station.lat)
+        of_zenith = triangle.zenith_partials(self.centre.azimuth, self.station.lat)
+        per_latitude = per_azimuth * of_azimuth.per_latitude + per_zenith * of_zenith.per_latitude
+        per_hour_angle = per_azimuth * of_azimuth.per_hour_angle + per_zenith * of_zenith.per_hour_angle
+        return triangle.Partials(per_latitude, np.where(self.obs.on_meridian, 0.0, per_hour_angle))
+
+    def _variances(self, kind: int) -> tuple[Array, Array]:
+        """Apart from the timing: what is new at each thread, and what the threads of a pointing share."""
+        obs = self.obs
+        if kind == HZ:
+            own = budget.transit_variance(obs.budget, self.zenith, per_hour_angle=0)
+            return own, budget.setting_variance(obs.budget, self.zenith, obs.sigma_star, circle_read=~obs.clamped)
+        own = (obs.budget.pointing_arcsec * ARCSEC) ** 2
+        circle_read = True if kind == DISTANCE else obs.zenith_circle_read
+        whole = budget.arc_sigma(obs.budget, per_hour_angle=0, star=obs.sigma_star, circle_read=circle_read) ** 2
+        return own, np.maximum(whole - own, 0)
+
+    def _equations(
+        self, kind: int, misclosure: Array, own: Mapping[UnknownName, Real], per_azimuth: Real, per_zenith: Real
+    ) -> Equations:
+        """Adds what every kind of reading has: the partials by the station's place and the time, and the errors.
+
+        `per_azimuth` and `per_zenith` say how the computed reading depends on the target's place.
+        """
+        obs = self.obs
+        count = len(obs.row)
+        azimuth, zenith, _ = self.centre
+        per_sky_azimuth = np.where(obs.celestial, per_azimuth, 0.0)
+        per_sky_zenith = np.where(obs.celestial, per_zenith, 0.0)
+        per_latitude, per_hour_angle = self._through_the_triangle(per_sky_azimuth, per_sky_zenith)
+        per_second = per_hour_angle * self.rate
+        partials: dict[UnknownName, Array] = {
+            "latitude": per_latitude,
+            "longitude": np.where(obs.local_clock, 0.0, per_hour_angle),  # a local clock moves with the station
+            "clock": per_second,
+            "moment": per_second,
+            "lag": np.where(obs.sigma_clock_s > 0, per_second, 0.0),
+            "clock-rate": per_second * obs.days,
+        }
+        for name, partial in own.items():  # a constant is unknown only for the rows whose book does not give it
+            is_constant = name in obs.given
+            partials[name] = (
+                np.where(np.isnan(obs.given[name]), partial, 0.0) if is_constant else np.zeros(count) + partial
+            )
+
+        own_variance, shared_variance = self._variances(kind)
+        per_place = triangle.place_partials(azimuth, zenith, self.station.lat, per_sky_azimuth, per_sky_zenith)
+        return Equations(
+            row=np.arange(count),
+            kind=np.full(count, kind),
+            misclosure=misclosure,
+            partials=partials,
+            own_variance=np.maximum(own_variance, _SMALLEST_SIGMA**2),
+            timing=obs.budget.time_s * EARTH_RATE * per_hour_angle,
+            shared_variance=shared_variance,
+            star=(obs.sigma_star * per_place).T,
+            on_sky=np.sin(self.zenith) if kind == HZ else np.ones(count),
+            azimuth=azimuth,
+            zenith=zenith,
         )

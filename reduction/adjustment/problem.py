@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -14,22 +14,35 @@ from notation.errors import Fault, note
 from reduction.books.book import Book
 from reduction.books.position import Position
 from reduction.books.readings import Readings, each_array
-from reduction.declaration import Method
+from reduction.declaration import Method, UnknownName
 from reduction.reading.written import Written
 from spherics.units import Array
 
-Values = dict[str, Array]
+Values = dict[UnknownName, Array]  # each family of unknowns as one array
+
+
+class Slot(NamedTuple):
+    """What one column of the adjustment solves for: a whole family of unknowns, or that of one mark, book or setup."""
+
+    name: UnknownName
+    which: int | None = None
+
+    @property
+    def members(self) -> slice:
+        """Its part of the family's array."""
+        return slice(None) if self.which is None else slice(self.which, self.which + 1)
 
 
 @dataclass(frozen=True)
 class Unknown:
     title: str
-    per: str | None = None  # the field of Observations that says whose it is; None if all rows share one
+    # The field of Observations that says whose it is; None if all rows share one.
+    per: Literal["row", "set", "night", "setup", "book", "mark"] | None = None
     seconds: float = 0.0  # for a time: how many of its unit make a second's error; angles are radians
 
 
 # In the order of elimination, the finest first. Latitude, longitude and clock are corrections to the book's.
-UNKNOWNS = {
+UNKNOWNS: dict[UnknownName, Unknown] = {
     "moment": Unknown("the moment of a pointing", "row", 1.0),
     "zero": Unknown("the circle's zero", "set"),
     "spread": Unknown("the spread of a set's two readings", "set"),
@@ -75,8 +88,8 @@ class Problem:
     mark_names: list[str]
     known_marks: Array  # true for each mark whose azimuth is given
     start: Values
-    required: list[str]
-    optional: list[str]  # solved only where the observations determine them well
+    required: list[UnknownName]
+    optional: list[UnknownName]  # solved only where the observations determine them well
     warnings: list[Fault] = field(default_factory=list)
     understood: list[str] = field(default_factory=list)  # what the method adds to the read-back
     left_out: dict[int, str] = field(default_factory=dict)  # rows that a method's own checks refuse, and why
@@ -104,15 +117,21 @@ class Problem:
 
     def copy(self) -> Problem:
         """One that can be changed without harm to this."""
-        lists: dict[str, Any] = {
-            name: getattr(self, name).copy() for name in ("required", "optional", "warnings", "understood", "left_out")
-        }
-        return replace(self, obs=each_array(np.copy, self.obs), start=each_array(np.copy, self.start), **lists)
+        return replace(
+            self,
+            obs=each_array(np.copy, self.obs),
+            start=each_array(np.copy, self.start),
+            required=self.required.copy(),
+            optional=self.optional.copy(),
+            warnings=self.warnings.copy(),
+            understood=self.understood.copy(),
+            left_out=self.left_out.copy(),
+        )
 
     def part(self, rows: Array) -> Problem:
         """The same problem with only these rows."""
         obs = self.obs.take(rows)
-        start = self.start | {"moment": self.start["moment"][rows]}
+        start: Values = {**self.start, "moment": self.start["moment"][rows]}
         obs.row = np.arange(len(obs.row))
         return replace(self, obs=obs, start=start, _tracks=None)
 

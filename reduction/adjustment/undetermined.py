@@ -5,12 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from notation.errors import UndeterminedError, listed, quoted
-from reduction.adjustment.model import HZ
+from reduction.adjustment.equations import HZ
 from reduction.adjustment.problem import UNKNOWNS
 from reduction.adjustment.solution import Solution
+from reduction.declaration import UnknownName
 from spherics.units import TIME_SECOND
 
 _POSITION = ("latitude", "longitude", "clock")
+_NOT_WORTH_NAMING = ("zero", "moment", "spread", "lag")  # as the twin of another unknown
+_MIMICS = 0.02  # how much of one unknown must act like one unit of another, to be named as its twin
 
 
 def explain(solution: Solution) -> UndeterminedError | None:
@@ -21,23 +24,22 @@ def explain(solution: Solution) -> UndeterminedError | None:
         title = UNKNOWNS[name].title
         if which is not None and UNKNOWNS[name].per == "mark":
             title = f"{title.replace('a mark', 'the mark')} ({quoted(solution.problem.mark_names[which])})"
-        twins = [other for j, (other, _) in enumerate(solution.slots[:k]) if _mimics(solution, j, k)]
-        named = [
-            UNKNOWNS[twin].title
-            for twin in dict.fromkeys(twins)
-            if twin not in ("zero", "moment", "spread", "lag", name)
-        ]
+        twins = dict.fromkeys(slot.name for j, slot in enumerate(solution.slots[:k]) if _mimics(solution, j, k))
+        named = [UNKNOWNS[twin].title for twin in twins if twin != name and twin not in _NOT_WORTH_NAMING]
         why = f"cannot tell {title} from {listed(named)}" if named else f"do not determine {title}"
         return UndeterminedError(f"These observations {why}.", cure=_cure(solution, name))
     return None
 
 
-def _mimics(solution: Solution, j: int, k: int) -> bool:
-    first, second = (TIME_SECOND if UNKNOWNS[solution.slots[i][0]].seconds else 1 for i in (j, k))
-    return bool(np.abs(solution.fit.mimics(j, k)).max() * first / second > 0.02)
+def _mimics(solution: Solution, earlier: int, later: int) -> bool:
+    def radians(column: int) -> float:
+        return TIME_SECOND if UNKNOWNS[solution.slots[column].name].seconds else 1.0
+
+    share = np.abs(solution.fit.mimics(earlier, later)).max() * radians(earlier) / radians(later)
+    return bool(share > _MIMICS)
 
 
-def _cure(solution: Solution, name: str) -> str:
+def _cure(solution: Solution, name: UnknownName) -> str:
     method = solution.problem.method
     obs = solution.problem.obs
     if {"longitude", "clock"} <= set(solution.problem.required) and name in _POSITION:
@@ -45,7 +47,7 @@ def _cure(solution: Solution, name: str) -> str:
     if name in _POSITION:
         if not obs.celestial.any():
             return "The book holds no star. Remove 'solve' from the header."
-        if method.name == "meridian-transits":
+        if method.clamped_in_meridian:
             return (
                 "Transits at one declination leave the instrument's azimuth open, and none gives the latitude. Add a "
                 "star far to the north or south in each set, or give '# instrument-azimuth: ARCSECONDS'."

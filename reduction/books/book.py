@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -13,20 +14,24 @@ from catalogs.sky import Sky
 from catalogs.timekeeping import Timekeeper
 from catalogs.tracks import Station
 from notation.dates import TimeOfDay
-from notation.errors import Fault, StarpairError, choose
-from reduction.books import checks, effects, meridian
+from notation.errors import Fault, StarpairError
+from reduction.books import checks, effects, meridian, together
 from reduction.books.filing import misfiled
-from reduction.books.grouping import group_sets, with_neighbours
+from reduction.books.grouping import group_sets, label_runs, with_neighbours
 from reduction.books.instants import ClockCheck, Instants, row_instants
 from reduction.books.position import Position, read_position
 from reduction.books.readings import MARK, SIGMAS, Readings, Rows, read_rows
-from reduction.books.settling import settled
-from reduction.declaration import SYNONYMS, Method
-from reduction.reading.header import SOLVE
+from reduction.books.settling import choose_stars, settled
+from reduction.declaration import Method, UnknownName, method_named
+from reduction.reading.pointings import Pointing
+from reduction.reading.values import SOLVE
 from reduction.reading.written import Written
 from spherics.units import DAY_S, DEGREE, Array
 
-_SOLVABLE = ("collimation", "flexure", "index-error", "refraction", "clock-rate", "pillar-rotation", "micrometer-value")
+_SOLVABLE: tuple[UnknownName, ...] = (
+    "collimation", "flexure", "index-error", "refraction", "clock-rate", "pillar-rotation", "micrometer-value",
+)  # fmt: skip
+_EARLIEST_BY_DAY_S = 5 * 3600  # after local noon: see `_placed`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +43,7 @@ class Book:
     position: Position
     keeper: Timekeeper
     readings: Readings
-    solved: frozenset[str]  # which of latitude, longitude, clock and the constants it asks for
+    solved: frozenset[UnknownName]  # which of latitude, longitude, clock and the constants it asks for
     set_labels: list[str]
     set_nights: Array  # the start of each set's date
     mark_names: list[str]
@@ -48,7 +53,7 @@ class Book:
     idle_keys: frozenset[str]  # the header's keys that can have no effect
     azimuth_turn: float = 0.0  # added to the header's azimuths, by a rival reading
 
-    def azimuths(self, key: str) -> dict[str, float]:
+    def azimuths(self, key: Literal["known-azimuth", "mark-azimuth"]) -> dict[str, float]:
         """The header's `known-azimuth` or `mark-azimuth` of each mark, by its name in lower case."""
         return {
             name.lower(): degrees * DEGREE + self.azimuth_turn for name, degrees in self.written.header.get(key, ())
@@ -67,7 +72,7 @@ class Book:
 
     @property
     def rate_given(self) -> bool:
-        return isinstance(self.written.header.get("clock-rate"), float)
+        return self.written.number("clock-rate") is not None
 
     @property
     def clockwise(self) -> int:
@@ -90,16 +95,22 @@ def _raise_faults(books: list[Written]) -> None:
 
 def _method(book: Written, methods: Mapping[str, Method]) -> Method | None:
     if "method" not in book.header:
-        book.draft.fault(
-            "The method is missing.",
-            cure=f"Add '# method: NAME' or --method, one of: {', '.join(methods)}.",
-            kind="missing",
-        )
+        cure = f"Add '# method: NAME' or --method, one of: {', '.join(methods)}."
+        book.draft.fault("The method is missing.", cure=cure, kind="missing")
         return None
-    name = SYNONYMS.get("-".join(book.header["method"].lower().split())) or str(book.header["method"])
-    return book.draft.attempt(
-        lambda text: methods[choose(text, methods, "method")], name, book.line_of("method"), "method"
-    )
+    line = book.line_of("method")
+    return book.draft.attempt(lambda text: method_named(text, methods), book.header["method"], line, "method")
+
+
+def _with_given_dut1(sky: Sky, book: Written, lon: float) -> Sky:
+    """A header's UT1 - UTC holds at the book's first time, or else on its first date."""
+    first_date = next((row.date for row in book.rows if row.date), None)
+    if "dut1" not in book.header or first_date is None:
+        return sky
+    keeper = Timekeeper(sky, book.clock, lon)
+    tt_s = row_instants(book.copy(), keeper).tt_s
+    first_s = float(next(iter(tt_s[~np.isnan(tt_s)]), keeper.local_midnight(first_date)))
+    return Sky(sky.catalogue, sky.orientation.with_dut1(book.header["dut1"], first_s))
 
 
 def check_books(books: list[Written], known: Mapping[str, Method], sky: Sky, find_geoid: FindGeoid) -> list[Book]:
@@ -119,106 +130,139 @@ def check_books(books: list[Written], known: Mapping[str, Method], sky: Sky, fin
             positions.append(position)
     if len(methods) < len(books) or not all(book.rows for book in books):
         _raise_faults(books)
-    checks.check_together(books, methods, positions)
-    position = checks.one_position(books, positions)
-    if "dut1" in books[0].header and (dated := [row.date for row in books[0].rows if row.date]):
-        keeper = Timekeeper(sky, books[0].clock, position.station.lon)
-        tt_s = row_instants(books[0].copy(), keeper).tt_s
-        first_s = float(next(iter(tt_s[~np.isnan(tt_s)]), keeper.local_midnight(dated[0])))
-        sky = Sky(sky.catalogue, sky.orientation.with_dut1(books[0].header["dut1"], first_s))
+
+    together.check_together(books, methods, positions)
+    position = together.one_position(books, positions)
+    sky = _with_given_dut1(sky, books[0], position.station.lon)
     keepers = [Timekeeper(sky, book.clock, position.station.lon) for book in books]
     instants = [row_instants(book, keeper) for book, keeper in zip(books, keepers, strict=True)]
     _raise_faults(books)
-    checked = [
-        _checked(position, methods, *parts) for parts in zip(books, methods, keepers, targets, instants, strict=True)
-    ]
+
+    each_book = zip(books, methods, keepers, targets, instants, strict=True)
+    checked = [_checked(position, methods, *own) for own in each_book]
     _raise_faults(books)
     return checked
 
 
+class _Placed(NamedTuple):
+    """Each row in time."""
+
+    tt_s: Array  # at which its target is computed
+    timed: Array  # whether that is more than its date's
+    filed_s: Array  # by which it is put into a set and a night
+    by_day: Array  # whether its day runs from midnight, and not from noon
+
+
+def _middle_of_date(book: Written, method: Method, keeper: Timekeeper, row: Pointing, is_sun: bool) -> float:
+    """With no time written, the event that is meant is the one nearest to this."""
+    assert row.date
+    is_sidereal = keeper.clock.kind == "sidereal"
+    if method.meridian and is_sun and (is_sidereal or "clock" not in book.header):  # the station's own day
+        return keeper.local_midnight(row.date) + DAY_S / 2
+    if is_sidereal:  # whose date runs from noon to noon
+        return keeper.local_midnight(row.date) + DAY_S
+    return keeper.instant(row.date, TimeOfDay(DAY_S / 2, 0))
+
+
 def _placed(
     book: Written, method: Method, keeper: Timekeeper, station: Station, target: Array, written_s: Array
-) -> tuple[Array, Array, Array, Array]:
-    """Each row's instant, whether that is more than its date's, and its set; and each set's night."""
-    by_day = np.where(target != MARK, target == SUN, set(target.tolist()) - {MARK} == {SUN})
-    tt_s = with_neighbours(book, keeper, written_s, by_day, method)
-    if not (target >= 0).any():  # the Moon and the planets too are observed by day
-        by_day |= (keeper.local_s(tt_s) + DAY_S / 2) % DAY_S > 5 * 3600
+) -> _Placed:
+    only_the_sun = set(target.tolist()) - {MARK} == {SUN}
+    by_day = np.where(target == MARK, only_the_sun, target == SUN)
+    filed_s = with_neighbours(book, keeper, written_s, by_day, method)
+
     timed = np.array([row.time is not None or not np.isnan(row.planned_utc_s) for row in book.rows])
-    dated = np.zeros(len(timed), bool)
-    event_s = tt_s.copy()
-    for i, row in enumerate(book.rows):  # with no time, the event meant is the one nearest to the middle of the date
-        if row.date and not timed[i] and (not method.timed or (method.meridian and row.mark is None)):
-            dated[i] = True
-            sidereal = keeper.clock.kind == "sidereal"
-            noon = TimeOfDay(DAY_S / 2, 0)
-            event_s[i] = keeper.local_midnight(row.date) + DAY_S if sidereal else keeper.instant(row.date, noon)
-            if (
-                method.meridian and target[i] == SUN and (sidereal or "clock" not in book.header)
-            ):  # the station's own day
-                event_s[i] = keeper.local_midnight(row.date) + DAY_S / 2
+    only_dated = np.zeros(len(timed), bool)
+    tt_s = filed_s.copy()
+    for i, row in enumerate(book.rows):
+        is_at_an_event = not method.timed or (method.meridian and row.mark is None)
+        if row.date and not timed[i] and is_at_an_event:
+            only_dated[i] = True
+            tt_s[i] = _middle_of_date(book, method, keeper, row, is_sun=target[i] == SUN)
+
     if method.meridian:
         body = np.where(target == MARK, SUN, target)
-        tt_s = event_s = meridian.upper_passages(book, body, event_s, dated, keeper.sky, station)
-    return event_s, timed, *group_sets(book, keeper, tt_s, by_day, method)
+        tt_s = meridian.upper_passages(book, body, tt_s, only_dated, keeper.sky, station)
+        return _Placed(tt_s, timed, filed_s=tt_s, by_day=target == SUN)
+    if not (target >= 0).any():  # the Moon and the planets too are observed by day
+        by_day |= (keeper.local_s(filed_s) + DAY_S / 2) % DAY_S > _EARLIEST_BY_DAY_S
+    return _Placed(tt_s, timed, filed_s, by_day)
+
+
+def _mark_of_each_row(book: Written, method: Method) -> list[str]:
+    """Empty for a row that has none. A sextant's distance is measured from one."""
+    sextant_mark = book.header.get("mark") or next((row.mark for row in book.rows if row.mark), "mark")
+    return [row.mark or (sextant_mark if method.distance else "") for row in book.rows]
+
+
+def _constants_sought(book: Written, readings: Readings) -> set[UnknownName]:
+    sought = {name for name in _SOLVABLE if book.header.get(name) == SOLVE}
+    if not np.isnan(readings.zenith_point).all():
+        sought.add("set-zenith-point" if readings.per_set.any() else "zenith-point")
+    return sought
 
 
 def _checked(
     position: Position,
-    together: list[Method],
+    all_methods: list[Method],
     book: Written,
     method: Method,
     keeper: Timekeeper,
-    targets: tuple[Array, dict[str, list[int]]],
+    targets: checks.Targets,
     instants: Instants,
 ) -> Book:
-    (target, options) = targets
     sky = keeper.sky
     station = position.station
-    tt_s, timed, sets, set_nights = _placed(book, method, keeper, station, target, instants.tt_s)
-    sextant_mark = book.header.get("mark") or next((row.mark for row in book.rows if row.mark), "mark")
-    marks = [row.mark or (sextant_mark if method.distance else "") for row in book.rows]
-    names = list(dict.fromkeys(filter(None, marks)))
-    numbers = {name: k for k, name in enumerate(names)}
+    count = len(book.rows)
+    placed = _placed(book, method, keeper, station, targets.of_rows, instants.tt_s)
+    marks = _mark_of_each_row(book, method)
+    mark_numbers = {name: number for number, name in enumerate(dict.fromkeys(filter(None, marks)))}
     clamped = checks.clamped_labels(book, method)
     rows = Rows(
         line=np.array([row.line for row in book.rows]),
-        entry=np.arange(len(tt_s)),
-        target=target,
-        mark=np.array([numbers.get(name, -1) for name in marks]),
-        set=sets,
-        tt_s=tt_s,
-        timed=timed,
+        entry=np.arange(count),
+        target=targets.of_rows,
+        mark=np.array([mark_numbers.get(name, -1) for name in marks]),
+        set=label_runs(book),  # until the sets are known
+        tt_s=placed.tt_s,
+        timed=placed.timed,
         clocked=np.array([row.time is not None for row in book.rows]),
-        second_s=np.full(len(tt_s), keeper.second_s),
+        second_s=np.full(count, keeper.second_s),
         correction_s=instants.correction_s,
-        local_clock=np.full(len(tt_s), book.clock.local),
+        local_clock=np.full(count, book.clock.local),
         clamped=np.array([row.set in clamped for row in book.rows]),
         on_meridian=meridian.untimed(book, method),
     )
-    book = settled(book, method, rows, options, sky, station)
+
+    # The stars decide the meridian passages, those decide the sets, and the sets decide their zenith points.
+    choose_stars(book, method, rows, targets.ambiguous, sky, station)
+    filed_s = placed.filed_s
     if method.meridian:
-        meridian.choose_passages(book, method, rows, sky, station)
-        rows.set, set_nights = group_sets(book, keeper, tt_s, target == SUN, method)
-    readings = read_rows(book, method, rows, set_nights[rows.set], position.height_m, sky.catalogue.sigma(target, tt_s))
+        rough = settled(book.copy(), method, rows, sky, station)
+        rows.tt_s = meridian.chosen_passages(book, method, rows, rough.rows, sky, station)
+        filed_s = rows.tt_s
+    rows.set, set_nights = group_sets(book, keeper, filed_s, placed.by_day, method)
+    book = settled(book, method, rows, sky, station)
+
+    star_sigma = sky.catalogue.sigma(rows.target, rows.tt_s)
+    readings = read_rows(book, method, rows, set_nights[rows.set], position.height_m, star_sigma)
     checks.warn_of_steep_marks(book)
     idle_keys = effects.warn_of_idle_inputs(book, method, readings)
     effects.warn_of_pressure(book, readings)
-    asked = {key for key, value in book.header.items() if key in _SOLVABLE and value == SOLVE}
-    if not np.isnan(readings.zenith_point).all():
-        asked.add("set-zenith-point" if readings.per_set.any() else "zenith-point")
+    _, first_rows = np.unique(rows.set, return_index=True)
+    written_utc_s = np.where(np.isnan(instants.tt_s), np.nan, sky.orientation.utc(rows.tt_s))
     return Book(
         written=book,
         method=method,
         position=position,
         keeper=keeper,
         readings=readings,
-        solved=checks.solved_for(book, *together) | asked,
-        set_labels=[book.rows[i].set for i in np.unique(rows.set, return_index=True)[1]],
+        solved=checks.solved_for(book, *all_methods) | _constants_sought(book, readings),
+        set_labels=[book.rows[i].set for i in first_rows],
         set_nights=set_nights,
-        mark_names=names,
-        epoch_s=tt_s[0] if instants.epoch_s is None else instants.epoch_s,
+        mark_names=list(mark_numbers),
+        epoch_s=rows.tt_s[0] if instants.epoch_s is None else instants.epoch_s,
         clock_checks=instants.checks,
         idle_keys=idle_keys,
-        misfiled=misfiled(book, keeper.sky.orientation.utc(tt_s) + 0 * instants.tt_s),
+        misfiled=misfiled(book, written_utc_s),
     )

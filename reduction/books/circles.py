@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from notation.errors import quoted
-from reduction.reading.header import PER_SET, SOLVE
 from reduction.reading.pointings import Pointing
+from reduction.reading.values import PER_SET, SOLVE
 from reduction.reading.written import Written
 from spherics.refraction import horizon_dip_deg
 from spherics.units import DEGREE, Array, wrap
@@ -28,34 +28,41 @@ def needs_sky(book: Written) -> bool:
 
 def read_circles(book: Written, azimuth: Array, zenith: Array, sets: Array) -> list[Pointing]:
     """The rows with `face` and `zenith` filled in. The rough places of their targets serve where `needs_sky`."""
-    rows = [replace(row) if row.circle_west or row.vertical == row.vertical else row for row in book.rows]
+    rows = [replace(row) if row.circle_west or not math.isnan(row.vertical) else row for row in book.rows]
     for i in reversed(range(len(rows))):
         if rows[i].circle_west:
-            twin = i + 1 < len(rows) and rows[i + 1].line == rows[i].line
-            rows[i].face = rows[i + 1].face if twin else _face_from_side(book, rows[i], azimuth[i], zenith[i])
+            is_mark_of_an_angle = i + 1 < len(rows) and rows[i + 1].line == rows[i].line
+            rows[i].face = (
+                rows[i + 1].face if is_mark_of_an_angle else _face_from_side(book, rows[i], azimuth[i], zenith[i])
+            )
     if solves_zenith_point(book):
-        _rough_zenith_points(book, rows, zenith / DEGREE, sets * (book.header["zenith-point"] == PER_SET))
+        groups = sets if book.header["zenith-point"] == PER_SET else np.zeros_like(sets)
+        _rough_zenith_points(book, rows, zenith / DEGREE, groups)
+
     from_full_turn = any(row.face < 0 and row.vertical > 270 and "altitude" in row.cells for row in rows)
     for row in rows:
         if "zenith" in row.cells:
             _from_zenith(book, row)
         elif not math.isnan(row.vertical):
             _from_altitude(book, row, from_full_turn)
-    for row in rows if "face" not in book.draft.columns and any(row.face < 0 for row in rows) else ():
-        row.face = row.face or int("altitude" in row.cells)
+    _complete_faces(book, rows)
+    return rows
+
+
+def _complete_faces(book: Written, rows: list[Pointing]) -> None:
+    """In a book that uses face II, every row needs its face."""
+    if "face" not in book.draft.columns and any(row.face < 0 for row in rows):  # the altitudes have shown it
+        for row in rows:
+            if not row.face and "altitude" in row.cells:
+                row.face = 1
     for mark, row in itertools.pairwise(rows):  # of an `angle`
         if mark.line == row.line:
             mark.face = row.face
-    for row in rows if any(row.face < 0 for row in rows) else ():
-        if not row.face and "face" not in row.cells:
-            book.draft.fault(
-                "The face is missing, in a book that uses both.",
-                row.line,
-                "face",
-                cure="Write I or II.",
-                kind="missing",
-            )
-    return rows
+    if any(row.face < 0 for row in rows):
+        for row in rows:
+            if not row.face and "face" not in row.cells:
+                statement = "The face is missing, in a book that uses both."
+                book.draft.fault(statement, row.line, "face", cure="Write I or II.", kind="missing")
 
 
 def _face_from_side(book: Written, row: Pointing, azimuth: float, zenith: float) -> int:
@@ -63,44 +70,41 @@ def _face_from_side(book: Written, row: Pointing, azimuth: float, zenith: float)
     written = quoted(row.cells["face"])
     if row.mark:
         given = [*book.header.get("known-azimuth", ()), *book.header.get("mark-azimuth", ())]
-        azimuth = next(
-            (degrees * DEGREE for name, degrees in given if name.lower() in ("", row.mark.lower())), math.nan
-        )
+        its_own = [degrees for name, degrees in given if name.lower() in ("", row.mark.lower())]
+        azimuth = its_own[0] * DEGREE if its_own else math.nan
         zenith = np.pi / 2
     if math.isnan(azimuth):
         cure = f"Add '# mark-azimuth: {row.mark} = ROUGH AZIMUTH', or write I or II."
-        book.draft.fault(
-            f"Which face {written} is depends on where the mark lies.", row.line, "face", cure=cure, kind="ambiguous"
-        )
+        statement = f"Which face {written} is depends on where the mark lies."
+        book.draft.fault(statement, row.line, "face", cure=cure, kind="ambiguous")
     elif abs(math.cos(azimuth)) < _ALONG_MERIDIAN and zenith > 10 * DEGREE:
-        cure = "Write I or II."
-        book.draft.fault(
-            f"The target is east or west, so {written} does not tell the face.",
-            row.line,
-            "face",
-            cure=cure,
-            kind="ambiguous",
-        )
-    return row.circle_west * (-1 if math.cos(azimuth) < 0 else 1)
+        statement = f"The target is east or west, so {written} does not tell the face."
+        book.draft.fault(statement, row.line, "face", cure="Write I or II.", kind="ambiguous")
+    looks_south = math.cos(azimuth) < 0
+    return -row.circle_west if looks_south else row.circle_west
 
 
 def _rough_zenith_points(book: Written, rows: list[Pointing], zenith_deg: Array, groups: Array) -> None:
-    """Midway between what the two faces say, so that an error in the rough places cancels."""
+    """reading = point + face·z. It is taken midway between what the two faces say, so that an error in z cancels."""
     read = np.flatnonzero(["zenith" in row.cells for row in rows])
+    if not len(read):
+        return
     if any(rows[i].face < 0 for i in read):
         for i in (i for i in read if not rows[i].face):
-            book.draft.fault(
-                "With the zenith point unknown, the face is needed.", rows[i].line, "face", cure="Write I or II."
-            )
+            statement = "With the zenith point unknown, the face is needed."
+            book.draft.fault(statement, rows[i].line, "face", cure="Write I or II.")
     face = np.array([row.face or 1 for row in rows])
-    implied = np.array([row.vertical for row in rows]) - face * np.nan_to_num(zenith_deg, nan=90.0)
+    is_mark = np.isnan(zenith_deg)
+    implied = np.array([row.vertical for row in rows]) - face * np.where(is_mark, 90.0, zenith_deg)
+
     read = read[np.argsort(groups[read], kind="stable")]
-    for own in np.split(read, np.flatnonzero(np.diff(groups[read])) + 1) if len(read) else ():
-        used = own if np.isnan(zenith_deg[own]).all() else own[~np.isnan(zenith_deg[own])]
-        near = np.angle(np.exp(1j * DEGREE * implied[used]).sum()) / DEGREE
-        turns = [np.median(wrap(implied[used[face[used] == s]] - near, 360)) for s in set(face[used].tolist())]
+    for own in np.split(read, np.flatnonzero(np.diff(groups[read])) + 1):
+        used = own if is_mark[own].all() else own[~is_mark[own]]
+        mean_direction = np.angle(np.exp(1j * DEGREE * implied[used]).sum()) / DEGREE
+        from_mean = wrap(implied[used] - mean_direction, 360)
+        by_face = [np.median(from_mean[face[used] == one]) for one in set(face[used].tolist())]
         for i in own.tolist():
-            rows[i].zenith_point = float(near + np.mean(turns))
+            rows[i].zenith_point = float(mean_direction + np.mean(by_face))
 
 
 def _second_face(book: Written, row: Pointing, why: str) -> None:
@@ -111,7 +115,7 @@ def _second_face(book: Written, row: Pointing, why: str) -> None:
 
 
 def _from_zenith(book: Written, row: Pointing) -> None:
-    point = row.zenith_point if solves_zenith_point(book) else book.header.get("zenith-point")
+    point = row.zenith_point if solves_zenith_point(book) else book.number("zenith-point")
     if point is None:  # a reading of face II may already have been taken from 360°
         if row.vertical > 180:
             _second_face(book, row, "a zenith reading over 180° (with no '# zenith-point:')")
@@ -128,19 +132,16 @@ def _from_zenith(book: Written, row: Pointing) -> None:
 
 def _from_altitude(book: Written, row: Pointing, from_full_turn: bool) -> None:
     """In face II, an altitude may be read from 360° or from 180°."""
-    altitude = row.vertical + book.header.get("index-correction", 0.0) / 3600 * (row.mark is None)
+    altitude = row.vertical
+    if row.mark is None:
+        altitude += book.header.get("index-correction", 0.0) / 3600
     if "double-altitude" in row.cells:
         row.zenith = 90 - altitude / 2
         return
     if row.vertical > 350 and row.mark and not row.face:
         cure = "Write its face, or give it with its sign."
-        book.draft.fault(
-            "This could be below the horizon in face I, or above it in face II.",
-            row.line,
-            "altitude",
-            cure=cure,
-            kind="ambiguous",
-        )
+        statement = "This could be below the horizon in face I, or above it in face II."
+        book.draft.fault(statement, row.line, "altitude", cure=cure, kind="ambiguous")
     if row.vertical > 350 and row.face == 1 and (row.mark or row.vertical > 358):  # below the horizon
         altitude -= 360
     elif row.vertical > 270:

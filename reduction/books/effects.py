@@ -15,6 +15,8 @@ from reduction.declaration import Method
 from reduction.reading.written import Written
 from spherics.refraction import standard_pressure_hpa
 
+_SAMPLE = 500  # rows, which show how a book writes its dates and times
+
 
 def lacking(word: Word, facts: Set[str]) -> str | None:
     """The first thing that the word serves and that is not there."""
@@ -23,56 +25,83 @@ def lacking(word: Word, facts: Set[str]) -> str | None:
 
 def method_facts(method: Method) -> set[str]:
     """Those that the method alone decides."""
+    may_leave_meridian = method.meridian and method.timed
     facts = {
-        "turning": method.horizontal, "circle": method.horizontal, "raising": method.vertical,
-        "vertical-circle": method.vertical, "sextant": method.distance,
-        "meridian": method.name == "meridian-transits" or (method.meridian and method.timed),
-        "off-meridian": method.meridian and method.timed,
-        "sides": method.sides, "clock": method.timed, "exact-clock": method.exact_times,
-    }  # fmt: skip
+        "turning": method.horizontal,
+        "circle": method.horizontal,
+        "raising": method.vertical,
+        "vertical-circle": method.vertical,
+        "sextant": method.distance,
+        "meridian": method.clamped_in_meridian or may_leave_meridian,
+        "off-meridian": may_leave_meridian,
+        "sides": method.sides,
+        "clock": method.timed,
+        "exact-clock": method.exact_times,
+    }
     return {fact for fact in FACTS if facts.get(fact, True)}
 
 
-def _day_first(text: str) -> bool:
+def _before_equals(text: str) -> str:
+    """A clock check's reading."""
+    reading, _, _ = text.partition("=")
+    return reading
+
+
+def _is_day_first(text: str) -> bool:
     try:
-        return "ymd" not in date_readings(split_stamp(text.partition("=")[0])[0] or text, 2000)
+        return "ymd" not in date_readings(split_stamp(_before_equals(text)).date or text, 2000)
     except StarpairError:
         return False
 
 
+def _has_day_first_dates(book: Written) -> bool:
+    texts = {row.cells.get(column, "") for row in book.rows[:_SAMPLE] for column in ("date", "time")}
+    return any(map(_is_day_first, texts | {entry.text for entry in book.draft.header}))
+
+
+def _has_bare_times(book: Written) -> bool:
+    texts = [row.cells.get("time", "") for row in book.rows[:_SAMPLE]]
+    texts += [_before_equals(text) for key, text, _ in book.draft.header if key in ("clock-check", "stopwatch-start")]
+    return any(is_bare_time(split_stamp(text).time.rstrip(" AaPpMm.")) for text in texts)
+
+
+def _opens_undated(book: Written, rows: Readings) -> bool:
+    """Whether no row gives a date, down to the first that points at the sky."""
+    if not rows.celestial.any():
+        return False
+    first_line = rows.line[rows.celestial][0]
+    opening = [cells for line, cells in book.draft.rows[:_SAMPLE] if line <= first_line]
+    return not any("date" in cells or split_stamp(cells.get("time", "")).date for cells in opening)
+
+
+def _rests_on_deflection(book: Written, method: Method, rows: Readings) -> bool:
+    observes_it = method.solves == "position" and "solve" not in book.header and not book.clock.local
+    has_geodesy = not {"crs", "coordinates", "xi", "geodetic-latitude"}.isdisjoint(book.header)
+    return not observes_it and (bool(rows.celestial.any()) or has_geodesy)
+
+
 def _facts(book: Written, method: Method, rows: Readings) -> set[str]:
     header = book.header
-    stars = rows.line[rows.celestial]
-    opening = [cells for line, cells in book.draft.rows[:500] if len(stars) and line <= stars[0]]
-    dated = (
-        {row.cells.get(column, "") for row in book.rows[:500] for column in ("date", "time")}
-        if "date-order" in header
-        else set()
-    )
-    times = [row.cells.get("time", "") for row in book.rows[:500]]
-    times += [text.partition("=")[0] for key, text, _ in book.draft.header if key in ("clock-check", "stopwatch-start")]
+    has_marks = (rows.mark >= 0).any()
     facts = {
         "sky": rows.celestial.any(),
         "air": rows.celestial.any() and header.get("refraction") != "applied",
-        "bare-times": "times" in header
-        and any(is_bare_time(split_stamp(text)[1].rstrip(" AaPpMm.")) for text in times),
+        "bare-times": "times" in header and _has_bare_times(book),
         "stars": (rows.target >= 0).any(),
-        "marks": (rows.mark >= 0).any(),
+        "marks": has_marks,
         "turning": not np.isnan(rows.hz).all(),
         "circle": (~np.isnan(rows.hz) & ~rows.clamped).any(),
         "fixed-axis": header.get("axis") != "reversed",
         "vertical-circle": (np.nan_to_num(rows.zenith) != 0).any(),
         "clock": (rows.celestial & rows.timed & ~rows.on_meridian).any(),
         "universal": not (book.clock.local or book.clock.kind == "ut1"),
-        "undated": opening and not any("date" in c or split_stamp(c.get("time", ""))[0] for c in opening),
+        "undated": _opens_undated(book, rows),
         "whole-budget": all(key in header for key in SIGMAS),
         "open-budget": not all(key in header for key in SIGMAS),
-        "collimated": (rows.face < 0).any() or (rows.mark >= 0).any() or rows.clamped.any() or not method.solves,
+        "collimated": (rows.face < 0).any() or has_marks or rows.clamped.any() or not method.solves,
         "exact-clock": (rows.celestial & ~rows.on_meridian).any(),
-        "day-first": "date-order" in header
-        and any(map(_day_first, dated | {text for _, text, _ in book.draft.header})),
-        "deflected": (method.solves != "position" or "solve" in header or book.clock.local)
-        and (rows.celestial.any() or not {"crs", "coordinates", "xi", "geodetic-latitude"}.isdisjoint(header)),
+        "day-first": "date-order" in header and _has_day_first_dates(book),
+        "deflected": _rests_on_deflection(book, method, rows),
         "gridded": "easting" in header and "geodetic-latitude" not in header,
     }
     return {fact for fact in method_facts(method) if facts.get(fact, True)}
@@ -83,21 +112,21 @@ def warn_of_idle_inputs(book: Written, method: Method, rows: Readings) -> frozen
     filled = set().union(*(row.cells for row in book.rows))
     if not any("split" in row.cells and "time" not in row.cells for row in book.rows) and "split" in filled:
         filled.remove("split")
-        book.draft.warn(
-            "The column 'split' had no effect: every row has a time.", cure="Keep one of the two.", kind="idle"
-        )
+        statement = "The column 'split' had no effect: every row has a time."
+        book.draft.warn(statement, cure="Keep one of the two.", kind="idle")
     facts = _facts(book, method, rows)
     live = facts | {column for column in filled if not lacking(COLUMNS[column], facts)}
     idle: dict[str, list[str]] = {}
     for kind, words, given in (("key", KEYS, book.header), ("column", COLUMNS, filled)):
         for name in words:
-            # One face throughout is what a book with no faces is taken to have.
-            if name in given and (need := lacking(words[name], live)) and (name != "face" or (rows.face < 0).any()):
-                idle.setdefault(need.partition("|")[0], []).append(f"the {kind} '{name}'")
+            is_harmless = name == "face" and not (rows.face < 0).any()  # a book with no faces is taken to be in face I
+            if name in given and not is_harmless and (need := lacking(words[name], live)):
+                first_choice, *_ = need.split("|")
+                idle.setdefault(first_choice, []).append(f"the {kind} '{name}'")
     for need, names in idle.items():
         why = FACTS.get(need) or (f"the column '{need}' has none" if need in filled else f"no row has a '{need}'")
         statement = f"{listed(names)} had no effect: {why}."
-        cure = f"Remove {'them' if names[1:] else 'it'}, or add what is missing."
+        cure = f"Remove {'them' if len(names) > 1 else 'it'}, or add what is missing."
         book.draft.warn(statement[0].upper() + statement[1:], cure=cure, kind="idle")
     return frozenset(key for key in book.header if lacking(KEYS[key], live))
 

@@ -6,6 +6,7 @@ import bisect
 import itertools
 import math
 from collections import defaultdict
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,6 +18,18 @@ from reduction.reading.written import Written
 from spherics.units import DAY_S, SIDEREAL_DAY_S, Array
 
 _HOUR_S = 3600.0
+_BETWEEN_NIGHTS_S = 6 * _HOUR_S  # a shorter pause across noon does not part a set
+
+
+@dataclass
+class _OpenSet:
+    """The latest set that has a given label."""
+
+    number: int
+    night: float
+    first_s: float
+    last_s: float
+    pointings: int = 0  # at the sky
 
 
 def label_runs(book: Written) -> Array:
@@ -39,23 +52,19 @@ def with_neighbours(book: Written, keeper: Timekeeper, tt_s: Array, by_day: Arra
     run = label_runs(book)
     for i in np.flatnonzero(np.isnan(filled)).tolist():
         row = book.rows[i]
-        peers = by_label.get(book.rows[i].set) or anchors
+        peers = by_label.get(row.set) or anchors
         at = bisect.bisect(peers, i)
-        near = [int(j) for j in peers[max(at - 1, 0) : at + 1]]
+        near = [int(j) for j in peers[max(at - 1, 0) : at + 1]]  # the one above and the one below
         near = [j for j in near if run[j] == run[i]] or near
-        if row.date and "date" in row.cells and math.isnan(row.planned_utc_s):
+        if row.date and "date" in row.cells and math.isnan(row.planned_utc_s):  # of its own date, or else of the next
             days = {j: abs((row.date - (book.rows[j].date or row.date)).days) for j in near}
             near = [j for j in near if days[j] == min(1, *days.values())]
-        apart = len(near) == 2 and nights[near[0]] != nights[near[1]] and np.ptp(filled[near]) > 6 * _HOUR_S
-        if apart and row.set in by_label and "circle" not in method.unknowns and not method.overnight:
+        are_two_nights = len(set(nights[near].tolist())) == 2 and np.ptp(filled[near]) > _BETWEEN_NIGHTS_S
+        night_matters = "circle" not in method.unknowns and not method.overnight
+        if are_two_nights and night_matters and row.set in by_label:
+            statement = "This row stands between two nights, and could belong to either."
             cure = "Give it its time or date, or give each night's sets their own labels."
-            book.draft.fault(
-                "This row stands between two nights, and could belong to either.",
-                row.line,
-                "set",
-                cure=cure,
-                kind="ambiguous",
-            )
+            book.draft.fault(statement, row.line, "set", cure=cure, kind="ambiguous")
         filled[i] = filled[min(near, key=lambda j: abs(j - i))] if near else _by_date(row, keeper)
     return filled
 
@@ -65,12 +74,23 @@ def _by_date(row: Pointing, keeper: Timekeeper) -> float:
     if math.isnan(row.planned_utc_s):
         return keeper.local_midnight(row.date) + DAY_S / 2 + _HOUR_S / 4 if row.date else 0.0
     planned_s = keeper.sky.orientation.tt(np.array([row.planned_utc_s]))
-    days = (row.date - date_of(keeper.readings(planned_s)[0])).days if row.date else 0
-    return float(planned_s[0] + days * SIDEREAL_DAY_S)
+    days = (row.date - date_of(keeper.readings(planned_s).item())).days if row.date else 0
+    return float(planned_s.item() + days * SIDEREAL_DAY_S)
 
 
 def _nights(keeper: Timekeeper, tt_s: Array, by_day: Array) -> Array:
     return np.asarray(day_start(keeper.local_s(tt_s) - np.where(by_day, 0, DAY_S / 2)))
+
+
+def _is_over(own: _OpenSet, method: Method, row: Pointing, tt_s: float, night: float) -> bool:
+    """Whether this row, though it has the set's label, begins another."""
+    pause_s = tt_s - own.last_s
+    if method.spans_a_passage:
+        has_both_halves = own.pointings % 2 == 0 and own.last_s - own.first_s > _HOUR_S / 2
+        return (has_both_halves and pause_s > 3 * _HOUR_S) or tt_s - own.first_s > DAY_S
+    if method.overnight and row.time is None:
+        return tt_s - own.first_s > 1.5 * DAY_S
+    return night != own.night and pause_s > _BETWEEN_NIGHTS_S
 
 
 def group_sets(book: Written, keeper: Timekeeper, tt_s: Array, by_day: Array, method: Method) -> tuple[Array, Array]:
@@ -84,24 +104,18 @@ def group_sets(book: Written, keeper: Timekeeper, tt_s: Array, by_day: Array, me
     times = tt_s.tolist()
     sets = np.zeros(len(times), int)
     set_nights: list[float] = []
-    latest: dict[str, tuple[int, int, int, int]] = {}  # label: its set, first row, last row and count of pointings
+    latest: dict[tuple[str, int | None], _OpenSet] = {}
     for i in np.argsort(tt_s, kind="stable").tolist():
         row = book.rows[i]
-        label = f"{row.set}\n{row.line}" if "angle" in row.cells and "zero" in method.unknowns else row.set
-        number, first, last, count = latest.get(label, (-1, i, i, 0))
-        gap_s = times[i] - times[last]
-        if "spread" in method.unknowns:
-            complete = count % 2 == 0 and times[last] - times[first] > _HOUR_S / 2 and gap_s > 3 * _HOUR_S
-            fresh = complete or times[i] - times[first] > DAY_S
-        elif method.overnight and row.time is None:
-            fresh = times[i] - times[first] > 1.5 * DAY_S
-        else:
-            fresh = nights[i] != nights[first] and gap_s > 6 * _HOUR_S
-        if number < 0 or fresh:
-            number = len(set_nights)
-            first = i
-            count = 0
-            set_nights.append(nights[i])
-        sets[i] = number
-        latest[label] = (number, first, i, count + (row.mark is None))
+        has_own_zero = "angle" in row.cells and "zero" in method.unknowns
+        label = row.set, row.line if has_own_zero else None
+        own = latest.get(label)
+        if own is None or _is_over(own, method, row, times[i], nights[i]):
+            own = _OpenSet(len(set_nights), nights[i], times[i], times[i])
+            latest[label] = own
+            set_nights.append(own.night)
+        sets[i] = own.number
+        own.last_s = times[i]
+        if row.mark is None:
+            own.pointings += 1
     return sets, np.array(set_nights)

@@ -10,11 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from catalogs.timekeeping import NO_LEAP_SECOND, Timekeeper, day_start
-from notation.dates import date_of, midnight_s
+from notation.dates import TimeOfDay, date_of, midnight_s
 from notation.errors import StarpairError
 from reduction.reading.pointings import Pointing
 from reduction.reading.written import Written
 from spherics.units import DAY_S, Array
+
+_NO_OFFSET = ("gps", "sidereal", "local-mean", "ut1", "local-apparent")  # clocks that are not UTC and an offset
+_STEP_BACK_S = 600  # in the readings, which shows that the clock was put back
+_WORST_RATE_S_PER_DAY = 60
 
 
 class ClockCheck(NamedTuple):
@@ -38,13 +42,13 @@ def row_instants(book: Written, keeper: Timekeeper) -> Instants:
         return Instants(tt_s, correction_s, None, [])
     rows = [book.rows[i] for i in timed]
     shown = _shown(book, rows, keeper) + np.array([row.split_s for row in rows])
-    found = sorted(_checks(book, keeper, shown))
-    correction_s[timed] = _corrections(book, found, shown)
+    as_shown = sorted(_checks(book, keeper, shown))
+    correction_s[timed] = _corrections(book, as_shown, shown)
     tt_s[timed] = shown + correction_s[timed] * keeper.second_s - book.header.get("personal-equation", 0.0)
-    checks = [ClockCheck(shown_s + seconds, seconds) for shown_s, seconds in found]
+    checks = [check._replace(tt_s=check.tt_s + check.correction_s) for check in as_shown]
     if "clock-correction" in book.header:
         checks.append(ClockCheck(float(tt_s[timed[0]]), book.header["clock-correction"], timed=False))
-    return Instants(tt_s, correction_s, found[0][0] if found else shown[0], checks)
+    return Instants(tt_s, correction_s, as_shown[0].tt_s if as_shown else shown[0], checks)
 
 
 def _shown(book: Written, rows: list[Pointing], keeper: Timekeeper) -> Array:
@@ -53,11 +57,10 @@ def _shown(book: Written, rows: list[Pointing], keeper: Timekeeper) -> Array:
     reading_s = np.array([midnight_s(row.date) + row.time.seconds for row in rows if row.date and row.time])
     offset_s = np.array([math.nan if time.offset_s is None else time.offset_s for time in times])
     leap = np.array([time.leap for time in times])
-    if keeper.clock.kind in ("gps", "sidereal", "local-mean", "ut1", "local-apparent"):
+    if keeper.clock.kind in _NO_OFFSET:
         for i in np.flatnonzero(~np.isnan(offset_s)):
-            book.draft.fault(
-                f"A {keeper.clock.name} clock takes no offset from UTC.", rows[i].line, "time", cure="Remove it."
-            )
+            statement = f"A {keeper.clock.name} clock takes no offset from UTC."
+            book.draft.fault(statement, rows[i].line, "time", cure="Remove it.")
     if keeper.clock.kind == "sidereal":  # it is the corrected time that falls in the 24 hours after noon
         known_s = book.header.get("clock-correction", 0.0)
         day = day_start(reading_s)
@@ -72,7 +75,7 @@ def _shown(book: Written, rows: list[Pointing], keeper: Timekeeper) -> Array:
         tt_s = keeper.instants(reading_s, offset_s)
     for i in np.flatnonzero(leap & ~keeper.sky.orientation.in_leap_second(tt_s + 1 + 1e-6)):
         book.draft.fault(NO_LEAP_SECOND, rows[i].line, "time")
-    return tt_s + leap
+    return np.where(leap, tt_s + 1, tt_s)
 
 
 def _planned_readings(rows: list[Pointing], keeper: Timekeeper) -> Array:
@@ -89,68 +92,75 @@ def _zone_offsets(book: Written, rows: list[Pointing], keeper: Timekeeper, readi
     doubtful = np.flatnonzero((first != second) & np.isnan(written_s)).tolist()
     for _, same_night in itertools.groupby(doubtful, lambda i: date_of(float(reading_s[i]) - DAY_S / 2)):
         run = list(same_night)
-        steps_back = [after for before, after in itertools.pairwise(run) if reading_s[after] < reading_s[before] - 600]
+        steps_back = [
+            after for before, after in itertools.pairwise(run) if reading_s[after] < reading_s[before] - _STEP_BACK_S
+        ]
         for i in run:
-            if first[i] > second[i] and not math.isnan(rows[i].planned_utc_s):
-                offset_s[i] = min(first[i], second[i], key=lambda o: abs(reading_s[i] - o - rows[i].planned_utc_s))
-            elif first[i] > second[i] and len(steps_back) == 1:
+            comes_twice = first[i] > second[i]  # or else it is the hour that is skipped
+            planned_s = rows[i].planned_utc_s
+            if comes_twice and not math.isnan(planned_s):
+                offset_s[i] = min(first[i], second[i], key=lambda offset: abs(reading_s[i] - offset - planned_s))
+            elif comes_twice and len(steps_back) == 1:
                 offset_s[i] = second[i] if i >= steps_back[0] else first[i]
             else:
                 book.draft.fault(keeper.changeover(reading_s[i]), rows[i].line, "time")
     return offset_s
 
 
-def _corrections(book: Written, checks: list[tuple[float, float]], shown_s: Array) -> Array:
+def _corrections(book: Written, checks: list[ClockCheck], shown_s: Array) -> Array:
     """A stated correction holds at the first timed row. Clock checks are joined by straight lines."""
     header = book.header
-    rate = header["clock-rate"] / DAY_S if isinstance(header.get("clock-rate"), float) else 0.0
+    draft = book.draft
+    rate = (book.number("clock-rate") or 0.0) / DAY_S
     if not checks:
-        return np.asarray(header.get("clock-correction", 0.0) + rate * (shown_s - shown_s[0]))
-    when, values = np.array(checks).T
+        return header.get("clock-correction", 0.0) + rate * (shown_s - shown_s[0])
     line = book.line_of("clock-check")
     if "clock-correction" in header or (len(checks) > 1 and "clock-rate" in header):
-        book.draft.fault(
-            "Clock checks give the correction and its rate.", line, "clock-check", cure="Remove those keys."
-        )
+        draft.fault("Clock checks give the correction and its rate.", line, "clock-check", cure="Remove those keys.")
     if len(checks) == 1:
-        return np.asarray(values[0] + rate * (shown_s - when[0]))
-    if (np.diff(when) < 1).any():
-        book.draft.fault(
-            "Two clock checks have the same time.", line, "clock-check", cure="Keep one.", kind="contradiction"
-        )
+        return checks[0].correction_s + rate * (shown_s - checks[0].tt_s)
+
+    when_s = np.array([check.tt_s for check in checks])
+    corrections_s = np.array([check.correction_s for check in checks])
+    if (np.diff(when_s) < 1).any():
+        draft.fault("Two clock checks have the same time.", line, "clock-check", cure="Keep one.", kind="contradiction")
         return np.zeros(len(shown_s))
-    rates = np.diff(values) / np.diff(when)
-    span = (np.searchsorted(when, shown_s) - 1).clip(0, len(rates) - 1)
-    if max(when[0] - shown_s.min(), shown_s.max() - when[-1]) > (when[-1] - when[0]) / 2:
+    rates = np.diff(corrections_s) / np.diff(when_s)
+    beyond_s = max(when_s[0] - shown_s.min(), shown_s.max() - when_s[-1])
+    if beyond_s > np.ptp(when_s) / 2:
         statement = "The clock checks do not enclose the observations, so the rate was carried far beyond them."
         cure = "Keep only the nearest check, or add one on the other side."
-        book.draft.warn(statement, cure=cure, kind="clock-rate", key="clock-check")
-    if np.abs(rates).max() * DAY_S > 60:
-        book.draft.warn(
-            f"The clock checks give a rate of {np.abs(rates).max() * DAY_S:.0f} s a day.",
-            cure="Is one miswritten?",
-            kind="clock-rate",
-        )
-    return np.asarray(values[span] + rates[span] * (shown_s - when[span]))
+        draft.warn(statement, cure=cure, kind="clock-rate", key="clock-check")
+    if (s_per_day := np.abs(rates).max() * DAY_S) > _WORST_RATE_S_PER_DAY:
+        statement = f"The clock checks give a rate of {s_per_day:.0f} s a day."
+        draft.warn(statement, cure="Is one miswritten?", kind="clock-rate")
+    span = (np.searchsorted(when_s, shown_s) - 1).clip(0, len(rates) - 1)
+    return corrections_s[span] + rates[span] * (shown_s - when_s[span])
 
 
-def _checks(book: Written, keeper: Timekeeper, shown_s: Array) -> list[tuple[float, float]]:
-    """A check without a date falls on the day that puts it nearest to the middle of the observations."""
+def _nearest_instant(keeper: Timekeeper, time: TimeOfDay, middle_s: float) -> float:
+    """At which the clock shows this time. That another day skips it or shows it twice does no harm."""
+    instants = []
+    for days in (-2, -1, 0, 1):
+        date = date_of(middle_s) + dt.timedelta(days=days)
+        try:
+            instants.append(keeper.instant(date, time))
+        except StarpairError:
+            if abs(midnight_s(date) + time.seconds - middle_s) < DAY_S / 2:
+                raise
+    return min(instants, key=lambda tt_s: abs(tt_s - middle_s))
+
+
+def _checks(book: Written, keeper: Timekeeper, shown_s: Array) -> list[ClockCheck]:
+    """At the instants that the clock showed. One without a date falls as near as it can to the observations."""
     middle_s = (shown_s.min() + shown_s.max()) / 2
     found = []
     for date, time, correction_s in book.header.get("clock-check", ()):
         try:
             if date is None and np.ptp(shown_s) > 0.75 * DAY_S:
                 raise StarpairError("The book covers several nights.", cure="Give each clock check its date.")
-            days = [date] if date else [date_of(middle_s) + dt.timedelta(days=n) for n in (-2, -1, 0, 1)]
-            instants = []
-            for day in days:
-                try:
-                    instants.append(keeper.instant(day, time))
-                except StarpairError:
-                    if date or abs(midnight_s(day) + time.seconds - middle_s) < DAY_S / 2:
-                        raise
-            found.append((min(instants, key=lambda t: abs(t - middle_s)), correction_s))
+            tt_s = keeper.instant(date, time) if date else _nearest_instant(keeper, time, middle_s)
+            found.append(ClockCheck(tt_s, correction_s))
         except StarpairError as error:
             book.draft.faults.append(error.at(book.name, book.line_of("clock-check"), "clock-check"))
     return found

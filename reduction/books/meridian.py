@@ -14,6 +14,7 @@ from notation.greek import printed
 from reduction.books.grouping import label_runs
 from reduction.books.readings import Rows
 from reduction.declaration import Method
+from reduction.reading.pointings import Pointing
 from reduction.reading.written import Written
 from spherics import triangle
 from spherics.units import DAY_S, DEGREE, SIDEREAL_DAY_S, Array
@@ -23,13 +24,11 @@ _TOLD_APART = 3 * DEGREE  # the least between a star's two passages for a readin
 
 def untimed(book: Written, method: Method) -> Array:
     """A time to the whole minute only says which passage is meant, also if every one is padded with 00 seconds."""
-    fine = (
-        method.meridian
-        and method.timed
-        and any(row.time and (row.time.seconds + row.split_s) % 60 for row in book.rows)
-    )
-    exact = [fine and row.time is not None and row.time.resolution_s < 60 for row in book.rows]
-    return np.array([method.meridian and row.mark is None for row in book.rows]) & ~np.array(exact)
+    if not method.meridian:
+        return np.zeros(len(book.rows), bool)
+    has_seconds = method.timed and any(row.time and (row.time.seconds + row.split_s) % 60 for row in book.rows)
+    is_exact = np.array([has_seconds and row.time is not None and row.time.resolution_s < 60 for row in book.rows])
+    return np.array([row.mark is None for row in book.rows]) & ~is_exact
 
 
 def upper_passages(book: Written, body: Array, tt_s: Array, dated: Array, sky: Sky, station: Station) -> Array:
@@ -42,17 +41,26 @@ def upper_passages(book: Written, body: Array, tt_s: Array, dated: Array, sky: S
     return tt_s
 
 
-def choose_passages(book: Written, method: Method, rows: Rows, sky: Sky, station: Station) -> None:
-    """Moves a row with no time below the pole if its zenith distance, or its partner's, lies there."""
-    dec = sky.tracks(rows.body, rows.tt_s).geocentric(rows.tt_s, station.lon)[1]
-    upper, lower = (triangle.horizontal(hour_angle, dec, station.lat)[1] for hour_angle in (0, np.pi))
-    run = label_runs(book)  # the sets are not known yet
-    partner, partner_s = np.full((2, run[-1] + 1), np.nan)
-    order = np.argsort(np.where(rows.celestial, lower, 0))  # the last of a set is its star farthest from the pole
-    partner[run[order]] = upper[order]
-    partner_s[run[order]] = rows.tt_s[order]
-    read = np.array([row.zenith for row in book.rows]) * DEGREE
-    read = np.where(np.isnan(read), partner[run], read)
+def chosen_passages(
+    book: Written, method: Method, rows: Rows, rough: list[Pointing], sky: Sky, station: Station
+) -> Array:
+    """The rows' instants. One with no time moves below the pole if its zenith distance, or its partner's, lies there.
+
+    `rough` are the rows with their zenith distances, as far as those can be read before the sets are known.
+    """
+    tt_s = rows.tt_s.copy()
+    dec = sky.tracks(rows.body, tt_s).geocentric(tt_s, station.lon).dec
+    upper = triangle.horizontal(0, dec, station.lat).zenith
+    lower = triangle.horizontal(np.pi, dec, station.lat).zenith
+    # A row's partner is the star of its run that is farthest from the pole, and so surely above it.
+    run = label_runs(book)
+    from_the_pole = np.argsort(np.where(rows.celestial, lower, 0))
+    partner_of_run = np.zeros(run[-1] + 1, int)
+    partner_of_run[run[from_the_pole]] = from_the_pole  # the last one stays
+    partner = partner_of_run[run]
+    read = np.array([row.zenith for row in rough]) * DEGREE
+    read = np.where(np.isnan(read), upper[partner], read)
+
     is_open = rows.on_meridian & ~rows.timed & (lower < np.pi / 2)
     is_below = np.abs(lower - read) < np.abs(upper - read)
     poleward = "north" if station.lat > 0 else "south"
@@ -68,13 +76,14 @@ def choose_passages(book: Written, method: Method, rows: Rows, sky: Sky, station
             cure = "Write its side, north or south; or a rough time."
         book.draft.fault(statement, int(rows.line[i]), "time", cure=cure)
     for i in np.flatnonzero(is_open & is_below).tolist():  # two lower passages lie beside the upper
-        if "almucantar" in method.unknowns and partner_s[run[i]] != rows.tt_s[i]:
-            is_later = partner_s[run[i]] > rows.tt_s[i]
+        if "almucantar" in method.unknowns and rows.tt_s[partner[i]] != rows.tt_s[i]:
+            is_later = rows.tt_s[partner[i]] > rows.tt_s[i]
         elif rows.body[i] == SUN:
             is_later = True
             statement = "The Sun was below the pole, and the midnight that ends this date was taken."
             cure = "If it was the one before, write a rough time."
             book.draft.warn(statement, int(rows.line[i]), "time", cure=cure, kind="interpreted")
         else:  # that which is nearer to midnight
-            is_later = np.sin(sky.rough_sun(rows.tt_s[i], station.lon)[0]) < 0
-        rows.tt_s[i] += SIDEREAL_DAY_S / 2 if is_later else -SIDEREAL_DAY_S / 2
+            is_later = np.sin(sky.rough_sun(rows.tt_s[i], station.lon).hour_angle) < 0
+        tt_s[i] += SIDEREAL_DAY_S / 2 if is_later else -SIDEREAL_DAY_S / 2
+    return tt_s

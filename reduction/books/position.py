@@ -9,22 +9,29 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from catalogs.geoid import EGM96, Deflection, FindGeoid, Geoid, OutsideGeoidError
 from catalogs.tracks import Station
 from notation.angles import last_digit, last_digit_deg
 from notation.errors import StarpairError
+from reduction.declaration import UnknownName
 from reduction.reading.written import Written
 from spherics.units import METRES_PER_ARCSEC, wrap
 
 if TYPE_CHECKING:
     from catalogs.grid import Grid
 
-Pair = tuple[float, float]  # north and east: latitude and longitude, or ξ and η
 Kind = Literal["astronomic", "geodetic"]
 _LARGEST_DEFLECTION_ARCSEC = 120
 _NEAREST_POLE_DEG = 89.9999
+
+
+class NorthEast(NamedTuple):
+    """Latitude and longitude, or ξ and η."""
+
+    north: float
+    east: float
 
 
 @dataclass(frozen=True)
@@ -33,8 +40,8 @@ class WrittenPlace:
 
     key: str  # the first of its two
     name: str
-    degrees: Pair
-    step_arcsec: Pair
+    degrees: NorthEast
+    step_arcsec: NorthEast
     geodetic: bool  # whether the header says that it is
 
 
@@ -46,13 +53,15 @@ class Position:
     lon_deg: float
     height_m: float
     vouched: Kind | None  # the place that the header is sure of; None if it does not say which kind it gives
-    geodetic: Pair | None = None
-    deflection_arcsec: Pair | None = None  # as applied
+    geodetic: NorthEast | None = None
+    deflection_arcsec: NorthEast | None = None  # as applied
     deflection_from: Literal["given", "positions", "model", "zero"] = "zero"
     sigma_deflection_arcsec: float | None = None  # as stated
     model: Deflection | None = None  # a geoid's, applied or not
-    astronomic_step_arcsec: Pair | None = None  # the last digit's worth on the ground, for each place that is written
-    geodetic_step_arcsec: Pair | None = None
+    astronomic_step_arcsec: NorthEast | None = (
+        None  # the last digit's worth on the ground, for each place that is written
+    )
+    geodetic_step_arcsec: NorthEast | None = None
     written: tuple[WrittenPlace, ...] = ()  # the one that is used comes first
     grid: Grid | None = None
     from_grid: bool = False  # whether the geodetic place was written as easting and northing
@@ -68,22 +77,23 @@ class Position:
         return "geodetic" if self.geodetic and self.deflection_from in ("model", "zero") else "astronomic"
 
     @property
-    def as_taken(self) -> Pair:
+    def as_taken(self) -> NorthEast:
         """The place of that kind."""
-        return self.geodetic if self.geodetic and self.kind == "geodetic" else (self.lat_deg, self.lon_deg)
+        return self.geodetic if self.geodetic and self.kind == "geodetic" else NorthEast(self.lat_deg, self.lon_deg)
 
     @property
-    def expected(self) -> Pair:
+    def expected(self) -> NorthEast:
         """The astronomic place, with a geoid's deflection even in a coordinate that is solved for."""
         if self.geodetic and self.deflection_arcsec and self.deflection_from == "model":
             return _shifted(self.geodetic, self.deflection_arcsec, +1)
-        return self.lat_deg, self.lon_deg
+        return NorthEast(self.lat_deg, self.lon_deg)
 
 
-def deflection_arcsec(astronomic: Pair, geodetic: Pair) -> Pair:
+def deflection_arcsec(astronomic: NorthEast, geodetic: NorthEast) -> NorthEast:
     """ξ = Φ - φ and η = (Λ - λ)·cos φ."""
-    east = wrap(astronomic[1] - geodetic[1], 360) * math.cos(math.radians(geodetic[0]))
-    return (astronomic[0] - geodetic[0]) * 3600, east * 3600
+    xi_deg = astronomic.north - geodetic.north
+    eta_deg = wrap(astronomic.east - geodetic.east, 360) * math.cos(math.radians(geodetic.north))
+    return NorthEast(xi_deg * 3600, eta_deg * 3600)
 
 
 def off_the_pole(lat_deg: float) -> float:
@@ -91,28 +101,33 @@ def off_the_pole(lat_deg: float) -> float:
     return math.radians(min(max(lat_deg, -_NEAREST_POLE_DEG), _NEAREST_POLE_DEG))
 
 
-def _shifted(point: Pair, deflection: Pair, sign: int) -> Pair:
-    east = deflection[1] / math.cos(off_the_pole(point[0]))
-    return point[0] + sign * deflection[0] / 3600, point[1] + sign * east / 3600
+def _shifted(point: NorthEast, deflection: NorthEast, sign: int) -> NorthEast:
+    """From the geodetic place to the astronomic with the sign +1, and back with -1."""
+    of_longitude = deflection.east / math.cos(off_the_pole(point.north))
+    return NorthEast(point.north + sign * deflection.north / 3600, point.east + sign * of_longitude / 3600)
 
 
-def _pair(book: Written, first: str, second: str) -> Pair | None:
+def _pair(book: Written, first: str, second: str) -> tuple[float, float] | None:
+    """Two keys that make sense only together."""
     if book.states(first) != book.states(second):
         have, lack = (first, second) if book.states(first) else (second, first)
         cure = f"Add '# {lack}: VALUE' or --{lack}."
         book.draft.fault(f"It needs '{lack}' too.", book.line_of(have), have, cure=cure, kind="missing")
-    return (book.header[first], book.header[second]) if first in book.header and second in book.header else None
+    one = book.number(first)
+    other = book.number(second)
+    return None if one is None or other is None else (one, other)
 
 
 def _place(book: Written, latitude: str, longitude: str) -> WrittenPlace | None:
-    degrees = _pair(book, latitude, longitude)
-    if degrees is None:
+    written = _pair(book, latitude, longitude)
+    if written is None:
         return None
+    degrees = NorthEast(*written)
     north = 3600 * last_digit_deg(book.text_of(latitude))
-    east = 3600 * last_digit_deg(book.text_of(longitude)) * math.cos(math.radians(degrees[0]))
+    east = 3600 * last_digit_deg(book.text_of(longitude)) * math.cos(math.radians(degrees.north))
     declared = latitude != "latitude" or book.header.get("coordinates") == "geodetic"
     name = "latitude and longitude" if latitude == "latitude" else "its geodetic latitude and longitude"
-    return WrittenPlace(latitude, name, degrees, (north, east), declared)
+    return WrittenPlace(latitude, name, degrees, NorthEast(north, east), declared)
 
 
 def _grid_and_place(book: Written) -> tuple[Grid | None, WrittenPlace | None]:
@@ -131,17 +146,20 @@ def _grid_and_place(book: Written) -> tuple[Grid | None, WrittenPlace | None]:
         north, east = (
             last_digit(book.text_of(key)) * grid.unit_m / METRES_PER_ARCSEC for key in ("northing", "easting")
         )
-        return grid, WrittenPlace("easting", "easting and northing", grid.geodetic(*point), (north, east), True)
+        return grid, WrittenPlace(
+            "easting", "easting and northing", NorthEast(*grid.geodetic(*point)), NorthEast(north, east), True
+        )
     except StarpairError as error:
         book.draft.faults.append(error.at(book.name, book.line_of("crs"), "crs"))
         return None, None
 
 
-def read_position(book: Written, solved: frozenset[str], find_geoid: FindGeoid) -> Position | None:
+def read_position(book: Written, solved: frozenset[UnknownName], find_geoid: FindGeoid) -> Position | None:
     """None, with the faults noted, if the header gives no usable position."""
     faults_before = len(book.draft.faults)
     plain = _place(book, "latitude", "longitude")
-    given = _pair(book, "xi", "eta")
+    components = _pair(book, "xi", "eta")
+    given = NorthEast(*components) if components else None
     grid, gridded = _grid_and_place(book)
     written = tuple(filter(None, (_place(book, "geodetic-latitude", "geodetic-longitude"), gridded, plain)))
     geodetic = next((place for place in written if place.geodetic), None)
@@ -167,7 +185,11 @@ def read_position(book: Written, solved: frozenset[str], find_geoid: FindGeoid) 
 
 
 def _from_geodetic(
-    book: Written, geodetic: WrittenPlace, plain: WrittenPlace | None, given: Pair | None, solved: frozenset[str]
+    book: Written,
+    geodetic: WrittenPlace,
+    plain: WrittenPlace | None,
+    given: NorthEast | None,
+    solved: frozenset[UnknownName],
 ) -> Position:
     """Beside GNSS coordinates, a plain position may be only a rough one. It counts where the header vouches for it."""
     height_m = book.header.get("height", 0.0)
@@ -182,14 +204,20 @@ def _from_geodetic(
         if not solved and math.hypot(*between) > _LARGEST_DEFLECTION_ARCSEC:
             statement = "The astronomic and geodetic positions are over 2' apart."
             book.draft.fault(statement, cure="Check both.", kind="contradiction")
-        both = replace(known, deflection_arcsec=between, deflection_from="positions")
         return replace(
-            both, lat_deg=plain.degrees[0], lon_deg=plain.degrees[1], astronomic_step_arcsec=plain.step_arcsec
+            known,
+            lat_deg=plain.degrees.north,
+            lon_deg=plain.degrees.east,
+            deflection_arcsec=between,
+            deflection_from="positions",
+            astronomic_step_arcsec=plain.step_arcsec,
         )
     return known
 
 
-def _from_plain(book: Written, plain: WrittenPlace, given: Pair | None, solved: frozenset[str]) -> Position:
+def _from_plain(
+    book: Written, plain: WrittenPlace, given: NorthEast | None, solved: frozenset[UnknownName]
+) -> Position:
     vouched = book.header.get("coordinates")
     known = Position(*plain.degrees, book.header.get("height", 0.0), vouched, astronomic_step_arcsec=plain.step_arcsec)
     if not given:
@@ -213,7 +241,7 @@ def _geoid(book: Written, find_geoid: FindGeoid) -> Geoid | None:
         return None
 
 
-def _with_model(book: Written, position: Position, geoid: Geoid, solved: frozenset[str]) -> Position:
+def _with_model(book: Written, position: Position, geoid: Geoid, solved: frozenset[UnknownName]) -> Position:
     """The geoid's deflection is applied to a geodetic position that has no other, in each coordinate not solved for."""
     where = (*(position.geodetic or position.as_taken), position.height_m)
     try:
@@ -227,8 +255,9 @@ def _with_model(book: Written, position: Position, geoid: Geoid, solved: frozens
         book.draft.warn(statement, cure="If it is from GNSS, say geodetic.", kind="coordinates", key="coordinates")
     if position.kind != "geodetic" or not position.geodetic:
         return replace(position, model=model)
-    xi = 0.0 if "latitude" in solved else model.arcsec[0]
-    eta = 0.0 if "longitude" in solved else model.arcsec[1]
-    lat_deg, lon_deg = _shifted(position.geodetic, (xi, eta), +1)
-    applied = replace(position, deflection_arcsec=model.arcsec, deflection_from="model", model=model)
+    deflection = NorthEast(*model.arcsec)
+    xi = 0.0 if "latitude" in solved else deflection.north
+    eta = 0.0 if "longitude" in solved else deflection.east
+    lat_deg, lon_deg = _shifted(position.geodetic, NorthEast(xi, eta), +1)
+    applied = replace(position, deflection_arcsec=deflection, deflection_from="model", model=model)
     return replace(applied, lat_deg=lat_deg, lon_deg=lon_deg)

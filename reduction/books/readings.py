@@ -14,11 +14,12 @@ from catalogs.bodies import SUN
 from reduction.books.circles import solves_zenith_point
 from reduction.books.reticle import level_rise, thread_distances
 from reduction.declaration import Method
-from reduction.reading.header import APPLIED, PER_SET, WEATHER
+from reduction.reading.pointings import CENTRE, Pointing
+from reduction.reading.values import APPLIED, PER_SET
 from reduction.reading.written import Written
 from spherics.presets import PRESETS, Budget
 from spherics.refraction import Air
-from spherics.units import ARCSEC, DAY_S, DEGREE, Array, wrap
+from spherics.units import ARCSEC, DAY_S, DEGREE, Array, Real, wrap
 
 MARK = -99  # stands where a star's index would
 SIGMAS = ("sigma-pointing", "sigma-time", "sigma-circle", "sigma-tilt")
@@ -42,6 +43,25 @@ def each_array(work: Callable[..., Array], *alike: Any) -> Any:
     if isinstance(first, dict):
         return {name: each_array(work, *(one[name] for one in alike)) for name in first}
     return work(*alike) if isinstance(first, np.ndarray) else first
+
+
+@dataclass(frozen=True)
+class RowAir(Air):
+    """With a value for each row."""
+
+    pressure_hpa: Array
+    temperature_c: Array
+    humidity_percent: Array
+
+
+@dataclass(frozen=True)
+class RowBudget(Budget):
+    """With a value for each row."""
+
+    pointing_arcsec: Array
+    time_s: Array
+    circle_arcsec: Array
+    tilt_arcsec: Array
 
 
 @dataclass(kw_only=True)
@@ -69,6 +89,10 @@ class Rows:
     @property
     def celestial(self) -> Array:
         return self.target != MARK
+
+    def on_the_sky(self, values: Array) -> Array:
+        """These values, with zero in each mark's row."""
+        return np.where(self.celestial, values, 0)
 
     @property
     def body(self) -> Array:
@@ -101,92 +125,132 @@ class Readings(Rows):
     tilt: Array
     offset: Array
     given: dict[str, Array]  # the header's CONSTANTS
-    air: Air
-    budget: Budget
+    air: RowAir
+    budget: RowBudget
     sigma_star: Array
     sigma_clock_s: Array
     timing_s: Array  # one pointing's timing error as the book has it; a method may change that in `budget`
     levelled: Array  # a tilt or the altitude level was read
 
+    @property
+    def zenith_circle_read(self) -> Array:
+        """False in a set at one altitude that was not read, where `zenith` is 0."""
+        return self.zenith != 0
+
+
+def _default_preset(book: Written, method: Method, sun: bool) -> str:
+    if book.header.get("circle") == "compass":
+        return "compass"
+    if method.vertical and ("double-altitude" in book.draft.columns or "eye-height" in book.header):
+        return "sextant"
+    return "sun" if sun and not method.distance else method.preset
+
 
 def book_budget(book: Written, method: Method, sun: bool) -> Budget:
-    by_sextant = "double-altitude" in book.draft.columns or "eye-height" in book.header
-    default = "sextant" if by_sextant and method.vertical else "sun" if sun and not method.distance else method.preset
-    preset = book.header.get("preset", "compass" if book.header.get("circle") == "compass" else default)
-    return PRESETS[preset].amended(*(book.header.get(key) for key in SIGMAS))
+    preset = book.header.get("preset") or _default_preset(book, method, sun)
+    return PRESETS[preset].amended(*(book.number(key) for key in SIGMAS))
 
 
 def reversal_implied(book: Written, method: Method) -> bool:
-    """Vertical pairs with no faces can only be means of both positions of the axis."""
-    return method.name == "vertical-pairs" and not any(
-        {"face", "hz", "angle", "zenith"} & row.cells.keys() for row in book.rows
-    )
+    """Where the telescope is plunged, times with no faces can only be means of both positions of the axis."""
+    return method.plunged and not any({"face", "hz", "angle", "zenith"} & row.cells.keys() for row in book.rows)
+
+
+def _column(book: Written, name: str) -> Array:
+    return np.array([getattr(row, name) for row in book.rows], float)
+
+
+def _small_angle(book: Written, key: str, otherwise: float) -> float:
+    arcsec = book.number(key)
+    return otherwise if arcsec is None else arcsec * ARCSEC
+
+
+def _given_constants(book: Written, method: Method, face: Array) -> dict[str, Array]:
+    """NaN for one that the header leaves open."""
+    given = {key: _small_angle(book, key, np.nan) for key in CONSTANTS}
+    if book.header.get("axis") == "reversed" or reversal_implied(book, method):
+        given["collimation"] = 0.0
+        given["flexure"] = 0.0
+    if len(set(face.tolist())) < 2 and "index-error" not in book.header and _has_index(book):
+        given["index-error"] = 0.0
+    if book.header.get("refraction") == APPLIED:
+        given["refraction"] = 0.0
+    return {key: np.full(len(face), value) for key, value in given.items()}
+
+
+def _air(book: Written, tt_s: Array, height_m: float) -> RowAir:
+    """Readings that are free of refraction already are taken to have been made in no air."""
+    usual = Air.at(height_m, book.number("pressure"), book.number("temperature"), book.number("humidity"))
+    pressure = _carried(_column(book, "pressure"), tt_s, usual.pressure_hpa)
+    temperature = _carried(_column(book, "temperature"), tt_s, usual.temperature_c)
+    humidity = _carried(_column(book, "humidity"), tt_s, usual.humidity_percent)
+    if book.header.get("refraction") == APPLIED:
+        pressure = np.zeros(len(tt_s))
+    return RowAir(pressure, temperature, humidity, height_m)
+
+
+def _budget(book: Written, method: Method, rows: Rows) -> RowBudget:
+    """Times that are written to the second, or coarser, have the error of that rounding too: the step over √12."""
+    budget = book_budget(book, method, sun=set(rows.target.tolist()) - {MARK} == {SUN})
+    rounding_s = book.resolution_s / np.sqrt(12) if book.resolution_s >= 1 else 0.0
+    errors = budget.pointing_arcsec, np.hypot(budget.time_s, rounding_s), budget.circle_arcsec, budget.tilt_arcsec
+    return RowBudget(*(np.full(len(book.rows), sigma, float) for sigma in errors))
+
+
+def _sense(row: Pointing) -> float:
+    if "altitude" in row.cells:
+        return -1.0
+    return -0.5 if "double-altitude" in row.cells else 1.0
 
 
 def read_rows(book: Written, method: Method, rows: Rows, nights: Array, height_m: float, star_sigma: Array) -> Readings:
-    header = book.header
+    """`nights` holds the start of each row's night, and `star_sigma` the catalogue's error of each row's star."""
     count = len(book.rows)
-
-    def column(name: str, unit: float = 1.0) -> Array:
-        return np.array([getattr(row, name) for row in book.rows], float) * unit
-
-    def constant(key: str, otherwise: float = np.nan) -> Array:
-        return np.full(count, header[key] * ARCSEC if isinstance(header.get(key), float) else otherwise)
-
-    face = np.where(column("face") < 0, -1.0, 1.0)
-    zenith = column("zenith", DEGREE)
-    right, up, toward, _ = np.array([row.limb for row in book.rows]).T
-    given = {key: constant(key) for key in CONSTANTS}
-    if header.get("axis") == "reversed" or reversal_implied(book, method):
-        given |= {"collimation": np.zeros(count), "flexure": np.zeros(count)}
-    if len(set(face.tolist())) < 2 and "index-error" not in header and _has_index(book):
-        given["index-error"] = np.zeros(count)
-    air = Air.at(height_m, *map(header.get, WEATHER))
-    usual = air.pressure_hpa, air.temperature_c, air.humidity_percent
-    pressure, temperature, humidity = (_carried(column(n), rows.tt_s, v) for n, v in zip(WEATHER, usual, strict=True))
-    if header.get("refraction") == APPLIED:
-        pressure = np.zeros(count)
-        given["refraction"] = np.zeros(count)
-    budget = book_budget(book, method, set(rows.target.tolist()) - {MARK} == {SUN})
-    step_s = book.resolution_s
-    budget = budget.amended(None, np.hypot(budget.time_s, step_s / np.sqrt(12) * (step_s >= 1)), None, None)
-    hz = np.where(rows.clamped, 0, column("hz", DEGREE) - np.pi * (face < 0))
     unread = np.full(count, np.nan)
+    face = np.where(_column(book, "face") < 0, -1.0, 1.0)
+    half_turn = np.where(face < 0, np.pi, 0.0)
+    hz = np.where(rows.clamped, 0, _column(book, "hz") * DEGREE - half_turn)
+    zenith = _column(book, "zenith") * DEGREE
+    distance = _column(book, "distance") * DEGREE + _small_angle(book, "index-correction", 0.0)
+    tilt = np.nan_to_num(_column(book, "tilt") * ARCSEC) + face * _small_angle(book, "pivot-inequality", 0.0)
+    offset = np.nan_to_num(_column(book, "offset") * ARCSEC) + face * thread_distances(book, method, "threads")
+    limb_right, limb_up, limb_toward, _ = np.array([row.limb for row in book.rows]).T
     sides = dict(zip(method.sides, (-1, 1), strict=False))
     pointing = np.cumsum(_new_pointings(book)) - 1
-    solved = solves_zenith_point(book) and bool(method.vertical)
+    has_level = [bool(row.bubble) or not math.isnan(row.tilt) for row in book.rows]
+    seeks_zenith_point = solves_zenith_point(book) and method.vertical
+    if "sigma-star" in book.header:
+        star_sigma = np.where(rows.target >= 0, book.header["sigma-star"] * ARCSEC, 0.0)
+    budget = _budget(book, method, rows)
     return Readings(
         **vars(rows),
         pointing=pointing,
-        setup=_setups(rows, hz, nights) if "spread" in method.unknowns else np.zeros(count, int),
+        setup=_setups(rows, hz, nights) if method.spans_a_passage else np.zeros(count, int),
         face=face,
         side=np.array([sides.get(row.side, 0) for row in book.rows]),
-        limb_right=right,
-        limb_up=up,
-        limb_toward=toward,
-        centred=np.array(["limb" in row.cells and not any(row.limb) for row in book.rows]),
+        limb_right=limb_right,
+        limb_up=limb_up,
+        limb_toward=limb_toward,
+        centred=np.array(["limb" in row.cells and row.limb == CENTRE for row in book.rows]),
         hz=hz if method.horizontal else unread,
         zenith=_zenith_observed(method, zenith, rows.celestial, rows.set),
-        sense=np.array(
-            [-1 if "altitude" in r.cells else -0.5 if "double-altitude" in r.cells else 1.0 for r in book.rows]
-        ),
-        zenith_point=np.nan_to_num(column("zenith_point", DEGREE)) if solved else unread,
-        per_set=np.full(count, header.get("zenith-point") == PER_SET),
+        sense=np.array([_sense(row) for row in book.rows]),
+        zenith_point=np.nan_to_num(_column(book, "zenith_point") * DEGREE) if seeks_zenith_point else unread,
+        per_set=np.full(count, book.header.get("zenith-point") == PER_SET),
         thread_up=face * thread_distances(book, method, "horizontal-threads"),
         level_up=level_rise(book, method, pointing, rows.set),
-        turns=face * np.nan_to_num(column("micrometer")),
+        turns=face * np.nan_to_num(_column(book, "micrometer")),
         zenith_read=zenith,
-        distance=column("distance", DEGREE) + constant("index-correction", 0) if method.distance else unread,
-        tilt=np.nan_to_num(column("tilt", ARCSEC)) + face * constant("pivot-inequality", 0),
-        offset=np.nan_to_num(column("offset", ARCSEC)) + face * thread_distances(book, method, "threads"),
-        given=given,
-        air=Air(pressure, temperature, humidity, height_m),
-        budget=Budget(*(np.full(count, sigma, float) for sigma in vars(budget).values())),
-        sigma_star=(rows.target >= 0) * constant("sigma-star") if "sigma-star" in header else star_sigma,
-        sigma_clock_s=np.full(count, header.get("sigma-clock", 0.0)),
-        timing_s=np.full(count, budget.time_s, float),
-        levelled=np.bincount(pointing, [bool(row.bubble) or not math.isnan(row.tilt) for row in book.rows])[pointing]
-        > 0,
+        distance=distance if method.distance else unread,
+        tilt=tilt,
+        offset=offset,
+        given=_given_constants(book, method, face),
+        air=_air(book, rows.tt_s, height_m),
+        budget=budget,
+        sigma_star=star_sigma,
+        sigma_clock_s=np.full(count, book.header.get("sigma-clock", 0.0)),
+        timing_s=budget.time_s.copy(),
+        levelled=np.bincount(pointing, has_level)[pointing] > 0,
     )
 
 
@@ -229,7 +293,7 @@ def _zenith_observed(method: Method, zenith: Array, celestial: Array, sets: Arra
     return np.where(celestial & bool(method.vertical), zenith, np.nan)
 
 
-def _carried(values: Array, tt_s: Array, default: float) -> Array:
+def _carried(values: Array, tt_s: Array, default: Real) -> Array:
     """Weather read on some rows holds for the others, from the reading nearest in time."""
     read = np.flatnonzero(~np.isnan(values))
     if not len(read):

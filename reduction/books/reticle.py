@@ -2,25 +2,30 @@
 
 from __future__ import annotations
 
+from typing import Literal
+
 import numpy as np
 
 from reduction.declaration import Method
 from reduction.reading.written import Written
 from spherics.units import ARCSEC, Array
 
-
-def thread_key(book: Written, method: Method) -> str:
-    """The list that the `thread` column counts in."""
-    listed = [key for key in ("threads", "horizontal-threads") if book.states(key)]
-    wanted = "horizontal-threads" if method.vertical else "threads"
-    return listed[0] if len(listed) == 1 else wanted
+ThreadKey = Literal["threads", "horizontal-threads"]
 
 
-def thread_distances(book: Written, method: Method, key: str) -> Array:
+def thread_key(book: Written, method: Method) -> ThreadKey:
+    """The list that the `thread` column counts in: the only one that is given, or else that of the method."""
+    if book.states("threads") != book.states("horizontal-threads"):
+        return "threads" if book.states("threads") else "horizontal-threads"
+    return "horizontal-threads" if method.vertical else "threads"
+
+
+def thread_distances(book: Written, method: Method, key: ThreadKey) -> Array:
     """Each row's, in face I; zero unless its thread is one of this list."""
     if key != thread_key(book, method) or key not in book.header:
         return np.zeros(len(book.rows))
-    return np.array([0.0, *book.header[key]])[[row.thread for row in book.rows]] * ARCSEC
+    by_number = np.array([0.0, *book.header[key]]) * ARCSEC  # 0 is no thread
+    return by_number[[row.thread for row in book.rows]]
 
 
 def level_rise(book: Written, method: Method, pointing: Array, sets: Array) -> Array:
@@ -38,14 +43,10 @@ def level_rise(book: Written, method: Method, pointing: Array, sets: Array) -> A
         middle = (front + back) / 2
         divisions = way * (middle - middle[read].mean())
         mixed = np.abs(np.bincount(sets, np.nan_to_num(way))) < np.bincount(sets, read)
-        for i in np.flatnonzero(mixed[sets] & read)[:1] if method.vertical == "equal" else ():
+        if mixed.any() and method.vertical == "equal":
+            line = book.rows[np.flatnonzero(mixed[sets] & read)[0]].line
+            statement = "The level's scale runs both ways within this set."
             cure = "Check which end is the front one, or count the divisions from the scale's middle."
-            book.draft.fault(
-                "The level's scale runs both ways within this set.",
-                book.rows[i].line,
-                "level-front",
-                cure=cure,
-                kind="contradiction",
-            )
+            book.draft.fault(statement, line, "level-front", cure=cure, kind="contradiction")
     mean = np.bincount(pointing, np.nan_to_num(divisions)) / np.bincount(pointing, read).clip(1)
     return np.asarray(np.where(read, divisions, mean[pointing]) * book.header["level-value"] * ARCSEC)

@@ -17,13 +17,19 @@ _HOW = "## Write each value after its key's colon. Latitude and longitude are ne
 def _columns(method: Method) -> list[str]:
     """Those that an ordinary book has."""
     usual = {
-        "date": True, "time": method.timed, "set": True, "target": True, "face": not method.distance,
-        "limb": not method.family and method.name != "digressions", "side": method.sides,
+        "date": True,
+        "time": method.timed,
+        "set": True,
+        "target": True,
+        "face": not method.distance,
+        "limb": not method.family and not method.stars_only,
+        "side": method.sides,
         "hz": method.horizontal in ("read", "optional"),
-        "zenith": method.vertical == "read" or method.name == "azimuth",
-        "distance": method.distance, "tilt": method.horizontal in ("read", "clamped"),
-        "offset": method.name == "transit-azimuth", "note": True,
-    }  # fmt: skip
+        "zenith": method.vertical == "read",
+        "distance": method.distance,
+        "tilt": method.horizontal in ("read", "clamped"),
+        "note": True,
+    }
     return [name for name in COLUMNS if usual.get(name) or name in method.own_columns]
 
 

@@ -8,11 +8,13 @@ import numpy as np
 
 from notation.errors import listed
 from notation.precision import format_duration
-from reduction.adjustment.model import DISTANCE, HZ, ZENITH, instants_of
+from reduction.adjustment.equations import DISTANCE, HZ, ZENITH
+from reduction.adjustment.model import instants_of
 from reduction.adjustment.solution import Solution
 from reduction.books.book import Book
 from reduction.budget import sources, station
 from reduction.budget.sources import Assumption, Effect
+from reduction.declaration import UnknownName
 from spherics.units import ARCSEC, DAY_S, DEGREE, EARTH_RATE, Array
 
 
@@ -27,10 +29,10 @@ def _of_each_book(solution: Solution, values: list[float] | list[bool]) -> Array
     return np.array(values)[solution.problem.obs.book[solution.equations.row]]
 
 
-def _partial(solution: Solution, name: str) -> Array:
+def _partial(solution: Solution, name: UnknownName) -> Array:
     """Of a constant that was held fixed. The model makes it zero where a book gives the constant."""
-    nothing = np.zeros(len(solution.equations.row))
-    return nothing if solution.solved(name) else solution.equations.partials.get(name, nothing)
+    equations = solution.equations
+    return np.zeros(len(equations.row)) if solution.solved(name) else equations.partial(name)
 
 
 def check_age_s(book: Book, tt_s: Array) -> Array:
@@ -67,13 +69,8 @@ def clock(solution: Solution, checked: bool) -> Assumption:
     good_to = f"taken as good to {sigma_s.max():.2g} s"
     oldest_s = age_s[rows][rests_on_it].max()
     if oldest_s <= sources.CHECK_HOLDS_S:
-        return Assumption(
-            "clock",
-            effects,
-            f"Its correction is known, and with the observer's lag it is {good_to}.",
-            lag,
-            "sigma-clock",
-        )
+        text = f"Its correction is known, and with the observer's lag it is {good_to}."
+        return Assumption("clock", effects, text, lag, "sigma-clock")
     if math.isfinite(oldest_s):
         text = f"Checked {format_duration(oldest_s)} from the observations, and {good_to}."
         return Assumption("clock", effects, text, check, "clock-check")
@@ -115,26 +112,23 @@ def earth_orientation(solution: Solution) -> Assumption:
     ut1_s, pole_arcsec = (np.where(celestial, sigma, 0.0) for sigma in earth.sigmas(tt_s))
     ut1_s[_of_each_book(solution, [book.clock.kind == "ut1" for book in problem.written])] = 0.0
     per_hour_angle = station.per_hour_angle(solution)
-    per_azimuth = np.select([equations.kind == HZ, equations.kind == DISTANCE], [1.0, -_mark_partial(solution)])
+    per_azimuth = np.select([equations.kind == HZ, equations.kind == DISTANCE], [1.0, -equations.partial("mark")])
     cos_lat = max(math.cos(problem.station.lat), 1e-4)
     per_eastward_pole = (per_azimuth - per_hour_angle * math.sin(problem.station.lat)) / cos_lat
+    of_rotation = Effect("earth-orientation", per_hour_angle * EARTH_RATE * ut1_s)
     effects = [
-        Effect("earth-orientation", per_hour_angle * EARTH_RATE * ut1_s),
+        of_rotation,
         Effect("earth-orientation", equations.partials["latitude"] * pole_arcsec * ARCSEC),
         Effect("earth-orientation", per_eastward_pole * pole_arcsec * ARCSEC),
     ]
     label = earth.label(tt_s[celestial]) if celestial.any() else "measured"
     text = f'{label.capitalize()} at this date: the pole was taken as good to {pole_arcsec.max():.2g}"'
-    if effects[0].change.any():
+    if of_rotation.change.any():
         text += f", and the Earth's rotation to {ut1_s.max():.2g} s"
     if earth.precedes_tables(tt_s[celestial]).any():
         return Assumption("earth-orientation", effects, f"{text}.", "Apply that year's pole by hand.")
     cure = "Some weeks after the night, update the package astropy-iers-data or give a newer IERS file."
     return Assumption("earth-orientation", effects, f"{text}.", cure, "iers")
-
-
-def _mark_partial(solution: Solution) -> Array:
-    return solution.equations.partials.get("mark", np.zeros(len(solution.equations.row)))
 
 
 def trunnion_change(solution: Solution) -> Array:
@@ -176,8 +170,8 @@ def air(solution: Solution) -> Assumption:
     if refraction.any():  # the unknown is the refraction at 45°, so this makes each reading's whole refraction
         refraction = refraction * obs.air.refraction(np.full(len(obs.row), 45 * DEGREE))[rows]
     kelvin = obs.air.temperature_c[rows] + 273.15
-    temperature_k = _of_each_book(solution, [_unread(book, "temperature") for book in problem.books])
-    temperature_k = temperature_k * sources.TEMPERATURE_K
+    is_unread = _of_each_book(solution, [_unread(book, "temperature") for book in problem.books])
+    temperature_k = np.where(is_unread, sources.TEMPERATURE_K, 0.0)
     pressure_hpa = _of_each_book(solution, [_pressure_sigma_hpa(book) for book in problem.books])
     changes = {
         "the temperature as standard": refraction * temperature_k / kelvin,
@@ -188,12 +182,12 @@ def air(solution: Solution) -> Assumption:
         warming_k = np.where(steady, sources.WARMING_K / 2 * obs.side[rows], 0.0)
         changes["the temperature as steady"] = refraction * warming_k / kelvin
     at_sea = _of_each_book(solution, [bool(book.header.get("eye-height")) for book in problem.written])
-    changes["the dip as tabled"] = np.where(
-        at_sea & (solution.equations.kind == ZENITH), sources.DIP_ARCSEC * ARCSEC, 0
-    )
+    only_the_dip = not any(change.any() for change in changes.values())
+    of_dip = np.where(at_sea & (solution.equations.kind == ZENITH), sources.DIP_ARCSEC * ARCSEC, 0)
+    changes["the dip as tabled"] = of_dip
     taken = [words for words, change in changes.items() if change.any()]
     effects = [Effect("refraction", change) for change in changes.values()]
-    if taken == ["the dip as tabled"]:
+    if only_the_dip and of_dip.any():
         return Assumption("refraction", effects, "The dip was taken as tabled.", "Use an artificial horizon.")
     cure = "Give the temperature and the pressure, as they were at each pointing."
     return Assumption("refraction", effects, f"The reduction took {listed(taken)}.", cure, "temperature")

@@ -13,14 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from reduction.adjustment.model import station_of
-from reduction.adjustment.problem import Values
+from reduction.adjustment.problem import Slot, Values
 from reduction.adjustment.solution import Solution
 from reduction.budget.assumptions import assumptions
 from reduction.budget.sources import Assumption, Effect, Shift, Source
 from spherics.units import ARCSEC, Array, Real, wrap
 
 NORMAL_95 = 1.96
-_MARGIN = 1.1
+_MARGIN = 1.1  # on another explanation's distance, for its own error
 _DISAGREEMENT = Assumption(
     "disagreement", [], "The readings can be explained in more than one way.", "Find the fault, or observe another set."
 )
@@ -31,7 +31,7 @@ _NEGLIGIBLE = 0.02  # of a result's whole standard error: such a source adds 0.0
 class Quantity:
     """A result, as a sum of multiples of unknowns and of the coordinates of the station's three places."""
 
-    unknowns: dict[tuple[str, int | None], float]
+    unknowns: dict[Slot, float]
     per_astronomic: Shift = field(default=Shift())
     per_geodetic: Shift = field(default=Shift())
     per_grid: Shift = field(default=Shift())
@@ -73,14 +73,16 @@ class Propagation:
     def each(self, quantity: Quantity) -> list[Whole]:
         """One for each member of a family of unknowns, such as the nights' clock corrections."""
         solution = self.solution
-        factors = {solution.column(*slot): f for slot, f in quantity.unknowns.items() if slot in solution.slots}
+        factors = solution.by_column(quantity.unknowns)
         stated_clock = solution.fit.variance_from_priors(factors) if solution.solved("lag") else 0.0
         own = np.maximum(solution.variance(factors) - stated_clock, 0)
         variances: dict[Source, Array] = {assumption.source: np.zeros_like(own) for assumption in self.assumptions}
         variances["observations"] += own
         variances["clock"] += stated_clock
         for k, effect in enumerate(self._effects):
-            through_readings = sum(f * self._moved[k][column] for column, f in factors.items() if k in self._moved)
+            through_readings: Real = 0.0
+            if k in self._moved:
+                through_readings = sum(factor * self._moved[k][column] for column, factor in factors.items())
             variances[effect.source] += (through_readings - _directly(quantity, effect)) ** 2
         variances["disagreement"] += (self._farthest(quantity) / NORMAL_95) ** 2
         return [self._combined({source: v[i] for source, v in variances.items()}) for i in range(len(own))]
@@ -89,14 +91,14 @@ class Propagation:
         """How far the result lies under the other explanations, with a margin for their own errors."""
         solution = self.solution
         station = station_of(solution.problem, solution.values)
-        values = solution.values | {"latitude": np.array([station.lat]), "longitude": np.array([station.lon])}
+        values: Values = {**solution.values, "latitude": np.array([station.lat]), "longitude": np.array([station.lon])}
         farthest: Real = 0.0
         for other in self._not_ruled_out:
             apart: Real = 0.0
-            for (name, which), factor in quantity.unknowns.items():
-                if (name, which) in solution.slots:
-                    change = np.nan_to_num(other[name] - values[name])[slice(None) if which is None else which]
-                    apart = apart + factor * (change if name == "clock" else wrap(change))
+            for slot, factor in quantity.unknowns.items():
+                if slot in solution.slots:
+                    change = np.nan_to_num(other[slot.name] - values[slot.name])[slot.members]
+                    apart = apart + factor * (change if slot.name == "clock" else wrap(change))
             farthest = np.maximum(farthest, np.abs(apart))
         return _MARGIN * farthest
 
@@ -110,11 +112,11 @@ class Propagation:
         assumed = total - variances["observations"]
         interval = math.sqrt(self.solution.factor_95**2 * variances["observations"] + NORMAL_95**2 * max(assumed, 0))
         shares = [
-            Share(assumption, math.sqrt(variances[assumption.source]))
+            Share(assumption, float(f"{math.sqrt(variances[assumption.source]):.9g}"))
             for assumption in self.assumptions
             if assumption.source == "observations" or variances[assumption.source] > _NEGLIGIBLE**2 * total
         ]
-        shares.sort(key=lambda share: -float(f"{share.sigma:.9g}"))  # equal ones keep their order on every machine
+        shares.sort(key=lambda share: -share.sigma)  # rounded, so that equal ones keep their order on every machine
         return Whole(interval, shares)
 
 

@@ -3,15 +3,28 @@
 from __future__ import annotations
 
 import math
+from enum import Flag, auto
 
 import numpy as np
 
 from notation.precision import format_distance
 from reduction.adjustment.solution import Solution
-from reduction.books.position import Position, off_the_pole
+from reduction.books.position import NorthEast, Position, off_the_pole
 from reduction.budget import sources
 from reduction.budget.sources import Assumption, Effect, Shift, Source
 from spherics.units import ARCSEC, METRES_PER_ARCSEC, Array
+
+
+class _Place(Flag):
+    """The station's three places."""
+
+    ASTRONOMIC = auto()
+    GEODETIC = auto()
+    ON_GRID = auto()
+
+
+_GEODETIC_AND_GRID = _Place.GEODETIC | _Place.ON_GRID
+_ALL_PLACES = _Place.ASTRONOMIC | _GEODETIC_AND_GRID
 
 
 def per_hour_angle(solution: Solution) -> Array:
@@ -20,32 +33,37 @@ def per_hour_angle(solution: Solution) -> Array:
     return partial if solution.problem.method.timed else np.zeros_like(partial)
 
 
-def _moved(solution: Solution, source: Source, shift: Shift, astronomic: bool, geodetic: bool, on_grid: bool) -> Effect:
+def _moved(solution: Solution, source: Source, shift: Shift, places: _Place) -> Effect:
     """The effect of moving these of the station's places. A coordinate that is solved for was not assumed."""
     problem = solution.problem
-    held = Shift(
-        shift.north if astronomic and "latitude" not in problem.required else 0.0,
-        shift.east if astronomic and "longitude" not in problem.required else 0.0,
-    )
+    held = Shift()
+    if _Place.ASTRONOMIC in places:
+        north = 0.0 if "latitude" in problem.required else shift.north
+        east = 0.0 if "longitude" in problem.required else shift.east
+        held = Shift(north, east)
     lat_deg, _ = problem.position.geodetic or problem.position.as_taken
     longitude_arcsec = held.east / math.cos(off_the_pole(lat_deg))
     change = solution.equations.partials["latitude"] * held.north + per_hour_angle(solution) * longitude_arcsec
-    return Effect(source, change * ARCSEC, held, shift if geodetic else Shift(), shift if on_grid else Shift())
+    geodetic = shift if _Place.GEODETIC in places else Shift()
+    on_grid = shift if _Place.ON_GRID in places else Shift()
+    return Effect(source, change * ARCSEC, held, geodetic, on_grid)
 
 
 def _each_way(north: float, east: float) -> list[Shift]:
     return [Shift(north, 0.0), Shift(0.0, east)]
 
 
-def deflection_sigma_arcsec(position: Position) -> tuple[float, float]:
+def deflection_sigma_arcsec(position: Position) -> NorthEast:
     """Of the ξ and η that were applied, or of the model's where none were."""
     if position.sigma_deflection_arcsec is not None:
-        return position.sigma_deflection_arcsec, position.sigma_deflection_arcsec
-    if position.deflection_from in ("given", "positions"):
-        return sources.GIVEN_DEFLECTION_ARCSEC, sources.GIVEN_DEFLECTION_ARCSEC
-    if position.model:
-        return position.model.sigma_arcsec
-    return sources.UNKNOWN_DEFLECTION_ARCSEC, sources.UNKNOWN_DEFLECTION_ARCSEC
+        sigma = position.sigma_deflection_arcsec
+    elif position.deflection_from in ("given", "positions"):
+        sigma = sources.GIVEN_DEFLECTION_ARCSEC
+    elif position.model:
+        return NorthEast(*position.model.sigma_arcsec)
+    else:
+        sigma = sources.UNKNOWN_DEFLECTION_ARCSEC
+    return NorthEast(sigma, sigma)
 
 
 def deflection(solution: Solution) -> Assumption:
@@ -58,11 +76,11 @@ def deflection(solution: Solution) -> Assumption:
     effects = []
     may_be_gnss = position.vouched == "geodetic" or (position.vouched is None and position.deflection_from == "zero")
     if may_be_gnss:
-        effects += [_moved(solution, "deflection", shift, True, False, False) for shift in shifts]
+        effects += [_moved(solution, "deflection", shift, _Place.ASTRONOMIC) for shift in shifts]
     if position.vouched != "geodetic":
-        effects += [_moved(solution, "deflection", shift, False, True, True) for shift in shifts]
+        effects += [_moved(solution, "deflection", shift, _GEODETIC_AND_GRID) for shift in shifts]
     if position.vouched is None and position.deflection_arcsec:  # if it is from GNSS, both places are off by this
-        effects.append(_moved(solution, "deflection", Shift(*position.deflection_arcsec), True, True, True))
+        effects.append(_moved(solution, "deflection", Shift(*position.deflection_arcsec), _ALL_PLACES))
     return Assumption("deflection", effects, *_deflection_words(position))
 
 
@@ -86,15 +104,12 @@ def position(solution: Solution) -> Assumption:
     """Where only one of the two places is written, the other is derived from it, and shares its rounding."""
     place = solution.problem.position
     effects = []
-    for step, is_geodetic in ((place.astronomic_step_arcsec, False), (place.geodetic_step_arcsec, True)):
-        if step is None:
-            continue
-        alone = None in (place.astronomic_step_arcsec, place.geodetic_step_arcsec)
-        moves_geodetic = is_geodetic or alone
-        for shift in _each_way(step[0] / math.sqrt(12), step[1] / math.sqrt(12)):
-            effects.append(
-                _moved(solution, "position", shift, alone or not is_geodetic, moves_geodetic, moves_geodetic)
-            )
+    steps_of = {_Place.ASTRONOMIC: place.astronomic_step_arcsec, _GEODETIC_AND_GRID: place.geodetic_step_arcsec}
+    both_are_written = None not in steps_of.values()
+    for written, step in steps_of.items():
+        if step is not None:
+            for shift in _each_way(step.north / math.sqrt(12), step.east / math.sqrt(12)):
+                effects.append(_moved(solution, "position", shift, written if both_are_written else _ALL_PLACES))
     steps = [*(place.astronomic_step_arcsec or ()), *(place.geodetic_step_arcsec or ())]
     text = f"Written to the nearest {format_distance(max(steps) * METRES_PER_ARCSEC)}"
     cure = "Write the position with more digits."
@@ -103,12 +118,12 @@ def position(solution: Solution) -> Assumption:
     if place.grid and place.datum_shift_m != 0:
         # A wrong shift moves the place that was carried across it: from the grid to WGS 84, or the reverse.
         datum_m = sources.UNKNOWN_DATUM_SHIFT_M if place.datum_shift_m is None else place.datum_shift_m
-        carried_back = place.from_grid
+        carried = _Place.ASTRONOMIC | _Place.GEODETIC if place.from_grid else _Place.ON_GRID
         for shift in _each_way(datum_m / METRES_PER_ARCSEC, datum_m / METRES_PER_ARCSEC):
-            effects.append(_moved(solution, "position", shift, carried_back, carried_back, not carried_back))
+            effects.append(_moved(solution, "position", shift, carried))
         known = "of unknown accuracy" if place.datum_shift_m is None else f"good to {format_distance(datum_m)}"
         text += f"; the shift to the grid's datum is {known}"
-        if carried_back and datum_m > max(steps) * METRES_PER_ARCSEC:
+        if place.from_grid and datum_m > max(steps) * METRES_PER_ARCSEC:
             cure = "Give the latitude and longitude from GNSS, not the grid's coordinates."
             key = "geodetic-latitude"
     return Assumption("position", effects, f"{text}.", cure, key)

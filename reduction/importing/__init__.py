@@ -17,8 +17,9 @@ from reduction.importing.targets import part_staked_sets, targets_of
 from reduction.instruments import read_job
 from reduction.instruments.shot import Shot
 from reduction.instruments.zeros import compare_marks
-from reduction.reading.header import Header, read_header
-from reduction.reading.layout import Draft, apply_overrides
+from reduction.reading.header import read_header
+from reduction.reading.layout import Draft, HeaderLine, apply_overrides
+from reduction.reading.values import Header
 
 _COLUMNS = (
     "station", "date", "time", "set", "target", "face", "limb", "hz", "zenith", "pressure", "temperature", "note",
@@ -66,11 +67,11 @@ def to_fieldbook(
     opening = {"format": FORMAT, "source": PurePath(source.name).name, "angles": "deg"}
     if len(stations) == 1 and shots[0].station:
         opening["station"] = shots[0].station
-    draft = Draft(source.name, [(key, value, None) for key, value in opening.items()])
+    draft = Draft(source.name, [HeaderLine(key, text, None) for key, text in opening.items()])
     if log:
         first_date = next((shot.date for shot in shots if shot.date), stated.get("date"))
         log_draft, entries = timing_log.read_log(log, first_date)
-        draft.header += [(key, value, line) for key, value, line in log_draft.header if key not in _ONLY_OF_A_LOG]
+        draft.header += [entry for entry in log_draft.header if entry.key not in _ONLY_OF_A_LOG]
         header = _header_of(draft, keys)
         cells, of_times = times.logged(log_draft, entries, targets, header)
         notes += [note(own.kind, str(own)) for own in log_draft.warnings]
@@ -79,9 +80,9 @@ def to_fieldbook(
         cells, of_times = times.stamped(shots, header)
     if "clock" not in header:
         is_unsaid = not log and any(shot.time and shot.hours_to_utc is None for shot in shots)
-        draft.header.append(("clock", "unknown" if is_unsaid else "utc", None))
+        draft.header.append(HeaderLine("clock", "unknown" if is_unsaid else "utc", None))
     if cells.get(shots[0], {}).get("date"):
-        draft.header = [(key, value, line) for key, value, line in draft.header if key != "date"]
+        draft.header = [entry for entry in draft.header if entry.key != "date"]
 
     sets = {zero: number for number, zero in enumerate(dict.fromkeys(shot.zero for shot in shots), 1)}
     rows = {shot: _row(shot, targets[shot], header["angles"]) | {"set": sets[shot.zero]} for shot in shots}

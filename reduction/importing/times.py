@@ -12,9 +12,9 @@ from notation.errors import Fault, StarpairError, listed, note
 from notation.fieldbook import is_mark
 from reduction.importing import timing_log
 from reduction.instruments.shot import Shot
-from reduction.reading.header import Header
 from reduction.reading.layout import Draft
 from reduction.reading.pointings import Pointing
+from reduction.reading.values import Header
 
 Times = dict[Shot, dict[str, str]]  # the cells `date` and `time`
 

@@ -14,7 +14,7 @@ from notation.cells import Source
 from notation.dates import midnight_s, offset_text, split_stamp
 from notation.errors import StarpairError, note, quoted
 from reduction.instruments.shot import Shot
-from reduction.reading.layout import Draft, read_draft
+from reduction.reading.layout import Draft, HeaderLine, Row, read_draft
 from reduction.reading.pointings import Pointing
 from reduction.reading.spelling import column_name
 from reduction.reading.written import interpret
@@ -25,14 +25,9 @@ _DRIFT_S = 120  # a pointing may be stored this long after it was timed
 
 
 def is_dated(log: Draft) -> bool:
-    stamps = [value for key, value, _ in log.header if key == "stopwatch-start"] + [
-        c.get("time", "") for _, c in log.rows
-    ]
-    return (
-        "date" in log.columns
-        or any(key == "date" for key, _, _ in log.header)
-        or any(split_stamp(s)[0] for s in stamps)
-    )
+    stamps = [entry.text for entry in log.header if entry.key == "stopwatch-start"]
+    stamps += [cells.get("time", "") for _, cells in log.rows]
+    return "date" in log.columns or log.states("date") or any(split_stamp(stamp).date for stamp in stamps)
 
 
 def days_off(matched: dict[int, Pointing], shots: list[Shot], universal: bool) -> int:
@@ -49,9 +44,10 @@ def read_log(source: Source, first_date: dt.date | None) -> tuple[Draft, list[Po
         is_heading=lambda cells: bool({"time", "split"} & set(map(column_name, cells))) and cells[0][:1] != "#",
         headless="Begin the timing log with a line like: date,time,point.",
     )
-    assumed = [("date", first_date.isoformat(), None)] if first_date and not is_dated(draft) else []
-    rows = [(line, {"target": _UNNAMED} | cells) for line, cells in draft.rows]
-    book = interpret(replace(draft, header=draft.header + assumed, columns=[*draft.columns, "target"], rows=rows))
+    assumed = [HeaderLine("date", first_date.isoformat(), None)] if first_date and not is_dated(draft) else []
+    rows = [Row(line, {"target": _UNNAMED} | cells) for line, cells in draft.rows]
+    as_a_book = replace(draft, header=draft.header + assumed, columns=[*draft.columns, "target"], rows=rows)
+    book = interpret(as_a_book, methods={})
     book.draft.check()
     return draft, [row for row in book.rows if row.time]
 
@@ -71,18 +67,13 @@ def match(name: str, log: list[Pointing], shots: list[Shot], celestial: list[boo
     for point, rows in entries.items():  # the log may or may not hold the times of withdrawn pointings
         if len(rows) != len(places[point]):
             places[point] = [i for i in places[point] if not shots[i].withdrawn]
-    faults = [
-        note(
-            "contradiction",
-            f"It has {len(rows)} times{'' if point == _UNNAMED else f' for {quoted(point)}'}, but the "
-            f"instrument recorded {len(places[point])} pointings to match.",
-            "Give each pointing one time, and name its point.",
-            file=name,
-            line=rows[0].line,
-        )
-        for point, rows in entries.items()
-        if len(rows) != len(places[point])
-    ]
+    faults = []
+    for point, rows in entries.items():
+        if len(rows) != len(places[point]):
+            times = f"{len(rows)} times" if point == _UNNAMED else f"{len(rows)} times for {quoted(point)}"
+            statement = f"It has {times}, but the instrument recorded {len(places[point])} pointings to match."
+            cure = "Give each pointing one time, and name its point."
+            faults.append(note("contradiction", statement, cure, file=name, line=rows[0].line))
     if faults or not log:
         raise StarpairError(*faults or [note("input", "It holds no times.", "Check the file.", file=name)])
     return {i: row for point, rows in entries.items() for i, row in zip(places[point], rows, strict=True)}
@@ -102,7 +93,7 @@ def out_of_step(matched: dict[int, Pointing], shots: list[Shot]) -> list[int]:
 def logged_cells(row: Pointing, sidereal: bool) -> dict[str, str]:
     assert row.time and row.date
     if "time" in row.cells:
-        return {"date": row.date.isoformat(), "time": split_stamp(row.cells["time"])[1]}
+        return {"date": row.date.isoformat(), "time": split_stamp(row.cells["time"]).time}
     days, seconds = divmod(round(row.time.seconds + row.split_s * (SIDEREAL_RATE if sidereal else 1), 4), 86400)
     return {
         "date": (row.date + dt.timedelta(days=0 if sidereal else days)).isoformat(),

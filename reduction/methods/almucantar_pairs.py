@@ -7,4 +7,6 @@ adjustment uses each star's own zenith distance, so the two need not be exactly 
 from reduction.declaration import Method
 from reduction.methods import horizontal_angles
 
-METHOD = Method("almucantar-pairs", solves="position", preset="douglas", family=horizontal_angles.METHOD)
+METHOD = Method(
+    "almucantar-pairs", one_setting=True, solves="position", preset="douglas", family=horizontal_angles.METHOD
+)

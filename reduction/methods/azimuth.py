@@ -5,4 +5,4 @@ A mark of known azimuth may stand in for the star, which carries its azimuth to 
 
 from reduction.declaration import Method
 
-METHOD = Method("azimuth")
+METHOD = Method("azimuth", own_columns=("zenith",))

@@ -9,7 +9,8 @@ from __future__ import annotations
 import numpy as np
 
 from notation.errors import StarpairError, note
-from reduction.adjustment.problem import Method, Problem
+from reduction.adjustment.problem import Problem
+from reduction.declaration import Method
 from spherics import triangle
 from spherics.units import DEGREE, wrap
 
@@ -22,16 +23,17 @@ def _prepare(problem: Problem) -> None:
     tracks = problem.tracks()
     hour_angle, dec = tracks.geocentric(obs.tt_s, station.lon)
     seen = np.nan_to_num(obs.zenith)
-    zenith = seen + obs.air.refraction(seen) + obs.limb_up * tracks.semidiameter(obs.tt_s)
-    found = triangle.hour_angle_at_zenith(zenith, dec, station.lat) * np.where(hour_angle < 0, -1, 1)
+    centre_zenith = seen + obs.air.refraction(seen) + obs.limb_up * tracks.semidiameter(obs.tt_s)
+    western = triangle.hour_angle_at_zenith(centre_zenith, dec, station.lat)
+    found = np.where(hour_angle < 0, -western, western)
     impossible = np.flatnonzero(obs.celestial & np.isnan(found))
     if len(impossible):
         cause = "The target never has this zenith distance here."
         cure = "Is it an altitude, or is the latitude wrong?"
         raise StarpairError(*(problem.fault(row, cause, "zenith", cure=cure) for row in impossible))
     problem.start["moment"] = np.where(obs.celestial, wrap(found - hour_angle) / tracks.hour_angle_rate(), 0)
-    obs.budget.time_s[:] = np.zeros(len(found))
-    azimuth = triangle.horizontal(found, dec, station.lat)[0]
+    obs.budget.time_s[:] = 0.0  # no time is observed
+    azimuth = triangle.horizontal(found, dec, station.lat).azimuth
     if (obs.celestial & (np.abs(wrap(azimuth, np.pi)) < _NEAREST_MERIDIAN)).any():
         statement = "A pointing lies within 15° of the meridian, where an altitude says little of the azimuth."
         cure = "Observe nearer east or west, or reduce by hour angle with the method 'azimuth'."

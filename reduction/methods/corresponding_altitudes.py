@@ -7,31 +7,47 @@ may be used. The classical noon, midnight and meridian corrections are reported 
 
 from __future__ import annotations
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from catalogs import events
 from notation.errors import UndeterminedError, listed, note, quoted
+from notation.formats.result import ClassicalResult, ResultJson
 from reduction.adjustment.model import clock_corrections_s, instants_of
-from reduction.adjustment.problem import Method, Problem
+from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
+from reduction.declaration import Method
 from spherics import classical, triangle
 from spherics.units import ARCSEC, DEGREE, Array, azimuth_deg, wrap
 
-_HALVES_APART_S = 600.0
-_TRUSTED_CLOCK_S = 3 * 3600.0
+_HALVES_APART_S = 600.0  # the least between a set's two times
+_TRUSTED_CLOCK_S = 3 * 3600.0  # an error up to this is ordinary, as from a wrong zone
+_ABOUT_HALF_A_DAY_S = 11.5 * 3600
+_BELOW_HORIZON = 91 * DEGREE
+_LIMBS_APART_ARCSEC = 60  # allowed between a set's spread and the others', besides six standard errors
+
+
+class _Passage(NamedTuple):
+    """One way to read a night's times. The fields are in the order in which they decide: the least is taken."""
+
+    is_out_of_sight: bool
+    needs_wrong_clock: bool
+    zenith: float
+    correction_s: float
+    is_lower: bool
 
 
 def _pairs(problem: Problem, among: Array) -> tuple[Array, Array]:
     """The first and the last row of each set that has both its halves."""
     tt_s = problem.obs.tt_s
-    ends = [
-        (rows[tt_s[rows].argmin()], rows[tt_s[rows].argmax()])
-        for rows in problem.rows_by_set(among & problem.obs.celestial)
-    ]
-    first, last = np.array([end for end in ends if tt_s[end[1]] - tt_s[end[0]] > _HALVES_APART_S], int).reshape(-1, 2).T
-    return first, last
+    firsts = []
+    lasts = []
+    for rows in problem.rows_by_set(among & problem.obs.celestial):
+        if np.ptp(tt_s[rows]) > _HALVES_APART_S:
+            firsts.append(rows[tt_s[rows].argmin()])
+            lasts.append(rows[tt_s[rows].argmax()])
+    return np.array(firsts, int), np.array(lasts, int)
 
 
 def _prepare(problem: Problem) -> None:
@@ -45,7 +61,7 @@ def _prepare(problem: Problem) -> None:
         )
     middle_s = np.full(len(problem.set_labels), np.inf)
     middle_s[obs.set[first]] = (obs.tt_s[first] + obs.tt_s[last]) / 2
-    obs.side = np.where(obs.tt_s > middle_s[obs.set], 1, -1) * obs.celestial
+    obs.side = obs.on_the_sky(np.where(obs.tt_s > middle_s[obs.set], 1, -1))
     for night in np.unique(obs.night[first]).tolist():
         own = obs.night[first] == night
         for target in np.unique(obs.target[first[own]]).tolist():
@@ -62,23 +78,27 @@ def _rough_correction_s(problem: Problem, first: Array, last: Array) -> float:
     tracks = problem.tracks().take(first)
     hour_angle, dec = tracks.geocentric((tt_s[first] + tt_s[last]) / 2, station.lon)
     rate = tracks.hour_angle_rate()
-    options = []
-    for passage in (0, np.pi):
-        shifts = wrap(passage - hour_angle) / rate
-        zenith = np.median(triangle.horizontal(passage + (tt_s[last] - tt_s[first]) / 2 * rate, dec, station.lat)[1])
-        shift_s = float(np.sort(shifts)[len(shifts) // 2])
-        options.append((zenith > 91 * DEGREE, abs(shift_s) > _TRUSTED_CLOCK_S, zenith, shift_s, passage))
-    *_, shift_s, passage = min(options)
-    if abs(shift_s) > _TRUSTED_CLOCK_S:
+    half_interval = (tt_s[last] - tt_s[first]) / 2 * rate
+
+    def if_about(passage: float) -> _Passage:
+        corrections_s = np.sort(wrap(passage - hour_angle) / rate)
+        correction_s = float(corrections_s[len(corrections_s) // 2])
+        zenith = float(np.median(triangle.horizontal(passage + half_interval, dec, station.lat).zenith))
+        return _Passage(
+            zenith > _BELOW_HORIZON, abs(correction_s) > _TRUSTED_CLOCK_S, zenith, correction_s, passage > 0
+        )
+
+    taken = min(if_about(0.0), if_about(np.pi))
+    if taken.needs_wrong_clock:
         statement = (
-            f"The clock is {abs(shift_s) / 3600:.1f} hours wrong. The altitudes were taken to enclose the "
-            f"{'lower' if passage else 'upper'} meridian passage, which puts the target higher."
+            f"The clock is {abs(taken.correction_s) / 3600:.1f} hours wrong. The altitudes were taken to enclose the "
+            f"{'lower' if taken.is_lower else 'upper'} meridian passage, which puts the target higher."
         )
         cure = "Check the clock's zone."
-        if abs(shift_s) > 11.5 * 3600:
+        if abs(taken.correction_s) > _ABOUT_HALF_A_DAY_S:
             cure = "Probably the times lack their 'pm': mend them, or the day is in doubt."
         problem.warnings.append(note("large-correction", statement, cure))
-    return shift_s / float(problem.obs.second_s[first[0]])
+    return taken.correction_s / float(problem.obs.second_s[first[0]])
 
 
 def _check_sequence(problem: Problem, first: Array, last: Array) -> None:
@@ -96,59 +116,75 @@ def _check_sequence(problem: Problem, first: Array, last: Array) -> None:
         bad = max(kept[[*clash, *(clash + 1)]], key=lambda i: stray[i])
         kept = kept[kept != bad]
         # The slip is in whichever of its two times also breaks the order in which the book was written.
-        in_order = [(np.diff(obs.tt_s[np.sort(rows[[*kept, bad]])]) >= 0).all() for rows in (first, last)]
-        named, other = (last[bad], first[bad]) if in_order[0] and not in_order[1] else (first[bad], last[bad])
+        firsts_in_order = (np.diff(obs.tt_s[np.sort(first[[*kept, bad]])]) >= 0).all()
+        lasts_in_order = (np.diff(obs.tt_s[np.sort(last[[*kept, bad]])]) >= 0).all()
+        named = last[bad] if firsts_in_order and not lasts_in_order else first[bad]
         problem.left_out |= dict.fromkeys(np.flatnonzero(obs.celestial & (obs.set == obs.set[named])).tolist(), "")
-        also = f", or the one in line {obs.line[other]}," if in_order[0] == in_order[1] else ""
+        also = f", or the one in line {obs.line[last[bad]]}," if firsts_in_order == lasts_in_order else ""
         problem.left_out[named] = f"This time{also} is out of sequence with the other sets, which spoils its set."
 
 
-def _report(solution: Solution, result: dict[str, Any]) -> None:
+def _classical(solution: Solution, first: Array, last: Array) -> list[ClassicalResult]:
+    """Each set by the textbook: the mean of its two times and of its two readings, each with its correction."""
     problem = solution.problem
-    obs = solution.problem.obs
-    first, last = _pairs(problem, solution.active)
+    obs = problem.obs
+    station = problem.station
     tt_s = instants_of(obs, solution.values)
     tracks = problem.tracks(tt_s).take(first)
-    station = problem.station
     middle_s = (tt_s[first] + tt_s[last]) / 2
     half_s = (tt_s[last] - tt_s[first]) / 2
     hour_angle, dec = tracks.geocentric(middle_s, station.lon)
-    dec_rate = (tracks.geocentric(middle_s + 1800)[1] - tracks.geocentric(middle_s - 1800)[1]) / 3600
-    lower = np.abs(hour_angle) > np.pi / 2
-    passage_s = events.near_hour_angle(tracks, station, np.pi * lower, middle_s)
+    dec_rate = (tracks.geocentric(middle_s + 1800).dec - tracks.geocentric(middle_s - 1800).dec) / 3600
+    is_lower = np.abs(hour_angle) > np.pi / 2
+    passage_s = events.near_hour_angle(tracks, station, np.where(is_lower, np.pi, 0.0), middle_s)
     applied_s = clock_corrections_s(obs, tt_s)
-    result["classical"] = []
-    for i, (a, b) in enumerate(zip(first, last, strict=True)):
-        time_s = float(classical.culmination_correction_s(station.lat, dec[i], dec_rate[i], half_s[i], lower[i]))
-        entry = {
-            "set": problem.set_labels[obs.set[a]],
-            "across": "midnight" if lower[i] else "noon",
+
+    found = []
+    for i, (before, after) in enumerate(zip(first, last, strict=True)):
+        time_s = float(classical.culmination_correction_s(station.lat, dec[i], dec_rate[i], half_s[i], is_lower[i]))
+        further_s = (passage_s[i] - middle_s[i] - time_s) / obs.second_s[before]
+        entry: ClassicalResult = {
+            "set": problem.set_labels[obs.set[before]],
+            "across": "midnight" if is_lower[i] else "noon",
             "correction_s": time_s,
-            "clock_correction_s": float(
-                (applied_s[a] + applied_s[b]) / 2 + (passage_s[i] - middle_s[i] - time_s) / obs.second_s[a]
-            ),
+            "clock_correction_s": float((applied_s[before] + applied_s[after]) / 2 + further_s),
         }
-        if not np.isnan(obs.hz[a] + obs.hz[b]):
-            turn = classical.meridian_correction(station.lat, dec_rate[i], half_s[i], lower[i])
-            north = -solution.values["circle"][obs.setup[a]]
-            north += wrap((obs.hz[a] + obs.hz[b]) / 2 + turn - north, np.pi)
-            entry |= {
-                "meridian_correction_arcsec": float(turn / ARCSEC),
-                "north_reading_deg": float(azimuth_deg(north * problem.books[obs.book[a]].clockwise)),
-            }
-        result["classical"].append(entry)
-    read = first[~np.isnan(obs.hz[first] + obs.hz[last])]
-    if len(read) > 2:
-        spread = solution.values["spread"][obs.set[read]]
-        excess = 2 * np.abs(spread - np.median(spread)) / ARCSEC
-        wide = excess > 60 + 6 * np.hypot(obs.budget.circle_arcsec, 15 * obs.budget.time_s)[read]
-        if wide.any():
-            sets = listed(quoted(problem.set_labels[s]) for s in obs.set[read[wide]])
-            statement = (
-                f"The distance between the two readings of set {sets} is {'up to ' * int(wide.sum() > 1)}"
-                f"{excess[wide].max() / 60:.1f}' from what its times allow. Only their mean is used."
-            )
-            problem.warnings.append(note("misfit", statement, "Check the limbs."))
+        mean_hz = (obs.hz[before] + obs.hz[after]) / 2
+        if not np.isnan(mean_hz):
+            turn = classical.meridian_correction(station.lat, dec_rate[i], half_s[i], is_lower[i])
+            adjusted_north = -solution.values["circle"][obs.setup[before]]
+            north = adjusted_north + wrap(mean_hz + turn - adjusted_north, np.pi)  # the mean may point south
+            entry["meridian_correction_arcsec"] = float(turn / ARCSEC)
+            entry["north_reading_deg"] = float(azimuth_deg(north * problem.books[obs.book[before]].clockwise))
+        found.append(entry)
+    return found
+
+
+def _check_spreads(solution: Solution, rows: Array) -> None:
+    """`rows` are one of each set that has both readings. A set whose spread is unlike the others' has a wrong limb."""
+    problem = solution.problem
+    obs = problem.obs
+    spread = solution.values["spread"][obs.set[rows]]
+    excess_arcsec = 2 * np.abs(spread - np.median(spread)) / ARCSEC
+    sigma_arcsec = np.hypot(obs.budget.circle_arcsec, 15 * obs.budget.time_s)[rows]
+    is_wide = excess_arcsec > _LIMBS_APART_ARCSEC + 6 * sigma_arcsec
+    if not is_wide.any():
+        return
+    sets = listed(quoted(problem.set_labels[number]) for number in obs.set[rows[is_wide]])
+    size = f"{excess_arcsec[is_wide].max() / 60:.1f}'"
+    if is_wide.sum() > 1:
+        size = f"up to {size}"
+    statement = f"The distance between the two readings of set {sets} is {size} from what its times allow."
+    problem.warnings.append(note("misfit", f"{statement} Only their mean is used.", "Check the limbs."))
+
+
+def _report(solution: Solution, result: ResultJson) -> None:
+    hz = solution.problem.obs.hz
+    first, last = _pairs(solution.problem, solution.active)
+    result["classical"] = _classical(solution, first, last)
+    with_readings = first[~np.isnan(hz[first]) & ~np.isnan(hz[last])]
+    if len(with_readings) > 2:
+        _check_spreads(solution, with_readings)
 
 
 METHOD = Method(

@@ -8,7 +8,8 @@ from __future__ import annotations
 import numpy as np
 
 from catalogs import events
-from reduction.adjustment.problem import Method, Problem
+from reduction.adjustment.problem import Problem
+from reduction.declaration import Method
 from reduction.methods.sides import sides_by_time
 from spherics.units import ARCSEC, EARTH_RATE
 
@@ -19,8 +20,10 @@ def _prepare(problem: Problem) -> None:
     near_s = obs.tt_s
     tracks = problem.tracks(near_s)
     hour_angle, dec = tracks.geocentric(near_s, station.lon)
-    lower = sides_by_time(problem, np.abs(hour_angle) / EARTH_RATE, (np.pi - np.abs(hour_angle)) / EARTH_RATE) > 0
-    obs.side = np.where(lower, 1, -1) * obs.celestial
+    from_upper_s = np.abs(hour_angle) / EARTH_RATE
+    from_lower_s = (np.pi - np.abs(hour_angle)) / EARTH_RATE
+    lower = sides_by_time(problem, from_upper_s, from_lower_s) > 0
+    obs.side = obs.on_the_sky(np.where(lower, 1, -1))
     obs.tt_s = np.where(obs.celestial, events.at_culmination(tracks, station, lower, near_s), obs.tt_s)
     # z leaves its extreme as ½·cos φ·cos δ·t²/sin z, and a change under the pointing error goes unseen.
     zenith = problem.tracks().place(obs.tt_s, station).zenith

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from notation.errors import StarpairError, listed, note
-from reduction.adjustment.problem import Method, Problem
+from reduction.adjustment.problem import Problem
+from reduction.declaration import Method
 from reduction.methods.zenith_pairs import onto_meridian
 from spherics.units import ARCSEC, DEGREE
 
@@ -13,22 +14,24 @@ _ROUGH = 1.5 * DEGREE  # how far the header's latitude may be out
 
 
 def _prepare(problem: Problem) -> None:
+    """On the meridian φ = δ + side·z, where the side is +1 south of the zenith and -1 north of it."""
     obs = problem.obs
     station = problem.station
     as_timed = problem.tracks().place(obs.tt_s, station).zenith
     onto_meridian(problem)
     azimuth, zenith, _ = problem.tracks().place(obs.tt_s, station)
-    side = np.where(np.cos(azimuth) < 0, 1, -1) * obs.celestial
+    side = obs.on_the_sky(np.where(np.cos(azimuth) < 0, 1, -1))
     # Near the zenith the header's latitude cannot tell the side, and the written one says where to start.
     if len(doubtful := np.flatnonzero(obs.celestial & (obs.side == 0) & (zenith < _ROUGH))):
-        raise StarpairError(
-            problem.fault(doubtful[0], "Was it north or south of the zenith?", "side", cure="Write that.")
-        )
+        question = "Was it north or south of the zenith?"
+        raise StarpairError(problem.fault(doubtful[0], question, "side", cure="Write that."))
     obs.side = np.where(obs.side == 0, side, obs.side)
-    shifts = (obs.side * obs.zenith - side * zenith)[obs.celestial]
-    problem.start["latitude"][0] = np.median(shifts) * ("latitude" in problem.required)
-    moved = side * zenith + problem.start["latitude"][0]
-    if len(wrong := np.flatnonzero(obs.celestial & (obs.side * moved < 0))):
+    computed_southward = side * zenith
+    if "latitude" in problem.required:
+        read_southward = obs.side * obs.zenith
+        problem.start["latitude"][0] = np.median((read_southward - computed_southward)[obs.celestial])
+    southward = computed_southward + problem.start["latitude"][0]
+    if len(wrong := np.flatnonzero(obs.celestial & (obs.side * southward < 0))):
         message = "At the latitude that the rest give, it passes on the other side of the zenith."
         raise StarpairError(*(problem.fault(row, message, "side", cure="Check the side.") for row in wrong))
     exact = np.array([book.resolution_s < 60 for book in problem.written])[obs.book]

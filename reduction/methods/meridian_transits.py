@@ -6,12 +6,12 @@ it needs `instrument-azimuth`, a known mark in the set, or a known clock (`solve
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
-from reduction.adjustment.problem import Method, Problem
+from notation.formats.result import ResultJson
+from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
+from reduction.declaration import Method
 from spherics.units import ARCSEC, wrap
 
 
@@ -21,7 +21,7 @@ def _prepare(problem: Problem) -> None:
         problem.start["zero"][problem.obs.set] = given
 
 
-def _report(solution: Solution, result: dict[str, Any]) -> None:
+def _report(solution: Solution, result: ResultJson) -> None:
     if not solution.solved("zero"):
         if solution.solved("clock"):
             per_arcsec_s = np.abs(solution.influence("zero")["clock"]).max() * ARCSEC
@@ -42,4 +42,11 @@ def _report(solution: Solution, result: dict[str, Any]) -> None:
     ]
 
 
-METHOD = Method("meridian-transits", horizontal="clamped", solves="clock", prepare=_prepare, report=_report)
+METHOD = Method(
+    "meridian-transits",
+    horizontal="clamped",
+    clamped_in_meridian=True,
+    solves="clock",
+    prepare=_prepare,
+    report=_report,
+)

@@ -3,14 +3,13 @@
 from dataclasses import replace
 
 from reduction.methods import zinger
-from reduction.methods.zenith_pairs import classical
+from reduction.methods.zenith_pairs import Pairs, classical
 from spherics.classical import pevtsov_latitude
+from spherics.units import Array
 
-METHOD = replace(
-    zinger.METHOD,
-    name="pevtsov",
-    solves="latitude",
-    report=classical(
-        "pevtsov", lambda p: pevtsov_latitude(p.dec, p.hour_angle, p.zenith.mean(axis=0), p.lower), "latitude"
-    ),
-)
+
+def _latitude(pairs: Pairs) -> Array:
+    return pevtsov_latitude(pairs.dec, pairs.hour_angle, pairs.zenith.mean(axis=0), pairs.lower)
+
+
+METHOD = replace(zinger.METHOD, name="pevtsov", solves="latitude", report=classical("pevtsov", _latitude, "latitude"))

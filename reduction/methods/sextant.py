@@ -10,73 +10,91 @@ import numpy as np
 
 from notation.angles import format_dms
 from notation.errors import StarpairError, UndeterminedError, note, quoted
-from reduction.adjustment.problem import Method, Problem
+from reduction.adjustment.problem import Problem
+from reduction.declaration import Method
 from spherics import triangle
-from spherics.units import DEGREE, TAU, Array, wrap
+from spherics.triangle import Horizontal
+from spherics.units import DEGREE, Array
+
+_SHORTEST_BASE = 0.5 * DEGREE  # between two places of the Sun, for their circles to cross
+_ALIKE = 0.1 * DEGREE  # two solutions fit alike unless one misses by this more than three times the other
+
+
+def _known_altitudes(problem: Problem) -> Array:
+    """For each mark, whether a row or a header gives its altitude. A header's goes into the starting values."""
+    obs = problem.obs
+    is_known = np.zeros(len(problem.mark_names), bool)
+    is_known[obs.mark[~obs.celestial & ~np.isnan(obs.zenith_read)]] = True
+    for number, book in enumerate(problem.books):
+        if book.mark_zenith is not None:
+            marks = obs.mark[(obs.book == number) & obs.celestial]
+            is_known[marks] = True
+            problem.start["mark-zenith"][marks] = book.mark_zenith
+    return is_known
 
 
 def _prepare(problem: Problem) -> None:
     obs = problem.obs
     place = problem.tracks().place(obs.tt_s, problem.station)
-    seen = np.array([place.azimuth, obs.air.apparent(place.zenith)])
-    centre = obs.distance + obs.limb_toward * place.semidiameter
-    known = np.isin(np.arange(len(problem.mark_names)), obs.mark[~obs.celestial & ~np.isnan(obs.zenith_read)])
-    for number, book in enumerate(problem.books):
-        if book.mark_zenith is not None:
-            marks = obs.mark[(obs.book == number) & obs.celestial]
-            known[marks] = True
-            problem.start["mark-zenith"][marks] = book.mark_zenith
+    seen_zenith = obs.air.apparent(place.zenith)
+    to_centre = obs.distance + obs.limb_toward * place.semidiameter
     sought = np.unique(obs.mark[obs.celestial])
-    if not known[sought].all():
+    altitudes_known = _known_altitudes(problem)[sought].all()
+    if not altitudes_known:
         problem.required.append("mark-zenith")
     for mark in sought.tolist():
         rows = np.flatnonzero(obs.celestial & (obs.mark == mark))
-        zenith = problem.start["mark-zenith"][mark] if known[sought].all() else None
-        both = _intersections(seen[:, rows], centre[rows], zenith)
+        sun = Horizontal(place.azimuth[rows], seen_zenith[rows])
+        both = _intersections(sun, to_centre[rows], problem.start["mark-zenith"][mark] if altitudes_known else None)
         if np.isnan(both).any():
             cause = "No point lies at these distances from the Sun."
             cure = "Check them, the times and the mark's altitude."
             raise StarpairError(problem.fault(rows[0], cause, "distance", cure=cure))
-        problem.start["mark"][mark], problem.start["mark-zenith"][mark] = _choose(
-            problem, mark, both, seen[:, rows], centre[rows]
-        )
+        taken = _choose(problem, mark, both, sun, to_centre[rows])
+        problem.start["mark"][mark] = both.azimuth[taken]
+        problem.start["mark-zenith"][mark] = both.zenith[taken]
 
 
-def _intersections(sun: Array, distance: Array, mark_zenith: float | None) -> Array:
-    """Both (azimuth, zenith distance) at the right distances from the first Sun and from the zenith or a later Sun."""
+def _intersections(sun: Horizontal, distance: Array, mark_zenith: float | None) -> Horizontal:
+    """The two points at the right distances from the first Sun and from a second centre: the zenith, or a later Sun."""
+    first_azimuth = sun.azimuth[0]
+    first_zenith = sun.zenith[0]
     if mark_zenith is not None:
-        other = np.zeros(2)
+        base = triangle.separation(first_azimuth, first_zenith, 0.0, 0.0)
         radius = mark_zenith
     else:
-        farthest = int(np.argmax(triangle.separation(*sun[:, 0], *sun)[0]))
-        other = sun[:, farthest]
+        farthest = triangle.separation(first_azimuth, first_zenith, sun.azimuth, sun.zenith).length.argmax()
+        base = triangle.separation(first_azimuth, first_zenith, sun.azimuth[farthest], sun.zenith[farthest])
         radius = distance[farthest]
-    base, direction = triangle.separation(*sun[:, 0], *other)
-    if base < 0.5 * DEGREE:
+    if base.length < _SHORTEST_BASE:
         raise UndeterminedError(
             "Distances at one time do not determine both the mark's azimuth and its altitude.",
             cure="Measure another some hours later, or give '# mark-altitude: ANGLE'.",
         )
-    corner = triangle.hour_angle_at_zenith(radius, np.pi / 2 - distance[0], np.pi / 2 - base)
-    turn, altitude = triangle.equatorial(direction + np.array([corner, -corner]), distance[0], np.pi / 2 - sun[1, 0])
-    return np.array([(sun[0, 0] - turn) % TAU, np.pi / 2 - altitude]).T
+    # The angle at the first Sun between the base and the mark, by the cosine rule.
+    cosine = (np.cos(radius) - np.cos(base.length) * np.cos(distance[0])) / (np.sin(base.length) * np.sin(distance[0]))
+    corner = triangle.arccos(cosine)
+    return triangle.along_arc(first_azimuth, first_zenith, base.direction + np.array([corner, -corner]), distance[0])
 
 
-def _choose(problem: Problem, mark: int, both: Array, sun: Array, distance: Array) -> Array:
+def _choose(problem: Problem, mark: int, both: Horizontal, sun: Horizontal, distance: Array) -> int:
+    """Which of the two solutions is the mark."""
     hint = problem.mark_hint(mark)
     name = quoted(problem.mark_names[mark])
-    misfit = np.array([np.abs(triangle.separation(*sun, *point)[0] - distance).max() for point in both])
-    height = np.abs(both[:, 1] - np.pi / 2)
-    texts = [
-        f"azimuth {format_dms(a / DEGREE, 0, circle=True)}, altitude {format_dms(90 - z / DEGREE, 0)}" for a, z in both
-    ]
+    misfit = np.zeros(2)
+    texts = []
+    for k, (azimuth, zenith) in enumerate(zip(both.azimuth, both.zenith, strict=True)):
+        misfit[k] = np.abs(triangle.separation(sun.azimuth, sun.zenith, azimuth, zenith).length - distance).max()
+        altitude = format_dms(90 - zenith / DEGREE, 0)
+        texts.append(f"azimuth {format_dms(azimuth / DEGREE, 0, circle=True)}, altitude {altitude}")
+    height = np.abs(both.zenith - np.pi / 2)
     if hint is not None:
-        taken = np.argmin(triangle.separation(hint, np.pi / 2, *both.T)[0])
+        taken = np.argmin(triangle.separation(hint, np.pi / 2, both.azimuth, both.zenith).length)
         why = "is nearer to its rough azimuth"
-    elif misfit.max() > 3 * misfit.min() + 0.1 * DEGREE:
+    elif misfit.max() > 3 * misfit.min() + _ALIKE:
         taken = np.argmin(misfit)
         why = "fits all the distances"
-    elif abs(wrap(height[0] - height[1])) > DEGREE:
+    elif np.ptp(height) > DEGREE:
         taken = np.argmin(height)
         why = "is nearer the horizon"
     else:
@@ -90,7 +108,7 @@ def _choose(problem: Problem, mark: int, both: Array, sun: Array, distance: Arra
         problem.warnings.append(note("two-solutions", statement, cure, key="mark-azimuth"))
     else:
         problem.understood.append(statement)
-    return np.asarray(both[taken])
+    return int(taken)
 
 
 METHOD = Method(

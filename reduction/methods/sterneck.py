@@ -12,6 +12,7 @@ from spherics.classical import meridian_pair_latitude
 METHOD = replace(
     talcott.METHOD,
     name="sterneck",
+    synonyms=(),
     needs="zenith",
     own_columns=("zenith",),
     report=classical("sterneck", lambda pairs: meridian_pair_latitude(*pairs), "latitude"),

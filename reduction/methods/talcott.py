@@ -12,6 +12,7 @@ from spherics.classical import meridian_pair_latitude
 METHOD = replace(
     zinger.METHOD,
     name="talcott",
+    synonyms=("horrebow-talcott",),
     solves="latitude",
     meridian=True,
     needs="micrometer",

@@ -6,4 +6,4 @@ stars in the sets, `solve: clock` finds the clock correction as well.
 
 from reduction.declaration import Method
 
-METHOD = Method("transit-azimuth", horizontal="clamped", preset="precise")
+METHOD = Method("transit-azimuth", horizontal="clamped", preset="precise", own_columns=("offset",))

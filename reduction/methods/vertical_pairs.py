@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from reduction.adjustment.problem import Method, Problem
+from reduction.adjustment.problem import Problem
+from reduction.declaration import Method
 from reduction.methods import horizontal_angles
 from spherics.units import DEGREE
 
@@ -20,10 +21,12 @@ def _check_faces(problem: Problem) -> None:
     sets = problem.rows_by_set(obs.celestial & obs.clamped & (obs.given["collimation"] != 0))
     odd = []
     for rows in sets:
-        turn = np.cos(azimuth[rows] - azimuth[rows[0]])
-        agrees = obs.face[rows] * turn * obs.face[rows[0]] > 0
-        if len(rows) > 2 and np.abs(turn).min() > np.cos(10 * DEGREE) and 1 in (agrees.sum(), (~agrees).sum()):
-            odd.append(int(rows[agrees if agrees.sum() == 1 else ~agrees][0]))
+        along = np.cos(azimuth[rows] - azimuth[rows[0]])  # +1 on the first star's side of the zenith, and -1 beyond
+        is_one_plane = np.abs(along).min() > np.cos(10 * DEGREE)
+        is_like_first = obs.face[rows] * along * obs.face[rows[0]] > 0
+        minority = min(rows[is_like_first], rows[~is_like_first], key=len)
+        if len(rows) > 2 and is_one_plane and len(minority) == 1:
+            odd.append(minority.item())
     if len(odd) <= len(sets) / 4:  # more than that is a way of observing: the axis was reversed within the sets
         cause = "Probably the face is wrong: it does not suit this side of the zenith, as the set's other faces do."
         problem.left_out |= dict.fromkeys(odd, cause)
@@ -32,6 +35,7 @@ def _check_faces(problem: Problem) -> None:
 METHOD = Method(
     "vertical-pairs",
     horizontal="clamped",
+    plunged=True,
     solves="position",
     where_determined=("collimation", "flexure"),
     preset="douglas",

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from catalogs import events
+from notation.formats.result import ClassicalResult, ResultJson
 from reduction.adjustment.model import Sight, clock_corrections_s, instants_of
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
@@ -23,16 +24,19 @@ def onto_meridian(problem: Problem) -> None:
     obs = problem.obs
     station = problem.station
     tracks = problem.tracks()
-    lower = np.abs(tracks.geocentric(obs.tt_s, station.lon)[0]) > np.pi / 2
-    passage_s = events.near_hour_angle(tracks, station, np.pi * lower, obs.tt_s)
-    passage_s = np.where(obs.on_meridian, passage_s, obs.tt_s)
-    tracks = problem.tracks(passage_s)
-    passage_s += obs.on_meridian * obs.offset / (EARTH_RATE * np.cos(tracks.geocentric(passage_s)[1]))
-    obs.tt_s = passage_s
+    is_lower = np.abs(tracks.geocentric(obs.tt_s, station.lon).hour_angle) > np.pi / 2
+    passage_s = events.near_hour_angle(tracks, station, np.where(is_lower, np.pi, 0.0), obs.tt_s)
+    tt_s = np.where(obs.on_meridian, passage_s, obs.tt_s)
+    tracks = problem.tracks(tt_s)
+    speed = EARTH_RATE * np.cos(tracks.geocentric(tt_s).dec)  # across the field
+    obs.tt_s = tt_s + np.where(obs.on_meridian, obs.offset / speed, 0.0)
+
+    # A timed star stands sin z·sin(A - plane) to one side of a telescope that stayed in its plane.
     azimuth, zenith, _ = tracks.place(obs.tt_s, station)
     plane = obs.given["instrument-azimuth"]
     aside = np.arcsin(np.sin(obs.air.apparent(zenith)) * np.sin(wrap(azimuth - np.nan_to_num(plane), np.pi)))
-    obs.offset = np.where(np.isnan(plane) | obs.on_meridian | (obs.offset != 0), obs.offset, aside)
+    stayed_in_plane = ~np.isnan(plane) & ~obs.on_meridian & (obs.offset == 0)
+    obs.offset = np.where(stayed_in_plane, aside, obs.offset)
 
 
 class Pairs(NamedTuple):
@@ -55,41 +59,56 @@ def _matched(solution: Solution, name: str) -> Array:
         stars = list(dict.fromkeys(obs.target[rows].tolist()))
         if len(stars) == 2:
             first, second = (rows[obs.target[rows] == star] for star in stars)
-            order = np.abs(obs.thread_up[first, None] - obs.thread_up[second])
-            order += 1e-12 * np.abs(np.arange(len(first))[:, None] - np.arange(len(second)))
-            found += zip(first.tolist(), second[order.argmin(axis=1)].tolist(), strict=True)
+            apart = np.abs(obs.thread_up[first, None] - obs.thread_up[second])
+            apart += 1e-12 * np.abs(np.arange(len(first))[:, None] - np.arange(len(second)))  # ties go by their order
+            found += zip(first.tolist(), second[apart.argmin(axis=1)].tolist(), strict=True)
     return np.array(found, int).reshape(-1, 2).T
 
 
-def classical(name: str, formula: Callable[[Pairs], Array], gives: str) -> Callable[[Solution, dict[str, Any]], None]:
-    """A method's report. `formula` gives the `latitude`, or the change of the `hour angle`."""
+def _measured_zenith(sight: Sight) -> Array:
+    """Each row's true zenith distance as the instrument gives it, but for the setting that a pair shares."""
+    obs = sight.obs
+    in_the_field = obs.turns * sight.constant("micrometer-value") - obs.thread_up - obs.level_up
+    index_error = obs.face * obs.sense * sight.constant("index-error")
+    refraction_and_curvature = sight.centre.zenith - instrument.circle_zenith(sight.zenith, obs.tilt, sight.sight)
+    return obs.zenith + in_the_field - index_error + refraction_and_curvature
 
-    def report(solution: Solution, result: dict[str, Any]) -> None:
+
+def classical(
+    name: str, formula: Callable[[Pairs], Array], gives: Literal["latitude", "hour angle"]
+) -> Callable[[Solution, ResultJson], None]:
+    """A method's report: each set's mean over its threads. `formula` gives the latitude, or the hour angle's change."""
+
+    def report(solution: Solution, result: ResultJson) -> None:
         problem = solution.problem
-        obs = solution.problem.obs
-        rows = _matched(solution, name)
+        obs = problem.obs
         tt_s = instants_of(obs, solution.values)
         sight = Sight(problem, solution.values, obs, problem.tracks(tt_s), tt_s)
         azimuth, zenith, _ = sight.centre
         hour_angle, dec = triangle.equatorial(azimuth, zenith, sight.station.lat)
-        measured = obs.zenith - obs.thread_up - obs.level_up + obs.turns * sight.constant("micrometer-value")
-        measured -= obs.face * obs.sense * sight.constant("index-error")
-        measured += zenith - instrument.circle_zenith(sight.zenith, obs.tilt, sight.sight)  # refraction and curvature
-        lower = measured[rows[0]] - measured[rows[1]]
+        rows = _matched(solution, name)
+        first, second = rows
+        measured = _measured_zenith(sight)
+        pairs = Pairs(
+            sight.station.lat, dec[rows], wrap(hour_angle)[rows], zenith[rows], measured[first] - measured[second]
+        )
         with np.errstate(all="ignore"):
-            values = formula(Pairs(sight.station.lat, dec[rows], wrap(hour_angle)[rows], zenith[rows], lower))
-        sets, first, which = np.unique(obs.set[rows[0]], return_index=True, return_inverse=True)
-        means = np.bincount(which, values) / np.bincount(which)
+            values = formula(pairs)
+
+        _, leading, set_of_pair = np.unique(obs.set[first], return_index=True, return_inverse=True)
+        means = np.bincount(set_of_pair, values) / np.bincount(set_of_pair)
         applied_s = clock_corrections_s(obs, tt_s)
-        for number, row, value in zip(sets.tolist(), rows[0, first].tolist(), means.tolist(), strict=True):
-            entry = {"set": problem.set_labels[number], "date": problem.night_dates[obs.night[row]], "method": name}
+        for row, mean in zip(first[leading].tolist(), means.tolist(), strict=True):
+            if not np.isfinite(mean):
+                continue
+            label = problem.set_labels[obs.set[row]]
+            entry: ClassicalResult = {"set": label, "date": problem.night_dates[obs.night[row]], "method": name}
             if gives == "latitude":
-                found = {"latitude_deg": value / DEGREE}
+                entry["latitude_deg"] = mean / DEGREE
             elif solution.solved("longitude"):
-                found = {"longitude_deg": float(wrap(sight.station.lon + value) / DEGREE)}
+                entry["longitude_deg"] = float(wrap(sight.station.lon + mean) / DEGREE)
             else:
-                found = {"clock_correction_s": float(applied_s[row] + value / (EARTH_RATE * obs.second_s[row]))}
-            if np.isfinite(value):
-                result.setdefault("classical", []).append(entry | found)
+                entry["clock_correction_s"] = float(applied_s[row] + mean / (EARTH_RATE * obs.second_s[row]))
+            result.setdefault("classical", []).append(entry)
 
     return report

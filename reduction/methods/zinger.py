@@ -5,8 +5,14 @@ The pair's zenith distance is an unknown, which takes up the refraction and the 
 
 from reduction.declaration import Method
 from reduction.methods import equal_altitudes
-from reduction.methods.zenith_pairs import classical
+from reduction.methods.zenith_pairs import Pairs, classical
 from spherics.classical import zinger_hour_angle
+from spherics.units import Array
+
+
+def _hour_angle(pairs: Pairs) -> Array:
+    return zinger_hour_angle(pairs.lat, pairs.dec, pairs.hour_angle, pairs.zenith.mean(axis=0), pairs.lower)
+
 
 METHOD = Method(
     "zinger",
@@ -17,7 +23,5 @@ METHOD = Method(
     where_determined=("index-error",),
     own_columns=("thread", "level-front", "level-back"),
     family=equal_altitudes.METHOD,
-    report=classical(
-        "zinger", lambda p: zinger_hour_angle(p.lat, p.dec, p.hour_angle, p.zenith.mean(axis=0), p.lower), "hour angle"
-    ),
+    report=classical("zinger", _hour_angle, "hour angle"),
 )

@@ -1,26 +1,22 @@
-"""The values of a book's header keys."""
+"""From the text of a book's header keys to their values."""
 
 from __future__ import annotations
 
-import datetime as dt
 import re
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from notation import angles, dates, units
 from notation.clocks import Clock, parse_clock
 from notation.errors import StarpairError, choose, quoted
 from notation.fieldbook import FORMAT, MARK, REPEATABLE, parse_crs
 from notation.units import Quantity
-from reduction.reading.layout import Draft
+from reduction.reading.layout import Draft, HeaderLine
+from reduction.reading.values import APPLIED, PER_SET, SOLVE, Header, NamedAzimuth, Stamp, WrittenCheck
 from spherics.presets import PRESETS
 from spherics.units import wrap
 
-Header = dict[str, Any]
-SOLVE = "solve"
-PER_SET = "solve-per-set"
-APPLIED = "applied"
 _COULD_BE_PACKED = re.compile(r"\D*\d+[.,][0-5](\d([0-5]\d*)?)?[ NSEWnsew]*")
 _ANGLE_WORDS = {
     "degrees": "deg", "decimal": "deg", "°": "deg", "grad": "gon", "gons": "gon", "dd.mmss": "ddd.mmss",
@@ -37,7 +33,12 @@ def number(low: float, high: float, quantity: Quantity) -> Callable[[str], float
 
 def _or_word(parse: Callable[[str], float], *words: str) -> Callable[[str], float | str]:
     """Or `solve`, or one of these words."""
-    return lambda text: word if (word := "-".join(text.lower().split())) in (SOLVE, *words) else parse(text)
+
+    def parse_either(text: str) -> float | str:
+        word = "-".join(text.lower().split())
+        return word if word in (SOLVE, *words) else parse(text)
+
+    return parse_either
 
 
 def _one_of(what: str, *choices: str) -> Callable[[str], str]:
@@ -68,6 +69,11 @@ def _threads(text: str) -> list[float]:
     return [number(-7200, 7200, units.SMALL_ANGLE)(word) for word in words]
 
 
+def _coordinates(text: str) -> str:
+    synonyms = {"gnss": "geodetic", "gps": "geodetic", "astronomical": "astronomic"}
+    return choose(synonyms.get(text.lower(), text), ("astronomic", "geodetic"), "kind of coordinates")
+
+
 def _circle(text: str) -> str:
     word = re.sub(r"^(anti|counter)[ -]?", "anti", text.lower())
     return choose(word, ("compass", "theodolite", "clockwise", "anticlockwise"), "kind of circle")
@@ -79,22 +85,19 @@ WEATHER = {
     "humidity": number(0, 100, units.HUMIDITY),
 }
 _SMALL_ANGLE = number(-7200, 7200, units.SMALL_ANGLE)
+_CLOCK_CORRECTION = number(-86400, 86400, units.DURATION)
 _PARSERS: dict[str, Callable[[str], Any]] = {
     "format": _format,
     **dict.fromkeys(("latitude", "geodetic-latitude"), angles.parse_latitude),
     **dict.fromkeys(("longitude", "geodetic-longitude"), angles.parse_longitude),
     "height": number(-500, 9000, units.LENGTH),
     "eye-height": number(0, 1000, units.LENGTH),
-    "coordinates": lambda text: choose(
-        {"gnss": "geodetic", "gps": "geodetic", "astronomical": "astronomic"}.get(text.lower(), text),
-        ("astronomic", "geodetic"),
-        "kind of coordinates",
-    ),
+    "coordinates": _coordinates,
     "crs": parse_crs,
     **dict.fromkeys(("easting", "northing"), lambda text: angles.bounded(angles.parse_number(text), -1e8, 1e8)),
     **dict.fromkeys(("xi", "eta"), number(-200, 200, units.SMALL_ANGLE)),
     "clock": parse_clock,
-    "clock-correction": number(-86400, 86400, units.DURATION),
+    "clock-correction": _CLOCK_CORRECTION,
     "clock-rate": _or_word(number(-600, 600, units.RATE)),
     "dut1": number(-1, 1, units.DURATION),
     "date-order": _one_of("order of dates", "dmy", "mdy"),
@@ -126,13 +129,12 @@ def _header_angle(text: str, unit: str, rough: bool) -> float:
         return units.SMALL_ANGLE.parse(text) / 3600
     if unit.startswith("mil") and re.fullmatch(r"\d{4}(\.\d*)?|.*mils?|\d+-\d\d", angles.tidy(text)):
         return angles.parse_angle(text, unit)
-    return angles.parse_angle(
-        text, "deg" if unit == "deg" or (rough and unit == "dms") else unit if unit == "dms" else "explicit"
-    )
+    if unit == "deg" or (unit == "dms" and rough):
+        return angles.parse_angle(text, "deg")
+    return angles.parse_angle(text, "dms" if unit == "dms" else "explicit")
 
 
-def _named_azimuth(header: Header, rough: bool, text: str) -> tuple[str, float]:
-    """From north."""
+def _named_azimuth(header: Header, rough: bool, text: str) -> NamedAzimuth:
     name, _, angle = text.rpartition("=")
     name = name.strip()
     if not name and not rough:
@@ -140,16 +142,18 @@ def _named_azimuth(header: Header, rough: bool, text: str) -> tuple[str, float]:
     if name.lower().startswith(MARK):
         name = name[len(MARK) :].strip()
     degrees = angles.bounded(_header_angle(angle, header.get("angles", "dms"), rough), -360, 360, "degrees")
-    return name, (degrees + 180 * (header.get("azimuth-from") == "south" and not angles.is_bearing(angle))) % 360
+    if header.get("azimuth-from") == "south" and not angles.is_bearing(angle):
+        degrees += 180
+    return NamedAzimuth(name, degrees % 360)
 
 
-def _stamp(header: Header, text: str) -> tuple[dt.date | None, dates.TimeOfDay]:
+def _stamp(header: Header, text: str) -> Stamp:
     date, time = dates.split_stamp(text)
     day = dates.parse_date(date, header.get("date-order")) if date else None
-    return day, dates.parse_time(time, unit=header.get("times", "hms"))
+    return Stamp(day, dates.parse_time(time, unit=header.get("times", "hms")))
 
 
-def _clock_check(header: Header, text: str) -> tuple[dt.date | None, dates.TimeOfDay, float]:
+def _clock_check(header: Header, text: str) -> WrittenCheck:
     reading, equals, truth = text.partition("=")
     if not equals or truth.count(":") == 1:
         raise StarpairError(
@@ -164,19 +168,21 @@ def _clock_check(header: Header, text: str) -> tuple[dt.date | None, dates.TimeO
         raise StarpairError(
             f"{quoted(truth)} could be a time or a correction.", cure="Write it like 20:00:00.35 or +0.35."
         )
-    if truth[:1] in ("+", "-") or not re.search(r":|\dh|[ap]\.? ?m\.?$|\d\.\d\d\.\d", truth):
-        return date, time, _PARSERS["clock-correction"](truth)
-    true = _stamp(header, truth)[1]
+    looks_like_a_time = re.search(r":|\dh|[ap]\.? ?m\.?$|\d\.\d\d\.\d", truth)
+    if truth.startswith(("+", "-")) or not looks_like_a_time:
+        return WrittenCheck(date, time, _CLOCK_CORRECTION(truth))
+    true = _stamp(header, truth).time
     own_s = clock.offset_s if time.offset_s is None and clock.kind in ("utc", "offset") else time.offset_s
     if true.offset_s is not None and own_s is None:
         raise StarpairError(f"Write the true time as the {clock.name} clock should show it, with no offset.")
     ahead_s = 0 if true.offset_s is None or own_s is None else own_s - true.offset_s
-    return date, time, wrap(true.seconds + ahead_s - time.seconds, 86400)
+    return WrittenCheck(date, time, wrap(true.seconds + ahead_s - time.seconds, 86400))
 
 
 def read_header(draft: Draft) -> Header:
     """Each key's value; a list of them for a key that may be repeated. Faults go to the draft."""
-    header: Header = {}
+    values: dict[str, Any] = {}
+    header = cast(Header, values)  # each parser gives its own key's type
     parsers: dict[str, Callable[[str], Any]] = _PARSERS | {
         "known-azimuth": partial(_named_azimuth, header, False),
         "mark-azimuth": partial(_named_azimuth, header, True),
@@ -186,40 +192,48 @@ def read_header(draft: Draft) -> Header:
         "stopwatch-start": partial(_stamp, header),
         "clock-check": partial(_clock_check, header),
     }
-    for key, text, line in sorted(draft.header, key=lambda entry: entry[0] not in _CONVENTIONS):
-        for part in text.split(";") if key in ("known-azimuth", "mark-azimuth") and text.count("=") > 1 else [text]:
-            value = draft.attempt(parsers.get(key, str), part, line, key if line else f"--{key}")
-            if value is not None and key in REPEATABLE:
-                header.setdefault(key, []).append(value)
-            elif value is not None and header.setdefault(key, value) != value:
-                draft.fault(
-                    "This key is given twice, with different values.", line, key, cure="Keep one.", kind="contradiction"
-                )
-    packed = [entry for entry in draft.header if entry[0].endswith("itude") and _COULD_BE_PACKED.fullmatch(entry[1])]
-    if header.get("angles") == "ddd.mmss" and len(packed) > 1:
-        statement = "The position was read as decimal degrees, though the circle readings are packed."
-        draft.warn(statement, packed[0][2], cure="If it is packed, write it like 52 22 52 N.", kind="interpreted")
+    for entry in sorted(draft.header, key=lambda entry: entry.key not in _CONVENTIONS):
+        key, _, line = entry
+        for text in _parts(entry):
+            value = draft.attempt(parsers.get(key, str), text, line, key if line else f"--{key}")
+            if value is None:
+                continue
+            if key in REPEATABLE:
+                values.setdefault(key, []).append(value)
+            elif values.setdefault(key, value) != value:
+                statement = "This key is given twice, with different values."
+                draft.fault(statement, line, key, cure="Keep one.", kind="contradiction")
+    _doubt_packed_position(draft, header)
     _doubt_bare_angles(draft, header)
     return header
 
 
+def _parts(entry: HeaderLine) -> list[str]:
+    """One line may give several marks their azimuths, with semicolons between."""
+    has_several = entry.key in ("known-azimuth", "mark-azimuth") and entry.text.count("=") > 1
+    return entry.text.split(";") if has_several else [entry.text]
+
+
+def _doubt_packed_position(draft: Draft, header: Header) -> None:
+    packed = [entry for entry in draft.header if entry.key.endswith("itude") and _COULD_BE_PACKED.fullmatch(entry.text)]
+    if header.get("angles") == "ddd.mmss" and len(packed) > 1:
+        statement = "The position was read as decimal degrees, though the circle readings are packed."
+        draft.warn(statement, packed[0].line, cure="If it is packed, write it like 52 22 52 N.", kind="interpreted")
+
+
 def _doubt_bare_angles(draft: Draft, header: Header) -> None:
-    """Where only a column's heading gives the unit, a bare angle in the header may be in that unit too."""
-    other = {
-        unit
-        for unit in draft.units.values()
-        if unit[:1] in ("g", "m") and _ANGLE_WORDS.get(unit, unit) in angles.DEGREES_IN
-    }
-    for key, text, line in draft.header if other and "angles" not in header else ():
-        bare = re.fullmatch(r"[-+]?[\d.]*[1-9][\d.]*", angles.tidy(text.rpartition("=")[2]))
-        if bare and key in ("known-azimuth", "zenith-point", "mark-altitude"):
-            (draft.fault if key == "zenith-point" else draft.warn)(
-                f"The table is in {min(other)}, but this would be read as degrees.",
-                line,
-                key,
-                cure="Write its unit after it.",
-                kind="ambiguous",
-            )
+    """Where only a column's heading gives gon or mils, a bare angle in the header may be in that unit too."""
+    decimal = {unit for unit in draft.units.values() if _ANGLE_WORDS.get(unit, unit) in angles.DEGREES_IN}
+    not_degrees = {unit for unit in decimal if _ANGLE_WORDS.get(unit, unit) != "deg"}
+    if not not_degrees or "angles" in header:
+        return
+    for key, text, line in draft.header:
+        _, _, angle = text.rpartition("=")
+        is_bare = re.fullmatch(r"[-+]?[\d.]*[1-9][\d.]*", angles.tidy(angle))
+        if is_bare and key in ("known-azimuth", "zenith-point", "mark-altitude"):
+            report = draft.fault if key == "zenith-point" else draft.warn
+            statement = f"The table is in {min(not_degrees)}, but this would be read as degrees."
+            report(statement, line, key, cure="Write its unit after it.", kind="ambiguous")
 
 
 def _bounded_angle(header: Header, most: float, text: str) -> float:

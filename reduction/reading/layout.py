@@ -6,7 +6,7 @@ import hashlib
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from notation.angles import narrow, tidy
 from notation.cells import CELL_ERROR, UNCOMPUTED, Grid, Source, read_grid
@@ -34,9 +34,21 @@ _HEADLESS = (
     "The table needs one like: date,time,set,target,face,hz. "
     "An instrument's own file must first go through 'starpair import'."
 )
+_COMES_AFTER = {"m": "/d", "s": "/m"}
 _MARKDOWN = re.compile(r"(```|~~~)\w*|(:?-{3,}:?)+")
 _TOTAL = re.compile(r"(totals?|sum|summe|mean|average|mittel|count):?", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?\s*[\d.,]+(e[-+]?\d+)?")
+
+
+class HeaderLine(NamedTuple):
+    key: str
+    text: str
+    line: int | None  # None for a flag
+
+
+class Row(NamedTuple):
+    line: int
+    cells: dict[str, str]  # those that hold something, by their columns' names
 
 
 @dataclass
@@ -44,13 +56,21 @@ class Draft:
     """A book as typed, and everything found wrong with it so far."""
 
     name: str
-    header: list[tuple[str, str, int | None]] = field(default_factory=list)  # key, value, line
+    header: list[HeaderLine] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)  # as written in brackets after a column's name
-    rows: list[tuple[int, dict[str, str]]] = field(default_factory=list)  # line, and the cells that hold something
+    rows: list[Row] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
     digest: str = ""
+
+    def states(self, key: str) -> bool:
+        """Whether the header has this key, soundly written or not."""
+        return any(entry.key == key for entry in self.header)
+
+    def copy(self) -> Draft:
+        """The same, with lists of faults and warnings of its own."""
+        return replace(self, faults=list(self.faults), warnings=list(self.warnings))
 
     def fault(
         self, statement: str, line: int | None = None, column: str | None = None, *, cure: str = "", kind: str = "book"
@@ -86,7 +106,9 @@ def _is_heading(cells: list[str]) -> bool:
     if not cells or len(cells) > 500 or cells[0].lstrip().startswith("#"):
         return False
     names = {spelling.column_name(spelling.with_brackets(cell)) for cell in cells} - {None}
-    return len(names) >= 3 or (len(names) == 2 and bool(names & {"target", "time"}) and not cells[0].endswith(":"))
+    if len(names) == 2:
+        return not names.isdisjoint({"target", "time"}) and not cells[0].endswith(":")
+    return len(names) > 2
 
 
 def grid_of(source: Source) -> Grid | None:
@@ -108,18 +130,17 @@ def read_draft(
         _header_line(draft, line, cells, grid.separator)
     (line, heading), *body = grid.table
     names = _columns(draft, line, heading)
-    in_parts = {name.partition("/")[0] for name in names if "/" in name}
+    in_parts = {_whole(name) for name in names if "/" in name}
     for line, cells in body:
-        if cells[0].lstrip().startswith("#") and not (re.fullmatch(r"#\w+", cells[0]) or _broken(cells)):
+        if _is_comment(cells):
             _header_line(draft, line, cells, grid.separator)
         elif cells == heading or _MARKDOWN.fullmatch("".join(cell.strip() for cell in cells)[:2000]):
             continue
         elif _is_total(cells, names):
-            draft.warn(
-                "This row was taken for a total or a mean, and was not read.", line, cure="Remove it.", kind="unread"
-            )
+            statement = "This row was taken for a total or a mean, and was not read."
+            draft.warn(statement, line, cure="Remove it.", kind="unread")
         elif row := _row(draft, line, cells, names, in_parts):
-            draft.rows.append((line, row))
+            draft.rows.append(Row(line, row))
     apply_overrides(draft, overrides or {})
     return draft
 
@@ -128,7 +149,8 @@ def apply_overrides(draft: Draft, overrides: Mapping[str, list[str]]) -> None:
     """Flags replace the header's own lines, key by key."""
     for key, values in overrides.items():
         name = spelling.key_name(key) or choose(key, KEYS, "header key")
-        draft.header = [entry for entry in draft.header if entry[0] != name] + [(name, v, None) for v in values]
+        draft.header = [entry for entry in draft.header if entry.key != name]
+        draft.header += [HeaderLine(name, text, None) for text in values]
 
 
 def _is_total(cells: list[str], names: list[str]) -> bool:
@@ -149,38 +171,45 @@ def _with_unit(name: str, text: str, unit: str) -> str:
     return text
 
 
-def _broken(cells: list[str]) -> bool:
-    """Whether a row begins with a spreadsheet's error, and not with a comment."""
-    return bool(CELL_ERROR.fullmatch(cells[0].strip()) and "".join(cells[1:]).strip())
+def _is_comment(cells: list[str]) -> bool:
+    """It begins with #, but not as a label like #12 does, or as a spreadsheet's error before other cells."""
+    first, *rest = cells
+    is_label = re.fullmatch(r"#\w+", first)
+    is_error = CELL_ERROR.fullmatch(first.strip()) and "".join(rest).strip()
+    return first.lstrip().startswith("#") and not is_label and not is_error
+
+
+def _key_without_colon(written: str) -> str | None:
+    """The key in a line like `latitude 52 22 52` or `method azimuth`."""
+    match = re.match(r"(.+?)\s+[-+]?\d|(\S+)\s+\S+$", written)
+    return spelling.key_name(match[1] or match[2]) if match else None
 
 
 def _header_line(draft: Draft, line: int, cells: list[str], separator: str) -> None:
     first, *rest = [cell for cell in cells if cell.strip()]
-    marked = first.lstrip().startswith("#")
-    if first.lstrip().startswith("## ") and not spelling.key_name(re.split(r"[:=]", first[3:])[0]):
-        return
-    written, *value = re.split(r"[:=]", first.lstrip("# \t"), maxsplit=1)
+    is_marked = first.lstrip().startswith("#")
+    if first.lstrip().startswith("## "):
+        opening, *_ = re.split(r"[:=]", first[3:])
+        if not spelling.key_name(opening):
+            return
+    written, *after_colon = re.split(r"[:=]", first.lstrip("# \t"), maxsplit=1)
     # Commas that a spreadsheet took for separators go back; other cells stay visibly apart.
-    text = " ".join(("," if separator == "," else "; ").join(v for v in [*value, *rest] if v.strip()).split())
+    joint = "," if separator == "," else "; "
+    text = " ".join(joint.join(part for part in [*after_colon, *rest] if part.strip()).split())
     written = spelling.with_brackets(narrow(written))
     key = spelling.key_name(written)
     if key and text:
         _check_unit(draft, key, written, line)
-        draft.header.append((key, _with_unit(key, text, _unit(written)), line))
-    elif key or written.lower() == "sep":
+        draft.header.append(HeaderLine(key, _with_unit(key, text, _unit(written)), line))
+    elif key or written.lower() == "sep":  # Excel's line that names the separator
         return
-    elif text and (near := spelling.near_key(written)) and (marked or value):
+    elif text and (near := spelling.near_key(written)) and (is_marked or after_colon):
         draft.fault(f"{quoted(written)} is not a header key.", line, cure=f"Did you mean '{near}'?")
-    elif (lead := re.match(r"(.+?)\s+[-+]?\d|(\S+)\s+\S+$", written)) and (
-        key := spelling.key_name(lead[1] or lead[2])
-    ):
-        (draft.fault if marked and key not in _FREE_TEXT else draft.warn)(
-            f"This line was not read as '{key}', because no colon follows the key.",
-            line,
-            cure=f"Write '# {key}: VALUE'.",
-            kind="unread",
-        )
-    elif value and text and (marked or len(written.split()) == 1):
+    elif meant := _key_without_colon(written):
+        report = draft.fault if is_marked and meant not in _FREE_TEXT else draft.warn
+        statement = f"This line was not read as '{meant}', because no colon follows the key."
+        report(statement, line, cure=f"Write '# {meant}: VALUE'.", kind="unread")
+    elif after_colon and text and (is_marked or len(written.split()) == 1):
         statement = f"{quoted(written)} is not a header key, so this line was taken as a comment."
         draft.warn(statement, line, cure="Check the key, or begin the line with ##.", kind="unread")
 
@@ -194,10 +223,18 @@ def _unit(written: str) -> str:
 def _check_unit(draft: Draft, name: str, written: str, line: int) -> None:
     unit = _unit(written)
     measure = MEASURES.get(name)
-    if unit and name not in _ANY_REMARK and unit not in _UNITS.get(name, ()) and not (measure and measure.knows(unit)):
-        usual = measure.unit if measure else _UNITS.get(name, ("",))[0]
-        cure = f"Give it in {usual}, and remove the brackets." if usual else "Remove the brackets."
-        draft.fault(f"{quoted(unit)} is not the unit of {name}.", line, name, cure=cure)
+    known = _UNITS.get(name, ())
+    if not unit or name in _ANY_REMARK or unit in known or (measure and measure.knows(unit)):
+        return
+    usual = measure.unit if measure else next(iter(known), "")
+    cure = f"Give it in {usual}, and remove the brackets." if usual else "Remove the brackets."
+    draft.fault(f"{quoted(unit)} is not the unit of {name}.", line, name, cure=cure)
+
+
+def _whole(name: str) -> str:
+    """`hz` for `hz/m`."""
+    angle, _, _ = name.partition("/")
+    return angle
 
 
 def _columns(draft: Draft, line: int, heading: list[str]) -> list[str]:
@@ -209,17 +246,18 @@ def _columns(draft: Draft, line: int, heading: list[str]) -> list[str]:
         name = spelling.column_name(cell)
         part = parts[i]
         following = parts[i + 1]
-        angle = (part[0] if part else None) or name
-        if following and following[1] == "m" and angle in spelling.SPLIT_ANGLES:
+        angle = part.angle if part and part.angle else name
+        before = names[-1] if names else ""
+        if following and following.place == "m" and angle in spelling.SPLIT_ANGLES:
             name = f"{angle}/d"
-        elif part and names and names[-1][-2:] == {"m": "/d", "s": "/m"}.get(part[1]):
-            name = f"{names[-1][:-2]}/{part[1]}"
+        elif part and part.place in _COMES_AFTER and before.endswith(_COMES_AFTER[part.place]):
+            name = f"{_whole(before)}/{part.place}"
         elif name:
             _check_unit(draft, name, cell, line)
             draft.units[name] = _unit(cell)
-        elif part and part[0] and part[1] == "d":
-            name = part[0]
-            draft.units[part[0]] = "deg"
+        elif part and part.angle and part.place == "d":
+            name = part.angle
+            draft.units[name] = "deg"
         elif near := spelling.near_column(cell):
             draft.fault(f"{quoted(cell)} is not a column.", line, cure=f"Did you mean '{near}'?")
         elif cell.strip():
@@ -241,13 +279,15 @@ def _row(draft: Draft, line: int, cells: list[str], names: list[str], in_parts: 
     row = {
         name: _with_unit(name, text, draft.units.get(name, "")) for name, text in row.items() if text not in _NOTHING
     }
-    for name, text in [entry for entry in row.items() if entry[0] not in ("note", "?", "")]:
-        if text[0] in "#E" and CELL_ERROR.fullmatch(text):
-            what = "a formula with no stored value" if text == UNCOMPUTED else f"the spreadsheet's error {text}"
-            cure = "Open the workbook in a spreadsheet and save it" if text == UNCOMPUTED else "Mend the cell"
-            draft.fault(
-                f"It holds {what}.", line, name.partition("/")[0], cure=f"{cure}, or type the value.", kind="unreadable"
-            )
+    for name, text in row.items():
+        if text[0] in "#E" and name not in ("note", "?", "") and CELL_ERROR.fullmatch(text):
+            if text == UNCOMPUTED:
+                statement = "It holds a formula with no stored value."
+                cure = "Open the workbook in a spreadsheet and save it, or type the value."
+            else:
+                statement = f"It holds the spreadsheet's error {text}."
+                cure = "Mend the cell, or type the value."
+            draft.fault(statement, line, _whole(name), cure=cure, kind="unreadable")
             return {}
     extra = "".join(cells[len(names) :]).strip()
     # A note may hold separators. But if it starts with bare digits, a decimal comma has pushed the cells along.
@@ -259,20 +299,15 @@ def _row(draft: Draft, line: int, cells: list[str], names: list[str], in_parts: 
         )
         return {}
     if row.pop("", "") and not any(warning.kind == "unnamed-column" for warning in draft.warnings):
-        draft.warn(
-            "A column with no name holds values, and was not read.", line, cure="Name it.", kind="unnamed-column"
-        )
+        statement = "A column with no name holds values, and was not read."
+        draft.warn(statement, line, cure="Name it.", kind="unnamed-column")
     row.pop("?", None)
     for angle in in_parts:
         fields = [row.pop(f"{angle}/{part}", "") for part in "dms"]
-        if all(fields[: sum(name.startswith(f"{angle}/") for name in names)]):
+        columns = sum(name.startswith(f"{angle}/") for name in names)
+        if all(fields[:columns]):
             row[angle] = " ".join(fields).strip()
         elif any(fields):
-            draft.fault(
-                "Degrees, minutes or seconds are missing.",
-                line,
-                angle,
-                cure="Fill in all three, with 0 if need be.",
-                kind="missing",
-            )
+            cure = "Fill in all three, with 0 if need be."
+            draft.fault("Degrees, minutes or seconds are missing.", line, angle, cure=cure, kind="missing")
     return row

@@ -8,14 +8,15 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 from notation import angles, units
 from notation.dates import TimeOfDay
 from notation.errors import StarpairError, choose, quoted
-from notation.fieldbook import MARK, is_mark
-from reduction.reading.header import WEATHER, Header, angle_unit, number
+from notation.fieldbook import MARK, is_mark, spoken
+from reduction.reading.header import WEATHER, angle_unit, number
 from reduction.reading.layout import Draft
+from reduction.reading.values import Header
 from spherics.instrument import level_tilt_divisions
 
 NAN = math.nan
@@ -24,17 +25,49 @@ _READINGS = ("time", "split", "hz", "angle", *VERTICAL, "distance", "offset", "m
 _LEVELS = (("level-left", "level-right"), ("level-left-2", "level-right-2"))
 _ALTITUDE_LEVEL = ("level-front", "level-back")
 _DIRECT = ("d", "dir", "direct", "directo", "directa")
-_FACES = dict.fromkeys(("i", "1", "l", "fl", "cl", "kl", "left", "b", "biasa", *_DIRECT), 1) | dict.fromkeys(
-    ("ii", "2", "r", "fr", "cr", "kr", "right", "lb", "luarbiasa", "reverse", "reversed", "inv", "inverted", "inverse"),
-    -1,
-)
+_FIRST_FACE = ("i", "1", "l", "fl", "cl", "kl", "left", "b", "biasa", *_DIRECT)
+_SECOND_FACE = (
+    "ii", "2", "r", "fr", "cr", "kr", "right", "lb", "luarbiasa", "reverse", "reversed", "inv", "inverted", "inverse",
+)  # fmt: skip
+_FACES = dict.fromkeys(_FIRST_FACE, 1) | dict.fromkeys(_SECOND_FACE, -1)
 _CIRCLE_WEST = dict.fromkeys(("w", "west"), 1) | dict.fromkeys(("e", "east", "o", "ost"), -1)
+
+
+class Limb(NamedTuple):
+    """Which edge of a disc, as on the sky. Each is +1, -1 for the opposite edge, or 0."""
+
+    right: int = 0
+    up: int = 0
+    toward: int = 0  # the mark, for a sextant
+    leading: int = 0  # which the sky's motion turns into one of the first two
+
+
+class _Face(NamedTuple):
+    """The fields of `Pointing` that the column gives."""
+
+    face: int = 0
+    circle_west: int = 0
+
+
+_NO_FACE = _Face()
+_UNREAD = (None, None)  # a bubble's two ends
+CENTRE = Limb()
 _LIMBS = {
-    "centre": (0, 0, 0, 0), "center": (0, 0, 0, 0), "left": (-1, 0, 0, 0), "right": (1, 0, 0, 0),
-    "upper": (0, 1, 0, 0), "top": (0, 1, 0, 0), "lower": (0, -1, 0, 0), "bottom": (0, -1, 0, 0),
-    "near": (0, 0, 1, 0), "far": (0, 0, -1, 0), "leading": (0, 0, 0, 1), "trailing": (0, 0, 0, -1),
-    "preceding": (0, 0, 0, 1), "following": (0, 0, 0, -1),
-}  # fmt: skip
+    "centre": CENTRE,
+    "center": CENTRE,
+    "left": Limb(right=-1),
+    "right": Limb(right=1),
+    "upper": Limb(up=1),
+    "top": Limb(up=1),
+    "lower": Limb(up=-1),
+    "bottom": Limb(up=-1),
+    "near": Limb(toward=1),
+    "far": Limb(toward=-1),
+    "leading": Limb(leading=1),
+    "trailing": Limb(leading=-1),
+    "preceding": Limb(leading=1),
+    "following": Limb(leading=-1),
+}
 
 
 @dataclass(slots=True)
@@ -52,7 +85,7 @@ class Pointing:
     planned_utc_s: float = NAN
     face: int = 0  # +1, -1, or 0 in a book without faces
     circle_west: int = 0  # in place of the face: +1 with the vertical circle on the west, -1 on the east
-    limb: tuple[int, ...] = (0, 0, 0, 0)  # right, up, toward the mark, leading
+    limb: Limb = CENTRE
     side: str = ""
     thread: int = 0
     hz: float = NAN  # clockwise
@@ -80,14 +113,16 @@ def _face_word(text: str) -> str:
     return re.sub(r"^(face|circle|kreis|f(?=[12i]))|[\s.-]|(?<=\d)[.,]0+$", "", text.lower())
 
 
-def _face(inverted: bool, text: str) -> tuple[int, int]:
+def _face(inverted: bool, text: str) -> _Face:
     """The face, or else the circle's side. With `inverted`, the book pairs I with D."""
     word = _face_word(text)
     if word not in _FACES and word not in _CIRCLE_WEST:
         raise StarpairError(
             f"{quoted(text)} is not a face.", cure="Write I or II, 1/2, L/R, D/R, D/I, B/LB, W/E or W/O."
         )
-    return -1 if inverted and word == "i" else _FACES.get(word, 0), _CIRCLE_WEST.get(word, 0)
+    if inverted and word == "i":
+        return _Face(-1)
+    return _Face(_FACES.get(word, 0), _CIRCLE_WEST.get(word, 0))
 
 
 def _i_is_inverted(draft: Draft) -> bool:
@@ -99,17 +134,18 @@ def _i_is_inverted(draft: Draft) -> bool:
     return inverted
 
 
-def _limb(text: str) -> tuple[int, ...]:
+def _limb(text: str) -> Limb:
     words = [_LIMBS[choose(word, _LIMBS, "limb")] for word in re.split(r"[\s_/-]+", text)]
-    right, up, toward, leading = (sum(axis) for axis in zip(*words, strict=True))
-    if len(words) > 1 and (len(words) > 2 or not ((right or leading) and up)):
+    limb = Limb(*(sum(axis) for axis in zip(*words, strict=True)))
+    is_a_corner = len(words) == 2 and (limb.right or limb.leading) and limb.up
+    if len(words) > 1 and not is_a_corner:
         raise StarpairError(f"{quoted(text)} is not a limb.", cure="Write one, or a pair such as upper-left.")
-    return right, up, toward, leading
+    return limb
 
 
 def _side(text: str) -> str:
-    sides = ("east", "west", "north", "south", "upper", "lower")
-    return choose({side[0]: side for side in sides[:4]}.get(text.lower(), text), sides, "side")
+    initials = {"e": "east", "w": "west", "n": "north", "s": "south"}
+    return choose(initials.get(text.lower(), text), (*initials.values(), "upper", "lower"), "side")
 
 
 def _thread(text: str) -> int:
@@ -146,17 +182,14 @@ class _Reader:
 
     def _angle(self, column: str, low: float, high: float) -> Callable[[str], float]:
         written = self.draft.units.get(column)
-        unit = self.header.get("angles")
-        written = None if written in ("mil", "mils") and unit == "mil-6000" else written
-        if written and angle_unit(written) != (unit or angle_unit(written)):
-            self.draft.fault(
-                f"Its heading says {written}, but 'angles' says {unit}.",
-                None,
-                column,
-                cure="Make them agree.",
-                kind="contradiction",
-            )
-        unit = angle_unit(written) if written else unit or "dms"
+        stated = self.header.get("angles")
+        unit = stated or "dms"
+        says_which_mil = written in ("mil", "mils") and stated == "mil-6000"
+        if written and not says_which_mil:
+            unit = angle_unit(written)
+            if stated and unit != stated:
+                statement = f"Its heading says {written}, but 'angles' says {stated}."
+                self.draft.fault(statement, None, column, cure="Make them agree.", kind="contradiction")
 
         def carried(statement: str) -> None:
             self.draft.warn(statement, self.line, column, cure="Check the reading.", kind="interpreted")
@@ -170,34 +203,40 @@ class _Reader:
 
         return parse
 
+    def _one_of(self, values: dict[str, Any], columns: tuple[str, ...]) -> float:
+        """Takes out the value of whichever of these columns is filled; NaN if none is."""
+        given = [column for column in columns if column in values]
+        if len(given) > 1:
+            first, second, *_ = given
+            statement = f"Both {first} and {second} are given."
+            self.draft.fault(statement, self.line, second, cure="Keep one.", kind="contradiction")
+        found = [values.pop(column) for column in given]
+        return found[0] if found else NAN
+
     def read(self, line: int, cells: dict[str, str], label: str) -> Pointing:
         self.line = line
-        values = {
-            column: value
-            for column, text in cells.items()
-            if column in self.parsers
-            and (value := self.draft.attempt(self.parsers[column], text, line, column)) is not None
-        }
+        values = {}
+        for column, text in cells.items():
+            value = self.draft.attempt(self.parsers[column], text, line, column) if column in self.parsers else None
+            if value is not None:
+                values[column] = value
         levels = [(values.pop(left, None), values.pop(right, None)) for left, right in _LEVELS]
-        bubble = tuple(values.pop(column, None) for column in _ALTITUDE_LEVEL)
-        values["face"], values["circle_west"] = values.get("face", (0, 0))
-        for field, columns in (("vertical", VERTICAL), ("hz", ("hz", "angle"))):
-            if len(given := [column for column in columns if column in values]) > 1:
-                self.draft.fault(
-                    f"Both {given[0]} and {given[1]} are given.", line, given[1], cure="Keep one.", kind="contradiction"
-                )
-            values[field] = ([values.pop(column) for column in given] or [NAN])[0]
-        values["hz"] *= -1 if self.header.get("circle") == "anticlockwise" and "hz" in cells else 1
+        bubble = values.pop("level-front", None), values.pop("level-back", None)
+        values["face"], values["circle_west"] = values.get("face", _NO_FACE)
+        values["vertical"] = self._one_of(values, VERTICAL)
+        values["hz"] = self._one_of(values, ("hz", "angle"))
+        if self.header.get("circle") == "anticlockwise" and "hz" in cells:
+            values["hz"] = -values["hz"]
+
         row = Pointing(line, cells, label, " ".join(cells.get("target", "").split()), **values)
         if is_mark(row.target):
-            row.mark = row.target.partition(":")[2].strip()
+            row.mark = spoken(row.target)
         if not row.target or row.mark == "":
-            self.draft.fault(
-                "The target is missing.", line, "target", cure="Write a star, Sun or mark:NAME.", kind="missing"
-            )
-        if bubble != (None, None) and self._level_is_whole(line, [bubble], "level-front", "both ends of the bubble"):
-            row.bubble = bubble[0], bubble[1]
-        if levels != [(None, None)] * 2:
+            cure = "Write a star, Sun or mark:NAME."
+            self.draft.fault("The target is missing.", line, "target", cure=cure, kind="missing")
+        if bubble != _UNREAD and self._level_is_whole(line, [bubble], "level-front", "both ends of the bubble"):
+            row.bubble = cast(tuple[float, float], bubble)
+        if any(ends != _UNREAD for ends in levels):
             row.tilt = self._level_tilt(row, levels)
         return row
 
@@ -214,15 +253,25 @@ class _Reader:
 
     def _level_tilt(self, row: Pointing, levels: list[tuple[Any, Any]]) -> float:
         from_end = self.header.get("level-scale") == "end"
-        ends = [pair for pair in levels if from_end or pair != (None, None)]
-        needed = "both ends of the bubble" + ", in both positions of the level" * from_end
+        ends = [pair for pair in levels if from_end or pair != _UNREAD]
+        needed = "both ends of the bubble, in both positions of the level" if from_end else "both ends of the bubble"
         if not math.isnan(row.tilt):
-            self.draft.fault(
-                "Both a tilt and level readings are given.", row.line, "tilt", cure="Keep one.", kind="contradiction"
-            )
+            statement = "Both a tilt and level readings are given."
+            self.draft.fault(statement, row.line, "tilt", cure="Keep one.", kind="contradiction")
         elif self._level_is_whole(row.line, list(ends), "level-left", needed):
-            return float(self.header["level-value"]) * level_tilt_divisions(ends, from_end)
+            return self.header["level-value"] * level_tilt_divisions(ends, from_end)
         return NAN
+
+
+def _with_shared_cells(cells: dict[str, str], above: dict[str, str]) -> dict[str, str]:
+    """A further thread of the same pointing takes what it does not give from the row above."""
+    if any(column in cells and cells[column] != above.get(column) for column in ("target", "face")):
+        return cells
+    shared = ["target", "face", "hz"]
+    first_position, second_position = _LEVELS
+    if cells.keys().isdisjoint(first_position):
+        shared += ["tilt", *first_position, *second_position]
+    return {column: above[column] for column in shared if column in above} | cells
 
 
 def read_pointings(draft: Draft, header: Header) -> list[Pointing]:
@@ -238,10 +287,7 @@ def read_pointings(draft: Draft, header: Header) -> list[Pointing]:
         if not holds_reading(cells):
             continue
         if "thread" in cells and rows and rows[-1].thread and rows[-1].set == label:
-            above = rows[-1].cells
-            if all(cells.get(column, above.get(column)) == above.get(column) for column in ("target", "face")):
-                shared = ["target", "face", "hz"] + ["tilt", *sum(_LEVELS, ())] * cells.keys().isdisjoint(_LEVELS[0])
-                cells = {column: above[column] for column in shared if column in above} | cells
+            cells = _with_shared_cells(cells, above=rows[-1].cells)
         rows.append(reader.read(line, cells, label))
     return rows
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 import re
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from notation.fieldbook import COLUMNS, KEYS
 from notation.units import MEASURES
@@ -22,12 +23,14 @@ def bracketed(text: str) -> str:
 
 def with_brackets(text: str) -> str:
     """`pressure mmHg` or `hz_gon` as `pressure (mmHg)` or `hz (gon)`."""
-    if match := re.fullmatch(r"(.+?)(?:\s+in)?[\s_/]+([^\s_/()\[\]]+)", text.strip()[:80]):
-        name = column_name(match[1]) or key_name(match[1]) or ""
-        angular = name in SPLIT_ANGLES and match[2].lower() in ("gon", "grad", "mil", "mils", "dms")
-        if (angular or (name in MEASURES and MEASURES[name].knows(match[2]))) and not column_name(text):
-            return f"{match[1]} ({match[2]})"
-    return text
+    match = re.fullmatch(r"(.+?)(?:\s+in)?[\s_/]+([^\s_/()\[\]]+)", text.strip()[:80])
+    if not match or column_name(text):
+        return text
+    word, unit = match.groups()
+    name = column_name(word) or key_name(word) or ""
+    is_angle_unit = name in SPLIT_ANGLES and unit.lower() in ("gon", "grad", "mil", "mils", "dms")
+    is_its_measure = name in MEASURES and MEASURES[name].knows(unit)
+    return f"{word} ({unit})" if is_angle_unit or is_its_measure else text
 
 
 def _spellings(names: Iterable[str], synonyms: dict[str, str]) -> dict[str, str]:
@@ -67,14 +70,19 @@ def column_name(text: str) -> str | None:
     return _COLUMNS.get(slug(text).replace("-", ""))
 
 
-def angle_part(text: str) -> tuple[str | None, str] | None:
-    """For one of three columns like `hz deg`, `hz (min)` or a bare `sec`: the angle, if named, and d, m or s."""
+class AnglePart(NamedTuple):
+    angle: str | None  # if the heading names it
+    place: str  # d, m or s
+
+
+def angle_part(text: str) -> AnglePart | None:
+    """For one of three columns like `hz deg`, `hz (min)` or a bare `sec`."""
     head, _, tail = slug(text).rpartition("-")
     if bracketed(text) in _PARTS:
         head = slug(text)
         tail = bracketed(text)
     angle = column_name(head)
-    return (angle, _PARTS[tail]) if tail in _PARTS and (not head or angle in SPLIT_ANGLES) else None
+    return AnglePart(angle, _PARTS[tail]) if tail in _PARTS and (not head or angle in SPLIT_ANGLES) else None
 
 
 def near_key(text: str) -> str | None:

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from notation.cells import Source
 from notation.clocks import Clock
 from notation.errors import StarpairError
+from reduction.declaration import Method, method_named
 from reduction.reading.calendar import read_times, spell_out_serials
-from reduction.reading.header import Header, read_header
+from reduction.reading.header import read_header
 from reduction.reading.layout import Draft, read_draft
 from reduction.reading.pointings import Pointing, read_pointings, with_marks
-from reduction.reading.stations import one_station
+from reduction.reading.values import Header
 
 
 @dataclass(frozen=True)
@@ -29,13 +31,18 @@ class Written:
 
     @property
     def clock(self) -> Clock:
-        clock: Clock = self.header.get("clock", Clock())
-        return clock
+        return self.header.get("clock", Clock())
+
+    def number(self, key: str) -> float | None:
+        """A header key's value, unless it is missing or a word such as `solve`."""
+        value = self.header.get(key)
+        return value if isinstance(value, float) else None
 
     @property
     def skipped(self) -> int:
         """Rows that name a target and hold no reading."""
-        return max(sum("target" in cells for _, cells in self.draft.rows) - len({row.line for row in self.rows}), 0)
+        named = sum("target" in cells for _, cells in self.draft.rows)
+        return max(named - len({row.line for row in self.rows}), 0)
 
     @property
     def resolution_s(self) -> float:
@@ -44,9 +51,7 @@ class Written:
 
     def copy(self) -> Written:
         """The same book with lists of faults and warnings of its own, for a trial."""
-        return replace(
-            self, draft=replace(self.draft, faults=list(self.draft.faults), warnings=list(self.draft.warnings))
-        )
+        return replace(self, draft=self.draft.copy())
 
     def line_of(self, key: str) -> int | None:
         return next((line for name, _, line in self.draft.header if name == key), None)
@@ -60,31 +65,30 @@ class Written:
 
     def states(self, key: str) -> bool:
         """Whether the header has this key, soundly written or not."""
-        return any(name == key for name, _, _ in self.draft.header)
+        return self.draft.states(key)
 
 
-def interpret(draft: Draft) -> Written:
+def interpret(draft: Draft, methods: Mapping[str, Method]) -> Written:
+    """The method that the header names decides two things in the reading. If it names none, `books` says so."""
     spell_out_serials(draft)
     header = read_header(draft)
-    _micrometer_as_offset(draft, header)
+    method = Method("")
+    with contextlib.suppress(StarpairError):
+        method = method_named(header.get("method", ""), methods)
+    if method.needs != "micrometer" and not draft.states("micrometer-value"):
+        _micrometer_as_offset(draft)
     rows = read_pointings(draft, header)
-    read_times(draft, header, rows)
+    read_times(draft, header, rows, sets_span_hours=method.spans_a_passage)
     return Written(draft, header, with_marks(header, rows))
 
 
-def _micrometer_as_offset(draft: Draft, header: Header) -> None:
-    """With no value for its screw, and outside Talcott's method, a micrometer gives arcseconds across the field."""
-    turns = (
-        any(key == "micrometer-value" for key, _, _ in draft.header) or "talcott" in header.get("method", "").lower()
-    )
-    if "micrometer" in draft.columns and "offset" not in draft.columns and not turns:
+def _micrometer_as_offset(draft: Draft) -> None:
+    """With no value for its screw, a micrometer gives arcseconds across the field."""
+    if "micrometer" in draft.columns and "offset" not in draft.columns:
         draft.columns[draft.columns.index("micrometer")] = "offset"
         for _, cells in draft.rows:
-            cells.update({"offset": cells.pop("micrometer")} if "micrometer" in cells else {})
-
-
-def read_written(source: Source, overrides: Mapping[str, list[str]] | None = None) -> Written:
-    return interpret(one_station(read_draft(source, overrides)))
+            if "micrometer" in cells:
+                cells["offset"] = cells.pop("micrometer")
 
 
 def is_blank(source: Source) -> bool:

@@ -6,10 +6,12 @@ from collections.abc import Iterator, Mapping
 from typing import Any, Literal, NamedTuple
 
 from notation.angles import DEGREES_IN
+from notation.formats.common import BudgetEntry
+from notation.formats.result import MarkJson, ResultJson
 from notation.precision import format_angle, format_interval, format_seconds, format_signed, places_for
 from notation.tables import Table
 
-Result = Mapping[str, Any]
+Figure = Mapping[str, Any]  # a MainAngle, a MainSmallAngle or a ClockCorrection, as its `Form` says
 Form = Literal["direction", "NS", "EW", "small", "clock"]
 _SOURCES = {"earth-orientation": "Earth's orientation", "index-error": "Index error"}
 _MOST_COLUMNS = 4  # of results in one table of the budget
@@ -19,10 +21,11 @@ _MOST_TABLES = 12
 class Answer(NamedTuple):
     title: str
     heading: str  # of its column in the budget
-    figure: Result
+    figure: Figure
     form: Form
     leads: bool = True  # false for a step on the way to the answer above it
     beside: str = ""
+    beside_title: str = ""  # where a certificate gives that a row of its own
 
     @property
     def interval(self) -> float:
@@ -41,7 +44,8 @@ class Answer(NamedTuple):
         degrees = self.figure["deg"]
         if self.form == "direction":
             return format_angle(degrees, self.interval, circle=True)
-        return f"{format_angle(abs(degrees), self.interval)} {self.form[int(degrees < 0)]}"
+        positive, negative = tuple(self.form)
+        return f"{format_angle(abs(degrees), self.interval)} {negative if degrees < 0 else positive}"
 
     @property
     def with_interval(self) -> str:
@@ -53,7 +57,7 @@ class Answer(NamedTuple):
         return "  ".join(filter(None, [f"{self.with_interval} (95%)", own and f"= {own}", self.beside]))
 
 
-def in_own_unit(figure: Result, interval_arcsec: float) -> str:
+def in_own_unit(figure: Figure, interval_arcsec: float) -> str:
     """An angle in gon or mils, if the book was."""
     for unit in ("gon", "mil"):
         if unit in figure:
@@ -64,23 +68,27 @@ def in_own_unit(figure: Result, interval_arcsec: float) -> str:
     return ""
 
 
-def mark_answers(mark: Result) -> list[Answer]:
+def mark_answers(mark: MarkJson) -> list[Answer]:
     """The one that a surveyor uses comes first."""
-    kinds = {"grid_bearing": "Grid bearing", "geodetic_azimuth": "Geodetic azimuth", "azimuth": "Astronomic azimuth"}
-    besides = {"grid_bearing": mark.get("crs", ""), "geodetic_azimuth": "WGS 84"}
     found: list[Answer] = []
-    for key, kind in kinds.items():
-        if key not in mark:
-            continue
+
+    def add(kind: str, figure: Figure, beside: str = "", beside_title: str = "") -> None:
         title = f"  {kind}" if found else f"{kind} of {mark['name']}"
-        found.append(Answer(title, kind, mark[key], "direction", not found, besides.get(key, "")))
-        if from_south := mark.get(f"{key}_from_south"):
-            title = "  from south, as this grid counts" if key == "grid_bearing" else "  from south"
-            found.append(Answer(title, "", from_south, "direction", False))
+        found.append(Answer(title, kind, figure, "direction", not found, beside, beside_title))
+
+    if "grid_bearing" in mark:
+        add("Grid bearing", mark["grid_bearing"], mark["crs"], "Grid")
+    if from_south := mark.get("grid_bearing_from_south"):
+        found.append(Answer("  from south, as this grid counts", "", from_south, "direction", leads=False))
+    if "geodetic_azimuth" in mark:
+        add("Geodetic azimuth", mark["geodetic_azimuth"], "WGS 84")
+    add("Astronomic azimuth", mark["azimuth"])
+    if from_south := mark.get("azimuth_from_south"):
+        found.append(Answer("  from south", "", from_south, "direction", leads=False))
     return found
 
 
-def _position_answers(result: Result) -> Iterator[Answer]:
+def _position_answers(result: ResultJson) -> Iterator[Answer]:
     if "latitude" in result:
         yield Answer("Astronomic latitude", "Latitude", result["latitude"], "NS")
     if "longitude" in result:
@@ -89,10 +97,11 @@ def _position_answers(result: Result) -> Iterator[Answer]:
     for key, figure in result.get("deflection", {}).items():
         letter, way = ("ξ", "north") if key == "xi" else ("η", "east")
         beside = f"{model['model']} gives {Answer('', '', model[key], 'small').with_interval}" if model else ""
-        yield Answer(f"Deflection {letter}, to the {way}", letter, figure, "small", beside=beside)
+        title = f"Deflection {letter}, to the {way}"
+        yield Answer(title, letter, figure, "small", beside=beside, beside_title=title if beside else "")
 
 
-def groups(result: Result) -> list[list[Answer]]:
+def groups(result: ResultJson) -> list[list[Answer]]:
     """The answers that belong together: a mark's, the position's, the nights'. What the book was for comes first."""
     marks = [mark_answers(mark) for mark in result.get("marks", ())]
     nights = [
@@ -113,7 +122,7 @@ def groups(result: Result) -> list[list[Answer]]:
     return [group for group in ordered if group]
 
 
-def answer_rows(result: Result) -> list[list[str]]:
+def answer_rows(result: ResultJson) -> list[list[str]]:
     return [[answer.title, answer.text] for group in groups(result) for answer in group]
 
 
@@ -140,14 +149,19 @@ def _share(answer: Answer, source: str) -> str:
     return "" if entry is None else answer.size(entry["sigma_s" if answer.form == "clock" else "sigma_arcsec"])
 
 
-def budget_tables(result: Result) -> list[Table]:
+def budget_tables(result: ResultJson) -> list[Table]:
     return [budget_table(group) for group in groups(result)[:_MOST_TABLES]]
 
 
-def largest_sources(group: list[Answer]) -> list[Result]:
-    """The first entry in the budget of each leading answer, with the `answers` that it is the largest for."""
-    found: dict[str, dict[str, Any]] = {}
+class Largest(NamedTuple):
+    entry: BudgetEntry
+    answers: list[str]  # the headings of those that it is the largest for
+
+
+def largest_sources(group: list[Answer]) -> list[Largest]:
+    """The first entry in the budget of each leading answer."""
+    found: dict[str, Largest] = {}
     for answer in (answer for answer in group[:_MOST_COLUMNS] if answer.leads):
-        largest = answer.figure["budget"][0]
-        found.setdefault(largest["source"], largest | {"answers": []})["answers"].append(answer.heading)
+        entry = answer.figure["budget"][0]
+        found.setdefault(entry["source"], Largest(entry, [])).answers.append(answer.heading)
     return list(found.values())

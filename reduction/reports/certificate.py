@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
-from reportlab.platypus import KeepInFrame
+from reportlab.platypus import Flowable, KeepInFrame
 
 from notation import paper
 from notation.angles import format_hemisphere
+from notation.formats.result import ResultJson
 from notation.tables import Table
 from reduction.reports import answers, statistics
-from reduction.reports.answers import Result
 from reduction.reports.text import is_settled_by_read_back
 from reduction.screening.unchecked import Unchecked
 
@@ -29,30 +28,31 @@ _AGREEMENT = {
 }
 
 
-def _position(given: Result, prefix: str) -> str:
-    lat = format_hemisphere(given[f"{prefix}latitude_deg"], "NS")
-    lon = format_hemisphere(given[f"{prefix}longitude_deg"], "EW")
-    return f"{lat}   {lon}   height {given['height_m']:g} m"
+def _position(lat_deg: float, lon_deg: float, height_m: float) -> str:
+    return f"{format_hemisphere(lat_deg, 'NS')}   {format_hemisphere(lon_deg, 'EW')}   height {height_m:g} m"
 
 
-def _particulars(result: Result) -> Iterator[list[str]]:
+def _particulars(result: ResultJson) -> Iterator[list[str]]:
     given = result["assumed"]
     dates = result.get("dates", [])
     yield ["Station", result.get("station", _BLANK)]
     if "geodetic_latitude_deg" in given:
-        yield ["Geodetic position, WGS 84", _position(given, "geodetic_")]
+        place = _position(given["geodetic_latitude_deg"], given["geodetic_longitude_deg"], given["height_m"])
+        yield ["Geodetic position, WGS 84", place]
     else:
-        yield ["Rough position" if "latitude" in result else "Position, taken as astronomic", _position(given, "")]
+        place = _position(given["latitude_deg"], given["longitude_deg"], given["height_m"])
+        yield ["Rough position" if "latitude" in result else "Position, taken as astronomic", place]
     if "deflection" in given and "marks" in result:
         yield ["Deflection of the vertical", statistics.deflection_used(result)]
     yield ["Date", " to ".join(dict.fromkeys(dates[:1] + dates[-1:])) or _BLANK]
-    yield from ([key.capitalize(), result.get(key, _BLANK)] for key in ("observer", "instrument"))
+    yield ["Observer", result.get("observer", _BLANK)]
+    yield ["Instrument", result.get("instrument", _BLANK)]
     left_out = sum(row["rejected"] for row in result["residuals"])
     used = f"{result['method'].replace('-', ' ').capitalize()}; {len(result['residuals']) - left_out} pointings used"
     yield ["Method", f"{used}, {left_out} left out" if left_out else used]
 
 
-def _answers(result: Result, width: float) -> list[Any]:
+def _answers(result: ResultJson, width: float) -> list[Flowable]:
     """Each leading answer large, over the steps that lead to it."""
     groups = answers.groups(result)
     marks = {id(mark["azimuth"]): mark for mark in result.get("marks", ())}
@@ -61,9 +61,7 @@ def _answers(result: Result, width: float) -> list[Any]:
         leading = [answer for answer in group[:_MOST_ANSWERS] if answer.leads]
         rows = [[answer.title, answer._replace(beside="").text] for answer in leading]
         story += paper.table_blocks(Table("", [], rows), width, 13, bold=True)
-        steps = [
-            ["Grid" if "EPSG" in a.beside else a.title, a.beside] for a in leading if a.beside not in ("", "WGS 84")
-        ]
+        steps = [[answer.beside_title, answer.beside] for answer in leading if answer.beside_title]
         steps += [[answer.title.strip(), answer.text] for answer in group if not answer.leads]
         for mark in (marks[id(answer.figure)] for answer in group if id(answer.figure) in marks):
             steps += statistics.correction_rows(mark)
@@ -73,7 +71,7 @@ def _answers(result: Result, width: float) -> list[Any]:
     return story
 
 
-def _remarks(result: Result, unchecked: list[Unchecked]) -> list[str]:
+def _remarks(result: ResultJson, unchecked: list[Unchecked]) -> list[str]:
     open_points = [
         f"Not checked by these observations. {entry.statement}"
         for entry in unchecked
@@ -89,7 +87,7 @@ def _remarks(result: Result, unchecked: list[Unchecked]) -> list[str]:
     return notes + open_points
 
 
-def certificate(result: Result, unchecked: list[Unchecked], size: str) -> Any:
+def certificate(result: ResultJson, unchecked: list[Unchecked], size: str) -> Flowable:
     """It shrinks, if it must, to keep to one page."""
     width = paper.text_width(size)
     story = [paper.paragraph("Certificate of astronomic observation", 17, bold=True, spaceAfter=12)]

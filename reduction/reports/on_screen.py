@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import Any, TypedDict
 
+from notation.formats.result import Note, ResultJson
 from reduction.reports import answers, statistics, text
-from reduction.reports.answers import Answer, Result
+from reduction.reports.answers import Answer
 
 
 class Figure(TypedDict):
@@ -20,7 +21,7 @@ class Figure(TypedDict):
 class Screen(TypedDict):
     title: str
     answers: list[Figure]
-    notes: list[dict[str, Any]]
+    notes: list[Note]
     readback: list[str]
     unchecked: list[str]  # what the read-back does not settle
     largest: list[dict[str, Any]]
@@ -40,12 +41,12 @@ def _figure(answer: Answer) -> Figure:
     }
 
 
-def for_the_screen(result: Result) -> Screen:
+def for_the_screen(result: ResultJson) -> Screen:
     tables = [*statistics.statistics_tables(result), statistics.residual_table(result)]
     return {
         "title": text.title(result),
         "answers": [_figure(answer) for group in answers.groups(result) for answer in group],
-        "notes": [dict(entry) for entry in result["notes"]],
+        "notes": [entry.copy() for entry in result["notes"]],
         "readback": list(result["readback"]),
         "unchecked": [words for table in text.unchecked_tables(result, whole=False) for _, words in table.rows],
         "largest": [{"text": own.statement, "cure": own.cure, "key": own.key} for own in text.largest_sources(result)],

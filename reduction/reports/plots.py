@@ -7,15 +7,17 @@ import numpy as np
 from notation import paper
 from notation.drawing import picture_file
 from notation.errors import StarpairError
+from notation.formats.result import ResultJson
 from notation.pictures import Axes, Box, Picture, round_ticks
-from reduction.reports.answers import Result
 
 _MOST_LINES = 300
 _MOST_LABELS = 30
 _MOST_DOTS = 3000
+_WORST_SHOWN = 200  # of the residuals, however many dots are dropped
+_MOST_STEMS = 300
 
 
-def residuals(result: Result) -> Picture:
+def residuals(result: ResultJson) -> Picture:
     picture = Picture(510, 230)
     rows = result["residuals"]
     several = "book" in rows[0]
@@ -28,17 +30,21 @@ def residuals(result: Result) -> Picture:
     xlabel = "Row" if several else "Line of the field book"
     axes.frame(ticks[ticks % 1 == 0], "{:.0f}".format, xlabel, f'Residual of {rows[0]["reading"]} (")')
     kept = np.flatnonzero(~rejected)
-    kept = np.union1d(kept[:: len(kept) // _MOST_DOTS + 1], kept[np.argsort(-np.abs(y[kept]))[:200]])
+    thinned = kept[:: len(kept) // _MOST_DOTS + 1]
+    worst = kept[np.argsort(-np.abs(y[kept]))[:_WORST_SHOWN]]
+    shown = np.union1d(thinned, worst)
+    is_crowded = len(rows) >= _MOST_STEMS
     axes.lines([(axes.xlim, [0, 0])])
-    axes.lines([([x[i], x[i]], [0, y[i]]) for i in kept[: 300 * (len(rows) < 300)]], grey=0.6)
-    picture.dots(axes.at(x[kept], y[kept]), True, 2 if len(rows) < 300 else 0.7)
+    if not is_crowded:
+        axes.lines([([x[i], x[i]], [0, y[i]]) for i in shown], grey=0.6)
+    picture.dots(axes.at(x[shown], y[shown]), True, 0.7 if is_crowded else 2)
     if rejected.any():
         picture.dots(axes.at(x[rejected], y[rejected].clip(-0.94 * reach, 0.94 * reach)), False, 4)
         picture.key(("left out (at the edge if beyond it)", False))
     return picture
 
 
-def position_lines(result: Result) -> Picture:
+def position_lines(result: ResultJson) -> Picture:
     lines = result.get("position_lines", [])[:_MOST_LINES]
     ellipse = result.get("error_ellipse")
     if not lines:
@@ -54,7 +60,10 @@ def position_lines(result: Result) -> Picture:
     ends = foot[:, :, None] + along[:, :, None] * [-2 * reach, 2 * reach]
     axes.lines([(x, y) for x, y in ends], grey=0.45)
     for k, line in enumerate(lines if len(lines) <= _MOST_LABELS else []):
-        half = np.sqrt(max((0.88 * reach) ** 2 - offset[k] ** 2, 0)) * (-1) ** k * (1 - 0.14 * (k // 2 % 3))
+        # Labels go near the edge, at alternate ends and at three depths, so that parallel lines' do not meet.
+        to_edge = np.sqrt(max((0.88 * reach) ** 2 - offset[k] ** 2, 0))
+        end = 1 if k % 2 == 0 else -1
+        half = to_edge * end * (1 - 0.14 * (k // 2 % 3))
         picture.label(axes.at(*foot[k] + half * along[k]) - [0, 8], line["set"][:8])
     picture.dots(axes.at([0], [0]))
     outline = []
@@ -67,7 +76,7 @@ def position_lines(result: Result) -> Picture:
     return picture
 
 
-def plot(result: Result, name: str, form: str) -> bytes:
+def plot(result: ResultJson, name: str, form: str) -> bytes:
     """`residuals` or `position-lines`, as `png` or `svg`."""
     with paper.DRAWING:
         return picture_file(residuals(result) if name == "residuals" else position_lines(result), form)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
+from notation.formats.result import ResultJson
 from notation.tables import Table
-from reduction.reports.answers import Answer, Form
+from reduction.reports.answers import Answer, Figure, Form
 
 Row = dict[str, Any]
-_ANGLES = ("latitude", "longitude", "north_reading", "magnetic_declination")
-_BEARINGS = ("azimuth", "geodetic_azimuth", "grid_bearing", "grid_bearing_from_south")
+
 _SHOWN: dict[str, tuple[str, Form]] = {
     "grid_bearing": ("Grid bearing", "direction"),
     "grid_bearing_from_south": ("From grid south", "direction"),
@@ -25,27 +25,32 @@ _SHOWN: dict[str, tuple[str, Form]] = {
 }
 
 
-def _figures(name: str, figure: dict[str, Any]) -> Row:
+def _figures(name: str, figure: Figure) -> Row:
     return {f"{name}_{key}": value for key, value in figure.items() if key not in ("budget", "date", "utc")}
 
 
-def station_rows(row: Row, data: dict[str, Any]) -> list[Row]:
+def station_rows(row: Row, result: ResultJson) -> list[Row]:
     """A result's figures added to a row: one row, or one for each mark."""
-    row["method"] = data["method"]
-    for name, figure in ({key: data[key] for key in _ANGLES if key in data} | data.get("deflection", {})).items():
-        row |= _figures(name, figure)
-    if len(nights := data.get("clock_corrections", ())) == 1:
+    row["method"] = result["method"]
+    for name in ("latitude", "longitude", "north_reading", "magnetic_declination"):
+        if name in result:
+            row |= _figures(name, result[name])
+    for component, figure in result.get("deflection", {}).items():
+        row |= _figures(component, figure)
+    if len(nights := result.get("clock_corrections", [])) == 1:
         row |= _figures("clock_correction", nights[0])
-    row |= {
-        "sigma0": data["sigma0"],
-        "rejected": sum(r["rejected"] for r in data["residuals"]),
-        "warnings": len(data["warnings"]),
-    }
-    marks = [
-        {"mark": mark["name"]} | {k: v for key in _BEARINGS if key in mark for k, v in _figures(key, mark[key]).items()}
-        for mark in data.get("marks", ())
-    ]
-    return [row | mark for mark in marks or [{}]]
+    row["sigma0"] = result["sigma0"]
+    row["rejected"] = sum(residual["rejected"] for residual in result["residuals"])
+    row["warnings"] = len(result["warnings"])
+
+    rows = []
+    for mark in result.get("marks", ()):
+        own = row | {"mark": mark["name"]}
+        for key in ("azimuth", "geodetic_azimuth", "grid_bearing", "grid_bearing_from_south"):
+            if key in mark:
+                own |= _figures(key, mark[key])
+        rows.append(own)
+    return rows or [row]
 
 
 def _cells(row: Row) -> dict[str, str]:

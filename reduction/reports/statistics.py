@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, cast
 
 from notation.angles import format_dms, format_hemisphere
 from notation.fieldbook import spoken
+from notation.formats.result import Angle, MarkJson, Residual, ResultJson, SmallAngle
 from notation.greek import printed
 from notation.precision import format_interval, format_signed
 from notation.tables import Table
-from reduction.reports.answers import Answer, Result, groups, in_own_unit
+from reduction.reports.answers import Answer, groups, in_own_unit
+from spherics.units import wrap
 
 _MOST_ROWS = 200
 _MOST_ZENITH_POINTS = 20
@@ -39,20 +41,23 @@ def _with_error(value: str, sigma: float | None, unit: str = '"', places: int = 
     return value if sigma is None else f"{value}, standard error {sigma:.{places}f}{unit}"
 
 
-def _angle(figure: Result, circle: bool = True) -> str:
+def _angle(figure: Angle, circle: bool = True) -> str:
     own = in_own_unit(figure, figure["sigma_arcsec"]) if figure["sigma_arcsec"] else ""
     text = _with_error(format_dms(figure["deg"], circle=circle), figure["sigma_arcsec"])
     return f"{text}  = {own}" if own else text
 
 
-def _small(figure: Result) -> str:
+def _small(figure: SmallAngle) -> str:
     return _with_error(f'{round(figure["arcsec"], 2) + 0.0:+.2f}"', figure["sigma_arcsec"])
 
 
-def deflection_used(result: Result) -> str:
+def deflection_used(result: ResultJson) -> str:
     """The deflection in Laplace's equation, and where it came from."""
-    origins = _ORIGINS | {"model": f"from the geoid {result.get('model_deflection', {}).get('model')}"}
-    xi, eta = (result["assumed"]["deflection"][key] for key in ("xi", "eta"))
+    origins = dict(_ORIGINS)
+    if "model_deflection" in result:
+        origins["model"] = f"from the geoid {result['model_deflection']['model']}"
+    xi = result["assumed"]["deflection"]["xi"]
+    eta = result["assumed"]["deflection"]["eta"]
     if xi["from"] == eta["from"] == "zero":
         return "Not known, and taken as zero"
     north, east = (f'{format_signed(own["arcsec"], own["sigma_arcsec"] or 1, 2)}"' for own in (xi, eta))
@@ -61,7 +66,7 @@ def deflection_used(result: Result) -> str:
     return f"ξ {north}, {origins[xi['from']]}; η {east}, {origins[eta['from']]}"
 
 
-def correction_rows(mark: Result) -> Iterator[list[str]]:
+def correction_rows(mark: MarkJson) -> Iterator[list[str]]:
     """From the astronomic azimuth to the grid bearing, in as many decimals as that has."""
     if "geodetic_azimuth" not in mark:
         return
@@ -71,11 +76,12 @@ def correction_rows(mark: Result) -> Iterator[list[str]]:
         shift = format_signed(mark["datum_correction_arcsec"], interval, 3)
         if float(shift):
             yield [f"Shift to {mark['datum']}, added", f'{shift}"']
-        places = len(shift.partition(".")[2])
+        _, _, decimals = shift.partition(".")
+        places = len(decimals)
         yield ["Convergence, taken off", format_dms(mark["convergence_arcsec"] / 3600, places)]
 
 
-def _mark_rows(mark: Result) -> Iterator[list[str]]:
+def _mark_rows(mark: MarkJson) -> Iterator[list[str]]:
     rows = list(correction_rows(mark))
     if "altitude" in mark:
         altitude = mark["altitude"]
@@ -90,7 +96,7 @@ def _mark_rows(mark: Result) -> Iterator[list[str]]:
         yield [f"{mark['name']}: {name[0].lower()}{name[1:]}".replace("laplace", "Laplace"), text]
 
 
-def _constants(result: Result) -> Iterator[list[str]]:
+def _constants(result: ResultJson) -> Iterator[list[str]]:
     if rate := result.get("clock_rate"):
         yield ["Clock rate", _with_error(f"{rate['s_per_day']:+.3f} s a day", rate["sigma_s_per_day"], " s", 3)]
     answered = any(answer.figure is result.get("north_reading") for group in groups(result) for answer in group)
@@ -98,15 +104,17 @@ def _constants(result: Result) -> Iterator[list[str]]:
         yield ["Circle reading of north", Answer("", "", result["north_reading"], "direction").text]
     for entry in result.get("zenith_points", ())[:_MOST_ZENITH_POINTS]:
         yield [f"Zenith point, set {entry['set']}" if entry["set"] else "Zenith point", _angle(entry)]
-    for entry in result.get("instrument_azimuths", ()):
-        yield [f"Instrument's azimuth, set {entry['set']}" if entry["set"] else "Instrument's azimuth", _small(entry)]
-    yield from ([name, _small(result[key])] for key, name in _SMALL_ANGLES.items() if key in result)
+    for own in result.get("instrument_azimuths", ()):
+        yield [f"Instrument's azimuth, set {own['set']}" if own["set"] else "Instrument's azimuth", _small(own)]
+    for key, name in _SMALL_ANGLES.items():
+        if figure := result.get(key):
+            yield [name, _small(cast(SmallAngle, figure))]
     if ellipse := result.get("error_ellipse"):
         axes = f"{format_interval(ellipse['major_arcsec'])} by {format_interval(ellipse['minor_arcsec'])}"
         yield ["Standard ellipse of the observations", f"{axes}, long axis toward {ellipse['azimuth_deg']:.0f}°"]
 
 
-def _assumed(result: Result) -> Iterator[list[str]]:
+def _assumed(result: ResultJson) -> Iterator[list[str]]:
     given = result["assumed"]
     place = f"{format_hemisphere(given['latitude_deg'], 'NS')}  {format_hemisphere(given['longitude_deg'], 'EW')}"
     kind = "as a start" if "latitude" in result else f"taken as {given['coordinates']}"
@@ -118,14 +126,14 @@ def _assumed(result: Result) -> Iterator[list[str]]:
         yield ["Pole", f"{result['pole']} (Earth orientation {result['earth_orientation']})"]
 
 
-def clock_assumed(result: Result) -> str:
+def clock_assumed(result: ResultJson) -> str:
     given = result["assumed"]
     if "first_utc" not in given:
         return str(given["clock"])
     return f"{given['clock']}; the first time is {given['first_utc'][:19].replace('T', ' ')} UTC"
 
 
-def _fit(result: Result) -> str:
+def _fit(result: ResultJson) -> str:
     if not result["redundancy"]:
         return "unknown: no redundancy"
     text = f"{result['sigma0']:.2f} with redundancy {result['redundancy']}; global test {result['global_test']}"
@@ -135,7 +143,7 @@ def _fit(result: Result) -> str:
     return text
 
 
-def statistics_tables(result: Result) -> list[Table]:
+def statistics_tables(result: ResultJson) -> list[Table]:
     """The adjustment's figures; then each set's own and the classical ones, where there are any."""
     marks = result.get("marks", ())
     rows = [row for mark in marks for row in _mark_rows(mark)]
@@ -143,21 +151,22 @@ def statistics_tables(result: Result) -> list[Table]:
     found += [_by_set(mark) for mark in marks if len(mark.get("sets", ())) > 1]
     if sets := result.get("classical", [])[:_MOST_ROWS]:
         keys = [key for key in _CLASSICAL if any(key in own for own in sets)]
-        rows = [[_CLASSICAL[key][1](own[key]) if key in own else "" for key in keys] for own in sets]
-        found.append(Table("By the classical formulas", [_CLASSICAL[key][0] for key in keys], rows))
+        columns = [(key, *_CLASSICAL[key]) for key in keys]
+        rows = [[shown(own.get(key)) if key in own else "" for key, _, shown in columns] for own in sets]
+        found.append(Table("By the classical formulas", [heading for _, heading, _ in columns], rows))
     return found
 
 
-def _by_set(mark: Result) -> Table:
+def _by_set(mark: MarkJson) -> Table:
     rows = []
     for own in mark["sets"][:_MOST_ROWS]:
-        less_mean = ((own["azimuth_deg"] - mark["azimuth"]["deg"] + 180) % 360 - 180) * 3600
+        less_mean = wrap(own["azimuth_deg"] - mark["azimuth"]["deg"], 360) * 3600
         azimuth = format_dms(own["azimuth_deg"], circle=True)
         rows.append([own["set"], own.get("date", ""), azimuth, f'{less_mean:+.2f}"'])
     return Table(f"Astronomic azimuth of {mark['name']} by set", ["Set", "Night", "Azimuth", "Less the mean"], rows)
 
 
-def residual_table(result: Result, most: int = _MOST_ROWS, star: Callable[[str], str] = printed) -> Table:
+def residual_table(result: ResultJson, most: int = _MOST_ROWS, star: Callable[[str], str] = printed) -> Table:
     """Past `most` rows, only those left out and those that fit worst. `star` spells a star's name."""
     rows = result["residuals"]
     title = "Residuals (adjusted less observed)"
@@ -165,7 +174,7 @@ def residual_table(result: Result, most: int = _MOST_ROWS, star: Callable[[str],
         worst = sorted(range(len(rows)), key=lambda i: -rows[i].get("w", float("inf")))[: most // 4]
         title = f"{title}: the worst {len(worst)} of {len(rows)}"
         rows = [rows[i] for i in sorted(worst)]
-    columns: dict[str, Callable[[Result], str]] = {"Book": lambda row: row["book"]} if "book" in rows[0] else {}
+    columns: dict[str, Callable[[Residual], str]] = {"Book": lambda row: row["book"]} if "book" in rows[0] else {}
     columns |= {
         "Line": lambda row: str(row["line"]),
         "Set": lambda row: row["set"],
@@ -174,7 +183,9 @@ def residual_table(result: Result, most: int = _MOST_ROWS, star: Callable[[str],
         "Residual": lambda row: f'{row["arcsec"]:+.2f}"',
     }
     if second := next((key for row in rows for key in ("zenith_arcsec", "hz_arcsec") if key in row), None):
-        columns[second.partition("_")[0].capitalize()] = lambda row: f'{row[second]:+.2f}"' if second in row else ""
+        columns[second.removesuffix("_arcsec").capitalize()] = lambda row: (
+            f'{row.get(second):+.2f}"' if second in row else ""
+        )
     columns |= {
         "r": lambda row: "" if row["rejected"] else f"{row['redundancy']:.2f}",
         "w": lambda row: "" if row["rejected"] else f"{row['w']:.1f}",

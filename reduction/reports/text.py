@@ -5,26 +5,26 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from notation.errors import Fault, listed, note, with_flag
+from notation.formats.result import ResultJson
 from notation.tables import Table, printable
 from reduction.reports import answers, statistics
-from reduction.reports.answers import Result
 
 # What a person can tell from the read-back: the hour, the day, the clock's state and the station's place.
 _READ_BACK = ("zone", "date", "clock", "latitude", "longitude", "grid")
 _SEEN_BY_COMPASS_ARCSEC = 20 * 3600.0
 
 
-def title(result: Result) -> str:
+def title(result: ResultJson) -> str:
     name = ": ".join(filter(None, [result.get("station"), result["method"]]))
     return printable(f"SIMULATED. {name}" if "simulated" in result else name)
 
 
-def is_settled_by_read_back(assumption: str, moves_arcsec: float, result: Result) -> bool:
+def is_settled_by_read_back(assumption: str, moves_arcsec: float, result: ResultJson) -> bool:
     """Whether a slip that the book cannot rule out would be noticed by one who reads the read-back."""
     return assumption in _READ_BACK or ("marks" in result and moves_arcsec > _SEEN_BY_COMPASS_ARCSEC)
 
 
-def unchecked_tables(result: Result, whole: bool) -> list[Table]:
+def unchecked_tables(result: ResultJson, whole: bool) -> list[Table]:
     """Beside the result, only what the read-back does not settle."""
     rows = [
         [entry["assumption"], entry["text"]]
@@ -38,21 +38,23 @@ def _plain_cure(cure: str, key: str | None) -> str:
     return cure
 
 
-def largest_sources(result: Result) -> Iterator[Fault]:
+def largest_sources(result: ResultJson) -> Iterator[Fault]:
     """Which source limits the first answers, and what would shrink it."""
     for group in answers.groups(result)[:1]:
         entries = answers.largest_sources(group)
-        for entry in entries:
-            whose = f" for {listed(entry['answers']).lower()}" if len(entries) > 1 else ""
+        for entry, headings in entries:
+            whose = f" for {listed(headings).lower()}" if len(entries) > 1 else ""
             source = entry["source"].replace("earth-", "Earth's ").replace("-", " ")
             yield note("budget", f"The largest source{whose} is the {source}.", entry["cure"], key=entry.get("key"))
 
 
-def _largest(result: Result, worded: Callable[[str, str | None], str]) -> Table:
+def _largest(result: ResultJson, worded: Callable[[str, str | None], str]) -> Table:
     return Table("", [], [[f"{own.statement} {worded(own.cure, own.key)}"] for own in largest_sources(result)])
 
 
-def tables(result: Result, whole: bool = False, worded: Callable[[str, str | None], str] = _plain_cure) -> list[Table]:
+def tables(
+    result: ResultJson, whole: bool = False, worded: Callable[[str, str | None], str] = _plain_cure
+) -> list[Table]:
     """With `whole`, all that is unchecked and every answer's budget. `worded` words a cure for its front door."""
     budgets = answers.budget_tables(result)
     found = [
@@ -67,7 +69,7 @@ def tables(result: Result, whole: bool = False, worded: Callable[[str, str | Non
     return [table for table in found if table.rows]
 
 
-def to_text(result: Result, residuals: bool = False) -> str:
+def to_text(result: ResultJson, residuals: bool = False) -> str:
     shown = [str(table) for table in tables(result, worded=with_flag)]
     if residuals:
         shown.append(str(statistics.residual_table(result, star=str)))

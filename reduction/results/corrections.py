@@ -2,36 +2,46 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from catalogs.timekeeping import iso_utc
 from reduction.adjustment.model import Sight, clock_corrections_s, instants_of
 from reduction.adjustment.solution import Solution
 from spherics.instrument import azimuth_correction, limb_azimuth
-from spherics.units import ARCSEC, DEGREE, azimuth_deg
+from spherics.units import ARCSEC, DEGREE, Array, azimuth_deg
 
 
-def row_corrections(solution: Solution) -> list[dict[str, object]]:
+def row_corrections(solution: Solution) -> list[dict[str, Any]]:
     """One entry for each residual, in the same order. The `_to_hz` terms are what was added to the reading."""
     problem = solution.problem
     obs = solution.problem.obs
     tt_s = instants_of(obs, solution.values)
     sight = Sight(problem, solution.values, obs, problem.tracks(tt_s), tt_s)
-    (azimuth, zenith, semidiameter) = sight.centre
-    star = np.where(obs.celestial, 1, np.nan)
-    tilt = azimuth_correction(sight.zenith, obs.tilt, 0)
-    horizontal = np.where(np.isnan(obs.hz), np.nan, 1 / ARCSEC)
+    azimuth, zenith, semidiameter = sight.centre
+    to_limb = sight.up * semidiameter
+    of_tilt = azimuth_correction(sight.zenith, obs.tilt, 0)
+    of_sight = azimuth_correction(sight.zenith, obs.tilt, sight.sight) - of_tilt
+
+    def on_the_sky(values: Array) -> Array:
+        return np.where(obs.celestial, values, np.nan)
+
+    def to_hz(radians: Array) -> Array:
+        return np.where(np.isnan(obs.hz), np.nan, radians / ARCSEC)
+
     columns = {
-        "clock_correction_s": star * clock_corrections_s(obs, tt_s),
+        "clock_correction_s": on_the_sky(clock_corrections_s(obs, tt_s)),
         "azimuth_deg": azimuth_deg(azimuth),
         "zenith_deg": zenith / DEGREE,
-        "refraction_arcsec": star * (zenith - sight.up * semidiameter - sight.zenith) / ARCSEC,
-        "tilt_to_hz_arcsec": tilt * horizontal,
-        "sight_to_hz_arcsec": (azimuth_correction(sight.zenith, obs.tilt, sight.sight) - tilt) * horizontal,
-        "limb_to_hz_arcsec": -limb_azimuth(zenith, sight.right * semidiameter) * horizontal,
-        "limb_to_zenith_arcsec": star * sight.up * semidiameter / ARCSEC,
-        "star_sigma_arcsec": star * obs.sigma_star / ARCSEC,
+        "refraction_arcsec": on_the_sky((zenith - to_limb - sight.zenith) / ARCSEC),
+        "tilt_to_hz_arcsec": to_hz(of_tilt),
+        "sight_to_hz_arcsec": to_hz(of_sight),
+        "limb_to_hz_arcsec": to_hz(-limb_azimuth(zenith, sight.right * semidiameter)),
+        "limb_to_zenith_arcsec": on_the_sky(to_limb / ARCSEC),
+        "star_sigma_arcsec": on_the_sky(obs.sigma_star / ARCSEC),
     }
+    # Adding zero turns -0.0 into 0.0.
     rounded = [(values.round(8 if name.endswith("_deg") else 4) + 0.0).tolist() for name, values in columns.items()]
     utc = iso_utc(problem.sky.orientation, tt_s)
     return [

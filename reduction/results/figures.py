@@ -2,37 +2,50 @@
 
 from __future__ import annotations
 
-from typing import Any
-
+from notation.formats.common import BudgetEntry
+from notation.formats.result import Angle, MainAngle, SmallAngle, WholeInterval
+from reduction.adjustment.problem import Slot
 from reduction.budget.propagation import Propagation, Quantity, Whole
-from spherics.units import ARCSEC
-
-Figure = dict[str, Any]
+from spherics.units import ARCSEC, Real
 
 
-def angle(degrees: float, sigma: float | None) -> Figure:
+def angle(degrees: Real, sigma: float | None) -> Angle:
     """`sigma` is in radians, or None if it cannot be known."""
     return {"deg": float(degrees), "sigma_arcsec": None if sigma is None else float(sigma / ARCSEC)}
 
 
-def small_angle(radians: float, sigma: float | None) -> Figure:
+def small_angle(radians: float, sigma: float | None) -> SmallAngle:
     return {"arcsec": float(radians / ARCSEC), "sigma_arcsec": None if sigma is None else float(sigma / ARCSEC)}
 
 
-def main_angle(budget: Propagation, degrees: float, unknown: tuple[str, int | None]) -> Figure:
+def with_interval(figure: Angle, whole: Whole) -> MainAngle:
+    return {**figure, **whole_interval(whole)}
+
+
+def main_angle(budget: Propagation, degrees: Real, unknown: Slot) -> MainAngle:
     """An angle that is one of the adjustment's unknowns, with its whole interval."""
-    return angle(degrees, budget.solution.sigma({unknown: 1})) | with_budget(budget.whole(Quantity({unknown: 1})))
+    return with_interval(angle(degrees, budget.solution.sigma({unknown: 1})), budget.whole(Quantity({unknown: 1})))
 
 
-def with_budget(whole: Whole, unit: str = "arcsec") -> Figure:
-    """The keys that a main result adds. `unit` is `arcsec`, or `s` for a clock. The largest source has its cure."""
-    size = ARCSEC if unit == "arcsec" else 1.0
-    budget: list[dict[str, Any]] = [
-        {"source": assumption.source, f"sigma_{unit}": sigma / size, "text": assumption.text}
-        for assumption, sigma in whole.shares
-    ]
+def half_turned(figure: MainAngle) -> MainAngle:
+    """The same direction, counted from south."""
+    return {**figure, "deg": (figure["deg"] + 180) % 360}
+
+
+def whole_interval(whole: Whole) -> WholeInterval:
+    return {"interval_95_arcsec": whole.interval_95 / ARCSEC, "budget": budget_entries(whole)}
+
+
+def budget_entries(whole: Whole, of_a_clock: bool = False) -> list[BudgetEntry]:
+    """The largest source has its cure."""
+    entries: list[BudgetEntry] = []
+    for assumption, sigma in whole.shares:
+        if of_a_clock:
+            entries.append({"source": assumption.source, "sigma_s": sigma, "text": assumption.text})
+        else:
+            entries.append({"source": assumption.source, "sigma_arcsec": sigma / ARCSEC, "text": assumption.text})
     largest = whole.shares[0].assumption
-    budget[0]["cure"] = largest.cure
+    entries[0]["cure"] = largest.cure
     if largest.key:
-        budget[0]["key"] = largest.key
-    return {f"interval_95_{unit}": whole.interval_95 / size, "budget": budget}
+        entries[0]["key"] = largest.key
+    return entries

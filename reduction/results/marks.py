@@ -2,67 +2,80 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
-from reduction.adjustment.model import HZ
+from notation.formats.result import MarkJson, ResultJson, SetAzimuth
+from reduction.adjustment.equations import HZ, Equations
+from reduction.adjustment.problem import Slot
 from reduction.adjustment.solution import Solution
 from reduction.budget.propagation import Propagation
 from reduction.results.figures import angle, main_angle
-from spherics.units import ARCSEC, DEGREE, azimuth_deg
-
-_HELD = {
-    "clock": ("per_second", 1 / ARCSEC),
-    "latitude": ("per_arcsec_latitude", 1),
-    "longitude": ("per_arcsec_longitude", 1),
-}
+from spherics.units import ARCSEC, DEGREE, Array, azimuth_deg
 
 
-def sought(solution: Solution) -> list[int]:
-    return [which for name, which in solution.slots if name == "mark" and which is not None]
+def _sensitivities(solution: Solution) -> dict[str, Array]:
+    """The arcseconds by which each mark's azimuth moves with each quantity that was held fixed."""
+    is_timed = solution.problem.method.timed
+    found = {}
+    if is_timed and not solution.solved("clock"):
+        found["per_second"] = solution.influence("clock")["mark"] / ARCSEC
+    if not solution.solved("latitude"):
+        found["per_arcsec_latitude"] = solution.influence("latitude")["mark"]
+    if is_timed and not solution.solved("longitude"):
+        found["per_arcsec_longitude"] = solution.influence("longitude")["mark"]
+    return found
 
 
-def report(budget: Propagation, result: dict[str, Any]) -> None:
+def report(budget: Propagation, result: ResultJson) -> None:
     solution = budget.solution
     problem = solution.problem
-    obs = solution.problem.obs
-    values = solution.values
-    if not sought(solution):
+    obs = problem.obs
+    if not solution.solved_marks():
         return
-    matter = list(_HELD) if problem.method.timed else ["latitude"]
-    held = {name: solution.influence(name)["mark"] for name in matter if not solution.solved(name)}
+    sensitivities = _sensitivities(solution)
     result["marks"] = []
-    for mark in sought(solution):
-        azimuth = main_angle(budget, azimuth_deg(values["mark"][mark]), ("mark", mark))
-        entry: dict[str, Any] = {"name": problem.mark_names[mark], "azimuth": azimuth}
-        altitude_deg = 90 - values["mark-zenith"][mark] / DEGREE
+    for mark in solution.solved_marks():
+        azimuth = main_angle(budget, azimuth_deg(solution.values["mark"][mark]), Slot("mark", mark))
+        entry: MarkJson = {"name": problem.mark_names[mark], "azimuth": azimuth}
+        altitude_deg = 90 - solution.values["mark-zenith"][mark] / DEGREE
         if solution.solved("mark-zenith"):
-            entry["altitude"] = angle(altitude_deg, solution.sigma({("mark-zenith", mark): 1}))
+            entry["altitude"] = angle(altitude_deg, solution.sigma({Slot("mark-zenith", mark): 1}))
         elif problem.method.distance or (~np.isnan(obs.zenith_read) & (obs.mark == mark)).any():
             entry["altitude"] = angle(altitude_deg, None)
         if obs.celestial.any():
-            entry["sensitivity_arcsec"] = {_HELD[n][0]: float(moved[mark] * _HELD[n][1]) for n, moved in held.items()}
+            entry["sensitivity_arcsec"] = {key: float(moved[mark]) for key, moved in sensitivities.items()}
         if sets := _by_set(solution, mark):
             entry["sets"] = sets
         result["marks"].append(entry)
 
 
-def _by_set(solution: Solution, mark: int) -> list[dict[str, Any]]:
+def _mean_misclosures(hz: Equations, sets: Array, among: Array, count: int) -> Array:
+    """Each set's weighted mean over the equations `among`; NaN for a set that has none."""
+    weight = np.where(among, hz.sigma**-2, 0.0)
+    total = np.bincount(sets, weight, count)
+    return np.divide(
+        np.bincount(sets, weight * hz.misclosure, count), total, out=np.full(count, np.nan), where=total > 0
+    )
+
+
+def _by_set(solution: Solution, mark: int) -> list[SetAzimuth]:
     """The azimuth that each set would give alone, with the instrument's constants as adjusted."""
+    if not solution.solved("zero"):
+        return []
     problem = solution.problem
-    obs = solution.problem.obs
+    obs = problem.obs
     hz = solution.equations.take(solution.equations.kind == HZ)
     sets = obs.set[hz.row]
-    size = len(problem.set_labels)
-    own = obs.mark[hz.row] == mark
-    reference = obs.celestial[hz.row] | problem.known_marks[obs.mark[hz.row]]
-    weights = [np.bincount(sets, rows / hz.sigma**2, size) for rows in (own, reference)]
-    sums = [np.bincount(sets, rows * hz.misclosure / hz.sigma**2, size) for rows in (own, reference)]
-    nights = obs.night[np.unique(obs.set, return_index=True)[1]]
+    count = len(problem.set_labels)
+    orients = obs.celestial[hz.row] | problem.known_marks[obs.mark[hz.row]]
+    shift = _mean_misclosures(hz, sets, obs.mark[hz.row] == mark, count) - _mean_misclosures(hz, sets, orients, count)
+    _, first_rows = np.unique(obs.set, return_index=True)
+
     found = []
-    for s in np.flatnonzero((weights[0] > 0) & (weights[1] > 0) & solution.solved("zero")):
-        shift = sums[0][s] / weights[0][s] - sums[1][s] / weights[1][s]
-        entry = {"set": problem.set_labels[s], "azimuth_deg": float(azimuth_deg(solution.values["mark"][mark] + shift))}
-        found.append(entry | {"date": problem.night_dates[nights[s]]} if obs.celestial.any() else entry)
+    for number in np.flatnonzero(~np.isnan(shift)):
+        azimuth = solution.values["mark"][mark] + shift[number]
+        entry: SetAzimuth = {"set": problem.set_labels[number], "azimuth_deg": float(azimuth_deg(azimuth))}
+        if obs.celestial.any():
+            entry["date"] = problem.night_dates[obs.night[first_rows[number]]]
+        found.append(entry)
     return found

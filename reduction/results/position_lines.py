@@ -2,81 +2,93 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from notation.errors import Fault, note
-from reduction.adjustment.engine import Solution, unit_of
-from reduction.adjustment.model import HZ, ZENITH
-from spherics.units import ARCSEC, azimuth_deg
+from notation.formats.result import ErrorEllipse, PositionLine
+from reduction.adjustment.equations import HZ, ZENITH
+from reduction.adjustment.solution import Solution, unit_of
+from reduction.declaration import UnknownName
+from spherics.units import ARCSEC, Array, azimuth_deg
+
+_WEAK = 5  # the ratio of the ellipse's axes
+_SHORTEST_NORMAL = 0.2  # a pair that changes less than this with the position gives a line too loose to draw
 
 
-def _east(solution: Solution) -> str | None:
+def _east(solution: Solution) -> UnknownName | None:
     """The unknown that moves the station east, if the latitude is sought with it."""
-    both = "latitude" in solution.problem.required
-    return next((name for name in ("longitude", "clock") if both and solution.solved(name)), None)
-
-
-def error_ellipse(solution: Solution) -> dict[str, float] | None:
-    """The standard ellipse. Several nights with a clock correction each have none."""
-    east = _east(solution)
-    if east is None or solution.scale is None or len(solution.values[east]) > 1:
+    if "latitude" not in solution.problem.required:
         return None
-    north, eastward = ({solution.column(name): 1 / unit_of(solution.problem, name)} for name in ("latitude", east))
-    a, b, both = (solution.variance(factors)[0] for factors in (north, eastward, north | eastward))
-    variances, axes = np.linalg.eigh([[a, (both - a - b) / 2], [(both - a - b) / 2, b]])
+    if solution.solved("longitude"):
+        return "longitude"
+    return "clock" if solution.solved("clock") else None
+
+
+def error_ellipse(solution: Solution) -> ErrorEllipse | None:
+    """The standard ellipse. Several nights with a clock correction each have none."""
+    east_name = _east(solution)
+    if east_name is None or solution.scale is None or len(solution.values[east_name]) > 1:
+        return None
+    north = {solution.column("latitude"): 1.0}
+    east = {solution.column(east_name): 1 / unit_of(solution.problem, east_name)}
+    of_north = solution.variance(north).item()
+    of_east = solution.variance(east).item()
+    covariance = (solution.variance(north | east).item() - of_north - of_east) / 2
+    variances, axes = np.linalg.eigh([[of_north, covariance], [covariance, of_east]])
     minor, major = (np.sqrt(variances.clip(0)) / ARCSEC).tolist()
-    return {
-        "major_arcsec": major,
-        "minor_arcsec": minor,
-        "azimuth_deg": azimuth_deg(float(np.arctan2(axes[1, 1], axes[0, 1]))) % 180,
-    }
+    major_north, major_east = axes[:, -1]
+    azimuth = azimuth_deg(float(np.arctan2(major_east, major_north))) % 180
+    return {"major_arcsec": major, "minor_arcsec": minor, "azimuth_deg": azimuth}
 
 
-def weak_geometry(ellipse: dict[str, float]) -> list[Fault]:
-    if not ellipse["major_arcsec"] > 5 * ellipse["minor_arcsec"] > 0:
+def weak_geometry(ellipse: ErrorEllipse) -> list[Fault]:
+    if not ellipse["major_arcsec"] > _WEAK * ellipse["minor_arcsec"] > 0:
         return []
     toward = f"azimuth {ellipse['azimuth_deg']:.0f}°"
     statement = f"The position lines cross at a narrow angle: the position is weak toward {toward}."
     return [note("weak-geometry", statement, "Add observations at right angles to these.")]
 
 
-def position_lines(solution: Solution) -> list[dict[str, Any]]:
-    """Each line as the azimuth of its normal and its distance from the result.
-
-    A zenith distance gives one. So does a pair of stars: each star of a set with the set's first, or in a vertical
-    with its lone star on the other side.
-    """
-    east = _east(solution)
-    if east is None:
-        return []
-    problem = solution.problem
+def _pairs(solution: Solution) -> tuple[Array, Array]:
+    """The hz equations of stars, and of each one's partner: its set's first star in the face that is used least."""
     obs = solution.problem.obs
     equations = solution.equations
-    terms = np.array([
-        equations.partials["latitude"], equations.partials[east] * unit_of(problem, east), equations.misclosure
-    ])  # fmt: skip
     stars = np.flatnonzero((equations.kind == HZ) & obs.celestial[equations.row])
     sets = obs.set[equations.row[stars]]
-    faces = obs.face[equations.row[stars]] > 0
-    order = np.lexsort((np.bincount(2 * sets + faces)[2 * sets + faces], sets))
+    in_face_one = obs.face[equations.row[stars]] > 0
+    size = len(solution.problem.set_labels)
+    count_in_one = np.bincount(sets[in_face_one], minlength=size)
+    count_in_two = np.bincount(sets[~in_face_one], minlength=size)
+    order = np.lexsort((np.where(in_face_one, count_in_one[sets], count_in_two[sets]), sets))
     stars = stars[order]
     sets = sets[order]
-    leads = stars[np.searchsorted(sets, sets)]
-    paired = obs.target[equations.row[stars]] != obs.target[equations.row[leads]]
-    single = np.flatnonzero(equations.kind == ZENITH)
-    north, eastward, miss = np.hstack([terms[:, stars[paired]] - terms[:, leads[paired]], terms[:, single]])
-    length = np.hypot(north, eastward)
-    owners = obs.set[equations.row[np.concatenate([stars[paired], single])]]
+    partners = stars[np.searchsorted(sets, sets)]
+    are_two_stars = obs.target[equations.row[stars]] != obs.target[equations.row[partners]]
+    return stars[are_two_stars], partners[are_two_stars]
+
+
+def position_lines(solution: Solution) -> list[PositionLine]:
+    """An equation a·north + b·east = misclosure is a line whose normal is (a, b), at misclosure / √(a² + b²).
+
+    A zenith distance gives one. So does the difference of two stars' hz equations, which is free of their set's zero.
+    """
+    east_name = _east(solution)
+    if east_name is None:
+        return []
+    problem = solution.problem
+    equations = solution.equations
+    per_east = equations.partials[east_name] * unit_of(problem, east_name)
+    terms = np.array([equations.partials["latitude"], per_east, equations.misclosure])
+    stars, partners = _pairs(solution)
+    zeniths = np.flatnonzero(equations.kind == ZENITH)
+    a, b, misclosure = np.hstack([terms[:, stars] - terms[:, partners], terms[:, zeniths]])
+    sets = problem.obs.set[equations.row[np.concatenate([stars, zeniths])]]
+
+    length = np.hypot(a, b)
+    drawn = length > _SHORTEST_NORMAL
+    normals_deg = np.asarray(azimuth_deg(np.arctan2(b[drawn], a[drawn]))).tolist()
+    offsets_arcsec = (misclosure[drawn] / length[drawn] / ARCSEC).tolist()
     return [
-        {"set": problem.set_labels[s], "azimuth_deg": round(a, 3), "offset_arcsec": round(m / n / ARCSEC, 4)}
-        for s, a, m, n in zip(
-            owners.tolist(),
-            azimuth_deg(np.arctan2(eastward, north)).tolist(),
-            miss.tolist(),
-            length.tolist(),
-            strict=True,
-        )
-        if n > 0.2
+        {"set": problem.set_labels[number], "azimuth_deg": round(normal, 3), "offset_arcsec": round(offset, 4)}
+        for number, normal, offset in zip(sets[drawn].tolist(), normals_deg, offsets_arcsec, strict=True)
     ]

@@ -10,13 +10,14 @@ import datetime as dt
 import math
 from collections.abc import Iterator
 from pathlib import PurePath
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from catalogs.bodies import SUN
 from notation.angles import format_size
 from notation.errors import listed
+from notation.formats.result import MarkJson, ResultJson
 from notation.greek import printed
 from notation.precision import format_angle, format_duration
 from reduction.adjustment.model import instants_of, station_of
@@ -24,9 +25,8 @@ from reduction.adjustment.solution import Solution
 from reduction.books.book import Book
 from reduction.books.instants import ClockCheck
 from reduction.budget.sources import TRUNNION_ARCSEC
-from reduction.results import marks
 from spherics.triangle import horizontal
-from spherics.units import DAY_S, DEGREE, Array
+from spherics.units import ARCSEC, DAY_S, DEGREE, EARTH_RATE, Array
 
 _MOST_MARKS = 4
 _MOST_TARGETS = 3
@@ -53,7 +53,7 @@ class Headline(NamedTuple):
     interval_arcsec: float
 
 
-def read_back(solution: Solution, result: dict[str, Any]) -> list[str]:
+def read_back(solution: Solution, result: ResultJson) -> list[str]:
     sentences = [*_when(solution), *_clock(solution, result), *_station(solution, result), *_targets(solution)]
     return [*sentences, *_marks(solution, result), *solution.problem.understood]
 
@@ -117,23 +117,24 @@ def _sun(solution: Solution, tt_s: float) -> str:
     return f"At the start the Sun stood {altitude_deg}° high, in the {_toward(float(azimuth) / DEGREE)}."
 
 
-def _leading(mark: dict[str, Any]) -> tuple[str, float]:
+def _leading(mark: MarkJson) -> tuple[str, float]:
     """What a mark's first result is called, and its interval."""
     if "grid_bearing" in mark:
         return "the bearing", mark["grid_bearing"]["interval_95_arcsec"]
     return "the azimuth", mark.get("geodetic_azimuth", mark["azimuth"])["interval_95_arcsec"]
 
 
-def _headline(result: dict[str, Any]) -> Headline | None:
+def _headline(result: ResultJson) -> Headline | None:
     if "longitude" in result:
-        return Headline("the longitude", 15.04, result["longitude"]["interval_95_arcsec"])
-    for mark in result.get("marks", ())[:1]:
+        return Headline("the longitude", EARTH_RATE / ARCSEC, result["longitude"]["interval_95_arcsec"])
+    if result.get("marks"):
+        mark = result["marks"][0]
         name, interval = _leading(mark)
         return Headline(name, abs(mark.get("sensitivity_arcsec", {}).get("per_second", 0.0)), interval)
     return None
 
 
-def _clock(solution: Solution, result: dict[str, Any]) -> Iterator[str]:
+def _clock(solution: Solution, result: ResultJson) -> Iterator[str]:
     problem = solution.problem
     obs = solution.problem.obs
     rows, tt_s = _sky_rows(solution)
@@ -194,7 +195,7 @@ def _as_checked(check: ClockCheck, tt_s: Array) -> str:
     return f"The clock was {state}, checked {format_duration(max(before_s, after_s))} {when}."
 
 
-def _station(solution: Solution, result: dict[str, Any]) -> Iterator[str]:
+def _station(solution: Solution, result: ResultJson) -> Iterator[str]:
     problem = solution.problem
     position = solution.problem.position
     if not problem.obs.celestial.any() and not position.grid:
@@ -240,7 +241,7 @@ def _targets(solution: Solution) -> Iterator[str]:
             return
 
 
-def _marks(solution: Solution, result: dict[str, Any]) -> Iterator[str]:
+def _marks(solution: Solution, result: ResultJson) -> Iterator[str]:
     entries = result.get("marks", [])[:_MOST_MARKS]
     if not entries:
         return
@@ -255,11 +256,12 @@ def _marks(solution: Solution, result: dict[str, Any]) -> Iterator[str]:
     yield from _one_face(solution, entries[0])
 
 
-def _taken_as_level(mark: dict[str, Any], result: dict[str, Any]) -> Iterator[str]:
+def _taken_as_level(mark: MarkJson, result: ResultJson) -> Iterator[str]:
     """Laplace's equation has the term (ξ·sin A - η·cos A)·cot z, which needs the mark's zenith distance."""
     if "geodetic_azimuth" not in mark or "altitude" in mark:
         return
-    xi, eta = (result["assumed"]["deflection"][key]["arcsec"] for key in ("xi", "eta"))
+    xi = result["assumed"]["deflection"]["xi"]["arcsec"]
+    eta = result["assumed"]["deflection"]["eta"]["arcsec"]
     azimuth = mark["azimuth"]["deg"] * DEGREE
     moves_arcsec = abs(xi * math.sin(azimuth) - eta * math.cos(azimuth)) * math.tan(_SLOPE_DEG * DEGREE)
     name, interval = _leading(mark)
@@ -270,11 +272,11 @@ def _taken_as_level(mark: dict[str, Any], result: dict[str, Any]) -> Iterator[st
         )
 
 
-def _one_face(solution: Solution, mark: dict[str, Any]) -> Iterator[str]:
+def _one_face(solution: Solution, mark: MarkJson) -> Iterator[str]:
     obs = solution.problem.obs
     if len(np.unique(obs.face[solution.active])) > 1:
         return
-    per_flexure = solution.influence("flexure")["mark"][marks.sought(solution)[0]]
+    per_flexure = solution.influence("flexure")["mark"][solution.solved_marks()[0]]
     moves_arcsec = abs(per_flexure) * TRUNNION_ARCSEC
     name, interval = _leading(mark)
     if moves_arcsec > _MATTERS * interval:

@@ -118,11 +118,8 @@ def _cancelled(solution: Solution) -> Iterator[Fault]:
     problem = solution.problem
     obs = solution.problem.obs
     for name, given in obs.given.items():
-        if (
-            not any(name in book.header for book in problem.written)
-            or np.isnan(given).all()
-            or name == "instrument-azimuth"
-        ):
+        is_in_a_header = any(name in book.header for book in problem.written) and not np.isnan(given).all()
+        if not is_in_a_header or name == "instrument-azimuth":
             continue
         nudged = evaluate(problem, solution.values, replace(obs, given=obs.given | {name: given + ARCSEC}))
         change = (nudged.misclosure - evaluate(problem, solution.values).misclosure)[solution.active[nudged.row]]
@@ -134,9 +131,8 @@ def _cancelled(solution: Solution) -> Iterator[Fault]:
         ]
         left = np.abs(fit.residuals * solution.equations.sigma).max()
         if max([left, *moves]) < 1e-3 * ARCSEC and not any(name in book.idle_keys for book in problem.books):
-            yield note(
-                "idle", f"The key '{name}' had no effect: it cancels in these observations.", "It can be left out."
-            )
+            statement = f"The key '{name}' had no effect: it cancels in these observations."
+            yield note("idle", statement, "It can be left out.")
 
 
 def _clock(solution: Solution) -> Iterator[Fault]:
@@ -150,9 +146,9 @@ def _clock(solution: Solution) -> Iterator[Fault]:
         resolution_s = book.resolution_s
         rounding2 = (equations.partials["clock"] * resolution_s) ** 2 / 12
         mostly_timing = equations.sigma**2 < 2 * equations.timing**2
-        limits = (mostly_timing & (equations.timing**2 < 4 * rounding2)).any()
-        limits &= (solution.sigma0 or 0) < scale.PLAINLY_ROUGH
-        if resolution_s >= 1 and limits and problem.method.timed:
+        mostly_rounding = mostly_timing & (equations.timing**2 < 4 * rounding2)
+        is_the_limit = mostly_rounding.any() and (solution.sigma0 or 0) < scale.PLAINLY_ROUGH
+        if resolution_s >= 1 and is_the_limit and problem.method.timed:
             unit = {1: "whole second", 60: "whole minute"}.get(round(resolution_s), "tenth of a minute")
             arcsec = np.abs(equations.partials["clock"] * equations.on_sky).max() * resolution_s / np.sqrt(12) / ARCSEC
             yield note(

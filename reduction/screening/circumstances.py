@@ -11,8 +11,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from reduction.adjustment.model import ZENITH, Equations, evaluate, instants_of, station_of
+from reduction.adjustment.equations import ZENITH, Equations
+from reduction.adjustment.model import evaluate, instants_of, station_of
 from reduction.adjustment.solution import Solution
+from reduction.declaration import UnknownName
 from reduction.screening import scale
 from spherics.triangle import horizontal
 from spherics.units import ARCSEC, DEGREE, Array, wrap
@@ -22,7 +24,7 @@ ASTRAY_DEG = 5.0
 _BRIGHTEST = 3.5  # the faintest magnitude that can be found by day
 
 
-def symptoms(solution: Solution) -> list[str]:
+def symptoms(solution: Solution) -> list[UnknownName]:
     """The solved errors that are beyond doubt too large. A wrong limb of the Sun mimics 950" or more."""
     return [
         name
@@ -62,11 +64,7 @@ def unused_zeniths(solution: Solution) -> tuple[Equations, Array] | None:
 def rough_azimuth_miss(solution: Solution) -> float:
     """How far the marks lie from the rough azimuths that the header gives. One with no name is the nearest mark's."""
     problem = solution.problem
-    found = {
-        problem.mark_names[k].lower(): solution.values["mark"][k]
-        for name, k in solution.slots
-        if name == "mark" and k is not None
-    }
+    found = {problem.mark_names[mark].lower(): solution.values["mark"][mark] for mark in solution.solved_marks()}
     misses = [
         min((abs(wrap(azimuth - hint)) for mark, azimuth in found.items() if name in ("", mark)), default=0.0)
         for book in problem.books
@@ -84,7 +82,7 @@ def _daylight(solution: Solution) -> float:
         return 0.0
     row = rows[len(rows) // 2]
     tt_s = instants_of(obs, solution.values)[row]
-    if horizontal(*problem.sky.rough_sun(tt_s, problem.station.lon), problem.station.lat)[1] > np.pi / 2:
+    if horizontal(*problem.sky.rough_sun(tt_s, problem.station.lon), problem.station.lat).zenith > np.pi / 2:
         return 0.0
     faintest = problem.sky.catalogue.rows["magnitude"][obs.target[rows]].max()
     return scale.STAR_BY_DAY if faintest < _BRIGHTEST else scale.FAINT_STAR_BY_DAY

@@ -91,7 +91,7 @@ def tried_cure(blank: Problem, rivals: list[Explanation], as_written: list[Expla
     best = rivals[0]
     tied = [rival for rival in rivals[:_MOST_NAMED] if rival.cost < best.cost + scale.TIE]
     clean = [(rival, mended) for rival in tied if (mended := _if_clean(blank, rival))]
-    if clean and clean[0][0].cost < best.cost + _HARDLY_WORSE:
+    if clean and min(rival.cost for rival, _ in clean) < best.cost + _HARDLY_WORSE:
         names = ", or ".join(rival.slip_words for rival, _ in clean)
         mends = " Or else: ".join(dict.fromkeys(rival.slip.mend for rival, _ in clean if rival.slip))
         if _could_be_chance(clean, as_written):

@@ -12,7 +12,8 @@ import numpy as np
 
 from notation.errors import Fault, listed, note, quoted
 from reduction.adjustment.engine import adjust
-from reduction.adjustment.model import HZ, KINDS, ZENITH, Equations, evaluate, instants_of, station_of
+from reduction.adjustment.equations import HZ, KINDS, SETS_OWN, Equations
+from reduction.adjustment.model import evaluate, instants_of, station_of
 from reduction.adjustment.problem import Observations, Problem
 from reduction.adjustment.solution import Solution
 from reduction.screening import scale
@@ -68,9 +69,8 @@ def _row_warning(problem: Problem, verdict: Verdict) -> Fault:
         return problem.fault(row, statement.strip(), kind="left-out", cure="Check the row.")
     lines = listed(f"line {line} ({problem.target_name(row)})" for line, row in by_line.items())
     statement = f"{lines} fail the blunder test together and are left out. {verdict.cause}"
-    return note(
-        "left-out", statement.strip(), "Check them.", file=problem.written[problem.obs.book[verdict.rows[0]]].name
-    )
+    book = problem.written[problem.obs.book[verdict.rows[0]]]
+    return note("left-out", statement.strip(), "Check them.", file=book.name)
 
 
 def _set_warning(solution: Solution, suspects: Suspects) -> Fault:
@@ -117,9 +117,8 @@ def _verdict(solution: Solution, suspects: Array) -> Verdict:
         as_likely = [cause.what for cause in likely if cause.cost < likely[0].cost + scale.CLEARLY]
         return Verdict(rows, f"Probably {', or '.join(list(dict.fromkeys(as_likely))[:2])}.")
     best_of_row = {cause.row: cause for cause in reversed(likely)}
-    return Verdict(
-        rows, f"Probably {', or '.join(f'in line {obs.line[row]} {best_of_row[row].what}' for row in rows)}."
-    )
+    each = [f"in line {obs.line[row]} {best_of_row[row].what}" for row in rows]
+    return Verdict(rows, f"Probably {', or '.join(each)}.")
 
 
 def _size_alone(solution: Solution, suspects: Array) -> str:
@@ -172,7 +171,7 @@ def _where_the_telescope_was(solution: Solution, row: int, suspects: Array, tria
     zenith = problem.sky.tracks(trial.body, trial_s).place(trial_s, station).zenith
     partners = suspects[(suspects != row) & obs.celestial[suspects]]
     near = zenith < 91 * DEGREE
-    if problem.method.name == "almucantar-pairs" and len(partners):
+    if problem.method.one_setting and len(partners):
         partner = problem.tracks(tt_s).take(partners[:1]).place(tt_s[partners[0]], station)
         near &= np.abs(zenith - partner.zenith) < DEGREE
     return near | ~trial.celestial
@@ -214,7 +213,7 @@ def _misfit(solution: Solution, row: int, suspects: Array, trial: Observations) 
         others = everything.take(same_mark[everything.row])
     misclosure = tried.misclosure.copy()
     variance = tried.sigma**2
-    for kind, shared in ((HZ, "zero"), (ZENITH, "almucantar")):
+    for kind, shared in SETS_OWN.items():
         peers = others.take(others.kind == kind)
         mine = tried.kind == kind
         if len(peers.row) and (solution.solved(shared) or same_mark[suspects].any()):
@@ -232,7 +231,8 @@ def _without_moment(tried: Equations, misclosure: Array, variance: Array) -> tup
     partial = tried.partials["moment"]
     shift_s = np.bincount(tried.row, partial * misclosure / variance) / np.bincount(tried.row, partial**2 / variance)
     absorbed = partial * shift_s[tried.row]
-    return misclosure - absorbed, variance + (absorbed**2).clip(0, 1e-3) ** 2 * 4
+    curvature = 2 * (absorbed**2).clip(0, 1e-3)  # what so long a shift leaves, beyond the linear term
+    return misclosure - absorbed, variance + curvature**2
 
 
 def _strays_from_other_sets(solution: Solution, rows: list[int]) -> int | None:

@@ -11,12 +11,13 @@ from notation.angles import format_size
 from reduction.adjustment.model import station_of
 from reduction.adjustment.problem import Values
 from reduction.adjustment.solution import Solution
+from reduction.declaration import UnknownName
 from reduction.screening import circumstances, scale
 from reduction.screening.ordinary import Fit
-from reduction.screening.slips import Slip
+from reduction.screening.slip import Slip
 from spherics.units import ARCSEC, DEGREE, TAU, Array, wrap
 
-_RESULTS = ("latitude", "longitude", "clock", "mark", "zero", "circle")
+_RESULTS: tuple[UnknownName, ...] = ("latitude", "longitude", "clock", "mark", "zero", "circle")
 
 
 _TIED = 0.9999  # marks that share their sets move alike, and the first is named whatever the rounding
@@ -38,7 +39,7 @@ class Explanation:
     fit: Fit
     direct: float  # what the adjustment holds against it: the misfit, and the rows left out
     circumstantial: float
-    symptoms: list[str]
+    symptoms: list[UnknownName]
     results: Values
     active: Array
     left_out: tuple[Suspects, ...] = ()
@@ -77,9 +78,11 @@ def main_results(solution: Solution) -> Values:
     """The values that a surveyor signs, by their unknowns' names; NaN for a mark that has none."""
     station = station_of(solution.problem, solution.values)
     found = {name: solution.values[name].copy() for name in _RESULTS}
-    unsolved = [k for k in range(len(found["mark"])) if ("mark", k) not in solution.slots]
-    found["mark"][unsolved] = np.nan
-    return found | {"latitude": np.array([station.lat]), "longitude": np.array([station.lon])}
+    solved = solution.solved_marks()
+    found["mark"][[mark for mark in range(len(found["mark"])) if mark not in solved]] = np.nan
+    found["latitude"] = np.array([station.lat])
+    found["longitude"] = np.array([station.lon])
+    return found
 
 
 class Move(NamedTuple):
@@ -104,17 +107,17 @@ class Yardstick:
         self._results = main_results(solution)
         self._clamped = bool(solution.problem.obs.clamped.all())
         self._measures = [
-            (name, which, title, solution.factor_95 * solution.sigmas(name, which))
-            for name, which in solution.slots
-            if (title := _title(solution, name, which))
+            (slot, title, solution.factor_95 * solution.sigmas(*slot))
+            for slot in solution.slots
+            if (title := _title(solution, *slot))
         ]
 
     def move(self, results: Values) -> Move:
         """The largest difference that exceeds its interval."""
         moves = [Move()]
-        for name, which, title, interval in self._measures:
-            change = np.nan_to_num(results[name] - self._results[name])
-            change = change if which is None else change[which : which + 1]
+        for slot, title, interval in self._measures:
+            name = slot.name
+            change = np.nan_to_num(results[name] - self._results[name])[slot.members]
             if name != "clock":
                 change = wrap(change, np.pi if name == "zero" and self._clamped else TAU)
             if name in ("zero", "circle"):  # north reads less as the zero's azimuth grows
@@ -129,7 +132,7 @@ class Yardstick:
         return next(move for move in moves if abs(move.arcsec) >= _TIED * largest_arcsec)
 
 
-def _title(solution: Solution, name: str, which: int | None) -> str:
+def _title(solution: Solution, name: UnknownName, which: int | None) -> str:
     """Empty for an unknown that is not one of the book's results."""
     problem = solution.problem
     sought = solution.problem.books[0].solved

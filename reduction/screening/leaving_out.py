@@ -16,7 +16,7 @@ import numpy as np
 
 from notation.errors import StarpairError
 from reduction.adjustment.engine import adjust
-from reduction.adjustment.model import HZ
+from reduction.adjustment.equations import HZ
 from reduction.adjustment.solution import Solution
 from reduction.screening import circumstances, scale
 from reduction.screening.explanation import Explanation, Suspects, explanation
@@ -108,16 +108,18 @@ def _candidates(solution: Solution, w: Array) -> Iterator[list[Suspects]]:
 
     if len(w) > _LONG_BOOK:
         worst = order[w[order] > max(_worth_trying(len(w)), w.max() / 4, 0.999 * min(w.max(), 6))]
-        one_a_night = worst[np.sort(np.unique(obs.night[worst], return_index=True)[1])]
+        _, first_of_night = np.unique(obs.night[worst], return_index=True)
+        one_a_night = worst[np.sort(first_of_night)]
         yield [single(row) for row in one_a_night.tolist() or order[:1].tolist()]
-    else:
-        seen: set[int] = set()
-        for count, row in enumerate(order[:_MOST_TIED].tolist()):
-            nearly_tied = w[row] > 0.9 * w.max()
-            if row not in seen and w[row] > _WORTH_TRYING and (count < _ROWS_TRIED or nearly_tied):
-                seen.update(single(row).rows + single(row).alike)
-                yield [single(row)]
-    for number in _worst_sets(solution, w) if len(w) <= _LONG_BOOK else ():
+        return
+    seen: set[int] = set()
+    for count, row in enumerate(order[:_MOST_TIED].tolist()):
+        nearly_tied = w[row] > 0.9 * w.max()
+        if row not in seen and w[row] > _WORTH_TRYING and (count < _ROWS_TRIED or nearly_tied):
+            suspects = single(row)
+            seen.update(suspects.rows + suspects.alike)
+            yield [suspects]
+    for number in _worst_sets(solution, w):
         yield from ([group] for group in _groups_in(solution, number))
 
 
@@ -139,7 +141,9 @@ def _groups_in(solution: Solution, number: int) -> Iterator[Suspects]:
         yield Suspects(tuple(rows.tolist()), together=True)
     for among, targets in ((rows[obs.celestial[rows]], obs.target), (rows[~obs.celestial[rows]], obs.mark)):
         names = np.unique(targets[among])
-        for name in names.tolist() if len(names) > 1 or solution.problem.method.solves else ():
+        if len(names) < 2 and not solution.problem.method.solves:  # without its only one, the set gives nothing
+            continue
+        for name in names.tolist():
             if 1 < len(own := among[targets[among] == name]) < len(rows):
                 yield Suspects(tuple(own.tolist()), together=True)
 

@@ -52,6 +52,11 @@ class Fit(NamedTuple):
         return self.redundancy < 1 or chi2_tail(self.chi2, self.redundancy) >= scale.GLOBAL_ALARM
 
 
+class _Instrument(NamedTuple):
+    widths: Array
+    prior: float
+
+
 class OrdinaryCauses:
     """The patterns for one solution's equations. They serve, nearly, for the same rows under a small slip."""
 
@@ -65,7 +70,8 @@ class OrdinaryCauses:
         self._stated = solution.problem.budget_stated
         ordinary = np.ones(len(changes))
         neglected = np.append(ordinary[:-1], scale.NEGLECTED_TRUNNION_ARCSEC / TRUNNION_ARCSEC)
-        self._instruments = [(ordinary, 0.0), (neglected, scale.NEGLECTED)]
+        self._ordinary = _Instrument(ordinary, 0.0)
+        self._neglected = _Instrument(neglected, scale.NEGLECTED)
 
     def _normal(self, widths: Array) -> Array:
         return np.eye(len(widths)) + self._overlaps * np.outer(widths, widths)
@@ -75,11 +81,11 @@ class OrdinaryCauses:
         normal = self._normal(widths)
         sizes = np.linalg.solve(normal, pulls)
         chi2 = max(float(residuals @ residuals - sizes @ pulls), 0.0)
-        return Fit(chi2, redundancy, float(np.linalg.slogdet(normal)[1]), prior, sizes, widths)
+        return Fit(chi2, redundancy, float(np.linalg.slogdet(normal).logabsdet), prior, sizes, widths)
 
     def fit(self, residuals: Array, redundancy: int) -> Fit:
         """By an ordinary instrument or a neglected one, whichever is the likelier."""
-        fits = [self._fit_by(*instrument, residuals, redundancy) for instrument in self._instruments]
+        fits = [self._fit_by(*instrument, residuals, redundancy) for instrument in (self._ordinary, self._neglected)]
         return min(fits, key=lambda fit: scale.misfit(fit.chi2, redundancy, self._stated) + fit.causes_cost)
 
     def fit_of(self, solution: Solution) -> Fit:
@@ -90,7 +96,7 @@ class OrdinaryCauses:
 
         It allows only for an ordinary instrument, so that a blunder is tried where a neglected one could hide it.
         """
-        fit = self._fit_by(*self._instruments[0], solution.fit.all_residuals[0], solution.redundancy)
+        fit = self._fit_by(*self._ordinary, solution.fit.all_residuals[0], solution.redundancy)
         count = len(solution.equations.row)
         patterns = self._patterns[:, :count] * fit.widths[:, None]
         residuals = solution.fit.residuals - fit.sizes @ patterns

@@ -6,7 +6,8 @@ import numpy as np
 
 from notation.angles import format_hemisphere
 from notation.errors import Fault, StarpairError, UndeterminedError, listed, note, quoted
-from reduction.adjustment.model import HZ, station_of
+from reduction.adjustment.equations import HZ
+from reduction.adjustment.model import station_of
 from reduction.adjustment.problem import UNKNOWNS
 from reduction.adjustment.solution import Solution
 from reduction.screening import circumstances, scale
@@ -64,11 +65,10 @@ def refuse_disagreement(solution: Solution, keep_all: bool, ties: list[Fault]) -
         _refuse_unwritten_faces(solution)
         statement = f"The readings disagree by {misses.max() / DEGREE:.0f}°, and no single row is to blame."
         cure = "Check the faces, the targets, and that each set kept one circle zero."
-        raise StarpairError(
-            problem.fault(solution.equations.row[misses.argmax()], statement, cure=cure, kind="misfit"), *ties
-        )
+        worst = solution.equations.row[misses.argmax()]
+        raise StarpairError(problem.fault(worst, statement, cure=cure, kind="misfit"), *ties)
     sought = np.flatnonzero(~problem.known_marks[:-1]).tolist()
-    lost = [quoted(problem.mark_names[mark]) for mark in sought if ("mark", mark) not in solution.slots]
+    lost = [quoted(problem.mark_names[mark]) for mark in sought if mark not in solution.solved_marks()]
     if lost:
         statement = f"No sound reading of {listed(lost)} is left, so there is no azimuth for it."
         problem.warnings.append(note("lost-mark", statement, "Read it again."))

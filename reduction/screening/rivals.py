@@ -14,17 +14,20 @@ import numpy as np
 
 from notation.angles import format_hemisphere
 from notation.errors import StarpairError
-from reduction.adjustment.engine import adjust, iterate, starting_values
+from reduction.adjustment.engine import adjust, iterate
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
+from reduction.adjustment.starting import starting_values
+from reduction.declaration import UnknownName
 from reduction.screening import circumstances, scale
 from reduction.screening.explanation import Explanation, explanation
 from reduction.screening.leaving_out import sky_redundancy
 from reduction.screening.ordinary import OrdinaryCauses
-from reduction.screening.slips import Slip, slips
+from reduction.screening.slip import Slip
+from reduction.screening.slips import slips
 from reduction.screening.targets import wrong_targets
 from reduction.screening.undoing import undone
-from spherics.units import DEGREE, Array
+from spherics.units import DEGREE, EARTH_RATE, Array
 
 _SAMPLE = 300  # rows, on which a long book's slips are sifted first
 _HOPELESS_SIGMA0 = 300.0
@@ -114,13 +117,13 @@ def _under(slip: Slip, solution: Solution, found: Explanation) -> Explanation | 
     return replace(found, slip=slip, slip_cost=cost, slip_words=words)
 
 
-def _value_that_fits(solution: Solution, freed: str) -> str:
+def _value_that_fits(solution: Solution, freed: UnknownName) -> str:
     lat_deg, lon_deg = solution.problem.position.as_taken
     if freed == "latitude":
         return f" ({format_hemisphere(lat_deg + solution.values['latitude'][0] / DEGREE, 'NS', 0)} would fit)"
     if freed == "clock":
         seconds = float(np.median(solution.values["clock"][solution.fit.determined[solution.column("clock")]]))
-        longitude = format_hemisphere(lon_deg + seconds * 1.00274 / 240, "EW", 0)
+        longitude = format_hemisphere(lon_deg + seconds * EARTH_RATE / DEGREE, "EW", 0)
         return f" (a further correction of {seconds:+.1f} s would fit), or the longitude is ({longitude} would)"
     return ""
 
@@ -140,9 +143,8 @@ def _sifted(blank: Problem, candidates: list[Slip], written: Solution) -> list[S
     except StarpairError:
         return candidates
     causes = OrdinaryCauses(solution)
-    base = Base(
-        solution, causes, explanation(solution, causes.fit_of(solution), solution.redundancy), solution.redundancy
-    )
+    as_written = explanation(solution, causes.fit_of(solution), solution.redundancy)
+    base = Base(solution, causes, as_written, solution.redundancy)
     leeway = base.explanation.misfit + 2 * scale.AS_WELL
     tried = {slip.what: _rival(part, slip, base, leeway, False) for slip in slips(part, solution.problem)}
     lost = {what for what, rival in tried.items() if not rival or rival.misfit > leeway + scale.AS_WELL}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from notation.angles import DEGREES_IN, format_dms
-from reduction.adjustment.model import KINDS
+from reduction.adjustment.equations import KINDS
 from reduction.adjustment.solution import Solution
 from reduction.reading.header import angle_unit
 from reduction.reading.pointings import VERTICAL
@@ -106,8 +106,9 @@ def row_slips(solution: Solution, row: int) -> Iterator[RowSlip]:
     if obs.celestial[row] and obs.target[row] < 0:
         for name, (right, up) in _LIMBS.items():
             fields = {"limb_right": right, "limb_up": up, "limb_toward": 0.0}
+            is_a_corner = right and up
             yield RowSlip(
-                f"the limb is wrong: it was the {name} one", fields, SEVERAL_STEPS if right and up else ONE_STEP
+                f"the limb is wrong: it was the {name} one", fields, SEVERAL_STEPS if is_a_corner else ONE_STEP
             )
     for name in ("tilt", "offset"):
         yield RowSlip(f"the {name} has the wrong sign", {name: -getattr(obs, name)[row]})
@@ -117,8 +118,5 @@ def row_slips(solution: Solution, row: int) -> Iterator[RowSlip]:
             continue
         column = column_of(solution, row, kind)
         for words, degrees, cost in _wrong_digits(_digits(column.unit)):
-            yield RowSlip(
-                f"the {column.name} reading is {words} off",
-                {kind: reading + degrees * DEGREE / column.per_degree},
-                cost,
-            )
+            mended = reading + degrees * DEGREE / column.per_degree
+            yield RowSlip(f"the {column.name} reading is {words} off", {kind: mended}, cost)

@@ -12,6 +12,8 @@ from __future__ import annotations
 
 import math
 
+from reduction.declaration import UnknownName
+
 
 def odds(against: float) -> float:
     """The cost of something that happens once in so many times."""
@@ -30,15 +32,20 @@ WRONG_TARGET = odds(300)  # shared out among the bodies that could be taken for 
 ONE_STEP = odds(30)  # a digit wrong by one; the face; the limb; a sign
 SEVERAL_STEPS = odds(300)  # a digit wrong by more
 ROUND_ERROR = odds(50)  # by which such a slip, if it fits, is cheaper than an error of any size
-LOST_CHECK = (
-    2.0  # for each further check that goes with a set, as Akaike prices an unknown; else the smoothest sets win
-)
+# For each further check that goes with a set, as Akaike prices an unknown; or else the smoothest sets would win.
+LOST_CHECK = 2.0
 
 # The instrument. An ordinary one's errors are in the budget's `sources`.
 NEGLECTED_TRUNNION_ARCSEC = 60.0
 NEGLECTED = odds(100)
 SYMPTOM = odds(3000)  # a solved error that no sound instrument or air has, which is one beyond:
-SOUND_ARCSEC = {"collimation": 180, "flexure": 180, "collimator": 180, "index-error": 480, "refraction": 30}
+SOUND_ARCSEC: dict[UnknownName, float] = {
+    "collimation": 180,
+    "flexure": 180,
+    "collimator": 180,
+    "index-error": 480,
+    "refraction": 30,
+}
 
 # A rough value in the header is exact about half the time, and else some 40' off. So hitting it proves no more than:
 COINCIDENCE = odds(1100)

@@ -50,20 +50,24 @@ def with_rougher_times(blank: Problem, solution: Solution) -> Problem | None:
     if solution.redundancy < 8 or (np.bincount(equations.row) > 1).sum() < 6 or not blank.method.exact_times:
         return None
     start = _misfit(solution)
-    best: tuple[float, Problem, Solution] = start, blank, solution
+    least = start
+    problem = blank
+    best = solution
     with contextlib.suppress(StarpairError):
         for factor in 2.0 ** np.arange(1, 11):
             trial = blank.copy()
             trial.obs.budget.time_s[:] *= factor
             found = adjust(trial.prepared(), solution.active)
-            if _misfit(found) > best[0]:
+            if _misfit(found) > least:
                 break
-            best = _misfit(found), trial, found
-    if best[0] > start - _BEYOND_DOUBT:
+            least = _misfit(found)
+            problem = trial
+            best = found
+    if least > start - _BEYOND_DOUBT:
         return None
-    seconds = float(np.median(best[1].obs.budget.time_s)) * (best[2].sigma0 or 1)
+    seconds = float(np.median(problem.obs.budget.time_s)) * (best.sigma0 or 1)
     statement = (
         f"The times scatter by about {seconds:.2g} s, far more than the budget allows, and were weighted to match."
     )
-    best[1].warnings.append(note("rough-times", statement, "Give their real error.", key="sigma-time"))
-    return best[1]
+    problem.warnings.append(note("rough-times", statement, "Give their real error.", key="sigma-time"))
+    return problem

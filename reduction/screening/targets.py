@@ -11,10 +11,11 @@ import numpy as np
 from catalogs.bodies import BODIES, MOON, SUN
 from catalogs.names import proper_name
 from notation.greek import printed
-from reduction.adjustment.model import HZ, ZENITH, instants_of
+from reduction.adjustment.equations import HZ, ZENITH
+from reduction.adjustment.model import instants_of
 from reduction.adjustment.solution import Solution
 from reduction.screening import scale
-from reduction.screening.slips import Slip
+from reduction.screening.slip import Slip
 from reduction.screening.undoing import Change
 from spherics import triangle
 from spherics.units import DEGREE, Array, wrap
@@ -55,7 +56,7 @@ def _in_place_of(solution: Solution, target: int) -> list[Slip]:
     if not len(bodies):
         return []
     magnitude = np.array([catalogue.magnitude(body) for body in bodies.tolist()])
-    apart = triangle.separation(written.azimuth[0], written.zenith[0], azimuth[0], zenith[0])[0]
+    apart = triangle.separation(written.azimuth[0], written.zenith[0], azimuth[0], zenith[0]).length
     prior = scale.WRONG_TARGET + confusion_cost(magnitude - catalogue.magnitude(target), apart)
 
     turned = wrap(azimuth - written.azimuth[:, None])
@@ -75,16 +76,20 @@ def _paths(solution: Solution, target: int, tt_s: Array) -> tuple[Array, Array, 
     problem = solution.problem
     middle_s = float(np.median(tt_s))
     bodies = []
-    places = []
+    azimuths = []
+    zeniths = []
     for group in (np.arange(len(problem.sky.catalogue.rows)), _PLANETS):
         tracks = problem.sky.tracks(group, middle_s)
         up = np.flatnonzero((tracks.place(middle_s, problem.station).zenith < _HIGHEST_ZENITH) & (group != target))
         if len(up) and np.ptp(tt_s) < 20 * 3600:  # a track serves for half a day each way
             bodies.append(group[up])
-            places.append(np.array([tracks.take(up).place(instant, problem.station)[:2] for instant in tt_s.tolist()]))
+            along = [tracks.take(up).place(instant, problem.station) for instant in tt_s.tolist()]
+            azimuths.append([place.azimuth for place in along])
+            zeniths.append([place.zenith for place in along])
     if not bodies:
         return np.zeros(0, int), np.zeros(0), np.zeros(0)
-    azimuth, zenith = np.concatenate(places, axis=2).transpose(1, 0, 2)
+    azimuth = np.hstack(azimuths)
+    zenith = np.hstack(zeniths)
     stayed_up = (zenith < _HIGHEST_ZENITH).all(axis=0)
     return np.concatenate(bodies)[stayed_up], azimuth[:, stayed_up], zenith[:, stayed_up]
 

@@ -20,6 +20,7 @@ from reduction.screening import scale
 from reduction.screening.explanation import Explanation, Suspects, Yardstick
 from reduction.screening.leaving_out import ONE_SET_OF_TWO
 from reduction.screening.ordinary import OrdinaryCauses, with_trunnion
+from spherics.units import wrap
 
 _MOST_NAMED = 4
 _OF_ONE_CAUSE = 100.0  # the ratio of two misfits that one slip can give: a degree has 60 minutes, or 100 hundredths
@@ -119,14 +120,11 @@ def _two_sets(problem: Problem, choice: Choice) -> Fault | None:
     rivals = [other for other in rivals if other.left_out[-1].together or other.objection != ONE_SET_OF_TWO]
     last = [other.left_out[-1] for other in rivals]
     firsts = sorted(suspects.rows[0] for suspects in last)
-    if (
-        len(rivals) != 2
-        or len(set(obs.set[firsts].tolist())) != 2
-        or not all(suspects.together for suspects in last)
-        or not problem.mark_names
-    ):
+    are_two_sets = len(rivals) == 2 and len(set(obs.set[firsts].tolist())) == 2
+    if not (are_two_sets and all(suspects.together for suspects in last) and problem.mark_names):
         return None
-    apart = np.nan_to_num(np.abs((rivals[0].results["mark"] - rivals[1].results["mark"] + np.pi) % (2 * np.pi) - np.pi))
+    one, other = rivals
+    apart = np.nan_to_num(np.abs(wrap(one.results["mark"] - other.results["mark"])))
     if not apart.any():
         return None
     statement = (

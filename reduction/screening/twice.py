@@ -76,10 +76,13 @@ def _dut1(problem: Problem) -> Iterator[Fault]:
         return
     tabled = problem.sky.orientation.tabled_dut1(float(obs.tt_s[obs.celestial].min()))
     given_s = book.written.header["dut1"]
-    if tabled and abs(given_s - tabled[0]) > _BROADCAST_DUT1_S + 3 * tabled[1]:
+    if tabled is None:
+        return
+    tabled_s, sigma_s = tabled
+    if abs(given_s - tabled_s) > _BROADCAST_DUT1_S + 3 * sigma_s:
         statement = (
-            f"UT1 - UTC is given as {given_s:+.3f} s, but the IERS has {tabled[0]:+.3f} s for this date. "
-            f'The given value was used; the difference turns the sky by {15 * abs(given_s - tabled[0]):.1f}".'
+            f"UT1 - UTC is given as {given_s:+.3f} s, but the IERS has {tabled_s:+.3f} s for this date. "
+            f'The given value was used; the difference turns the sky by {15 * abs(given_s - tabled_s):.1f}".'
         )
         yield note("dut1", statement, "Check its sign, or leave it out.", key="dut1")
 
@@ -163,7 +166,9 @@ def _mistimed_rows(solution: Solution) -> Iterator[Fault]:
     if not solution.solved("moment"):
         return
     rows, late_s, allowed_s = _lateness(solution)
-    for k in np.flatnonzero(_strays(late_s, allowed_s))[:_MOST_NAMED] if len(rows) else ():
+    if not len(rows):
+        return
+    for k in np.flatnonzero(_strays(late_s, allowed_s))[:_MOST_NAMED]:
         size = format_duration(abs(late_s[k] - np.median(late_s)))
         statement = f"The time and the altitude disagree by {size} in this row. The result rests on the altitude."
         yield solution.problem.fault(rows[k], statement, kind="disagreement", cure="Check both.")

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from notation.formats.result import UncheckedSlip
 from reduction.screening import scale
 from reduction.screening.explanation import Explanation, Move, Yardstick
 
@@ -14,9 +15,15 @@ class Unchecked(NamedTuple):
     statement: str
     cure: str
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> UncheckedSlip:
         text = f"{self.statement} {self.cure}"
         return {"assumption": self.assumption, "moves_arcsec": round(self.moves_arcsec, 2), "text": text}
+
+
+class _Case(NamedTuple):
+    move: Move
+    words: str
+    cure: str
 
 
 def _fits_as_well(rival: Explanation, written: Explanation) -> bool:
@@ -29,17 +36,18 @@ def _fits_as_well(rival: Explanation, written: Explanation) -> bool:
 
 def unchecked(written: Explanation, yardstick: Yardstick, rivals: list[Explanation]) -> list[Unchecked]:
     """For each assumption, the rival that moves the result most, and the one that moves it most the other way."""
-    by_assumption: dict[str, list[tuple[Move, Explanation]]] = {}
+    by_assumption: dict[str, list[_Case]] = {}
     for rival in rivals:
         if rival.slip and _fits_as_well(rival, written) and (move := yardstick.move(rival.results)).arcsec:
-            by_assumption.setdefault(rival.slip.assumption, []).append((move, rival))
+            case = _Case(move, rival.slip_words, rival.slip.settle or rival.slip.mend)
+            by_assumption.setdefault(rival.slip.assumption, []).append(case)
     entries = []
-    for assumption, moves in by_assumption.items():
-        (move, rival), *others = sorted(moves, key=lambda entry: -abs(entry[0].arcsec))
-        statement = f"If {rival.slip_words}, {move}"
-        opposite = [entry for entry in others if entry[0].title == move.title and entry[0].arcsec * move.arcsec < 0]
-        if opposite:
-            statement += f"; if {opposite[0][1].slip_words}, {opposite[0][0].amount}"
-        assert rival.slip
-        entries.append(Unchecked(assumption, abs(move.arcsec), f"{statement}.", rival.slip.settle or rival.slip.mend))
+    for assumption, cases in by_assumption.items():
+        worst, *others = sorted(cases, key=lambda case: -abs(case.move.arcsec))
+        statement = f"If {worst.words}, {worst.move}"
+        for other in others:
+            if other.move.title == worst.move.title and other.move.arcsec * worst.move.arcsec < 0:
+                statement += f"; if {other.words}, {other.move.amount}"
+                break
+        entries.append(Unchecked(assumption, abs(worst.move.arcsec), f"{statement}.", worst.cure))
     return sorted(entries, key=lambda entry: -entry.moves_arcsec)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from reduction.adjustment.problem import Problem
+from reduction.declaration import UnknownName
 from spherics.units import Array
 
 
@@ -18,7 +19,7 @@ class Change:
     fields: Mapping[str, Array] = field(default_factory=dict)  # in place of the observations' own, by name
     pressure_share: float = 1.0
     from_south: bool = False  # whether the header's azimuths are turned half round
-    frees: str = ""  # an unknown to solve for, where the size of the slip is not foretold
+    frees: UnknownName | None = None  # an unknown to solve for, where the size of the slip is not foretold
 
 
 def undone(blank: Problem, change: Change) -> Problem:

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import os
 import secrets
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, TypeAlias, Unpack
 
 from notation.angles import parse_latitude, parse_longitude
-from notation.errors import StarpairError, choose, quoted
-from starpair import shadowing
+from notation.errors import StarpairError, quoted
+from starpair import options, shadowing
 from starpair.api import files, inputs
-from starpair.api.inputs import PathLike
+from starpair.api.described import described
+from starpair.arguments import AngleLike, HeaderKeywords, PathLike, StarsLike
 
 if TYPE_CHECKING:
     from notation.cells import Source
@@ -23,7 +24,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class FieldBook:
-    """A field book in memory. Any function that takes a book's path takes one of these too."""
+    """A field book in memory. Any function that takes a book's path takes one of these too.
+
+    `text` is the book as CSV, `name` is what messages call it, and `warnings` are those of making it.
+
+    Example:
+        starpair.reduce(starpair.FieldBook(open("examples/malta-2016-sun.csv").read()))
+    """
 
     text: str
     name: str = "book"
@@ -48,6 +55,11 @@ class FieldBook:
         return files.write_files(file.parent, {file.name: data})[0]
 
 
+BookLike: TypeAlias = PathLike | bytes | IO[str] | IO[bytes] | FieldBook
+Books: TypeAlias = BookLike | Sequence[BookLike]
+A_BOOK = "a path, a file's bytes, an open file or a FieldBook"
+
+
 @dataclass(frozen=True)
 class _Template(FieldBook):
     method: str = ""
@@ -59,7 +71,7 @@ class _Template(FieldBook):
         return template_workbook(METHODS[self.method])
 
 
-def source(book: Any, encoding: str | None = None) -> Source:
+def source(book: object, encoding: str | None = None) -> Source:
     """A path, a FieldBook, a file's bytes or an open file."""
     from notation.cells import MOST_BYTES, Source
 
@@ -75,16 +87,18 @@ def source(book: Any, encoding: str | None = None) -> Source:
     return Source.open(os.fspath(book), encoding)
 
 
-def flatten(books: Iterable[Any]) -> list[Any]:
-    found = [one for book in books for one in (book if isinstance(book, list | tuple) else [book])]
+def flatten(books: Iterable[Books]) -> list[object]:
+    found: list[object] = []
+    for given in books:
+        found += given if isinstance(given, list | tuple) else [given]
     if not found:
         raise StarpairError("No field book was given.", cure="Name at least one.")
     return found
 
 
-def read_books(books: Iterable[Any], encoding: str | None, header: Mapping[str, Any]) -> list[Written]:
+def read_books(books: Iterable[Books], encoding: str | None, header: Mapping[str, object]) -> list[Written]:
     shadowing.refuse("reduction")
-    from reduction.reading.written import read_written
+    from reduction.pipeline import read_written
 
     read = []
     faults = []
@@ -100,23 +114,25 @@ def read_books(books: Iterable[Any], encoding: str | None, header: Mapping[str, 
     return read
 
 
+@described(options.SIMULATE, book=f"a blank book from `plan`: {A_BOOK}")
 def simulate(
-    book: Any,
+    book: BookLike,
     seed: int | None = None,
     *,
     noise: float = 1.0,
-    true_lat: Any = None,
-    true_lon: Any = None,
+    true_lat: AngleLike | None = None,
+    true_lon: AngleLike | None = None,
     true_clock: float = 0.0,
     true_collimation: float = 0.0,
     true_flexure: float = 0.0,
-    stars: Any = None,
+    stars: StarsLike | None = None,
     iers: PathLike | None = None,
 ) -> FieldBook:
-    """Fills a planned field book with synthetic readings.
+    """Fills a planned field book with synthetic readings, which have the errors of its header's budget.
 
-    The errors are the header's budget times `noise`. The station is the header's unless `true_lat` and `true_lon`
-    move it; `true_clock` (seconds) is the correction that the clock needs, and the other two are arcseconds.
+    Example:
+        programme = starpair.plan("azimuth", lat=52.3811, lon=13.0667, date="2024-03-05")
+        starpair.simulate(programme.fieldbook(), seed=1, true_collimation=8).write("filled.csv")
     """
     shadowing.refuse("reduction")
     from reduction import simulate as simulator
@@ -137,48 +153,60 @@ def simulate(
 def named_targets(pairs: list[str]) -> dict[str, str]:
     if bad := [text for text in pairs if "=" not in text]:
         raise StarpairError(f"--target: {quoted(bad[0])} must read POINT=STAR, such as 101=Polaris.")
-    return {point.strip(): star for point, _, star in (text.rpartition("=") for text in pairs)}
+    parts = (text.rpartition("=") for text in pairs)
+    return {point.strip(): star for point, _, star in parts}
 
 
+@described(method="the method of observation, such as azimuth")
 def template(method: str) -> FieldBook:
-    """A blank book with the method's keys and columns, each explained, and an example row as a comment."""
+    """A blank book with the method's keys and columns, each explained, and an example row as a comment.
+
+    Example:
+        starpair.template("azimuth").write("blank.xlsx")
+    """
     shadowing.refuse("reduction")
     from reduction.books.template import template_text
-    from reduction.declaration import SYNONYMS
+    from reduction.declaration import method_named
     from reduction.methods import METHODS
 
-    name = choose(SYNONYMS.get(str(method), str(method)), METHODS, "method")
-    return _Template(template_text(METHODS[name]), f"{name}.csv", method=name)
+    chosen = method_named(str(method), METHODS)
+    return _Template(template_text(chosen), f"{chosen.name}.csv", method=chosen.name)
 
 
+@described(
+    [option for option in options.IMPORT if option.name != "target"] + options.header_beside(options.IMPORT),
+    file="the job, as the instrument exports it: a path, bytes or an open file",
+    targets="which star or mark each point's name stands for, like {'101': 'Polaris', '7': 'mark:Spire'}",
+)
 def import_file(
-    file: Any,
+    file: BookLike,
     *,
-    times: Any = None,
+    times: BookLike | None = None,
     targets: Mapping[str, str] | None = None,
     encoding: str | None = None,
-    stars: Any = None,
+    stars: StarsLike | None = None,
     year: int | None = None,
-    **header: Any,
+    **header: Unpack[HeaderKeywords],
 ) -> FieldBook:
-    """Turns a total station's own file into a field book.
+    """Turns a total station's own file into a field book. The further keywords go into the book's header.
 
-    `times` is a timing log to merge, `targets` says which star or mark a point's name stands for, and `year`
-    completes dates that lack one. Any header key may be given as a keyword.
+    Example:
+        job = b"110001+00000101 21.322+10000000 22.322+04200000"
+        starpair.import_file(job, targets={"101": "Polaris"}, method="azimuth").text
     """
     found = imported(file, times=times, targets=targets, encoding=encoding, stars=stars, year=year, **header)
     return FieldBook(found.text, "imported", [own.message for own in found.notes])
 
 
 def imported(
-    file: Any,
+    file: BookLike,
     *,
-    times: Any = None,
+    times: BookLike | None = None,
     targets: Mapping[str, str] | None = None,
     encoding: str | None = None,
-    stars: Any = None,
+    stars: StarsLike | None = None,
     year: int | None = None,
-    **header: Any,
+    **header: Unpack[HeaderKeywords],
 ) -> Imported:
     shadowing.refuse("reduction")
     from catalogs.own_stars import load_catalogue

@@ -4,36 +4,50 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping
-from typing import Any
+from typing import cast
 
 from notation.errors import StarpairError
-from starpair import shadowing
+from notation.formats.result import DifferenceJson, ResultJson
+from starpair import options, shadowing
 from starpair.api import inputs
-from starpair.api.books import source
+from starpair.api.books import BookLike, source
+from starpair.api.described import described
 from starpair.api.reducing import Result, reduce
 
 
-def _result(given: Any) -> Mapping[str, Any]:
+def _result(given: Result | ResultJson | BookLike) -> ResultJson:
+    """JSON from outside is taken on trust here. `longitude_difference` refuses it if a key is missing."""
     if isinstance(given, Mapping):
         return given
     if isinstance(given, Result):
         return given.to_json()
     file = source(given)
-    if file.data[:4] != b"PK\x03\x04" and (text := file.text(lambda _: None)).lstrip().startswith("{"):
-        try:
-            return dict(json.loads(text))
-        except (ValueError, RecursionError):
-            raise file.error("It is not sound JSON.", cure="Give a result.json or a field book.") from None
-    return reduce(given).to_json()
+    text = "" if file.is_workbook else file.text(lambda _: None)
+    if not text.lstrip().startswith("{"):
+        return reduce(given).to_json()
+    try:
+        return cast(ResultJson, json.loads(text))
+    except (ValueError, RecursionError):
+        raise file.error("It is not sound JSON.", cure="Give a result.json or a field book.") from None
 
 
+@described(
+    options.DIFFERENCE,
+    first="the station to count from: a Result, its JSON, the path of that, or a field book",
+    second="the other station, likewise",
+)
 def longitude_difference(
-    first: Any, second: Any, *, comparison: float | None = None, rate: float | None = None
-) -> dict[str, Any]:
-    """The second station's longitude less the first's. Each is a Result, its JSON, or a field book.
+    first: Result | ResultJson | BookLike,
+    second: Result | ResultJson | BookLike,
+    *,
+    comparison: float | None = None,
+    rate: float | None = None,
+) -> DifferenceJson:
+    """The second station's longitude less the first's, from two longitudes or from two local clocks' corrections.
 
-    Where the results are corrections of local clocks, `comparison` is the second clock's reading less the first's at
-    one moment, in seconds, and `rate` is how fast a carried clock's correction grows, in seconds a day.
+    Example:
+        night = starpair.reduce("examples/potsdam-1924-11-24-almucantar.csv")
+        starpair.longitude_difference(night, "examples/potsdam-1924-10-11-vertical.csv")["difference_s"]
     """
     shadowing.refuse("reduction")
     from reduction.results.difference import difference

@@ -7,18 +7,17 @@ import os
 import secrets
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 from notation.errors import StarpairError, note
 from starpair import shadowing
-from starpair.api.inputs import PathLike
+from starpair.arguments import PathLike
 
 
-def json_text(data: Any) -> str:
+def json_text(data: object) -> str:
     return json.dumps(data, allow_nan=False, indent=None if _is_long(data) else 2)
 
 
-def _is_long(data: Any) -> bool:
+def _is_long(data: object) -> bool:
     parts = data.values() if isinstance(data, dict) else [data]
     return any(isinstance(part, list) and len(part) > 2000 for part in parts)
 

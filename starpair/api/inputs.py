@@ -6,18 +6,25 @@ import datetime as dt
 import os
 import time
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from notation import angles, dates
 from notation.errors import StarpairError
+from starpair.arguments import Amount, AngleLike, DateLike, Location, PathLike, StarsLike
 
 if TYPE_CHECKING:
     from catalogs.sky import Sky
     from catalogs.timekeeping import Timekeeper
 
 T = TypeVar("T")
-PathLike: TypeAlias = str | os.PathLike[str]
 _HIGHEST_M = 9000
+_WHOLE_ANGLES = ("lat", "lon", "itude", "mark-azimuth")  # the endings of the header keys that are in degrees
+
+
+class Position(NamedTuple):
+    lat_deg: float
+    lon_deg: float
+    height_m: float
 
 
 def is_astropy(value: object, name: str) -> bool:
@@ -37,7 +44,7 @@ def as_text(value: Any) -> str:
     return value.isoformat() if isinstance(value, dt.date | dt.time) else str(value)
 
 
-def option(name: str, parse: Callable[[str], T], value: Any) -> T:
+def option(name: str, parse: Callable[[str], T], value: object) -> T:
     """The parsed value, or an error that names the option."""
     try:
         if value is None:
@@ -47,27 +54,29 @@ def option(name: str, parse: Callable[[str], T], value: Any) -> T:
         raise StarpairError(error.at(column=f"--{name}")) from None
 
 
-def number(name: str, value: Any, low: float, high: float) -> float:
+def number(name: str, value: object, low: float, high: float) -> float:
     return option(name, lambda text: angles.bounded(angles.parse_number(text), low, high), value)
 
 
-def position(lat: Any, lon: Any, height: Any, location: Any) -> tuple[float, float, float]:
+def position(
+    lat: AngleLike | None, lon: AngleLike | None, height: Amount | None, location: Location | None
+) -> Position:
     if location is not None:
         if not is_astropy(location, "EarthLocation") or lat is not None or lon is not None:
             raise StarpairError("Give either an EarthLocation as location, or lat and lon.")
         lat = location.lat
         lon = location.lon
         height = location.height if height is None else height
-    return (
+    return Position(
         option("lat", angles.parse_latitude, lat),
         option("lon", angles.parse_longitude, lon),
         0.0 if height is None else number("height", height, -500, _HIGHEST_M),
     )
 
 
-def date(value: Any) -> dt.date:
-    text = value.isot if is_astropy(value, "Time") else value
-    return option("date", lambda text: dates.parse_stamp(text)[0], text)
+def date(value: DateLike) -> dt.date:
+    day, _ = option("date", dates.parse_stamp, getattr(value, "isot", value))  # an Astropy Time has that text
+    return day
 
 
 def now_s(sky: Sky) -> float:
@@ -112,10 +121,7 @@ def header_keys(keys: Mapping[str, Any]) -> dict[str, list[str]]:
     return found
 
 
-_WHOLE_ANGLES = ("lat", "lon", "itude", "mark-azimuth")
-
-
-def sky(stars: Any, iers: PathLike | None) -> Sky:
+def sky(stars: StarsLike | None, iers: PathLike | None) -> Sky:
     from catalogs.orientation import load_orientation
     from catalogs.own_stars import load_catalogue
     from catalogs.sky import Sky
@@ -123,7 +129,7 @@ def sky(stars: Any, iers: PathLike | None) -> Sky:
     return Sky(load_catalogue(stars), load_orientation(None if iers is None else os.fspath(iers)))
 
 
-def target(value: Any, stars: Any) -> tuple[str, Any]:
+def target(value: Any, stars: StarsLike | None) -> tuple[str, StarsLike | None]:
     """A target's name and the star table to look in. A SkyCoord becomes a table of one star."""
     if not is_astropy(value, "SkyCoord"):
         return as_text(value), stars

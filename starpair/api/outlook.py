@@ -52,7 +52,7 @@ class _Asked(NamedTuple):
 def _asked(given: Mapping[str, str]) -> _Asked:
     """The position is `lat` and `lon`, or `easting`, `northing` and `crs`. `at` is the device's time."""
     grid = inputs.option("crs", lambda text: Grid(parse_crs(text)), given["crs"]) if "crs" in given else None
-    where: tuple[object, object] = given.get("lat"), given.get("lon")
+    where: tuple[float | str | None, float | str | None] = given.get("lat"), given.get("lon")
     if "easting" in given or "northing" in given:
         if grid is None:
             raise StarpairError(note("option", "An easting and a northing need their grid.", "Give it.", key="crs"))

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import copy
 import datetime as dt
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
 from notation.angles import last_digit_deg
 from notation.clocks import parse_clock
@@ -16,12 +16,14 @@ from notation.dates import parse_time
 from notation.errors import StarpairError, choose
 from notation.fieldbook import parse_crs
 from notation.fonts import unprintable
+from notation.formats.programme import ComparisonJson, ForeseenBudget, Predicted, ProgrammeJson
 from planner.methods import METHOD_NAMES
 from planner.request import Observed, Request, read_limit
-from starpair import shadowing
+from starpair import options, shadowing
 from starpair.api import files, inputs
-from starpair.api.books import FieldBook, read_books
-from starpair.api.inputs import PathLike
+from starpair.api.books import BookLike, FieldBook, read_books
+from starpair.api.described import described
+from starpair.arguments import Amount, AngleLike, DateLike, LimitKeywords, Location, PathLike, StarsLike, TimeLike
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
     from catalogs.sky import Sky
     from planner import programme
     from reduction.reading.written import Written
+    from reduction.resume import LastNight
 
 GRAPHS = ("stechert", "sky", "timeline")
 PICTURES = ("png", "svg")
@@ -43,30 +46,33 @@ class Programme:
         self._inner = inner
 
     @cached_property
-    def _data(self) -> dict[str, Any]:
+    def _data(self) -> ProgrammeJson:
         return self._inner.to_json()
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> ProgrammeJson:
         """The `starpair-programme/1` JSON, as Python values."""
         return copy.deepcopy(self._data)
 
     @property
     def events(self) -> pd.DataFrame:
+        """The pointings in time order, with their times and settings."""
         import pandas as pd
 
         return pd.DataFrame(self._data["events"])
 
     @property
-    def predicted(self) -> dict[str, Any]:
-        return dict(self._data["predicted"])
+    def predicted(self) -> Predicted:
+        """The standard errors that the observations alone will give."""
+        return self._data["predicted"].copy()
 
     @property
-    def budgets(self) -> dict[str, Any]:
+    def budgets(self) -> dict[str, ForeseenBudget]:
         """For each result that the night will give, its whole 95% interval and the sources of that."""
         return copy.deepcopy(self._inner.budgets)
 
     @property
     def warnings(self) -> list[str]:
+        """What the observer should know before the night."""
         return list(self._data["warnings"])
 
     def __str__(self) -> str:
@@ -79,6 +85,7 @@ class Programme:
         return FieldBook(csv_text(*self._inner.blank_book()), "fieldbook.csv")
 
     def programme_csv(self) -> str:
+        """The table `events`, as CSV text."""
         return self._inner.programme_csv()
 
     def stakeout_csv(self) -> str:
@@ -88,17 +95,19 @@ class Programme:
         return stakeout_csv(self._inner.rows)
 
     def sheet_pdf(self) -> bytes:
+        """The setting sheet."""
         from planner.output.sheet import sheet_pdf
 
         return sheet_pdf(self._inner)
 
     def graphs_pdf(self) -> bytes:
+        """Stechert's graph, the sky chart and the timeline."""
         from planner.output.graphs import graphs_pdf
 
         return graphs_pdf(self._inner)
 
     def graph(self, name: str = "stechert", format: str = "png") -> bytes:
-        """`stechert`, `sky` or `timeline`, as `png` or `svg`."""
+        """A picture's bytes. `name` is `stechert`, `sky` or `timeline`, and `format` is `png` or `svg`."""
         from planner.output.graphs import graph
 
         return graph(self._inner, choose(name, GRAPHS, "graph"), choose(format, PICTURES, "picture format"))
@@ -128,71 +137,108 @@ class Programme:
             "stakeout.csv": files.csv_bytes(self.stakeout_csv()),
             "observe.html": self.observe_html().encode(),
         }
-        return files.write_files(
-            folder, contents | ({} if same_book else {"fieldbook.csv": files.csv_bytes(self.fieldbook().text)})
-        )
+        if not same_book:
+            contents["fieldbook.csv"] = files.csv_bytes(self.fieldbook().text)
+        return files.write_files(folder, contents)
 
 
+class _Asked(NamedTuple):
+    """Where and when, as the caller gave it."""
+
+    lat: AngleLike | None
+    lon: AngleLike | None
+    height: Amount | None
+    location: Location | None
+    date: DateLike | None
+    clock: str | None
+    start: TimeLike | None
+    end: TimeLike | None
+
+
+@described(options.PLAN, method=", ".join(METHOD_NAMES))
 def plan(
     method: str,
     *,
-    lat: Any = None,
-    lon: Any = None,
-    height: Any = None,
-    location: Any = None,
-    date: Any = None,
+    lat: AngleLike | None = None,
+    lon: AngleLike | None = None,
+    height: Amount | None = None,
+    location: Location | None = None,
+    date: DateLike | None = None,
     clock: str | None = None,
-    start: Any = None,
-    end: Any = None,
-    resume: Any = None,
-    stars: Any = None,
+    start: TimeLike | None = None,
+    end: TimeLike | None = None,
+    resume: BookLike | None = None,
+    stars: StarsLike | None = None,
     iers: PathLike | None = None,
-    **limits: Any,
+    **limits: Unpack[LimitKeywords],
 ) -> Programme:
-    """Plans a night. `start` and `end` are the command's --from and --to, and `limits` its other flags.
-
-    With no `date` it is tonight, from now on.
+    """Plans a night. Each method has its own defaults for the further keywords, and refuses those that it cannot use.
 
     With `resume`, a half-filled field book gives the place, date and clock, and the rest of its night is planned.
+
+    Example:
+        starpair.plan("azimuth", lat="52 22 52 N", lon=13.0667, date="2024-03-05", mark="Spire").write("night")
     """
     method = choose(str(method), METHOD_NAMES, "method to plan")
-    place = {"lat": lat, "lon": lon, "height": height, "location": location, "date": date, "clock": clock}
-    request, make = _request(method, place, start, end, resume, stars, iers, limits)
+    asked = _Asked(lat, lon, height, location, date, clock, start, end)
+    request, make = _request(method, asked, resume, stars, iers, dict(limits))
     return Programme(make(request))
 
 
+@described([option for option in options.PLAN if option.name != "resume"])
 def compare_methods(
     *,
-    lat: Any = None,
-    lon: Any = None,
-    height: Any = None,
-    location: Any = None,
-    date: Any = None,
+    lat: AngleLike | None = None,
+    lon: AngleLike | None = None,
+    height: Amount | None = None,
+    location: Location | None = None,
+    date: DateLike | None = None,
     clock: str | None = None,
-    start: Any = None,
-    end: Any = None,
-    stars: Any = None,
+    start: TimeLike | None = None,
+    end: TimeLike | None = None,
+    stars: StarsLike | None = None,
     iers: PathLike | None = None,
-    **limits: Any,
-) -> dict[str, Any]:
-    """Plans the night by every method, with one instrument: what each gives, how well, and from how many pointings."""
+    **limits: Unpack[LimitKeywords],
+) -> ComparisonJson:
+    """Plans the night by every method, with one instrument: what each gives, how well, and from how many pointings.
+
+    Example:
+        starpair.compare_methods(lat=52.38, lon=13.07, date="2024-03-05", end="21:00", preset="theodolite")["methods"]
+    """
     from planner.comparison import compare
 
-    if limits.pop("resume", None) is not None:
+    given = dict(limits)
+    if given.pop("resume", None) is not None:
         raise StarpairError("A book is resumed by its own method.", cure="Name that method.")
-    place = {"lat": lat, "lon": lon, "height": height, "location": location, "date": date, "clock": clock}
-    return compare(*_request("", place, start, end, None, stars, iers, limits))
+    asked = _Asked(lat, lon, height, location, date, clock, start, end)
+    return compare(*_request("", asked, None, stars, iers, given))
 
 
-def _rough(lat: Any, lon: Any) -> tuple[str, str] | None:
+def _rough(lat: AngleLike | None, lon: AngleLike | None) -> tuple[str, str] | None:
+    """The position as it was given, if that is in too few digits for an azimuth."""
     if lat is None or lon is None:
         return None
     as_given = inputs.as_text(lat), inputs.as_text(lon)
     return as_given if max(map(last_digit_deg, as_given)) > _ROUGH_DEG else None
 
 
+def _completed(asked: _Asked, night: LastNight) -> _Asked:
+    """The resumed book gives what the caller did not."""
+    if asked.location is None and asked.lat is None and asked.lon is None:
+        height = night.position.height_m if asked.height is None else asked.height
+        lat, lon = night.position.as_taken
+        asked = asked._replace(lat=lat, lon=lon, height=height)
+    date = night.date if asked.date is None else asked.date
+    return asked._replace(date=date, clock=night.clock if asked.clock is None else asked.clock)
+
+
 def _request(
-    method: str, place: dict[str, Any], start: Any, end: Any, resume: Any, stars: Any, iers: Any, limits: dict[str, Any]
+    method: str,
+    asked: _Asked,
+    resume: BookLike | None,
+    stars: StarsLike | None,
+    iers: PathLike | None,
+    limits: dict[str, object],
 ) -> tuple[Request, Callable[[Request], programme.Programme]]:
     """The request, and what makes a programme of it."""
     from catalogs.geoid import Geoid, offered_geoids, open_geoid
@@ -205,45 +251,45 @@ def _request(
     if limits.get("target") is not None:
         limits["target"], stars = inputs.target(limits["target"], stars)
     sky = inputs.sky(stars, iers)
+
     resumed = [] if resume is None else read_books([resume], None, {})
-    book: dict[str, Any] = {}
-    given: dict[str, Any] = {}
-    observed: list[Any] = []
+    given: dict[str, object] = {}
+    begun = None
     if resumed:
         from reduction.resume import last_night
 
-        book, given, observed = last_night(resumed[0], sky)
-    if book.get("method", method) != method:
-        raise StarpairError(f"The book's method is {book['method']}.", cure="Resume it with that method.")
-    if any(place[name] is not None for name in ("location", "lat", "lon")):
-        book = {name: value for name, value in book.items() if name not in ("lat", "lon", "height")}
-    place = {name: book.get(name) if value is None else value for name, value in place.items()}
+        begun = last_night(resumed[0], sky)
+        if begun.method != method:
+            raise StarpairError(f"The book's method is {begun.method}.", cure="Resume it with that method.")
+        asked = _completed(asked, begun)
+        given |= begun.limits
     for name, value in limits.items():
         if value is not None and value is not False:
             given[name] = read_limit(name, inputs.as_text(value))
+
     request = Request(
         method,
-        *inputs.position(place["lat"], place["lon"], place["height"], place["location"]),
-        dt.date.today() if place["date"] is None else inputs.date(place["date"]),
-        inputs.option("clock", parse_clock, place["clock"] or "utc"),
-        None if start is None else inputs.option("from", parse_time, start),
-        None if end is None else inputs.option("to", parse_time, end),
-        given | _grid_and_geoid(given, find_geoid),
-        tuple(Observed(*row) for row in observed),
-        book.get("end_s"),
-        rough_position=_rough(place["lat"], place["lon"]),
+        *inputs.position(asked.lat, asked.lon, asked.height, asked.location),
+        date=dt.date.today() if asked.date is None else inputs.date(asked.date),
+        clock=inputs.option("clock", parse_clock, asked.clock or "utc"),
+        start=None if asked.start is None else inputs.option("from", parse_time, asked.start),
+        end=None if asked.end is None else inputs.option("to", parse_time, asked.end),
+        given={**given, **_grid_and_geoid(given, find_geoid)},
+        observed=tuple(Observed(*row) for row in begun.pointings) if begun else (),
+        planned_end_s=begun.planned_end_s if begun else None,
+        rough_position=_rough(asked.lat, asked.lon),
     )
 
     def make(own: Request) -> programme.Programme:
-        made = tonight(own, sky, inputs.now_s(sky)) if place["date"] is None else make_programme(own, sky)
+        made = tonight(own, sky, inputs.now_s(sky)) if asked.date is None else make_programme(own, sky)
         made.budgets = _budgets(made, resumed, sky, find_geoid)
-        made.night.warnings += map(str, unprintable([given.get("station", ""), given.get("mark", "")]))
+        made.night.warnings += map(str, unprintable([str(given.get("station", "")), str(given.get("mark", ""))]))
         return made
 
     return request, make
 
 
-def _grid_and_geoid(given: dict[str, Any], find_geoid: FindGeoid) -> dict[str, str]:
+def _grid_and_geoid(given: Mapping[str, object], find_geoid: FindGeoid) -> dict[str, str]:
     """Each is checked now, before the night, and spelt as the field book will need it."""
     found = {}
     if "crs" in given:
@@ -256,7 +302,9 @@ def _grid_and_geoid(given: dict[str, Any], find_geoid: FindGeoid) -> dict[str, s
     return found
 
 
-def _budgets(made: programme.Programme, resumed: list[Written], sky: Sky, find_geoid: FindGeoid) -> dict[str, Any]:
+def _budgets(
+    made: programme.Programme, resumed: list[Written], sky: Sky, find_geoid: FindGeoid
+) -> dict[str, ForeseenBudget]:
     """None for a programme whose own book cannot be reduced, such as the second half of corresponding altitudes."""
     shadowing.refuse("reduction")
     from reduction.rehearsal import rehearse

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import copy
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack, cast
 
 from notation.csv_text import all_columns, csv_text
 from notation.errors import StarpairError, choose, note
 from notation.fonts import unprintable
+from notation.formats.result import ResultJson
+from starpair import options
 from starpair.api import files, inputs
-from starpair.api.books import read_books
-from starpair.api.inputs import PathLike
+from starpair.api.books import A_BOOK, Books, read_books
+from starpair.api.described import described
 from starpair.api.planning import PICTURES
+from starpair.arguments import PathLike, ReduceKeywords, StarsLike
 from starpair.version import __version__
 
 if TYPE_CHECKING:
@@ -23,6 +26,7 @@ if TYPE_CHECKING:
     from reduction.reading.written import Written
 
 PLOTS = ("position-lines", "residuals")
+KEYWORDS = [option for option in options.REDUCE if option.name != "paper"] + options.HEADER
 
 
 class Result:
@@ -35,37 +39,39 @@ class Result:
 
         self._screened, self._data = reduce_books(books, sky, keep_all, find_geoid or open_geoid)
         self._solution = self._screened.solution
-        texts = [self._data.get(key, "") for key in ("station", "observer", "instrument")]
-        add_notes(
-            self._data, unprintable([*texts, *self._solution.problem.mark_names, *self._solution.problem.set_labels])
-        )
+        problem = self._solution.problem
+        names = [self._data.get("station", ""), self._data.get("observer", ""), self._data.get("instrument", "")]
+        add_notes(self._data, unprintable([*names, *problem.mark_names, *problem.set_labels]))
         self._data["versions"] = {"starpair": __version__} | self._data["versions"]
 
-    def to_json(self) -> dict[str, Any]:
-        """The `starpair-result/1` JSON, as Python values."""
-        return {
-            key: [dict(row) for row in value] if key in ("residuals", "position_lines") else copy.deepcopy(value)
-            for key, value in self._data.items()
-        }
+    def to_json(self) -> ResultJson:
+        """The `starpair-result/1` JSON, as Python values. It is a copy, which may be changed freely."""
+        values: dict[str, Any] = dict(self._data)
+        for key, value in values.items():
+            is_long_and_flat = key in ("residuals", "position_lines")  # which a deep copy would be slow for
+            values[key] = [dict(row) for row in value] if is_long_and_flat else copy.deepcopy(value)
+        return cast(ResultJson, values)
 
     def json_text(self) -> str:
         """The same JSON as text, which spares a long book's rows their copy."""
         return files.json_text(self._data)
 
     def __getitem__(self, key: str) -> Any:
-        return copy.deepcopy(self._data[key])
+        return copy.deepcopy(dict(self._data)[key])
 
     def __contains__(self, key: object) -> bool:
         return key in self._data
 
     @property
     def warnings(self) -> list[str]:
+        """Each names a cause and a cure. The JSON's `notes` has them in their parts."""
         return list(self._data["warnings"])
 
     def _rows(self) -> list[dict[str, Any]]:
         from reduction.results.corrections import row_corrections
 
-        return [a | b for a, b in zip(self._data["residuals"], row_corrections(self._solution), strict=True)]
+        pairs = zip(self._data["residuals"], row_corrections(self._solution), strict=True)
+        return [{**residual, **corrections} for residual, corrections in pairs]
 
     @property
     def residuals(self) -> pd.DataFrame:
@@ -97,22 +103,24 @@ class Result:
         return dict(for_the_screen(self._data))
 
     def residuals_csv(self) -> str:
+        """The table `residuals`, as CSV text."""
         rows = self._rows()
         return csv_text(all_columns(rows), rows)
 
     def graph(self, name: str = "position-lines", format: str = "png") -> bytes:
-        """`position-lines` or `residuals`, as `png` or `svg`."""
+        """A picture's bytes. `name` is `position-lines` or `residuals`, and `format` is `png` or `svg`."""
         from reduction.reports.plots import plot
 
         return plot(self._data, choose(name, PLOTS, "graph"), choose(format, PICTURES, "picture format"))
 
     def report_pdf(self, paper: str = "a4") -> bytes:
+        """The certificate and the report behind it. `paper` is `a4` or `letter`."""
         from reduction.reports.pdf import report_pdf
 
         return report_pdf(self._screened, self._data, choose(paper, ("a4", "letter"), "paper size"))
 
     def write(self, folder: PathLike, paper: str = "a4") -> list[Path]:
-        """Writes report.pdf, result.json and residuals.csv."""
+        """Writes report.pdf, result.json and residuals.csv into `folder`. `paper` is `a4` or `letter`."""
         contents = {
             "report.pdf": self.report_pdf(paper),
             "result.json": self.json_text().encode(),
@@ -120,24 +128,24 @@ class Result:
         }
         read = {Path(book.name).resolve() for book in self._solution.problem.written}
         if clash := next((name for name in contents if (Path(folder) / name).resolve() in read), None):
-            raise StarpairError(
-                note(
-                    "file", "It is the field book itself, so nothing was written.", "Choose another --out.", file=clash
-                )
-            )
+            statement = "It is the field book itself, so nothing was written."
+            raise StarpairError(note("file", statement, "Choose another --out.", file=clash))
         return files.write_files(folder, contents)
 
 
+@described(KEYWORDS, books=f"one or more, each {A_BOOK}")
 def reduce(
-    *books: Any,
+    *books: Books,
     keep_all: bool = False,
     encoding: str | None = None,
-    stars: Any = None,
+    stars: StarsLike | None = None,
     iers: PathLike | None = None,
-    **header: Any,
+    **header: Unpack[ReduceKeywords],
 ) -> Result:
-    """Reduces one station's field books together. Any header key may be given as a keyword, and overrides the books'.
+    """Reduces one station's field books together. The further keywords are header keys, and override the books' own.
 
-    With `keep_all`, no row is left out as a blunder.
+    Example:
+        result = starpair.reduce("examples/malta-2016-sun.csv", coordinates="geodetic", crs=32633)
+        result["marks"][0]["grid_bearing"]["deg"]
     """
     return Result(read_books(books, encoding, header), inputs.sky(stars, iers), keep_all)

@@ -5,13 +5,16 @@ from __future__ import annotations
 import datetime as dt
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NamedTuple, TypedDict, Unpack, overload
 
 from notation.clocks import parse_clock
 from notation.dates import check_year, date_of, midnight_s, parse_interval
 from notation.errors import Fault, StarpairError, TooLargeError
+from notation.formats.sky import AlmanacJson, BrightBody, EphemerisJson, OverheadJson, StarJson, WhereJson
+from starpair import options
 from starpair.api import inputs
-from starpair.api.inputs import PathLike
+from starpair.api.described import described
+from starpair.arguments import Amount, AngleLike, DateLike, InstantLike, Location, PathLike, StarsLike, TargetLike
 
 if TYPE_CHECKING:
     from catalogs.sky import Sky
@@ -22,112 +25,178 @@ if TYPE_CHECKING:
 
 MOST_ROWS = 100_000
 MOST_DAYS = 20_000
-_CONDITIONS = {"pressure": (300, 1100), "temperature": (-90, 60), "humidity": (0, 100), "dut1": (-1, 1)}
+_A_TARGET = "a star's name, Sun, Moon, a planet, or an Astropy SkyCoord"
+
+
+class _Conditions(NamedTuple):
+    pressure: float | None = None
+    temperature: float | None = None
+    humidity: float | None = None
+    dut1: float | None = None
+
+
+class _Setting(NamedTuple):
+    keeper: Timekeeper
+    station: Station | None
+    air: Air
+
+
+class _WhereKeywords(TypedDict, total=False):
+    at: InstantLike | None
+    lat: AngleLike | None
+    lon: AngleLike | None
+    height: Amount | None
+    location: Location | None
+    clock: str
+    pressure: float | None
+    temperature: float | None
+    humidity: float | None
+    dut1: float | None
+    stars: StarsLike | None
+    iers: PathLike | None
+
+
+def _optional(name: str, value: float | None, low: float, high: float) -> float | None:
+    return None if value is None else inputs.number(name, value, low, high)
 
 
 def _setting(
-    place: tuple[float, float, float] | None,
-    clock: str,
-    sky: Sky,
-    conditions: dict[str, Any],
-    first: Callable[[Timekeeper], float],
-) -> tuple[Timekeeper, Station | None, Air]:
+    place: inputs.Position | None, clock: str, sky: Sky, given: _Conditions, first_s: Callable[[Timekeeper], float]
+) -> _Setting:
+    """`first_s` finds the instant at which a given UT1 - UTC holds."""
     from catalogs.sky import Sky
     from catalogs.timekeeping import Timekeeper
     from catalogs.tracks import Station
     from spherics.refraction import Air
 
-    pressure, temperature, humidity, dut1 = (
-        None if conditions.get(name) is None else inputs.number(name, conditions[name], *span)
-        for name, span in _CONDITIONS.items()
-    )
+    pressure = _optional("pressure", given.pressure, 300, 1100)
+    temperature = _optional("temperature", given.temperature, -90, 60)
+    humidity = _optional("humidity", given.humidity, 0, 100)
+    dut1 = _optional("dut1", given.dut1, -1, 1)
     kind = inputs.option("clock", parse_clock, clock)
     if kind.local and place is None:
         raise StarpairError(f"A {kind.name} clock needs the station.", cure="Give --lat and --lon.")
-    station = Station(math.radians(place[0]), math.radians(place[1]), place[2]) if place else None
+    station = Station(math.radians(place.lat_deg), math.radians(place.lon_deg), place.height_m) if place else None
     keeper = Timekeeper(sky, kind, station.lon if station else 0.0)
     if dut1 is not None:
-        keeper = Timekeeper(Sky(sky.catalogue, sky.orientation.with_dut1(dut1, first(keeper))), kind, keeper.lon)
-    return keeper, station, Air.at(place[2] if place else 0, pressure, temperature, humidity)
+        keeper = Timekeeper(Sky(sky.catalogue, sky.orientation.with_dut1(dut1, first_s(keeper))), kind, keeper.lon)
+    return _Setting(keeper, station, Air.at(place.height_m if place else 0, pressure, temperature, humidity))
 
 
-def _table(keeper: Timekeeper, index: int, tt_s: Array, station: Station | None, air: Air) -> dict[str, Any]:
+def _table(setting: _Setting, index: int, tt_s: Array) -> EphemerisJson:
     from catalogs.places import place_rows
 
-    sky = keeper.sky
-    clock = keeper.clock
-    rows = place_rows(keeper, index, tt_s, station, air)
+    sky = setting.keeper.sky
+    clock = setting.keeper.clock
+    label = sky.catalogue.label(index)
+    rows = place_rows(setting.keeper, index, tt_s, setting.station, setting.air)
     warnings = [*map(str, clock.doubts(date_of(tt_s[0]))), *sky.orientation.doubts(tt_s, not clock.local)]
     if doubt := sky.catalogue.doubt(index, float(tt_s[0])):
-        warnings.append(f"{sky.catalogue.label(index)} is a doubtful star: {doubt}.")
-    return {"target": sky.catalogue.label(index), "rows": rows, "warnings": warnings}
+        warnings.append(f"{label} is a doubtful star: {doubt}.")
+    return {"format": "starpair-ephemeris/1", "target": label, "rows": rows, "warnings": warnings}
 
 
+def _overhead(setting: _Setting, tt_s: Array) -> OverheadJson:
+    from catalogs.bodies import SUN
+    from catalogs.places import bright_targets
+
+    assert setting.station
+    sky = setting.keeper.sky
+    bodies: list[BrightBody] = []
+    for index in bright_targets(sky, setting.station, tt_s[0]):
+        table = _table(setting, index, tt_s)
+        (row,) = table["rows"]
+        if row["zenith_setting_deg"] >= 90:
+            continue
+        if index >= 0:
+            bodies.append({"target": table["target"], "magnitude": sky.catalogue.magnitude(index), **row})
+        else:
+            bodies.append({"target": table["target"], **row})
+    sun = _table(setting, SUN, tt_s)
+    (now,) = sun["rows"]
+    return {
+        "utc": now["utc"],
+        "date": now["date"],
+        "clock": now["clock"],
+        "bodies": bodies,
+        "warnings": sun["warnings"],
+    }
+
+
+@overload
+def where(target: None = None, **keywords: Unpack[_WhereKeywords]) -> OverheadJson: ...
+@overload
+def where(target: TargetLike, **keywords: Unpack[_WhereKeywords]) -> WhereJson: ...
+@described(options.WHERE, target=_A_TARGET)
 def where(
-    target: Any = None,
+    target: TargetLike | None = None,
     *,
-    at: Any = None,
-    lat: Any = None,
-    lon: Any = None,
-    height: Any = None,
-    location: Any = None,
+    at: InstantLike | None = None,
+    lat: AngleLike | None = None,
+    lon: AngleLike | None = None,
+    height: Amount | None = None,
+    location: Location | None = None,
     clock: str = "utc",
     pressure: float | None = None,
     temperature: float | None = None,
     humidity: float | None = None,
     dut1: float | None = None,
-    stars: Any = None,
+    stars: StarsLike | None = None,
     iers: PathLike | None = None,
-) -> dict[str, Any]:
+) -> WhereJson | OverheadJson:
     """Where a star, the Sun, the Moon or a planet stands; with no target, the bright `bodies` that are up.
 
-    `at` is read on `clock` unless it carries its own offset, and is by default now.
+    `at` is read on `clock` unless it carries its own offset.
+
+    Example:
+        starpair.where("Polaris", lat=52.3811, lon=13.0667, at="2024-03-05T21:00")["azimuth_deg"]
     """
     import numpy as np
 
     from catalogs.names import find
-    from catalogs.places import bright_targets
 
     def instant(keeper: Timekeeper) -> float:
         return inputs.now_s(keeper.sky) if at is None else inputs.instant("at", at, keeper)
 
-    conditions = {"pressure": pressure, "temperature": temperature, "humidity": humidity, "dut1": dut1}
     place = inputs.position(lat, lon, height, location)
     name, stars = inputs.target("" if target is None else target, stars)
-    keeper, station, air = _setting(place, clock, inputs.sky(stars, iers), conditions, instant)
-    assert station
-    tt_s = np.array([instant(keeper)])
-    catalogue = keeper.sky.catalogue
-    if name:
-        table = _table(keeper, find(catalogue, name), tt_s, station, air)
-        below = ["It is below the horizon."] * (table["rows"][0]["zenith_setting_deg"] > 90)
-        return {"target": table["target"], **table["rows"][0], "warnings": below + table["warnings"]}
-    sun = _table(keeper, find(catalogue, "Sun"), tt_s, station, air)
-    bodies = []
-    for index in bright_targets(keeper.sky, station, tt_s[0]):
-        magnitude = {"magnitude": catalogue.magnitude(index)} if index >= 0 else {}
-        bodies.append(
-            {"target": catalogue.label(index), **magnitude, **_table(keeper, index, tt_s, station, air)["rows"][0]}
-        )
-    up = [body for body in bodies if body["zenith_setting_deg"] < 90]
-    return {key: sun["rows"][0][key] for key in ("utc", "date", "clock")} | {"bodies": up, "warnings": sun["warnings"]}
+    conditions = _Conditions(pressure, temperature, humidity, dut1)
+    setting = _setting(place, clock, inputs.sky(stars, iers), conditions, instant)
+    tt_s = np.array([instant(setting.keeper)])
+    if not name:
+        return _overhead(setting, tt_s)
+    table = _table(setting, find(setting.keeper.sky.catalogue, name), tt_s)
+    (row,) = table["rows"]
+    if row["zenith_setting_deg"] > 90:
+        table["warnings"].insert(0, "It is below the horizon.")
+    found: WhereJson = {"target": table["target"], **row, "warnings": table["warnings"]}
+    return found
 
 
+@described(
+    options.ALMANAC,
+    targets=f"each {_A_TARGET} (default: the Sun and the Moon)",
+    most_days="the most days times targets that are computed",
+)
 def almanac(
-    *targets: Any,
-    lat: Any = None,
-    lon: Any = None,
-    height: Any = None,
-    location: Any = None,
-    date: Any = None,
+    *targets: TargetLike,
+    lat: AngleLike | None = None,
+    lon: AngleLike | None = None,
+    height: Amount | None = None,
+    location: Location | None = None,
+    date: DateLike | None = None,
     days: int = 1,
     clock: str = "utc",
-    stars: Any = None,
+    stars: StarsLike | None = None,
     iers: PathLike | None = None,
     most_days: int = MOST_DAYS,
     eye_height: float | None = None,
-) -> dict[str, Any]:
-    """Rising, transit, setting and twilight on the clock's civil days from `date`; by default today's Sun and Moon."""
+) -> AlmanacJson:
+    """Rising, transit, setting and twilight, on the clock's civil days.
+
+    Example:
+        starpair.almanac("Sun", lat=52.3811, lon=13.0667, date="2024-03-05", clock="Europe/Berlin")["events"]
+    """
     import numpy as np
 
     from catalogs import almanac as events
@@ -137,42 +206,47 @@ def almanac(
     for target in targets or ("Sun", "Moon"):
         name, stars = inputs.target(target, stars)
         names.append(name)
-    keeper, station, _ = _setting(
-        inputs.position(lat, lon, height, location), clock, inputs.sky(stars, iers), {}, lambda _: 0
-    )
+    place = inputs.position(lat, lon, height, location)
+    keeper, station, _ = _setting(place, clock, inputs.sky(stars, iers), _Conditions(), lambda _: 0)
     assert station
     count = int(inputs.number("days", days, 1, math.inf))
     if count * len(names) > most_days:
         raise TooLargeError(
             f"The most is {most_days:,} days of one target.", cure="Lower --days, or name fewer targets."
         )
-    first = date_of(keeper.readings(np.array([inputs.now_s(keeper.sky)]))[0]) if date is None else inputs.date(date)
+    today = date_of(keeper.readings(np.array([inputs.now_s(keeper.sky)])).item())
+    first = today if date is None else inputs.date(date)
     check_year((first + dt.timedelta(days=count - 1)).year)
     indices = list(dict.fromkeys(find(keeper.sky.catalogue, name) for name in names))
     eye_height_m = None if eye_height is None else inputs.number("eye-height", eye_height, 0, 10_000)
     return events.almanac(keeper, indices, station, first, count, eye_height_m)
 
 
+@described(options.EPHEMERIS, target=_A_TARGET, most_rows="the most rows that are computed")
 def ephemeris(
-    target: Any,
+    target: TargetLike,
     *,
-    start: Any,
-    end: Any,
-    step: Any,
-    lat: Any = None,
-    lon: Any = None,
-    height: Any = None,
-    location: Any = None,
+    start: InstantLike,
+    end: InstantLike,
+    step: Amount | dt.timedelta,
+    lat: AngleLike | None = None,
+    lon: AngleLike | None = None,
+    height: Amount | None = None,
+    location: Location | None = None,
     clock: str = "utc",
     pressure: float | None = None,
     temperature: float | None = None,
     humidity: float | None = None,
     dut1: float | None = None,
-    stars: Any = None,
+    stars: StarsLike | None = None,
     iers: PathLike | None = None,
     most_rows: int = MOST_ROWS,
-) -> dict[str, Any]:
-    """A table of places, geocentric unless a station is given. `step` is seconds, or text like `10m`, `1h` or `1d`."""
+) -> EphemerisJson:
+    """A table of apparent places, geocentric unless a station is given.
+
+    Example:
+        starpair.ephemeris("Sun", start="2024-03-19", end="2024-03-21", step="1d")["rows"]
+    """
 
     from catalogs.names import find
 
@@ -182,21 +256,26 @@ def ephemeris(
         first_s = inputs.instant("from", start, keeper)
         last_s = inputs.instant("to", end, keeper)
         if not 0.001 <= step_s <= 1e10 or last_s < first_s:
-            raise StarpairError(
-                Fault("The step must be 0.001 s or more, and --to no earlier than --from.", column="--step")
-            )
+            statement = "The step must be 0.001 s or more, and --to no earlier than --from."
+            raise StarpairError(Fault(statement, column="--step"))
         return keeper.steps(first_s, last_s, step_s, most_rows)
 
-    conditions = {"pressure": pressure, "temperature": temperature, "humidity": humidity, "dut1": dut1}
+    conditions = _Conditions(pressure, temperature, humidity, dut1)
     place = None if lat is None and lon is None and location is None else inputs.position(lat, lon, height, location)
     name, stars = inputs.target(target, stars)
-    keeper, station, air = _setting(place, clock, inputs.sky(stars, iers), conditions, lambda own: instants(own)[0])
-    index = find(keeper.sky.catalogue, name)
-    return {"format": "starpair-ephemeris/1"} | _table(keeper, index, instants(keeper), station, air)
+    setting = _setting(place, clock, inputs.sky(stars, iers), conditions, lambda keeper: instants(keeper)[0])
+    return _table(setting, find(setting.keeper.sky.catalogue, name), instants(setting.keeper))
 
 
-def stars(*names: str, mag: float | None = None, date: Any = None, stars: Any = None) -> list[dict[str, Any]]:
-    """The named stars, or all of them down to `mag`, with the error of each place at `date` (by default today)."""
+@described(options.STARS, names="stars' names or numbers, like 'Vega', 'eps Cyg' or 'HIP 11767'")
+def stars(
+    *names: str, mag: float | None = None, date: DateLike | None = None, stars: StarsLike | None = None
+) -> list[StarJson]:
+    """The named stars, or all of them down to `mag`: each one's catalogue place, and the error of that at `date`.
+
+    Example:
+        starpair.stars("Polaris")[0]["sigma_arcsec"]
+    """
     import numpy as np
 
     from catalogs.names import find
@@ -206,7 +285,9 @@ def stars(*names: str, mag: float | None = None, date: Any = None, stars: Any = 
     catalogue = load_catalogue(stars)
     tt_s = midnight_s(dt.date.today() if date is None else inputs.date(date))
     faintest = math.inf if mag is None else inputs.number("mag", mag, -2, 25)
-    listed = (catalogue.rows["magnitude"] <= faintest) & (catalogue.rows["own"] == catalogue.rows["own"].any())
+    listed = catalogue.rows["magnitude"] <= faintest
+    if catalogue.rows["own"].any():  # the caller's own table is listed alone
+        listed &= catalogue.rows["own"]
     index = np.array([find(catalogue, str(name)) for name in names] or np.flatnonzero(listed), int)
     if (index < 0).any():
         raise StarpairError(

@@ -6,15 +6,17 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from notation.csv_text import all_columns, csv_text
 from notation.errors import StarpairError
+from notation.formats.result import StationOutcome, StationsJson
 from starpair import shadowing
 from starpair.api import files, inputs
-from starpair.api.books import flatten, source
-from starpair.api.inputs import PathLike
-from starpair.api.reducing import Result
+from starpair.api.books import A_BOOK, Books, flatten, source
+from starpair.api.described import described
+from starpair.api.reducing import KEYWORDS, Result
+from starpair.arguments import PathLike, ReduceKeywords, StarsLike
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,6 +42,11 @@ class Outcome:
             return [row | {"error": self.error}]
         return station_rows(row, self.result.to_json())
 
+    def to_json(self) -> StationOutcome:
+        if self.result is None:
+            return {"station": self.station, "books": self.books, "error": str(self.error)}
+        return {"station": self.station, "books": self.books, "result": self.result.to_json()}
+
 
 @dataclass(frozen=True)
 class Stations:
@@ -52,6 +59,7 @@ class Stations:
 
     @property
     def table(self) -> pd.DataFrame:
+        """One row for each station, or for each of its marks."""
         import pandas as pd
 
         return pd.DataFrame(self._rows())
@@ -61,13 +69,9 @@ class Stations:
 
         return stations_text(self._rows())
 
-    def to_json(self) -> dict[str, Any]:
-        stations = [
-            {"station": o.station, "books": o.books}
-            | ({"result": o.result.to_json()} if o.result else {"error": o.error})
-            for o in self.outcomes
-        ]
-        return {"format": "starpair-stations/1", "stations": stations}
+    def to_json(self) -> StationsJson:
+        """The `starpair-stations/1` JSON, as Python values."""
+        return {"format": "starpair-stations/1", "stations": [outcome.to_json() for outcome in self.outcomes]}
 
     def to_geojson(self) -> dict[str, Any]:
         """A point for each row of the table: at the geodetic position if there is one, or else the astronomic."""
@@ -77,12 +81,13 @@ class Stations:
                 geometry = None
                 if outcome.result:
                     given = outcome.result["assumed"]
-                    point = [
-                        given.get(f"geodetic_{key}", row.get(key, given[key]))
-                        for key in ("longitude_deg", "latitude_deg")
-                    ]
+                    if "geodetic_latitude_deg" in given:
+                        row["point"] = "geodetic"
+                        point = [given["geodetic_longitude_deg"], given["geodetic_latitude_deg"]]
+                    else:
+                        row["point"] = "astronomic"
+                        point = [row.get(key, given[key]) for key in ("longitude_deg", "latitude_deg")]
                     geometry = {"type": "Point", "coordinates": point}
-                    row["point"] = "geodetic" if "geodetic_latitude_deg" in given else "astronomic"
                 features.append({"type": "Feature", "geometry": geometry, "properties": row})
         return {"type": "FeatureCollection", "features": features}
 
@@ -102,21 +107,29 @@ class Stations:
         return paths
 
 
+@described(
+    KEYWORDS,
+    books=f"one or more, each {A_BOOK}",
+    progress="is called before each station, with the number done and the number in all",
+)
 def reduce_stations(
-    *books: Any,
+    *books: Books,
     keep_all: bool = False,
     encoding: str | None = None,
-    stars: Any = None,
+    stars: StarsLike | None = None,
     iers: PathLike | None = None,
     progress: Callable[[int, int], None] | None = None,
-    **header: Any,
+    **header: Unpack[ReduceKeywords],
 ) -> Stations:
-    """Reduces each station apart. Books with the same `station` and method go together; a bad one stops no other."""
+    """Reduces each station apart. Books with the same `station` and method go together; a bad one stops no other.
+
+    Example:
+        starpair.reduce_stations("examples/malta-2016-sun.csv", "examples/kremsmuenster-1874-polaris.csv").table
+    """
     shadowing.refuse("reduction")
-    from reduction.pipeline import checked
+    from reduction.pipeline import checked, interpreted
     from reduction.reading.layout import read_draft
     from reduction.reading.stations import by_station
-    from reduction.reading.written import interpret
 
     sky = inputs.sky(stars, iers)
     outcomes: list[Outcome] = []
@@ -129,15 +142,15 @@ def reduce_stations(
         except StarpairError as error:
             unread.append(Outcome(Path(name).stem, [name], error=str(error)))
             continue
-        for book in map(interpret, drafts):
+        for book in map(interpreted, drafts):
             try:
-                method = checked([book.copy()], sky)[0].method
+                (alone,) = checked([book.copy()], sky)
             except StarpairError as error:
-                unread.append(
-                    Outcome(book.header["station"] if drafts[1:] else Path(name).stem, [name], error=str(error))
-                )
+                station = book.header["station"] if len(drafts) > 1 else Path(name).stem
+                unread.append(Outcome(station, [name], error=str(error)))
                 continue
-            groups.setdefault((book.header.get("station", f"#{number}").lower(), method.kin.name), []).append(book)
+            station = book.header.get("station", f"#{number}")  # a book that names none stays alone
+            groups.setdefault((station.lower(), alone.method.kin.name), []).append(book)
     for number, group in enumerate(groups.values()):
         if progress:
             progress(number, len(groups))

@@ -55,7 +55,7 @@ def _as_csv(rows: Mapping[int, list[str]]) -> str:
     return out.getvalue()
 
 
-def with_keys(text: str, keys: Mapping[str, Any]) -> str:
+def with_keys(text: str, keys: Mapping[str, object]) -> str:
     """The book with these header keys written into it, in place of its own."""
     given = inputs.header_keys(keys)
     header = read_draft(books.source(books.FieldBook(text))).header

@@ -10,14 +10,22 @@ from typing import TYPE_CHECKING
 
 from notation.errors import StarpairError
 from starpair import shadowing
-from starpair.api.inputs import PathLike
+from starpair.api.described import described
+from starpair.arguments import PathLike
+
+_GEOIDS = "paths of GeoTIFF or GTX grids to offer, each under its file's name"
 
 if TYPE_CHECKING:
     from fastapi import FastAPI
 
 
+@described(geoids=_GEOIDS)
 def create_app(geoids: Iterable[PathLike] = ()) -> FastAPI:
-    """The service as an ASGI application. It keeps no state, and reads no file but the `geoids` that it offers."""
+    """The service as an ASGI application. It keeps no state, and reads no file but the `geoids` that it offers.
+
+    Example:
+        app = starpair.create_app()
+    """
     shadowing.refuse("reduction")
     from catalogs.geoid import offered_geoids, open_geoid
     from starpair.service.app import build_app
@@ -26,8 +34,17 @@ def create_app(geoids: Iterable[PathLike] = ()) -> FastAPI:
     return build_app(offered_geoids(open_geoid(os.fspath(path)) for path in paths))
 
 
+@described(
+    host="the address to listen on; 127.0.0.1 is this machine only, and 0.0.0.0 its whole network",
+    port="0 takes any free one",
+    geoids=_GEOIDS,
+)
 def serve(host: str = "127.0.0.1", port: int = 8000, geoids: Iterable[PathLike] = ()) -> None:
-    """Runs the service until it is interrupted. Port 0 takes any free one."""
+    """Runs the service and its page until it is interrupted.
+
+    Example:
+        starpair.serve(port=8000)
+    """
     import uvicorn
 
     from starpair.service import addresses
@@ -41,7 +58,8 @@ def serve(host: str = "127.0.0.1", port: int = 8000, geoids: Iterable[PathLike] 
     with listener:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         app = create_app(geoids)
-        own = addresses.url(host, listener.getsockname()[1])
+        _, port_taken, *_ = listener.getsockname()
+        own = addresses.url(host, port_taken)
         print(f"starpair is at {own} (Ctrl+C stops it)", file=sys.stderr, flush=True)
         addresses.show_codes(addresses.on_the_network(listener), sys.stderr)
         uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([listener])

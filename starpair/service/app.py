@@ -13,11 +13,14 @@ from fastapi_offline import FastAPIOffline
 from catalogs.geoid import FindGeoid
 from notation.cells import MOST_BYTES
 from notation.errors import StarpairError, TooLargeError, choose
+from notation.formats.programme import ComparisonJson, ProgrammeJson
+from notation.formats.result import ImportedJson, ResultJson
+from notation.formats.sky import AlmanacJson, DeflectionJson, EphemerisJson, OverheadJson, StarJson, WhereJson
 from planner.methods import METHOD_NAMES
 from reduction.methods import METHODS
+from reduction.pipeline import interpreted
 from reduction.reading.layout import read_draft
 from reduction.reading.stations import one_station
-from reduction.reading.written import interpret
 from starpair import options
 from starpair.api import books, inputs, sky
 from starpair.api import planning as planning_api
@@ -27,7 +30,8 @@ from starpair.api.planning import GRAPHS, PICTURES
 from starpair.api.reducing import PLOTS, Result
 from starpair.options import Option
 from starpair.page.document import WEB
-from starpair.service.http import POLICY, body_of, description, file_and_times, keywords_of, offered, respond, too_large
+from starpair.service.http import POLICY, body_of, file_and_times, keywords_of, offered, respond, too_large
+from starpair.service.openapi import BINARY, TEXT, Schema, add_schemas, description, or_for_a_screen, schema_of
 from starpair.service.page import add_page
 from starpair.version import __version__
 
@@ -63,6 +67,10 @@ _TARGET = Option("target", "a star's name, Sun, Moon or a planet", example="Pola
 _NAME = Option("name", "a star's name; may be repeated, and with none the catalogue is listed", "repeated")
 
 
+def _as_tables(result: Result) -> dict[str, object]:
+    return {"tables": result.tables(), "warnings": result.warnings, "position_lines": "position_lines" in result}
+
+
 def _reduced(body: bytes, keywords: dict[str, Any], find_geoid: FindGeoid) -> Response:
     form = choose(keywords.pop("format", "json"), _REDUCE_FORMATS, "format")
     paper = keywords.pop("paper", "a4")
@@ -76,7 +84,7 @@ def _reduced(body: bytes, keywords: dict[str, Any], find_geoid: FindGeoid) -> Re
     draft = read_draft(source(body, encoding), inputs.header_keys(keywords))
     if len(draft.rows) > MOST_ROWS:
         raise too_long
-    book = interpret(one_station(draft))
+    book = interpreted(one_station(draft))
     if len({row.date for row in book.rows}) > MOST_DAYS:
         raise too_long
     result = Result([book], inputs.sky(None, None), keep_all, find_geoid)
@@ -84,14 +92,7 @@ def _reduced(body: bytes, keywords: dict[str, Any], find_geoid: FindGeoid) -> Re
         "json": _Format("result.json", lambda found: found.to_json()),
         "pdf": _Format("report.pdf", lambda found: found.report_pdf(paper)),
         "csv": _Format("residuals.csv", lambda found: found.residuals_csv()),
-        "tables": _Format(
-            "tables.json",
-            lambda found: {
-                "tables": found.tables(),
-                "warnings": found.warnings,
-                "position_lines": "position_lines" in found,
-            },
-        ),
+        "tables": _Format("tables.json", _as_tables),
         "screen": _Format("screen.json", lambda found: found.for_the_screen()),
         **_pictures(PLOTS),
     }
@@ -108,14 +109,9 @@ def _imported(body: bytes, as_json: bool, keywords: dict[str, Any]) -> Response:
 def _add_books(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
     importing = offered(options.IMPORT + options.header_beside(options.IMPORT))
     blank = offered([], ("csv", "xlsx"))
-    described = description(importing)
-    described["responses"][413] = {"description": "The file is larger than 20 MB"}
-    both = {"type": "object", "properties": {"file": {"type": "string"}, "times": {"type": "string"}}}
-    content = {
-        "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
-        "application/json": {"schema": both},
-    }
-    described["openapi_extra"]["requestBody"] = {"required": True, "content": content}
+    both = {"type": "object", "properties": {"file": TEXT, "times": TEXT}}
+    job = {"application/octet-stream": {"schema": BINARY}, "application/json": {"schema": both}}
+    described = description(importing, schema_of(ImportedJson), body=job)
 
     @app.post("/api/import", summary="Turn an instrument's file into a field book", **described)
     async def import_file(request: Request) -> Response:
@@ -126,10 +122,7 @@ def _add_books(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
             return too_large("file", "Export part of the job.")
         return await anyio.to_thread.run_sync(_imported, body, as_json, keywords, limiter=long_jobs)
 
-    described = description(blank, ("csv", "xlsx"))
-    described["openapi_extra"]["parameters"].append(
-        {"name": "method", "in": "path", "required": True, "schema": {"type": "string", "enum": list(METHODS)}}
-    )
+    described = description(blank, None, ("csv", "xlsx"), METHODS)
 
     @app.get("/api/template/{method}", summary="A blank field book", **described)
     def template(request: Request) -> Response:
@@ -162,6 +155,7 @@ def build_app(find_geoid: FindGeoid) -> FastAPI:
     _add_books(app, long_jobs)
     _add_almanac(app, long_jobs)
     add_page(app, long_jobs)
+    add_schemas(app)
     return app
 
 
@@ -169,18 +163,14 @@ def _with_geoid(keywords: dict[str, Any], find_geoid: FindGeoid) -> dict[str, An
     """With the offered geoid in place of its name, which the API would take for a path."""
     if "geoid" not in keywords:
         return keywords
-    return keywords | {
-        "geoid": inputs.option("geoid", lambda text: find_geoid(text, Path()), keywords["geoid"]) or "none"
-    }
+    geoid = inputs.option("geoid", lambda text: find_geoid(text, Path()), keywords["geoid"])
+    return keywords | {"geoid": geoid or "none"}
 
 
 def _add_planning(app: FastAPI, long_jobs: anyio.CapacityLimiter, find_geoid: FindGeoid) -> None:
     planning = offered(options.PLAN, _PLAN_FORMATS)
     reducing = offered(options.REDUCE + options.HEADER, _REDUCE_FORMATS)
-    described = description(planning, _PLAN_FORMATS)
-    described["openapi_extra"]["parameters"].append(
-        {"name": "method", "in": "path", "required": True, "schema": {"type": "string", "enum": list(METHOD_NAMES)}}
-    )
+    described = description(planning, or_for_a_screen(ProgrammeJson, "tracks"), _PLAN_FORMATS, METHOD_NAMES)
 
     @app.get("/api/plan/{method}", summary="Plan a night", **described)
     async def plan(request: Request) -> Response:
@@ -194,7 +184,9 @@ def _add_planning(app: FastAPI, long_jobs: anyio.CapacityLimiter, find_geoid: Fi
     forms = ("json", "tables", "choices")
     comparing = offered(options.PLAN, forms)
 
-    @app.get("/api/plan", summary="Compare the methods for a night", **description(comparing, forms))
+    described = description(comparing, or_for_a_screen(ComparisonJson, "tables", "ranked"), forms)
+
+    @app.get("/api/plan", summary="Compare the methods for a night", **described)
     async def compare(request: Request) -> Response:
         from planner.comparison import choices, tables
 
@@ -205,14 +197,10 @@ def _add_planning(app: FastAPI, long_jobs: anyio.CapacityLimiter, find_geoid: Fi
             return respond({"tables": [vars(table) for table in tables(found)]})
         return respond(choices(found) if form == "choices" else found)
 
-    described = description(reducing, _REDUCE_FORMATS)
-    described["responses"][413] = {"description": "The book is larger than 20 MB"}
-    book = {"schema": {"type": "string"}, "example": (WEB / "example.csv").read_text(encoding="utf-8")}
-    binary = {"schema": {"type": "string", "format": "binary"}}
-    described["openapi_extra"]["requestBody"] = {
-        "required": True,
-        "content": {"text/csv": book, "application/octet-stream": binary},
-    }
+    example = (WEB / "example.csv").read_text(encoding="utf-8")
+    as_text = {"schema": TEXT, "example": example}
+    book: dict[str, Schema] = {"text/csv": as_text, "application/octet-stream": {"schema": BINARY}}
+    described = description(reducing, or_for_a_screen(ResultJson, "tables", "answers"), _REDUCE_FORMATS, body=book)
 
     @app.post("/api/reduce", summary="Reduce the field book in the body, CSV or .xlsx", **described)
     async def reduce(request: Request) -> Response:
@@ -226,7 +214,9 @@ def _add_planning(app: FastAPI, long_jobs: anyio.CapacityLimiter, find_geoid: Fi
 def _add_deflection(app: FastAPI, find_geoid: FindGeoid) -> None:
     own = offered(options.DEFLECTION)
 
-    @app.get("/api/deflection", summary="The deflection of the vertical, from a geoid", **description(own))
+    described = description(own, schema_of(DeflectionJson))
+
+    @app.get("/api/deflection", summary="The deflection of the vertical, from a geoid", **described)
     def deflection(request: Request) -> Response:
         keywords = keywords_of(request, own)
         place = inputs.position(keywords["lat"], keywords["lon"], keywords.get("height"), None)
@@ -238,11 +228,13 @@ def _add_almanac(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
     tables = offered([_TARGET, *options.EPHEMERIS])
     listing = offered([_NAME, *options.STARS])
 
-    @app.get("/api/where", summary="Where a target stands, or which bright ones are up", **description(places))
+    described = description(places, {"anyOf": [schema_of(WhereJson), schema_of(OverheadJson)]})
+
+    @app.get("/api/where", summary="Where a target stands, or which bright ones are up", **described)
     def where(request: Request) -> Response:
         return respond(sky.where(**keywords_of(request, places)))
 
-    @app.get("/api/ephemeris", summary="A table of places", **description(tables))
+    @app.get("/api/ephemeris", summary="A table of places", **description(tables, schema_of(EphemerisJson)))
     async def ephemeris(request: Request) -> Response:
         keywords = keywords_of(request, tables)
         return await anyio.to_thread.run_sync(
@@ -251,7 +243,9 @@ def _add_almanac(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
 
     events = offered([_TARGET._replace(required=False, kind="repeated", example=None), *options.ALMANAC])
 
-    @app.get("/api/almanac", summary="Rising, transit, setting and twilight", **description(events))
+    described = description(events, schema_of(AlmanacJson))
+
+    @app.get("/api/almanac", summary="Rising, transit, setting and twilight", **described)
     async def almanac(request: Request) -> Response:
         keywords = keywords_of(request, events)
         targets = keywords.pop("target", ())
@@ -259,7 +253,9 @@ def _add_almanac(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
             lambda: respond(sky.almanac(*targets, **keywords, most_days=4 * MOST_DAYS)), limiter=long_jobs
         )
 
-    @app.get("/api/stars", summary="Look up stars", **description(listing))
+    @app.get(
+        "/api/stars", summary="Look up stars", **description(listing, {"type": "array", "items": schema_of(StarJson)})
+    )
     def stars(request: Request) -> Response:
         keywords = keywords_of(request, listing)
         return respond(sky.stars(*keywords.pop("name", ()), **keywords))

@@ -1,9 +1,10 @@
-"""From options to query parameters and their OpenAPI description, and from answers to responses."""
+"""From query parameters to keywords, and from answers to responses."""
 
 from __future__ import annotations
 
 import base64
 import json
+from collections.abc import Collection
 from typing import Any
 
 from fastapi import Request, Response
@@ -14,55 +15,18 @@ from starpair.api import files, inputs
 from starpair.options import Option
 
 POLICY = "default-src 'self'; img-src 'self' blob: data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'"
-_TYPES = {
+MEDIA_TYPES = {
     "json": "application/json", "pdf": "application/pdf", "csv": "text/csv; charset=utf-8", "png": "image/png",
     "svg": "image/svg+xml", "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }  # fmt: skip
 
 
-def offered(own: list[Option], formats: Any = ()) -> list[Option]:
-    choice = (
-        [Option("format", f"what to return: {', '.join(formats)} (default {next(iter(formats))})")] if formats else []
-    )
-    return [option for option in own if option.kind != "file"] + choice
-
-
-def description(own: list[Option], formats: Any = ()) -> dict[str, Any]:
-    """A route's OpenAPI description."""
-    schemas: dict[str, Any] = {
-        "switch": {"type": "boolean"},
-        "repeated": {"type": "array", "items": {"type": "string"}},
-    }
-    parameters = [
-        {"name": o.name, "in": "query", "description": o.help, "required": o.required}
-        | {
-            "schema": {"type": "string", "enum": list(formats)}
-            if o.name == "format"
-            else schemas.get(o.kind, {"type": "string"})
-        }
-        | ({"example": o.example} if o.example else {})
-        for o in own
-    ]
-    fault = {
-        "type": "object",
-        "properties": {name: {"type": "string"} for name in ("message", "column", "kind", "statement", "cure", "key")}
-        | {"line": {"type": "integer"}},
-    }
-    refusal = {
-        "type": "object",
-        "properties": {"detail": {"type": "string"}, "faults": {"type": "array", "items": fault}},
-    }
-    media = [kind.partition(";")[0] for kind in (_TYPES.values() if formats else [_TYPES["json"]])]
-    return {
-        "openapi_extra": {"parameters": parameters},
-        "responses": {
-            200: {"description": "The command's JSON, or the file asked for", "content": {kind: {} for kind in media}},
-            422: {
-                "description": "Bad input, or too large a computation",
-                "content": {"application/json": {"schema": refusal}},
-            },
-        },
-    }
+def offered(own: list[Option], formats: Collection[str] = ()) -> list[Option]:
+    """The options that name no file; and `format`, whose first choice is the default."""
+    found = [option for option in own if option.kind != "file"]
+    if formats:
+        found.append(Option("format", f"what to return: {', '.join(formats)} (default {next(iter(formats))})"))
+    return found
 
 
 def keywords_of(request: Request, own: list[Option]) -> dict[str, Any]:
@@ -74,10 +38,8 @@ def keywords_of(request: Request, own: list[Option]) -> dict[str, Any]:
         if option.kind == "repeated":
             found.setdefault(option.keyword, []).append(value)
         elif option.kind == "switch":
-            found[option.keyword] = choose(value or "true", ("true", "false", "1", "0"), f"value of {name}") in (
-                "true",
-                "1",
-            )
+            word = choose(value or "true", ("true", "false", "1", "0"), f"value of {name}")
+            found[option.keyword] = word in ("true", "1")
         elif value and found.setdefault(option.keyword, value) != value:
             raise StarpairError(f"The parameter {quoted(name)} is given twice.", cure="Keep one.")
     for option in own:
@@ -87,12 +49,15 @@ def keywords_of(request: Request, own: list[Option]) -> dict[str, Any]:
 
 
 def respond(content: Any, file: str = "answer.json", status: int = 200) -> Response:
-    kind = file.rpartition(".")[2]
-    body = (
-        files.json_text(content).encode() if kind == "json" else files.csv_bytes(content) if kind == "csv" else content
-    )
+    """The file's ending says what the content is: JSON's values, CSV's text, or else bytes."""
+    _, _, kind = file.rpartition(".")
+    body = content
+    if kind == "json":
+        body = files.json_text(content).encode()
+    elif kind == "csv":
+        body = files.csv_bytes(content)
     headers = {"Content-Disposition": f'attachment; filename="{file}"'} if kind in ("pdf", "csv", "xlsx") else {}
-    return Response(body, status, headers, _TYPES[kind])
+    return Response(body, status, headers, MEDIA_TYPES[kind])
 
 
 async def body_of(request: Request, most: int = MOST_BYTES) -> bytes | None:

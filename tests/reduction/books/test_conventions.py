@@ -11,7 +11,7 @@ from notation.cells import Source
 from notation.dates import parse_stamp, parse_time
 from notation.units import DURATION, LENGTH, PRESSURE, SMALL_ANGLE, TEMPERATURE
 from reduction.methods import METHODS
-from reduction.reading.written import read_written
+from reduction.pipeline import read_written
 from tests import nights
 from tests.witness import EXAMPLES, NORTH, SOUTH, Site, arcsec, book, later, moment
 
