@@ -8,13 +8,15 @@ import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import starpair
 from starpair.api import files
 from starpair.api.books import named_targets
 from starpair.cli import text
 from starpair.cli.console import Progress
+
+Answer = TypeVar("Answer")
 
 
 @dataclass
@@ -26,7 +28,9 @@ class Output:
 
 
 def _keywords(args: argparse.Namespace) -> dict[str, Any]:
-    return {o.keyword: value for o in args.options if (value := getattr(args, o.keyword)) is not None}
+    """The flags that were given, as the Python API names them."""
+    values = {option.keyword: getattr(args, option.keyword) for option in args.options}
+    return {keyword: value for keyword, value in values.items() if value is not None}
 
 
 def plan(args: argparse.Namespace, progress: Progress) -> Output:
@@ -38,43 +42,53 @@ def plan(args: argparse.Namespace, progress: Progress) -> Output:
                 "Name the method whose sheets are to be written. Without --out, all are compared."
             )
         progress.doing = "comparing the methods"
-        return _shown(
-            args, starpair.compare_methods(**_keywords(args)), lambda found: "\n\n".join(map(str, tables(found)))
-        )
+        compared = starpair.compare_methods(**_keywords(args))
+        return _shown(args, compared, lambda found: "\n\n".join(map(str, tables(found))))
     programme = starpair.plan(args.method_name, **_keywords(args))
     progress.doing = "drawing the sheet and the graphs"
     written = programme.write(args.out) if args.out else []
     return Output(files.json_text(programme.to_json()) if args.json else str(programme), programme.warnings, written)
 
 
+def _paths(pattern: str) -> list[str]:
+    """Windows shells leave patterns to the program."""
+    if os.path.exists(pattern):
+        return [pattern]
+    return sorted(glob.glob(pattern)) or [pattern]
+
+
+def _of_stations(stations: starpair.Stations, as_json: bool) -> Output:
+    warnings = []
+    errors = []
+    for outcome in stations.outcomes:
+        if outcome.result:
+            warnings += [f"{outcome.station}: {text}" for text in outcome.result.warnings]
+        elif outcome.error:
+            book = outcome.books[0]
+            errors.append(outcome.error if book in outcome.error else f"{book}: {outcome.error}")
+    return Output(files.json_text(stations.to_json()) if as_json else str(stations), warnings, errors=errors)
+
+
 def reduce(args: argparse.Namespace, progress: Progress) -> Output:
     keywords = _keywords(args)
     paper = keywords.pop("paper", "a4")
     residuals = keywords.pop("residuals", False)
-    # Windows shells leave patterns to the program.
-    books = [path for book in args.books for path in ((not os.path.exists(book) and sorted(glob.glob(book))) or [book])]
+    books = [path for pattern in args.books for path in _paths(pattern)]
+
+    def count(done: int, total: int) -> None:
+        progress.doing = f"reducing station {done + 1} of {total}"
+
     found: starpair.Result | starpair.Stations
-    errors = []
     if keywords.pop("stations", False):
-        found = starpair.reduce_stations(
-            books,
-            progress=lambda n, total: setattr(progress, "doing", f"reducing station {n + 1} of {total}"),
-            **keywords,
-        )
-        warnings = [f"{o.station}: {text}" for o in found.outcomes if o.result for text in o.result.warnings]
-        errors = [
-            f"{o.error}" if o.books[0] in o.error else f"{o.books[0]}: {o.error}" for o in found.outcomes if o.error
-        ]
+        found = starpair.reduce_stations(books, progress=count, **keywords)
+        output = _of_stations(found, args.json)
     else:
         found = starpair.reduce(books, **keywords)
-        warnings = found.warnings
-    progress.doing = "writing the report"
-    written = found.write(args.out, paper) if args.out else []
-    if isinstance(found, starpair.Result):
-        shown = found.json_text() if args.json else found.text(residuals)
-    else:
-        shown = files.json_text(found.to_json()) if args.json else str(found)
-    return Output(shown, warnings, written, errors)
+        output = Output(found.json_text() if args.json else found.text(residuals), found.warnings)
+    if args.out:
+        progress.doing = "writing the report"
+        output.written = found.write(args.out, paper)
+    return output
 
 
 def _book_output(book: starpair.FieldBook, out: str | None) -> Output:
@@ -95,14 +109,15 @@ def import_file(args: argparse.Namespace, _: Progress) -> Output:
     return _book_output(starpair.import_file(args.file, targets=targets, **keywords), args.out)
 
 
-def _shown(args: argparse.Namespace, data: Any, as_text: Callable[[Any], str]) -> Output:
-    return Output(
-        files.json_text(data) if args.json else as_text(data), data["warnings"] if isinstance(data, dict) else ()
-    )
+def _shown(args: argparse.Namespace, data: Answer, as_text: Callable[[Answer], str]) -> Output:
+    warnings = data["warnings"] if isinstance(data, dict) else ()
+    return Output(files.json_text(data) if args.json else as_text(data), warnings)
 
 
 def where(args: argparse.Namespace, _: Progress) -> Output:
-    return _shown(args, starpair.where(" ".join(args.body), **_keywords(args)), text.where_text)
+    if name := " ".join(args.body):
+        return _shown(args, starpair.where(name, **_keywords(args)), text.where_text)
+    return _shown(args, starpair.where(None, **_keywords(args)), text.overhead_text)
 
 
 def almanac(args: argparse.Namespace, _: Progress) -> Output:

@@ -21,10 +21,9 @@ def _plainly(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeEncodeError)
 
     def plain(char: str) -> str:
-        greek = unicodedata.name(char, "").partition("GREEK SMALL LETTER ")[2].lower()
-        return (
-            _PLAIN.get(char) or greek or unicodedata.normalize("NFKD", char).encode("ascii", "ignore").decode() or "?"
-        )
+        _, _, greek = unicodedata.name(char, "").partition("GREEK SMALL LETTER ")
+        unaccented = unicodedata.normalize("NFKD", char).encode("ascii", "ignore").decode()
+        return _PLAIN.get(char) or greek.lower() or unaccented or "?"
 
     return "".join(map(plain, error.object[error.start : error.end])), error.end
 

@@ -3,87 +3,211 @@
 from __future__ import annotations
 
 import argparse
+import functools
 import re
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 import starpair
 from planner.methods import METHOD_NAMES
 from starpair import options
 from starpair.cli import commands
+from starpair.cli.console import Progress
 from starpair.options import Option
 
 _ALIASES = {"latitude": ["--lat"], "longitude": ["--lon"]}
 
 
+_OVERRIDE = "Each option from here on is a key of the field book's header, and overrides the book's own."
+
+
+class _Argument(NamedTuple):
+    dest: str
+    metavar: str
+    help: str
+    nargs: int | str | None = None
+
+
 class _Command(NamedTuple):
     text: str
-    run: Any
-    flags: list[Option]
-    argument: dict[str, Any] | None = None  # as argparse takes it
-    out: str = ""  # what --out names
+    usage: str
+    example: str
+    run: Callable[[argparse.Namespace, Progress], commands.Output] | None
+    flags: Sequence[Option] = ()
+    argument: _Argument | None = None
+    groups: Mapping[str, str] | None = None
+    out: Option | None = None
     json: bool = True
     header: bool = False  # whether it takes the field book's keys
 
 
-def _argument(dest: str, metavar: str, nargs: Any = None, help: str | None = None) -> dict[str, Any]:
-    return {"dest": dest, "metavar": metavar, "nargs": nargs, "help": help}
-
-
-_TARGET = _argument("body", "TARGET", "+", "a star's name, Sun, Moon or a planet")
+_PLACE = "--lat ANGLE --lon ANGLE"
+_POTSDAM = "--lat 52.3811 --lon 13.0667"
+_TARGET = "a star's name, Sun, Moon or a planet"
+_BOOK_OUT = Option("out", "the book to write, CSV or .xlsx (default: print it)", "file")
 _COMMANDS = {
-    "plan": _Command("work out a night's programme", commands.plan, options.PLAN,
-        _argument("method_name", "METHOD", "?", f"{', '.join(METHOD_NAMES)}; with none, all are compared"),
-        "folder for the sheet, graphs, programme and field book"),
-    "reduce": _Command("reduce field books", commands.reduce,
+    "plan": _Command(
+        "work out a night's programme",
+        f"[METHOD] {_PLACE} [options]",
+        f"azimuth {_POTSDAM} --date 2026-12-21 --mark Spire --out night",
+        commands.plan,
+        options.PLAN,
+        _Argument("method_name", "METHOD", f"{', '.join(METHOD_NAMES)}; with none, all are compared", "?"),
+        options.PLAN_GROUPS,
+        Option("out", "folder for the sheet, graphs, programme and field book"),
+    ),
+    "reduce": _Command(
+        "reduce field books",
+        "BOOK [BOOK ...] [options]",
+        "examples/malta-2016-sun.csv --coordinates geodetic --crs 32633 --out result",
+        commands.reduce,
         [*options.REDUCE, options.STATIONS, options.RESIDUALS],
-        _argument("books", "BOOK", "+", "CSV or .xlsx"), "folder for the report, JSON and residuals", header=True),
-    "simulate": _Command("fill a planned field book with synthetic readings", commands.simulate, options.SIMULATE,
-        _argument("book", "BOOK"), "file to write", json=False),
-    "where": _Command("say where a target stands, or which bright ones are up", commands.where, options.WHERE,
-        _TARGET | {"nargs": "*"}),
-    "almanac": _Command("give rising, transit, setting and twilight", commands.almanac, options.ALMANAC,
-        _argument("names", "TARGET", "*", "by default the Sun and the Moon")),
-    "ephemeris": _Command("tabulate a target's place", commands.ephemeris, options.EPHEMERIS, _TARGET),
-    "stars": _Command("look up stars, or list the catalogue", commands.stars, options.STARS,
-        _argument("names", "NAME", "*")),
-    "template": _Command("write a blank field book", commands.template, [], _argument("method_name", "METHOD"),
-        "file to write, CSV or .xlsx", json=False),
-    "import": _Command("turn a total station's own file into a field book", commands.import_file, options.IMPORT,
-        _argument("file", "FILE"), "file to write", json=False, header=True),
-    "difference": _Command("give the second station's longitude less the first's", commands.difference,
-        options.DIFFERENCE, _argument("results", "RESULT", 2, "a result.json or a field book")),
-    "deflection": _Command("give the deflection of the vertical, from a geoid", commands.deflection,
-        options.DEFLECTION),
-    "serve": _Command("start the service and its page", None, options.SERVE, json=False),
-}  # fmt: skip
+        _Argument("books", "BOOK", "CSV or .xlsx", "+"),
+        out=Option("out", "folder for the report, JSON and residuals"),
+        header=True,
+    ),
+    "simulate": _Command(
+        "fill a planned field book with synthetic readings",
+        "BOOK [options]",
+        "night/fieldbook.csv --seed 1 --out night/filled.csv",
+        commands.simulate,
+        options.SIMULATE,
+        _Argument("book", "BOOK", "a blank book, as 'starpair plan --out' writes it"),
+        out=_BOOK_OUT,
+        json=False,
+    ),
+    "where": _Command(
+        "say where a target stands, or which bright ones are up",
+        f"[TARGET] {_PLACE} [options]",
+        f"Polaris {_POTSDAM} --at 2026-12-21T21:00",
+        commands.where,
+        options.WHERE,
+        _Argument("body", "TARGET", _TARGET, "*"),
+        options.SKY_GROUPS,
+    ),
+    "almanac": _Command(
+        "give rising, transit, setting and twilight",
+        f"[TARGET ...] {_PLACE} [options]",
+        f"{_POTSDAM} --date 2026-12-21 --clock Europe/Berlin",
+        commands.almanac,
+        options.ALMANAC,
+        _Argument("names", "TARGET", "by default the Sun and the Moon", "*"),
+        options.SKY_GROUPS,
+    ),
+    "ephemeris": _Command(
+        "tabulate a target's place",
+        "TARGET --from TIME --to TIME --step SECONDS [options]",
+        "Sun --from 2026-12-21T08:00 --to 2026-12-21T14:00 --step 1h",
+        commands.ephemeris,
+        options.EPHEMERIS,
+        _Argument("body", "TARGET", _TARGET, "+"),
+        options.SKY_GROUPS,
+    ),
+    "stars": _Command(
+        "look up stars, or list the catalogue",
+        "[NAME ...] [options]",
+        "Polaris Vega",
+        commands.stars,
+        options.STARS,
+        _Argument("names", "NAME", "with none, all stars down to --mag", "*"),
+    ),
+    "template": _Command(
+        "write a blank field book",
+        "METHOD [--out FILE]",
+        "azimuth --out blank.xlsx",
+        commands.template,
+        argument=_Argument("method_name", "METHOD", "the method of observation, such as azimuth"),
+        out=_BOOK_OUT,
+        json=False,
+    ),
+    "import": _Command(
+        "turn a total station's own file into a field book",
+        "FILE [options]",
+        "job.gsi --target 101=Polaris --method azimuth --out book.csv",
+        commands.import_file,
+        options.IMPORT,
+        _Argument("file", "FILE", "the job, as the instrument exports it"),
+        out=_BOOK_OUT,
+        json=False,
+        header=True,
+    ),
+    "difference": _Command(
+        "give the second station's longitude less the first's",
+        "RESULT RESULT [options]",
+        "west/result.json east/result.json",
+        commands.difference,
+        options.DIFFERENCE,
+        _Argument("results", "RESULT", "a result.json or a field book", 2),
+    ),
+    "deflection": _Command(
+        "give the deflection of the vertical, from a geoid",
+        f"{_PLACE} [options]",
+        _POTSDAM,
+        commands.deflection,
+        options.DEFLECTION,
+    ),
+    "serve": _Command("start the service and its page", "[options]", "--port 8000", None, options.SERVE, json=False),
+}
 
 
-def _add(group: Any, o: Option) -> None:
-    how: Any = {"metavar": "FILE" if o.kind == "file" else "X", "action": "append" if o.kind == "repeated" else "store"}
-    how = {"action": "store_const", "const": True} if o.kind == "switch" else how
+def _add(group: argparse._ActionsContainer, option: Option) -> None:
+    flags = [f"--{option.name}", *_ALIASES.get(option.name, [])]
+    if option.kind == "switch":
+        group.add_argument(*flags, dest=option.keyword, help=option.help, action="store_const", const=True)
+        return
+    action = "append" if option.kind == "repeated" else "store"
     group.add_argument(
-        f"--{o.name}", *_ALIASES.get(o.name, []), dest=o.keyword, help=o.help, required=o.required, **how
+        *flags, dest=option.keyword, help=option.help, required=option.required, metavar=option.metavar, action=action
     )
 
 
-def _add_planning(sub: argparse.ArgumentParser, words: Sequence[str]) -> None:
-    """In groups. A method's own help shows only its own flags, with its own defaults."""
-    hidden = set[str]()
-    defaults: dict[str, Any] = {}
-    method = next((word for word in words if word in METHOD_NAMES), None)
-    if method and not {"-h", "--help"}.isdisjoint(words):
-        from planner.plan import PLANNERS, unheeded
+def _add_grouped(
+    sub: argparse.ArgumentParser, flags: Sequence[Option], groups: Mapping[str, str], opening: str | None = None
+) -> None:
+    title_of = {name: title for title, names in groups.items() for name in names.split()}
+    for number, (title, names) in enumerate(groups.items()):
+        group = sub.add_argument_group(title, opening if number == 0 else None)
+        for option in flags:
+            is_unlisted = option.name not in title_of
+            if title_of.get(option.name) == title or (is_unlisted and not names):
+                _add(group, option)
 
-        hidden = unheeded(method)
-        defaults = PLANNERS[method].defaults
-    groups = {title: sub.add_argument_group(title) for title in options.PLAN_GROUPS}
-    for o in options.PLAN:
-        title = next(
-            (title for title, names in options.PLAN_GROUPS.items() if o.name in names.split()), "the programme"
-        )
-        text = o.help + (f" (default {defaults[o.keyword]})" if o.keyword in defaults else "")
-        _add(groups[title], o._replace(help=argparse.SUPPRESS if o.keyword in hidden else text))
+
+def _for_one_method(flags: Sequence[Option], words: Sequence[str]) -> Sequence[Option]:
+    """A method's own help shows only its own flags, with its own defaults."""
+    method = next((word for word in words if word in METHOD_NAMES), None)
+    if method is None or {"-h", "--help"}.isdisjoint(words):
+        return flags
+    from planner.plan import PLANNERS, unheeded
+
+    defaults = PLANNERS[method].defaults
+    own = []
+    for option in flags:
+        if option.keyword in unheeded(method):
+            own.append(option._replace(help=argparse.SUPPRESS))
+        elif option.keyword in defaults:
+            own.append(option._replace(help=f"{option.help} (default {defaults[option.keyword]})"))
+        else:
+            own.append(option)
+    return own
+
+
+def _add_arguments(sub: argparse.ArgumentParser, command: _Command, flags: Sequence[Option]) -> None:
+    header = options.header_beside(flags) if command.header else []
+    sub.set_defaults(run=command.run, options=[*flags, *header])
+    if command.argument:
+        sub.add_argument(**command.argument._asdict())
+    if command.out:
+        sub.add_argument("--out", metavar="FILE" if command.out.kind == "file" else "FOLDER", help=command.out.help)
+    if command.json:
+        sub.add_argument("--json", action="store_true", help="print JSON")
+    if command.groups:
+        _add_grouped(sub, flags, command.groups)
+    else:
+        for option in flags:
+            _add(sub, option)
+    if header:
+        _add_grouped(sub, header, options.HEADER_GROUPS, _OVERRIDE)
 
 
 def build_parser(words: Sequence[str]) -> argparse.ArgumentParser:
@@ -91,23 +215,18 @@ def build_parser(words: Sequence[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("starpair", description=about, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"starpair {starpair.__version__}")
     subparsers = parser.add_subparsers(title="commands", dest="command", metavar="COMMAND", required=True)
-    for name, (text, run, flags, argument, out, json, header) in _COMMANDS.items():
-        sub = subparsers.add_parser(name, help=text, description=f"{text[0].upper()}{text[1:]}.", allow_abbrev=False)
-        sub.set_defaults(run=run, options=flags + options.header_beside(flags) * header)
-        if argument:
-            sub.add_argument(**argument)
-        if out:
-            sub.add_argument("--out", metavar="PATH", help=out)
-        if json:
-            sub.add_argument("--json", action="store_true", help="print JSON")
-        if name == "plan":
-            sub.usage = "starpair plan [METHOD] --lat X --lon X [options]"
-            _add_planning(sub, words)
-        for option in flags * (name != "plan"):
-            _add(sub, option)
-        keys = sub.add_argument_group("header keys, which override the book's")
-        for option in options.header_beside(flags) * header:
-            _add(keys, option)
+    for name, command in _COMMANDS.items():
+        sentence = f"{command.text[0].upper()}{command.text[1:]}."
+        sub = subparsers.add_parser(
+            name,
+            help=command.text,
+            usage=f"starpair {name} {command.usage}",
+            description=f"{sentence} For example:\n\n    starpair {name} {command.example}",
+            formatter_class=functools.partial(argparse.RawDescriptionHelpFormatter, max_help_position=32),
+            allow_abbrev=False,
+        )
+        flags = _for_one_method(command.flags, words) if command.run is commands.plan else command.flags
+        _add_arguments(sub, command, flags)
     return parser
 
 

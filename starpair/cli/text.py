@@ -3,72 +3,79 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from notation.angles import format_dms, format_hemisphere, format_hms
+from notation.formats.result import DifferenceJson
+from notation.formats.sky import AlmanacJson, DeflectionJson, EphemerisJson, OverheadJson, StarJson, WhereJson
 from notation.precision import format_angle, format_interval, format_seconds, format_signed
 from notation.tables import Table
 
-_SHOWN: dict[str, tuple[str, Callable[[Any], str]]] = {
-    "date": ("Date", str),
-    "clock": ("Clock", str),
-    "azimuth_deg": ("Azimuth", lambda value: format_dms(value, circle=True)),
-    "zenith_deg": ("Zenith distance", format_dms),
-    "zenith_setting_deg": ("With refraction", format_dms),
-    "hour_angle_deg": ("Hour angle", format_dms),
-    "ra_deg": ("Right ascension", lambda value: format_hms(value * 240, 3)),
-    "dec_deg": ("Declination", format_dms),
-    "greenwich_hour_angle_deg": ("Greenwich hour angle", lambda value: format_dms(value, circle=True)),
-    "distance_au": ("Distance", lambda au: f"{au:.7f} au" if au > 0.01 else f"{au * 149_597_870.7:,.0f} km"),
-    "phase": ("Lit", "{:.1%}".format),
-    "semidiameter_arcsec": ("Semidiameter", '{:.2f}"'.format),
-    "equation_of_time_s": ("Equation of time", "{:+.2f} s".format),
+
+class _Shown(NamedTuple):
+    heading: str
+    as_text: Callable[[Any], str]
+
+
+_SHOWN = {
+    "date": _Shown("Date", str),
+    "clock": _Shown("Clock", str),
+    "azimuth_deg": _Shown("Azimuth", lambda value: format_dms(value, circle=True)),
+    "zenith_deg": _Shown("Zenith distance", format_dms),
+    "zenith_setting_deg": _Shown("With refraction", format_dms),
+    "hour_angle_deg": _Shown("Hour angle", format_dms),
+    "ra_deg": _Shown("Right ascension", lambda value: format_hms(value * 240, 3)),
+    "dec_deg": _Shown("Declination", format_dms),
+    "greenwich_hour_angle_deg": _Shown("Greenwich hour angle", lambda value: format_dms(value, circle=True)),
+    "distance_au": _Shown("Distance", lambda au: f"{au:.7f} au" if au > 0.01 else f"{au * 149_597_870.7:,.0f} km"),
+    "phase": _Shown("Lit", "{:.1%}".format),
+    "semidiameter_arcsec": _Shown("Semidiameter", '{:.2f}"'.format),
+    "equation_of_time_s": _Shown("Equation of time", "{:+.2f} s".format),
 }
 
 
-def almanac_text(almanac: dict[str, Any]) -> str:
-    events = almanac["events"]
-    rows = [
-        [
-            event["date"] * (not i or event["date"] != events[i - 1]["date"]), event["clock"][:8] + event["clock"][12:],
-            event["target"], event["event"].replace("-", " "), f"{round(event['azimuth_deg'], 1) % 360:.1f}°",
-            f"{90 - event['zenith_deg']:.1f}°" * (event["event"] == "transit"),
-        ]
-        for i, event in enumerate(events)
-    ]  # fmt: skip
+def almanac_text(almanac: AlmanacJson) -> str:
+    rows = []
+    last_date = None
+    for event in almanac["events"]:
+        date = "" if event["date"] == last_date else event["date"]
+        time = event["clock"][:8] + event["clock"][12:]  # without the milliseconds, but with any offset
+        azimuth = f"{round(event['azimuth_deg'], 1) % 360:.1f}°"
+        altitude = f"{90 - event['zenith_deg']:.1f}°" if event["event"] == "transit" else ""
+        rows.append([date, time, event["target"], event["event"].replace("-", " "), azimuth, altitude])
+        last_date = event["date"]
     table = Table(f"Clock: {almanac['clock']}", ["Date", "Time", "Target", "Event", "Azimuth", "Altitude"], rows)
     return "\n".join([str(table), *almanac["notes"]])
 
 
-def where_text(place: dict[str, Any]) -> str:
-    if "bodies" in place:
-        rows = [
-            [
-                body["target"], f"{body['magnitude']:.1f}" if "magnitude" in body else "",
-                format_dms(body["azimuth_deg"], 0, circle=True), format_dms(body["zenith_setting_deg"], 0),
-            ]
-            for body in place["bodies"]
-        ]  # fmt: skip
-        return str(Table(f"Above the horizon at {place['utc']}", ["Target", "Mag", "Azimuth", "Zenith setting"], rows))
-    rows = [
-        [name, show(place[key])]
-        for key, (name, show) in _SHOWN.items()
-        if key in place and key not in ("date", "clock")
-    ]
+def overhead_text(sky: OverheadJson) -> str:
+    rows = []
+    for body in sky["bodies"]:
+        magnitude = f"{body['magnitude']:.1f}" if "magnitude" in body else ""
+        azimuth = format_dms(body["azimuth_deg"], 0, circle=True)
+        rows.append([body["target"], magnitude, azimuth, format_dms(body["zenith_setting_deg"], 0)])
+    return str(Table(f"Above the horizon at {sky['utc']}", ["Target", "Mag", "Azimuth", "Zenith setting"], rows))
+
+
+def where_text(place: WhereJson) -> str:
+    keys = [key for key in _SHOWN if key in place and key not in ("date", "clock")]
+    rows = [[_SHOWN[key].heading, _SHOWN[key].as_text(place.get(key))] for key in keys]
     rows.append(["UT1 - UTC", f"{place['dut1_s']:+.4f} s (Earth orientation {place['earth_orientation']})"])
     return str(Table(f"{place['target']} at {place['utc']}", [], rows))
 
 
-def ephemeris_text(table: dict[str, Any]) -> str:
+def ephemeris_text(table: EphemerisJson) -> str:
     first = table["rows"][0]
-    hidden = ("greenwich_hour_angle_deg", "zenith_deg") if "azimuth_deg" in first else ()
+    has_station = "azimuth_deg" in first
+    hidden = ("greenwich_hour_angle_deg", "zenith_deg") if has_station else ()
     keys = [key for key in _SHOWN if key in first and key not in hidden]
-    rows = [[_SHOWN[key][1](row[key]) for key in keys] for row in table["rows"]]
-    headings = ["Zenith setting" if key == "zenith_setting_deg" else _SHOWN[key][0] for key in keys]
-    return str(Table(f"{table['target']}, apparent {'topocentric' if hidden else 'geocentric'} places", headings, rows))
+    rows = [[_SHOWN[key].as_text(row.get(key)) for key in keys] for row in table["rows"]]
+    headings = ["Zenith setting" if key == "zenith_setting_deg" else _SHOWN[key].heading for key in keys]
+    title = f"{table['target']}, apparent {'topocentric' if has_station else 'geocentric'} places"
+    return str(Table(title, headings, rows))
 
 
-def stars_text(stars: list[dict[str, Any]]) -> str:
+def stars_text(stars: list[StarJson]) -> str:
     rows = [
         [
             str(star.get("hip", "")),
@@ -88,7 +95,7 @@ def stars_text(stars: list[dict[str, Any]]) -> str:
     return str(Table("", headings, rows))
 
 
-def difference_text(found: dict[str, Any]) -> str:
+def difference_text(found: DifferenceJson) -> str:
     degrees = found["difference"]["deg"]
     interval = found["difference"]["interval_95_arcsec"]
     if interval is None:  # a result saved by an earlier release has no budget
@@ -103,11 +110,11 @@ def difference_text(found: dict[str, Any]) -> str:
     return str(Table(f"Longitude of {found['to']} from {found['from']}", [], rows))
 
 
-def deflection_text(found: dict[str, Any]) -> str:
+def deflection_text(found: DeflectionJson) -> str:
     rows = []
-    for key, name in (("xi", "ξ, to the north"), ("eta", "η, to the east")):
-        arcsec = found[key]["arcsec"]
-        interval = found[key]["interval_95_arcsec"]
+    for component, name in ((found["xi"], "ξ, to the north"), (found["eta"], "η, to the east")):
+        arcsec = component["arcsec"]
+        interval = component["interval_95_arcsec"]
         rows.append([name, f'{format_signed(arcsec, interval, 2)}" ± {format_interval(interval)} (95%)'])
     rows.append(["Geoid height", f"{found['geoid_height_m']:.2f} m"])
     table = Table(f"Deflection of the vertical, from the geoid {found['model']}", [], rows)
