@@ -1,6 +1,7 @@
 """Carries each source's standard error to a result by its sensitivity (JCGM 100, equation 10).
 
-A change in the readings reaches a result through the adjustment itself, so no source needs a formula for each method.
+A change in the readings reaches a result through the adjustment itself, so no source needs a formula for each method
+(docs/model.md, "The budget").
 """
 
 from __future__ import annotations
