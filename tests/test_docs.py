@@ -40,6 +40,13 @@ def test_commands_run(run, page):
         assert run(*shlex.split(line)[1:])[0] == 0, line
 
 
+def test_the_readme_opens_with_lines_that_are_printed(run):
+    (block,) = blocks("README.md", "text")
+    command, *lines = block.splitlines()
+    _, shown, _ = run(*shlex.split(command)[2:])
+    assert [line for line in lines if line not in shown.splitlines()] == []
+
+
 def test_the_worked_bearing_ends_as_printed(run, tmp_path):
     for line in "".join(blocks("docs/bearing.md", "sh")).splitlines():
         status, shown, messages = run(*shlex.split(line)[1:])
@@ -68,4 +75,23 @@ def test_every_method_is_described_and_every_link_leads_somewhere():
     pages = {path: path.read_text(encoding="utf-8") for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))}
     assert all(f"`{name}`" in "".join(pages.values()) for name in METHODS)
     for path, text in pages.items():
-        assert all((path.parent / link).exists() for link in re.findall(r"\]\(([^)#]+)", text))
+        for link, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+            target = path.parent / link if link else path
+            assert target.exists()
+            assert not anchor or anchor in anchors(target), (path.name, anchor)
+
+
+def anchors(path):
+    headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.M)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def test_the_code_points_to_sections_that_the_model_has():
+    headings = re.findall(r"^## (.*)", (ROOT / "docs/model.md").read_text(encoding="utf-8"), re.M)
+    sources = [
+        path for package in ("spherics", "catalogs", "planner", "reduction") for path in (ROOT / package).rglob("*.py")
+    ]
+    cited = {
+        name for path in sources for name in re.findall(r'model\.md,\s+"([^"]+)"', path.read_text(encoding="utf-8"))
+    }
+    assert cited and cited <= set(headings)
