@@ -33,7 +33,10 @@ class Station:
 
     @cached_property
     def position_m(self) -> tuple[float, float]:
-        """Distance from the Earth's axis, and from the plane of the equator."""
+        """Distance from the Earth's axis, and from the plane of the equator.
+
+        The astronomic latitude stands in for the geodetic. A deflection of 10" so moves the Moon by under 0.2".
+        """
         from_axis, _, from_equator = erfa.gd2gc(erfa.WGS84, 0.0, self.lat, self.height_m).tolist()
         return from_axis, from_equator
 
@@ -146,7 +149,7 @@ class Tracks:
         return np.maximum(-self.targets, 0)
 
     def geocentric(self, tt_s: Real, lon: float = 0.0) -> Equatorial:
-        """t = GAST + λ - α, within ±π, and δ."""
+        """t = GAST + λ - RA, within ±π, and δ."""
         moment = self._at(tt_s)
         x, y, z = moment.vector
         ra = np.arctan2(y, x)

@@ -122,8 +122,9 @@ class _PathPen:
         self._last: Point = (0, 0)
 
     def _write(self, operator: str, *points: Point) -> None:
+        left, base = self.origin
         for x, y in points:
-            self.operators.append(f"{(self.origin[0] + x) * self.scale:.1f} {(self.origin[1] + y) * self.scale:.1f}")
+            self.operators.append(f"{(left + x) * self.scale:.1f} {(base + y) * self.scale:.1f}")
             self._last = x, y
         self.operators.append(operator)
 
@@ -138,7 +139,8 @@ class _PathPen:
 
     def qCurveTo(self, control: Point, end: Point) -> None:
         """A quadratic curve is the cubic whose controls lie two thirds of the way from each end to its own."""
-        first, second = (((x + 2 * control[0]) / 3, (y + 2 * control[1]) / 3) for x, y in (self._last, end))
+        control_x, control_y = control
+        first, second = (((x + 2 * control_x) / 3, (y + 2 * control_y) / 3) for x, y in (self._last, end))
         self.curveTo(first, second, end)
 
     def closePath(self) -> None:

@@ -104,7 +104,7 @@ class Night:
             date = self.request.date + dt.timedelta(days=days)
             offset_s = time.offset_s
             if self.request.clock.kind == "zone" and offset_s is None:  # in an hour that comes twice, its first pass
-                offset_s = self.request.clock.offsets_of(midnight_s(date) + time.seconds)[0]
+                offset_s, _ = self.request.clock.offsets_of(midnight_s(date) + time.seconds)
             found.append(self.keeper.instant(date, time._replace(offset_s=offset_s, leap=False)))
         return min(tt_s for tt_s in found if tt_s > after_s)
 

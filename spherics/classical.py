@@ -1,7 +1,7 @@
-"""The textbooks' closed formulas, shown beside the rigorous results. Angles are radians, named as in `triangle`.
+"""The textbooks' closed formulas, shown beside the rigorous results (docs/model.md, "The classical formulas").
 
-The arrays of a pair have its two stars along their first axis. `lower` is the first star's true zenith distance less
-the second's, as the level or the micrometer shows it.
+Angles are radians, named as in `triangle`. The arrays of a pair have its two stars along their first axis. `lower` is
+Δz: the first star's true zenith distance less the second's, as the level or the micrometer shows it.
 """
 
 from __future__ import annotations
@@ -11,8 +11,8 @@ import numpy as np
 from spherics.units import DAY_S, TAU, TIME_SECOND, Array, Real
 
 
-def culmination_correction_s(lat: Real, dec: Real, dec_rate: Real, half_interval_s: Real, lower: bool) -> Array:
-    """Jordan's noon correction, or with `lower` his midnight correction (§16, equations 7 and 12).
+def culmination_correction_s(lat: Real, dec: Real, dec_rate: Real, half_interval_s: Real, below_pole: bool) -> Array:
+    """Jordan's noon correction, or with `below_pole` his midnight correction (§16, equations 7 and 12).
 
         Δδ·(∓tan φ / sin t + tan δ / tan t)
 
@@ -21,18 +21,18 @@ def culmination_correction_s(lat: Real, dec: Real, dec_rate: Real, half_interval
     """
     t = half_interval_s * TAU / DAY_S
     change_s = dec_rate * half_interval_s / TIME_SECOND
-    sign = 1 if lower else -1
+    sign = 1 if below_pole else -1
     return change_s * (sign * np.tan(lat) / np.sin(t) + np.tan(dec) / np.tan(t))
 
 
-def meridian_correction(lat: Real, dec_rate: Real, half_interval_s: Real, lower: bool = False) -> Array:
+def meridian_correction(lat: Real, dec_rate: Real, half_interval_s: Real, below_pole: bool = False) -> Array:
     """∓Δδ / (cos φ·sin t), with Δδ and t as above (Jordan §17; Herr and Tinter, equation 282).
 
     Added to the mean of two circle readings at equal altitude, it gives the meridian's.
     """
     t = half_interval_s * TAU / DAY_S
     change = dec_rate * half_interval_s
-    sign = 1 if lower else -1
+    sign = 1 if below_pole else -1
     return sign * change / (np.cos(lat) * np.sin(t))
 
 
@@ -53,7 +53,7 @@ def zinger_hour_angle(lat: Real, dec: Array, hour_angle: Array, zenith: Real, lo
     declination and T the mean hour angle,
 
         tan m = tan ε·tan δ·cot t
-        sin(T + m) = (tan ε·tan φ + level)·cos m / sin t
+        sin(T + m) = (tan ε·tan φ + level)·cos m / sin t,    level = Δz·sin z / (2·cos φ·cos δ·cos ε)
     """
     t = (hour_angle[0] - hour_angle[1]) / 2
     epsilon = (dec[0] - dec[1]) / 2
@@ -66,7 +66,10 @@ def zinger_hour_angle(lat: Real, dec: Array, hour_angle: Array, zenith: Real, lo
 
 
 def pevtsov_latitude(dec: Array, hour_angle: Array, zenith: Real, lower: Real) -> Array:
-    """Equate the two stars' cosine rules: tan φ = (cos δ₂·cos t₂ - cos δ₁·cos t₁) / (sin δ₁ - sin δ₂)."""
+    """Subtract the two stars' cosine rules. With N = cos δ₂·cos t₂ - cos δ₁·cos t₁ and D = sin δ₁ - sin δ₂,
+
+    D·sin φ - N·cos φ = -Δz·sin z,    and so    φ = atan(N / D) - sign(D)·Δz·sin z / √(N² + D²)
+    """
     numerator = np.cos(dec[1]) * np.cos(hour_angle[1]) - np.cos(dec[0]) * np.cos(hour_angle[0])
     denominator = np.sin(dec[0]) - np.sin(dec[1])
     level = np.sign(denominator) * lower * np.sin(zenith) / np.hypot(numerator, denominator)

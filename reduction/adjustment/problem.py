@@ -86,7 +86,7 @@ class Problem:
     obs: Observations
     night_dates: list[str]
     mark_names: list[str]
-    known_marks: Array  # true for each mark whose azimuth is given
+    known_marks: Array  # whether each mark's azimuth is given; one more, False, serves the rows whose mark is -1
     start: Values
     required: list[UnknownName]
     optional: list[UnknownName]  # solved only where the observations determine them well

@@ -10,13 +10,13 @@ from catalogs import names, points
 from catalogs.stars import Catalogue
 from notation.cells import Source
 from notation.errors import listed, quoted
-from notation.fieldbook import MARK, is_mark
+from notation.fieldbook import MARK, is_mark, spoken
 from reduction.instruments.shot import Shot
 from reduction.instruments.zeros import set_apart
 
 
 def _given(catalogue: Catalogue, text: str) -> str:
-    return MARK + text.partition(":")[2].strip() if is_mark(text) else catalogue.label(names.find(catalogue, text))
+    return MARK + spoken(text) if is_mark(text) else catalogue.label(names.find(catalogue, text))
 
 
 def targets_of(source: Source, shots: list[Shot], catalogue: Catalogue, given: Mapping[str, str]) -> dict[Shot, str]:

@@ -19,12 +19,14 @@ def root(name: str, text: str) -> Any:
         message = "It declares a DTD or entities, which an instrument's file never does. Export it again."
         raise StarpairError(Fault(message, name)) from None
     except (ElementTree.ParseError, ValueError) as error:
-        line = getattr(error, "position", [None])[0]
+        line, _ = getattr(error, "position", (None, None))
         raise StarpairError(Fault(f"It is not well-formed XML ({error}). Export it again.", name, line)) from None
 
 
 def tag(element: Any) -> str:
-    return str(element.tag.rpartition("}")[2])
+    """Without its namespace."""
+    _, _, name = element.tag.rpartition("}")
+    return str(name)
 
 
 def stamp(job: Job, shot: Shot, text: str | None, hours_to_utc: float | None = None) -> None:

@@ -92,7 +92,7 @@ def _add_geodetic_azimuth(
 
     # ξ and η grow as the astronomic place moves north and east, and shrink as the geodetic one does.
     unknowns = {Slot("mark", mark): 1.0, Slot("longitude"): per_eta * math.cos(lat)}
-    if "latitude" in solution.problem.required:
+    if "latitude" in solution.problem.required:  # one that digressions solve for in passing does not go into ξ
         unknowns[Slot("latitude")] = per_xi
     quantity = Quantity(unknowns, per_astronomic=Shift(per_xi, per_eta), per_geodetic=Shift(-per_xi, -per_eta))
     sigma = None if used["eta"]["from"] == "zero" else solution.sigma(unknowns)
@@ -122,7 +122,7 @@ def _add_grid_bearing(budget: Propagation, grid: Grid, point: NorthEast, geodeti
 
 
 def _compare_with_model(solution: Solution, result: ResultJson) -> None:
-    """An observed deflection has nothing else to check it. η rests wholly on the clock."""
+    """An observed deflection has nothing else to check it. η rests wholly on the clock: 1 s is 15"·cos φ of it."""
     problem = solution.problem
     for key, observed in result.get("deflection", {}).items():
         name = "ξ" if key == "xi" else "η"

@@ -53,7 +53,9 @@ def _limbs_along(problem: Problem, field: str, minus: str, plus: str, adjusted: 
         yield Slip("limb", change, "the centre was taken, and no limb", _AS_ON_THE_SKY, UNCOMMON_SLIP)
         return
     unwritten = on_a_disc & ~obs.centred
-    for sign, name, other in ((-1, minus, plus), (1, plus, minus)) if unwritten.any() else ():
+    if not unwritten.any():
+        return
+    for sign, name, other in ((-1, minus, plus), (1, plus, minus)):
         what = f"the {name} limb was used, though none is written"
         change = Change(fields={field: np.where(unwritten, sign, 0)})
         yield replace(usual, change=change, what=what, settle="Write each limb, or 'centre'.")
