@@ -30,6 +30,7 @@ class Equations:
     on_sky: Array  # what turns an angle of the reading into an arc on the sky
     azimuth: Array  # of the target
     zenith: Array
+    seen_zenith: Array  # of the point that is aimed at, with refraction
 
     def _arrays(self) -> dict[str, Array]:
         return {name: value for name, value in vars(self).items() if name != "partials"}

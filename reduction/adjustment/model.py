@@ -61,6 +61,11 @@ def evaluate(
     return joined(parts or [sight.horizontal().take(np.zeros(0, int))])
 
 
+def tan_z_law(seen_zenith: Array) -> Array:
+    """The unknown `refraction` is the factor of this."""
+    return np.tan(np.minimum(seen_zenith, _TAN_Z_HOLDS))
+
+
 def _aim(limb: Array, lit_plus: Array, lit_minus: Array, is_centred: Array) -> Array:
     """Where the thread lies along one axis of a disc, in semidiameters from its centre.
 
@@ -96,7 +101,7 @@ class Sight:
         self.up = _aim(obs.limb_up, lit.up, lit.down, obs.centred)
 
         refracted = obs.air.apparent(self.centre.zenith - self.up * self.centre.semidiameter)
-        self.tan_z = np.tan(np.minimum(refracted, _TAN_Z_HOLDS))
+        self.tan_z = tan_z_law(refracted)
         self.further_refraction = self.constant("refraction") * self.tan_z
         self.zenith = np.where(is_celestial, refracted - self.further_refraction, self.centre.zenith)
         self.sight = instrument.sight_offset(
@@ -264,4 +269,5 @@ class Sight:
             on_sky=np.sin(self.zenith) if kind == HZ else np.ones(count),
             azimuth=azimuth,
             zenith=zenith,
+            seen_zenith=self.zenith,
         )

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from notation.errors import listed
 from notation.precision import format_duration
 from reduction.adjustment.equations import DISTANCE, HZ, ZENITH
-from reduction.adjustment.model import instants_of
+from reduction.adjustment.model import instants_of, tan_z_law
 from reduction.adjustment.solution import Solution
 from reduction.books.book import Book
+from reduction.books.readings import each_array
 from reduction.budget import sources, station
 from reduction.budget.sources import Assumption, Effect
 from reduction.declaration import UnknownName
-from spherics.units import ARCSEC, DAY_S, DEGREE, EARTH_RATE, Array
+from spherics.units import ARCSEC, DAY_S, EARTH_RATE, Array
 
 
 def assumptions(solution: Solution, clock_checked: bool = False) -> list[Assumption]:
@@ -161,26 +163,38 @@ def index_error(solution: Solution) -> Assumption:
     return Assumption("index-error", [Effect("index-error", change)], text, cure, "index-error")
 
 
+def _per_weather(solution: Solution) -> tuple[Array, Array]:
+    """How each reading changes with a kelvin, and with a hectopascal.
+
+    Refraction goes as P/T, but near the horizon the temperature counts for more, so that is traced.
+    """
+    equations = solution.equations
+    partial = _partial(solution, "refraction")
+    if not partial.any():
+        return partial, partial
+    seen = equations.seen_zenith
+    per_refraction = np.divide(partial, tan_z_law(seen), out=np.zeros(len(seen)), where=partial != 0)
+    weather = each_array(lambda values: values[equations.row], solution.problem.obs.air)
+    refraction = weather.refraction(seen)
+    if_warmer = replace(weather, temperature_c=weather.temperature_c + 1).refraction(seen)
+    return per_refraction * (if_warmer - refraction), per_refraction * refraction / np.maximum(weather.pressure_hpa, 1)
+
+
 def air(solution: Solution) -> Assumption:
-    """Refraction goes as P/T, so a share of either is that share of it."""
+    """The weather that was not read, and the dip of a sea horizon."""
     problem = solution.problem
-    obs = solution.problem.obs
-    rows = solution.equations.row
-    refraction = _partial(solution, "refraction")
-    if refraction.any():  # the unknown is the refraction at 45°, so this makes each reading's whole refraction
-        refraction = refraction * obs.air.refraction(np.full(len(obs.row), 45 * DEGREE))[rows]
-    kelvin = obs.air.temperature_c[rows] + 273.15
+    per_kelvin, per_hpa = _per_weather(solution)
     is_unread = _of_each_book(solution, [_unread(book, "temperature") for book in problem.books])
     temperature_k = np.where(is_unread, sources.TEMPERATURE_K, 0.0)
     pressure_hpa = _of_each_book(solution, [_pressure_sigma_hpa(book) for book in problem.books])
     changes = {
-        "the temperature as standard": refraction * temperature_k / kelvin,
-        "the pressure as standard": refraction * pressure_hpa / np.maximum(obs.air.pressure_hpa[rows], 1),
+        "the temperature as standard": per_kelvin * temperature_k,
+        "the pressure as standard": per_hpa * pressure_hpa,
     }
     if solution.solved("spread"):  # corresponding altitudes, whose `side` is -1 before the meridian and +1 after
         steady = _of_each_book(solution, [not book.written.has_cells("temperature") for book in problem.books])
-        warming_k = np.where(steady, sources.WARMING_K / 2 * obs.side[rows], 0.0)
-        changes["the temperature as steady"] = refraction * warming_k / kelvin
+        warming_k = np.where(steady, sources.WARMING_K / 2 * problem.obs.side[solution.equations.row], 0.0)
+        changes["the temperature as steady"] = per_kelvin * warming_k
     at_sea = _of_each_book(solution, [bool(book.header.get("eye-height")) for book in problem.written])
     only_the_dip = not any(change.any() for change in changes.values())
     of_dip = np.where(at_sea & (solution.equations.kind == ZENITH), sources.DIP_ARCSEC * ARCSEC, 0)

@@ -153,6 +153,19 @@ def test_the_last_digit(text, arcseconds):
     assert 3600 * last_digit_deg(text) == pytest.approx(arcseconds)
 
 
+@pytest.mark.parametrize("altitude", [1.0, 2.0, 10.0])
+def test_a_low_altitude_gets_all_of_the_refractions_error(altitude):
+    """The same reading, reduced with the temperature 10 K to either side, moves by the share."""
+
+    def latitude(**weather):
+        row = {"date": "2023-12-21", "target": "Sun", "limb": "centre", "altitude": altitude, "side": "south"}
+        keys = {"latitude": 66.6 - altitude, "longitude": 20, "pressure": 1013.25} | weather
+        return reduce([row], method="meridian-altitudes", **keys)["latitude"]
+
+    moved = arcsec(latitude(temperature=0)["deg"], latitude(temperature=20)["deg"]) / 2
+    assert share(latitude(), "refraction") == pytest.approx(moved, rel=0.03)
+
+
 @pytest.mark.parametrize("where", [NORTH, SOUTH])
 def test_an_unknown_pole_and_ut1_count_as_erfa_has_them(where):
     """Past the tables' end, an observer under another pole or another UT1 is wrong by the share."""
