@@ -116,7 +116,10 @@ def earth_orientation(solution: Solution) -> Assumption:
     per_hour_angle = station.per_hour_angle(solution)
     per_azimuth = np.select([equations.kind == HZ, equations.kind == DISTANCE], [1.0, -equations.partial("mark")])
     cos_lat = max(math.cos(problem.station.lat), 1e-4)
-    per_eastward_pole = (per_azimuth - per_hour_angle * math.sin(problem.station.lat)) / cos_lat
+    # A local clock is free of UT1 and of the longitude. But it keeps the time of the conventional meridian.
+    by_local_clock = obs.local_clock[equations.row] & problem.method.timed
+    per_any_hour_angle = np.where(by_local_clock, equations.partials["clock"] / EARTH_RATE, per_hour_angle)
+    per_eastward_pole = (per_azimuth - per_any_hour_angle * math.sin(problem.station.lat)) / cos_lat
     of_rotation = Effect("earth-orientation", per_hour_angle * EARTH_RATE * ut1_s)
     effects = [
         of_rotation,

@@ -166,6 +166,14 @@ def test_a_low_altitude_gets_all_of_the_refractions_error(altitude):
     assert share(latitude(), "refraction") == pytest.approx(moved, rel=0.03)
 
 
+def test_an_unknown_pole_moves_a_local_clocks_correction():
+    """A pole that lies q to the east of the meridian changes the longitude, and so the local time, by q·tan φ."""
+    result = starpair.reduce(EXAMPLES / "potsdam-1924-11-24-almucantar.csv")
+    (night,) = result["clock_corrections"]
+    (sigma_s,) = (entry["sigma_s"] for entry in night["budget"] if entry["source"] == "earth-orientation")
+    assert sigma_s == pytest.approx(0.3 * np.tan(np.radians(result["latitude"]["deg"])) / 15, rel=0.01)
+
+
 @pytest.mark.parametrize("where", [NORTH, SOUTH])
 def test_an_unknown_pole_and_ut1_count_as_erfa_has_them(where):
     """Past the tables' end, an observer under another pole or another UT1 is wrong by the share."""
