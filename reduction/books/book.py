@@ -17,7 +17,7 @@ from notation.dates import TimeOfDay
 from notation.errors import Fault, StarpairError
 from reduction.books import checks, effects, meridian, together
 from reduction.books.filing import misfiled
-from reduction.books.grouping import group_sets, label_runs, with_neighbours
+from reduction.books.grouping import group_sets, with_neighbours
 from reduction.books.instants import ClockCheck, Instants, row_instants
 from reduction.books.position import Position, read_position
 from reduction.books.readings import MARK, SIGMAS, Readings, Rows, read_rows
@@ -215,6 +215,7 @@ def _checked(
     station = position.station
     count = len(book.rows)
     placed = _placed(book, method, keeper, station, targets.of_rows, instants.tt_s)
+    sets, set_nights = group_sets(book, keeper, placed.filed_s, placed.by_day, method)
     marks = _mark_of_each_row(book, method)
     mark_numbers = {name: number for number, name in enumerate(dict.fromkeys(filter(None, marks)))}
     clamped = checks.clamped_labels(book, method)
@@ -223,7 +224,7 @@ def _checked(
         entry=np.arange(count),
         target=targets.of_rows,
         mark=np.array([mark_numbers.get(name, -1) for name in marks]),
-        set=label_runs(book),  # until the sets are known
+        set=sets,
         tt_s=placed.tt_s,
         timed=placed.timed,
         clocked=np.array([row.time is not None for row in book.rows]),
@@ -234,15 +235,14 @@ def _checked(
         on_meridian=meridian.untimed(book, method),
     )
 
-    # The stars decide the meridian passages, those decide the sets, and the sets decide their zenith points.
     choose_stars(book, method, rows, targets.ambiguous, sky, station)
-    filed_s = placed.filed_s
-    if method.meridian:
-        rough = settled(book.copy(), method, rows, sky, station)
-        rows.tt_s = meridian.chosen_passages(book, method, rows, rough.rows, sky, station)
-        filed_s = rows.tt_s
-    rows.set, set_nights = group_sets(book, keeper, filed_s, placed.by_day, method)
     book = settled(book, method, rows, sky, station)
+    if method.meridian:
+        passages_s = meridian.chosen_passages(book, method, rows, sky, station)
+        # Only its reading shows that a star was below the pole, and to read that needs its set's zenith point.
+        if (passages_s != rows.tt_s).any():  # it has moved by half a day, perhaps into another night
+            rows.tt_s = passages_s
+            rows.set, set_nights = group_sets(book, keeper, passages_s, placed.by_day, method)
 
     star_sigma = sky.catalogue.sigma(rows.target, rows.tt_s)
     readings = read_rows(book, method, rows, set_nights[rows.set], position.height_m, star_sigma)

@@ -14,7 +14,6 @@ from notation.greek import printed
 from reduction.books.grouping import label_runs
 from reduction.books.readings import Rows
 from reduction.declaration import Method
-from reduction.reading.pointings import Pointing
 from reduction.reading.written import Written
 from spherics import triangle
 from spherics.units import DAY_S, DEGREE, SIDEREAL_DAY_S, Array
@@ -41,13 +40,8 @@ def upper_passages(book: Written, body: Array, tt_s: Array, dated: Array, sky: S
     return tt_s
 
 
-def chosen_passages(
-    book: Written, method: Method, rows: Rows, rough: list[Pointing], sky: Sky, station: Station
-) -> Array:
-    """The rows' instants. One with no time moves below the pole if its zenith distance, or its partner's, lies there.
-
-    `rough` are the rows with their zenith distances, as far as those can be read before the sets are known.
-    """
+def chosen_passages(book: Written, method: Method, rows: Rows, sky: Sky, station: Station) -> Array:
+    """The rows' instants. An untimed one moves below the pole if its zenith distance, or its partner's, is there."""
     tt_s = rows.tt_s.copy()
     dec = sky.tracks(rows.body, tt_s).geocentric(tt_s, station.lon).dec
     upper = triangle.horizontal(0, dec, station.lat).zenith
@@ -58,7 +52,7 @@ def chosen_passages(
     partner_of_run = np.zeros(run[-1] + 1, int)
     partner_of_run[run[from_the_pole]] = from_the_pole  # the last one stays
     partner = partner_of_run[run]
-    read = np.array([row.zenith for row in rough]) * DEGREE
+    read = np.array([row.zenith for row in book.rows]) * DEGREE
     read = np.where(np.isnan(read), upper[partner], read)
 
     is_open = rows.on_meridian & ~rows.timed & (lower < np.pi / 2)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -24,7 +23,6 @@ from spherics.units import DEGREE, Array, wrap
 _FITS = 2 * DEGREE
 _MISSES = 4 * DEGREE
 _BELOW_HORIZON = 92 * DEGREE
-_ONE_SET_S = 6 * 3600  # rows with one label that are further apart may be of two nights
 
 
 def _rough_places(rows: Rows, method: Method, sky: Sky, station: Station) -> Horizontal:
@@ -34,19 +32,11 @@ def _rough_places(rows: Rows, method: Method, sky: Sky, station: Station) -> Hor
     return triangle.horizontal(np.where(rows.celestial, hour_angle, np.nan), dec, station.lat)
 
 
-def _partners(book: Written, rows: Rows, own: Array, is_sure: Array) -> Array:
-    """For each of the rows `own`, the nearest in time that has its set's label and a sure star; -1 if there is none."""
-    sure_rows = defaultdict(list)
-    for i in np.flatnonzero(is_sure).tolist():
-        sure_rows[book.rows[i].set].append(i)
-    by_label = {label: np.array(found) for label, found in sure_rows.items()}
-    partner = np.full(len(own), -1)
-    for k, i in enumerate(own.tolist()):
-        if (others := by_label.get(book.rows[i].set)) is not None:
-            apart_s = np.abs(rows.tt_s[others] - rows.tt_s[i])
-            if apart_s.min() < _ONE_SET_S:
-                partner[k] = others[apart_s.argmin()]
-    return partner
+def _partners(rows: Rows, own: Array, is_sure: Array) -> Array:
+    """For each of the rows `own`, the last row of its set that has a sure star; -1 if there is none."""
+    of_set = np.full(rows.set.max() + 1, -1)
+    of_set[rows.set[is_sure]] = np.flatnonzero(is_sure)
+    return of_set[rows.set[own]]
 
 
 def _miss(book: Written, method: Method, rows: Rows, place: Horizontal, own: Array, partner: Array) -> float:
@@ -81,7 +71,7 @@ def choose_stars(
     is_sure = rows.celestial & ~np.isin(names, list(ambiguous))
     for name, stars in ambiguous.items():
         own = np.flatnonzero(names == name)
-        partner = _partners(book, rows, own, is_sure)
+        partner = _partners(rows, own, is_sure)
         miss = {}
         for star in stars:
             rows.target[own] = star
