@@ -69,7 +69,7 @@ def _planned(night: Night) -> _FirstHalf:
     """The first time of each set, at whole minutes of arc on the circle."""
     limits = night.limits
     station = night.station
-    target = night.target(str(limits.target))
+    target = night.target(limits.target or "Sun")
     lower = limits.across == "midnight"
     middle_s = np.array([night.opens_s + DAY_S / 2])
     hour_angle = np.pi if lower else 0.0

@@ -14,10 +14,10 @@ from notation.cells import Source
 from notation.dates import midnight_s, offset_text, split_stamp
 from notation.errors import StarpairError, note, quoted
 from reduction.instruments.shot import Shot
+from reduction.pipeline import interpreted
 from reduction.reading.layout import Draft, HeaderLine, Row, read_draft
 from reduction.reading.pointings import Pointing
 from reduction.reading.spelling import column_name
-from reduction.reading.written import interpret
 from spherics.units import SIDEREAL_RATE
 
 _UNNAMED = "?"
@@ -47,7 +47,7 @@ def read_log(source: Source, first_date: dt.date | None) -> tuple[Draft, list[Po
     assumed = [HeaderLine("date", first_date.isoformat(), None)] if first_date and not is_dated(draft) else []
     rows = [Row(line, {"target": _UNNAMED} | cells) for line, cells in draft.rows]
     as_a_book = replace(draft, header=draft.header + assumed, columns=[*draft.columns, "target"], rows=rows)
-    book = interpret(as_a_book, methods={})
+    book = interpreted(as_a_book)
     book.draft.check()
     return draft, [row for row in book.rows if row.time]
 

@@ -96,7 +96,8 @@ def read(job: Job, text: str) -> None:
         with job.record(number):
             kind, *fields = padded(line.split(","), 1)
             if kind == "CO":
-                _comment(job, modes, line.partition(",")[2].strip())
+                _, _, remark = line.partition(",")
+                _comment(job, modes, remark.strip())
             elif kind == "ST":
                 _station(job, modes, fields)
             elif kind in _FACES:
