@@ -79,7 +79,7 @@ def with_printed_place(monkeypatch, ra_h, dec_deg):
     """Puts the almanac's apparent place, which includes diurnal aberration, in place of the catalogue's."""
 
     def place(tracks, tt_s, station):
-        hour_angle = tracks._at(tt_s)[3] + station.lon - ra_h * 15 * DEGREE
+        hour_angle = tracks.sidereal(tt_s) + station.lon - ra_h * 15 * DEGREE
         return Place(*triangle.horizontal(hour_angle, dec_deg * DEGREE, station.lat), 0 * hour_angle)
 
     monkeypatch.setattr(Tracks, "place", place)
