@@ -90,9 +90,9 @@ def _rough_zenith_points(book: Written, rows: list[Pointing], zenith_deg: Array,
     if not len(read):
         return
     if any(rows[i].face < 0 for i in read):
-        for i in (i for i in read if not rows[i].face):
+        for row in (rows[i] for i in read if not rows[i].face):
             statement = "With the zenith point unknown, the face is needed."
-            book.draft.fault(statement, rows[i].line, "face", cure="Write I or II.")
+            book.draft.fault(statement, row.line, "face", cure="Write I or II.")
     face = np.array([row.face or 1 for row in rows])
     is_mark = np.isnan(zenith_deg)
     implied = np.array([row.vertical for row in rows]) - face * np.where(is_mark, 90.0, zenith_deg)

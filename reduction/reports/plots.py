@@ -25,7 +25,7 @@ def residuals(result: ResultJson) -> Picture:
     y = np.array([row["arcsec"] for row in rows])
     rejected = np.array([row["rejected"] for row in rows])
     reach = max(1.3 * np.abs(y[~rejected]).max(initial=0), 0.1)
-    axes = Axes(picture, Box(50, 46, 450, 176), (x.min() - 1, x.max() + 1), (-reach, reach))
+    axes = Axes(picture, Box(50, 46, 450, 176), (float(x.min()) - 1, float(x.max()) + 1), (-reach, reach))
     ticks = round_ticks(*axes.xlim)
     xlabel = "Row" if several else "Line of the field book"
     axes.frame(ticks[ticks % 1 == 0], "{:.0f}".format, xlabel, f'Residual of {rows[0]["reading"]} (")')
