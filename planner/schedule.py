@@ -111,7 +111,7 @@ def variance(normal: Array, sought: int = 2) -> Array:
 
 
 class _Scheduler:
-    """Weighted interval scheduling (Kleinberg and Tardos, Algorithm Design, §6.1), with a table for each state."""
+    """Weighted interval scheduling, by dynamic programming, with a table for each state."""
 
     def __init__(self, candidates: Candidates, order: Order, turn_s: float) -> None:
         self.candidates = candidates
