@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import socket
 import sys
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
@@ -45,6 +44,8 @@ def serve(host: str = "127.0.0.1", port: int = 8000, geoids: Iterable[PathLike] 
     Example:
         starpair.serve(port=8000)
     """
+    import socket
+
     import uvicorn
 
     from starpair.service import addresses
