@@ -20,6 +20,7 @@ _UNITS = {
     "MILS": "mil",
 }
 _FACES = {"0": 1, "1": -1}  # by the last of the flags
+_NOT_NEEDED = ("STN_NO", "INST_HT")  # of a SETUP
 
 
 def _cells(line: str) -> list[str]:
@@ -81,3 +82,6 @@ def read(job: Job, text: str) -> None:
                 job.occupy(value)
             elif word == "THEODOLITE":
                 in_theodolite = True
+            elif in_theodolite and not table and word not in _NOT_NEEDED:
+                job.unknown(word)
+                table = word  # it may be a damaged heading, whose rows need no warning each

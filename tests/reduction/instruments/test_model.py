@@ -3,6 +3,7 @@
 The jobs follow the makers' descriptions. In each, the mark SPIRE lies at 77°42'.
 """
 
+import re
 from pathlib import Path
 
 import pytest
@@ -201,6 +202,21 @@ def test_a_damaged_pointing_costs_only_itself(name):
     book = imported(EVERY[name].replace(sound, sound[0] + "?" + sound[2:]))
     assert len(rows_of(book)) == len(rows_of(imported(EVERY[name]))) - 1
     assert says(book, "is damaged, and it was left out")
+
+
+@pytest.mark.parametrize("name", [name for name, text in EVERY.items() if not text.lstrip().startswith("<")])
+def test_a_line_with_a_garbled_start_changes_nothing_in_silence(name):
+    sound = imported(EVERY[name])
+    lines = EVERY[name].split("\n")
+    for index, line in enumerate(lines):
+        if line.startswith("--"):  # a comment may say anything
+            continue
+        garbled = [*lines[:index], re.sub(r"\w", "?", line, count=1), *lines[index + 1 :]]
+        try:
+            book = imported("\n".join(garbled))
+        except starpair.StarpairError:
+            continue
+        assert rows_of(book) == rows_of(sound) or set(book.warnings) - set(sound.warnings), line
 
 
 def test_a_damaged_record_that_may_have_set_the_circle_begins_a_set():
