@@ -35,15 +35,9 @@ def _run(args: argparse.Namespace) -> int:
     return 2 if output.errors else 0
 
 
-def _spare_the_collector() -> None:
-    """For a process that is our own. Nearly all of a command's objects are its libraries', and live until it ends."""
-    gc.set_threshold(50_000)  # new objects between two searches for cycles
-    atexit.register(gc.freeze)  # no last search as the process ends
-
-
 def main(argv: Sequence[str] | None = None) -> int:
-    if argv is None:
-        _spare_the_collector()
+    if argv is None:  # the process is our own, and need not search all its objects for cycles as it ends
+        atexit.register(gc.freeze)
     console.tolerate_encoding()
     words = join_negatives(sys.argv[1:] if argv is None else argv)
     args = build_parser(words).parse_args(words)
