@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,18 @@ class _Planned(NamedTuple):
     target: str
 
 
+def _plan(book: Written) -> list[_Planned]:
+    """Every star of the programme, observed or not, in order of time."""
+    already_read_s = {row.line: row.planned_utc_s for row in book.rows if not math.isnan(row.planned_utc_s)}
+    plan = []
+    for line, cells in book.draft.rows:
+        if "planned" in cells and not is_mark(cells.get("target", "mark:")):
+            with contextlib.suppress(StarpairError):
+                utc_s = already_read_s[line] if line in already_read_s else planned_utc_s(cells["planned"])
+                plan.append(_Planned(utc_s, line, cells["target"]))
+    return sorted(plan)
+
+
 def misfiled(book: Written, utc_s: Array) -> list[Fault]:
     """`utc_s` is each row's time, or NaN. Only a night that kept to its programme can show anything."""
     own_s = np.array([np.nan if row.mark else row.planned_utc_s for row in book.rows])
@@ -30,12 +43,7 @@ def misfiled(book: Written, utc_s: Array) -> list[Fault]:
     astray = timed[np.abs(utc_s - own_s)[timed] > 3 * _PUNCTUAL_S]
     if not len(astray):
         return []
-    plan = []
-    for line, cells in book.draft.rows:
-        if "planned" in cells and not is_mark(cells.get("target", "mark:")):
-            with contextlib.suppress(StarpairError):
-                plan.append(_Planned(planned_utc_s(cells["planned"]), line, cells["target"]))
-    plan.sort()
+    plan = _plan(book)
     planned_s = np.array([entry.utc_s for entry in plan])
     nearest = np.searchsorted((planned_s[1:] + planned_s[:-1]) / 2, np.nan_to_num(utc_s))
     punctual = np.abs(planned_s[nearest] - utc_s) < _PUNCTUAL_S
