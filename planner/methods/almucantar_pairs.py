@@ -30,7 +30,10 @@ def _sieve(night: Night, first: Array, second: Array) -> Array:
     are_apart = (cos_arc >= cos_widest - 1e-4) & (cos_arc <= cos_closest + 1e-4)
 
     m = np.arctan(np.tan(min(most_zenith, 1.55)) * np.sin(epsilon)) + 1e-3
-    sin_south, sin_north = np.sin(np.clip(night.station.lat + np.array([-m, m]), -np.pi / 2, np.pi / 2)).tolist()
+    south_dec = max(night.station.lat - m, -np.pi / 2)
+    north_dec = min(night.station.lat + m, np.pi / 2)
+    sin_south = float(np.sin(south_dec))
+    sin_north = float(np.sin(north_dec))
     *_, first_sin_dec = first
     *_, second_sin_dec = second
     # The sum of the two vectors points at the midpoint.
