@@ -1,4 +1,4 @@
-"""Critical values of the normal, chi-squared and Student distributions, for whole degrees of freedom.
+"""Critical values of the chi-squared and Student distributions, for whole degrees of freedom.
 
 They are the finite series of Abramowitz and Stegun 26.4.4-5 and 26.7.3-4. Importing SciPy's would take longer than
 reducing a night.
@@ -8,14 +8,8 @@ from __future__ import annotations
 
 import functools
 import math
-from statistics import NormalDist
 
 import numpy as np
-
-
-def normal_limit(tail: float) -> float:
-    """The value that is exceeded with this probability."""
-    return -NormalDist().inv_cdf(tail)
 
 
 def chi2_tail(chi2: float, freedom: int) -> float:
