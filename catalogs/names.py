@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import csv
-import difflib
 import functools
 import re
 import unicodedata
@@ -14,7 +13,7 @@ import numpy as np
 from catalogs import DATA
 from catalogs.bodies import BODIES
 from catalogs.stars import Catalogue, bundled
-from notation.errors import StarpairError, listed, quoted
+from notation.errors import StarpairError, listed, near_words, quoted
 from notation.greek import GREEK
 from spherics.triangle import unit_vector
 from spherics.units import ARCSEC, DEGREE
@@ -199,4 +198,4 @@ def _nearest(catalogue: Catalogue, name: str) -> list[str]:
     if first in _LETTERS:  # spelt as the labels are
         abbreviation, *_ = GREEK[_LETTERS[first]]
         short = f"{abbreviation} {rest[:4]}"
-    return [known[match] for match in difflib.get_close_matches(short, known, 3, 0.6)]
+    return [known[match] for match in near_words(short, known, most=3)]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import difflib
 import io
 import os
 import re
@@ -18,7 +17,7 @@ import numpy as np
 from catalogs.names import find_bundled
 from catalogs.stars import ROW, Catalogue, bundled
 from notation.cells import Source, read_grid
-from notation.errors import Fault, StarpairError, TooLargeError, listed, note
+from notation.errors import Fault, StarpairError, TooLargeError, listed, near_words, note
 from spherics.units import Array
 
 if TYPE_CHECKING:
@@ -177,7 +176,7 @@ def _refuse_misspelt(columns: dict[str, str], absent: list[str]) -> None:
         usual, *_ = names.split()
         stems = [_stem(name) for name in names.split()]
         for key, written in columns.items():
-            if difflib.get_close_matches(_stem(key), stems, 1, 0.85) and not re.search("err|corr", key):
+            if near_words(_stem(key), stems, likeness=0.85) and not re.search("err|corr", key):
                 message = f"It is not a known column. Call it {usual} and give it in {unit}, or remove it."
                 raise StarpairError(Fault(message, column=written))
 

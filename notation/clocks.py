@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime as dt
-import difflib
 import functools
 import re
 import zoneinfo
@@ -11,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from notation.dates import offset_text, parse_offset
-from notation.errors import Fault, StarpairError, note, quoted
+from notation.errors import Fault, StarpairError, near_words, note, quoted
 
 ClockKind = Literal["utc", "ut1", "gps", "zone", "offset", "local-mean", "local-apparent", "sidereal"]
 _KINDS: dict[str, ClockKind] = {
@@ -88,7 +87,7 @@ def parse_clock(text: str) -> Clock:
     # Abbreviations such as CET are refused: the database gives some of them summer time, and others none.
     if "/" in word and (zone := _zones().get(word.replace(" ", "_"))):
         return Clock(zone, "zone")
-    near = difflib.get_close_matches(word, [*_KINDS, *(name for name in _zones() if "/" in name)], 1, 0.7)
+    near = near_words(word, [*_KINDS, *(name for name in _zones() if "/" in name)], likeness=0.7)
     hint = f"Did you mean {_zones().get(near[0], near[0])}? " if near else ""
     raise StarpairError(
         f"{quoted(text)} is not a known clock.",

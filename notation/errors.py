@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, replace
 from typing import cast
@@ -126,13 +125,20 @@ def quoted(text: object, most: int = 60) -> str:
     return f"'{shown[:most]}...'" if len(shown) > most else f"'{shown}'"
 
 
+def near_words(word: str, known: Iterable[str], likeness: float = 0.6, most: int = 1) -> list[str]:
+    """Those that `word` may be a misspelling of, the nearest first. A `likeness` of 1 is the same word."""
+    import difflib  # which sound input never needs
+
+    return difflib.get_close_matches(word, list(known), most, likeness)
+
+
 def choose(text: str, choices: Iterable[str], what: str) -> str:
     """The choice that `text` spells, in any case, or an error that lists them."""
     names = list(choices)
     word = "-".join(text.lower().replace("_", " ").split())
     if word in names:
         return word
-    near = difflib.get_close_matches(word[:60], names, 1)
+    near = near_words(word[:60], names)
     hint = f"Did you mean {near[0]}? " if near else ""
     raise StarpairError(f"{quoted(text)} is not a known {what}.", cure=f"{hint}Choose from: {', '.join(names)}.")
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import difflib
 import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from notation.errors import near_words
 from notation.fieldbook import COLUMNS, KEYS
 from notation.units import MEASURES
 
@@ -94,5 +94,5 @@ def near_column(text: str) -> str | None:
 
 
 def _near(text: str, spellings: dict[str, str]) -> str | None:
-    found = difflib.get_close_matches(slug(text).replace("-", ""), spellings, 1, 0.75)
+    found = near_words(slug(text).replace("-", ""), spellings, likeness=0.75)
     return spellings[found[0]] if found else None
