@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import secrets
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -135,6 +134,8 @@ def simulate(
         starpair.simulate(programme.fieldbook(), seed=1, true_collimation=8).write("filled.csv")
     """
     shadowing.refuse("reduction")
+    import secrets
+
     from reduction import simulate as simulator
     from reduction.reading.layout import read_draft
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import os
-import secrets
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -43,7 +42,7 @@ def guard_readings(path: Path) -> None:
 def write_files(folder: PathLike, contents: Mapping[str, bytes]) -> list[Path]:
     """Each file is written beside its place and moved into it once all are safely on the disk."""
     paths = [Path(folder) / name for name in contents]
-    drafts = [path.with_name(f".{secrets.token_hex(6)}.part") for path in paths]
+    drafts = [path.with_name(f".{os.urandom(6).hex()}.part") for path in paths]
     at = Path(folder)
     if os.path.isfile(at):
         raise StarpairError(

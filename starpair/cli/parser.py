@@ -225,8 +225,9 @@ def build_parser(words: Sequence[str]) -> argparse.ArgumentParser:
             formatter_class=functools.partial(argparse.RawDescriptionHelpFormatter, max_help_position=32),
             allow_abbrev=False,
         )
-        flags = _for_one_method(command.flags, words) if command.run is commands.plan else command.flags
-        _add_arguments(sub, command, flags)
+        if name in words:  # the others' hundreds of flags would only slow the start
+            flags = _for_one_method(command.flags, words) if command.run is commands.plan else command.flags
+            _add_arguments(sub, command, flags)
     return parser
 
 
