@@ -16,7 +16,6 @@ from reduction.reading.pointings import Pointing
 from reduction.reading.written import Written
 from spherics.units import DAY_S, Array
 
-_NO_OFFSET = ("gps", "sidereal", "local-mean", "ut1", "local-apparent")  # clocks that are not UTC and an offset
 _STEP_BACK_S = 600  # in the readings, which shows that the clock was put back
 _WORST_RATE_S_PER_DAY = 60
 
@@ -57,7 +56,7 @@ def _shown(book: Written, rows: list[Pointing], keeper: Timekeeper) -> Array:
     reading_s = np.array([midnight_s(row.date) + row.time.seconds for row in rows if row.date and row.time])
     offset_s = np.array([math.nan if time.offset_s is None else time.offset_s for time in times])
     leap = np.array([time.leap for time in times])
-    if keeper.clock.kind in _NO_OFFSET:
+    if not keeper.clock.follows_utc:
         for i in np.flatnonzero(~np.isnan(offset_s)):
             statement = f"A {keeper.clock.name} clock takes no offset from UTC."
             book.draft.fault(statement, rows[i].line, "time", cure="Remove it.")

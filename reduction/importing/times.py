@@ -15,6 +15,7 @@ from reduction.instruments.shot import Shot
 from reduction.reading.layout import Draft
 from reduction.reading.pointings import Pointing
 from reduction.reading.values import Header
+from spherics.units import wrap
 
 Times = dict[Shot, dict[str, str]]  # the cells `date` and `time`
 
@@ -66,7 +67,7 @@ def _to_greenwich_dates(shots: list[Shot], header: Header) -> list[Fault]:
         return [note("stamp", statement, "Give the station's longitude.", key="longitude")]
     for shot in local:
         if shot.date and shot.time:
-            local_hours = shot.time.hour + shot.time.minute / 60 + ((header["longitude"] + 180) % 360 - 180) / 15
+            local_hours = shot.time.hour + shot.time.minute / 60 + wrap(header["longitude"], 360) / 15
             shot.date -= dt.timedelta(days=local_hours // 24)
     return []
 
@@ -93,7 +94,7 @@ def stamped(shots: list[Shot], header: Header) -> tuple[Times, list[Fault]]:
     has_zones = all(shot.hours_to_utc is not None for shot in timed)
     if not has_zones and "clock" not in header:
         notes.append(note("clock", "The file does not say which clock its times are on.", "Give --clock."))
-    if timed and has_zones and clock.kind not in ("utc", "offset", "zone"):
+    if timed and has_zones and not clock.follows_utc:
         statement = f"The file says that its stamps are zone time, but they were taken as {clock.name}, as you said."
         notes.append(note("clock", statement))
         has_zones = False

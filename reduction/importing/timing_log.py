@@ -18,7 +18,7 @@ from reduction.pipeline import interpreted
 from reduction.reading.layout import Draft, HeaderLine, Row, read_draft
 from reduction.reading.pointings import Pointing
 from reduction.reading.spelling import column_name
-from spherics.units import SIDEREAL_RATE
+from spherics.units import DAY_S, SIDEREAL_RATE, wrap
 
 _UNNAMED = "?"
 _DRIFT_S = 120  # a pointing may be stored this long after it was timed
@@ -87,7 +87,7 @@ def out_of_step(matched: dict[int, Pointing], shots: list[Shot]) -> list[int]:
         if row.time and (stamp_s := shots[i].stamp_s(False)) is not None
     }
     usual = sorted(apart.values())[len(apart) // 2] if apart else 0
-    return [line for line, seconds in apart.items() if abs((seconds - usual + 43200) % 86400 - 43200) > _DRIFT_S]
+    return [line for line, seconds in apart.items() if abs(wrap(seconds - usual, DAY_S)) > _DRIFT_S]
 
 
 def logged_cells(row: Pointing, sidereal: bool) -> dict[str, str]:

@@ -156,11 +156,10 @@ def _clock(solution: Solution, result: ResultJson) -> Iterator[str]:
             parts.append(f"An error of a minute would move {headline.name} by {format_size(minute_arcsec / 3600)}.")
         gps_s = problem.sky.orientation.gps_ahead_s(float(tt_s[0]))
         gps_arcsec = gps_s * headline.arcsec_per_second
-        kind = books[0].keeper.clock.kind
-        if kind in ("utc", "zone", "offset", "gps") and gps_arcsec > _MATTERS * headline.interval_arcsec:
-            other = (
-                f"UTC, {gps_s:.0f} s behind GPS time," if kind == "gps" else f"GPS time, {gps_s:.0f} s ahead of UTC,"
-            )
+        clock = books[0].keeper.clock
+        is_gps = clock.kind == "gps"
+        if (clock.follows_utc or is_gps) and gps_arcsec > _MATTERS * headline.interval_arcsec:
+            other = f"UTC, {gps_s:.0f} s behind GPS time," if is_gps else f"GPS time, {gps_s:.0f} s ahead of UTC,"
             parts.append(f"{other} would move {headline.name} by {format_size(gps_arcsec / 3600)}.")
     yield " ".join(parts)
 

@@ -87,7 +87,7 @@ def _zone_words(problem: Problem, behind_hours: float) -> tuple[str, str]:
     aside = {1: " (an hour, as with summer time)", 0.5: " (half an hour)"}.get(abs(behind_hours), "")
     what = f"the time zone is wrong, the clock being {abs(behind_hours):g} h {way} {clock.name}{aside}"
     offset_s = clock.offset_at(float(problem.obs.tt_s[0])) - 3600 * behind_hours
-    is_a_zone = clock.kind in ("utc", "offset", "zone") and abs(offset_s) <= 14 * 3600
+    is_a_zone = clock.follows_utc and abs(offset_s) <= 14 * 3600
     return what, f"Write '# clock: {offset_text(offset_s)}'." if is_a_zone else "Mend the times or the clock."
 
 
