@@ -11,10 +11,9 @@ from skyfield.jpllib import SpiceKernel
 from skyfield.positionlib import Barycentric
 
 from catalogs import DATA
-from spherics.units import ARCSEC, DAY_S, EARTH_RATE, TAU, Array
+from spherics.units import ARCSEC, AU_M, DAY_S, EARTH_RATE, TAU, Array
 
 EPHEMERIS_VERSION = "JPL DE440, 1800-2100"
-AU_M = 149_597_870_700.0
 EARTH = 399  # codes in the ephemeris
 _EARTH_MOON_BARYCENTRE = 3
 _EARTH_MOON_MASS_RATIO = 81.3005682214972  # DE440's

@@ -22,8 +22,9 @@ from catalogs import DATA
 from notation.errors import StarpairError, listed, quoted
 from notation.formats.sky import ModelComponent, ModelDeflection
 from spherics import triangle
-from spherics.units import ARCSEC, DEGREE, Array, Real
+from spherics.units import ARCSEC, DEGREE, NORMAL_95, Array, Real
 
+LARGEST_DEFLECTION_ARCSEC = 120.0  # the largest that are known, in the Himalaya, are a little over 100"
 _EQUATOR_M = 6378137.0  # WGS 84
 _ECCENTRICITY2 = 0.00669437999014
 _PLUMB_LINE_ARCSEC_PER_KM = 0.17
@@ -67,7 +68,7 @@ class Deflection(NamedTuple):
 
     def to_json(self) -> ModelDeflection:
         xi, eta = (
-            ModelComponent(arcsec=value, sigma_arcsec=sigma, interval_95_arcsec=1.96 * sigma)
+            ModelComponent(arcsec=value, sigma_arcsec=sigma, interval_95_arcsec=NORMAL_95 * sigma)
             for value, sigma in zip(self.arcsec, self.sigma_arcsec, strict=True)
         )
         return {"model": self.model, "geoid_height_m": self.geoid_height_m, "xi": xi, "eta": eta}

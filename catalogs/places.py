@@ -11,15 +11,13 @@ from catalogs.bodies import BODIES, SUN
 from catalogs.names import numbers, proper_name
 from catalogs.orientation import GRADES
 from catalogs.sky import Sky
-from catalogs.stars import MOTIONS, Catalogue, bundled, julian_year
+from catalogs.stars import BRIGHT, MOTIONS, Catalogue, bundled, julian_year
 from catalogs.timekeeping import Timekeeper, iso_utc
 from catalogs.tracks import Station
 from notation.formats.sky import PlaceRow, StarJson
 from spherics import triangle
 from spherics.refraction import Air
 from spherics.units import ARCSEC, DAY_S, DEGREE, TAU, Array, azimuth_deg, wrap
-
-_BRIGHT = 2.1  # the magnitude that just takes in Polaris
 
 
 def place_rows(keeper: Timekeeper, target: int, tt_s: Array, station: Station | None, air: Air) -> list[PlaceRow]:
@@ -91,7 +89,7 @@ def _tangent(catalogue: Catalogue, index: int, year: float) -> dict[str, float]:
 def bright_targets(sky: Sky, station: Station, tt_s: float) -> list[int]:
     """The bodies and the brightest stars that are above the horizon, brightest first."""
     magnitude = bundled().rows["magnitude"]
-    stars = np.flatnonzero(magnitude <= _BRIGHT)
+    stars = np.flatnonzero(magnitude <= BRIGHT)
     targets = np.concatenate([list(BODIES), stars[np.argsort(magnitude[stars])]])
     zenith = sky.tracks(targets, tt_s).place(tt_s, station).zenith
     return [int(target) for target in targets[zenith < 90.5 * DEGREE]]  # refraction may lift them

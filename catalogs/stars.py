@@ -16,6 +16,7 @@ from spherics.units import ARCSEC, Array, Real
 VERSION = "Hipparcos-2 with long-term motions from Gaia DR3 and FK5, and orbits; build 2"
 GAIA_EPOCH = 2016.0
 MOTIONS = ("hipparcos", "hipparcos-gaia", "fk5-hipparcos", "orbit")
+BRIGHT = 2.1  # the magnitude that just takes in Polaris
 TRUSTED_ARCSEC = 0.15  # the error that Douglas allowed a fundamental star
 
 _FILE_ROW = [

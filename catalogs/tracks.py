@@ -13,11 +13,11 @@ import erfa
 import numpy as np
 
 from catalogs import nodes
-from catalogs.bodies import AU_M, HOUR_ANGLE_RATE, RADIUS_AU, SUN
+from catalogs.bodies import HOUR_ANGLE_RATE, RADIUS_AU, SUN
 from catalogs.orientation import Orientation, Pole, rotation_angle
 from notation.formats.common import StationJson
 from spherics.triangle import Equatorial, from_components, separation
-from spherics.units import DEGREE, EARTH_RATE, Array, Real, wrap
+from spherics.units import AU_M, DEGREE, EARTH_RATE, Array, Real, wrap
 
 _NO_POLAR_MOTION = Pole(0.0, 0.0)
 _RIGHT_LEFT_UP_DOWN = np.array([[np.pi / 2], [-np.pi / 2], [0], [np.pi]])  # as `separation` counts directions

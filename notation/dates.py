@@ -16,7 +16,10 @@ from notation.units import DURATION
 FIRST_YEAR = 1800
 LAST_YEAR = 2100
 _J2000_DAY = dt.date(2000, 1, 1).toordinal()
-_MONTHS = "january february march april may june july august september october november december"
+MONTHS = (
+    "January", "February", "March", "April", "May", "June", "July", "August", "September", "October", "November",
+    "December",
+)  # fmt: skip
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
 _TIME = re.compile(
     r"(?P<hour>\d{1,2})"
@@ -71,7 +74,7 @@ def _date_fields(text: str) -> list[str]:
 
 
 def _months_begun_by(word: str) -> list[int]:
-    return [number for number, name in enumerate(_MONTHS.split(), 1) if len(word) > 2 and name.startswith(word)]
+    return [number for number, name in enumerate(MONTHS, 1) if len(word) > 2 and name.lower().startswith(word)]
 
 
 @functools.lru_cache(maxsize=256)

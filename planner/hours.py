@@ -10,6 +10,7 @@ import numpy as np
 from catalogs import names
 from catalogs.bodies import SUN
 from catalogs.sky import Sky
+from catalogs.stars import BRIGHT
 from catalogs.tracks import Station
 from planner.place_tables import STEP_S, Track, instants, track, unix_ms
 from planner.request import STRAIGHT_DEG
@@ -21,7 +22,6 @@ _LOWEST_STAR_DEG = 10.0
 _SUN_DOWN_DEG = -4.0  # from here on, a telescope shows a star of the second magnitude
 _DARK_DEG = -12.0  # nautical dusk, as in the planner
 _LOWEST_POLE_DEG = 8.0  # as in the method `azimuth`
-_BRIGHT = 2.1  # magnitude
 _SOUTHERN_GUIDES = ("Canopus", "Achernar", "Hadar")  # round the pole, so that one is always up
 _HIGH_SUN = "The Sun is high. A lower one gives a better bearing, and needs no diagonal eyepiece."
 _TWILIGHT = "The sky is still bright: set the circles first, and then look."
@@ -51,7 +51,7 @@ def _low_stars(sky: Sky, station: Station, tt_s: Array) -> list[int]:
 
     One is kept for as long as it serves.
     """
-    stars = np.flatnonzero(sky.catalogue.rows["magnitude"] <= _BRIGHT)
+    stars = np.flatnonzero(sky.catalogue.rows["magnitude"] <= BRIGHT)
     magnitude = sky.catalogue.rows["magnitude"][stars]
     places = [sky.tracks(star, tt_s).place(tt_s, station) for star in stars.tolist()]
     azimuths = np.array([place.azimuth for place in places]).T

@@ -16,14 +16,13 @@ from notation.errors import Fault, NoProgrammeError, StarpairError, listed
 from planner.methods import METHOD_NAMES
 from planner.night import Night
 from planner.programme import Planner, Programme
-from planner.request import STRAIGHT_DEG, Limits, Request, flag
+from planner.request import READY_S, STRAIGHT_DEG, Limits, Request, flag
+from spherics.units import SECONDS_PER_DEGREE
 
 PLANNERS: dict[str, Planner] = {
     name: importlib.import_module(f"planner.methods.{name.replace('-', '_')}").PLANNER for name in METHOD_NAMES
 }
-_READY_S = 900.0  # from now until the first pointing
 _REFRACTION_DEG = 0.02  # by which a star at a straight eyepiece's limit is seen higher than it is
-_SECONDS_PER_DEGREE = 240  # of longitude
 _HEEDED_BY_SOME = {name for planner in PLANNERS.values() for name in planner.heeds}
 
 
@@ -53,10 +52,10 @@ def _limits(planner: Planner, given: Mapping[str, Any], sun: bool) -> Limits:
 
 def tonight(request: Request, sky: Sky, now_s: float) -> Programme:
     """The programme for what is left of the present night or day, or else for the next."""
-    today = date_of(now_s + request.lon_deg * _SECONDS_PER_DEGREE)
+    today = date_of(now_s + request.lon_deg * SECONDS_PER_DEGREE)
     failures = []
     for days in (-1, 0, 1):
-        dated = replace(request, date=today + dt.timedelta(days), not_before_s=now_s + _READY_S)
+        dated = replace(request, date=today + dt.timedelta(days), not_before_s=now_s + READY_S)
         try:
             return make_programme(dated, sky)
         except NoProgrammeError as error:

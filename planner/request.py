@@ -17,6 +17,7 @@ from notation.formats.common import StationJson
 from spherics.presets import PRESETS
 
 STRAIGHT_DEG = 40.0  # the least zenith distance at which the eye fits behind a straight eyepiece
+READY_S = 900.0  # from now until the first pointing, where no date is given
 COORDINATES = ("geodetic", "astronomic")
 
 

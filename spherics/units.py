@@ -20,7 +20,10 @@ SIDEREAL_RATE = 1.00273781191135448  # turns of the Earth in a day of UT1, as in
 EARTH_RATE = TAU * SIDEREAL_RATE / DAY_S  # radians a second
 SIDEREAL_DAY_S = DAY_S / SIDEREAL_RATE
 TIME_SECOND = 15 * ARCSEC  # 24 hours are 360°
+SECONDS_PER_DEGREE = 240  # likewise
 METRES_PER_ARCSEC = 30.9  # along a great circle of the Earth
+AU_M = 149_597_870_700.0  # by the IAU's definition of 2012
+NORMAL_95 = 1.96  # standard errors, within which a normal error lies 19 times in 20
 
 
 @overload

@@ -13,7 +13,7 @@ from reduction.books.readings import MARK
 from reduction.declaration import UnknownName
 from spherics.distributions import student_limit
 from spherics.leastsquares import Column, LinearFit, Prior
-from spherics.units import TIME_SECOND, Array
+from spherics.units import NORMAL_95, TIME_SECOND, Array
 
 _ENOUGH_FOR_SCATTER = 4  # the redundancy from which the residuals alone give the errors' size
 _CHECKED = 1e-4  # the redundancy number below which nothing checks an equation
@@ -86,7 +86,7 @@ class Solution:
     def factor_95(self) -> float:
         """From a standard error to its 95% interval: Student's factor where that error rests on the residuals."""
         freedom = self.freedom or (self.redundancy if self.from_scatter else None)
-        return student_limit(0.025, freedom) if freedom else 1.96
+        return student_limit(0.025, freedom) if freedom else NORMAL_95
 
     @cached_property
     def _star_effects(self) -> Array:

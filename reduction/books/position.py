@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from catalogs.geoid import EGM96, Deflection, FindGeoid, Geoid, OutsideGeoidError
+from catalogs.geoid import EGM96, LARGEST_DEFLECTION_ARCSEC, Deflection, FindGeoid, Geoid, OutsideGeoidError
 from catalogs.tracks import Station
 from notation.angles import last_digit, last_digit_deg
 from notation.errors import StarpairError
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from catalogs.grid import Grid
 
 Kind = Literal["astronomic", "geodetic"]
-_LARGEST_DEFLECTION_ARCSEC = 120
 _NEAREST_POLE_DEG = 89.9999
 
 
@@ -58,9 +57,8 @@ class Position:
     deflection_from: Literal["given", "positions", "model", "zero"] = "zero"
     sigma_deflection_arcsec: float | None = None  # as stated
     model: Deflection | None = None  # a geoid's, applied or not
-    astronomic_step_arcsec: NorthEast | None = (
-        None  # the last digit's worth on the ground, for each place that is written
-    )
+    # The last digit's worth on the ground, for each place that is written.
+    astronomic_step_arcsec: NorthEast | None = None
     geodetic_step_arcsec: NorthEast | None = None
     written: tuple[WrittenPlace, ...] = ()  # the one that is used comes first
     grid: Grid | None = None
@@ -201,7 +199,7 @@ def _from_geodetic(
         return replace(known, lat_deg=lat_deg, lon_deg=lon_deg, deflection_arcsec=given, deflection_from="given")
     if plain and book.header.get("coordinates") == "astronomic":
         between = deflection_arcsec(plain.degrees, geodetic.degrees)
-        if not solved and math.hypot(*between) > _LARGEST_DEFLECTION_ARCSEC:
+        if not solved and math.hypot(*between) > LARGEST_DEFLECTION_ARCSEC:
             statement = "The astronomic and geodetic positions are over 2' apart."
             book.draft.fault(statement, cure="Check both.", kind="contradiction")
         return replace(

@@ -18,9 +18,8 @@ from reduction.adjustment.problem import Slot, Values
 from reduction.adjustment.solution import Solution
 from reduction.budget.assumptions import assumptions
 from reduction.budget.sources import Assumption, Effect, Shift, Source
-from spherics.units import ARCSEC, Array, Real, wrap
+from spherics.units import ARCSEC, NORMAL_95, Array, Real, wrap
 
-NORMAL_95 = 1.96
 _MARGIN = 1.1  # on another explanation's distance, for its own error
 _DISAGREEMENT = Assumption(
     "disagreement", [], "The readings can be explained in more than one way.", "Find the fault, or observe another set."

@@ -23,7 +23,7 @@ from reduction.reports import text as display
 from reduction.reports.certificate import certificate
 from reduction.results.corrections import row_corrections
 from reduction.screening.screen import Screened
-from spherics.units import ARCSEC, Real
+from spherics.units import ARCSEC, NORMAL_95, Real
 
 _MOST_ROWS = 2000
 _CORRECTIONS = {
@@ -100,7 +100,7 @@ def _model(solution: Solution, result: ResultJson) -> Table:
         "Index error": _constant(solution, "index-error"),
         "Pillar rotation": _constant(solution, "pillar-rotation"),
         "Error budget": f"{budget} ({'stated' if problem.budget_stated else 'default'})",
-        "Standard errors": f"{scaling}; times {result.get('factor_95', 1.96):.2f} for 95%",
+        "Standard errors": f"{scaling}; times {result.get('factor_95', NORMAL_95):.2f} for 95%",
     }
     if problem.obs.celestial.any():
         rows |= _sky_model(solution, result)

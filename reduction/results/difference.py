@@ -13,9 +13,7 @@ from typing import NamedTuple
 
 from notation.errors import StarpairError
 from notation.formats.result import ClockCorrection, DifferenceJson, ResultJson
-from spherics.units import wrap
-
-_SECONDS_PER_DEGREE = 240
+from spherics.units import SECONDS_PER_DEGREE, wrap
 
 
 class _Found(NamedTuple):
@@ -40,7 +38,7 @@ def difference(
         start = first["longitude"]
         end = second["longitude"]
         found = _Found(
-            (end["deg"] - start["deg"]) * _SECONDS_PER_DEGREE,
+            (end["deg"] - start["deg"]) * SECONDS_PER_DEGREE,
             _combined(start.get("sigma_arcsec"), end.get("sigma_arcsec")),
             _combined(start.get("interval_95_arcsec"), end.get("interval_95_arcsec")),  # an earlier release has none
         )
@@ -52,7 +50,7 @@ def difference(
         "from": first.get("station", "first"),
         "to": second.get("station", "second"),
         "difference": {
-            "deg": seconds / _SECONDS_PER_DEGREE,
+            "deg": seconds / SECONDS_PER_DEGREE,
             "sigma_arcsec": found.sigma_arcsec,
             "interval_95_arcsec": found.interval_arcsec,
         },

@@ -6,24 +6,23 @@ import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from catalogs.geoid import LARGEST_DEFLECTION_ARCSEC
 from notation.errors import note
 from notation.formats.result import Component, MainSmallAngle, MarkJson, ResultJson, UsedComponent
 from reduction.adjustment.model import station_of
 from reduction.adjustment.problem import Slot
 from reduction.adjustment.solution import Solution
 from reduction.books.position import NorthEast, deflection_arcsec, off_the_pole
-from reduction.budget.propagation import NORMAL_95, Propagation, Quantity
+from reduction.budget.propagation import Propagation, Quantity
 from reduction.budget.sources import Shift
 from reduction.budget.station import deflection_sigma_arcsec
 from reduction.results.figures import angle, half_turned, small_angle, whole_interval, with_interval
 from reduction.screening.twice import GEOID_DISAGREES
 from spherics.classical import laplace_correction
-from spherics.units import ARCSEC, DEGREE, azimuth_deg, wrap
+from spherics.units import ARCSEC, DEGREE, NORMAL_95, azimuth_deg, wrap
 
 if TYPE_CHECKING:
     from catalogs.grid import Grid
-
-_LARGEST_ARCSEC = 120.0  # the largest deflections known, in the Himalaya, are a little over 100"
 
 
 def report(budget: Propagation, result: ResultJson) -> None:
@@ -128,13 +127,13 @@ def _compare_with_model(solution: Solution, result: ResultJson) -> None:
         name = "ξ" if key == "xi" else "η"
         cure = "Check the geodetic position." if key == "xi" else "Check the clock, then the geodetic position."
         if "model_deflection" not in result:
-            if abs(observed["arcsec"]) > _LARGEST_ARCSEC:
+            if abs(observed["arcsec"]) > LARGEST_DEFLECTION_ARCSEC:
                 problem.warnings.append(note("deflection", f"No real deflection exceeds 2', but {name} does.", cure))
             continue
         model = result["model_deflection"][key]
         apart = observed["arcsec"] - model["arcsec"]
         sigma = math.hypot(observed["interval_95_arcsec"] / NORMAL_95, model["sigma_arcsec"])
-        if abs(apart) <= min(GEOID_DISAGREES * sigma, _LARGEST_ARCSEC):
+        if abs(apart) <= min(GEOID_DISAGREES * sigma, LARGEST_DEFLECTION_ARCSEC):
             continue
         statement = f'The observed {name} lies {abs(apart):.0f}" from that of {result["model_deflection"]["model"]}'
         if key == "eta":

@@ -16,6 +16,7 @@ import numpy as np
 
 from catalogs.bodies import SUN
 from notation.angles import format_size
+from notation.dates import MONTHS
 from notation.errors import listed
 from notation.formats.result import MarkJson, ResultJson
 from notation.greek import printed
@@ -35,10 +36,6 @@ _SAME_CORRECTION_S = 0.1
 _SLOPE_DEG = 10.0  # of a steep sight to a mark
 _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-_MONTHS = (
-    "January", "February", "March", "April", "May", "June", "July", "August", "September", "October", "November",
-    "December",
-)  # fmt: skip
 _CLOCKS = {
     "ut1": "UT1", "gps": "GPS time", "local-mean": "local mean time", "local-apparent": "local apparent time",
     "sidereal": "local sidereal time",
@@ -59,7 +56,7 @@ def read_back(solution: Solution, result: ResultJson) -> list[str]:
 
 
 def _spelt_out(date: dt.date) -> str:
-    return f"{_WEEKDAYS[date.weekday()]} {date.day} {_MONTHS[date.month - 1]} {date.year}"
+    return f"{_WEEKDAYS[date.weekday()]} {date.day} {MONTHS[date.month - 1]} {date.year}"
 
 
 def _toward(azimuth_deg: float) -> str:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from catalogs.geoid import LARGEST_DEFLECTION_ARCSEC
 from notation.errors import Fault, StarpairError, note
 from notation.precision import format_distance, format_duration
 from reduction.adjustment.problem import Problem, Values
@@ -23,7 +24,7 @@ from spherics.units import ARCSEC, DAY_S, DEGREE, METRES_PER_ARCSEC, TIME_SECOND
 GEOID_DISAGREES = 4.0  # standard errors. A geoid's errors have longer tails than the normal law's
 _SAME_PLACE_M = 10.0  # a hand-held receiver's error, which moves no azimuth by more than 0.5"
 _ANOTHER_PLACE_M = 300.0
-_LARGEST_DEFLECTION_M = 120 * METRES_PER_ARCSEC
+_LARGEST_DEFLECTION_M = LARGEST_DEFLECTION_ARCSEC * METRES_PER_ARCSEC
 _BROADCAST_DUT1_S = 0.1  # time signals give it to this
 _MARK_ASTRAY = 5 * DEGREE
 _ROUGH_TIME_S = 2.0  # of a time that only picks the declination, besides its last digit

@@ -9,7 +9,7 @@ import numpy as np
 
 from reduction.adjustment.problem import Problem
 from reduction.declaration import UnknownName
-from spherics.units import Array
+from spherics.units import SECONDS_PER_DEGREE, Array
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ def undone(blank: Problem, change: Change) -> Problem:
         lat_deg, lon_deg = change.place_deg
         # A local clock keeps the station's time, wherever that is, and so does its meridian.
         goes_with_station = obs.local_clock | (obs.on_meridian & ~obs.timed)
-        east_s = (lon_deg - problem.position.lon_deg) * 240
+        east_s = (lon_deg - problem.position.lon_deg) * SECONDS_PER_DEGREE
         obs.tt_s -= np.where(goes_with_station, east_s * obs.second_s, 0.0)
         problem.position = replace(problem.position, lat_deg=lat_deg, lon_deg=lon_deg)
     if change.from_south:

@@ -18,6 +18,7 @@ from notation.dates import date_of
 from notation.errors import StarpairError, note
 from notation.fieldbook import parse_crs
 from planner import hours, place_tables
+from planner.request import READY_S
 from spherics.refraction import Air
 from spherics.units import DAY_S
 from starpair.api import inputs
@@ -25,7 +26,6 @@ from starpair.api import inputs
 if TYPE_CHECKING:
     from collections.abc import Mapping
 
-_READY_S = 900.0  # from now until the first pointing
 _BEFORE_S = 3600.0  # for which a table begins early, as the device's clock may be wrong
 
 
@@ -71,7 +71,7 @@ def _asked(given: Mapping[str, str]) -> _Asked:
 def place(given: Mapping[str, str]) -> Place:
     """The dark hours are those of `date`, if that is given."""
     lat_deg, lon_deg, grid, station, keeper, now_s = _asked(given)
-    after_s = now_s + _READY_S
+    after_s = now_s + READY_S
     if "date" in given:
         noon_s = keeper.local_midnight(inputs.date(given["date"])) + DAY_S / 2
         after_s = after_s if noon_s < after_s < noon_s + DAY_S else noon_s

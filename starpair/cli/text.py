@@ -10,6 +10,7 @@ from notation.formats.result import DifferenceJson
 from notation.formats.sky import AlmanacJson, DeflectionJson, EphemerisJson, OverheadJson, StarJson, WhereJson
 from notation.precision import format_angle, format_interval, format_seconds, format_signed
 from notation.tables import Table
+from spherics.units import AU_M, SECONDS_PER_DEGREE
 
 
 class _Shown(NamedTuple):
@@ -24,10 +25,10 @@ _SHOWN = {
     "zenith_deg": _Shown("Zenith distance", format_dms),
     "zenith_setting_deg": _Shown("With refraction", format_dms),
     "hour_angle_deg": _Shown("Hour angle", format_dms),
-    "ra_deg": _Shown("Right ascension", lambda value: format_hms(value * 240, 3)),
+    "ra_deg": _Shown("Right ascension", lambda value: format_hms(value * SECONDS_PER_DEGREE, 3)),
     "dec_deg": _Shown("Declination", format_dms),
     "greenwich_hour_angle_deg": _Shown("Greenwich hour angle", lambda value: format_dms(value, circle=True)),
-    "distance_au": _Shown("Distance", lambda au: f"{au:.7f} au" if au > 0.01 else f"{au * 149_597_870.7:,.0f} km"),
+    "distance_au": _Shown("Distance", lambda au: f"{au:.7f} au" if au > 0.01 else f"{au * AU_M / 1000:,.0f} km"),
     "phase": _Shown("Lit", "{:.1%}".format),
     "semidiameter_arcsec": _Shown("Semidiameter", '{:.2f}"'.format),
     "equation_of_time_s": _Shown("Equation of time", "{:+.2f} s".format),
@@ -81,7 +82,7 @@ def stars_text(stars: list[StarJson]) -> str:
             str(star.get("hip", "")),
             ", ".join(dict.fromkeys([star["name"], star["label"]])),
             f"{star['magnitude']:.2f}",
-            format_hms(star["ra_deg"] * 240, 4),
+            format_hms(star["ra_deg"] * SECONDS_PER_DEGREE, 4),
             format_dms(star["dec_deg"], 3),
             f"{star['epoch']:g}",
             f"{star['pmra_mas_yr']:+.2f}",
