@@ -31,6 +31,10 @@ class Station:
     lon: float
     height_m: float = 0.0
 
+    @classmethod
+    def from_degrees(cls, lat_deg: float, lon_deg: float, height_m: float) -> Station:
+        return cls(lat_deg * DEGREE, lon_deg * DEGREE, height_m)
+
     @cached_property
     def position_m(self) -> tuple[float, float]:
         """Distance from the Earth's axis, and from the plane of the equator.
@@ -155,6 +159,10 @@ class Tracks:
         ra = np.arctan2(y, x)
         dec = np.arctan2(z, np.hypot(x, y))
         return Equatorial(wrap(moment.sidereal + lon - ra), dec)
+
+    def declination_rate(self, tt_s: Real) -> Array:
+        """Radians a second, over the hour about the instant."""
+        return (self.geocentric(tt_s + 1800).dec - self.geocentric(tt_s - 1800).dec) / 3600
 
     def sidereal(self, tt_s: Real) -> Array:
         return self._at(tt_s).sidereal

@@ -12,6 +12,7 @@ from catalogs.bodies import SUN
 from catalogs.sky import Sky
 from catalogs.stars import BRIGHT
 from catalogs.tracks import Station
+from planner.night import pole_star
 from planner.place_tables import STEP_S, Track, instants, track, unix_ms
 from planner.request import STRAIGHT_DEG
 from spherics.refraction import Air
@@ -70,7 +71,7 @@ def bearings(sky: Sky, station: Station, air: Air, first_s: float, last_s: float
     """The Sun by day, and else the pole star. Where that is too low, or the faint σ Octantis, a bright star."""
     tt_s = instants(first_s, last_s)
     sun_deg = _sun_altitude_deg(sky, station, tt_s + STEP_S / 2)
-    pole_star = names.find(sky.catalogue, "Polaris" if station.lat >= 0 else "sig Oct")
+    at_the_pole = names.find(sky.catalogue, pole_star(station))
     pole_is_up = abs(station.lat) > _LOWEST_POLE_DEG * DEGREE
     polaris_is_up = pole_is_up and station.lat > 0
     stars = [] if polaris_is_up else _low_stars(sky, station, tt_s + STEP_S / 2)
@@ -83,12 +84,12 @@ def bearings(sky: Sky, station: Station, air: Air, first_s: float, last_s: float
         is_twilight = sun_deg[step] > _SUN_DOWN_DEG
         is_dark = sun_deg[step] < _DARK_DEG
         if polaris_is_up or (pole_is_up and is_dark):
-            return pole_star, _TWILIGHT if is_twilight else ""
+            return at_the_pole, _TWILIGHT if is_twilight else ""
         return stars[step], _TWILIGHT if is_twilight else _NEEDS_TIME
 
     hours: list[Hour] = []
     guides = list(_SOUTHERN_GUIDES) if pole_is_up and station.lat < 0 else []
-    targets = [SUN, pole_star] if pole_is_up else [SUN]
+    targets = [SUN, at_the_pole] if pole_is_up else [SUN]
     targets += [names.find(sky.catalogue, name) for name in guides]
     for (target, remark), steps in itertools.groupby(range(len(tt_s)), best):
         first_ms = unix_ms(sky, tt_s[next(steps)])

@@ -37,6 +37,10 @@ class Mark(NamedTuple):
     azimuth_deg: float | None
 
 
+def pole_star(station: Station) -> str:
+    return "Polaris" if station.lat >= 0 else "sig Oct"
+
+
 def parse_horizon(text: str | None) -> Array:
     """Rows of azimuth and altitude in radians. Between them the skyline is a straight line."""
     if not text:
@@ -59,7 +63,7 @@ class Night:
     def __init__(self, request: Request, limits: Limits, sky: Sky, by_day: bool) -> None:
         self.request = request
         self.limits = limits
-        self.station = Station(request.lat_deg * DEGREE, request.lon_deg * DEGREE, request.height_m)
+        self.station = Station.from_degrees(request.lat_deg, request.lon_deg, request.height_m)
         self.opens_s = Timekeeper(sky, request.clock, self.station.lon).local_midnight(request.date)
         if not by_day:
             self.opens_s += DAY_S / 2
@@ -116,9 +120,6 @@ class Night:
         if doubt := self.sky.catalogue.doubt(index, self.middle_s):
             self.warnings.append(f"{self.sky.catalogue.label(index)} is a doubtful star: {doubt}.")
         return index
-
-    def pole_star(self) -> str:
-        return "Polaris" if self.station.lat >= 0 else "sig Oct"
 
     def marks(self) -> list[Mark]:
         found: list[Mark] = []

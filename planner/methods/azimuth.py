@@ -18,7 +18,7 @@ from notation.errors import NoProgrammeError
 from notation.formats.programme import FinderRow, Particulars
 from notation.tables import Table
 from planner.event import FACE_I, FACE_II, Event, instants_of
-from planner.night import Night
+from planner.night import Night, pole_star
 from planner.output.text import setting
 from planner.prediction import predict
 from planner.programme import Planner, Prediction, Programme
@@ -261,7 +261,7 @@ def _enough_sets(night: Night, slots: list[_Slot]) -> tuple[list[Event], Predict
 
 def _build(night: Night) -> Programme:
     limits = night.limits
-    asked = night.target(limits.target or night.pole_star())
+    asked = night.target(limits.target or pole_star(night.station))
     pointings = 2 * (2 * len(night.mark_names()) + 2)
     length_s = 60 * limits.gap * (pointings - 1)
     slots = _slots(night, asked, length_s)

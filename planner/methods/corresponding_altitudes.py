@@ -24,9 +24,8 @@ from planner.programme import Planner, Programme
 from spherics import budget, classical, triangle
 from spherics.units import ARCSEC, DAY_S, DEGREE, Array
 
-# from the meridian passage: the least, and enough
-_NEAREST_S = 1200.0
-_WANTED_S = 7200.0
+_NEAREST_S = 1200.0  # the least time from the meridian passage
+_WANTED_S = 7200.0  # and what is enough
 _ROUNDED_WITHIN_S = 10  # how far a time may be moved so that its setting is a whole minute of arc
 _MARK_AFTER_S = 120
 _INSTRUCTIONS = (
@@ -126,7 +125,7 @@ def _corrections(
     lat = night.station.lat
     half_s = (second_s - first.tt_s) / 2
     dec = tracks.geocentric(first.passage_s).dec
-    dec_rate = (tracks.geocentric(first.passage_s + 1800).dec - tracks.geocentric(first.passage_s - 1800).dec) / 3600
+    dec_rate = tracks.declination_rate(first.passage_s)
     times_s = classical.culmination_correction_s(lat, dec, dec_rate, half_s, first.lower)
     turns_arcsec = classical.meridian_correction(lat, dec_rate, half_s, first.lower) / ARCSEC
 

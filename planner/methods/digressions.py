@@ -15,7 +15,7 @@ from catalogs.tracks import Tracks
 from notation.errors import NoProgrammeError, listed
 from notation.formats.programme import Particulars
 from planner.event import FACE_I, FACE_II, Event, in_time_order, instants_of
-from planner.night import Night
+from planner.night import Night, pole_star
 from planner.prediction import predict
 from planner.programme import Planner, Programme
 from spherics.triangle import digression_dwell_s
@@ -70,7 +70,7 @@ def _on_one_side(night: Night, tracks: Tracks, side: str) -> list[Event]:
 def _digressions(night: Night, every: bool) -> Programme:
     """Of `every` star that is bright enough, or else of those named."""
     limits = night.limits
-    named = [] if every else [night.target(name) for name in (limits.target or night.pole_star()).split(",")]
+    named = [] if every else [night.target(name) for name in (limits.target or pole_star(night.station)).split(",")]
     tracks = night.stars() if every else night.sky.tracks(list(dict.fromkeys(named)), night.middle_s)
     events = in_time_order(_on_one_side(night, tracks, "east") + _on_one_side(night, tracks, "west"))
     numbers = {star: number for number, star in enumerate(dict.fromkeys(event.target for event in events), 1)}

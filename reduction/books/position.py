@@ -67,7 +67,7 @@ class Position:
 
     @property
     def station(self) -> Station:
-        return Station(math.radians(self.lat_deg), math.radians(self.lon_deg), self.height_m)
+        return Station.from_degrees(self.lat_deg, self.lon_deg, self.height_m)
 
     @property
     def kind(self) -> Kind:

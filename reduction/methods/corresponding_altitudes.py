@@ -134,7 +134,7 @@ def _classical(solution: Solution, first: Array, last: Array) -> list[ClassicalR
     middle_s = (tt_s[first] + tt_s[last]) / 2
     half_s = (tt_s[last] - tt_s[first]) / 2
     hour_angle, dec = tracks.geocentric(middle_s, station.lon)
-    dec_rate = (tracks.geocentric(middle_s + 1800).dec - tracks.geocentric(middle_s - 1800).dec) / 3600
+    dec_rate = tracks.declination_rate(middle_s)
     is_lower = np.abs(hour_angle) > np.pi / 2
     passage_s = events.near_hour_angle(tracks, station, np.where(is_lower, np.pi, 0.0), middle_s)
     applied_s = clock_corrections_s(obs, tt_s)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime as dt
-import math
 from typing import TYPE_CHECKING, NamedTuple, TypedDict
 
 import numpy as np
@@ -61,7 +60,7 @@ def _asked(given: Mapping[str, str]) -> _Asked:
     lat_deg, lon_deg, height_m = inputs.position(*where, given.get("height"), None)
     if grid and grid.outside(lat_deg, lon_deg):
         raise StarpairError(note("option", f"The station lies outside {grid.crs.name}.", "Check both.", key="crs"))
-    station = Station(math.radians(lat_deg), math.radians(lon_deg), height_m)
+    station = Station.from_degrees(lat_deg, lon_deg, height_m)
     clock = inputs.option("clock", parse_clock, given.get("clock", "utc"))
     keeper = Timekeeper(inputs.sky(None, None), clock, station.lon)
     now_s = inputs.instant("at", given["at"], keeper) if "at" in given else inputs.now_s(keeper.sky)
