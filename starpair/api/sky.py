@@ -11,6 +11,7 @@ from notation.clocks import parse_clock
 from notation.dates import check_year, date_of, midnight_s, parse_interval
 from notation.errors import Fault, StarpairError, TooLargeError
 from notation.formats.sky import AlmanacJson, BrightBody, EphemerisJson, OverheadJson, StarJson, WhereJson
+from planner.request import read_limit
 from starpair import options
 from starpair.api import inputs
 from starpair.api.described import described
@@ -29,10 +30,10 @@ _A_TARGET = "a star's name, Sun, Moon, a planet, or an Astropy SkyCoord"
 
 
 class _Conditions(NamedTuple):
-    pressure: float | None = None
-    temperature: float | None = None
-    humidity: float | None = None
-    dut1: float | None = None
+    pressure: float | None
+    temperature: float | None
+    humidity: float | None
+    dut1: float | None
 
 
 class _Setting(NamedTuple):
@@ -56,8 +57,19 @@ class _WhereKeywords(TypedDict, total=False):
     iers: PathLike | None
 
 
-def _optional(name: str, value: float | None, low: float, high: float) -> float | None:
-    return None if value is None else inputs.number(name, value, low, high)
+def _checked(given: _Conditions) -> _Conditions:
+    """By the ranges that a plan allows them."""
+    texts = {name: inputs.as_text(value) for name, value in given._asdict().items() if value is not None}
+    return given._replace(**{name: float(read_limit(name, text)) for name, text in texts.items()})
+
+
+def _keeper(sky: Sky, clock: str, station: Station | None) -> Timekeeper:
+    from catalogs.timekeeping import Timekeeper
+
+    kind = inputs.option("clock", parse_clock, clock)
+    if kind.local and station is None:
+        raise StarpairError(f"A {kind.name} clock needs the station.", cure="Give --lat and --lon.")
+    return Timekeeper(sky, kind, station.lon if station else 0.0)
 
 
 def _setting(
@@ -65,21 +77,14 @@ def _setting(
 ) -> _Setting:
     """`first_s` finds the instant at which a given UT1 - UTC holds."""
     from catalogs.sky import Sky
-    from catalogs.timekeeping import Timekeeper
     from catalogs.tracks import Station
     from spherics.refraction import Air
 
-    pressure = _optional("pressure", given.pressure, 300, 1100)
-    temperature = _optional("temperature", given.temperature, -90, 60)
-    humidity = _optional("humidity", given.humidity, 0, 100)
-    dut1 = _optional("dut1", given.dut1, -1, 1)
-    kind = inputs.option("clock", parse_clock, clock)
-    if kind.local and place is None:
-        raise StarpairError(f"A {kind.name} clock needs the station.", cure="Give --lat and --lon.")
-    station = Station(math.radians(place.lat_deg), math.radians(place.lon_deg), place.height_m) if place else None
-    keeper = Timekeeper(sky, kind, station.lon if station else 0.0)
+    pressure, temperature, humidity, dut1 = _checked(given)
+    station = Station.from_degrees(*place) if place else None
+    keeper = _keeper(sky, clock, station)
     if dut1 is not None:
-        keeper = Timekeeper(Sky(sky.catalogue, sky.orientation.with_dut1(dut1, first_s(keeper))), kind, keeper.lon)
+        keeper = _keeper(Sky(sky.catalogue, sky.orientation.with_dut1(dut1, first_s(keeper))), clock, station)
     return _Setting(keeper, station, Air.at(place.height_m if place else 0, pressure, temperature, humidity))
 
 
@@ -201,14 +206,14 @@ def almanac(
 
     from catalogs import almanac as events
     from catalogs.names import find
+    from catalogs.tracks import Station
 
     names = []
     for target in targets or ("Sun", "Moon"):
         name, stars = inputs.target(target, stars)
         names.append(name)
-    place = inputs.position(lat, lon, height, location)
-    keeper, station, _ = _setting(place, clock, inputs.sky(stars, iers), _Conditions(), lambda _: 0)
-    assert station
+    station = Station.from_degrees(*inputs.position(lat, lon, height, location))
+    keeper = _keeper(inputs.sky(stars, iers), clock, station)
     count = int(inputs.number("days", days, 1, math.inf))
     if count * len(names) > most_days:
         raise TooLargeError(
