@@ -12,6 +12,7 @@ from catalogs.sky import Sky
 from catalogs.tracks import Station, Tracks
 from notation.errors import Fault, note
 from reduction.books.book import Book
+from reduction.books.grouping import in_groups
 from reduction.books.position import Position
 from reduction.books.readings import Readings, each_array
 from reduction.declaration import Method, UnknownName
@@ -170,9 +171,7 @@ class Problem:
 
     def rows_by_set(self, among: Array) -> list[Array]:
         """The chosen rows of each set that has any, in the book's order."""
-        rows = np.flatnonzero(among)
-        rows = rows[np.argsort(self.obs.set[rows], kind="stable")]
-        return np.split(rows, np.flatnonzero(np.diff(self.obs.set[rows])) + 1) if len(rows) else []
+        return in_groups(np.flatnonzero(among), self.obs.set)
 
     def mark_hint(self, mark: int) -> float | None:
         """The rough azimuth that a header gives for a mark."""

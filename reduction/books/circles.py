@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from notation.errors import quoted
+from reduction.books.grouping import in_groups
 from reduction.reading.pointings import Pointing
 from reduction.reading.values import PER_SET, SOLVE
 from reduction.reading.written import Written
@@ -97,8 +98,7 @@ def _rough_zenith_points(book: Written, rows: list[Pointing], zenith_deg: Array,
     is_mark = np.isnan(zenith_deg)
     implied = np.array([row.vertical for row in rows]) - face * np.where(is_mark, 90.0, zenith_deg)
 
-    read = read[np.argsort(groups[read], kind="stable")]
-    for own in np.split(read, np.flatnonzero(np.diff(groups[read])) + 1):
+    for own in in_groups(read, groups):
         used = own if is_mark[own].all() else own[~is_mark[own]]
         mean_direction = np.angle(np.exp(1j * DEGREE * implied[used]).sum()) / DEGREE
         from_mean = wrap(implied[used] - mean_direction, 360)

@@ -10,6 +10,7 @@ import numpy as np
 
 from notation.errors import Fault, StarpairError, note
 from notation.fieldbook import is_mark
+from reduction.books.grouping import nearest
 from reduction.reading.calendar import planned_utc_s
 from reduction.reading.written import Written
 from spherics.units import Array
@@ -45,13 +46,13 @@ def misfiled(book: Written, utc_s: Array) -> list[Fault]:
         return []
     plan = _plan(book)
     planned_s = np.array([entry.utc_s for entry in plan])
-    nearest = np.searchsorted((planned_s[1:] + planned_s[:-1]) / 2, np.nan_to_num(utc_s))
-    punctual = np.abs(planned_s[nearest] - utc_s) < _PUNCTUAL_S
+    due = nearest(planned_s, np.nan_to_num(utc_s))
+    punctual = np.abs(planned_s[due] - utc_s) < _PUNCTUAL_S
     if punctual[timed].mean() <= _KEPT_TO_PROGRAMME:
         return []
     faults = []
     for i in astray[punctual[astray]].tolist():
-        _, line, target = plan[nearest[i]]
+        _, line, target = plan[due[i]]
         row = book.rows[i]
         if target != row.target:
             message = f"This row looks misfiled: it names {row.target}, but its time is that planned for {target}."

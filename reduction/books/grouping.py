@@ -32,6 +32,18 @@ class _OpenSet:
     pointings: int = 0  # at the sky
 
 
+def in_groups(rows: Array, group: Array) -> list[Array]:
+    """These rows, parted by their values of `group`. Each part keeps their order."""
+    rows = rows[np.argsort(group[rows], kind="stable")]
+    return np.split(rows, np.flatnonzero(np.diff(group[rows])) + 1) if len(rows) else []
+
+
+def nearest(rising_s: Array, tt_s: Array) -> Array:
+    """For each instant, the index of the nearest of some others."""
+    midway_s = (rising_s[1:] + rising_s[:-1]) / 2
+    return np.searchsorted(midway_s, tt_s)
+
+
 def label_runs(book: Written) -> Array:
     """For each row, the number of its stretch of rows with one `set` label."""
     return np.cumsum([0, *(a.set != b.set for a, b in itertools.pairwise(book.rows))])

@@ -12,6 +12,7 @@ import numpy as np
 
 from catalogs.bodies import SUN
 from reduction.books.circles import solves_zenith_point
+from reduction.books.grouping import in_groups, nearest
 from reduction.books.reticle import level_rise, thread_distances
 from reduction.declaration import Method
 from reduction.reading.pointings import CENTRE, Pointing
@@ -264,12 +265,11 @@ def _setups(rows: Rows, hz: Array, nights: Array) -> Array:
     setup = np.zeros(len(hz), int)
     number = 0
     known: dict[int, float] = {}
-    order = np.argsort(nights, kind="stable")
-    for own in np.split(order, np.flatnonzero(np.diff(nights[order])) + 1):
+    for own in in_groups(np.arange(len(hz)), nights):
         marks = own[~rows.celestial[own] & ~np.isnan(hz[own])].tolist()
         moved = [abs(wrap(hz[i] - known[rows.mark[i]])) > _RESET for i in marks if rows.mark[i] in known]
         if moved and all(moved):
-            number = number + 1
+            number += 1
             known = {}
         setup[own] = number
         known = {rows.mark[i]: hz[i] for i in marks} | known
@@ -299,6 +299,6 @@ def _carried(values: Array, tt_s: Array, default: Real) -> Array:
     if not len(read):
         return np.full(len(values), default)
     read = read[np.argsort(tt_s[read], kind="stable")]
-    nearest = read[np.searchsorted((tt_s[read][1:] + tt_s[read][:-1]) / 2, tt_s)]
-    near_enough = np.abs(tt_s - tt_s[nearest]) < DAY_S / 2
-    return np.where(np.isnan(values), np.where(near_enough, values[nearest], default), values)
+    source = read[nearest(tt_s[read], tt_s)]
+    near_enough = np.abs(tt_s - tt_s[source]) < DAY_S / 2
+    return np.where(np.isnan(values), np.where(near_enough, values[source], default), values)
