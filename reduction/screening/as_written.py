@@ -9,12 +9,10 @@ import numpy as np
 from notation.errors import StarpairError
 from reduction.adjustment.engine import adjust, first_step
 from reduction.adjustment.problem import Problem
-from reduction.adjustment.solution import Solution
 from reduction.screening import refusals, scale, scatter, ties
-from reduction.screening.explanation import Explanation, explanation
+from reduction.screening.explanation import Explanation
 from reduction.screening.leaving_out import ways_to_leave_out
-from reduction.screening.ordinary import OrdinaryCauses
-from reduction.screening.rivals import Base, usable_rows
+from reduction.screening.rivals import Base, base_of, usable_rows
 
 _STRAY_SHARE = 0.005
 
@@ -75,14 +73,14 @@ def _with_rows_chosen(blank: Problem, keep_all: bool) -> AsWritten:
             raise
         failure = error
         start = first_step(problem, active)
-    base = _base(start, start.redundancy)
+    base = base_of(start, start.redundancy)
     explanations = [] if failure else [base.explanation]
     if not keep_all:
         explanations += ways_to_leave_out(start, base.causes, base.explanation)
     choice = ties.choose(None if failure else start, problem, explanations)
     if choice is None:
         raise failure or StarpairError("The readings disagree, and no rows can be left out.", cure=refusals.CHECK_ALL)
-    kept = _base(choice.solution, start.redundancy, choice.taken) if choice.taken.left_out else base
+    kept = base_of(choice.solution, start.redundancy, choice.taken) if choice.taken.left_out else base
     whole = None if failure or _are_stray_blunders(choice.taken) else base
     return AsWritten(blank, choice, kept, whole, explanations)
 
@@ -90,11 +88,6 @@ def _with_rows_chosen(blank: Problem, keep_all: bool) -> AsWritten:
 def _are_stray_blunders(taken: Explanation) -> bool:
     """No slip through a whole book spoils a few rows in a thousand and leaves the rest clean."""
     return bool(taken.left_out) and taken.fit.passes and bool(np.mean(~taken.active) < _STRAY_SHARE)
-
-
-def _base(solution: Solution, redundancy: int, known: Explanation | None = None) -> Base:
-    causes = OrdinaryCauses(solution)
-    return Base(solution, causes, known or explanation(solution, causes.fit_of(solution), redundancy), redundancy)
 
 
 def _against_a_slip(found: Explanation) -> float:

@@ -15,10 +15,9 @@ from reduction.adjustment.engine import adjust
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
 from reduction.screening import circumstances, scale, twice
-from reduction.screening.explanation import Explanation, explanation
+from reduction.screening.explanation import Explanation
 from reduction.screening.leaving_out import sky_redundancy, ways_to_leave_out
-from reduction.screening.ordinary import OrdinaryCauses
-from reduction.screening.rivals import Base, rivals_of, usable_rows
+from reduction.screening.rivals import base_of, rivals_of, usable_rows
 from reduction.screening.undoing import undone
 
 _MOST_NAMED = 3
@@ -45,15 +44,15 @@ def _if_clean(blank: Problem, rival: Explanation) -> Solution | None:
         solution = adjust(problem, usable_rows(problem, False))
     except StarpairError:
         return None
-    causes = OrdinaryCauses(solution)
-    whole = explanation(solution, causes.fit_of(solution), solution.redundancy)
+    base = base_of(solution, solution.redundancy)
+    whole = base.explanation
     if problem.left_out or whole.symptoms or not whole.fit.passes or len(circumstances.below_horizon(solution)):
         return None
     if circumstances.zenith_miss(solution) > _ZENITHS_AGREE:
         return None
-    if any(other.cost < whole.cost for other in ways_to_leave_out(solution, causes, whole)):
+    if any(other.cost < whole.cost for other in ways_to_leave_out(solution, base.causes, whole)):
         return None
-    further = rivals_of(mended, [Base(solution, causes, whole, solution.redundancy)]) if whole.troubled else []
+    further = rivals_of(mended, [base]) if whole.troubled else []
     if further and further[0].cost < whole.cost - scale.CLEARLY:
         return None
     return None if twice.in_the_readings(solution, position_is_sought=not rival.slip.change.frees) else solution

@@ -44,6 +44,12 @@ class Base:
     redundancy: int  # of the whole book
 
 
+def base_of(solution: Solution, redundancy: int, known: Explanation | None = None) -> Base:
+    """`known` is its explanation, where rows were left out for it."""
+    causes = OrdinaryCauses(solution)
+    return Base(solution, causes, known or explanation(solution, causes.fit_of(solution), redundancy), redundancy)
+
+
 def usable_rows(problem: Problem, keep_all: bool) -> Array:
     """All but those that the method's own checks refuse."""
     active = np.ones(len(problem.obs.row), bool)
@@ -142,9 +148,7 @@ def _sifted(blank: Problem, candidates: list[Slip], written: Solution) -> list[S
         solution = adjust(part.prepared(), np.ones(len(part.obs.row), bool))
     except StarpairError:
         return candidates
-    causes = OrdinaryCauses(solution)
-    as_written = explanation(solution, causes.fit_of(solution), solution.redundancy)
-    base = Base(solution, causes, as_written, solution.redundancy)
+    base = base_of(solution, solution.redundancy)
     leeway = base.explanation.misfit + 2 * scale.AS_WELL
     tried = {slip.what: _rival(part, slip, base, leeway, False) for slip in slips(part, solution.problem)}
     lost = {what for what, rival in tried.items() if not rival or rival.misfit > leeway + scale.AS_WELL}
@@ -161,10 +165,7 @@ def rivals_of_nothing(blank: Problem, first_step: Solution | None) -> tuple[Prob
         with contextlib.suppress(StarpairError):
             solved.append((slip, _from_scratch(part, slip)))
     redundancy = max((solution.redundancy for _, solution in solved), default=0)
-    found = [
-        _under(slip, solution, explanation(solution, OrdinaryCauses(solution).fit_of(solution), redundancy))
-        for slip, solution in solved
-    ]
+    found = [_under(slip, solution, base_of(solution, redundancy).explanation) for slip, solution in solved]
     return part, sorted(filter(None, found), key=lambda rival: rival.cost)
 
 
