@@ -67,3 +67,8 @@ def format_distance(metres: float) -> str:
     """To two figures: 31 m, 1.9 km."""
     rounded = float(f"{metres:.2g}")
     return f"{rounded / 1000:g} km" if rounded >= 1000 else f"{max(rounded, 0.001):g} m"
+
+
+def source_words(source: str) -> str:
+    """A source of the budget, as it is named within a sentence."""
+    return "Earth's orientation" if source == "earth-orientation" else source.replace("-", " ")

@@ -14,7 +14,7 @@ from notation.errors import with_flag
 from notation.fieldbook import spoken
 from notation.formats.programme import EventJson, ForeseenBudget
 from notation.greek import printed
-from notation.precision import format_interval, format_seconds
+from notation.precision import format_interval, format_seconds, source_words
 from notation.tables import Table, printable
 from planner.night import Night
 from planner.programme import Programme
@@ -90,7 +90,7 @@ def _limits(programme: Programme, worded: Callable[[str, str | None], str]) -> I
     for name, budget in leading(programme.budgets).items():
         largest = budget["budget"][0]
         if largest["source"] != "observations":
-            source = largest["source"].replace("earth-", "Earth's ").replace("-", " ")
+            source = source_words(largest["source"])
             yield f"The {source} will limit the {name}. {worded(largest['cure'], largest.get('key'))}"
         if budget.get("unchecked_clock_95_arcsec", 0) > _WORTH_A_CHECK * budget.get("interval_95_arcsec", 0):
             unchecked = format_interval(budget["unchecked_clock_95_arcsec"])

@@ -8,12 +8,11 @@ from typing import Any, Literal, NamedTuple
 from notation.angles import DEGREES_IN
 from notation.formats.common import BudgetEntry
 from notation.formats.result import MarkJson, ResultJson
-from notation.precision import format_angle, format_interval, format_seconds, format_signed, places_for
+from notation.precision import format_angle, format_interval, format_seconds, format_signed, places_for, source_words
 from notation.tables import Table
 
 Figure = Mapping[str, Any]  # a MainAngle, a MainSmallAngle or a ClockCorrection, as its `Form` says
 Form = Literal["direction", "NS", "EW", "small", "clock"]
-_SOURCES = {"earth-orientation": "Earth's orientation", "index-error": "Index error"}
 _MOST_COLUMNS = 4  # of results in one table of the budget
 _MOST_TABLES = 12
 
@@ -126,10 +125,6 @@ def answer_rows(result: ResultJson) -> list[list[str]]:
     return [[answer.title, answer.text] for group in groups(result) for answer in group]
 
 
-def source_name(source: str) -> str:
-    return _SOURCES.get(source, source.capitalize())
-
-
 def budget_table(group: list[Answer]) -> Table:
     """The standard error that each source gives each answer, in the order of the first answer's."""
     shown = [answer for answer in group if answer.heading][:_MOST_COLUMNS]
@@ -137,7 +132,10 @@ def budget_table(group: list[Answer]) -> Table:
     for answer in shown:
         for entry in answer.figure["budget"]:
             texts.setdefault(entry["source"], entry["text"])
-    rows = [[source_name(source), *(_share(answer, source) for answer in shown), texts[source]] for source in texts]
+    rows = [
+        [source_words(source).capitalize(), *(_share(answer, source) for answer in shown), text]
+        for source, text in texts.items()
+    ]
     rows.append(["95% interval", *(answer.size(answer.interval) for answer in shown), ""])
     subject = shown[0].title if len(shown) == 1 or not shown[1].leads else ""
     title = f"Budget of standard errors: {subject[0].lower()}{subject[1:]}" if subject else "Budget of standard errors"

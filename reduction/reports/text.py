@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 
 from notation.errors import Fault, listed, note, with_flag
 from notation.formats.result import ResultJson
+from notation.precision import source_words
 from notation.tables import Table, printable
 from reduction.reports import answers, statistics
 
@@ -44,7 +45,7 @@ def largest_sources(result: ResultJson) -> Iterator[Fault]:
         entries = answers.largest_sources(group)
         for entry, headings in entries:
             whose = f" for {listed(headings).lower()}" if len(entries) > 1 else ""
-            source = entry["source"].replace("earth-", "Earth's ").replace("-", " ")
+            source = source_words(entry["source"])
             yield note("budget", f"The largest source{whose} is the {source}.", entry["cure"], key=entry.get("key"))
 
 
