@@ -115,31 +115,31 @@ def _too_many(source: Source) -> TooLargeError:
     return TooLargeError(note("too-large", f"It has more than {MOST_ROWS:,} rows.", _SPLIT_IT, file=source.name))
 
 
-def _split(line: str, separator: str) -> list[str]:
+def with_plain_line_ends(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _split(line: str, separator: str, keeps_spaces: bool = False) -> list[str]:
+    """Above the table, the space after a comma is part of a header line's text."""
     try:
-        return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=not keeps_spaces), [])
     except csv.Error:
         return [line]
 
 
 def _delimited(source: Source, is_heading: Callable[[list[str]], bool], warn: Callable[[Fault], None]) -> Grid | None:
-    lines = source.text(warn).replace("\r\n", "\n").replace("\r", "\n").split("\n", 3 * MOST_ROWS)
+    lines = with_plain_line_ends(source.text(warn)).split("\n", 3 * MOST_ROWS)
     if len(lines) > 3 * MOST_ROWS:
         raise _too_many(source)
     for start, line in enumerate(lines[:_LINES_ABOVE_TABLE]):
         separator = max(",;\t|", key=line.count)
         if is_heading(_split(line, separator)):
-            above = [Row(n, _split_keeping_spaces(text, separator)) for n, text in enumerate(lines[:start], 1)]
+            above = [
+                Row(n, _split(text.strip(" "), separator, keeps_spaces=True)) for n, text in enumerate(lines[:start], 1)
+            ]
             table = list(_table(source, lines, start, separator))
             return Grid([row for row in above if "".join(row.cells).strip()], table, separator)
     return None
-
-
-def _split_keeping_spaces(line: str, separator: str) -> list[str]:
-    try:
-        return next(csv.reader([line.strip(" ")], delimiter=separator), [])
-    except csv.Error:
-        return [line]
 
 
 def _table(source: Source, lines: list[str], start: int, separator: str) -> Iterator[Row]:

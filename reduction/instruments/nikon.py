@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from notation.dates import parse_date
 from notation.errors import StarpairError
+from notation.units import PRESSURE, TEMPERATURE
 from reduction.instruments.fields import clock_time, lines, padded
 from reduction.instruments.job import Job
 from reduction.instruments.shot import apart_deg
@@ -24,7 +25,6 @@ _UNITS = {
     "mil6400": "mil",
     "mil6000": "mil-6000",
 }
-_HPA = {"hpa": 1.0, "mbar": 1.0, "mmhg": 1.333224, "inhg": 33.8639}
 _AIR = re.compile(r"Temp: ?(-?\d{1,3}(?:\.\d+)?) ?([CF]) +Press: ?(\d{1,4}(?:\.\d+)?) ?(hPa|mbar|mmHg|inHg)")
 _STAMP = re.compile(r"(\d{1,4}[-./]\w{1,3}[-./]\d{1,4})\s+(\d\d?:\d\d:\d\d)\s*$|(\d\d?-[A-Za-z]{3}-\d{4})")
 _FACES = {"SS": 0, "CP": 0, "SO": 0, "F1": 1, "F2": -1}
@@ -55,8 +55,8 @@ def _comment(job: Job, modes: _Modes, text: str) -> None:
             job.dated(parse_date(stamp[1] or stamp[3]), clock_time(stamp[2] or ""))
     if air := _AIR.search(text):
         temperature, scale, pressure, unit = air.groups()
-        job.temperature_c = float(temperature) if scale == "C" else round((float(temperature) - 32) / 1.8, 1)
-        job.pressure_hpa = round(float(pressure) * _HPA[unit.lower()], 1)
+        job.temperature_c = float(temperature) if scale == "C" else round(TEMPERATURE.parse(f"{temperature} F"), 1)
+        job.pressure_hpa = round(PRESSURE.parse(f"{pressure} {unit}"), 1)
 
 
 def _station(job: Job, modes: _Modes, fields: list[str]) -> None:

@@ -7,7 +7,7 @@ import io
 from collections.abc import Mapping
 from typing import Any, TypedDict
 
-from notation.cells import Source
+from notation.cells import Source, with_plain_line_ends
 from notation.csv_text import as_text
 from notation.errors import Fault, StarpairError
 from reduction.instruments import is_a_job
@@ -40,11 +40,7 @@ def opened(file: bytes, times: bytes | None, keywords: Mapping[str, Any]) -> Ope
     if source.is_workbook:
         text = _as_csv(dict([*grid.above, *grid.table]))
     warnings = [own.message for own in doubts]
-    return {"text": _with_plain_line_ends(text), "warnings": warnings, "from_instrument": False, "stations": []}
-
-
-def _with_plain_line_ends(text: str) -> str:
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return {"text": with_plain_line_ends(text), "warnings": warnings, "from_instrument": False, "stations": []}
 
 
 def _as_csv(rows: Mapping[int, list[str]]) -> str:
@@ -60,7 +56,7 @@ def with_keys(text: str, keys: Mapping[str, object]) -> str:
     given = inputs.header_keys(keys)
     header = read_draft(books.source(books.FieldBook(text))).header
     replaced = {line for key, _, line in header if key in given}
-    kept = [line for number, line in enumerate(_with_plain_line_ends(text).split("\n"), 1) if number not in replaced]
+    kept = [line for number, line in enumerate(with_plain_line_ends(text).split("\n"), 1) if number not in replaced]
     out = io.StringIO()
     written = ([f"# {key}: {value}"] for key, values in given.items() for value in values)
     csv.writer(out, lineterminator="\n").writerows(written)
