@@ -23,8 +23,9 @@ if TYPE_CHECKING:
 
 def _path_code(path: Array) -> str:
     """In PDF's operators: a move to the first point, and a line to each of the others."""
-    template = "%.2f %.2f m " + "%.2f %.2f l " * (len(path) - 1)
-    return template % tuple(path.ravel().tolist())
+    (start_x, start_y), *others = path.tolist()
+    lines = "".join(f"{x:.2f} {y:.2f} l " for x, y in others)
+    return f"{start_x:.2f} {start_y:.2f} m {lines}"
 
 
 class OnPaper(Flowable):
