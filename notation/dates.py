@@ -33,6 +33,8 @@ _STAMP = re.compile(r"(.*?\d)(?:t|,?\s+)(\d{1,2}(?::\d|h\s*\d|\.\d\d\s*[ap]|\.\d
 _DOTTED = re.compile(r"^(\d\d?)\.(\d\d)(?:\.(?=\d\d)|(?=\s*[ap]))", re.ASCII)  # 21.04.05, or 3.35 P.M.
 _HYPHENED = re.compile(r"^(\d\d?)[-–](\d\d?)(?:[-–](\d\d?)(?!\d)|(?=\s*[ap]))", re.ASCII)  # 1-29-00, or 1-29 P.M.
 _SERIAL = re.compile(r"(\d{5})(?:[.,](\d{1,15}))?", re.ASCII)
+_FRACTION = re.compile(r"0[.,](\d{1,15})", re.ASCII)
+
 _BARE = re.compile(r"(\d\d?)(?:[.,](\d{0,15}))?(\s*[ap].*)?", re.ASCII)
 _SERIAL_DAY_ZERO = dt.date(1899, 12, 30)
 TIME_UNITS = ("hms", "hh.mmss", "hours", "days")
@@ -153,10 +155,20 @@ def from_serial(text: str) -> StampText | None:
         return None
     days, fraction = match.groups("")
     date = _SERIAL_DAY_ZERO + dt.timedelta(int(days))
-    if not fraction.strip("0"):
-        return StampText(date.isoformat(), "")
-    seconds = min(float(f"0.{fraction}") * 86400, 86399.9999)
-    return StampText(date.isoformat(), format_hms(seconds, 4))
+    return StampText(date.isoformat(), _time_of(fraction))
+
+
+def from_fraction(text: str) -> str:
+    """The time in a spreadsheet's fraction of a day, such as 0.8333. Empty for any other text, and for zero."""
+    match = _FRACTION.fullmatch(text)
+    return _time_of(match[1]) if match else ""
+
+
+def _time_of(decimals: str) -> str:
+    """Of a day; empty if they are all zero."""
+    if not decimals.strip("0"):
+        return ""
+    return format_hms(min(float(f"0.{decimals}") * 86400, 86399.9999), 4)
 
 
 def is_bare_time(text: str) -> bool:

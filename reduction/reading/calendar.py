@@ -42,12 +42,6 @@ def _date_text(cells: dict[str, str]) -> str:
     return dates.split_stamp(cells.get("time", "")).date or dates.split_stamp(text).date or text
 
 
-def _as_time_of_day(fraction: str) -> str:
-    """0.8333 as 20:00, by putting a day's number before it. Any other text stays as it is."""
-    stamp = dates.from_serial(f"3652{fraction}") if fraction.startswith("0") else None
-    return stamp.time if stamp and stamp.time else fraction
-
-
 def spell_out_serials(draft: Draft) -> None:
     """Dates that a spreadsheet has saved as its count of days; beside one, a time under 1 is a fraction of the day."""
     unit = draft.units.get("time", "hms")
@@ -69,7 +63,7 @@ def spell_out_serials(draft: Draft) -> None:
                 rows_have_serials = True
                 cells[column] = f"{stamp.date} {stamp.time}".strip()
         if rows_have_serials and not unit_is_stated and "time" in cells:
-            cells["time"] = _as_time_of_day(cells["time"])
+            cells["time"] = dates.from_fraction(cells["time"]) or cells["time"]
     if first:
         statement = f"Dates are a spreadsheet's day numbers: {first.text} was read as {first.date}."
         draft.warn(statement, first.line, cure="Check that.", kind="interpreted")
