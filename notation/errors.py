@@ -143,11 +143,11 @@ def choose(text: str, choices: Iterable[str], what: str) -> str:
     raise StarpairError(f"{quoted(text)} is not a known {what}.", cure=f"{hint}Choose from: {', '.join(names)}.")
 
 
-def listed(items: Iterable[object], most: int = 8) -> str:
+def listed(items: Iterable[object], most: int = 8, last_joint: str = "and") -> str:
     """'1, 2 and 3', cut short when long."""
     words = [str(item) for item in items]
     if len(words) > most:
-        return f"{', '.join(words[:most])} and {len(words) - most} more"
+        return f"{', '.join(words[:most])} {last_joint} {len(words) - most} more"
     if len(words) < 2:
         return "".join(words)
-    return f"{', '.join(words[:-1])} and {words[-1]}"
+    return f"{', '.join(words[:-1])} {last_joint} {words[-1]}"

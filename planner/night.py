@@ -16,7 +16,7 @@ from catalogs.timekeeping import Timekeeper
 from catalogs.tracks import Place, Station, Tracks
 from notation.angles import bounded, parse_angle
 from notation.dates import TimeOfDay, midnight_s
-from notation.errors import NoProgrammeError, StarpairError, note, quoted
+from notation.errors import NoProgrammeError, StarpairError, listed, note, quoted
 from planner.request import Limits, Request
 from spherics.presets import PRESETS
 from spherics.refraction import Air
@@ -250,4 +250,4 @@ class Night:
         relax = [*flags, "--from and --to", "--moon"]
         if len(self.horizon):
             relax.append("--horizon")
-        return NoProgrammeError(what, cure=f"Relax {', '.join(relax[:-1])} or {relax[-1]}.")
+        return NoProgrammeError(what, cure=f"Relax {listed(relax, last_joint='or')}.")

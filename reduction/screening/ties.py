@@ -106,7 +106,7 @@ def _named(problem: Problem, suspects: Suspects) -> str:
     obs = problem.obs
     first = suspects.rows[0]
     if not suspects.together:
-        lines = listed(sorted(set(obs.line[[first, *suspects.alike]].tolist()))).replace(" and ", " or ")
+        lines = listed(sorted(set(obs.line[[first, *suspects.alike]].tolist())), last_joint="or")
         return f"line {lines}{_in_its_book(problem, first)}"
     label = f"set {_set_label(problem, first)}"
     is_one_target = len({problem.target_name(row) for row in suspects.rows}) == 1
