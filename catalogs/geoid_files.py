@@ -138,6 +138,7 @@ def _tiff_lattice(file: BinaryIO, start: bytes, path: Path) -> Lattice:
     if content and content[1] != _GEOID_TYPE:
         holds = content[1].lower().replace("_", " ")
         raise StarpairError(f"{quoted(path.name)} holds no geoid, but a {holds}.", cure=_WHERE_TO_GET_ONE)
+    # After a header of four numbers, each key has four: its id comes first, and its value last (GeoTIFF 1.1).
     key_values = dict(zip(keys[4::4], keys[7::4], strict=False))
     to_node = 0.0 if key_values.get(_RASTER_TYPE_KEY) == _PIXEL_IS_POINT else 0.5
     north = lat - (to_node - row) * lat_step

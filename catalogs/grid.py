@@ -56,9 +56,8 @@ class Grid:
         except ProjError:
             raise StarpairError(f"{code} is not a system that PROJ can use.", cure="Check the code.") from None
         self.code = code
-        self._shifts: dict[
-            tuple[float, float], pyproj.Transformer | None
-        ] = {}  # by station: finding one takes PROJ up to 50 ms
+        # By station: finding one takes PROJ up to 50 ms.
+        self._shifts: dict[tuple[float, float], pyproj.Transformer | None] = {}
         self._axes = [_COMPASS.get(axis.direction.lower(), _COMPASS["east"]) for axis in self.crs.axis_info]
         if len({axis.is_northing for axis in self._axes}) == 1:  # a polar grid: both point away from the pole
             self._axes = [_Axis("north" in axis.name.lower(), 1) for axis in self.crs.axis_info]

@@ -15,6 +15,10 @@ from catalogs.tracks import Tracks
 from spherics.triangle import Equatorial
 from spherics.units import DAY_S, TAU, Array, Real
 
+_ECCENTRICITY = 0.0167  # of the Earth's orbit
+_COS_OBLIQUITY = 0.9175  # of 23.44°
+_SIN_OBLIQUITY = 0.3978
+
 
 class Sky:
     """A catalogue and an Earth. It keeps the nodes that it has computed, so make one for each job.
@@ -39,14 +43,14 @@ class Sky:
     def rough_sun(self, tt_s: Real, lon: float) -> Equatorial:
         """The Sun's place to a degree or so, at no cost: enough to tell day from night.
 
-        It is the first term of the equation of the centre, on the equinox of the date, with an obliquity of 23.44°.
+        It is Kepler's motion to first order, λ = L + 2e·sin M, with the mean elements of J2000 in radians.
         """
         days = tt_s / DAY_S
-        mean_longitude = 4.895 + 0.01720279 * days
-        mean_anomaly = 6.240 + 0.01720197 * days
-        longitude = mean_longitude + 0.0334 * np.sin(mean_anomaly)
-        ra = np.arctan2(0.9175 * np.sin(longitude), np.cos(longitude))
-        dec = np.arcsin(0.3978 * np.sin(longitude))
+        mean_longitude = 4.895 + 0.01720279 * days  # a turn in a tropical year
+        mean_anomaly = 6.240 + 0.01720197 * days  # and in an anomalistic one
+        longitude = mean_longitude + 2 * _ECCENTRICITY * np.sin(mean_anomaly)
+        ra = np.arctan2(_COS_OBLIQUITY * np.sin(longitude), np.cos(longitude))
+        dec = np.arcsin(_SIN_OBLIQUITY * np.sin(longitude))
         return Equatorial(rotation_angle(tt_s) + lon - ra, dec)
 
     def tracks(self, targets: int | Sequence[int] | Array, tt_s: Real) -> Tracks:

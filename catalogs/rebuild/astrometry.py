@@ -23,7 +23,7 @@ FAINTEST = 6.6
 BASELINE_YR = GAIA_EPOCH - HIPPARCOS_EPOCH
 MAS = ARCSEC / 1000
 MATCH_ARCSEC = 3.0
-# a neighbour this near and bright disturbs the bisection
+# A neighbour this near and this bright disturbs the bisection.
 COMPANION_ARCSEC = 30.0
 COMPANION_MAGNITUDES = 3.0
 WOBBLE_MAS_YR = 4.0  # 0.1" over the baseline

@@ -13,12 +13,17 @@ from planner.prediction import Terms, azimuth_terms
 from planner.programme import Planner, Programme
 from spherics.units import DEGREE, Array, wrap
 
+# The sieve works in single precision. These keep it from losing a pair to rounding.
+_SLACK_COSINE = 1e-4
+_SLACK_ANGLE = 1e-3
+_SHORT_OF_THE_HORIZON = 1.55  # radians, or 88.8°, which keeps tan z finite
+
 
 def _sieve(night: Night, first: Array, second: Array) -> Array:
     """The stars must be about 2z apart, and the zenith must pass close to the point midway between.
 
-    Let their azimuths miss being opposite by 2ε. Then sin(½ arc) = sin z·cos ε, and the midpoint lies m from the
-    zenith, with tan m = tan z·sin ε. The small allowances are for single precision.
+    Let their azimuths miss being opposite by 2ε. Then sin(½ arc) = sin z·cos ε, and the midpoint passes the zenith
+    at a distance whose tangent is tan z·sin ε.
     """
     least_zenith = night.limits.zenith_min * DEGREE
     most_zenith = night.limits.zenith_max * DEGREE
@@ -27,11 +32,12 @@ def _sieve(night: Night, first: Array, second: Array) -> Array:
     cos_arc = first.T @ second
     cos_widest = float(np.cos(2 * most_zenith))
     cos_closest = float(1 - 2 * (np.sin(least_zenith) * np.cos(epsilon)) ** 2)
-    are_apart = (cos_arc >= cos_widest - 1e-4) & (cos_arc <= cos_closest + 1e-4)
+    are_apart = (cos_arc >= cos_widest - _SLACK_COSINE) & (cos_arc <= cos_closest + _SLACK_COSINE)
 
-    m = np.arctan(np.tan(min(most_zenith, 1.55)) * np.sin(epsilon)) + 1e-3
-    south_dec = max(night.station.lat - m, -np.pi / 2)
-    north_dec = min(night.station.lat + m, np.pi / 2)
+    most_tan_z = np.tan(min(most_zenith, _SHORT_OF_THE_HORIZON))
+    off_zenith = np.arctan(most_tan_z * np.sin(epsilon)) + _SLACK_ANGLE
+    south_dec = max(night.station.lat - off_zenith, -np.pi / 2)
+    north_dec = min(night.station.lat + off_zenith, np.pi / 2)
     sin_south = float(np.sin(south_dec))
     sin_north = float(np.sin(north_dec))
     *_, first_sin_dec = first

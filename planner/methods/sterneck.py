@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from planner.night import Night
 from planner.pairs import on_the_meridian
-from planner.programme import Planner
+from planner.programme import Planner, Programme
 
 _REFRACTION_ERROR_ARCSEC = 20.0  # times tan z: a third of it all, so that the night needs no barometer
 _INSTRUCTIONS = (
@@ -11,11 +12,20 @@ _INSTRUCTIONS = (
     "thread, bisect it and read the vertical circle. Write the time if a star is taken off the meridian."
 )
 
+
+def _build(night: Night) -> Programme:
+    return on_the_meridian.build(
+        night,
+        circle_read=True,
+        disturbed=lambda zenith: _REFRACTION_ERROR_ARCSEC * np.tan(zenith),
+        columns=("zenith",),
+        instructions=_INSTRUCTIONS,
+    )
+
+
 PLANNER = Planner(
     "sterneck",
-    lambda night: on_the_meridian.build(
-        night, True, lambda zenith: _REFRACTION_ERROR_ARCSEC * np.tan(zenith), ("zenith",), _INSTRUCTIONS
-    ),
+    _build,
     {"mag": 5.5, "gap": 3, "turn": 3, "zenith_min": 3, "zenith_max": 45, "field": 600, "preset": "total-station"},
     on_the_meridian.LIMITS,
     straight={"zenith_max": 70, "mag": 6.0},

@@ -34,9 +34,8 @@ _NONE = -1  # in place of a star's index
 _TWOS = [(*two, _NONE) for two in itertools.combinations(range(_PARTNERS), 2)]
 _THREES = list(itertools.combinations(range(_PARTNERS), 3))
 _COMBINATIONS = np.array(_TWOS + _THREES)
-_REVERSED = np.array(
-    [1, 1, -1, -1]
-)  # what a change of face does to the partials: latitude, longitude, and the constants
+# What a change of face does to the partials by latitude, longitude, collimation and flexure.
+_REVERSED = np.array([1, 1, -1, -1])
 _GOAL = Goal("clamped", constants=("collimation", "flexure"))
 _INSTRUCTIONS = (
     "Clamp the alidade at the set's azimuth and leave it. Plunge the telescope between the two sides of the zenith, "

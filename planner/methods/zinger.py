@@ -4,13 +4,16 @@ import numpy as np
 
 from planner.pairs import mirrored_azimuths
 from planner.programme import Planner
-from spherics.units import DEGREE
+from spherics.units import DEGREE, Array
+
+
+def _placed(azimuth: Array) -> Array:
+    return np.asarray(np.abs(np.sin(azimuth)) >= np.cos(30 * DEGREE))
+
 
 PLANNER = Planner(
     "zinger",
-    lambda night: mirrored_azimuths.build(
-        night, "longitude", lambda azimuth: np.abs(np.sin(azimuth)) >= np.cos(30 * DEGREE)
-    ),
+    lambda night: mirrored_azimuths.build(night, "longitude", _placed),
     {"mag": 4.5, "gap": 5, "turn": 4, "zenith_min": 20, "zenith_max": 50, "preset": "total-station"},
     mirrored_azimuths.LIMITS,
     straight={"zenith_max": 65},

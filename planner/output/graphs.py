@@ -178,7 +178,7 @@ def _timeline(plot: _Plot, size: tuple[float, float]) -> Picture:
     """When the sky is dark, when to be at the eyepiece, and what stopping early would cost."""
     picture = plot.picture("Timeline", size)
     night = plot.night
-    keeper = plot.night.keeper
+    keeper = night.keeper
     span_s = plot.tt_s[0] - 2400, plot.tt_s[-1] + 2400
     key = next(key for key in _MEASURES if key in plot.programme.predicted)
     progress = _progress(plot, key)

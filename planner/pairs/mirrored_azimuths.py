@@ -18,6 +18,8 @@ from planner.programme import HeaderLines, Programme
 from spherics.units import DEGREE, Array, wrap
 
 _ROUGH_ARCSEC = 120.0  # the error of the other coordinate, which the night as a whole should cancel
+_SLACK = 1e-3  # so that the sieve, which works in single precision, loses no pair to rounding
+
 _INSTRUCTIONS = (
     "Clamp the telescope at the pair's zenith setting and leave it. Turn to each star's azimuth, and time it through "
     "the horizontal thread, keeping it on the vertical one. If you have an altitude level, read it for each star. "
@@ -31,8 +33,8 @@ def _rule(for_time: bool, placed: Callable[[Array], Array]) -> Rule:
 
     def sieve(night: Night, first: Array, second: Array) -> Array:
         """A level chord of azimuth A spans |sin δ₁ - sin δ₂| = chord·cos φ·|cos A| along the Earth's axis."""
-        slack = night.limits.opposite / 2 * DEGREE + 1e-3
-        least_cos, most_cos = (0.0, float(np.sin(slack))) if for_time else (float(np.cos(slack)), 1.001)
+        slack = night.limits.opposite / 2 * DEGREE + _SLACK
+        least_cos, most_cos = (0.0, float(np.sin(slack))) if for_time else (float(np.cos(slack)), 1 + _SLACK)
         cos_lat = float(np.cos(night.station.lat))
         *_, first_sin_dec = first
         *_, second_sin_dec = second
