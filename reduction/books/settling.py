@@ -19,7 +19,7 @@ from spherics import triangle
 from spherics.triangle import Horizontal
 from spherics.units import DEGREE, Array, wrap
 
-# the header's position may be a degree out
+# The star that is taken must fit within the first, and the next miss by the second. The header may be a degree out.
 _FITS = 2 * DEGREE
 _MISSES = 4 * DEGREE
 _BELOW_HORIZON = 92 * DEGREE

@@ -49,7 +49,7 @@ def clock(solution: Solution, checked: bool) -> Assumption:
     A stated `sigma-clock` is no effect here, for the adjustment itself carries it.
     """
     problem = solution.problem
-    obs = solution.problem.obs
+    obs = problem.obs
     rows = solution.equations.row
     age_s = np.full(len(obs.row), np.inf)
     for number, book in enumerate(problem.books):
@@ -85,7 +85,7 @@ def level(solution: Solution) -> Assumption:
     the horizontal reading by (n·sin A - e·cos A)·cot z, and the zenith distance by -(n·cos A + e·sin A).
     """
     problem = solution.problem
-    obs = solution.problem.obs
+    obs = problem.obs
     equations = solution.equations
     stated = _of_each_book(solution, [book.header.get("sigma-level", math.nan) for book in problem.written])
     by_default = np.where(obs.levelled, 0.0, obs.budget.tilt_arcsec)[equations.row]
@@ -106,7 +106,7 @@ def earth_orientation(solution: Solution) -> Assumption:
     One that lies q to the east of its meridian adds q·sec φ to every azimuth, and takes q·tan φ from the hour angles.
     """
     problem = solution.problem
-    obs = solution.problem.obs
+    obs = problem.obs
     equations = solution.equations
     earth = problem.sky.orientation
     tt_s = instants_of(obs, solution.values)[equations.row]

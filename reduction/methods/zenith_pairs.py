@@ -52,7 +52,7 @@ class Pairs(NamedTuple):
 def _matched(solution: Solution, name: str) -> Array:
     """In each set of two stars, their rows in order of their places in the field."""
     problem = solution.problem
-    obs = solution.problem.obs
+    obs = problem.obs
     own = np.array([book.method.name == name for book in problem.books])[obs.book]
     found: list[tuple[int, int]] = []
     for rows in problem.rows_by_set(own & solution.active & obs.celestial):

@@ -161,7 +161,7 @@ def _clock_check(header: Header, text: str) -> WrittenCheck:
             cure="After the clock's time, give its correction in seconds or the true time in full: "
             "20:00:00 = +0.35, or 20:00:00 = 20:00:00.35.",
         )
-    (date, time) = _stamp(header, reading)
+    date, time = _stamp(header, reading)
     clock = header.get("clock", Clock())
     truth = angles.tidy(truth)
     if "times" in header and dates.is_bare_time(truth):

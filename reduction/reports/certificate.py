@@ -55,7 +55,6 @@ def _particulars(result: ResultJson) -> Iterator[list[str]]:
 def _answers(result: ResultJson, width: float) -> list[Flowable]:
     """Each leading answer large, over the steps that lead to it."""
     groups = answers.groups(result)
-    marks = {id(mark["azimuth"]): mark for mark in result.get("marks", ())}
     story = []
     for group in groups[:_MOST_GROUPS]:
         leading = [answer for answer in group[:_MOST_ANSWERS] if answer.leads]
@@ -63,8 +62,9 @@ def _answers(result: ResultJson, width: float) -> list[Flowable]:
         story += paper.table_blocks(Table("", [], rows), width, 13, bold=True)
         steps = [[answer.beside_title, answer.beside] for answer in leading if answer.beside_title]
         steps += [[answer.title.strip(), answer.text] for answer in group if not answer.leads]
-        for mark in (marks[id(answer.figure)] for answer in group if id(answer.figure) in marks):
-            steps += statistics.correction_rows(mark)
+        for mark in result.get("marks", ()):
+            if any(answer.figure is mark["azimuth"] for answer in group):
+                steps += statistics.correction_rows(mark)
         story += paper.table_blocks(Table("", [], steps), width, 9.5) if steps else []
     if not groups or groups[_MOST_GROUPS:] or any(group[_MOST_ANSWERS:] for group in groups):
         story.append(paper.paragraph("More is on the following pages.", 9.5))

@@ -16,7 +16,7 @@ from spherics.units import ARCSEC, DEGREE, Array, azimuth_deg
 def row_corrections(solution: Solution) -> list[dict[str, Any]]:
     """One entry for each residual, in the same order. The `_to_hz` terms are what was added to the reading."""
     problem = solution.problem
-    obs = solution.problem.obs
+    obs = problem.obs
     tt_s = instants_of(obs, solution.values)
     sight = Sight(problem, solution.values, obs, problem.tracks(tt_s), tt_s)
     azimuth, zenith, semidiameter = sight.centre

@@ -33,6 +33,8 @@ _MOST_MARKS = 4
 _MOST_TARGETS = 3
 _MATTERS = 0.5  # of a result's 95% interval: one standard error
 _SAME_CORRECTION_S = 0.1
+_ROUGHLY_ARCSEC = 600  # an interval with which an angle is printed to the minute
+
 _SLOPE_DEG = 10.0  # of a steep sight to a mark
 _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
@@ -86,7 +88,7 @@ def _clock_words(book: Book, tt_s: float) -> str:
 
 def _when(solution: Solution) -> Iterator[str]:
     problem = solution.problem
-    obs = solution.problem.obs
+    obs = problem.obs
     rows, tt_s = _sky_rows(solution)
     if not len(rows):
         return
@@ -133,7 +135,7 @@ def _headline(result: ResultJson) -> Headline | None:
 
 def _clock(solution: Solution, result: ResultJson) -> Iterator[str]:
     problem = solution.problem
-    obs = solution.problem.obs
+    obs = problem.obs
     rows, tt_s = _sky_rows(solution)
     timed = len(rows) and problem.method.exact_times and not obs.on_meridian[rows].all()
     if not timed or solution.solved("clock"):
@@ -193,12 +195,12 @@ def _as_checked(check: ClockCheck, tt_s: Array) -> str:
 
 def _station(solution: Solution, result: ResultJson) -> Iterator[str]:
     problem = solution.problem
-    position = solution.problem.position
+    position = problem.position
     if not problem.obs.celestial.any() and not position.grid:
         return
     lat_deg, lon_deg = position.as_taken
-    north = f"{format_angle(abs(lat_deg), 600)} {'south' if lat_deg < 0 else 'north'}"
-    east = f"{format_angle(abs(lon_deg), 600)} {'west' if lon_deg < 0 else 'east'}"
+    north = f"{format_angle(abs(lat_deg), _ROUGHLY_ARCSEC)} {'south' if lat_deg < 0 else 'north'}"
+    east = f"{format_angle(abs(lon_deg), _ROUGHLY_ARCSEC)} {'west' if lon_deg < 0 else 'east'}"
     solved = {"latitude", "longitude"} & set(problem.required)
     if len(solved) < 2:
         roughly = f" The {solved.pop()} was then solved for." if solved else ""
@@ -218,7 +220,7 @@ def _station(solution: Solution, result: ResultJson) -> Iterator[str]:
 def _targets(solution: Solution) -> Iterator[str]:
     """Where the few targets of a short book stood. A wrong star stands elsewhere."""
     problem = solution.problem
-    obs = solution.problem.obs
+    obs = problem.obs
     rows, tt_s = _sky_rows(solution)
     targets, first = np.unique(obs.target[rows], return_index=True)
     stars = np.sort(first[targets != SUN])

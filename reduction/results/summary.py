@@ -112,7 +112,7 @@ def main_results(budget: Propagation) -> ResultJson:
 
 def _assumed(solution: Solution) -> Assumed:
     problem = solution.problem
-    position = solution.problem.position
+    position = problem.position
     lat_deg, lon_deg = position.as_taken
     assumed: Assumed = {
         "coordinates": position.kind,
@@ -183,7 +183,7 @@ def _written_s(solution: Solution) -> Array:
 def _clock(budget: Propagation, result: ResultJson) -> None:
     solution = budget.solution
     problem = solution.problem
-    obs = solution.problem.obs
+    obs = problem.obs
     scale = solution.scale
     if solution.solved("clock-rate"):
         sigma = solution.sigma({Slot("clock-rate"): 1})

@@ -28,7 +28,7 @@ def warnings(screened: Screened) -> list[Fault]:
 
 def _roughness(screened: Screened) -> Iterator[Fault]:
     solution = screened.solution
-    problem = screened.solution.problem
+    problem = solution.problem
     if screened.fit.passes or (screened.not_ruled_out and any(w.kind in _SAID_ALREADY for w in problem.warnings)):
         return
     w = solution.row_w()
@@ -91,7 +91,7 @@ def _stars(solution: Solution) -> Iterator[Fault]:
 
 def _dark_limbs(solution: Solution) -> Iterator[Fault]:
     problem = solution.problem
-    obs = solution.problem.obs
+    obs = problem.obs
     tt_s = instants_of(obs, solution.values)
     lit = problem.tracks(tt_s).phase(tt_s, problem.station)
     reach = np.select([obs.limb_right > 0, obs.limb_right < 0], [lit.right, lit.left], 1)
@@ -116,7 +116,7 @@ def _dark_limbs(solution: Solution) -> Iterator[Fault]:
 def _cancelled(solution: Solution) -> Iterator[Fault]:
     """A constant from the header that the unknowns take up whole, so that it changes nothing."""
     problem = solution.problem
-    obs = solution.problem.obs
+    obs = problem.obs
     for name, given in obs.given.items():
         is_in_a_header = any(name in book.header for book in problem.written) and not np.isnan(given).all()
         if not is_in_a_header or name == "instrument-azimuth":

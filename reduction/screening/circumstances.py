@@ -50,7 +50,7 @@ def below_horizon(solution: Solution) -> Array:
 def unused_zeniths(solution: Solution) -> tuple[Equations, Array] | None:
     """The equations of zenith readings that the method does not adjust, and what refraction may do to each."""
     problem = solution.problem
-    obs = solution.problem.obs
+    obs = problem.obs
     read = obs.celestial & solution.active & ~np.isnan(obs.zenith_read)
     if problem.method.vertical or not read.any():
         return None
@@ -76,7 +76,7 @@ def rough_azimuth_miss(solution: Solution) -> float:
 def _daylight(solution: Solution) -> float:
     """The brightest stars can be found by day, but seldom are."""
     problem = solution.problem
-    obs = solution.problem.obs
+    obs = problem.obs
     rows = np.flatnonzero((obs.target >= 0) & obs.timed & solution.active)
     if not len(rows):
         return 0.0
@@ -127,7 +127,7 @@ def zenith_miss(solution: Solution) -> float:
     found = unused_zeniths(solution)
     if not found:
         return 0.0
-    (vertical, air) = found
+    vertical, air = found
     obs = solution.problem.obs
     sense = (obs.face * obs.sense)[vertical.row]
     medians = [np.median(vertical.misclosure[sense == own]) for own in np.unique(sense)]

@@ -75,7 +75,7 @@ def _row_warning(problem: Problem, verdict: Verdict) -> Fault:
 
 def _set_warning(solution: Solution, suspects: Suspects) -> Fault:
     problem = solution.problem
-    obs = solution.problem.obs
+    obs = problem.obs
     rows = np.array(suspects.rows)
     label = f"set {quoted(problem.set_labels[obs.set[rows[0]]])}"
     whole_set = not solution.active[obs.set == obs.set[rows[0]]].any()
@@ -164,8 +164,8 @@ def _causes(solution: Solution, row: int, suspects: Array) -> list[Cause]:
 def _where_the_telescope_was(solution: Solution, row: int, suspects: Array, trial: Observations) -> Array:
     """Whether each trial's target is above the horizon and, in an almucantar pair, as high as its partner."""
     problem = solution.problem
-    obs = solution.problem.obs
-    station = station_of(solution.problem, solution.values)
+    obs = problem.obs
+    station = station_of(problem, solution.values)
     trial_s = instants_of(trial, solution.values)
     tt_s = instants_of(obs, solution.values)
     zenith = problem.sky.tracks(trial.body, trial_s).place(trial_s, station).zenith

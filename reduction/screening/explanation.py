@@ -135,7 +135,7 @@ class Yardstick:
 def _title(solution: Solution, name: UnknownName, which: int | None) -> str:
     """Empty for an unknown that is not one of the book's results."""
     problem = solution.problem
-    sought = solution.problem.books[0].solved
+    sought = problem.books[0].solved
     if name in ("latitude", "longitude", "clock") and name in sought:
         return "the clock correction" if name == "clock" else f"the {name}"
     if name == "mark" and which is not None:

@@ -26,9 +26,8 @@ from spherics.units import Array
 
 ONE_SET_OF_TWO = "one set of two"
 _WORTH_TRYING = 3.3  # Baarda's w. Below it, no blunder comes within a tie of nothing being wrong
-# in each round
-_ROWS_TRIED = 3
-_MOST_TIED = 8
+_ROWS_TRIED = 3  # in each round
+_MOST_TIED = 8  # rows, where more than those fit about as badly
 _SETS_TRIED = 3
 _FRUITLESS_ROUNDS = 3
 _MOST_ROUNDS = 40

@@ -93,7 +93,7 @@ def _wrong_digits(digits: tuple[Digit, ...]) -> Iterator[tuple[str, float, float
 
 def row_slips(solution: Solution, row: int) -> Iterator[RowSlip]:
     problem = solution.problem
-    obs = solution.problem.obs
+    obs = problem.obs
     if obs.celestial[row] and problem.method.timed and not solution.solved("moment"):
         for words, seconds, cost in _wrong_digits(_TIME_DIGITS):
             what = f"the time is {words} off (written too {'early' if seconds > 0 else 'late'})"

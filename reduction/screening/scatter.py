@@ -16,6 +16,10 @@ from reduction.adjustment.solution import Solution
 from reduction.screening import scale
 from spherics.units import ARCSEC
 
+# What it takes to tell the times' error from the circles'.
+_LEAST_REDUNDANCY = 8
+_LEAST_WITH_BOTH_CIRCLES = 6  # rows
+
 _BEYOND_DOUBT = scale.odds(3e6)  # for the times' own error, which is tried at ten sizes
 
 
@@ -47,7 +51,9 @@ def _misfit(solution: Solution) -> float:
 def with_rougher_times(blank: Problem, solution: Solution) -> Problem | None:
     """The problem with the timing error that fits best, where rows that read both circles show a far larger one."""
     equations = solution.equations
-    if solution.redundancy < 8 or (np.bincount(equations.row) > 1).sum() < 6 or not blank.method.exact_times:
+    with_both_circles = (np.bincount(equations.row) > 1).sum()
+    has_enough = solution.redundancy >= _LEAST_REDUNDANCY and with_both_circles >= _LEAST_WITH_BOTH_CIRCLES
+    if not has_enough or not blank.method.exact_times:
         return None
     start = _misfit(solution)
     least = start

@@ -47,8 +47,8 @@ def confusion_cost(fainter: Array, apart: Array) -> Array:
 
 def _in_place_of(solution: Solution, target: int) -> list[Slip]:
     problem = solution.problem
-    obs = solution.problem.obs
-    catalogue = solution.problem.sky.catalogue
+    obs = problem.obs
+    catalogue = problem.sky.catalogue
     rows = np.flatnonzero((obs.target == target) & solution.active)
     tt_s = instants_of(obs, solution.values)[rows]
     written = problem.tracks().take(rows).place(tt_s, problem.station)

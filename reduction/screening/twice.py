@@ -31,6 +31,18 @@ _ROUGH_TIME_S = 2.0  # of a time that only picks the declination, besides its la
 _MOST_NAMED = 3
 
 
+class _Component(NamedTuple):
+    """Of the deflection."""
+
+    key: str
+    letter: str
+    coordinate: str
+    way: str
+
+
+_COMPONENTS = (_Component("xi", "ξ", "latitude", "north"), _Component("eta", "η", "longitude", "east"))
+
+
 def in_the_header(problem: Problem, keep_all: bool) -> list[Fault]:
     """Needs no adjustment, and so comes before any cause that the readings might suggest."""
     return [*_positions(problem, keep_all), *_dut1(problem), *_deflection(problem), *_clock_checks(problem)]
@@ -93,16 +105,17 @@ def _deflection(problem: Problem) -> Iterator[Fault]:
     if position.deflection_from not in ("given", "positions") or not (position.deflection_arcsec and position.model):
         return
     model = position.model
-    sigmas = deflection_sigma_arcsec(position)
-    for k, (key, letter, solved) in enumerate((("xi", "ξ", "latitude"), ("eta", "η", "longitude"))):
-        given = position.deflection_arcsec[k]
-        limit = GEOID_DISAGREES * math.hypot(model.sigma_arcsec[k], sigmas[k])
-        if abs(given - model.arcsec[k]) > limit and solved not in problem.books[0].solved:
+    figures = zip(
+        position.deflection_arcsec, deflection_sigma_arcsec(position), model.arcsec, model.sigma_arcsec, strict=True
+    )
+    for component, (given, sigma, modelled, model_sigma) in zip(_COMPONENTS, figures, strict=True):
+        disagrees = abs(given - modelled) > GEOID_DISAGREES * math.hypot(model_sigma, sigma)
+        if disagrees and component.coordinate not in problem.books[0].solved:
             statement = (
-                f'{letter} was taken as {given:+.1f}", but the geoid {model.model} gives {model.arcsec[k]:+.1f}".'
+                f'{component.letter} was taken as {given:+.1f}", but the geoid {model.model} gives {modelled:+.1f}".'
             )
-            way = "north" if key == "xi" else "east"
-            yield note("deflection", statement, f"Check it: it is positive with the zenith to the {way}.", key=key)
+            cure = f"Check it: it is positive with the zenith to the {component.way}."
+            yield note("deflection", statement, cure, key=component.key)
 
 
 def _clock_checks(problem: Problem) -> Iterator[Fault]:
@@ -151,7 +164,7 @@ def by_the_altitudes(solution: Solution) -> list[Values]:
 def _lateness(solution: Solution) -> tuple[Array, Array, float]:
     """Where the altitudes give the time: the rows, how much later each says than the clock, and what is no misfit."""
     problem = solution.problem
-    obs = solution.problem.obs
+    obs = problem.obs
     rows = np.flatnonzero(obs.celestial & solution.active & ~np.isnan(obs.zenith_read))
     steps_s = [row.time.resolution_s for book in problem.written for row in book.rows if row.time]
     return rows, solution.values["moment"][rows], _ROUGH_TIME_S + min(steps_s, default=0.0)
@@ -183,7 +196,7 @@ class TimeDisagreement(NamedTuple):
 
 def times_against_altitudes(solution: Solution) -> TimeDisagreement | None:
     problem = solution.problem
-    obs = solution.problem.obs
+    obs = problem.obs
     read = obs.celestial & solution.active & ~np.isnan(obs.zenith_read)
     if read.any() and solution.solved("moment"):
         _, late_s, allowed_s = _lateness(solution)
