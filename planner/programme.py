@@ -24,7 +24,7 @@ from planner.event import Event, in_time_order, instants_of
 from planner.night import Night
 from planner.orienting import orienting_stars
 from planner.settings import clock_correction_s, settings, turn_to_limb
-from planner.stakeout import Aim, point_names
+from planner.stakeout import Aim, aim_of, point_names
 
 SOLAR_FILTER = "SOLAR FILTER: never point at the Sun without a solar filter over the objective. It blinds at once."
 
@@ -80,7 +80,7 @@ class Programme:
     @cached_property
     def _points(self) -> dict[Aim, str]:
         """Each pointing's name in the stake-out file; empty for the Sun, and for one that it comes near."""
-        aims = [Aim(event.set, event.body, event.tt_s) for event in in_time_order(self._listed) if not event.is_mark]
+        aims = [aim_of(event) for event in in_time_order(self._listed) if not event.is_mark]
         return dict(zip(aims, point_names(self.night, aims), strict=True))
 
     def _settings(self, events: list[Event]) -> list[EventJson]:

@@ -15,7 +15,7 @@ from notation.angles import format_hms
 from notation.formats.programme import EventJson
 from planner.event import FACE_I, Event, bodies_of, instants_of
 from planner.night import Night
-from planner.stakeout import Aim
+from planner.stakeout import Aim, aim_of
 from spherics.instrument import limb_azimuth
 from spherics.units import DAY_S, DEGREE, TAU, Array, azimuth_deg
 
@@ -82,7 +82,7 @@ def settings(night: Night, events: Sequence[Event], points: Mapping[Aim, str]) -
             for when, circles in around.items():
                 row[f"azimuth_{when}_deg"] = round(circles[i].azimuth_deg, 5) % 360
                 row[f"zenith_setting_{when}_deg"] = round(circles[i].zenith_setting_deg, 5)
-            if point := points.get(Aim(event.set, event.body, event.tt_s)):
+            if point := points.get(aim_of(event)):
                 row["point"] = point
         row |= event.extra
         if event.remark:

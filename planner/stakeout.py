@@ -20,6 +20,7 @@ from catalogs.bodies import SUN
 from catalogs.points import point_name
 from notation.csv_text import csv_text
 from notation.formats.programme import EventJson
+from planner.event import Event
 from planner.night import Night
 from spherics.triangle import separation
 from spherics.units import DEGREE
@@ -38,9 +39,16 @@ _SUN_IS_DOWN = 91.0 * DEGREE
 
 
 class Aim(NamedTuple):
+    """What tells one pointing from every other."""
+
     set: int | str
     target: int
     tt_s: float
+    face: int
+
+
+def aim_of(event: Event) -> Aim:
+    return Aim(event.set, event.body, event.tt_s, event.face)
 
 
 def _is_near_the_sun(night: Night, aims: Sequence[Aim]) -> list[bool]:

@@ -8,6 +8,7 @@ import pytest
 from pypdf import PdfReader
 
 import starpair
+from planner.methods import METHOD_NAMES
 from tests.witness import NORTH, SOUTH, Site, arcsec, later, moment
 
 HOURS = {"clock": "local-mean", "start": "20:30", "end": "22:30"}
@@ -39,6 +40,15 @@ def test_each_point_lies_on_its_stars_refracted_line_of_sight(where, method):
         assert np.abs(arcsec(found[event["point"]], np.array([azimuth, zenith]))).max() < 1
         assert len(event["point"]) <= 16
         assert event["point"] in sheet
+
+
+@pytest.mark.parametrize("method", METHOD_NAMES)
+def test_each_pointing_has_a_point_of_its_own(method):
+    """Also a digression, which is taken in both faces at one instant."""
+    limits = {"corresponding-altitudes": {"target": "Regulus"}, "digressions": {}}.get(method, HOURS)
+    programme = Site(*NORTH).plan(method, **limits)
+    rows = csv.DictReader(line for line in programme.fieldbook().text.splitlines() if not line.startswith(("#", '"#')))
+    assert len(directions(programme)) == sum(not row["target"].startswith("mark:") for row in rows)
 
 
 def test_a_night_that_was_staked_out_imports_under_its_stars_and_sets(tmp_path):
