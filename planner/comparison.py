@@ -95,7 +95,7 @@ def choices(found: ComparisonJson) -> dict[str, object]:
     """For the page: what each method gives, or why it cannot; and for each need the methods, the recommended first."""
     methods = {entry["method"]: _choice(entry) for entry in found["methods"]}
     ranked = {need: [entry["method"] for entry in _ranked(found, wanted)] for need, wanted in _NEEDS.items()}
-    return {"methods": methods, "ranked": ranked}
+    return {"methods": methods, "ranked": ranked, "preset": found["preset"]}
 
 
 def _standard_errors(predicted: Predicted) -> str:

@@ -47,6 +47,17 @@ def test_a_position_asks_for_the_hours_and_recommends_a_method(phone):
     assert phone.page.locator(".lines b").all_inner_texts() == ["Pevtsov"]
 
 
+def test_a_programme_is_planned_for_the_instrument_that_it_was_recommended_for(phone):
+    """Alone, the planner would take almucantar pairs to be observed with Douglas's."""
+    compare_methods(phone)
+    card = "[data-method=almucantar-pairs]"
+    phone.sees("latitude ±", card)
+    promised = re.search(r'latitude ±\S+ longitude ±[\d.]+"', phone.text(card))[0]
+    phone.page.tap(card)
+    phone.sees("Predicted")
+    assert f"Predicted 95% intervals: {promised}" in phone.text("main")
+
+
 def test_a_fault_stands_at_its_field_and_a_cure_leads_to_one(phone):
     compare_methods(phone, mag="bright")
     expect(phone.page.locator(".at-field")).to_be_in_viewport()

@@ -25,7 +25,7 @@ import { placeOf, positionFields, positionOf, refuse, unitField, unitOf, zone } 
 /** @import { Job, Keys, NightJob } from "../jobs/job.js" */
 /** @import { View } from "../parts/shell.js" */
 /** @typedef {{gives: string, pointings: number, hours: number} | {error: string}} Outcome */
-/** @typedef {{methods: Record<string, Outcome>, ranked: Record<string, string[]>}} Choices */
+/** @typedef {{methods: Record<string, Outcome>, ranked: Record<string, string[]>, preset: string}} Choices */
 
 const DEFAULTS = { need: "position", hours: "2", eyepiece: "straight" };
 const NEEDS = [
@@ -100,17 +100,19 @@ async function plan(method, all, values, old) {
 }
 
 /** @type {(choices: Choices, query: Keys, node: HTMLFormElement, old?: Job) => HTMLElement} */
-function methodsOf({ methods, ranked }, query, node, old) {
+function methodsOf({ methods, ranked, preset }, query, node, old) {
   const values = valuesOf(node);
   const best = ranked[values.need];
   const asked = Object.fromEntries(query);
+  /** A method's own default may be a finer instrument than the one that they were compared with. @type {Keys} */
+  const asCompared = [...query.filter(([name]) => name !== "preset"), ["preset", preset]];
 
   /** @param {string} method */
   function card(method) {
     const outcome = methods[method];
     const place = messages();
     if ("error" in outcome) return faultInForm({ statement: `${methodName(method)}: ${outcome.error}` }, node);
-    const onclick = () => attempt(place, "Planning…", () => plan(method, query, values, old));
+    const onclick = () => attempt(place, "Planning…", () => plan(method, asCompared, values, old));
     const name = el("b", {}, methodName(method), method === best[0] && el("em", {}, " Recommended"));
     const effort = `${outcome.pointings} pointings in ${outcome.hours.toFixed(1)} h`;
     const words = el("span", {}, name, el("span", {}, outcome.gives), el("small", {}, effort));
