@@ -82,7 +82,7 @@ def _ranked(found: ComparisonJson, wanted: tuple[str, ...]) -> list[MethodEntry]
 
     able = [entry for entry in found["methods"] if set(wanted) <= set(entry.get("budgets", ()))]
     good_enough = _NEARLY_AS_GOOD * min(map(widest, able), default=0.0)
-    return sorted(able, key=lambda entry: (max(widest(entry), good_enough), entry["pointings"]))
+    return sorted(able, key=lambda entry: (max(widest(entry), good_enough), entry["pointings"], widest(entry)))
 
 
 def _choice(entry: MethodEntry) -> dict[str, object]:
