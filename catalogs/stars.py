@@ -51,11 +51,13 @@ class Catalogue:
         return BODIES[index].magnitude if index < 0 else float(self.rows["magnitude"][index])
 
     @cached_property
+    def _is_wanderer(self) -> Array:
+        return np.isin(self.rows["hip"], list(wanderers())) & ~self.rows["own"]
+
+    @cached_property
     def wanderers(self) -> dict[int, Orbit | OldTrack]:
         """The stars that leave their straight line, by index."""
-        known = wanderers()
-        own = np.flatnonzero(np.isin(self.rows["hip"], list(known)) & ~self.rows["own"])
-        return {i: known[int(self.rows["hip"][i])] for i in own.tolist()}
+        return {i: wanderers()[int(self.rows["hip"][i])] for i in np.flatnonzero(self._is_wanderer).tolist()}
 
     def wanders(self, index: int, year: float) -> bool:
         """Whether it is off its straight line in this year."""
@@ -63,10 +65,10 @@ class Catalogue:
 
     def departed(self, index: int | Array, year: float) -> tuple[Array, Array]:
         """Right ascension and declination at the epoch, moved by as much as each star is off its line in this year."""
-        offsets_deg = np.zeros((2, np.size(index)))
-        for k, star in enumerate(np.ravel(index).tolist()):
-            if star in self.wanderers:
-                offsets_deg[:, k] = np.array(self.wanderers[star].offset_mas(year)) / _MAS_IN_A_DEGREE
+        stars = np.ravel(index)
+        offsets_deg = np.zeros((2, len(stars)))
+        for k in np.flatnonzero(self._is_wanderer[stars]).tolist():
+            offsets_deg[:, k] = np.array(self.wanderers[stars[k]].offset_mas(year)) / _MAS_IN_A_DEGREE
         east_deg, north_deg = offsets_deg.reshape(2, *np.shape(index))
         ra_deg = self.rows["ra_deg"][index]
         dec_deg = self.rows["dec_deg"][index]
