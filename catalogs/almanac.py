@@ -31,7 +31,20 @@ _STEP_S = 3600.0
 _SETTLED_S = 0.002
 _HORIZON_DEG = -34 / 60  # the almanacs' refraction at the horizon
 _SUN_HORIZON_DEG = -50 / 60  # and their semidiameter of 16'
-_TWILIGHTS_DEG = {"civil": -6.0, "nautical": -12.0, "astronomical": -18.0}
+
+
+class _Level(NamedTuple):
+    """A height, and what it is called to pass it going up and going down."""
+
+    deg: float
+    upward: str
+    downward: str
+
+
+_TWILIGHTS = {
+    name: _Level(deg, f"{name}-dawn", f"{name}-dusk")
+    for name, deg in (("civil", -6.0), ("nautical", -12.0), ("astronomical", -18.0))
+}
 
 
 class Events(NamedTuple):
@@ -86,8 +99,9 @@ class _Path:
     def height(self, tt_s: Array) -> Array:
         return _height(self._target, self.place(tt_s))
 
-    def hour_angle(self, place: Place) -> Array:
-        return wrap(equatorial(place.azimuth, place.zenith, self._station.lat).hour_angle)
+    def hour_angle(self, tt_s: Array) -> Array:
+        azimuth, zenith, _ = self.place(tt_s)
+        return wrap(equatorial(azimuth, zenith, self._station.lat).hour_angle)
 
 
 def _extremes(path: _Path, hours_s: Array, heights: Array) -> Array:
@@ -99,14 +113,6 @@ def _extremes(path: _Path, hours_s: Array, heights: Array) -> Array:
         step_s = reach_s * vertex(before, now, after).clip(-2, 2)
         tt_s = (tt_s + step_s).clip(hours_s[1], hours_s[-2])
     return tt_s
-
-
-class _Level(NamedTuple):
-    """A height, and what it is called to pass it going up and going down."""
-
-    deg: float
-    upward: str
-    downward: str
 
 
 def _crossings(path: _Path, hours_s: Array, hourly: Array, levels: list[_Level]) -> tuple[list[str], Array]:
@@ -131,12 +137,12 @@ def _crossings(path: _Path, hours_s: Array, hourly: Array, levels: list[_Level])
 
 
 def _transits(path: _Path, hours_s: Array, hourly: Place) -> Array:
-    """The upper ones, at which the hour angle rises through zero."""
-    hour_angle = path.hour_angle(hourly)
-    before = np.flatnonzero((hour_angle[:-1] < 0) & (hour_angle[1:] >= 0))
-    after = before + 1
-    brackets = hours_s[before], hours_s[after], hour_angle[before], hour_angle[after]
-    return _roots(lambda t: path.hour_angle(path.place(t)), *brackets)
+    """The upper ones, at which the target passes from east to west, and its hour angle rises through zero."""
+    is_east = (hourly.azimuth > 0) & (hourly.azimuth < np.pi)
+    before = np.flatnonzero(is_east[:-1] & ~is_east[1:])
+    before_s = hours_s[before]
+    after_s = hours_s[before + 1]
+    return _roots(path.hour_angle, before_s, after_s, path.hour_angle(before_s), path.hour_angle(after_s))
 
 
 def find_events(sky: Sky, target: int, station: Station, start_s: float, end_s: float, dip_deg: float = 0.0) -> Events:
@@ -145,7 +151,7 @@ def find_events(sky: Sky, target: int, station: Station, start_s: float, end_s: 
     hourly = path.place(hours_s)
     levels = [_Level(_horizon_deg(target, dip_deg), "rise", "set")]
     if target == SUN:
-        levels += [_Level(deg, f"{name}-dawn", f"{name}-dusk") for name, deg in _TWILIGHTS_DEG.items()]
+        levels += _TWILIGHTS.values()
     names, crossings_s = _crossings(path, hours_s, _height(target, hourly), levels)
     transits_s = _transits(path, hours_s, hourly)
     names += ["transit" for _ in transits_s]
@@ -179,8 +185,8 @@ def _absent(target: int, name: str, seen: set[str], noon_deg: float, dip_deg: fl
     else:
         words = [f"{subject} does not {event}" for event in ("rise", "set") if event not in seen]
     if target == SUN and seen & {"rise", "set", "civil-dusk", "nautical-dusk"}:
-        for twilight, limit_deg in _TWILIGHTS_DEG.items():
-            if seen.isdisjoint((f"{twilight}-dawn", f"{twilight}-dusk")) and noon_deg > limit_deg:
+        for twilight, level in _TWILIGHTS.items():
+            if level.upward not in seen and level.downward not in seen and noon_deg > level.deg:
                 return [*words, f"The sky never gets darker than {twilight} twilight"]
     return words
 
@@ -195,12 +201,13 @@ def _remarks(
     days = np.searchsorted(midnights_s, events.tt_s, "right") - 1
     for day, event in zip(days.tolist(), events.name.tolist(), strict=True):
         seen[day].add(event)
+    name = sky.catalogue.label(target)
     found = []
     for own, noon_deg, length_s in zip(seen, noons_deg.tolist(), np.diff(midnights_s).tolist(), strict=True):
         if length_s <= 0:  # the zone crossed the date line
             found.append(["This clock had no day"])
         else:
-            found.append(_absent(target, sky.catalogue.label(target), own, noon_deg, dip_deg))
+            found.append(_absent(target, name, own, noon_deg, dip_deg))
     return found
 
 
