@@ -52,6 +52,13 @@ class _Given(NamedTuple):
     leaps_s: float
 
 
+class _Spans(NamedTuple):
+    """Stretches of time that each have one grade."""
+
+    ends_s: Array  # the last instant of each but the last, which never ends
+    grades: Array
+
+
 def rotation_angle(ut1_s: Real) -> Array:
     """The Earth's rotation angle (IAU 2000), at so many seconds of UT1 from J2000."""
     return erfa.ufunc.era00(J2000_JD, ut1_s / DAY_S)
@@ -119,16 +126,19 @@ class Orientation:
         return self._leaps(tt_s + 1) > self._leaps(tt_s)
 
     @functools.cached_property
-    def _grades(self) -> Array:
-        """Before the table's first day, between each of its days and the next, and after its last."""
+    def _spans(self) -> _Spans:
+        """The table's first and last instants belong to it."""
         of_later_day = np.where(self._days["measured"][1:], _MEASURED, _PREDICTED)
-        between = np.where(np.diff(self._days["mjd"]) == 1, of_later_day, _UNKNOWN)
-        return np.concatenate([[_UNKNOWN], between, [_UNKNOWN]])
+        between_days = np.where(np.diff(self._days["mjd"]) == 1, of_later_day, _UNKNOWN)
+        grades = np.concatenate([[_UNKNOWN], between_days, [_UNKNOWN]])
+        ends_s = self._day_tt_s.copy()
+        ends_s[0] = np.nextafter(ends_s[0], -np.inf)
+        changes = np.flatnonzero(np.diff(grades))
+        return _Spans(ends_s[changes], np.append(grades[changes], _UNKNOWN))
 
     def grade(self, tt_s: Real) -> Array:
-        """An index into GRADES for each instant. The table's first and last instants belong to it."""
-        interval = np.where(tt_s == self._day_tt_s[0], 1, self._day_tt_s.searchsorted(tt_s))
-        return np.asarray(self._grades[interval])
+        """An index into GRADES for each instant."""
+        return np.asarray(self._spans.grades[self._spans.ends_s.searchsorted(tt_s)])
 
     def label(self, tt_s: Real) -> Grade:
         """The worst of these instants'."""
