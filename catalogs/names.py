@@ -127,7 +127,7 @@ def body_named(name: str) -> int | None:
 def find(catalogue: Catalogue, name: str, suggest: bool = True) -> int:
     """A star's index in the catalogue, or a body's."""
     key = _key(name)
-    if body := body_named(name):
+    if body := _BODY_NAMES.get(key):
         return body
     for i in np.flatnonzero(catalogue.rows["own"]).tolist():
         if _key(catalogue.label(i)) == key:

@@ -103,11 +103,14 @@ class Nodes:
                 known[number] = Node(rotation, origin, {})
         return [known[number] for number in numbers]
 
+    def origins_of_run(self, numbers: Array) -> Array:
+        """`Node.origin`, of nodes that are all different."""
+        return np.array([node.origin for node in self._at(numbers.tolist())])
+
     def origins(self, numbers: Array) -> Array:
-        """`Node.origin`, in the shape of `numbers`."""
+        """The same for any nodes, in the shape of `numbers`."""
         distinct, inverse = np.unique(numbers, return_inverse=True)
-        origins = np.array([node.origin for node in self._at(distinct.tolist())])
-        return origins[inverse].reshape(numbers.shape)
+        return self.origins_of_run(distinct)[inverse].reshape(numbers.shape)
 
     def of_target(self, target: int, numbers: Array) -> Array:
         """Geocentric apparent places on the true equator and equinox: shape (4, nodes).

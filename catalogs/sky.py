@@ -62,7 +62,7 @@ class Sky:
         if len(first) == 1 and not has_planets:  # the commonest call needs no sorting out
             numbers = first[0] + np.arange(count)
             vectors = self._nodes.of_target(int(each[0]), numbers)[:3]
-            samples = np.vstack([vectors, self._nodes.origins(numbers)])
+            samples = np.vstack([vectors, self._nodes.origins_of_run(numbers)])
             return Tracks(self.orientation, each, first, samples[:, :, None])
 
         distinct, their_first, which = self._nodes.distinct(each, first)

@@ -28,6 +28,8 @@ class Position(NamedTuple):
 
 
 def is_astropy(value: object, name: str) -> bool:
+    if isinstance(value, str | float):  # as most are
+        return False
     return any(kind.__name__ == name and kind.__module__.startswith("astropy") for kind in type(value).__mro__)
 
 
