@@ -25,18 +25,22 @@ _DESIGNATION = re.compile(
     r"(?:(?P<word>[^\W\d]+)\.?[ -]?(?P<number>\d{1,4})?\.? |(?P<letter>[α-ω])(?P<part>\d)?|(?P<flamsteed>\d{1,3}) ?)"
     r"(?P<constellation>[^\W\d].*)"
 )
+_SPACING = re.compile(r"[\s'’.-]")
+_PADDED_VARIABLE = re.compile("^V0+")  # the table writes V335 as V0335
 _ONE_TO_THE_EYE = 60 * ARCSEC
 _OUTSHINES = 1.0  # magnitudes
 
 
 def fold(text: str) -> str:
     """Without accents, superscripts, variant letter shapes or doubled spaces."""
-    plain = "".join(c for c in unicodedata.normalize("NFKD", text[:100]) if not unicodedata.combining(c))
+    plain = text[:100]
+    if not plain.isascii():
+        plain = "".join(c for c in unicodedata.normalize("NFKD", plain) if not unicodedata.combining(c))
     return " ".join(plain.replace("_", " ").split())
 
 
 def _key(text: str) -> str:
-    return re.sub(r"[\s'’.-]", "", fold(text).lower())
+    return _SPACING.sub("", fold(text).lower())
 
 
 def _read(name: str) -> list[dict[str, str]]:
@@ -65,7 +69,7 @@ class _Index:
                 letter = row["bayer"][:1]
                 component = row["bayer"][1:]
                 self.lettered[letter, constellation].append((component, i))
-            for other in filter(None, (row["flamsteed"], re.sub("^V0+", "V", row["variable"]))):
+            for other in filter(None, (row["flamsteed"], _PADDED_VARIABLE.sub("V", row["variable"]))):
                 if other != row["bayer"]:
                     self.lettered[other, constellation].append(("", i))
         self.whole |= {_key(row["name"]): self.by_hip[int(row["hip"])] for row in _read("aliases.csv")}
