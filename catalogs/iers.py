@@ -18,7 +18,7 @@ DAY = np.dtype([("mjd", "f8"), ("x_arcsec", "f8"), ("y_arcsec", "f8"), ("dut1_s"
 _C04 = {"mjd": (16, 26), "x_arcsec": (26, 38), "y_arcsec": (38, 50), "dut1_s": (50, 62)}
 _FINALS = {"mjd": (7, 15), "x_arcsec": (18, 27), "y_arcsec": (37, 46), "dut1_s": (58, 68)}
 _WIDTH = 68
-_SHORTEST_ROW = 60  # anything shorter ends before UT1 - UTC in either format
+_SHORTEST_ROW = 61  # anything shorter ends before UT1 - UTC in either format
 _COMMENT = ord("#")
 _POLE_FLAG = 16  # columns of finals2000A, which hold I for a measurement and P for a prediction
 _UT1_FLAG = 57
@@ -54,7 +54,7 @@ def _lines(path: str | Path) -> list[bytes]:
     text = Path(path).read_bytes().removeprefix(b"\xef\xbb\xbf")
     if text[:2] in (b"\xff\xfe", b"\xfe\xff"):
         text = text.decode("utf-16").encode()
-    return [line for line in text.splitlines() if len(line) > _SHORTEST_ROW and line[0] != _COMMENT]
+    return [line for line in text.splitlines() if len(line) >= _SHORTEST_ROW and line[0] != _COMMENT]
 
 
 @functools.cache
