@@ -44,6 +44,18 @@ def test_a_released_night_becomes_a_job_whole(phone, version):
     assert text_of(phone.book()) == then
 
 
+@pytest.mark.parametrize("kept", ["in a file", "in the browser"])
+def test_a_released_job_opens_whole(phone, kept):
+    text = text_of(RELEASE / "job-1.json")
+    if kept == "in a file":
+        phone.open_file(RELEASE / "job-1.json")
+    else:
+        phone.page.evaluate("text => localStorage.setItem(`starpair.job.${JSON.parse(text).id}`, text)", text)
+        phone.page.reload()
+        phone.page.tap(".lines a")
+    assert text_of(phone.book()) == text_of(RELEASE / "job-1.csv")
+
+
 def test_a_stored_night_that_cannot_be_read_is_kept_and_offered(phone):
     store_released(phone, '{"version": 2, "progr')
     assert text_of(phone.saved("Save it to a file")) == '{"version": 2, "progr'

@@ -28,6 +28,7 @@ PLANS = {
 }
 COMMANDS = (
     "plan", "reduce", "simulate", "where", "ephemeris", "stars", "import", "difference", "serve", "almanac", "template",
+    "deflection",
 )  # fmt: skip
 
 
@@ -113,6 +114,7 @@ def json_keys():
     stations = starpair.reduce_stations(malta, potsdam, b"")
     yield from _keys("stations", [stations.to_json(), stations.to_geojson(), stations.table.to_dict("records")])
     yield from _keys("difference", starpair.longitude_difference(potsdam, potsdam))
+    yield from _keys("geoid", starpair.deflection(lat=52.38, lon=13.07))
     yield from _keys("stars", starpair.stars("Polaris"))
     yield from _keys("almanac", starpair.almanac(**PLACE))
     yield from _keys("comparison", starpair.compare_methods(**PLACE, start="19:00", end="22:00"))

@@ -9,9 +9,10 @@ import starpair
 from tests.release import surface
 
 HERE = Path(__file__).parent
-RELEASES = {name: json.loads((HERE / f"{name}.json").read_text(encoding="utf-8")) for name in ("ed7045e", "4b63ba5")}
+COMMITS = ("ed7045e", "4b63ba5", "7f47741")
+RELEASES = {name: json.loads((HERE / f"{name}.json").read_text(encoding="utf-8")) for name in COMMITS}
 # Arcseconds by which a wrong result of ed7045e was put right: by the long-term motions of Polaris and other stars.
-CORRECTIONS = {"ed7045e": json.loads((HERE / "corrections.json").read_text(encoding="utf-8")), "4b63ba5": {}}
+CORRECTIONS = {"ed7045e": json.loads((HERE / "corrections.json").read_text(encoding="utf-8"))}
 
 
 @pytest.mark.parametrize("kind", surface.FACTS)
@@ -28,7 +29,7 @@ def test_no_function_needs_more_than_it_did(release):
 
 @pytest.mark.parametrize(("release", "name"), [(key, name) for key in RELEASES for name in RELEASES[key]["results"]])
 def test_example_gives_the_released_result(release, name):
-    found, corrections = surface.results(surface.EXAMPLES / name), CORRECTIONS[release].get(name, {})
+    found, corrections = surface.results(surface.EXAMPLES / name), CORRECTIONS.get(release, {}).get(name, {})
     for key, value in RELEASES[release]["results"][name].items():
         assert found[key] == pytest.approx(value + corrections[key] if key in corrections else value, abs=0.002), key
 
