@@ -17,13 +17,14 @@ from catalogs.bodies import MOON, SUN
 from catalogs.events import vertex
 from catalogs.nodes import NODE_S
 from catalogs.sky import Sky
+from catalogs.sun_avoidance import Sightlines, SunAvoidance
 from catalogs.timekeeping import Timekeeper, iso_utc
 from catalogs.tracks import Place, Station
 from notation.clocks import parse_clock
 from notation.dates import midnight_s
 from notation.errors import note
 from notation.formats.sky import AlmanacEvent, AlmanacJson
-from spherics.refraction import horizon_dip_deg
+from spherics.refraction import Air, horizon_dip_deg
 from spherics.triangle import equatorial
 from spherics.units import DEGREE, Array, azimuth_deg, wrap
 
@@ -222,13 +223,13 @@ def _in_runs(dates: list[dt.date], remarks: list[list[str]]) -> Iterator[tuple[d
         yield from ((first, f"{text} {when}.") for text in texts)
 
 
-def _rows(keeper: Timekeeper, target: int, events: Events) -> list[AlmanacEvent]:
+def _rows(keeper: Timekeeper, avoidance: SunAvoidance, target: int, events: Events) -> list[AlmanacEvent]:
     label = keeper.sky.catalogue.label(target)
     names = events.name.tolist()
     utc = iso_utc(keeper.sky.orientation, events.tt_s)
     azimuths_deg = azimuth_deg(events.azimuth).tolist()
     zeniths_deg = (events.zenith / DEGREE).tolist()
-    return [
+    rows: list[AlmanacEvent] = [
         {
             "target": label,
             "event": names[i],
@@ -240,6 +241,11 @@ def _rows(keeper: Timekeeper, target: int, events: Events) -> list[AlmanacEvent]
         }
         for i, stamp in enumerate(keeper.written(events.tt_s, 3))
     ]
+    if target != SUN:
+        is_clear = avoidance.is_clear(Sightlines(events.tt_s, events.azimuth, events.zenith))
+        for i in np.flatnonzero(~is_clear).tolist():
+            rows[i]["near_the_sun"] = True
+    return rows
 
 
 def almanac(
@@ -248,6 +254,7 @@ def almanac(
     """For the clock's civil days from `date` on."""
     dip_deg = horizon_dip_deg(eye_height_m or 0.0)
     sky = Sky(keeper.sky.catalogue, keeper.sky.orientation, rough=True)
+    avoidance = SunAvoidance(sky, station, Air.at(station.height_m, None, None, None))
     dates = [date + dt.timedelta(days=k) for k in range(days + 1)]
     midnights_s = _midnights(keeper, dates)
     rows: list[AlmanacEvent] = []
@@ -255,7 +262,7 @@ def almanac(
     notes: set[tuple[dt.date, str]] = set()
     for target in targets:
         events = find_events(sky, target, station, midnights_s[0], midnights_s[-1], dip_deg)
-        rows += _rows(keeper, target, events)
+        rows += _rows(keeper, avoidance, target, events)
         instants += events.tt_s.tolist()
         notes.update(_in_runs(dates, _remarks(sky, target, station, events, midnights_s, dip_deg)))
     doubts = keeper.clock.doubts(date)

@@ -11,6 +11,7 @@ from catalogs import names
 from catalogs.bodies import SUN
 from catalogs.sky import Sky
 from catalogs.stars import BRIGHT
+from catalogs.sun_avoidance import IN_CHOOSING, SunAvoidance
 from catalogs.tracks import Station
 from planner.night import pole_star
 from planner.place_tables import STEP_S, Track, instants, track, unix_ms
@@ -47,22 +48,24 @@ def _sun_altitude_deg(sky: Sky, station: Station, tt_s: Array) -> Array:
     return np.asarray(90 - sky.tracks(SUN, tt_s).place(tt_s, station).zenith / DEGREE)
 
 
-def _low_stars(sky: Sky, station: Station, tt_s: Array) -> list[int]:
+def _low_stars(sky: Sky, station: Station, air: Air, tt_s: Array) -> list[int]:
     """For each instant a bright star that is low in the east or the west, where an error of time costs least.
 
     One is kept for as long as it serves.
     """
     stars = np.flatnonzero(sky.catalogue.rows["magnitude"] <= BRIGHT)
     magnitude = sky.catalogue.rows["magnitude"][stars]
-    places = [sky.tracks(star, tt_s).place(tt_s, station) for star in stars.tolist()]
+    avoidance = SunAvoidance(sky, station, air, even_if_down=True)
+    places = [avoidance.lines_to(star, tt_s) for star in stars.tolist()]
+    clear = np.array([avoidance.is_clear(lines, IN_CHOOSING) for lines in places]).T
     azimuths = np.array([place.azimuth for place in places]).T
     zeniths = np.array([place.zenith for place in places]).T
     chosen: list[int] = []
-    for azimuth, zenith in zip(azimuths, zeniths, strict=True):
+    for azimuth, zenith, is_clear in zip(azimuths, zeniths, clear, strict=True):
         is_low = (zenith > STRAIGHT_DEG * DEGREE) & (zenith < (90 - _LOWEST_STAR_DEG) * DEGREE)
         is_in_use = np.isin(stars, chosen[-1:])
         merit = np.abs(np.sin(azimuth)) - magnitude / 10  # brightness decides between stars that are placed alike
-        ranked = np.lexsort((merit, is_in_use, is_low))  # the last key counts most
+        ranked = np.lexsort((merit, is_in_use, is_low, is_clear))  # the last key counts most
         chosen.append(int(stars[ranked[-1]]))
     return chosen
 
@@ -74,7 +77,7 @@ def bearings(sky: Sky, station: Station, air: Air, first_s: float, last_s: float
     at_the_pole = names.find(sky.catalogue, pole_star(station))
     pole_is_up = abs(station.lat) > _LOWEST_POLE_DEG * DEGREE
     polaris_is_up = pole_is_up and station.lat > 0
-    stars = [] if polaris_is_up else _low_stars(sky, station, tt_s + STEP_S / 2)
+    stars = [] if polaris_is_up else _low_stars(sky, station, air, tt_s + STEP_S / 2)
 
     def best(step: int) -> tuple[int, str]:
         """The target, and a remark on it."""

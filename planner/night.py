@@ -12,11 +12,12 @@ import numpy as np
 from catalogs import names
 from catalogs.bodies import MOON, SUN
 from catalogs.sky import Sky
+from catalogs.sun_avoidance import IN_CHOOSING, KEEP_OFF_DEG, Sightlines, SunAvoidance
 from catalogs.timekeeping import Timekeeper
 from catalogs.tracks import Place, Station, Tracks
 from notation.angles import bounded, parse_angle
 from notation.dates import TimeOfDay, midnight_s
-from notation.errors import NoProgrammeError, StarpairError, listed, note, quoted
+from notation.errors import Fault, NoProgrammeError, StarpairError, listed, note, quoted
 from planner.request import Limits, Request
 from spherics.presets import PRESETS
 from spherics.refraction import Air
@@ -70,6 +71,8 @@ class Night:
         self.sky = Sky(sky.catalogue, sky.orientation.with_dut1(limits.dut1, self.opens_s))
         self.keeper = Timekeeper(self.sky, request.clock, self.station.lon)
         self.air = Air.at(request.height_m, limits.pressure, limits.temperature, limits.humidity)
+        self.sun_avoidance = SunAvoidance(self.sky, self.station, self.air, even_if_down=True)
+        self.near_the_sun: list[Fault] = []  # of the named targets that are, in a part of the hours
         self.budget = PRESETS[limits.preset].amended(
             limits.sigma_pointing, limits.sigma_time, limits.sigma_circle, limits.sigma_tilt
         )
@@ -113,10 +116,16 @@ class Night:
         return min(tt_s for tt_s in found if tt_s > after_s)
 
     def target(self, name: str) -> int:
+        """It is refused if it stays near the Sun."""
         try:
             index = names.find(self.sky.catalogue, name)
         except StarpairError as error:
             raise StarpairError(error.at(column="--target")) from None
+        lines = self.sun_avoidance.lines_to(index, np.linspace(self.start_s, self.end_s, 25))
+        if objection := self.sun_avoidance.objection(index, lines, IN_CHOOSING):
+            if not self.sun_avoidance.is_clear(lines, IN_CHOOSING).any():
+                raise NoProgrammeError(objection)
+            self.near_the_sun.append(objection)
         if doubt := self.sky.catalogue.doubt(index, self.middle_s):
             self.warnings.append(f"{self.sky.catalogue.label(index)} is a doubtful star: {doubt}.")
         return index
@@ -223,12 +232,24 @@ class Night:
     def unobstructed(self, azimuth: Array, zenith: Array) -> Array:
         return np.pi / 2 - zenith > self.skyline(azimuth)
 
+    def off_the_sun(self, tt_s: Real, azimuth: Array, zenith: Array) -> Array:
+        """Whether a target there and then may be chosen, on each of the nights."""
+        instants = np.broadcast_to(tt_s, zenith.shape)
+        above_the_sun = np.pi / 2 - zenith - self.sun_altitude(instants)
+        low = np.flatnonzero(above_the_sun < (KEEP_OFF_DEG + 2) * DEGREE)  # which no star is on a dark night
+        is_off = np.ones(len(zenith), bool)
+        for shift_s in self.shifts_s if len(low) else ():
+            lines = Sightlines(instants[low] + shift_s, azimuth[low], zenith[low])
+            is_off[low] &= self.sun_avoidance.is_clear(lines, IN_CHOOSING)
+        return is_off
+
     def within_hours(self, tt_s: Array) -> Array:
         return (tt_s >= self.start_s) & (tt_s <= self.end_s)
 
     def clear(self, tt_s: Array, azimuth: Array, zenith: Array) -> Array:
-        """Whether stars there and then are within the hours, in a dark sky, above the skyline and off the Moon."""
+        """Whether stars there and then are within the hours, in a dark sky, above the skyline, off Sun and Moon."""
         usable = self.within_hours(tt_s) & self.dark(tt_s) & self.unobstructed(azimuth, zenith)
+        usable[usable] = self.off_the_sun(tt_s[usable], azimuth[usable], zenith[usable])
         if not self.limits.moon or not len(tt_s):
             return usable
         reach = self.limits.moon * DEGREE + _MARGIN

@@ -38,7 +38,7 @@ def orienting_stars(night: Night, first_s: float, correction_s: float) -> tuple[
     for tt_s in (minutes_s[0], last_s):
         azimuth, zenith, _ = tracks.place(tt_s, night.station)
         usable &= (zenith > highest_deg * DEGREE) & (zenith < _LOWEST_ZENITH_DEG * DEGREE)
-        usable &= night.unobstructed(azimuth, zenith)
+        usable &= night.unobstructed(azimuth, zenith) & night.off_the_sun(tt_s, azimuth, zenith)
 
     cost = bundled().rows["magnitude"][stars] + np.abs(zenith / DEGREE - _EASIEST_ZENITH_DEG) / 15
     is_pole_star = np.abs(bundled().rows["dec_deg"][stars]) > 88

@@ -72,7 +72,11 @@ def make_programme(request: Request, sky: Sky) -> Programme:
     body = body_named(given.get("target", planner.defaults.get("target", "")))
     limits = _limits(planner, given, sun=body == SUN)
     by_day = body in BY_DAY and limits.across == "noon"
-    programme = planner.build(Night(request, limits, sky, by_day))
+    night = Night(request, limits, sky, by_day)
+    try:
+        programme = planner.build(night)
+    except NoProgrammeError as error:
+        raise NoProgrammeError(*night.near_the_sun, *error.faults) from None
     for row in programme.rows:  # a book that runs past the ephemeris could not be reduced
         check_year(int(row["utc"][:4]))
         check_year(int(row["date"][:4]))

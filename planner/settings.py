@@ -1,4 +1,8 @@
-"""From pointings to what is printed of them: the clock's time, and where to set the circles."""
+"""From pointings to what is printed of them: the clock's time, and where to set the circles.
+
+Every setting on a sheet, a screen or in a file is made here. So this is the gate: whatever a method chose, a pointing
+near the Sun gets no setting, and its programme is refused.
+"""
 
 from __future__ import annotations
 
@@ -7,11 +11,14 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from catalogs.bodies import SUN
 from catalogs.stars import Catalogue
+from catalogs.sun_avoidance import Sightlines
 from catalogs.timekeeping import iso_utc
 from catalogs.tracks import Tracks
 from notation import fieldbook
 from notation.angles import format_hms
+from notation.errors import NoProgrammeError
 from notation.formats.programme import EventJson
 from planner.event import FACE_I, Event, bodies_of, instants_of
 from planner.night import Night
@@ -32,8 +39,17 @@ def clock_correction_s(night: Night) -> float:
     return max(observed, key=lambda row: row.tt_s).correction_s if observed else 0.0
 
 
+def _refuse_near_the_sun(night: Night, targets: Array, lines: Sightlines) -> None:
+    is_near = (targets != SUN) & ~night.sun_avoidance.is_clear(lines)
+    for target in np.unique(targets[is_near]).tolist():
+        own = Sightlines(*(values[targets == target] for values in lines))
+        if objection := night.sun_avoidance.objection(target, own):
+            raise NoProgrammeError(objection)
+
+
 def _circles(night: Night, tracks: Tracks, tt_s: Array) -> list[_Circles]:
     place = tracks.place(tt_s, night.station)
+    _refuse_near_the_sun(night, tracks.targets, Sightlines(tt_s, place.azimuth, place.zenith))
     columns = np.array([azimuth_deg(place.azimuth), place.zenith / DEGREE, night.air.apparent(place.zenith) / DEGREE])
     return [_Circles(*row) for row in columns.T.tolist()]
 

@@ -18,12 +18,11 @@ import numpy as np
 
 from catalogs.bodies import SUN
 from catalogs.points import point_name
+from catalogs.sun_avoidance import Sightlines
 from notation.csv_text import csv_text
 from notation.formats.programme import EventJson
 from planner.event import Event
 from planner.night import Night
-from spherics.triangle import separation
-from spherics.units import DEGREE
 
 # At this distance an instrument's height that is left in costs 5', and the Earth's curvature 15": both are well within
 # the field. A tenth of a millimetre is 0.02".
@@ -32,10 +31,7 @@ _STATION_M = {"easting": 5000.0, "northing": 5000.0, "height": 1000.0}
 _COLUMNS = ("point", "easting", "northing", "height", "code")
 _FACE_CODES = {"I": "FACE1", "II": "FACE2"}
 
-# A point may be staked early, and the telescope left on it.
-_NEAR_THE_SUN_DEG = 15.0
-_EXPOSED_S = np.arange(-7200.0, 7201.0, 600.0)
-_SUN_IS_DOWN = 91.0 * DEGREE
+_EXPOSED_S = np.arange(-7200.0, 7201.0, 120.0)  # a point may be staked early, and the telescope left on it
 
 
 class Aim(NamedTuple):
@@ -53,15 +49,11 @@ def aim_of(event: Event) -> Aim:
 
 def _is_near_the_sun(night: Night, aims: Sequence[Aim]) -> list[bool]:
     """For each: whether the Sun, above the horizon, comes near its line of sight within two hours."""
-    instants = np.array([aim.tt_s for aim in aims])
-    azimuth, zenith, _ = night.sky.tracks([aim.target for aim in aims], instants).place(instants, night.station)
-    about = (instants[:, None] + _EXPOSED_S).ravel()
-    sun = night.sky.tracks(SUN, about).place(about, night.station)
-    arc, _ = separation(
-        np.repeat(azimuth, len(_EXPOSED_S)), np.repeat(zenith, len(_EXPOSED_S)), sun.azimuth, sun.zenith
-    )
-    is_near = (arc < _NEAR_THE_SUN_DEG * DEGREE) & (sun.zenith < _SUN_IS_DOWN)
-    return [bool(moments.any()) for moments in is_near.reshape(len(instants), -1)]
+    avoidance = night.sun_avoidance._replace(even_if_down=False)
+    lines = avoidance.lines_to(np.array([aim.target for aim in aims]), np.array([aim.tt_s for aim in aims]))
+    about_s = (lines.tt_s[:, None] + _EXPOSED_S).ravel()
+    left_there = Sightlines(about_s, lines.azimuth.repeat(len(_EXPOSED_S)), lines.zenith.repeat(len(_EXPOSED_S)))
+    return [not moments.all() for moments in avoidance.is_clear(left_there).reshape(len(aims), -1)]
 
 
 def point_names(night: Night, aims: Sequence[Aim]) -> list[str]:

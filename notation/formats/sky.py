@@ -16,6 +16,7 @@ class PlaceRow(TypedDict):
     zenith_deg: NotRequired[float]
     zenith_setting_deg: NotRequired[float]
     hour_angle_deg: NotRequired[float]
+    near_the_sun: NotRequired[bool]  # only where it is, so that no telescope may be turned to it
 
     ra_deg: float
     dec_deg: float
@@ -70,6 +71,7 @@ class AlmanacEvent(TypedDict):
     clock: str
     azimuth_deg: float
     zenith_deg: float
+    near_the_sun: NotRequired[bool]
 
 
 class AlmanacJson(TypedDict):

@@ -24,7 +24,7 @@ from planner.prediction import predict
 from planner.programme import Planner, Prediction, Programme
 from planner.settings import settings
 from spherics.budget import azimuth_sigma
-from spherics.triangle import azimuth_partials, separation
+from spherics.triangle import azimuth_partials
 from spherics.units import DAY_S, DEGREE, Array
 
 _STEP_S = 60.0
@@ -34,7 +34,6 @@ _FAINTEST_BY_DAY = 2.5
 _FULLY_LIT = 0.9999  # of the semidiameter
 _FINDER_STEP_S = 1200
 _NEAR_THE_POLE_DEG = 85
-_FROM_THE_SUN = 15 * DEGREE  # so that a slip of the hand cannot bring it into the field
 _INSTRUCTIONS = (
     "A total station can stay oriented. With a graduated circle, start each set at the reading shown, and add to each "
     "azimuth what that did to the mark's reading. Set the vertical thread just ahead of the target, time its "
@@ -80,9 +79,8 @@ def _usable(night: Night, target: int, grid_s: Array) -> Array:
     """At which of these instants the target can be taken."""
     azimuth, zenith, _ = night.place(target, grid_s)
     usable = night.within_limits(zenith) & night.unobstructed(azimuth, zenith)
-    if _is_moon_or_planet(target):
-        sun = night.place(SUN, grid_s)
-        usable &= separation(azimuth, zenith, sun.azimuth, sun.zenith).length > _FROM_THE_SUN
+    if target != SUN:
+        usable &= night.off_the_sun(grid_s, azimuth, zenith)
     if target not in BY_DAY:
         dark = night.dark(grid_s)  # a bright star is taken by day if that is asked for, or if there is no night
         by_day = _seen_by_day(night, target) and (bool(night.request.start) or not dark.any())
@@ -222,8 +220,6 @@ def _finder(night: Night, target: int) -> tuple[list[FinderRow], Table]:
 def _no_set_fits(night: Night, target: int) -> NoProgrammeError:
     zenith_deg = night.place(target, np.linspace(night.start_s, night.end_s, 50)).zenith / DEGREE
     limits = f"{night.limits.zenith_min:g}° and {night.limits.zenith_max:g}°"
-    if _is_moon_or_planet(target):
-        limits += ", and 15° from the Sun"
     return NoProgrammeError(
         f"No set on {night.sky.catalogue.label(target)} fits. In these hours it stands "
         f"{zenith_deg.min():.0f}° to {zenith_deg.max():.0f}° from the zenith, and the limits are {limits}.",

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from catalogs import events as moments
-from catalogs.bodies import BY_DAY
+from catalogs.bodies import BY_DAY, SUN
 from catalogs.tracks import Tracks
 from notation.errors import NoProgrammeError, StarpairError
 from notation.formats.programme import PassageCorrection
@@ -46,6 +46,8 @@ class _FirstHalf(NamedTuple):
 def _usable(night: Night, target: int, tt_s: Array) -> Array:
     azimuth, zenith, _ = night.place(target, tt_s)
     seen = night.unobstructed(azimuth, zenith) if target in BY_DAY else night.clear(tt_s, azimuth, zenith)
+    if target != SUN:
+        seen &= night.off_the_sun(tt_s, azimuth, zenith)
     return seen & night.within_limits(zenith) & night.within_hours(tt_s)
 
 

@@ -53,7 +53,7 @@ def _on_one_side(night: Night, tracks: Tracks, side: str) -> list[Event]:
     azimuth, zenith, _ = tracks.place(tt_s, night.station)
     dark = night.dark(tt_s)
     usable = digresses & night.within_limits(zenith) & night.unobstructed(azimuth, zenith)
-    usable &= ~dark | night.clear(tt_s, azimuth, zenith)
+    usable &= np.where(dark, night.clear(tt_s, azimuth, zenith), night.off_the_sun(tt_s, azimuth, zenith))
 
     events = []
     for i in np.flatnonzero(usable).tolist():

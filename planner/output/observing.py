@@ -9,6 +9,7 @@ from notation.formats.programme import EventJson
 from planner.output.text import eyepiece, light, place, prediction, remark, setting, title, whole_seconds
 from planner.place_tables import A_FEW_DAYS_S, Track, instants, track
 from planner.programme import Programme
+from spherics.units import DAY_S
 
 _SETTING_UP_S = 3 * 3600.0  # before the first pointing, in which the circle may be oriented
 
@@ -64,7 +65,8 @@ def _tracks(programme: Programme) -> list[Track]:
         last_s += A_FEW_DAYS_S
         spans = [(target, first_s, last_s) for target, *_ in spans]
     guides = [names.find(night.sky.catalogue, row["target"]) for row in programme.orientation]
-    spans += [(target, first_s, last_s) for target in (SUN, *guides)]
+    spans += [(target, first_s, last_s) for target in guides]
+    spans.append((SUN, first_s - DAY_S, last_s + DAY_S))  # the page shows a setting only where it knows the Sun's place
     return [
         track(night.sky, night.station, night.air, target, instants(start_s, end_s))
         for target, start_s, end_s in dict.fromkeys(spans)

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import datetime as dt
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple, TypedDict
 
 import numpy as np
 
 from catalogs import names
+from catalogs.bodies import SUN
 from catalogs.grid import Grid, utm_code
+from catalogs.sun_avoidance import SunAvoidance
 from catalogs.timekeeping import Timekeeper
 from catalogs.tracks import Station
 from notation.angles import format_hemisphere
@@ -93,7 +96,7 @@ def place(given: Mapping[str, str]) -> Place:
 
 
 def sky_tables(given: Mapping[str, str]) -> hours.Bearings:
-    """For the next few days: the track of `target`; or with none, each hour's best for a bearing, and their tracks."""
+    """For the next few days: the tracks of `target` and the Sun; or with none, each hour's best for a bearing too."""
     asked = _asked(given)
     sky = asked.keeper.sky
     air = Air.at(asked.station.height_m, None, None, None)
@@ -101,8 +104,9 @@ def sky_tables(given: Mapping[str, str]) -> hours.Bearings:
     if "target" not in given:
         return hours.bearings(sky, asked.station, air, *span_s)
     target = inputs.option("target", lambda name: names.find(sky.catalogue, name), given["target"])
-    return {
-        "hours": [],
-        "tracks": [place_tables.track(sky, asked.station, air, target, place_tables.instants(*span_s))],
-        "guides": [],
-    }
+    avoidance = SunAvoidance(sky, asked.station, air)
+    if objection := avoidance.objection(target, avoidance.lines_to(target, asked.now_s)):
+        raise StarpairError(replace(objection, column="--target"))
+    tt_s = place_tables.instants(*span_s)
+    tracks = [place_tables.track(sky, asked.station, air, own, tt_s) for own in dict.fromkeys([target, SUN])]
+    return {"hours": [], "tracks": tracks, "guides": []}

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypedDict, Unpack, overload
 
 from notation.clocks import parse_clock
 from notation.dates import check_year, date_of, midnight_s, parse_interval
-from notation.errors import Fault, StarpairError, TooLargeError
+from notation.errors import Fault, StarpairError, TooLargeError, listed
 from notation.formats.sky import AlmanacJson, BrightBody, EphemerisJson, OverheadJson, StarJson, WhereJson
 from planner.request import read_limit
 from starpair import options
@@ -89,7 +89,10 @@ def _setting(
 
 
 def _table(setting: _Setting, index: int, tt_s: Array) -> EphemerisJson:
+    import numpy as np
+
     from catalogs.places import place_rows
+    from catalogs.sun_avoidance import SunAvoidance
 
     sky = setting.keeper.sky
     clock = setting.keeper.clock
@@ -98,27 +101,40 @@ def _table(setting: _Setting, index: int, tt_s: Array) -> EphemerisJson:
     warnings = [*map(str, clock.doubts(date_of(tt_s[0]))), *sky.orientation.doubts(tt_s, not clock.local)]
     if doubt := sky.catalogue.doubt(index, float(tt_s[0])):
         warnings.append(f"{label} is a doubtful star: {doubt}.")
+    if setting.station:
+        avoidance = SunAvoidance(sky, setting.station, setting.air)
+        lines = avoidance.lines_to(index, tt_s)
+        if objection := avoidance.objection(index, lines):
+            warnings.insert(0, str(objection))
+            for i in np.flatnonzero(~avoidance.is_clear(lines)).tolist():
+                rows[i]["near_the_sun"] = True
     return {"format": "starpair-ephemeris/1", "target": label, "rows": rows, "warnings": warnings}
 
 
 def _overhead(setting: _Setting, tt_s: Array) -> OverheadJson:
     from catalogs.bodies import SUN
     from catalogs.places import bright_targets
+    from catalogs.sun_avoidance import KEEP_OFF
 
     assert setting.station
     sky = setting.keeper.sky
     bodies: list[BrightBody] = []
+    withheld = []
     for index in bright_targets(sky, setting.station, tt_s[0]):
         table = _table(setting, index, tt_s)
         (row,) = table["rows"]
         if row["zenith_setting_deg"] >= 90:
             continue
-        if index >= 0:
+        if "near_the_sun" in row:
+            withheld.append(table["target"])
+        elif index >= 0:
             bodies.append({"target": table["target"], "magnitude": sky.catalogue.magnitude(index), **row})
         else:
             bodies.append({"target": table["target"], **row})
     sun = _table(setting, SUN, tt_s)
     (now,) = sun["rows"]
+    if withheld:
+        sun["warnings"].insert(0, f"Too near the Sun, and so not listed: {listed(withheld)}. {KEEP_OFF}")
     return {
         "utc": now["utc"],
         "date": now["date"],
@@ -290,10 +306,10 @@ def stars(
     catalogue = load_catalogue(stars)
     tt_s = midnight_s(dt.date.today() if date is None else inputs.date(date))
     faintest = math.inf if mag is None else inputs.number("mag", mag, -2, 25)
-    listed = catalogue.rows["magnitude"] <= faintest
+    is_listed = catalogue.rows["magnitude"] <= faintest
     if catalogue.rows["own"].any():  # the caller's own table is listed alone
-        listed &= catalogue.rows["own"]
-    index = np.array([find(catalogue, str(name)) for name in names] or np.flatnonzero(listed), int)
+        is_listed &= catalogue.rows["own"]
+    index = np.array([find(catalogue, str(name)) for name in names] or np.flatnonzero(is_listed), int)
     if (index < 0).any():
         raise StarpairError(
             f"{catalogue.label(index.min())} is not a star.", cure="Use 'starpair where' or 'starpair ephemeris'."

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from notation.angles import format_dms, format_hemisphere, format_hms
@@ -35,6 +35,16 @@ _SHOWN = {
 }
 
 
+def _with_sun_marked(table: Table, places: Sequence[Mapping[str, object]]) -> Table:
+    """With one more column, if any row's target is near the Sun."""
+    marks = ["NEAR THE SUN: do not point at it" if "near_the_sun" in place else "" for place in places]
+    if not any(marks):
+        return table
+    return Table(
+        table.title, [*table.headings, ""], [[*row, mark] for row, mark in zip(table.rows, marks, strict=True)]
+    )
+
+
 def almanac_text(almanac: AlmanacJson) -> str:
     rows = []
     last_date = None
@@ -46,7 +56,7 @@ def almanac_text(almanac: AlmanacJson) -> str:
         rows.append([date, time, event["target"], event["event"].replace("-", " "), azimuth, altitude])
         last_date = event["date"]
     table = Table(f"Clock: {almanac['clock']}", ["Date", "Time", "Target", "Event", "Azimuth", "Altitude"], rows)
-    return "\n".join([str(table), *almanac["notes"]])
+    return "\n".join([str(_with_sun_marked(table, almanac["events"])), *almanac["notes"]])
 
 
 def overhead_text(sky: OverheadJson) -> str:
@@ -73,7 +83,7 @@ def ephemeris_text(table: EphemerisJson) -> str:
     rows = [[_SHOWN[key].as_text(row.get(key)) for key in keys] for row in table["rows"]]
     headings = ["Zenith setting" if key == "zenith_setting_deg" else _SHOWN[key].heading for key in keys]
     title = f"{table['target']}, apparent {'topocentric' if has_station else 'geocentric'} places"
-    return str(Table(title, headings, rows))
+    return str(_with_sun_marked(Table(title, headings, rows), table["rows"]))
 
 
 def stars_text(stars: list[StarJson]) -> str:
