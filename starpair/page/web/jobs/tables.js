@@ -62,10 +62,11 @@ export async function fetchTrack(job, name, fromMs) {
   return tables.tracks[0].target;
 }
 
-/** A programme.json has no tables for the stars on which to orient the circle. @param {NightJob} job */
+/** A programme.json has no tables for the stars on which to orient the circle, and an old job none of the Sun. @param {NightJob} job */
 export async function withGuides(job) {
   const { guides, rows, tracks } = job.night.programme;
   const first = rows[0]?.due ?? Date.now();
+  if (!placeAt(tracks, "Sun", Date.now())) await fetchTrack(job, "Sun");
   for (const name of guides.filter((own) => !placeAt(tracks, own, first)))
     await fetchTrack(job, name, first - SETTING_UP_MS);
 }

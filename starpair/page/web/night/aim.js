@@ -2,7 +2,7 @@
 
 import { numberOf } from "./angles.js";
 import { cellsAt, entryAt, hasDisc, isMark, keyOf, rowAt, timed, trueMs } from "./rows.js";
-import { stamp } from "./times.js";
+import { isDayByTheClock, sunObjection } from "./sun.js";
 import { motionAt, placeAt } from "./tracks.js";
 
 /** @import { Cells, Hour, Night } from "./types.js" */
@@ -23,10 +23,10 @@ function targetAt(night, ms) {
   const last = timed(night).findLast((i) => !rowAt(night, i).cells.target);
   if (last !== undefined && Math.abs(ms - Number(entryAt(night, last).ms)) < SAME_SPELL_MS) {
     const { target } = cellsAt(night, last);
-    if ((placeAt(night.programme.tracks, target, ms)?.zenith ?? 0) < 90) return target;
+    const isUp = (placeAt(night.programme.tracks, target, ms)?.zenith ?? 0) < 90;
+    if (isUp && !sunObjection(night, target, ms)) return target;
   }
-  const hourOfDay = Number(stamp(ms, night.programme.offset).time.slice(0, 2));
-  const byTheClock = hourOfDay >= 7 && hourOfDay < 18 ? "Sun" : "Polaris";
+  const byTheClock = isDayByTheClock(night, ms) ? "Sun" : "Polaris";
   return hourAt(night, trueMs(night, ms))?.target ?? byTheClock;
 }
 

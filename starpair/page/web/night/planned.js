@@ -3,6 +3,7 @@
 import { usualLimb } from "./aim.js";
 import { format, parse } from "./angles.js";
 import { hasDisc, printed } from "./rows.js";
+import { roughSun } from "./sun.js";
 import { instant } from "./times.js";
 import { motionAt, placeAt, sidesOf } from "./tracks.js";
 
@@ -150,6 +151,12 @@ export function observingOf(json) {
     warnings: json.warnings,
     orientation: json.orientation,
     rows: events.map((event) => rowOfEvent(event, angles)),
-    tracks: events.flatMap(trackOf),
+    tracks: [
+      ...events.flatMap(trackOf),
+      roughSun(
+        json.station,
+        events.map(({ utc }) => instant(utc)),
+      ),
+    ],
   };
 }

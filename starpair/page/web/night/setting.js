@@ -4,6 +4,7 @@ import { aimOf } from "./aim.js";
 import { format } from "./angles.js";
 import { halfTurn, predicted, trustedSights } from "./compare.js";
 import { cellsAt, isMark, keyOf, rowAt, timed, trueMs } from "./rows.js";
+import { sunObjection } from "./sun.js";
 import { onLimb, placeAt } from "./tracks.js";
 
 /** @import { Night } from "./types.js" */
@@ -13,6 +14,7 @@ import { onLimb, placeAt } from "./tracks.js";
  * @property {string} horizontal Empty if it is not known, like the next.
  * @property {string} vertical
  * @property {boolean} isSet Whether the target is below the horizon.
+ * @property {string} danger Why the Sun forbids it; both circles are then left empty.
  */
 
 /**
@@ -33,6 +35,9 @@ export function settingOf(night, i, ms) {
   const { unit } = night.programme;
   const cells = aimOf(night, i, ms);
   const { azimuth, zenith, moves } = directionOf(night, i, ms);
+  const danger = sunObjection(night, cells.target, ms, moves ? undefined : { azimuth, zenith });
+  const setting = { horizontalName: "Hz", horizontal: "", vertical: "", isSet: (zenith ?? 0) > 90, danger };
+  if (danger) return setting;
   const fineness = moves ? "minute" : "second";
   const sights = trustedSights(night).filter(({ row }) => row !== i);
   const bySet = (/** @type {string | undefined} */ set) => {
@@ -40,7 +45,6 @@ export function settingOf(night, i, ms) {
     return predicted(sights, peers, { cells, azimuth });
   };
   const found = bySet(cells.set) ?? bySet(sights.at(-1)?.cells.set);
-  const setting = { horizontalName: "Hz", horizontal: "", vertical: "", isSet: (zenith ?? 0) > 90 };
   if (found) {
     setting.horizontal = format(found.reading + halfTurn(cells), unit, isMark(night, i) ? "minute" : fineness);
   } else if (azimuth !== undefined) {

@@ -17,9 +17,12 @@ import { placeOf, positionFields, positionOf, zone } from "../parts/station.js";
 /** @import { Unit } from "../night/types.js" */
 /** @import { View } from "../parts/shell.js" */
 /** @typedef {{target: string, azimuth_deg: number, zenith_setting_deg: number, magnitude?: number}} Body */
-/** @typedef {{target: string, event: string, clock: string, azimuth_deg: number}} Happening */
+/** @typedef {{target: string, event: string, clock: string, azimuth_deg: number, near_the_sun?: boolean}} Happening */
 
 const LETTER = { width: 4.6, height: 8 }; // on the chart, whose radius is 90
+
+/** @param {string} warning */
+const isOfTheSun = (warning) => warning.includes("the Sun");
 
 /** The day's last half minute stays in the day. @param {string} time */
 const toTheMinute = (time) => stamp(Math.min(1000 * timeOfDay(time) + 30e3, DAY_MS - 1), 0).time.slice(0, 5);
@@ -78,18 +81,19 @@ async function skyAt(values, unit) {
     angle(body.zenith_setting_deg),
     body.magnitude?.toFixed(1).replace("-0.0", "0.0") ?? "",
   ]);
-  const times = events.map(({ target, event, clock, azimuth_deg: azimuth }) => {
+  const times = events.map(({ target, event, clock, azimuth_deg: azimuth, near_the_sun: isNear }) => {
     const isTwilight = event.includes("-");
     return [
       toTheMinute(clock),
       isTwilight ? methodName(event) : `${target}: ${event}`,
-      isTwilight ? "" : angle(azimuth),
+      isNear ? "near the Sun" : isTwilight ? "" : angle(azimuth),
     ];
   });
   const now = section(
     `Up at ${up.clock.slice(0, 5)}`,
     el("p", { class: "aside" }, `${words}. The chart lies like a map, with the zenith in the middle.`),
     chart(bodies),
+    ...up.warnings.filter(isOfTheSun).map((/** @type {string} */ text) => el("p", {}, text)),
   );
   const notes = almanac.notes.map((/** @type {string} */ text) => el("p", {}, worded(text)));
   const day = section(

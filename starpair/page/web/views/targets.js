@@ -3,6 +3,7 @@
 import { inHand } from "../night/setting.js";
 import { indices, isTaken, printed, rowAt } from "../night/rows.js";
 import { next } from "../night/state.js";
+import { ROUGH_SUN, sunObjection } from "../night/sun.js";
 import { placeAt } from "../night/tracks.js";
 import { marksOf } from "../jobs/job.js";
 import { isSilence } from "../jobs/server.js";
@@ -21,7 +22,10 @@ import { refuse } from "../parts/station.js";
 const POINTS = ["north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"];
 
 /** @type {(night: Night, target: string) => boolean} */
-const isDown = (night, target) => (placeAt(night.programme.tracks, target, Date.now())?.zenith ?? 0) > 90;
+function isOffered(night, target) {
+  const isDown = (placeAt(night.programme.tracks, target, Date.now())?.zenith ?? 0) > 90;
+  return !isDown && target !== ROUGH_SUN && !sunObjection(night, target, Date.now());
+}
 
 /** @type {(night: Night, target: string) => string} */
 function withItsPlace(night, target) {
@@ -42,8 +46,11 @@ async function targetNamed(job, name) {
   try {
     return await fetchTrack(job, name);
   } catch (error) {
-    if (isSilence(error)) return name.replace(/^./, (first) => (name.includes(" ") ? first : first.toUpperCase()));
-    throw error;
+    if (!isSilence(error)) throw error;
+    const target = name.replace(/^./, (first) => (name.includes(" ") ? first : first.toUpperCase()));
+    const danger = sunObjection(job.night, target, Date.now());
+    if (danger) refuse("target", danger);
+    return target;
   }
 }
 
@@ -67,7 +74,7 @@ export function targetsView(job) {
   const { night } = job;
   const { tracks, guides } = night.programme;
   const lasting = tracks.filter((track) => guides.includes(track.target) || track.azimuth_deg.length > 12);
-  const up = [...new Set(lasting.map(({ target }) => target))].filter((target) => !isDown(night, target));
+  const up = [...new Set(lasting.map(({ target }) => target))].filter((target) => isOffered(night, target));
   const known = tracks.length ? up : ["Sun", "Polaris"];
   const free = indices(night).find((i) => !rowAt(night, i).cells.target && !isTaken(night, i));
   const { set, face } = inHand(night);
@@ -97,7 +104,7 @@ export function targetsView(job) {
   );
   const mark = field("mark", { label: "Or a new mark", hint: "Its name" });
   const orienting = guides
-    .filter((target) => !isDown(night, target))
+    .filter((target) => isOffered(night, target))
     .map((target) => button(withItsPlace(night, target), () => orient(target)));
   return {
     title: "Target",

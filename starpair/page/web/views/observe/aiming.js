@@ -55,7 +55,8 @@ function countdown(night, row, ms) {
 function remarkOf(night, row, ms) {
   const { magnitude, remark, cells } = rowAt(night, row);
   const { target } = aimOf(night, row, ms);
-  const { isSet, horizontal } = settingOf(night, row, ms);
+  const { isSet, horizontal, danger } = settingOf(night, row, ms);
+  if (danger) return danger;
   if (isSet) return "It is below the horizon. Choose another under Target.";
   if (!horizontal && isMark(night, row)) return FIRST_MARK;
   if (!horizontal) return "No table of its places is on this device, so find it by eye.";

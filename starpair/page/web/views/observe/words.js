@@ -17,11 +17,12 @@ import {
   timed,
   trueMs,
 } from "../../night/rows.js";
+import { settingOf } from "../../night/setting.js";
+import { POLE_STARS } from "../../night/sun.js";
 
 /** @import { Frame } from "../../night/due.js" */
 /** @import { Night } from "../../night/types.js" */
 
-const POLE_STARS = ["Polaris", "sig Oct"];
 const OF_LATITUDE = ["pevtsov", "talcott", "sterneck"];
 
 /** @type {(night: Night, isKept: (i: number) => boolean) => Night} */
@@ -86,6 +87,7 @@ export function standingWords(night, { kind, row }, ms) {
   const last = endedSets(night).at(-1)?.set;
   const ofLast = endedSets(night).filter(({ set }) => set === last);
   const told = ofLast.find(({ agrees }) => !agrees) ?? ofLast[0];
+  if (kind === "aim" && settingOf(night, row, ms).danger) return { words: "Do not point at it now.", isWarning: true };
   if (row >= 0 && isStray(night, row)) {
     return { words: "That tap came long before the star. Its own will replace it.", isWarning: true };
   }
