@@ -6,13 +6,12 @@ import contextlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from notation.cells import Source
 from notation.clocks import Clock
 from notation.errors import StarpairError
 from reduction.declaration import Method, method_named
 from reduction.reading.calendar import read_times, spell_out_serials
 from reduction.reading.header import read_header
-from reduction.reading.layout import Draft, read_draft
+from reduction.reading.layout import Draft
 from reduction.reading.pointings import Pointing, read_pointings, with_marks
 from reduction.reading.values import Header
 
@@ -89,13 +88,3 @@ def _micrometer_as_offset(draft: Draft) -> None:
         for _, cells in draft.rows:
             if "micrometer" in cells:
                 cells["offset"] = cells.pop("micrometer")
-
-
-def is_blank(source: Source) -> bool:
-    """Whether it is a field book that holds nothing but what the planner wrote."""
-    planned = {"date", "set", "target", "face", "limb", "side", "planned", "note"}
-    try:
-        draft = read_draft(source)
-    except StarpairError:
-        return False
-    return not (draft.faults or draft.warnings or any(cells.keys() - planned for _, cells in draft.rows))

@@ -11,7 +11,7 @@ from typing import IO, TYPE_CHECKING, TypeAlias, Unpack
 from notation.angles import parse_latitude, parse_longitude
 from notation.errors import StarpairError, quoted
 from starpair import options, shadowing
-from starpair.api import files, inputs
+from starpair.api import files, inputs, writer
 from starpair.api.described import described
 from starpair.arguments import AngleLike, HeaderKeywords, PathLike, StarsLike
 
@@ -34,6 +34,7 @@ class FieldBook:
     text: str
     name: str = "book"
     warnings: list[str] = field(default_factory=list)
+    _subject: writer.Subject | None = field(default=None, kw_only=True, repr=False, compare=False)  # of a blank one
 
     def __str__(self) -> str:
         return self.text
@@ -45,13 +46,12 @@ class FieldBook:
         return text_workbook(self.text)
 
     def write(self, path: PathLike) -> Path:
-        """Saves it as CSV, or as a workbook if the name ends in .xlsx; but not over a file that holds readings."""
+        """Saves it as CSV, or as a workbook if the name ends in .xlsx; but never over a file with work in it."""
         file = Path(path)
         if not file.name:
             raise StarpairError("--out needs the name of a file.")
-        files.guard_readings(file)
         data = self.workbook() if file.suffix.lower() == ".xlsx" else files.csv_bytes(self.text)
-        return files.write_files(file.parent, {file.name: data})[0]
+        return writer.write({file: writer.File(data, self._subject)})[0]
 
 
 BookLike: TypeAlias = PathLike | bytes | IO[str] | IO[bytes] | FieldBook
@@ -171,7 +171,9 @@ def template(method: str) -> FieldBook:
     from reduction.methods import METHODS
 
     chosen = method_named(str(method), METHODS)
-    return _Template(template_text(chosen), f"{chosen.name}.csv", method=chosen.name)
+    return _Template(
+        template_text(chosen), f"{chosen.name}.csv", method=chosen.name, _subject=writer.Subject("template")
+    )
 
 
 @described(

@@ -20,7 +20,7 @@ from notation.formats.programme import ComparisonJson, ForeseenBudget, Predicted
 from planner.methods import METHOD_NAMES
 from planner.request import Observed, Request, read_limit
 from starpair import options, shadowing
-from starpair.api import files, inputs
+from starpair.api import files, inputs, writer
 from starpair.api.books import BookLike, FieldBook, read_books
 from starpair.api.described import described
 from starpair.arguments import Amount, AngleLike, DateLike, LimitKeywords, Location, PathLike, StarsLike, TimeLike
@@ -80,9 +80,15 @@ class Programme:
 
         return to_text(self._inner)
 
+    @property
+    def _subject(self) -> writer.Subject:
+        night = self._inner.night
+        station = writer.Station(night.limits.station or "", night.request.lat_deg, night.request.lon_deg)
+        return writer.Subject("plan", (station,))
+
     def fieldbook(self) -> FieldBook:
         """The blank field book."""
-        return FieldBook(csv_text(*self._inner.blank_book()), "fieldbook.csv")
+        return FieldBook(csv_text(*self._inner.blank_book()), "fieldbook.csv", _subject=self._subject)
 
     def programme_csv(self) -> str:
         """The table `events`, as CSV text."""
@@ -125,10 +131,7 @@ class Programme:
         return alone(self.observing())
 
     def write(self, folder: PathLike) -> list[Path]:
-        """Writes the sheet, graphs, programme, points, page and blank book; nothing if a book there is filled."""
-        same_book = self._inner.same_book
-        if not same_book:
-            files.guard_readings(Path(folder) / "fieldbook.csv")
+        """Writes the sheet, graphs, programme, points, page and blank book; nothing if that would lose any work."""
         contents = {
             "sheet.pdf": self.sheet_pdf(),
             "graphs.pdf": self.graphs_pdf(),
@@ -137,9 +140,9 @@ class Programme:
             "stakeout.csv": files.csv_bytes(self.stakeout_csv()),
             "observe.html": self.observe_html().encode(),
         }
-        if not same_book:
+        if not self._inner.same_book:
             contents["fieldbook.csv"] = files.csv_bytes(self.fieldbook().text)
-        return files.write_files(folder, contents)
+        return writer.write({Path(folder, name): writer.File(data, self._subject) for name, data in contents.items()})
 
 
 class _Asked(NamedTuple):

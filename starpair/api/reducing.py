@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack, cast
 
 from notation.csv_text import all_columns, csv_text
-from notation.errors import StarpairError, choose, note
+from notation.errors import choose
 from notation.fonts import unprintable
 from notation.formats.result import ResultJson
+from spherics.units import METRES_PER_ARCSEC
 from starpair import options
-from starpair.api import files, inputs
+from starpair.api import files, inputs, writer
 from starpair.api.books import A_BOOK, Books, read_books
 from starpair.api.described import described
 from starpair.api.planning import PICTURES
@@ -119,18 +120,35 @@ class Result:
 
         return report_pdf(self._screened, self._data, choose(paper, ("a4", "letter"), "paper size"))
 
-    def write(self, folder: PathLike, paper: str = "a4") -> list[Path]:
-        """Writes report.pdf, result.json and residuals.csv into `folder`. `paper` is `a4` or `letter`."""
+    @property
+    def _station(self) -> writer.Station:
+        """A rough position that was solved for says little, so the result stands in for it."""
+        problem = self._solution.problem
+        lat_deg, lon_deg = problem.position.as_taken
+        doubt_arcsec = 0.0
+        if not problem.position.geodetic and "latitude" in self._data:
+            lat_deg = self._data["latitude"]["deg"]
+            doubt_arcsec += self._data["latitude"]["interval_95_arcsec"]
+        if not problem.position.geodetic and "longitude" in self._data:
+            lon_deg = self._data["longitude"]["deg"]
+            doubt_arcsec += self._data["longitude"]["interval_95_arcsec"]
+        readings = tuple(writer.checksum(repr([row.cells for row in book.rows]).encode()) for book in problem.written)
+        return writer.Station(
+            self._data.get("station", ""), lat_deg, lon_deg, doubt_arcsec * METRES_PER_ARCSEC, readings
+        )
+
+    def _files(self, folder: Path, paper: str) -> dict[Path, writer.File]:
         contents = {
             "report.pdf": self.report_pdf(paper),
             "result.json": self.json_text().encode(),
             "residuals.csv": files.csv_bytes(self.residuals_csv()),
         }
-        read = {Path(book.name).resolve() for book in self._solution.problem.written}
-        if clash := next((name for name in contents if (Path(folder) / name).resolve() in read), None):
-            statement = "It is the field book itself, so nothing was written."
-            raise StarpairError(note("file", statement, "Choose another --out.", file=clash))
-        return files.write_files(folder, contents)
+        subject = writer.Subject("result", (self._station,))
+        return {folder / name: writer.File(data, subject) for name, data in contents.items()}
+
+    def write(self, folder: PathLike, paper: str = "a4") -> list[Path]:
+        """Writes report.pdf, result.json and residuals.csv into `folder`. `paper` is `a4` or `letter`."""
+        return writer.write(self._files(Path(folder), paper))
 
 
 @described(KEYWORDS, books=f"one or more, each {A_BOOK}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ from notation.csv_text import all_columns, csv_text
 from notation.errors import StarpairError
 from notation.formats.result import StationOutcome, StationsJson
 from starpair import shadowing
-from starpair.api import files, inputs
+from starpair.api import files, inputs, writer
 from starpair.api.books import A_BOOK, Books, flatten, source
 from starpair.api.described import described
 from starpair.api.reducing import KEYWORDS, Result
@@ -93,18 +94,42 @@ class Stations:
 
     def write(self, folder: PathLike, paper: str = "a4") -> list[Path]:
         """Writes stations.csv, stations.geojson, and each station's report in a numbered folder."""
+        folder = Path(folder)
         rows = self._rows()
-        table = csv_text(all_columns(rows), rows)
+        reports = _report_folders(folder, self.outcomes)
+        subject = writer.Subject("survey", tuple(result._station for result in reports.values()))
         contents = {
-            "stations.csv": files.csv_bytes(table),
-            "stations.geojson": files.json_text(self.to_geojson()).encode(),
+            folder / "stations.csv": writer.File(files.csv_bytes(csv_text(all_columns(rows), rows)), subject),
+            folder / "stations.geojson": writer.File(files.json_text(self.to_geojson()).encode(), subject),
         }
-        paths = files.write_files(folder, contents)
-        for number, outcome in enumerate(self.outcomes, 1):
-            if outcome.result:
-                name = re.sub(r"[\W_]+", "-", outcome.station)[:40].strip("-")
-                paths += outcome.result.write(Path(folder) / f"{number:02d}-{name}", paper)
-        return paths
+        for own, result in reports.items():
+            contents |= result._files(own, paper)
+        return writer.write(contents)
+
+
+def _report_folders(folder: Path, outcomes: list[Outcome]) -> dict[Path, Result]:
+    """A station keeps the folder that it has there, so none goes stale. That of any other station stops the writing."""
+    earlier = {}
+    for own in sorted(folder.glob("[0-9][0-9]*-*")):
+        if (entry := writer.record_of(own).get("result.json")) and (own / "result.json").exists():
+            earlier[own] = entry.subject.stations[0]
+    taken = set(earlier)
+    found = {}
+    for number, outcome in enumerate(outcomes, 1):
+        if not outcome.result:
+            continue
+        station = outcome.result._station
+        name = re.sub(r"[\W_]+", "-", outcome.station)[:40].strip("-")
+        kept = (own for own in earlier if earlier[own].is_same(station))
+        numbered = (folder / f"{free:02d}-{name}" for free in itertools.count(number))
+        own = next(kept, None) or next(own for own in numbered if own not in taken)
+        earlier.pop(own, None)
+        taken.add(own)
+        found[own] = outcome.result
+    for own, station in earlier.items():
+        statement = f"It holds a result for {station}, which this survey lacks"
+        raise writer.refusal(own, statement, "Choose another --out, or move it away.")
+    return found
 
 
 @described(

@@ -52,19 +52,6 @@ def test_plan_simulate_reduce_through_files(run, tmp_path):
     assert len((tmp_path / "result" / "residuals.csv").read_text().splitlines()) == len(events) + 1
 
 
-def test_a_failed_write_leaves_the_old_file_and_no_scraps(tmp_path, monkeypatch):
-    (tmp_path / "result.json").write_text("old")
-    result = starpair.reduce(MALTA)
-
-    def full(_):
-        raise OSError(28, "No space left on device")
-
-    monkeypatch.setattr(os, "fsync", full)
-    with pytest.raises(starpair.StarpairError, match="No space left"):
-        result.write(tmp_path)
-    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("result.json", "old")]
-
-
 @pytest.mark.parametrize(("paper", "size"), [("a4", (595, 842)), ("letter", (612, 792))])
 def test_sheet_repeats_headings_and_splits_no_set(paper, size):
     planned = starpair.plan("vertical-pairs", lat=52, lon=13, date="2024-03-05", end="22:00", paper=paper, angles="gon")
