@@ -24,12 +24,13 @@ def simulated(method: str, **limits: Any) -> None:
         print(f"    {key}: scatter {ratio:.3f} times the prediction; 95% intervals cover {100 * covered:.1f}%")
 
 
-def bounds(method: str) -> None:
+def bounds(method: str, preset: str) -> None:
     above = []
     for lat in range(-70, 71, 10):
         for date in ("2026-03-20", "2026-06-21", "2026-09-23", "2026-12-21"):
             try:
-                above.append(starpair.plan(method, lat=lat, lon=13, date=date).predicted["above_bound_percent"])
+                planned = starpair.plan(method, lat=lat, lon=13, date=date, preset=preset)
+                above.append(planned.predicted["above_bound_percent"])
             except starpair.NoProgrammeError:
                 continue
     print(f"  {method}: {len(above)} whole nights from 70° S to 70° N, at most {max(above):.2f}% above the bound")
@@ -44,13 +45,16 @@ def main() -> None:
         "start": "23:09",
         "end": "04:26",
     }
-    douglas = starpair.plan("almucantar-pairs", **night, mag=6.3, gap=8, turn=7, sigma_star=0.15).predicted
+    douglas = starpair.plan(
+        "almucantar-pairs", **night, mag=6.3, gap=8, turn=7, sigma_star=0.15, preset="douglas"
+    ).predicted
     print(
         '  Douglas\'s night: {position_sigma_arcsec:.4f}" with {sets} pairs; bound {bound_arcsec:.4f}"'.format(
             **douglas
         )
     )
     for method in ("almucantar-pairs", "vertical-pairs", "zinger", "pevtsov", "talcott", "sterneck"):
-        bounds(method)
-        simulated(method)
-    simulated("almucantar-pairs", nights=3, sigma_star=0.3, sigma_clock=0.05)  # errors that repeat
+        preset = "douglas" if method.endswith("-pairs") else "total-station"
+        bounds(method, preset)
+        simulated(method, preset=preset)
+    simulated("almucantar-pairs", preset="douglas", nights=3, sigma_star=0.3, sigma_clock=0.05)  # errors that repeat

@@ -15,7 +15,7 @@ from planner.methods import METHOD_NAMES
 from planner.output.text import PREDICTED, intervals
 from planner.plan import unheeded
 from planner.programme import Programme
-from planner.request import Request
+from planner.request import DEFAULT_PRESET, Request
 
 _NEEDS = {"position": ("latitude", "longitude"), "latitude": ("latitude",), "longitude": ("longitude",)}
 _NEARLY_AS_GOOD = 1.15  # an interval that is so much wider is worth having for fewer pointings
@@ -45,7 +45,7 @@ def compare(request: Request, make: Callable[[Request], Programme]) -> Compariso
     failures = []
     for method in METHOD_NAMES:
         heeded = {name: value for name, value in request.given.items() if name not in unheeded(method)}
-        own = replace(request, method=method, given={"preset": "total-station"} | heeded)
+        own = replace(request, method=method, given={"preset": DEFAULT_PRESET} | heeded)
         try:
             entries.append(_entry(make(own)))
         except StarpairError as error:
@@ -58,7 +58,7 @@ def compare(request: Request, make: Callable[[Request], Programme]) -> Compariso
         "format": "starpair-comparison/1",
         "station": request.station_json(),
         "date": next(entry["date"] for entry in entries if "date" in entry),
-        "preset": request.given.get("preset", "total-station"),
+        "preset": request.given.get("preset", DEFAULT_PRESET),
         "eyepiece": request.given.get("eyepiece", "diagonal"),
         "methods": entries,
         "warnings": [],

@@ -18,6 +18,7 @@ from spherics.presets import PRESETS
 
 STRAIGHT_DEG = 40.0  # the least zenith distance at which the eye fits behind a straight eyepiece
 READY_S = 900.0  # from now until the first pointing, where no date is given
+DEFAULT_PRESET = "total-station"  # on the stars; the Sun has its own
 COORDINATES = ("geodetic", "astronomic")
 
 
@@ -63,7 +64,7 @@ class Limits:
     target: str | None = _text("a star, Sun, Moon or a planet; for digressions several stars with commas, or all")
     mark: str | None = _text("the mark as NAME or NAME=AZIMUTH; several with semicolons")
     across: str = _text("the meridian passage that corresponding altitudes enclose", "noon", ("noon", "midnight"))
-    preset: str = _text("a ready-made error budget", None, tuple(PRESETS))
+    preset: str = _text("a ready-made error budget", DEFAULT_PRESET, tuple(PRESETS))
     sigma_pointing: float | None = _number("error of one pointing, arcseconds on the sky", 0.001, 7200)
     sigma_time: float | None = _number("error of one time, seconds", 0, 600)
     sigma_circle: float | None = _number("error of one circle reading, arcseconds", 0, 7200)

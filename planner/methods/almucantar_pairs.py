@@ -77,7 +77,7 @@ def _build(night: Night) -> Programme:
 PLANNER = Planner(
     "almucantar-pairs",
     _build,
-    {"mag": 5.5, "gap": 8, "turn": 7, "zenith_min": 10, "zenith_max": 35, "preset": "douglas"},
+    {"mag": 5.5, "gap": 8, "turn": 7, "zenith_min": 10, "zenith_max": 35},
     (*PAIR_LIMITS, "opposite"),
     straight={"zenith_max": 50},
 )

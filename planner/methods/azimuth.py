@@ -291,7 +291,7 @@ def _build(night: Night) -> Programme:
 PLANNER = Planner(
     "azimuth",
     _build,
-    {"mag": 6.5, "gap": 1.5, "turn": 4, "zenith_min": 15, "zenith_max": 82, "sets": 4, "preset": "total-station"},
+    {"mag": 6.5, "gap": 1.5, "turn": 4, "zenith_min": 15, "zenith_max": 82, "sets": 4},
     ("zenith_min", "zenith_max", "target", "mark", "sets", "precision"),
     for_sun={"zenith_min": 40},  # higher up, tilt and timing cost too much
 )

@@ -66,7 +66,7 @@ def _build(night: Night) -> Programme:
 PLANNER = Planner(
     "equal-altitudes",
     _build,
-    {"mag": 5.0, "gap": 3, "turn": 3, "zenith": 30, "sets": 200, "preset": "total-station"},
+    {"mag": 5.0, "gap": 3, "turn": 3, "zenith": 30, "sets": 200},
     ("zenith", "sets", "precision"),
     straight={"zenith": 45},
 )

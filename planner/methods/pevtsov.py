@@ -15,7 +15,7 @@ def _placed(azimuth: Array) -> Array:
 PLANNER = Planner(
     "pevtsov",
     lambda night: mirrored_azimuths.build(night, "latitude", _placed),
-    {"mag": 5.0, "gap": 8, "turn": 6, "zenith_min": 15, "zenith_max": 60, "preset": "total-station"},
+    {"mag": 5.0, "gap": 8, "turn": 6, "zenith_min": 15, "zenith_max": 60},
     mirrored_azimuths.LIMITS,
     straight={"zenith_max": 65},
 )

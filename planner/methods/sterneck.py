@@ -26,7 +26,7 @@ def _build(night: Night) -> Programme:
 PLANNER = Planner(
     "sterneck",
     _build,
-    {"mag": 5.5, "gap": 3, "turn": 3, "zenith_min": 3, "zenith_max": 45, "field": 600, "preset": "total-station"},
+    {"mag": 5.5, "gap": 3, "turn": 3, "zenith_min": 3, "zenith_max": 45, "field": 600},
     on_the_meridian.LIMITS,
     straight={"zenith_max": 70, "mag": 6.0},
 )

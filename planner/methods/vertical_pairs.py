@@ -240,7 +240,7 @@ def _build(night: Night) -> Programme:
 PLANNER = Planner(
     "vertical-pairs",
     _build,
-    {"mag": 5.5, "gap": 3, "turn": 6, "zenith_min": 10, "zenith_max": 60, "preset": "douglas"},
+    {"mag": 5.5, "gap": 3, "turn": 6, "zenith_min": 10, "zenith_max": 60},
     (*PAIR_LIMITS, "plane", "pair_zenith", "pair_minutes", "spread", "mark"),
     straight={"zenith_max": 72, "pair_zenith": 70, "pair_minutes": 30},
 )

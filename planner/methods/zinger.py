@@ -14,7 +14,7 @@ def _placed(azimuth: Array) -> Array:
 PLANNER = Planner(
     "zinger",
     lambda night: mirrored_azimuths.build(night, "longitude", _placed),
-    {"mag": 4.5, "gap": 5, "turn": 4, "zenith_min": 20, "zenith_max": 50, "preset": "total-station"},
+    {"mag": 4.5, "gap": 5, "turn": 4, "zenith_min": 20, "zenith_max": 50},
     mirrored_azimuths.LIMITS,
     straight={"zenith_max": 65},
 )

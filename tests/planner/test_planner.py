@@ -320,3 +320,10 @@ def test_only_a_bright_star_is_taken_by_day():
     for where, by_day in ((NORTH, True), (SOUTH, False)):
         events = Site(*where).plan("azimuth", clock="local-mean", start="13:00").events
         assert (events["clock"][0] < "14:00") == by_day
+
+
+@pytest.mark.parametrize("method", ["almucantar-pairs", "vertical-pairs"])
+def test_a_plan_assumes_a_total_station(method):
+    default, named = (Site(*NORTH).plan(method, end="22:00", preset=preset) for preset in (None, "total-station"))
+    assert default.predicted == named.predicted
+    assert "# sigma-pointing: 1.0\n# sigma-time: 0.1\n" in default.fieldbook().text
