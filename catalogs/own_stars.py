@@ -16,6 +16,7 @@ import numpy as np
 
 from catalogs.names import find_bundled
 from catalogs.stars import ROW, Catalogue, bundled
+from notation import xml_limits
 from notation.cells import Source, read_grid
 from notation.errors import Fault, StarpairError, TooLargeError, listed, near_words, note
 from spherics.units import Array
@@ -88,8 +89,10 @@ def _read(path: Path) -> Table:
         source = Source.open(path)
         if form is None:
             return _typed(source)
-    except TooLargeError:
-        raise StarpairError("It is past 20 MB or 200,000 rows.", cure="Keep only the stars that you need.") from None
+        if form == "votable":
+            xml_limits.surveyed(source.data)
+    except TooLargeError as error:
+        raise StarpairError(error.faults[0].statement, cure="Keep only the stars that you need.") from None
     data = source.text(lambda _: None).splitlines() if form == "ascii.ecsv" else io.BytesIO(source.data)
     try:
         with warnings.catch_warnings():

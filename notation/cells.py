@@ -11,15 +11,17 @@ import sys
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from notation import xml_limits
 from notation.errors import Fault, StarpairError, TooLargeError, note, quoted
 
 MOST_BYTES = 20_000_000
 MOST_ROWS = 200_000
 _MOST_CELLS = 40 * MOST_ROWS
+_FREE_ELEMENTS = 50_000  # of a workbook's XML; and two for each byte of its file, where real ones have under one
 _LINES_ABOVE_TABLE = 2000
 _SPLIT_IT = "Split it into several books and reduce them together."
 _MARKED = [
@@ -101,6 +103,7 @@ class Grid:
     above: list[Row]
     table: list[Row]
     separator: str  # empty for a workbook
+    other_sheets: dict[str, list[Row]] = field(default_factory=dict)  # by their names
 
 
 def read_grid(source: Source, is_heading: Callable[[list[str]], bool], warn: Callable[[Fault], None]) -> Grid | None:
@@ -167,15 +170,18 @@ def _table(source: Source, lines: list[str], start: int, separator: str) -> Iter
 
 def _workbook(source: Source, is_heading: Callable[[list[str]], bool]) -> Grid | None:
     grids = []
+    others = {}
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            for rows in _sheets(source):
+            for name, rows in _sheets(source):
                 headings = (i for i, row in enumerate(rows[:_LINES_ABOVE_TABLE]) if is_heading(row.cells))
-                if (start := next(headings, None)) is not None:
-                    grids.append(Grid(rows[:start], rows[start:], ""))
-    except StarpairError:
-        raise
+                if (start := next(headings, None)) is None:
+                    others[name] = rows
+                else:
+                    grids.append(Grid(rows[:start], rows[start:], "", others))
+    except TooLargeError as error:
+        raise TooLargeError(error.at(source.name)) from None
     except Exception:  # a damaged archive fails in zipfile, zlib, the XML parser or openpyxl, each in its own way
         raise source.error("It is not a sound .xlsx workbook.", cure="Save it again as .xlsx or CSV.") from None
     if len(grids) > 1:
@@ -183,39 +189,56 @@ def _workbook(source: Source, is_heading: Callable[[list[str]], bool]) -> Grid |
     return grids[0] if grids else None
 
 
-def _sheets(source: Source) -> Iterator[list[Row]]:
+def _parts(source: Source) -> dict[str, bytes]:
+    """The files within a workbook, unless they are out of all proportion to it."""
+    with zipfile.ZipFile(io.BytesIO(source.data)) as archive:  # zipfile never unpacks past a declared size
+        if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
+            raise TooLargeError("It unpacks to more than 20 MB.", cure=f"Save it as CSV. {_SPLIT_IT}", kind="file")
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    most = _FREE_ELEMENTS + 2 * len(source.data)
+    if sum(map(xml_limits.count_elements, parts.values())) > most:
+        statement = f"It unpacks to more than {most:,} XML elements: {_FREE_ELEMENTS:,}, and two for each of its bytes."
+        raise TooLargeError(statement, cure="Save it as CSV, or copy the readings into a new workbook.")
+    return parts
+
+
+def _sheets(source: Source) -> Iterator[tuple[str, list[Row]]]:
     """A workbook is opened twice: for the values that it stores, and for what was typed."""
     import openpyxl
 
-    with zipfile.ZipFile(io.BytesIO(source.data)) as archive:  # zipfile never unpacks past a declared size
-        if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
-            cure = f"Save it as CSV. {_SPLIT_IT}"
-            raise TooLargeError(note("file", "It unpacks to more than 20 MB.", cure, file=source.name))
-        parts = [archive.read(name) for name in archive.namelist() if "worksheets/" in name]
-    has_formulas = any(re.search(rb"<(\w{1,9}:)?f[ >]", part) for part in parts)
+    parts = _parts(source)
+    extents = {name: xml_limits.surveyed(part) for name, part in parts.items()}
+    has_formulas = any(re.search(rb"<(\w{1,9}:)?f[ >]", part) for name, part in parts.items() if "worksheets/" in name)
     stored = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
     typed = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=False)
     for values, formulas in zip(stored.worksheets, typed.worksheets, strict=True):
         values.reset_dimensions()
         formulas.reset_dimensions()
-        yield _sheet_rows(
-            source, values.iter_rows(), formulas.iter_rows(values_only=True) if has_formulas else iter(())
-        )
+        # Cells that are only formatted may reach to the sheet's very edge. No part serves two sheets.
+        rows, columns = extents.pop(values._worksheet_path)
+        if rows == 0:
+            continue
+        within = {"max_row": rows, "max_col": columns}
+        as_typed = formulas.iter_rows(**within, values_only=True) if has_formulas else iter(())
+        yield values.title, _sheet_rows(values.iter_rows(**within), as_typed)
 
 
-def _sheet_rows(source: Source, stored: Iterator[Any], typed: Iterator[Any]) -> list[Row]:
+def _sheet_rows(stored: Iterator[Any], typed: Iterator[Any]) -> list[Row]:
     rows = []
     count = 0
+    letters = 0
     for number, cells in enumerate(stored, 1):
         count += 1 + len(cells)
-        if count > _MOST_CELLS:
-            raise _too_many(source)
-        texts = [cell_text(cell.value) for cell in cells]
+        if count > _MOST_CELLS or letters > MOST_BYTES:
+            statement = f"A sheet spreads over more than {_MOST_CELLS:,} cells, or holds over 20 MB of text."
+            raise TooLargeError(statement, cure="Delete what lies far below the table, or far to its right.")
+        texts = ["" if cell.value is None else cell_text(cell.value) for cell in cells]
         for i, (cell, formula) in enumerate(zip(cells, next(typed, ()), strict=False)):
             if formula is not None and cell.value is None and cell.data_type == "n":
                 texts[i] = UNCOMPUTED
-        if "".join(texts).strip():
+        if whole := "".join(texts).strip():
             rows.append(Row(number, texts))
+            letters += len(whole)
     return rows
 
 

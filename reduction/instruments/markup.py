@@ -7,14 +7,19 @@ from typing import Any
 
 from defusedxml import DefusedXmlException, ElementTree
 
-from notation.errors import Fault, StarpairError, quoted
+from notation import xml_limits
+from notation.errors import Fault, StarpairError, TooLargeError, quoted
 from reduction.instruments.job import Job
 from reduction.instruments.shot import Shot
 
 
 def root(name: str, text: str) -> Any:
+    text = text.strip("\x02\x03\x04\x1a \r\n\t")
     try:
-        return ElementTree.fromstring(text.strip("\x02\x03\x04\x1a \r\n\t"), forbid_dtd=True)
+        xml_limits.surveyed(text.encode("utf-8", "replace"), "utf-8")
+        return ElementTree.fromstring(text, forbid_dtd=True)
+    except TooLargeError as error:
+        raise TooLargeError(error.at(name)) from None
     except DefusedXmlException:
         message = "It declares a DTD or entities, which an instrument's file never does. Export it again."
         raise StarpairError(Fault(message, name)) from None
