@@ -11,7 +11,8 @@ from notation.formats.result import ResultJson
 from reduction.adjustment.assembly import assemble
 from reduction.books.book import Book, check_books
 from reduction.methods import METHODS
-from reduction.reading.layout import Draft, read_draft
+from reduction.reading.draft import Draft
+from reduction.reading.layout import read_draft
 from reduction.reading.stations import one_station
 from reduction.reading.written import Written, interpret
 from reduction.results.summary import summarise

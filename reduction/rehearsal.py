@@ -17,7 +17,8 @@ from reduction.adjustment.assembly import assemble
 from reduction.adjustment.engine import foreseen
 from reduction.budget.propagation import Propagation
 from reduction.pipeline import checked, interpreted
-from reduction.reading.layout import Row, read_draft
+from reduction.reading.draft import Row
+from reduction.reading.layout import read_draft
 from reduction.reading.written import Written
 from reduction.results.summary import main_results
 from reduction.simulate import exactly_placed, filled_columns

@@ -22,7 +22,7 @@ from reduction.adjustment.problem import Problem, Values
 from reduction.books.readings import book_budget
 from reduction.declaration import UnknownName
 from reduction.pipeline import checked, interpreted
-from reduction.reading.layout import Draft, Row
+from reduction.reading.draft import Draft, Row
 from reduction.reading.pointings import holds_reading
 from reduction.reading.values import Header
 from reduction.reading.written import Written

@@ -17,8 +17,9 @@ from reduction.importing.targets import part_staked_sets, targets_of
 from reduction.instruments import read_job
 from reduction.instruments.shot import Shot
 from reduction.instruments.zeros import compare_marks
+from reduction.reading.draft import Draft, HeaderLine
 from reduction.reading.header import read_header
-from reduction.reading.layout import Draft, HeaderLine, apply_overrides
+from reduction.reading.layout import apply_overrides
 from reduction.reading.values import Header
 
 _COLUMNS = (

@@ -12,7 +12,7 @@ from notation.errors import Fault, StarpairError, listed, note
 from notation.fieldbook import is_mark
 from reduction.importing import timing_log
 from reduction.instruments.shot import Shot
-from reduction.reading.layout import Draft
+from reduction.reading.draft import Draft
 from reduction.reading.pointings import Pointing
 from reduction.reading.values import Header
 from spherics.units import wrap

@@ -15,7 +15,8 @@ from notation.dates import midnight_s, offset_text, split_stamp
 from notation.errors import StarpairError, note, quoted
 from reduction.instruments.shot import Shot
 from reduction.pipeline import interpreted
-from reduction.reading.layout import Draft, HeaderLine, Row, read_draft
+from reduction.reading.draft import Draft, HeaderLine, Row
+from reduction.reading.layout import read_draft
 from reduction.reading.pointings import Pointing
 from reduction.reading.spelling import column_name
 from spherics.units import DAY_S, SIDEREAL_RATE, wrap

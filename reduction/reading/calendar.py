@@ -13,7 +13,7 @@ from typing import NamedTuple
 from notation import dates
 from notation.clocks import Clock, parse_clock
 from notation.errors import StarpairError, quoted
-from reduction.reading.layout import Draft, HeaderLine
+from reduction.reading.draft import Draft, HeaderLine
 from reduction.reading.pointings import Pointing
 from reduction.reading.values import Header
 from spherics.units import DAY_S

@@ -12,7 +12,7 @@ from notation.clocks import Clock, parse_clock
 from notation.errors import StarpairError, choose, quoted
 from notation.fieldbook import FORMAT, MARK, REPEATABLE, parse_crs
 from notation.units import Quantity
-from reduction.reading.layout import Draft, HeaderLine
+from reduction.reading.draft import Draft, HeaderLine
 from reduction.reading.values import APPLIED, PER_SET, SOLVE, Header, NamedAzimuth, Stamp, WrittenCheck
 from spherics.presets import PRESETS
 from spherics.units import wrap

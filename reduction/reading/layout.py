@@ -5,18 +5,16 @@ from __future__ import annotations
 import hashlib
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple, TypeVar
 
 from notation.angles import narrow, tidy
 from notation.cells import CELL_ERROR, UNCOMPUTED, Grid, Source, read_grid
 from notation.csv_text import from_text
-from notation.errors import Fault, StarpairError, choose, note, quoted
+from notation.errors import choose, quoted
 from notation.fieldbook import KEYS
 from notation.units import MEASURES, SMALL_ANGLE
 from reduction.reading import spelling
+from reduction.reading.draft import Draft, HeaderLine, Row
 
-T = TypeVar("T")
 _NOTHING = frozenset({"-", "--", "–", "—", "n/a", "N/A", "NA"})
 _ARCSEC = ('"', "″", "''", "arcsec", "as", "sec", "arcseconds")
 _ANGLE = ("dms", "d m s", "° ' \"", "deg", "degrees", "°", "gon", "grad", "ddd.mmss", "mil", "mils", "mil-6000")
@@ -38,68 +36,6 @@ _COMES_AFTER = {"m": "/d", "s": "/m"}
 _MARKDOWN = re.compile(r"(```|~~~)\w*|(:?-{3,}:?)+")
 _TOTAL = re.compile(r"(totals?|sum|summe|mean|average|mittel|count):?", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?\s*[\d.,]+(e[-+]?\d+)?")
-
-
-class HeaderLine(NamedTuple):
-    key: str
-    text: str
-    line: int | None  # None for a flag
-
-
-class Row(NamedTuple):
-    line: int
-    cells: dict[str, str]  # those that hold something, by their columns' names
-
-
-@dataclass
-class Draft:
-    """A book as typed, and everything found wrong with it so far."""
-
-    name: str
-    header: list[HeaderLine] = field(default_factory=list)
-    columns: list[str] = field(default_factory=list)
-    units: dict[str, str] = field(default_factory=dict)  # as written in brackets after a column's name
-    rows: list[Row] = field(default_factory=list)
-    faults: list[Fault] = field(default_factory=list)
-    warnings: list[Fault] = field(default_factory=list)
-    digest: str = ""
-
-    def states(self, key: str) -> bool:
-        """Whether the header has this key, soundly written or not."""
-        return any(entry.key == key for entry in self.header)
-
-    def copy(self) -> Draft:
-        """The same, with lists of faults and warnings of its own."""
-        return replace(self, faults=list(self.faults), warnings=list(self.warnings))
-
-    def fault(
-        self, statement: str, line: int | None = None, column: str | None = None, *, cure: str = "", kind: str = "book"
-    ) -> None:
-        self.faults.append(note(kind, statement, cure, file=self.name, line=line, column=column))
-
-    def warn(
-        self,
-        statement: str,
-        line: int | None = None,
-        column: str | None = None,
-        *,
-        cure: str,
-        kind: str,
-        key: str | None = None,
-    ) -> None:
-        self.warnings.append(note(kind, statement, cure, key=key, file=self.name, line=line, column=column))
-
-    def attempt(self, parse: Callable[[str], T], text: str, line: int | None, column: str) -> T | None:
-        """The parsed text, or None with the fault noted."""
-        try:
-            return parse(text)
-        except StarpairError as error:
-            self.faults.append(replace(error.at(self.name, line, column), kind="unreadable"))
-            return None
-
-    def check(self) -> None:
-        if self.faults:
-            raise StarpairError(*sorted(self.faults, key=lambda fault: fault.line or 0))
 
 
 def _is_heading(cells: list[str]) -> bool:

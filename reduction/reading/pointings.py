@@ -14,8 +14,8 @@ from notation import angles, units
 from notation.dates import TimeOfDay
 from notation.errors import StarpairError, choose, quoted
 from notation.fieldbook import MARK, is_mark, spoken
+from reduction.reading.draft import Draft
 from reduction.reading.header import WEATHER, angle_unit, number
-from reduction.reading.layout import Draft
 from reduction.reading.values import Header
 from spherics.instrument import level_tilt_divisions
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from notation.errors import listed, quoted
-from reduction.reading.layout import Draft, HeaderLine, Row
+from reduction.reading.draft import Draft, HeaderLine, Row
 
 
 def _rows_by_station(draft: Draft) -> dict[str, list[Row]]:

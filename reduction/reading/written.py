@@ -10,8 +10,8 @@ from notation.clocks import Clock
 from notation.errors import StarpairError
 from reduction.declaration import Method, method_named
 from reduction.reading.calendar import read_times, spell_out_serials
+from reduction.reading.draft import Draft
 from reduction.reading.header import read_header
-from reduction.reading.layout import Draft
 from reduction.reading.pointings import Pointing, read_pointings, with_marks
 from reduction.reading.values import Header
 
