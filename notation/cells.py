@@ -32,7 +32,7 @@ _GREEK_1253 = re.compile(rb'[,;\t"\r\n][\xe1-\xf9]\d? [A-Z][A-Za-z]{2}')
 
 UNCOMPUTED = "#UNCOMPUTED!"  # stands for a formula with no stored value
 CELL_ERROR = re.compile(
-    r"#(VALUE!|REF!|DIV/0!|NUM!|NULL!|NAME\?|N/A|SPILL!|CALC!|WERT!|BEZUG!|UNCOMPUTED!|#+)|Err:5\d\d"
+    r"#(VALUE!|REF!|DIV/0!|NUM!|NULL!|NAME\?|N/A|SPILL!|CALC!|WERT!|BEZUG!|UNCOMPUTED!|##+)|Err:5\d\d"
 )
 
 

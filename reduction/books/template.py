@@ -8,6 +8,7 @@ from notation.csv_text import csv_text, text_workbook
 from notation.fieldbook import COLUMNS, FORMAT, KEYS
 from reduction.books.effects import lacking, method_facts
 from reduction.declaration import Method
+from reduction.reading.header_lines import GUIDE_OPENS
 
 _FIRST = ("station", "observer", "instrument", "latitude", "longitude", "height", "coordinates", "clock")
 _USUAL = (*_FIRST, "crs", "angles", "micrometer-value", "level-value")
@@ -82,7 +83,7 @@ def template_workbook(method: Method) -> bytes:
     words = _words(method)
     usual = [f"# {key}:" for key in words.keys if key in _USUAL]
     lines = [*_opening(method), "## The sheet Guide explains each key and column, and lists more of both.", *usual]
-    guide = [["Keys", "To use one more, insert a row above the table", "Such as"]]
+    guide = [["Keys", GUIDE_OPENS, "Such as"]]
     guide += [[f"# {key}:", KEYS[key].meaning, KEYS[key].example] for key in words.keys]
     for title, names in (("Columns", words.columns), ("More columns", words.other_columns)):
         guide += [[], [title], *([name, COLUMNS[name].meaning] for name in names)]

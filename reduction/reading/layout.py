@@ -6,28 +6,18 @@ import hashlib
 import re
 from collections.abc import Callable, Mapping
 
-from notation.angles import narrow, tidy
+from notation.angles import narrow
 from notation.cells import CELL_ERROR, UNCOMPUTED, Grid, Source, read_grid
 from notation.csv_text import from_text
 from notation.errors import choose, quoted
 from notation.fieldbook import KEYS
-from notation.units import MEASURES, SMALL_ANGLE
 from reduction.reading import spelling
+from reduction.reading.bracketed_units import BARE_NUMBER, check_unit, unit_of, with_unit
 from reduction.reading.draft import Draft, HeaderLine, Row
+from reduction.reading.header_lines import is_a_key_alone, name_keys_on_other_sheets, read_keys, without_keys
+from reduction.reading.key_cells import Statement, statements
 
 _NOTHING = frozenset({"-", "--", "–", "—", "n/a", "N/A", "NA"})
-_ARCSEC = ('"', "″", "''", "arcsec", "as", "sec", "arcseconds")
-_ANGLE = ("dms", "d m s", "° ' \"", "deg", "degrees", "°", "gon", "grad", "ddd.mmss", "mil", "mils", "mil-6000")
-# What stands in brackets after a name must be a unit of it, from here or from MEASURES. Text may have any remark.
-_UNITS = {
-    "split": ("s", "sec", "seconds", "mm:ss", "h:mm:ss"), "planned": ("utc",),
-    **dict.fromkeys(("micrometer", "threads", "horizontal-threads"), _ARCSEC),
-    **dict.fromkeys(("latitude", "longitude", "geodetic-latitude", "geodetic-longitude"), _ANGLE[:6]),
-    **dict.fromkeys(spelling.SPLIT_ANGLES, _ANGLE),
-}  # fmt: skip
-_FREE_TEXT = ("station", "source", "observer", "instrument", "note")
-_NAMES = (*_FREE_TEXT, "target", "mark", "known-azimuth", "mark-azimuth", "geoid")  # kept letter for letter
-_ANY_REMARK = (*_FREE_TEXT, "set", "target", "face", "limb", "side", "thread", "date", "time")  # `calendar` checks time
 _HEADLESS = (
     "The table needs one like: date,time,set,target,face,hz. "
     "An instrument's own file must first go through 'starpair import'."
@@ -35,7 +25,6 @@ _HEADLESS = (
 _COMES_AFTER = {"m": "/d", "s": "/m"}
 _MARKDOWN = re.compile(r"(```|~~~)\w*|(:?-{3,}:?)+")
 _TOTAL = re.compile(r"(totals?|sum|summe|mean|average|mittel|count):?", re.IGNORECASE)
-_NUMBER = re.compile(r"[-+]?\s*[\d.,]+(e[-+]?\d+)?")
 
 
 def _is_heading(cells: list[str]) -> bool:
@@ -63,22 +52,35 @@ def read_draft(
     if grid is None:
         raise source.error("No row of column names was found.", cure=headless, kind="no-table")
     for line, cells in grid.above:
-        _header_line(draft, line, cells, grid.separator)
+        read_keys(draft, line, cells, grid.separator)
+    _table(draft, grid)
+    apply_overrides(draft, overrides or {})
+    name_keys_on_other_sheets(draft, grid.other_sheets)
+    return draft
+
+
+def _table(draft: Draft, grid: Grid) -> None:
     (line, heading), *body = grid.table
-    names = _columns(draft, line, heading)
+    beside = next((own.column for own in statements(heading) if _ends_the_heading(own)), len(heading))
+    read_keys(draft, line, [""] * beside + heading[beside:], grid.separator)
+    names = _columns(draft, line, heading[:beside])
     in_parts = {_whole(name) for name in names if "/" in name}
-    for line, cells in body:
-        if _is_comment(cells):
-            _header_line(draft, line, cells, grid.separator)
-        elif cells == heading or _MARKDOWN.fullmatch("".join(cell.strip() for cell in cells)[:2000]):
+    for line, written in body:
+        if written == heading or _MARKDOWN.fullmatch("".join(cell.strip() for cell in written)[:2000]):
             continue
-        elif _is_total(cells, names):
+        if _is_no_row(written, names):
+            read_keys(draft, line, written, grid.separator)
+            continue
+        cells = without_keys(draft, line, written, names, grid.separator)
+        if _is_total(cells, names):
             statement = "This row was taken for a total or a mean, and was not read."
             draft.warn(statement, line, cure="Remove it.", kind="unread")
         elif row := _row(draft, line, cells, names, in_parts):
             draft.rows.append(Row(line, row))
-    apply_overrides(draft, overrides or {})
-    return draft
+
+
+def _ends_the_heading(own: Statement) -> bool:
+    return own.column > 0 and (own.is_comment or (own.gives_a_key and (own.is_marked or own.has_colon)))
 
 
 def apply_overrides(draft: Draft, overrides: Mapping[str, list[str]]) -> None:
@@ -91,80 +93,24 @@ def apply_overrides(draft: Draft, overrides: Mapping[str, list[str]]) -> None:
 
 def _is_total(cells: list[str], names: list[str]) -> bool:
     """It begins with such a word, and names no target. A target 'Sum' is a slip for the Sun."""
-    first = next(cell.strip() for cell in cells if cell.strip())
+    first = next((cell.strip() for cell in cells if cell.strip()), "")
     if not _TOTAL.fullmatch(first):
         return False
     target = dict(zip(names, cells, strict=False)).get("target", "").strip()
-    return not target or _NUMBER.fullmatch(target) is not None or (target == first and first.lower() != "sum")
+    return not target or BARE_NUMBER.fullmatch(target) is not None or (target == first and first.lower() != "sum")
 
 
-def _with_unit(name: str, text: str, unit: str) -> str:
-    """A bare number takes the unit that follows its name."""
-    if name not in _NAMES:
-        text = narrow(text)
-    if unit and name in MEASURES and MEASURES[name].knows(unit):
-        return f"{text} {unit}" if _NUMBER.fullmatch(tidy(text)) else text
-    return text
-
-
-def _is_comment(cells: list[str]) -> bool:
-    """It begins with #, but not as a label like #12 does, or as a spreadsheet's error before other cells."""
-    first, *rest = cells
+def _is_no_row(cells: list[str], names: list[str]) -> bool:
+    """It is a key, or begins with #; but not as a label like #12 does, or a spreadsheet's error before more cells."""
+    column, first = next((column, cell.strip()) for column, cell in enumerate(cells) if cell.strip())
+    is_comment = Statement(column, [first]).is_comment if first[0] in "#＃" else False
     is_label = re.fullmatch(r"#\w+", first)
-    is_error = CELL_ERROR.fullmatch(first.strip()) and "".join(rest).strip()
-    return first.lstrip().startswith("#") and not is_label and not is_error
-
-
-def _key_without_colon(written: str) -> str | None:
-    """The key in a line like `latitude 52 22 52` or `method azimuth`."""
-    match = re.match(r"(.+?)\s+[-+]?\d|(\S+)\s+\S+$", written)
-    return spelling.key_name(match[1] or match[2]) if match else None
-
-
-def _header_line(draft: Draft, line: int, cells: list[str], separator: str) -> None:
-    first, *rest = [cell for cell in cells if cell.strip()]
-    is_marked = first.lstrip().startswith("#")
-    if first.lstrip().startswith("## "):
-        opening, *_ = re.split(r"[:=]", first[3:])
-        if not spelling.key_name(opening):
-            return
-    written, *after_colon = re.split(r"[:=]", first.lstrip("# \t"), maxsplit=1)
-    # Commas that a spreadsheet took for separators go back; other cells stay visibly apart.
-    joint = "," if separator == "," else "; "
-    text = " ".join(joint.join(part for part in [*after_colon, *rest] if part.strip()).split())
-    written = spelling.with_brackets(narrow(written))
-    key = spelling.key_name(written)
-    if key and text:
-        _check_unit(draft, key, written, line)
-        draft.header.append(HeaderLine(key, _with_unit(key, text, _unit(written)), line))
-    elif key or written.lower() == "sep":  # Excel's line that names the separator
-        return
-    elif text and (near := spelling.near_key(written)) and (is_marked or after_colon):
-        draft.fault(f"{quoted(written)} is not a header key.", line, cure=f"Did you mean '{near}'?")
-    elif meant := _key_without_colon(written):
-        report = draft.fault if is_marked and meant not in _FREE_TEXT else draft.warn
-        statement = f"This line was not read as '{meant}', because no colon follows the key."
-        report(statement, line, cure=f"Write '# {meant}: VALUE'.", kind="unread")
-    elif after_colon and text and (is_marked or len(written.split()) == 1):
-        statement = f"{quoted(written)} is not a header key, so this line was taken as a comment."
-        draft.warn(statement, line, cure="Check the key, or begin the line with ##.", kind="unread")
-
-
-def _unit(written: str) -> str:
-    unit = spelling.bracketed(written)
-    name = spelling.column_name(written) or spelling.key_name(written)
-    return '"' if unit == "sec" and MEASURES.get(name or "") is SMALL_ANGLE else unit
-
-
-def _check_unit(draft: Draft, name: str, written: str, line: int) -> None:
-    unit = _unit(written)
-    measure = MEASURES.get(name)
-    known = _UNITS.get(name, ())
-    if not unit or name in _ANY_REMARK or unit in known or (measure and measure.knows(unit)):
-        return
-    usual = measure.unit if measure else next(iter(known), "")
-    cure = f"Give it in {usual}, and remove the brackets." if usual else "Remove the brackets."
-    draft.fault(f"{quoted(unit)} is not the unit of {name}.", line, name, cure=cure)
+    is_error = CELL_ERROR.fullmatch(first) and "".join(cells[column + 1 :]).strip()
+    if is_label or is_error:
+        return False
+    if column < len(names) and not names[column] and not is_comment:  # left of the table, where a row may follow it
+        return False
+    return is_comment or (column == 0 and first.startswith("#")) or is_a_key_alone(cells, names)
 
 
 def _whole(name: str) -> str:
@@ -189,8 +135,8 @@ def _columns(draft: Draft, line: int, heading: list[str]) -> list[str]:
         elif part and part.place in _COMES_AFTER and before.endswith(_COMES_AFTER[part.place]):
             name = f"{_whole(before)}/{part.place}"
         elif name:
-            _check_unit(draft, name, cell, line)
-            draft.units[name] = _unit(cell)
+            check_unit(draft, name, cell, line)
+            draft.units[name] = unit_of(cell)
         elif part and part.angle and part.place == "d":
             name = part.angle
             draft.units[name] = "deg"
@@ -212,9 +158,7 @@ def _columns(draft: Draft, line: int, heading: list[str]) -> list[str]:
 
 def _row(draft: Draft, line: int, cells: list[str], names: list[str], in_parts: set[str]) -> dict[str, str]:
     row = {name: from_text(text) for name, cell in zip(names, cells, strict=False) if (text := cell.strip())}
-    row = {
-        name: _with_unit(name, text, draft.units.get(name, "")) for name, text in row.items() if text not in _NOTHING
-    }
+    row = {name: with_unit(name, text, draft.units.get(name, "")) for name, text in row.items() if text not in _NOTHING}
     for name, text in row.items():
         if text[0] in "#E" and name not in ("note", "?", "") and CELL_ERROR.fullmatch(text):
             if text == UNCOMPUTED:

@@ -38,6 +38,10 @@ def opened(file: bytes, times: bytes | None, keywords: Mapping[str, Any]) -> Ope
     if grid is None:
         raise StarpairError(_NEITHER, cure=_CURE, kind="no-table")
     if source.is_workbook:
+        draft = read_draft(source)  # the text below is of one sheet, and will not show what the others hold
+        if elsewhere := [fault for fault in draft.faults if fault.kind == "other-sheet"]:
+            raise StarpairError(*elsewhere)
+        doubts += [doubt for doubt in draft.warnings if doubt.kind == "other-sheet"]
         text = _as_csv(dict([*grid.above, *grid.table]))
     warnings = [own.message for own in doubts]
     return {"text": with_plain_line_ends(text), "warnings": warnings, "from_instrument": False, "stations": []}
@@ -54,8 +58,12 @@ def _as_csv(rows: Mapping[int, list[str]]) -> str:
 def with_keys(text: str, keys: Mapping[str, object]) -> str:
     """The book with these header keys written into it, in place of its own."""
     given = inputs.header_keys(keys)
-    header = read_draft(books.source(books.FieldBook(text))).header
-    replaced = {line for key, _, line in header if key in given}
+    draft = read_draft(books.source(books.FieldBook(text)))
+    replaced = {line for key, _, line in draft.header if key in given}
+    still_needed = {line for key, _, line in draft.header if key not in given} | {line for line, _ in draft.rows}
+    for key, _, line in draft.header:
+        if key in given and line in still_needed:
+            raise StarpairError(f"The book's own '{key}' shares line {line} with more.", cure="Change it in the book.")
     kept = [line for number, line in enumerate(with_plain_line_ends(text).split("\n"), 1) if number not in replaced]
     out = io.StringIO()
     written = ([f"# {key}: {value}"] for key, values in given.items() for value in values)
