@@ -1,8 +1,8 @@
 """Angles and numbers as people write them.
 
-Read: `52 22 52.4`, `52°22′52.4″`, `52:22:52,4`, `52-22-52`, `52°-22'`, `52d22m52s`, `52 22.9`, `N 52 22 52`, `13 04 W`,
-`-0 30 00`, `-6 -53 -46`, `S 9 30 E`, `52.38°`, `48.1234g`, `1600 mil`, and a bare number in the unit that the caller
-names. A longitude may be in time: `0h 53m 34.8s E`.
+Read: `52 22 52.4`, `52°22′52.4″`, `52:22:52,4`, `52-22-52`, `52°-22'`, `62°.52'`, `52d22m52s`, `52 22.9`, `N 52 22 52`,
+`13 04 W`, `40-10.0-N`, `-0 30 00`, `-6 -53 -46`, `S 9 30 E`, `52.38°`, `48.1234g`, `1600 mil`, and a bare number in the
+unit that the caller names. A longitude may be in time: `0h 53m 34.8s E`.
 Refused: a sign together with a hemisphere, a fraction before the last field, minutes or seconds above 60.
 """
 
@@ -50,7 +50,8 @@ _IN_TIME = re.compile(
 )
 _COMPASS = r"(?P<word>north|south|east|west|[nsew])\.?"
 _HEMISPHERE_FIRST = re.compile(rf"{_COMPASS}\s*(?P<body>[^a-z].*)")
-_HEMISPHERE_LAST = re.compile(rf"(?P<body>.*[^a-z])\s*{_COMPASS}")
+_HEMISPHERE_LAST = re.compile(rf"(?P<body>.*?[^a-z])-?\s*{_COMPASS}")
+_PARTING_POINT = re.compile(r"""(?<=[°'])\.(?=\s*[\d.]+\s*['"])""")
 _HOW_TO_WRITE = "Write it like 52 22 52.4, 52.3812° or 58.2014g."
 
 Warn = Callable[[str], None] | None
@@ -98,9 +99,10 @@ def parse_angle(text: str, unit: str = "deg", hemispheres: str = "", warn: Warn 
     if not hemispheres and (quadrant := _QUADRANT.fullmatch(tidy(text))):
         return _from_quadrant(quadrant, unit, warn)
     body, sign = _split_sign(text, hemispheres)
+    body = _with_plain_points(body)
     if single := _SINGLE.fullmatch(body):
         return sign * _one_number(single, unit, text, warn)
-    fields = _SEXAGESIMAL.fullmatch(re.sub(r'"(\.\d+)$', r"\1", body))  # 52".4 is 52.4"
+    fields = _SEXAGESIMAL.fullmatch(body)
     if not fields or "." in fields["degrees"] or (fields["seconds"] and "." in fields["minutes"]):
         raise StarpairError(f"{quoted(text)} is not an angle.", cure=_HOW_TO_WRITE)
     if unit == "mil-6000" and re.fullmatch(r"\d\d?-\d\d(\.\d+)?", body):  # hundreds and units
@@ -112,6 +114,11 @@ def parse_angle(text: str, unit: str = "deg", hemispheres: str = "", warn: Warn 
         sign = -1.0
     degrees, minutes, seconds = map(float, fields.groups("0"))
     return sign * _combine(degrees, minutes, seconds, text, warn)
+
+
+def _with_plain_points(body: str) -> str:
+    """In 62°.52' the point parts two fields, each with its mark. In 52".4 it is the decimal one."""
+    return re.sub(r'"(\.\d+)$', r"\1", _PARTING_POINT.sub(" ", body))
 
 
 def _from_quadrant(bearing: re.Match[str], unit: str, warn: Warn) -> float:
@@ -247,7 +254,8 @@ def last_digit(text: str) -> float:
 
 def last_digit_deg(text: str) -> float:
     """What the last digit of a latitude or a longitude is worth: 1/60 for 13 04 E."""
-    body = re.sub(r"""(?<=\d)["s](?=\.\d)""", "", tidy(text))  # 52".4 is 52.4"
+    body = _PARTING_POINT.sub(" ", tidy(text))
+    body = re.sub(r"""(?<=\d)["s](?=\.\d)""", "", body)  # 52".4 is 52.4"
     fields = re.findall(r"(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?", body)
     first_field_deg = 15.0 if _IN_TIME.fullmatch(body) else 1.0
     return last_digit(fields[-1]) * first_field_deg / 60.0 ** (len(fields) - 1)

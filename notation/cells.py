@@ -145,10 +145,21 @@ def _delimited(source: Source, is_heading: Callable[[list[str]], bool], warn: Ca
     return None
 
 
+def _with_ditto_marks_quoted(text: str, separator: str) -> str:
+    """A quotation mark that is a cell by itself was typed for 'the same as above', and opens nothing."""
+    edge = f"[^{re.escape(separator)}\\n]"
+    alone = rf'" *+(?!{edge})'
+    quoted_cell = r'"(?:[^"]++|"")*+"'
+    if '"' not in text:
+        return text
+    return re.sub(rf"(?<!{edge}) *+(?:({alone})|{quoted_cell})", lambda cell: '""""' if cell[1] else cell[0], text)
+
+
 def _table(source: Source, lines: list[str], start: int, separator: str) -> Iterator[Row]:
     """The rows from the heading on. A quoted cell may run over several lines, unless it swallows a whole row."""
+    own = _with_ditto_marks_quoted("\n".join(lines[start:]), separator).split("\n")
     reader = csv.reader(
-        (f"{line.rstrip(' ')}\n" for line in lines[start:]), delimiter=separator, strict=True, skipinitialspace=True
+        (f"{line.rstrip(' ')}\n" for line in own), delimiter=separator, strict=True, skipinitialspace=True
     )
     number = start + 1
     count = 0

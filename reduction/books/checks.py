@@ -138,7 +138,7 @@ def _warn_of_gaps(book: Written, method: Method, clamped: set[str]) -> None:
         if empty and len(empty) < len(own) and method.horizontal:
             statement = f"The {column} is empty in line {listed(empty)}, and was taken as zero."
             book.draft.warn(statement, cure="Fill it in.", kind="gap")
-    has_the_sun = any(row.target.lower() == "sun" for row in stars)
+    has_the_sun = any(row.target.lower() == "sun" and "limb" not in row.cells for row in stars)
     if has_the_sun and "limb" not in book.draft.columns and method.vertical != "equal":
         statement = "With no limb named, the readings were taken as the Sun's centre. A limb is 16' from it."
         book.draft.warn(statement, cure="Add a 'limb' column, and write 'centre' if that is right.", kind="no-limb")

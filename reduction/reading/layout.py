@@ -18,6 +18,11 @@ from reduction.reading.header_lines import is_a_key_alone, name_keys_on_other_sh
 from reduction.reading.key_cells import Statement, statements
 
 _NOTHING = frozenset({"-", "--", "–", "—", "n/a", "N/A", "NA"})
+_DITTO_SIGNS = ('"', "''", "〃", "″", "„", "“", "”", "»", ",,", "’’")
+_DITTOS = frozenset({
+    *(f"{dash}{sign}{dash}" for sign in _DITTO_SIGNS for dash in ("", "-", "–", "—")),
+    *("do", "do.", "ditto", "dito", "dto", "dto.", "dgl.", "desgl.", "id.", "idem"),
+})  # fmt: skip
 _HEADLESS = (
     "The table needs one like: date,time,set,target,face,hz. "
     "An instrument's own file must first go through 'starpair import'."
@@ -65,6 +70,7 @@ def _table(draft: Draft, grid: Grid) -> None:
     read_keys(draft, line, [""] * beside + heading[beside:], grid.separator)
     names = _columns(draft, line, heading[:beside])
     in_parts = {_whole(name) for name in names if "/" in name}
+    above: dict[int, str] = {}
     for line, written in body:
         if written == heading or _MARKDOWN.fullmatch("".join(cell.strip() for cell in written)[:2000]):
             continue
@@ -75,7 +81,7 @@ def _table(draft: Draft, grid: Grid) -> None:
         if _is_total(cells, names):
             statement = "This row was taken for a total or a mean, and was not read."
             draft.warn(statement, line, cure="Remove it.", kind="unread")
-        elif row := _row(draft, line, cells, names, in_parts):
+        elif row := _row(draft, line, _without_dittos(draft, line, cells, names, above), names, in_parts):
             draft.rows.append(Row(line, row))
 
 
@@ -154,6 +160,23 @@ def _columns(draft: Draft, line: int, heading: list[str]) -> list[str]:
     while names and not names[-1]:
         names.pop()
     return names
+
+
+def _without_dittos(draft: Draft, line: int, cells: list[str], names: list[str], above: dict[int, str]) -> list[str]:
+    """A ditto mark repeats what was last written in its column. `above` has that, and is brought up to date."""
+    found = list(cells)
+    for column, (name, cell) in enumerate(zip(names, cells, strict=False)):
+        text = cell.strip()
+        if text and text.lower() not in _DITTOS:
+            above[column] = cell
+        elif text and column in above:
+            found[column] = above[column]
+        elif text and name not in ("note", "?", ""):
+            draft.fault(
+                "A ditto mark has nothing above it.", line, _whole(name), cure="Write the value.", kind="missing"
+            )
+            found[column] = ""
+    return found
 
 
 def _row(draft: Draft, line: int, cells: list[str], names: list[str], in_parts: set[str]) -> dict[str, str]:

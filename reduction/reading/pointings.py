@@ -61,6 +61,8 @@ _LIMBS = {
     "top": Limb(up=1),
     "lower": Limb(up=-1),
     "bottom": Limb(up=-1),
+    "ul": Limb(up=1),
+    "ll": Limb(up=-1),
     "near": Limb(toward=1),
     "far": Limb(toward=-1),
     "leading": Limb(leading=1),
@@ -68,6 +70,7 @@ _LIMBS = {
     "preceding": Limb(leading=1),
     "following": Limb(leading=-1),
 }
+_BODY_AND_LIMB = re.compile(r"(sun|moon)[\s_,(-]*([ul]\.?l\.?|upper|lower|left|right)(?:[\s_-]limb)?\)?", re.IGNORECASE)
 
 
 @dataclass(slots=True)
@@ -135,7 +138,8 @@ def _i_is_inverted(draft: Draft) -> bool:
 
 
 def _limb(text: str) -> Limb:
-    words = [_LIMBS[choose(word, _LIMBS, "limb")] for word in re.split(r"[\s_/-]+", text)]
+    bare = re.sub(r"(?i)\.|[\s_-]+limb$", "", text)
+    words = [_LIMBS[choose(word, _LIMBS, "limb")] for word in re.split(r"[\s_/-]+", bare)]
     limb = Limb(*(sum(axis) for axis in zip(*words, strict=True)))
     is_a_corner = len(words) == 2 and (limb.right or limb.leading) and limb.up
     if len(words) > 1 and not is_a_corner:
@@ -213,8 +217,21 @@ class _Reader:
         found = [values.pop(column) for column in given]
         return found[0] if found else NAN
 
+    def _with_limb_apart(self, cells: dict[str, str]) -> dict[str, str]:
+        """A navigator writes the limb with the body: `MoonLL`, `Sun UL` or `Sun (lower limb)`."""
+        named = _BODY_AND_LIMB.fullmatch(cells.get("target", ""))
+        if not named:
+            return cells
+        body, limb = named.groups()
+        own = self.draft.attempt(_limb, cells.get("limb", limb), self.line, "limb")
+        if own not in (None, _limb(limb)):
+            statement = "The target and the column name different limbs."
+            self.draft.fault(statement, self.line, "limb", cure="Keep one.", kind="contradiction")
+        return cells | {"target": body, "limb": limb}
+
     def read(self, line: int, cells: dict[str, str], label: str) -> Pointing:
         self.line = line
+        cells = self._with_limb_apart(cells)
         values = {}
         for column, text in cells.items():
             value = self.draft.attempt(self.parsers[column], text, line, column) if column in self.parsers else None

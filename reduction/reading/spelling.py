@@ -53,7 +53,7 @@ _COLUMNS = _spellings(COLUMNS, {
     "limb": "edge", "thread": "wire",
     "hz": "horizontal horizontal-angle horizontal-circle horizontal-reading hz-angle hz-reading ha hcr direction",
     "zenith": "z zd za v vz va vcr zenith-angle zenith-distance vertical vertical-angle vertical-circle",
-    "altitude": "alt elevation elevation-angle", "distance": "dist sextant", "tilt": "inclination",
+    "altitude": "alt elevation elevation-angle hs sextant-altitude", "distance": "dist sextant", "tilt": "inclination",
     "double-altitude": "double-alt", "level-left": "level-left-1", "level-right": "level-right-1",
     "pressure": "baro barometer", "temperature": "temp", "humidity": "rh",
     "note": "notes comment comments remark remarks",

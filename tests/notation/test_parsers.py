@@ -20,7 +20,8 @@ JUNK = st.text("0123456789 .,:;-+°'\"′″dhmsgeNSEWapTZ/²٣", max_size=24) |
 @pytest.mark.parametrize(
     "text",
     ["52°22′52.4″", "52 22 52,4", "N 52 22 52.4", "52:22:52.4N", "52-22-52.4", "52d22m52.4s", "52º 22' 52.4''",
-     "52°22'52\".4", "+52 22 52.4 north", "52 22.873333333333", "52\u00a022\u00a052.4"],
+     "52°22'52\".4", "+52 22 52.4 north", "52 22.873333333333", "52\u00a022\u00a052.4",
+     "52°.22'.52.4\"", "52-22-52.4-N"],
 )  # fmt: skip
 def test_sexagesimal(text):
     assert angles.parse_angle(text, "dms", "ns") == pytest.approx(VALUE, abs=1e-12)
@@ -45,6 +46,7 @@ def test_units(text, unit, degrees):
         ("96.1900", "could be decimal degrees or packed"), ("-13 04 S", "both a sign and a hemisphere"),
         ("13 04 W", "Use N or S"), ("52 61 00", "more than 60"), ("52.5 22", "not an angle"),
         ('52°30"', "not an angle"), ("nan", "not an angle"), ("1e999", "not an angle"), ("", "not an angle"),
+        ("62°.52", "not an angle"),
     ],
 )  # fmt: skip
 def test_refused_angles(text, cause):
