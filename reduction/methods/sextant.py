@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from notation.angles import format_dms
 from notation.errors import StarpairError, UndeterminedError, note, quoted
 from reduction.adjustment.problem import Problem
 from reduction.declaration import Method
@@ -78,22 +77,21 @@ def _intersections(sun: Horizontal, distance: Array, mark_zenith: float | None) 
 
 
 def _choose(problem: Problem, mark: int, both: Horizontal, sun: Horizontal, distance: Array) -> int:
-    """Which of the two solutions is the mark."""
+    """Which of the two solutions is the mark. Each rests on one or two distances, and so is named only roughly."""
     hint = problem.mark_hint(mark)
     name = quoted(problem.mark_names[mark])
     misfit = np.zeros(2)
     texts = []
     for k, (azimuth, zenith) in enumerate(zip(both.azimuth, both.zenith, strict=True)):
         misfit[k] = np.abs(triangle.separation(sun.azimuth, sun.zenith, azimuth, zenith).length - distance).max()
-        altitude = format_dms(90 - zenith / DEGREE, 0)
-        texts.append(f"azimuth {format_dms(azimuth / DEGREE, 0, circle=True)}, altitude {altitude}")
+        texts.append(f"about azimuth {round(azimuth / DEGREE) % 360}°, altitude {round(90 - zenith / DEGREE)}°")
     height = np.abs(both.zenith - np.pi / 2)
     if hint is not None:
         taken = np.argmin(triangle.separation(hint, np.pi / 2, both.azimuth, both.zenith).length)
         why = "is nearer to its rough azimuth"
     elif misfit.max() > 3 * misfit.min() + _ALIKE:
         taken = np.argmin(misfit)
-        why = "fits all the distances"
+        why = "fits the distances better"
     elif np.ptp(height) > DEGREE:
         taken = np.argmin(height)
         why = "is nearer the horizon"

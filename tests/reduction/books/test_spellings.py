@@ -49,3 +49,12 @@ def test_a_limb_by_its_letters(short, whole):
 def test_two_limbs_for_one_row_are_refused():
     with pytest.raises(starpair.StarpairError, match="name different limbs"):
         starpair.reduce((UNSAFE / "eye-height-feet.csv").read_text().replace("Sun", "SunUL").encode())
+
+
+def test_the_sextants_two_solutions_claim_no_more_than_the_result():
+    result = starpair.reduce((UNSAFE / "rescue-1861-sextant.csv").read_text().replace("62-52 N", "62°.52' N").encode())
+    assert 60 * result["marks"][0]["azimuth"]["deg"] == pytest.approx(47 * 60 + 23, abs=0.5)
+    (said,) = [own["text"] for own in result["notes"] if own["kind"] == "two-solutions"]
+    assert (
+        "Taken: about azimuth 47°, altitude 4°, which fits the distances better. The other: about azimuth 232°" in said
+    )
