@@ -40,8 +40,9 @@ def book(rows, **header):
         | ({"date": row["at"].date(), "time": f"{row['at']:%H:%M:%S.%f}"} if "at" in row else {})
         for row in rows
     ]
+    header = {"angles": "deg", "clock": "utc"} | header
     columns = list(dict.fromkeys(key for row in rows for key in row))
-    lines = [f"# {key.replace('_', '-')}: {value}" for key, value in ({"angles": "deg"} | header).items()]
+    lines = [f"# {key.replace('_', '-')}: {value}" for key, value in header.items() if value is not None]
     table = [",".join(str(row.get(column, "")) for column in columns) for row in rows]
     return starpair.FieldBook("\n".join([*lines, ",".join(columns), *table, ""]))
 

@@ -24,6 +24,10 @@ _MARGIN = 1.1  # on another explanation's distance, for its own error
 _DISAGREEMENT = Assumption(
     "disagreement", [], "The readings can be explained in more than one way.", "Find the fault, or observe another set."
 )
+_NO_CLOCK = Assumption(
+    "clock", [], "The book names none, so it may be on a zone's time.", "Name the clock, even if it is utc.", "clock"
+)
+_CLOCK = 0  # its place among the assumptions
 _NEGLIGIBLE = 0.02  # of a result's whole standard error: such a source adds 0.02% to it, and is not listed
 
 
@@ -52,19 +56,26 @@ class Whole(NamedTuple):
 class Propagation:
     """The budget of any result of one solution.
 
-    `not_ruled_out` are the values under other explanations of the book, which each interval must hold too.
-    `clock_checked` is for a night that is only planned.
+    `not_ruled_out` are the values under other explanations of the book, and `in_other_zones` those on other clocks.
+    Each interval must hold them too. `clock_checked` is for a night that is only planned.
     """
 
-    def __init__(self, solution: Solution, not_ruled_out: Sequence[Values] = (), clock_checked: bool = False) -> None:
+    def __init__(
+        self,
+        solution: Solution,
+        not_ruled_out: Sequence[Values] = (),
+        in_other_zones: Sequence[Values] = (),
+        clock_checked: bool = False,
+    ) -> None:
         self.solution = solution
-        self._not_ruled_out = not_ruled_out
-        self.assumptions = [observations(solution), *assumptions(solution, clock_checked), _DISAGREEMENT]
-        self._effects = [effect for assumption in self.assumptions for effect in assumption.effects]
-        changing = [k for k, effect in enumerate(self._effects) if effect.change.any()]
+        self._others = [(_DISAGREEMENT, not_ruled_out), (_NO_CLOCK, in_other_zones)]
+        self._observations = observations(solution)
+        self._assumptions = assumptions(solution, clock_checked)
+        self._effects = [(owner, effect) for owner, own in enumerate(self._assumptions) for effect in own.effects]
+        changing = [k for k, (_, effect) in enumerate(self._effects) if effect.change.any()]
         self._moved: dict[int, list[Array]] = {}  # for each effect, what it does to each column's unknowns
         if changing:
-            fit = solution.response(*(self._effects[k].change for k in changing))
+            fit = solution.response(*(self._effects[k][1].change for k in changing))
             self._moved = {k: fit.solution(side) for side, k in enumerate(changing)}
 
     def whole(self, quantity: Quantity) -> Whole:
@@ -76,24 +87,25 @@ class Propagation:
         factors = solution.by_column(quantity.unknowns)
         stated_clock = solution.fit.variance_from_priors(factors) if solution.solved("lag") else 0.0
         own = np.maximum(solution.variance(factors) - stated_clock, 0)
-        variances: dict[Source, Array] = {assumption.source: np.zeros_like(own) for assumption in self.assumptions}
-        variances["observations"] += own
-        variances["clock"] += stated_clock
-        for k, effect in enumerate(self._effects):
+        variances = [np.zeros_like(own) for _ in self._assumptions]
+        variances[_CLOCK] += stated_clock
+        for k, (owner, effect) in enumerate(self._effects):
             through_readings: Real = 0.0
             if k in self._moved:
                 through_readings = sum(factor * self._moved[k][column] for column, factor in factors.items())
-            variances[effect.source] += (through_readings - _directly(quantity, effect)) ** 2
-        variances["disagreement"] += (self._farthest(quantity) / NORMAL_95) ** 2
-        return [self._combined({source: v[i] for source, v in variances.items()}) for i in range(len(own))]
+            variances[owner] += (through_readings - _directly(quantity, effect)) ** 2
+        parts = [(self._observations, own), *zip(self._assumptions, variances, strict=True)]
+        for assumption, others in self._others:
+            parts.append((assumption, np.zeros_like(own) + (self._farthest(quantity, others) / NORMAL_95) ** 2))
+        return [self._combined([(assumption, variance[i]) for assumption, variance in parts]) for i in range(len(own))]
 
-    def _farthest(self, quantity: Quantity) -> Real:
+    def _farthest(self, quantity: Quantity, others: Sequence[Values]) -> Real:
         """How far the result lies under the other explanations, with a margin for their own errors."""
         solution = self.solution
         station = station_of(solution.problem, solution.values)
         values: Values = {**solution.values, "latitude": np.array([station.lat]), "longitude": np.array([station.lon])}
         farthest: Real = 0.0
-        for other in self._not_ruled_out:
+        for other in others:
             apart: Real = 0.0
             for slot, factor in quantity.unknowns.items():
                 if slot in solution.slots:
@@ -102,18 +114,24 @@ class Propagation:
             farthest = np.maximum(farthest, np.abs(apart))
         return _MARGIN * farthest
 
-    def _combined(self, variances: dict[Source, float]) -> Whole:
+    def _combined(self, parts: list[tuple[Assumption, float]]) -> Whole:
         """Each part has its own factor: Student's for an error that is estimated from few residuals.
 
         That is exact where either part prevails. Unlike Welch and Satterthwaite's rule (JCGM 100, G.4), it never
-        lets a further source shorten the interval.
+        lets a further source shorten the interval. A source with several parts gets the words of its largest.
         """
+        variances: dict[Source, float] = {}
+        largest: dict[Source, tuple[Assumption, float]] = {}
+        for assumption, variance in parts:
+            variances[assumption.source] = variances.get(assumption.source, 0.0) + variance
+            if assumption.source not in largest or variance > largest[assumption.source][1]:
+                largest[assumption.source] = assumption, variance
         total = sum(variances.values())
         assumed = total - variances["observations"]
         interval = math.sqrt(self.solution.factor_95**2 * variances["observations"] + NORMAL_95**2 * max(assumed, 0))
         shares = [
             Share(assumption, float(f"{math.sqrt(variances[assumption.source]):.9g}"))
-            for assumption in self.assumptions
+            for assumption, _ in largest.values()
             if assumption.source == "observations" or variances[assumption.source] > _NEGLIGIBLE**2 * total
         ]
         shares.sort(key=lambda share: -share.sigma)  # rounded, so that equal ones keep their order on every machine

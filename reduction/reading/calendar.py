@@ -230,15 +230,22 @@ def _check_one_date(draft: Draft, rows: list[Pointing]) -> None:
             draft.fault(statement, row.line, "date", cure=cure, kind="contradiction")
 
 
+def clock_in_heading(draft: Draft) -> Clock | None:
+    written = draft.units.get("time")
+    try:
+        return parse_clock(written) if written else None
+    except StarpairError:
+        return None
+
+
 def _check_time_heading(draft: Draft, header: Header) -> None:
     """A heading like `time (UTC+1)` must agree with the book's clock."""
     written = draft.units.get("time", "")
     clock = header.get("clock", Clock())
     if re.fullmatch(r"[hms:., ]*|24 ?h", written):
         return
-    with contextlib.suppress(StarpairError):
-        if parse_clock(written) == clock:
-            return
+    if clock_in_heading(draft) == clock:
+        return
     cure = "Name the clock in '# clock:', and remove the brackets."
     statement = f"Its heading says {quoted(written)}, but the book's clock is {clock.name}."
     draft.fault(statement, None, "time", cure=cure, kind="contradiction")

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from notation.clocks import Clock
 from notation.errors import StarpairError
 from reduction.declaration import Method, method_named
-from reduction.reading.calendar import read_times, spell_out_serials
+from reduction.reading.calendar import clock_in_heading, read_times, spell_out_serials
 from reduction.reading.draft import Draft
 from reduction.reading.header import read_header
 from reduction.reading.pointings import Pointing, read_pointings, with_marks
@@ -31,6 +31,11 @@ class Written:
     @property
     def clock(self) -> Clock:
         return self.header.get("clock", Clock())
+
+    @property
+    def names_its_clock(self) -> bool:
+        """By its key, or in a heading like `time (UTC)`."""
+        return "clock" in self.header or clock_in_heading(self.draft) is not None
 
     def number(self, key: str) -> float | None:
         """A header key's value, unless it is missing or a word such as `solve`."""

@@ -22,10 +22,12 @@ from notation.formats.result import MarkJson, ResultJson
 from notation.greek import printed
 from notation.precision import format_angle, format_duration
 from reduction.adjustment.model import instants_of, station_of
+from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
 from reduction.books.book import Book
 from reduction.books.instants import ClockCheck
 from reduction.budget.sources import TRUNNION_ARCSEC
+from reduction.screening import unstated_clock
 from spherics.triangle import horizontal
 from spherics.units import ARCSEC, DAY_S, DEGREE, EARTH_RATE, Array
 
@@ -53,8 +55,9 @@ class Headline(NamedTuple):
 
 
 def read_back(solution: Solution, result: ResultJson) -> list[str]:
+    first = [warning.statement for warning in solution.problem.warnings if warning.kind == "no-clock"]
     sentences = [*_when(solution), *_clock(solution, result), *_station(solution, result), *_targets(solution)]
-    return [*sentences, *_marks(solution, result), *solution.problem.understood]
+    return [*first, *sentences, *_marks(solution, result), *solution.problem.understood]
 
 
 def _spelt_out(date: dt.date) -> str:
@@ -74,11 +77,13 @@ def _sky_rows(solution: Solution) -> tuple[Array, Array]:
     return rows, tt_s[rows]
 
 
-def _clock_words(book: Book, tt_s: float) -> str:
+def _clock_words(problem: Problem, book: Book, tt_s: float) -> str:
     clock = book.keeper.clock
     if clock.kind in _CLOCKS:
         return f"in {_CLOCKS[clock.kind]}"
     ahead_min = round(clock.offset_at(float(book.keeper.sky.orientation.utc(tt_s))) / 60)
+    if not book.written.names_its_clock:
+        return "taken as UTC" if unstated_clock.is_missing(problem) else "in UTC"
     if not ahead_min:
         return "on a clock that kept UTC"
     hours, minutes = divmod(abs(ahead_min), 60)
@@ -95,7 +100,7 @@ def _when(solution: Solution) -> Iterator[str]:
     book = problem.books[obs.book[rows[0]]]
     (first_date, first), (last_date, last) = book.keeper.written(tt_s[[0, -1]], 0)
     opens, closes = (_spelt_out(dt.date.fromisoformat(date)) for date in (first_date, last_date))
-    clock = _clock_words(book, float(tt_s[0]))
+    clock = _clock_words(problem, book, float(tt_s[0]))
     if tt_s[-1] - tt_s[0] > DAY_S:
         yield f"From {opens}, {first[:5]}, to {closes}, {last[:5]}, {clock}."
         return
@@ -205,6 +210,8 @@ def _station(solution: Solution, result: ResultJson) -> Iterator[str]:
     if len(solved) < 2:
         roughly = f" The {solved.pop()} was then solved for." if solved else ""
         height = f"{abs(position.height_m):.0f} m {'below' if position.height_m < 0 else 'above'} the sea"
+        if not any("height" in book.header for book in problem.written):
+            height = "and at sea level, since no height is given"
         yield f"The station was taken to lie at {north}, {east}, {height}.{roughly}"
     used = result["assumed"].get("deflection", {})
     applied = [used[key] for key in used if used[key]["from"] in ("given", "positions")]

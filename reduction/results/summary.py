@@ -47,7 +47,7 @@ def summarise(screened: Screened) -> ResultJson:
     """Each step adds its own keys."""
     solution = screened.solution
     problem = solution.problem
-    result = main_results(Propagation(solution, screened.not_ruled_out))
+    result = main_results(Propagation(solution, screened.not_ruled_out, screened.in_other_zones))
     _zenith_points(solution, result)
     _constants(solution, result)
     for report in filter(None, dict.fromkeys(book.method.report for book in problem.books)):

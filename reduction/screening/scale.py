@@ -21,6 +21,7 @@ def odds(against: float) -> float:
 
 
 # A slip through a whole book.
+UNSTATED_ZONE = odds(4)  # one of those near the station, in a book that names no clock
 COMMONEST_SLIP = odds(90)  # a time without its 'pm', where the clock is sought
 COMMON_SLIP = odds(150)  # summer time, a day, a limb, a sign
 UNCOMMON_SLIP = odds(400)  # day for month, altitudes for zenith distances

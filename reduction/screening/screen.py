@@ -17,7 +17,7 @@ from typing import NamedTuple
 from notation.errors import Fault, StarpairError, UndeterminedError
 from reduction.adjustment.problem import Problem, Values
 from reduction.adjustment.solution import Solution
-from reduction.screening import refusals, rivals, scale, scatter, ties, twice, verdict
+from reduction.screening import refusals, rivals, scale, scatter, ties, twice, unstated_clock, verdict
 from reduction.screening.as_written import AsWritten, as_written
 from reduction.screening.diagnosis import diagnosed
 from reduction.screening.explanation import Explanation, Yardstick
@@ -33,6 +33,7 @@ class Screened(NamedTuple):
     fit: Fit
     unchecked: list[Unchecked]
     not_ruled_out: list[Values]  # other results, which the interval must hold
+    in_other_zones: list[Values]  # likewise, for a book that names no clock
 
 
 class _Decision(NamedTuple):
@@ -47,7 +48,10 @@ def screen(blank: Problem, keep_all: bool) -> Screened:
         return _screen(blank, keep_all)
     except StarpairError as error:
         refusal = UndeterminedError if isinstance(error, UndeterminedError) else StarpairError
-        raise refusal(*_with_doubts(blank, error)) from None
+        first, *others = _with_doubts(blank, error)
+        if refusal is StarpairError and unstated_clock.is_missing(blank):
+            first = first.reworded(f"{unstated_clock.MISSING} {first.statement}")
+        raise refusal(first, *others) from None
 
 
 def _with_doubts(blank: Problem, error: StarpairError) -> list[Fault]:
@@ -69,15 +73,20 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
     base, not_ruled_out, tie = _decided(written, slips, keep_all)
 
     solution = with_trunnion(base.solution, base.causes)
-    open_points = unchecked(base.explanation, Yardstick(solution), slips)
+    yardstick = Yardstick(solution)
+    open_points = unchecked(base.explanation, yardstick, slips)
+    zones = unstated_clock.open_zones(base.explanation, yardstick, slips)
     solution = diagnosed(solution, base.explanation.left_out)
     solution = _as_rough_as_it_is(solution, base.explanation)
 
     refusals.refuse_disagreement(solution, keep_all, tie)
     solution.problem.warnings += map(ties.held, tie)
     solution.problem.warnings += twice.in_the_readings(solution)
-    other_results = [*(other.results for other in not_ruled_out), *twice.by_the_altitudes(solution)]
-    return Screened(solution, base.explanation.fit, open_points, other_results)
+    if zones:
+        solution.problem.warnings.insert(0, unstated_clock.warning(zones))
+    others = [other.results for other in not_ruled_out if not any(other is zone for zone in zones)]
+    others += twice.by_the_altitudes(solution)
+    return Screened(solution, base.explanation.fit, open_points, others, [zone.results for zone in zones])
 
 
 def _decided(written: AsWritten, slips: list[Explanation], keep_all: bool) -> _Decision:

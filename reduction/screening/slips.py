@@ -15,8 +15,8 @@ from notation.errors import StarpairError
 from reduction.adjustment.problem import Problem
 from reduction.budget.assumptions import check_age_s
 from reduction.budget.sources import CHECK_HOLDS_S
-from reduction.screening import instrument_slips
-from reduction.screening.scale import COMMONEST_SLIP, RARE_SLIP, SLIP_OF_ANY_SIZE, UNCOMMON_SLIP
+from reduction.screening import instrument_slips, unstated_clock
+from reduction.screening.scale import COMMONEST_SLIP, RARE_SLIP, SLIP_OF_ANY_SIZE, UNCOMMON_SLIP, UNSTATED_ZONE
 from reduction.screening.slip import Slip
 from reduction.screening.undoing import Change
 from spherics.units import DAY_S, EARTH_RATE
@@ -71,9 +71,14 @@ def _zones(problem: Problem) -> Iterator[Slip]:
     settle = _more_readings(problem)
     if "longitude" in problem.required:
         settle = "Give the station's position to a minute of arc."
-    for hours in _USUAL_HOURS:
+    zones_h = unstated_clock.plausible_zones_h(problem) if unstated_clock.is_missing(problem) else []
+    for zone_h in zones_h:
+        change = Change(later_s=-3600 * zone_h * unstated_clock.rows_with_no_clock(problem))
+        words = _zone_words(problem, -zone_h)
+        yield Slip("zone", change, *words, UNSTATED_ZONE, always_tried=True, settle="Name the clock.", zone_h=zone_h)
+    for hours in (hours for hours in _USUAL_HOURS if -hours not in zones_h):
         yield Slip("zone", Change(later_s=3600 * hours), *_zone_words(problem, hours), always_tried=True, settle=settle)
-    for hours in _FAR_HOURS:
+    for hours in (hours for hours in _FAR_HOURS if -hours not in zones_h):
         yield Slip("zone", Change(later_s=3600 * hours), *_zone_words(problem, hours), RARE_SLIP)
 
 
