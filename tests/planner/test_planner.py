@@ -61,7 +61,7 @@ def test_almucantar_pairs_keep_every_limit(where):
 @pytest.mark.parametrize(("where", "plane"), [*((where, None) for where in PLACES), (NORTH, 0), (SOUTH, 290)])
 def test_vertical_pairs_keep_every_limit(where, plane):
     site = Site(*where)
-    planned = site.plan("vertical-pairs", plane=plane).to_json()
+    planned = site.plan("vertical-pairs", plane=plane, preset="douglas").to_json()
     sets, kinds = sets_of(planned["events"]), []
     for own in sets:
         (polar,), others = ([e for e in own if e["polar"] == side] for side in (True, False))
@@ -85,7 +85,9 @@ def test_vertical_pairs_keep_every_limit(where, plane):
 
 
 def test_douglas_night_by_his_own_formula():
-    planned = starpair.plan("almucantar-pairs", **DOUGLAS, mag=6.3, gap=8, turn=7, sigma_star=0.15).to_json()
+    planned = starpair.plan(
+        "almucantar-pairs", **DOUGLAS, mag=6.3, gap=8, turn=7, sigma_star=0.15, preset="douglas"
+    ).to_json()
     normal = np.zeros((2, 2))
     for a, b in sets_of(planned["events"]):
         z, azimuth = np.radians(a["zenith_deg"]), np.radians((a["azimuth_deg"] + b["azimuth_deg"] - 180) / 2)
@@ -177,7 +179,9 @@ def test_a_target_precision_ends_the_programme(method):
 def test_the_instrument_changes_the_prediction():
     site = Site(*NORTH)
     budget = {"sigma_pointing": 0.62, "sigma_time": 0.058, "sigma_circle": 0.7, "sigma_tilt": 0.5, "sigma_star": 0}
-    fine, coarse = (site.plan("almucantar-pairs", mag=4.5, **own).predicted for own in ({"sigma_star": 0}, budget))
+    fine, coarse = (
+        site.plan("almucantar-pairs", mag=4.5, preset="douglas", **own).predicted for own in ({"sigma_star": 0}, budget)
+    )
     assert coarse["position_sigma_arcsec"] == pytest.approx(2 * fine["position_sigma_arcsec"], rel=1e-3)
 
 

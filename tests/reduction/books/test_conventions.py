@@ -302,7 +302,7 @@ def test_a_noon_altitude_by_the_date_line_is_of_the_stations_own_day():
     at = site.transit("Sun", moment("2023-11-02T23:50"), 0)["at"]
     row = {"date": "2023-11-03", "target": "Sun", "limb": "centre", "side": "north"}
     rows = [row | {"zenith": site.place("Sun", at, refracted=True)[1]}]
-    result = starpair.reduce(book(rows, latitude=-18, longitude=site.lon, method="meridian-altitudes"))
+    result = starpair.reduce(book(rows, latitude=-18, longitude=site.lon, method="meridian-altitudes", clock=None))
     assert abs(arcsec(result["latitude"]["deg"], site.lat)) < 0.05
 
 

@@ -34,7 +34,7 @@ def without(rows, *keys):
 def test_of_two_readings_of_a_mark_neither_is_trusted(row, slip_deg):
     rows = polaris_set(count=6)
     rows[row]["hz"] += slip_deg
-    with pytest.raises(starpair.UndeterminedError, match=r"(?s)line 7 .* and line 14 .*No sound reading of 'A'"):
+    with pytest.raises(starpair.UndeterminedError, match=r"(?s)line 8 .* and line 15 .*No sound reading of 'A'"):
         reduce(rows)
 
 
@@ -44,7 +44,7 @@ def test_a_minute_in_a_mark_is_not_passed_off_as_the_trunnion(row):
     rows = polaris_set(count=6)
     rows[row]["hz"] += 1 / 60
     result = reduce(rows)
-    assert "line 7 or 14" in result.warnings[0]
+    assert "line 8 or 15" in result.warnings[0]
     assert error_of(result) < result["marks"][0]["azimuth"]["interval_95_arcsec"]
 
 

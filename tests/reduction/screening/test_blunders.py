@@ -12,7 +12,7 @@ from tests.reduction.methods.test_position_methods import NIGHT, almucantar_rows
 from tests.witness import EXAMPLES, NORTH, Site, arcsec, book, later
 
 SITE = Site(*NORTH)
-FIRST_LINE = 8  # of the rows in these books
+FIRST_LINE = 9  # of the rows in these books
 
 
 @functools.cache
