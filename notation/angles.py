@@ -8,6 +8,7 @@ Refused: a sign together with a hemisphere, a fraction before the last field, mi
 
 from __future__ import annotations
 
+import contextlib
 import math
 import re
 from collections.abc import Callable
@@ -250,6 +251,23 @@ def last_digit(text: str) -> float:
     digits, _, exponent = match["number"].partition("e")
     _, _, decimals = digits.partition(".")
     return float(10.0 ** (int(exponent or 0) - len(decimals)))
+
+
+def last_digit_by(parse: Callable[[str], float], text: str) -> float:
+    """What the last digit is worth to any parser: by how much its value changes if that digit does by one.
+
+    It is zero for a text that cannot be parsed.
+    """
+    digit = re.fullmatch(r"(.*?)(\d)((?:[eE][+-]?\d+)?\D*)", narrow(text)[:LONGEST], re.ASCII)
+    if not digit:
+        return 0.0
+    before, last, after = digit.groups()
+    for other in (int(last) - 1, int(last) + 1):
+        with contextlib.suppress(StarpairError):
+            if 0 <= other <= 9:
+                value = parse(text)
+                return max(abs(parse(f"{before}{other}{after}") - value), math.ulp(value))
+    return 0.0
 
 
 def last_digit_deg(text: str) -> float:

@@ -8,10 +8,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from notation.angles import bounded, parse_angle, tidy
+from notation.angles import bounded, narrow, parse_angle, tidy
 from notation.errors import StarpairError, listed, quoted
 
 HPA_PER_MMHG = 1.333224
+METRES_PER_FOOT = 0.3048
 _TERM = re.compile(r"\s*((?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d{1,2})?)\s*([^\d.+-]*)(\.\d+$|\.$)?", re.ASCII)
 
 
@@ -38,7 +39,7 @@ class Quantity:
     sexagesimal: bool = False  # whether it may come in several terms, as in -5m 24.3s
 
     def _look_up(self, table: Mapping[str, float], unit: str) -> float | None:
-        return next((value for words, value in table.items() if unit in words.split()), None)
+        return next((value for words, value in table.items() if unit in words.lower().split()), None)
 
     def knows(self, unit: str) -> bool:
         return self._look_up(self.sizes, _spelling(unit)) is not None
@@ -77,7 +78,20 @@ class Quantity:
         return sum((sign * term.number - term.zero) * term.size for term in terms)
 
     def within(self, low: float, high: float, text: str) -> float:
-        return bounded(self.parse(text), low, high, self.unit)
+        """A bare number that is out of range is told the units in which it would not be."""
+        value = self.parse(text)
+        try:
+            return bounded(value, low, high, self.unit)
+        except StarpairError as error:
+            if self.sexagesimal or not tidy(text)[-1].isdigit():
+                raise
+            others = [f"{text.strip()} {words.split()[0]}" for words in list(self.sizes)[1:]]
+            fitting = [quoted(other) for other in others if low <= self.parse(other) <= high]
+            if not fitting:
+                raise
+            (fault,) = error.faults
+            cure = f"If it is in another unit, write {listed(fitting, last_joint='or')}. {fault.cure}"
+            raise StarpairError(fault.statement, cure=cure) from None
 
 
 class _SmallAngle(Quantity):
@@ -94,19 +108,24 @@ class _Duration(Quantity):
         return super().parse(text)
 
 
+def refuse_thousands(text: str, most_before: int = 3) -> None:
+    """If a comma that is followed by three digits, and follows so many at most, could mark thousands."""
+    if re.match(rf"\s*[-+−]?\s*[1-9]\d{{0,{most_before - 1}}},\d{{3}}(?!\d)", narrow(text)):
+        statement = f"The comma in {quoted(text)} could mark thousands or decimals."
+        raise StarpairError(statement, cure="Write it with no comma, or with a decimal point.")
+
+
 class _Length(Quantity):
     def parse(self, text: str) -> float:
-        if re.search(r"\d,\d{3}\s*f", text.lower()):
-            raise StarpairError(
-                f"The comma in {quoted(text)} could mark thousands or decimals.", cure="Write it without one."
-            )
+        """No height has over 9,000 m, so only then is a comma sure to be a decimal one."""
+        refuse_thousands(text, most_before=3 if "f" in text.lower() else 1)
         return super().parse(text)
 
 
-_FAHRENHEIT = "f °f degf fahrenheit"
-_KELVIN = "k kelvin"
+_FAHRENHEIT = "F °f degf fahrenheit"
+_KELVIN = "K kelvin"
 PRESSURE = Quantity(
-    "hPa", {"hpa mbar mb": 1, "mmhg mm torr": HPA_PER_MMHG, "inhg in inches": 25.4 * HPA_PER_MMHG, "kpa": 10}
+    "hPa", {"hpa mbar mb": 1, "mmHg mm torr": HPA_PER_MMHG, "inHg in inches": 25.4 * HPA_PER_MMHG, "kPa": 10}
 )
 TEMPERATURE = Quantity(
     "°C",
@@ -114,9 +133,18 @@ TEMPERATURE = Quantity(
     {_FAHRENHEIT: 32, _KELVIN: 273.15},
 )
 HUMIDITY = Quantity("per cent", {"% percent": 1})
-LENGTH = _Length("metres", {"m metres meters": 1, "ft feet": 0.3048})
+LENGTH = _Length("metres", {"m metres meters": 1, "ft feet": METRES_PER_FOOT})
 SMALL_ANGLE = _SmallAngle(
-    "arcseconds", {'" arcsec as arcseconds': 1, "' arcmin arcminutes": 60, "° deg": 3600}, sexagesimal=True
+    "arcseconds",
+    {
+        '" arcsec as arcseconds': 1,
+        "' arcmin arcminutes": 60,
+        "° deg": 3600,
+        "gon grad g": 3240,
+        "mgon": 3.24,
+        "cc": 0.324,
+    },
+    sexagesimal=True,
 )
 DURATION = _Duration("seconds", {"s sec seconds": 1, "m min minutes": 60, "h hours": 3600}, sexagesimal=True)
 RATE = Quantity("seconds a day", {"s/d s/day s secondsaday": 1})

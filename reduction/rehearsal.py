@@ -25,8 +25,8 @@ from reduction.simulate import exactly_placed, filled_columns
 
 _KNOWN_BEFOREHAND = ("outside-geoid", "outside-grid")
 _ANY_READING = {
-    "hz": "0", "zenith": "90", "tilt": "0", "offset": "0", "micrometer": "0", "level-front": "11", "level-back": "10",
-    "temperature": "10",
+    "hz": "0.000000°", "zenith": "90.000000°", "tilt": "0.00", "offset": "0.00", "micrometer": "0.0000",
+    "level-front": "11.00", "level-back": "10.00", "temperature": "10.00",
 }  # fmt: skip
 
 

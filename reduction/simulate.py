@@ -31,7 +31,7 @@ from spherics.units import ARCSEC, DEGREE, Array, Real, azimuth_deg
 
 _TILT_ARCSEC = 1.5  # how far the axis really is from level
 _MIDDLE_TURNS = 20.0  # the micrometer's reading in the middle of the field
-_PLACEHOLDERS = {"hz": "0", "zenith": "90", "offset": "0", "micrometer": "0"}
+_PLACEHOLDERS = {"hz": "0.000000°", "zenith": "90.000000°", "offset": "0", "micrometer": "0"}  # of no coarse circle
 
 
 @dataclass(frozen=True)

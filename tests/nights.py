@@ -103,7 +103,7 @@ def _observe(kind, site, date, random, azimuth):
     if method == "collimated-azimuth":
         marks = (("T", 12.5), ("M", azimuth))
         return [site.mark(n, a, f, 30 * k) | {"set": k} for k in (1, 2) for f in (1, -1) for n, a in marks], {
-            "known_azimuth": "T = 12.5"
+            "known_azimuth": "T = 12.500000"
         }
     if method == "transit-azimuth":
         plane, rows = site.place(star, evening)[0], []

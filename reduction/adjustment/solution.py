@@ -134,10 +134,20 @@ class Solution:
 
     def influence(self, name: UnknownName) -> Values:
         """How far each solved unknown would move if a quantity held fixed were greater by one unit."""
-        partial = self.equations.partial(name)
-        moved = {key: np.zeros_like(value) for key, value in self.values.items()}
-        add_steps(moved, self.slots, self.response(-partial).solution(), 1.0)
+        (moved,) = self.moved_by(-self.equations.partial(name))
         return moved
+
+    def moved_by(self, *changes: Array) -> list[Values]:
+        """How far each solved unknown would move with each of these changes of the readings."""
+        if not changes:
+            return []
+        fit = self.response(*changes)
+        found = []
+        for side in range(len(changes)):
+            moved = {key: np.zeros_like(value) for key, value in self.values.items()}
+            add_steps(moved, self.slots, fit.solution(side), 1.0)
+            found.append(moved)
+        return found
 
 
 def _without_prior_value(column: Column) -> Column:

@@ -56,7 +56,7 @@ class Book:
     def azimuths(self, key: Literal["known-azimuth", "mark-azimuth"]) -> dict[str, float]:
         """The header's `known-azimuth` or `mark-azimuth` of each mark, by its name in lower case."""
         return {
-            name.lower(): degrees * DEGREE + self.azimuth_turn for name, degrees in self.written.header.get(key, ())
+            name.lower(): degrees * DEGREE + self.azimuth_turn for name, degrees, _ in self.written.header.get(key, ())
         }
 
     @property

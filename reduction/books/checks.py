@@ -204,7 +204,7 @@ def _check_marks(book: Written, method: Method) -> None:
     marks = {row.mark.lower() for row in book.rows if row.mark} | {book.header.get("mark", "").lower(), ""}
     given = {"known-azimuth": book.header.get("known-azimuth", []), "mark-azimuth": book.header.get("mark-azimuth", [])}
     for key, azimuths in given.items():
-        for name, _ in azimuths:
+        for name, *_ in azimuths:
             if name.lower() not in marks and book.rows and not method.distance:
                 statement = f"No row holds a reading of the mark {quoted(name)}."
                 report = book.draft.fault if key == "known-azimuth" else book.draft.warn

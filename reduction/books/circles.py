@@ -71,7 +71,7 @@ def _face_from_side(book: Written, row: Pointing, azimuth: float, zenith: float)
     written = quoted(row.cells["face"])
     if row.mark:
         given = [*book.header.get("known-azimuth", ()), *book.header.get("mark-azimuth", ())]
-        its_own = [degrees for name, degrees in given if name.lower() in ("", row.mark.lower())]
+        its_own = [degrees for name, degrees, _ in given if name.lower() in ("", row.mark.lower())]
         azimuth = its_own[0] * DEGREE if its_own else math.nan
         zenith = np.pi / 2
     if math.isnan(azimuth):

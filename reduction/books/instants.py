@@ -23,6 +23,7 @@ _WORST_RATE_S_PER_DAY = 60
 class ClockCheck(NamedTuple):
     tt_s: float
     correction_s: float
+    step_s: float  # of its last digit
     timed: bool = True  # false for a `clock-correction`, which is taken to hold at the first timed row
 
 
@@ -46,7 +47,11 @@ def row_instants(book: Written, keeper: Timekeeper) -> Instants:
     tt_s[timed] = shown + correction_s[timed] * keeper.second_s - book.header.get("personal-equation", 0.0)
     checks = [check._replace(tt_s=check.tt_s + check.correction_s) for check in as_shown]
     if "clock-correction" in book.header:
-        checks.append(ClockCheck(float(tt_s[timed[0]]), book.header["clock-correction"], timed=False))
+        checks.append(
+            ClockCheck(
+                float(tt_s[timed[0]]), book.header["clock-correction"], book.steps["clock-correction"], timed=False
+            )
+        )
     return Instants(tt_s, correction_s, as_shown[0].tt_s if as_shown else shown[0], checks)
 
 
@@ -154,12 +159,12 @@ def _checks(book: Written, keeper: Timekeeper, shown_s: Array) -> list[ClockChec
     """At the instants that the clock showed. One without a date falls as near as it can to the observations."""
     middle_s = (shown_s.min() + shown_s.max()) / 2
     found = []
-    for date, time, correction_s in book.header.get("clock-check", ()):
+    for date, time, correction_s, step_s in book.header.get("clock-check", ()):
         try:
             if date is None and np.ptp(shown_s) > 0.75 * DAY_S:
                 raise StarpairError("The book covers several nights.", cure="Give each clock check its date.")
             tt_s = keeper.instant(date, time) if date else _nearest_instant(keeper, time, middle_s)
-            found.append(ClockCheck(tt_s, correction_s))
+            found.append(ClockCheck(tt_s, correction_s, step_s))
         except StarpairError as error:
             book.draft.faults.append(error.at(book.name, book.line_of("clock-check"), "clock-check"))
     return found

@@ -15,7 +15,7 @@ from reduction.books.circles import solves_zenith_point
 from reduction.books.grouping import in_groups, nearest
 from reduction.books.reticle import level_rise, thread_distances
 from reduction.declaration import Method
-from reduction.reading.pointings import CENTRE, Pointing
+from reduction.reading.pointings import CENTRE, VERTICAL, Pointing
 from reduction.reading.values import APPLIED, PER_SET
 from reduction.reading.written import Written
 from spherics.presets import PRESETS, Budget
@@ -190,11 +190,23 @@ def _air(book: Written, tt_s: Array, height_m: float) -> RowAir:
     return RowAir(pressure, temperature, humidity, height_m)
 
 
+def columns_read(method: Method) -> list[str]:
+    """Those of the circles that it adjusts. Where stars are timed at one altitude, that is a setting, and exact."""
+    is_vertical_read = method.vertical == "read" or (method.vertical and method.needs)
+    kinds = {("hz", "angle"): method.horizontal, VERTICAL: is_vertical_read, ("distance",): method.distance}
+    return [column for columns, is_read in kinds.items() if is_read for column in columns]
+
+
 def _budget(book: Written, method: Method, rows: Rows) -> RowBudget:
-    """Times that are written to the second, or coarser, have the error of that rounding too: the step over √12."""
+    """Times that are written to the second, or coarser, have the error of that rounding too: the step over √12.
+
+    A circle's error holds its usual rounding, and is no less than that of the readings as they are written.
+    """
     budget = book_budget(book, method, sun=set(rows.target.tolist()) - {MARK} == {SUN})
     rounding_s = book.resolution_s / np.sqrt(12) if book.resolution_s >= 1 else 0.0
-    errors = budget.pointing_arcsec, np.hypot(budget.time_s, rounding_s), budget.circle_arcsec, budget.tilt_arcsec
+    steps_deg = [book.column_steps.get(column, 0.0) for column in columns_read(method)]
+    circle_arcsec = max(budget.circle_arcsec, 3600 * max(steps_deg, default=0.0) / np.sqrt(12))
+    errors = budget.pointing_arcsec, np.hypot(budget.time_s, rounding_s), circle_arcsec, budget.tilt_arcsec
     return RowBudget(*(np.full(len(book.rows), sigma, float) for sigma in errors))
 
 

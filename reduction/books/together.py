@@ -18,7 +18,7 @@ _SAME_VALUE_ARCSEC = 0.01  # of a coordinate that is held fixed
 def _check_known_azimuths(books: list[Written]) -> None:
     known: dict[str, float] = {}
     for book in books:
-        for name, degrees in book.header.get("known-azimuth", ()):
+        for name, degrees, _ in book.header.get("known-azimuth", ()):
             if abs(known.setdefault(name.lower(), degrees) - degrees) > 1e-7:
                 statement = f"{quoted(name)} is given two different azimuths."
                 line = book.line_of("known-azimuth")

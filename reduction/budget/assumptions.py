@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from notation.errors import listed
 from notation.precision import format_duration
 from reduction.adjustment.equations import DISTANCE, HZ, ZENITH
-from reduction.adjustment.model import instants_of, tan_z_law
+from reduction.adjustment.model import instants_of
 from reduction.adjustment.solution import Solution
 from reduction.books.book import Book
-from reduction.books.readings import each_array
 from reduction.budget import sources, station
+from reduction.budget.given import Sensitivities
 from reduction.budget.sources import Assumption, Effect
 from reduction.declaration import UnknownName
 from spherics.units import ARCSEC, DAY_S, EARTH_RATE, Array
@@ -22,7 +21,7 @@ from spherics.units import ARCSEC, DAY_S, EARTH_RATE, Array
 
 def assumptions(solution: Solution, clock_checked: bool = False) -> list[Assumption]:
     """All but the observations' own errors. One that this book does not rest on has effects of no size."""
-    makers = (station.deflection, level, station.position, earth_orientation, collimation, index_error, air)
+    makers = (station.deflection, level, station.position, earth_orientation, collimation, trunnion, index_error, air)
     return [clock(solution, clock_checked), *(make(solution) for make in makers)]
 
 
@@ -141,14 +140,18 @@ def trunnion_change(solution: Solution) -> Array:
     return _partial(solution, "flexure") * sources.TRUNNION_ARCSEC * ARCSEC
 
 
+def trunnion(solution: Solution) -> Assumption:
+    """It cancels between two faces, if they balance."""
+    square = f'the trunnion axis was taken as square within {sources.TRUNNION_ARCSEC:g}".'
+    effects = [Effect("trunnion", trunnion_change(solution))]
+    if len(np.unique(solution.problem.obs.face[solution.active])) == 1:
+        cure = "Observe in both faces, or give its error."
+        return Assumption("trunnion", effects, f"All pointings are in one face, and {square}", cure, "flexure")
+    cure = "Point at each target equally often in each face."
+    return Assumption("trunnion", effects, f"The faces do not balance, and {square}", cure)
+
+
 def collimation(solution: Solution) -> Assumption:
-    """In two faces it is solved for, and takes up the trunnion's error too. That cancels only if the faces balance."""
-    if solution.solved("collimation"):
-        text = (
-            f'The faces do not balance, and the trunnion axis was taken as square within {sources.TRUNNION_ARCSEC:g}".'
-        )
-        effect = Effect("collimation", trunnion_change(solution))
-        return Assumption("collimation", [effect], text, "Point at each target equally often in each face.")
     effect = Effect("collimation", _partial(solution, "collimation") * sources.COLLIMATION_ARCSEC * ARCSEC)
     text = f'Taken as zero, within {sources.COLLIMATION_ARCSEC:g}".'
     return Assumption("collimation", [effect], text, "Observe in both faces, or give it.", "collimation")
@@ -166,28 +169,14 @@ def index_error(solution: Solution) -> Assumption:
     return Assumption("index-error", [Effect("index-error", change)], text, cure, "index-error")
 
 
-def _per_weather(solution: Solution) -> tuple[Array, Array]:
-    """How each reading changes with a kelvin, and with a hectopascal.
-
-    Refraction goes as P/T, but near the horizon the temperature counts for more, so that is traced.
-    """
-    equations = solution.equations
-    partial = _partial(solution, "refraction")
-    if not partial.any():
-        return partial, partial
-    seen = equations.seen_zenith
-    per_refraction = np.divide(partial, tan_z_law(seen), out=np.zeros(len(seen)), where=partial != 0)
-    weather = each_array(lambda values: values[equations.row], solution.problem.obs.air)
-    refraction = weather.refraction(seen)
-    if_warmer = replace(weather, temperature_c=weather.temperature_c + 1).refraction(seen)
-    return per_refraction * (if_warmer - refraction), per_refraction * refraction / np.maximum(weather.pressure_hpa, 1)
-
-
 def air(solution: Solution) -> Assumption:
     """The weather that was not read, and the dip of a sea horizon."""
     problem = solution.problem
-    per_kelvin, per_hpa = _per_weather(solution)
-    is_unread = _of_each_book(solution, [_unread(book, "temperature") for book in problem.books])
+    per = Sensitivities(solution)
+    is_assumed = _partial(solution, "refraction") != 0
+    per_kelvin = per.per_kelvin * is_assumed
+    per_hpa = per.per_hpa * is_assumed
+    is_unread = _of_each_book(solution, [not book.gives("temperature") for book in problem.written])
     temperature_k = np.where(is_unread, sources.TEMPERATURE_K, 0.0)
     pressure_hpa = _of_each_book(solution, [_pressure_sigma_hpa(book) for book in problem.books])
     changes = {
@@ -210,11 +199,7 @@ def air(solution: Solution) -> Assumption:
     return Assumption("refraction", effects, f"The reduction took {listed(taken)}.", cure, "temperature")
 
 
-def _unread(book: Book, name: str) -> bool:
-    return name not in book.written.header and not book.written.has_cells(name)
-
-
 def _pressure_sigma_hpa(book: Book) -> float:
-    if not _unread(book, "pressure"):
+    if book.written.gives("pressure"):
         return 0.0
     return sources.PRESSURE_HPA if "height" in book.written.header else sources.PRESSURE_WITHOUT_HEIGHT_HPA

@@ -17,7 +17,10 @@ from reduction.adjustment.model import station_of
 from reduction.adjustment.problem import Slot, Values
 from reduction.adjustment.solution import Solution
 from reduction.budget.assumptions import assumptions
+from reduction.budget.given import Sensitivities
+from reduction.budget.rounding import roundings
 from reduction.budget.sources import Assumption, Effect, Shift, Source
+from reduction.budget.station import rounded_deflection
 from spherics.units import ARCSEC, NORMAL_95, Array, Real, wrap
 
 _MARGIN = 1.1  # on another explanation's distance, for its own error
@@ -70,9 +73,18 @@ class Propagation:
         self.solution = solution
         self._others = [(_DISAGREEMENT, not_ruled_out), (_NO_CLOCK, in_other_zones)]
         self._observations = observations(solution)
-        self._assumptions = assumptions(solution, clock_checked)
-        self._effects = [(owner, effect) for owner, own in enumerate(self._assumptions) for effect in own.effects]
-        changing = [k for k, (_, effect) in enumerate(self._effects) if effect.change.any()]
+        self._assumptions = [
+            *assumptions(solution, clock_checked),
+            rounded_deflection(solution),
+            *roundings(Sensitivities(solution)),
+        ]
+        self._effects = [(number, effect) for number, own in enumerate(self._assumptions) for effect in own.effects]
+        changing = [k for k, (_, effect) in enumerate(self._effects) if effect.change.any() and effect.owner is None]
+        self._weighted = {  # the effects that many owners have, each independently
+            k: (solution.equations.whiten(effect.change[None], solution.problem.obs.pointing)[0], effect.owner)
+            for k, (_, effect) in enumerate(self._effects)
+            if effect.change.any() and effect.owner is not None
+        }
         self._moved: dict[int, list[Array]] = {}  # for each effect, what it does to each column's unknowns
         if changing:
             fit = solution.response(*(self._effects[k][1].change for k in changing))
@@ -89,11 +101,13 @@ class Propagation:
         own = np.maximum(solution.variance(factors) - stated_clock, 0)
         variances = [np.zeros_like(own) for _ in self._assumptions]
         variances[_CLOCK] += stated_clock
-        for k, (owner, effect) in enumerate(self._effects):
+        for k, (number, effect) in enumerate(self._effects):
+            if k in self._weighted:
+                variances[number] += solution.fit.variance_from(factors, *self._weighted[k])
             through_readings: Real = 0.0
             if k in self._moved:
                 through_readings = sum(factor * self._moved[k][column] for column, factor in factors.items())
-            variances[owner] += (through_readings - _directly(quantity, effect)) ** 2
+            variances[number] += (through_readings - _directly(quantity, effect)) ** 2
         parts = [(self._observations, own), *zip(self._assumptions, variances, strict=True)]
         for assumption, others in self._others:
             parts.append((assumption, np.zeros_like(own) + (self._farthest(quantity, others) / NORMAL_95) ** 2))

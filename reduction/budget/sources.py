@@ -11,7 +11,7 @@ from spherics.units import Array
 
 Source = Literal[
     "observations", "clock", "deflection", "level", "position", "earth-orientation", "collimation", "index-error",
-    "refraction", "disagreement",
+    "trunnion", "refraction", "rounding", "disagreement",
 ]  # fmt: skip
 
 # The clock. One that was checked is still read with the observer's own lag, so it is as good as one pointing's time.
@@ -62,6 +62,7 @@ class Effect(NamedTuple):
     astronomic: Shift = Shift()
     geodetic: Shift = Shift()
     on_grid: Shift = Shift()
+    owner: Array | None = None  # for each equation; if given, each owner's equations have such a cause of their own
 
 
 class Assumption(NamedTuple):

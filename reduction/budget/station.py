@@ -73,15 +73,28 @@ def deflection(solution: Solution) -> Assumption:
     if position.deflection_from == "zero" and position.model and position.sigma_deflection_arcsec is None:
         shifts.append(Shift(*position.model.arcsec))  # all of it was left out
 
+    effects = _of_deflection(solution, shifts)
+    if position.vouched is None and position.deflection_arcsec:  # if it is from GNSS, both places are off by this
+        effects.append(_moved(solution, "deflection", Shift(*position.deflection_arcsec), _ALL_PLACES))
+    return Assumption("deflection", effects, *_deflection_words(position))
+
+
+def rounded_deflection(solution: Solution) -> Assumption:
+    xi, eta = (max(book.steps.get(key, 0.0) for book in solution.problem.written) for key in ("xi", "eta"))
+    effects = _of_deflection(solution, _each_way(xi / math.sqrt(12), eta / math.sqrt(12))) if xi or eta else []
+    text = f'It is written to the nearest {max(xi, eta):.3g}".'
+    return Assumption("deflection", effects, text, "Write it with more digits, if they are known.", "xi")
+
+
+def _of_deflection(solution: Solution, shifts: list[Shift]) -> list[Effect]:
+    position = solution.problem.position
     effects = []
     may_be_gnss = position.vouched == "geodetic" or (position.vouched is None and position.deflection_from == "zero")
     if may_be_gnss:
         effects += [_moved(solution, "deflection", shift, _Place.ASTRONOMIC) for shift in shifts]
     if position.vouched != "geodetic":
         effects += [_moved(solution, "deflection", shift, _GEODETIC_AND_GRID) for shift in shifts]
-    if position.vouched is None and position.deflection_arcsec:  # if it is from GNSS, both places are off by this
-        effects.append(_moved(solution, "deflection", Shift(*position.deflection_arcsec), _ALL_PLACES))
-    return Assumption("deflection", effects, *_deflection_words(position))
+    return effects
 
 
 def _deflection_words(position: Position) -> tuple[str, str, str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 from collections.abc import Callable
 from functools import partial
@@ -61,17 +62,24 @@ def _solve(text: str) -> frozenset[str]:
     return frozenset(choose(word, ("latitude", "longitude", "clock", "none"), "unknown") for word in words) - {"none"}
 
 
-def _threads(text: str) -> list[float]:
+def _thread_words(text: str) -> list[str]:
     text = re.sub(r"""(['′’])\s+(?=[\d.]+["″”])""", r"\1", text)  # 3' 06" is one distance
     words = [word for word in re.split(r";|,?\s+", text) if word]
-    if len(words) == 1:
-        words = words[0].split(",")
-    return [number(-7200, 7200, units.SMALL_ANGLE)(word) for word in words]
+    return words[0].split(",") if len(words) == 1 else words
+
+
+def _threads(text: str) -> list[float]:
+    return [_SMALL_ANGLE(word) for word in _thread_words(text)]
 
 
 def _coordinates(text: str) -> str:
     synonyms = {"gnss": "geodetic", "gps": "geodetic", "astronomical": "astronomic"}
     return choose(synonyms.get(text.lower(), text), ("astronomic", "geodetic"), "kind of coordinates")
+
+
+def _grid_coordinate(text: str) -> float:
+    units.refuse_thousands(text)
+    return angles.bounded(angles.parse_number(text), -1e8, 1e8)
 
 
 def _circle(text: str) -> str:
@@ -94,7 +102,7 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "eye-height": number(0, 1000, units.LENGTH),
     "coordinates": _coordinates,
     "crs": parse_crs,
-    **dict.fromkeys(("easting", "northing"), lambda text: angles.bounded(angles.parse_number(text), -1e8, 1e8)),
+    **dict.fromkeys(("easting", "northing"), _grid_coordinate),
     **dict.fromkeys(("xi", "eta"), number(-200, 200, units.SMALL_ANGLE)),
     "clock": parse_clock,
     "clock-correction": _CLOCK_CORRECTION,
@@ -141,16 +149,25 @@ def _named_azimuth(header: Header, rough: bool, text: str) -> NamedAzimuth:
         raise StarpairError(f"{quoted(text)} names no mark.", cure="Write it like: Spire = 123 45 56.7.")
     if name.lower().startswith(MARK):
         name = name[len(MARK) :].strip()
-    degrees = angles.bounded(_header_angle(angle, header.get("angles", "dms"), rough), -360, 360, "degrees")
+    parse = partial(_header_angle, unit=header.get("angles", "dms"), rough=rough)
+    degrees = angles.bounded(parse(angle), -360, 360, "degrees")
     if header.get("azimuth-from") == "south" and not angles.is_bearing(angle):
         degrees += 180
-    return NamedAzimuth(name, degrees % 360)
+    return NamedAzimuth(name, degrees % 360, angles.last_digit_by(parse, angle))
 
 
 def _stamp(header: Header, text: str) -> Stamp:
     date, time = dates.split_stamp(text)
     day = dates.parse_date(date, header.get("date-order")) if date else None
     return Stamp(day, dates.parse_time(time, unit=header.get("times", "hms")))
+
+
+def _time_step_s(header: Header, text: str) -> float:
+    """What its last digit is worth. In a header even a zero counts, since no spreadsheet has padded it."""
+    step_s = angles.last_digit_by(lambda own: _stamp(header, own).time.seconds, text)
+    time = _stamp(header, text).time
+    ends_in_its_offset = time.offset_s is not None and text.strip()[-1].isdigit()
+    return time.resolution_s if ends_in_its_offset else step_s
 
 
 def _clock_check(header: Header, text: str) -> WrittenCheck:
@@ -170,20 +187,19 @@ def _clock_check(header: Header, text: str) -> WrittenCheck:
         )
     looks_like_a_time = re.search(r":|\dh|[ap]\.? ?m\.?$|\d\.\d\d\.\d", truth)
     if truth.startswith(("+", "-")) or not looks_like_a_time:
-        return WrittenCheck(date, time, _CLOCK_CORRECTION(truth))
+        return WrittenCheck(date, time, _CLOCK_CORRECTION(truth), angles.last_digit_by(_CLOCK_CORRECTION, truth))
     true = _stamp(header, truth).time
     own_s = clock.offset_s if time.offset_s is None and clock.kind in ("utc", "offset") else time.offset_s
     if true.offset_s is not None and own_s is None:
         raise StarpairError(f"Write the true time as the {clock.name} clock should show it, with no offset.")
     ahead_s = 0 if true.offset_s is None or own_s is None else own_s - true.offset_s
-    return WrittenCheck(date, time, wrap(true.seconds + ahead_s - time.seconds, 86400))
+    step_s = min(_time_step_s(header, truth), _time_step_s(header, reading))  # one is a tick, and the other was read
+    return WrittenCheck(date, time, wrap(true.seconds + ahead_s - time.seconds, 86400), step_s)
 
 
-def read_header(draft: Draft) -> Header:
-    """Each key's value; a list of them for a key that may be repeated. Faults go to the draft."""
-    values: dict[str, Any] = {}
-    header = cast(Header, values)  # each parser gives its own key's type
-    parsers: dict[str, Callable[[str], Any]] = _PARSERS | {
+def _parsers(header: Header) -> dict[str, Callable[[str], Any]]:
+    """Some read by the conventions that the header holds."""
+    return _PARSERS | {
         "known-azimuth": partial(_named_azimuth, header, False),
         "mark-azimuth": partial(_named_azimuth, header, True),
         "mark-altitude": partial(_bounded_angle, header, 89),
@@ -192,6 +208,13 @@ def read_header(draft: Draft) -> Header:
         "stopwatch-start": partial(_stamp, header),
         "clock-check": partial(_clock_check, header),
     }
+
+
+def read_header(draft: Draft) -> Header:
+    """Each key's value; a list of them for a key that may be repeated. Faults go to the draft."""
+    values: dict[str, Any] = {}
+    header = cast(Header, values)  # each parser gives its own key's type
+    parsers = _parsers(header)
     for entry in sorted(draft.header, key=lambda entry: entry.key not in _CONVENTIONS):
         key, _, line = entry
         for text in _parts(entry):
@@ -205,7 +228,27 @@ def read_header(draft: Draft) -> Header:
                 draft.fault(statement, line, key, cure="Keep one.", kind="contradiction")
     _doubt_packed_position(draft, header)
     _doubt_bare_angles(draft, header)
+    _doubt_thousands_point(draft)
     return header
+
+
+def last_digits(draft: Draft, header: Header) -> dict[str, float]:
+    """What the last digit is worth, in its own unit, of each key that gives figures."""
+    parsers = _parsers(header)
+    steps = {}
+    for key, text, _ in draft.header:
+        if isinstance(header.get(key), float):
+            steps[key] = angles.last_digit_by(parsers[key], text)
+        elif key == "stopwatch-start" and key in header:
+            with contextlib.suppress(StarpairError):  # a second line of it, which is a fault already
+                steps[key] = _time_step_s(header, text)
+        elif key in ("threads", "horizontal-threads") and key in header:  # the finest, since a list may drop its zeros
+            steps[key] = min(angles.last_digit_by(_SMALL_ANGLE, word) for word in _thread_words(text))
+    if "clock-check" in header:
+        steps["clock-check"] = max(check.step_s for check in header["clock-check"])
+    if "known-azimuth" in header:
+        steps["known-azimuth"] = max(known.step_deg for known in header["known-azimuth"])
+    return steps
 
 
 def _parts(entry: HeaderLine) -> list[str]:
@@ -219,6 +262,17 @@ def _doubt_packed_position(draft: Draft, header: Header) -> None:
     if header.get("angles") == "ddd.mmss" and len(packed) > 1:
         statement = "The position was read as decimal degrees, though the circle readings are packed."
         draft.warn(statement, packed[0].line, cure="If it is packed, write it like 52 22 52 N.", kind="interpreted")
+
+
+def _doubt_thousands_point(draft: Draft) -> None:
+    """Who writes decimal commas writes 1.600 for sixteen hundred."""
+    for key, text, line in draft.header:
+        if key == "height" and line and re.match(r"[1-9]\.\d{3}(?!\d)", text):
+            others = [entry.text for entry in draft.header if entry.key.endswith("itude")]
+            others += [cell for _, cells in draft.rows[:20] for name, cell in cells.items() if name != "note"]
+            if any(re.search(r"\d,\d", other) for other in others):
+                statement = f"The book has decimal commas, so the point in {quoted(text)} could mark thousands."
+                draft.fault(statement, line, key, cure="Write it like 1600 or 1,6.", kind="ambiguous")
 
 
 def _doubt_bare_angles(draft: Draft, header: Header) -> None:

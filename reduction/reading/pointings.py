@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+import itertools
 import math
 import re
 from collections.abc import Callable
@@ -20,6 +21,7 @@ from reduction.reading.values import Header
 from spherics.instrument import level_tilt_divisions
 
 NAN = math.nan
+_SAMPLE = 60  # cells, which show in how many digits a column is written
 VERTICAL = ("zenith", "altitude", "double-altitude")
 _READINGS = ("time", "split", "hz", "angle", *VERTICAL, "distance", "offset", "micrometer")
 _LEVELS = (("level-left", "level-right"), ("level-left-2", "level-right-2"))
@@ -307,6 +309,19 @@ def read_pointings(draft: Draft, header: Header) -> list[Pointing]:
             cells = _with_shared_cells(cells, above=rows[-1].cells)
         rows.append(reader.read(line, cells, label))
     return rows
+
+
+def last_digits_of_columns(draft: Draft, header: Header) -> dict[str, float]:
+    """What the finest last digit of each column of figures is worth. A spreadsheet drops the zeros of the others."""
+    reader = _Reader(draft.copy(), header)
+    steps = {}
+    for column in draft.columns:
+        if column in reader.parsers and column not in ("face", "limb", "side", "thread"):
+            texts = (cells[column] for _, cells in draft.rows if column in cells)
+            sample = set(itertools.islice(texts, _SAMPLE))
+            if own := [step for text in sample if (step := angles.last_digit_by(reader.parsers[column], text))]:
+                steps[column] = min(own)
+    return steps
 
 
 def with_marks(header: Header, rows: list[Pointing]) -> list[Pointing]:

@@ -20,6 +20,7 @@ OrSolve = float | Literal["solve"]
 class NamedAzimuth(NamedTuple):
     mark: str  # empty for any
     degrees: float  # from north
+    step_deg: float  # of its last digit
 
 
 class Stamp(NamedTuple):
@@ -33,6 +34,7 @@ class WrittenCheck(NamedTuple):
     date: dt.date | None
     time: TimeOfDay
     correction_s: float
+    step_s: float  # of its last digit
 
 
 Header = TypedDict(

@@ -11,8 +11,8 @@ from notation.errors import StarpairError
 from reduction.declaration import Method, method_named
 from reduction.reading.calendar import clock_in_heading, read_times, spell_out_serials
 from reduction.reading.draft import Draft
-from reduction.reading.header import read_header
-from reduction.reading.pointings import Pointing, read_pointings, with_marks
+from reduction.reading.header import last_digits, read_header
+from reduction.reading.pointings import Pointing, last_digits_of_columns, read_pointings, with_marks
 from reduction.reading.values import Header
 
 
@@ -23,6 +23,8 @@ class Written:
     draft: Draft
     header: Header
     rows: list[Pointing]
+    steps: dict[str, float]  # what each key's last digit is worth
+    column_steps: dict[str, float]
 
     @property
     def name(self) -> str:
@@ -67,6 +69,10 @@ class Written:
     def has_cells(self, column: str) -> bool:
         return column in self.draft.columns and any(column in row.cells for row in self.rows)
 
+    def gives(self, name: str) -> bool:
+        """As a key or in a column."""
+        return name in self.header or self.has_cells(name)
+
     def states(self, key: str) -> bool:
         """Whether the header has this key, soundly written or not."""
         return self.draft.states(key)
@@ -83,7 +89,8 @@ def interpret(draft: Draft, methods: Mapping[str, Method]) -> Written:
         _micrometer_as_offset(draft)
     rows = read_pointings(draft, header)
     read_times(draft, header, rows, sets_span_hours=method.spans_a_passage)
-    return Written(draft, header, with_marks(header, rows))
+    steps = last_digits(draft, header)
+    return Written(draft, header, with_marks(header, rows), steps, last_digits_of_columns(draft, header))
 
 
 def _micrometer_as_offset(draft: Draft) -> None:

@@ -26,14 +26,13 @@ from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
 from reduction.books.book import Book
 from reduction.books.instants import ClockCheck
-from reduction.budget.sources import TRUNNION_ARCSEC
+from reduction.results.said_back import MATTERS, said_back
 from reduction.screening import unstated_clock
 from spherics.triangle import horizontal
 from spherics.units import ARCSEC, DAY_S, DEGREE, EARTH_RATE, Array
 
 _MOST_MARKS = 4
 _MOST_TARGETS = 3
-_MATTERS = 0.5  # of a result's 95% interval: one standard error
 _SAME_CORRECTION_S = 0.1
 _ROUGHLY_ARCSEC = 600  # an interval with which an angle is printed to the minute
 
@@ -57,7 +56,7 @@ class Headline(NamedTuple):
 def read_back(solution: Solution, result: ResultJson) -> list[str]:
     first = [warning.statement for warning in solution.problem.warnings if warning.kind == "no-clock"]
     sentences = [*_when(solution), *_clock(solution, result), *_station(solution, result), *_targets(solution)]
-    return [*first, *sentences, *_marks(solution, result), *solution.problem.understood]
+    return [*first, *sentences, *said_back(solution, result), *_marks(result), *solution.problem.understood]
 
 
 def _spelt_out(date: dt.date) -> str:
@@ -156,13 +155,13 @@ def _clock(solution: Solution, result: ResultJson) -> Iterator[str]:
         parts = [f"{PurePath(book.written.name).name}: {words}" for book, words in zip(books, corrections, strict=True)]
     if headline := _headline(result):
         minute_arcsec = 60 * headline.arcsec_per_second
-        if not all(book.clock_checks for book in books) and minute_arcsec > _MATTERS * headline.interval_arcsec:
+        if not all(book.clock_checks for book in books) and minute_arcsec > MATTERS * headline.interval_arcsec:
             parts.append(f"An error of a minute would move {headline.name} by {format_size(minute_arcsec / 3600)}.")
         gps_s = problem.sky.orientation.gps_ahead_s(float(tt_s[0]))
         gps_arcsec = gps_s * headline.arcsec_per_second
         clock = books[0].keeper.clock
         is_gps = clock.kind == "gps"
-        if (clock.follows_utc or is_gps) and gps_arcsec > _MATTERS * headline.interval_arcsec:
+        if (clock.follows_utc or is_gps) and gps_arcsec > MATTERS * headline.interval_arcsec:
             other = f"UTC, {gps_s:.0f} s behind GPS time," if is_gps else f"GPS time, {gps_s:.0f} s ahead of UTC,"
             parts.append(f"{other} would move {headline.name} by {format_size(gps_arcsec / 3600)}.")
     yield " ".join(parts)
@@ -246,7 +245,7 @@ def _targets(solution: Solution) -> Iterator[str]:
             return
 
 
-def _marks(solution: Solution, result: ResultJson) -> Iterator[str]:
+def _marks(result: ResultJson) -> Iterator[str]:
     entries = result.get("marks", [])[:_MOST_MARKS]
     if not entries:
         return
@@ -258,7 +257,6 @@ def _marks(solution: Solution, result: ResultJson) -> Iterator[str]:
     yield " ".join([*lies, "Check that on a map or by compass."])
     for entry in entries:
         yield from _taken_as_level(entry, result)
-    yield from _one_face(solution, entries[0])
 
 
 def _taken_as_level(mark: MarkJson, result: ResultJson) -> Iterator[str]:
@@ -270,22 +268,8 @@ def _taken_as_level(mark: MarkJson, result: ResultJson) -> Iterator[str]:
     azimuth = mark["azimuth"]["deg"] * DEGREE
     moves_arcsec = abs(xi * math.sin(azimuth) - eta * math.cos(azimuth)) * math.tan(_SLOPE_DEG * DEGREE)
     name, interval = _leading(mark)
-    if moves_arcsec > _MATTERS * interval:
+    if moves_arcsec > MATTERS * interval:
         yield (
             f"{mark['name']} was taken as level with the instrument, since its zenith distance was not read. "
             f"A slope of {_SLOPE_DEG:g}° would move {name} by {format_size(moves_arcsec / 3600)}."
-        )
-
-
-def _one_face(solution: Solution, mark: MarkJson) -> Iterator[str]:
-    obs = solution.problem.obs
-    if len(np.unique(obs.face[solution.active])) > 1:
-        return
-    per_flexure = solution.influence("flexure")["mark"][solution.solved_marks()[0]]
-    moves_arcsec = abs(per_flexure) * TRUNNION_ARCSEC
-    name, interval = _leading(mark)
-    if moves_arcsec > _MATTERS * interval:
-        yield (
-            "All pointings were in one face, so the trunnion axis was taken as square. "
-            f'One {TRUNNION_ARCSEC:g}" off would move {name} by {format_size(moves_arcsec / 3600)}.'
         )

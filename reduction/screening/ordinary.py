@@ -61,9 +61,7 @@ class OrdinaryCauses:
     """The patterns for one solution's equations. They serve, nearly, for the same rows under a small slip."""
 
     def __init__(self, solution: Solution) -> None:
-        # Where the collimation is solved for, its place in the budget is taken by the trunnion, which comes last here.
-        solved = "collimation" if solution.solved("collimation") else None
-        effects = [effect for own in assumptions(solution) if own.source != solved for effect in own.effects]
+        effects = [effect for own in assumptions(solution) if own.source != "trunnion" for effect in own.effects]
         changes = [*(effect.change for effect in effects if effect.change.any()), trunnion_change(solution)]
         self._patterns = solution.response(*changes).all_residuals.copy()
         self._overlaps = self._patterns @ self._patterns.T

@@ -6,9 +6,10 @@ import datetime as dt
 import os
 import time
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from notation import angles, dates
+from notation import angles, dates, units
 from notation.errors import StarpairError
 from starpair.arguments import Amount, AngleLike, DateLike, Location, PathLike, StarsLike
 
@@ -72,7 +73,7 @@ def position(
     return Position(
         option("lat", angles.parse_latitude, lat),
         option("lon", angles.parse_longitude, lon),
-        0.0 if height is None else number("height", height, -500, _HIGHEST_M),
+        0.0 if height is None else option("height", partial(units.LENGTH.within, -500, _HIGHEST_M), height),
     )
 
 
@@ -118,6 +119,8 @@ def header_keys(keys: Mapping[str, Any]) -> dict[str, list[str]]:
             found[key] = [as_text(float(value.to_value("arcsec")))]
         elif key == "geoid" and value is not None:  # a path keeps its spaces
             found[key] = [as_text(value)]
+        elif isinstance(value, float) and value.is_integer():  # which keeps its decimal, as it was typed
+            found[key] = [f"{value:.1f}"]
         elif value is not None:
             found[key] = [" ".join(as_text(value).split())]
     return found

@@ -101,7 +101,7 @@ def test_variant_gives_the_same_result(name):
         (POTSDAM.replace("# collimation", "# colimation"), "line 9.*Did you mean 'collimation'"),
         (POTSDAM.replace("# collimation:", "# collimation"), "line 9.*no colon"),
         (POTSDAM.replace(",tilt,", ",tillt,"), "Did you mean 'tilt'"),
-        (POTSDAM.replace(",tilt,", ",tilt (mgon),"), "not the unit of tilt"),
+        (POTSDAM.replace(",tilt,", ",tilt (mm),"), "not the unit of tilt"),
         (POTSDAM.replace(",1.98,", ",1,98,"), "line 15.*decimal commas"),
         (POTSDAM.replace("HIP 3092", '"HIP 3092'), "line 19.*quotation mark"),
         (POTSDAM.replace("1924-11-24", "11/12/1924"), "1924-12-11 or 1924-11-12"),

@@ -43,8 +43,9 @@ def without(column, rows):
     ("keys", "sigma_s"),
     [
         ({}, 1.0),
-        ({"clock_check": "08:20:00 = +0.0"}, 0.1),
-        ({"clock_correction": 0}, 0.1),
+        ({"clock_check": "08:20:00 = +0.00"}, 0.1),
+        ({"clock_correction": "0.00"}, 0.1),
+        ({"clock_correction": 0}, np.hypot(0.1, 12**-0.5)),
         ({"clock_check": "2024-03-04 08:20:00 = +0.0"}, 1.0),
         ({"clock_check": "2024-02-27 08:30:00 = +0.0"}, 3.5),
         ({"sigma_clock": 0.02}, 0.02),
@@ -243,7 +244,7 @@ def test_no_more_digits_than_the_interval_supports(interval, shown):
 def test_the_planner_predicts_the_budget_that_the_reduction_finds(method, limits, name):
     programme = Site(*NORTH).plan(method, **limits)
     filled = starpair.simulate(programme.fieldbook(), noise=0)
-    for key, clock in (("interval_95_arcsec", {"clock_correction": 0}), ("unchecked_clock_95_arcsec", {})):
+    for key, clock in (("interval_95_arcsec", {"clock_correction": "0.000"}), ("unchecked_clock_95_arcsec", {})):
         result = starpair.reduce(filled, **clock).to_json()
         figure = (result | result.get("marks", [{}])[0])[name]
         assert programme.budgets[name][key] == pytest.approx(figure["interval_95_arcsec"], rel=0.005)

@@ -72,7 +72,7 @@ def test_one_slip_is_named_and_does_not_move_the_result(method, row, slip, cause
 def test_a_degree_in_a_pair_with_its_own_zero_could_be_in_either_row():
     result = reduced("almucantar-pairs", {4: lambda row: {"hz": row["hz"] + 1}})
     assert rejected(result) == [4, 5]
-    assert re.match(r"line 12 .* and line 13 .*a degree off", result.warnings[0])
+    assert re.match(r"line 13 .* and line 14 .*a degree off", result.warnings[0])
 
 
 @pytest.mark.parametrize(
