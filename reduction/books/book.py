@@ -15,7 +15,7 @@ from catalogs.timekeeping import Timekeeper
 from catalogs.tracks import Station
 from notation.dates import TimeOfDay
 from notation.errors import Fault, StarpairError
-from reduction.books import checks, effects, meridian, together
+from reduction.books import checks, effects, meridian, plausibility, together
 from reduction.books.filing import misfiled
 from reduction.books.grouping import group_sets, with_neighbours
 from reduction.books.instants import ClockCheck, Instants, row_instants
@@ -248,7 +248,7 @@ def _checked(
     readings = read_rows(book, method, rows, set_nights[rows.set], position.height_m, star_sigma)
     checks.warn_of_steep_marks(book)
     idle_keys = effects.warn_of_idle_inputs(book, method, readings)
-    effects.warn_of_pressure(book, readings)
+    plausibility.warn_of_units(book, readings, sky, station)
     _, first_rows = np.unique(rows.set, return_index=True)
     written_utc_s = np.where(np.isnan(instants.tt_s), np.nan, sky.orientation.utc(rows.tt_s))
     return Book(

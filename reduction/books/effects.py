@@ -1,4 +1,4 @@
-"""Inputs that can have no effect, found from what each word serves; and a pressure that does not fit the height."""
+"""Inputs that can have no effect, found from what each word serves."""
 
 from __future__ import annotations
 
@@ -9,11 +9,9 @@ import numpy as np
 from notation.dates import date_readings, is_bare_time, split_stamp
 from notation.errors import StarpairError, listed
 from notation.fieldbook import COLUMNS, FACTS, KEYS, Word
-from notation.units import HPA_PER_MMHG
 from reduction.books.readings import SIGMAS, Readings
 from reduction.declaration import Method
 from reduction.reading.written import Written
-from spherics.refraction import standard_pressure_hpa
 
 _SAMPLE = 500  # rows, which show how a book writes its dates and times
 
@@ -129,26 +127,3 @@ def warn_of_idle_inputs(book: Written, method: Method, rows: Readings) -> frozen
         cure = f"Remove {'them' if len(names) > 1 else 'it'}, or add what is missing."
         book.draft.warn(statement[0].upper() + statement[1:], cure=cure, kind="idle")
     return frozenset(key for key in book.header if lacking(KEYS[key], live))
-
-
-def warn_of_pressure(book: Written, rows: Readings) -> None:
-    """Weather keeps the pressure within about 5% of the standard one; high and warm places exceed that a little."""
-    height_m = rows.air.height_m
-    usual = standard_pressure_hpa(height_m)
-    pressure = float(rows.air.pressure_hpa[np.abs(rows.air.pressure_hpa - usual).argmax()])
-
-    def fits(hpa: float) -> bool:
-        return bool(0.925 < hpa / usual < 1.042 + 6e-6 * height_m)
-
-    if fits(pressure) or not pressure:
-        return
-    if "height" not in book.header and not fits(pressure * HPA_PER_MMHG):
-        cause = "No height is given. Add '# height: METRES'."
-    elif fits(pressure * HPA_PER_MMHG):
-        cause = f"Is it in mmHg? Then write '{pressure:g} mmHg'. If not, check the height."
-    elif 960 < pressure < 1060 and pressure > usual:
-        cause = f"Is it a forecast's, for sea level? At the station that is {pressure * usual / 1013.25:.0f} hPa."
-    else:
-        cause = "Check it, its unit and the height."
-    message = f"A pressure of {pressure:g} hPa does not fit a height of {height_m:g} m, where {usual:.0f} is usual."
-    book.draft.warn(message, book.line_of("pressure"), cure=cause, kind="pressure")
