@@ -1,24 +1,22 @@
-"""Linear least squares for unknowns that belong to nested groups of equations: rows in sets in nights.
+"""Linear least squares for families of unknowns, such as every set's circle zero and every mark's azimuth.
 
-One `Column` stands for a whole family of unknowns, such as every set's circle zero. Gram-Schmidt elimination runs
-through the families from the finest to the global ones, all groups of a family at once. So no matrix grows with the
-number of sets or nights, and the cost is linear in the number of equations.
-
-The design matrix is factored as A = Q·U. The columns of Q, the pivots, are orthogonal, and U is a unit upper triangle
-of the steps taken. With D the inverses of the pivots' squared lengths, the unknowns are x = U⁻¹·D·Qᵀ·b, and their
-covariance is U⁻¹·D·U⁻ᵀ (docs/model.md, "The adjustment").
+Families whose groups are nested are eliminated each at once (`elimination.py`), and any other unknown by itself. Sets
+and marks cut across each other, so only one of the two can be nested. The more numerous is, and so the cost is linear
+in either.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from spherics.elimination import Combination, Elimination, Nested
 from spherics.units import Array
 
-_DEPENDENT = 1e-14  # share of a column's squared length below which only rounding is left
+_WORTH_NESTING = 8  # unknowns that are saved their own columns
 
 
 class Prior(NamedTuple):
@@ -30,185 +28,196 @@ class Prior(NamedTuple):
 
 @dataclass(frozen=True)
 class Column:
-    """Partial derivatives, already divided by each equation's standard error."""
+    """Partial derivatives, already divided by each equation's standard error.
+
+    A family with `members` cuts across the nested ones. Each of those members is then numbered as a column of its own.
+    """
 
     values: Array
     group: Array | None = None  # which unknown of the family each equation belongs to; None if there is only one
     size: int = 1
     worst_sigma: float = np.inf  # an unknown fixed less well than this counts as not determined, and is held at zero
     prior: Prior | None = None
+    members: Array | None = None
+
+
+class _Place(NamedTuple):
+    """Where in the elimination a family's unknowns are. One that is in no equation may have column -1."""
+
+    column: Array
+    group: Array
+
+
+def _lies_within(finer: Array, coarser: Array, size: int) -> bool:
+    parent = np.zeros(size, int)
+    parent[finer] = coarser
+    return bool((parent[finer] == coarser).all())
 
 
 class LinearFit:
-    """Solves columns·x = each right side. Every column's groups must lie within those of the columns after it."""
+    """Solves columns·x = each right side.
+
+    The nested families come first, and the groups of each must lie within those of the next. Where unknowns cannot be
+    told apart, the later is the one that is not determined.
+    """
 
     def __init__(self, columns: list[Column], *right_sides: Array) -> None:
         self._count = len(right_sides[0])  # of the equations, without the priors
+        self._families = columns
         self._groups = [np.zeros(self._count, int) if column.group is None else column.group for column in columns]
+        # Each numbered column's family, and its unknowns there.
+        self._numbered: list[tuple[int, slice]] = []
+        for f, column in enumerate(columns):
+            parts = [slice(None)] if column.members is None else [slice(m, m + 1) for m in column.members.tolist()]
+            self._numbered += [(f, part) for part in parts]
 
-        # Each of these has an entry for each column.
-        self._steps: list[Array] = []  # its row of U, with the right sides at the end
-        self._variances: list[Array] = []  # D: of each unknown, with all later ones held fixed
-        self._members: list[Array] = []  # one equation of each group
-        self._inverse: dict[int, Array] = {}  # its row of U⁻¹, once that is needed
-        self.determined: list[Array] = []
-        self.present: list[Array] = []  # whether any equation holds the unknown
-
-        # The columns and then the right sides, each as a row. Elimination turns them into the pivots and the residuals.
-        self._pivots = np.array([*(column.values for column in columns), *right_sides], float)
-        first_side = len(columns)
-        for k, column in enumerate(columns):
+        matrix = np.array([*(column.values for column in columns), *right_sides], float)
+        self._present = [
+            np.bincount(group, c.values**2, c.size) > 0 for c, group in zip(columns, self._groups, strict=True)
+        ]
+        for f, column in enumerate(columns):
             if column.prior:
-                self._add_prior(k, column.prior, first_side)
-        equations = self._pivots.shape[1]
-        leverage = np.zeros(equations)
-        for k, column in enumerate(columns):
-            self._eliminate(k, column)
-            leverage += self._pivots[k] ** 2 * self._variances[k][self._groups[k]]
+                matrix = self._with_prior(matrix, f, column.prior)
+        across = self._nested_across()
+        if not (across and self._solved_across(matrix, across)):
+            self._solve(matrix, [f for f, c in enumerate(columns) if c.group is not None and c.members is None])
 
-        self.all_residuals: Array = self._pivots[first_side:]  # of each right side, with those of the priors at the end
+        variances = self._of_each_family(self._elimination.variances)
+        self.determined: list[Array] = [variances[f][part] > 0 for f, part in self._numbered]
+        self.present: list[Array] = [self._present[f][part] for f, part in self._numbered]  # in any equation
+        self.all_residuals: Array = self._elimination.residuals  # of each right side, with the priors' at the end
         self.residuals: Array = self.all_residuals[0, : self._count]
         self.chi2 = float(self.all_residuals[0] @ self.all_residuals[0])
-        self.redundancy_numbers: Array = np.clip(1 - leverage[: self._count], 0, 1)
-        self.redundancy = equations - sum(int(fixed.sum()) for fixed in self.determined)
+        self.redundancy_numbers: Array = np.clip(1 - self._elimination.leverage[: self._count], 0, 1)
+        self.redundancy = matrix.shape[1] - sum(np.count_nonzero(own) for own in variances)
 
-    def _add_prior(self, k: int, prior: Prior, first_side: int) -> None:
-        """Adds an equation for each of column k's unknowns that has a prior."""
-        unknowns, members = np.unique(self._groups[k][: self._count], return_index=True)
+    def _with_prior(self, matrix: Array, f: int, prior: Prior) -> Array:
+        """Adds an equation for each of family f's unknowns that has a prior."""
+        unknowns, members = np.unique(self._groups[f][: self._count], return_index=True)
         has_prior = prior.weight[unknowns] > 0
         unknowns = unknowns[has_prior]
         self._groups = [np.append(group, group[members[has_prior]]) for group in self._groups]
-        extra = np.zeros((len(self._pivots), len(unknowns)))
-        extra[k] = prior.weight[unknowns]
-        extra[first_side] = (prior.weight * prior.value)[unknowns]
-        self._pivots = np.hstack([self._pivots, extra])
+        extra = np.zeros((len(matrix), len(unknowns)))
+        extra[f] = prior.weight[unknowns]
+        extra[len(self._families)] = (prior.weight * prior.value)[unknowns]
+        return np.hstack([matrix, extra])
 
-    def _eliminate(self, k: int, column: Column) -> None:
-        """Takes from every later column and right side its projection on column k, group by group."""
-        pivot = self._pivots[k]
-        later = self._pivots[k + 1 :]
-        group = self._groups[k]
-        real_group = group[: self._count]
+    def _nested_across(self) -> list[int]:
+        """The families to nest in place of the usual ones, if that leaves far fewer columns; or else none."""
+        crossing = [f for f, column in enumerate(self._families) if column.members is not None]
+        most = max(crossing, key=lambda f: self._present[f].sum(), default=None)
+        if most is None or self._present[most].sum() <= _WORTH_NESTING:
+            return []
+        chain: list[int] = []
+        for f in reversed(range(len(self._families))):
+            column = self._families[f]
+            coarser = self._groups[chain[0] if chain else most]
+            if column.group is not None and _lies_within(self._groups[f], coarser, column.size):
+                chain.insert(0, f)
+        saved = sum(self._present[f].sum() for f in crossing if f in chain)
+        added = sum(self._present[f].sum() for f in range(len(self._families)) if f not in (*chain, *crossing))
+        return chain if saved > added + _WORTH_NESTING else []
 
-        squared_length = np.bincount(group, pivot**2, column.size)
-        at_the_start = np.bincount(real_group, column.values**2, column.size)
-        is_determined = squared_length > np.maximum(_DEPENDENT * at_the_start, column.worst_sigma**-2.0)
-        variance = np.divide(1.0, squared_length, out=np.zeros(column.size), where=is_determined)
+    def _solved_across(self, matrix: Array, chain: list[int]) -> bool:
+        """False if any is not determined: in this order, the wrong one of two unknowns would be blamed."""
+        self._solve(matrix, chain)
+        variances = self._of_each_family(self._elimination.variances)
+        grouped = [f for f, column in enumerate(self._families) if column.group is not None]
+        worst = min(self._families[f].worst_sigma for f in chain)
+        return all(((variances[f] > 0) & (variances[f] < worst**2))[self._present[f]].all() for f in grouped)
 
-        if column.group is None:
-            step = (later @ pivot)[:, None] * variance
-            later -= step * pivot
-        else:
-            step = np.array([np.bincount(group, pivot * other, column.size) for other in later]) * variance
-            later -= step[:, group] * pivot
+    def _solve(self, matrix: Array, chain: list[int]) -> None:
+        """Eliminates the families of the chain each at once, and then every other unknown by itself."""
+        rows = [matrix[f] for f in chain]
+        least = [self._families[f].worst_sigma ** -2.0 for f in chain]
+        self._places = {
+            f: _Place(np.full(self._families[f].size, k), np.arange(self._families[f].size))
+            for k, f in enumerate(chain)
+        }
+        for f, column in enumerate(self._families):
+            if f in chain:
+                continue
+            own = np.flatnonzero(self._present[f]) if column.group is not None else np.zeros(1, int)
+            self._places[f] = _Place(np.full(column.size, -1), np.zeros(column.size, int))
+            self._places[f].column[own] = len(rows) + np.arange(len(own))
+            rows += [matrix[f]] if column.group is None else [matrix[f] * (self._groups[f] == m) for m in own.tolist()]
+            least += [column.worst_sigma**-2.0] * len(own)
+        nested = [Nested(self._groups[f], self._families[f].size) for f in chain]
+        self._elimination = Elimination(np.array([*rows, *matrix[len(self._families) :]]), nested, least)
 
-        member = np.zeros(column.size, int)
-        member[real_group] = np.arange(self._count)
-        self._steps.append(step)
-        self._variances.append(variance)
-        self._members.append(member)
-        self.determined.append(is_determined)
-        self.present.append(at_the_start > 0)
+    def _of_each_family(self, of_each_column: list[Array]) -> list[Array]:
+        """Rearranges what the elimination has for each of its unknowns. One that it does not have gets zero."""
+        if not of_each_column:
+            return [np.zeros(column.size) for column in self._families]
+        starts = np.cumsum([0, *map(len, of_each_column)])
+        joined = np.concatenate([*of_each_column, np.zeros_like(of_each_column[0][:1])])
+        return [
+            joined[starts[column] + group]
+            for column, group in map(self._places.__getitem__, range(len(self._families)))
+        ]
 
     @property
     def log_determinant(self) -> float:
         """Of the normal matrix."""
-        return -float(sum(np.log(variance[variance > 0]).sum() for variance in self._variances))
+        return -float(sum(np.log(variance[variance > 0]).sum() for variance in self._elimination.variances))
 
-    def _parent(self, k: int, j: int) -> Array:
-        """For each group of column k, the group of the later column j that holds it."""
-        return self._groups[j][self._members[k]]
-
-    def _step(self, k: int, j: int) -> Array:
-        """U[k, j], for each group of column k. The right sides are numbered on from the last column."""
-        return self._steps[k][j - k - 1]
-
-    def _variance_above(self, k: int, j: int) -> Array:
-        """D of the later column j, for each group of column k."""
-        return self._variances[j][self._parent(k, j)]
+    @cached_property
+    def _values(self) -> list[Array]:
+        return self._of_each_family(self._elimination.values)
 
     def solution(self, side: int = 0) -> list[Array]:
-        """For each column, the value of each of its unknowns, by back substitution."""
-        count = len(self._steps)
-        values: dict[int, Array] = {}
-        for k in reversed(range(count)):
-            values[k] = self._step(k, count + side).copy()
-            for j in range(k + 1, count):
-                values[k] -= self._step(k, j) * values[j][self._parent(k, j)]
-        return [values[k] for k in range(count)]
+        """For each column, the value of each of its unknowns."""
+        return [self._values[f][part, side] for f, part in self._numbered]
 
-    def _inverse_row(self, k: int) -> Array:
-        """U⁻¹[k]: column k's unknowns as combinations of the independent eliminated ones. Shape (groups, columns)."""
-        count = len(self._steps)
-        for i in reversed(range(k, count)):
-            if i not in self._inverse:
-                row = np.zeros((len(self._members[i]), count))
-                row[:, i] = 1
-                for j in range(i + 1, count):
-                    row -= self._step(i, j)[:, None] * self._inverse[j][self._parent(i, j)]
-                self._inverse[i] = row
-        return self._inverse[k]
+    def _combination(self, k: int) -> Combination:
+        f, part = self._numbered[k]
+        column, group = (own[part] for own in self._places[f])
+        weights, equation = self._elimination.combination(np.where(column < 0, column.max(), column), group)
+        return Combination(weights * (column >= 0)[:, None], equation)
 
-    def covariance(self, k: int, j: int) -> Array:
-        """Between the unknowns of two columns, for each group of the finer one."""
-        finer, coarser = sorted((k, j))
-        product = self._inverse_row(finer) * self._inverse_row(coarser)[self._parent(finer, coarser)]
-        terms = (product[:, i] * self._variance_above(finer, i) for i in range(coarser, len(self._steps)))
-        return sum(terms, np.zeros(1))
+    def _aligned(self, finest: int, k: int) -> Combination:
+        """Column k's unknowns, one for each unknown of a column that is as fine or finer."""
+        own = self._combination(k)
+        if k == finest or len(own.equation) == 1:
+            return own
+        f, _ = self._numbered[finest]
+        parent = np.zeros(self._families[f].size, int)
+        parent[self._groups[f]] = self._groups[self._numbered[k][0]]
+        return Combination(own.weights[parent], own.equation[parent])
 
-    def sigma(self, k: int) -> Array:
-        """Standard errors of column k's unknowns; infinite where not determined."""
-        return np.where(self.determined[k], np.sqrt(self.covariance(k, k)), np.inf)
+    def _sum(self, factors: dict[int, float]) -> Combination:
+        """Of multiples of columns' unknowns, for each group of the finest of those columns."""
+        parts = {k: self._aligned(min(factors), k) for k in factors}
+        weights = np.asarray(sum(factor * parts[k].weights for k, factor in factors.items()))
+        first_eliminated = min(factors, key=lambda k: self._places[self._numbered[k][0]].column.max())
+        return Combination(weights, np.broadcast_to(parts[first_eliminated].equation, len(weights)))
 
     def variance(self, factors: dict[int, float]) -> Array:
         """Of a sum of multiples of columns' unknowns, for each group of the finest of those columns."""
-        finest = min(factors)
-        weights = self._weights(factors)
-        terms = (weights[:, i] ** 2 * self._variance_above(finest, i) for i in range(finest, len(self._steps)))
-        return sum(terms, np.zeros(1))
+        return self._elimination.variance(self._sum(factors))
 
-    def _weights(self, factors: dict[int, float]) -> Array:
-        """That sum as a combination of the independent eliminated unknowns."""
-        finest = min(factors)
-        terms = (factor * self._inverse_row(j)[self._parent(finest, j)] for j, factor in factors.items())
-        return np.asarray(sum(terms))
+    def sigma(self, k: int) -> Array:
+        """Standard errors of column k's unknowns; infinite where not determined."""
+        return np.where(self.determined[k], np.sqrt(self.variance({k: 1.0})), np.inf)
 
     def variance_from(self, factors: dict[int, float], effect: Array, owner: Array) -> Array:
         """What errors of size one add to `variance`, where the equations of one owner share one error.
 
         `effect` is what that error does to each weighted equation. Owners may cut across the nested groups.
         """
-        extra = self._pivots.shape[1] - self._count
-        return self._propagated(factors, np.pad(effect, (0, extra)), np.pad(owner, (0, extra)))
+        extra = self.all_residuals.shape[1] - self._count
+        if extra:
+            effect = np.pad(effect, (0, extra))
+            owner = np.pad(owner, (0, extra))
+        return self._elimination.propagated(self._sum(factors), effect, owner)
 
     def variance_from_priors(self, factors: dict[int, float]) -> Array:
         """The part of `variance` that the priors' own errors cause."""
-        equation = np.arange(self._pivots.shape[1])
+        equation = np.arange(self.all_residuals.shape[1])
         is_prior = equation >= self._count
-        return self._propagated(factors, effect=is_prior.astype(float), owner=equation)
-
-    def _propagated(self, factors: dict[int, float], effect: Array, owner: Array) -> Array:
-        """The sum over the owners of the squared shift that each one's error gives to the result."""
-        finest = min(factors)
-        weights = self._weights(factors)
-        later = range(finest, len(self._steps))
-        # D·Qᵀ·effect: how far each equation's error moves the eliminated unknown of its group.
-        gains = {i: self._pivots[i] * self._variances[i][self._groups[i]] * effect for i in later}
-        if len(weights) == 1:
-            shifts = np.bincount(owner, sum(weights[0, i] * gains[i] for i in later))
-            return np.array([np.sum(shifts**2)])
-
-        # With many results, the square is multiplied out, so that no table of results by owners is needed.
-        total = np.zeros(len(weights))
-        for j in later:
-            _, cell = np.unique(self._groups[j] * (owner.max() + 1) + owner, return_inverse=True)
-            shift_of_j = np.bincount(cell, gains[j])[cell]  # by the equation's owner, in the equation's group
-            for i in range(finest, j + 1):
-                product = np.bincount(self._groups[i], gains[i] * shift_of_j, len(self._variances[i]))
-                times = 1 if i == j else 2  # a cross term comes twice
-                total += times * weights[:, i] * weights[:, j] * product[self._parent(finest, i)]
-        return total
+        return self._elimination.propagated(self._sum(factors), effect=is_prior.astype(float), owner=equation)
 
     def mimics(self, k: int, j: int) -> Array:
         """How much of column k's unknowns has the same effect as one unit of the later column j's."""
-        return -self._inverse_row(k)[:, j]
+        f, part = self._numbered[j]
+        return np.asarray(-self._combination(k).weights[:, self._places[f].column[part].max()])

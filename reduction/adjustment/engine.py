@@ -25,7 +25,7 @@ from spherics.units import ARCSEC, DEGREE, Array
 _DETERMINED = 300.0
 _WELL = {"collimation": 10.0, "collimator": 10.0, "flexure": 40.0, "index-error": 3.0, "refraction": 2.0}
 _CHECKS_ON_REFRACTION = 3  # the redundancy that must be left, since that term can take up almost any misfit
-_NESTED = ("row", "set", "night")  # a family of these is one column; of marks, books and setups, each has its own
+_NESTED = ("row", "set", "night")  # a family of these has one slot; of marks, books and setups, each has its own
 
 _NONLINEAR = ("latitude", "longitude", "clock", "collimation", "flexure", "mark-zenith", "clock-rate", "refraction")
 _LONGEST_STEP = 3 * DEGREE  # on the sky, for any of those
@@ -56,32 +56,22 @@ def _lag_prior(problem: Problem, values: Values) -> Prior:
     return Prior(np.divide(1, sigma_s, out=np.zeros_like(sigma_s), where=sigma_s > 0), -values["lag"])
 
 
-def _partials(problem: Problem, equations: Equations, free: list[UnknownName]) -> dict[Slot, Array]:
-    """The columns of the design matrix, in the order of elimination."""
-    columns = {}
-    for name, unknown in UNKNOWNS.items():
-        if name not in free:
-            continue
-        partial = equations.partial(name)
-        if unknown.per is None or unknown.per in _NESTED:
-            columns[Slot(name)] = partial
-            continue
-        owner = getattr(problem.obs, unknown.per)[equations.row]
-        for which in np.unique(owner[partial != 0]).tolist():
-            is_given = name == "mark" and problem.known_marks[which]
-            if not is_given:
-                columns[Slot(name, which)] = np.where(owner == which, partial, 0.0)
-    return columns
+def _partial(problem: Problem, equations: Equations, name: UnknownName) -> Array:
+    """A mark whose azimuth is given is no unknown."""
+    partial = equations.partial(name)
+    return partial * ~problem.known_marks[problem.obs.mark[equations.row]] if name == "mark" else partial
 
 
 def _column(problem: Problem, values: Values, rows: Array, name: UnknownName, weighted: Array, worst: float) -> Column:
-    """`worst` is the standard error on the sky beyond which a global unknown, or a night's, is not determined."""
+    """`worst` is the standard error on the sky beyond which an unknown is not determined. A set's has none."""
     per = UNKNOWNS[name].per
     worst_sigma = worst * unit_of(problem, name)
-    if per is None or per not in _NESTED:
+    if per is None:
         return Column(weighted, worst_sigma=worst_sigma)
-    group = getattr(problem.obs, per)[rows]
     size = len(values[name])
+    group = getattr(problem.obs, per)[rows] % size  # the last mark stands for none
+    if per not in _NESTED:
+        return Column(weighted, group, size, worst_sigma, members=np.unique(group[weighted != 0]))
     if name == "lag":
         return Column(weighted, group, size, prior=_lag_prior(problem, values))
     return Column(weighted, group, size, worst_sigma if per == "night" else np.inf)
@@ -95,13 +85,17 @@ def _step(problem: Problem, active: Array, values: Values, free: list[UnknownNam
         cure = "Check the method and the columns."
         raise UndeterminedError("No reading that this method adjusts is left.", cure=cure)
 
-    partials = _partials(problem, equations, free)
-    slots = list(partials)
-    *weighted, misclosure = equations.whiten(np.array([*partials.values(), equations.misclosure]), problem.obs.pointing)
+    names = [name for name in UNKNOWNS if name in free]  # in the order of elimination
+    partials = [_partial(problem, equations, name) for name in names]
+    *weighted, misclosure = equations.whiten(np.array([*partials, equations.misclosure]), problem.obs.pointing)
     worst = _DETERMINED * typical_sigma(equations)
     columns = [
-        _column(problem, values, equations.row, slot.name, own, worst)
-        for slot, own in zip(slots, weighted, strict=True)
+        _column(problem, values, equations.row, name, own, worst) for name, own in zip(names, weighted, strict=True)
+    ]
+    slots = [
+        Slot(name, which)
+        for name, column in zip(names, columns, strict=True)
+        for which in ([None] if column.members is None else column.members.tolist())
     ]
     fit = LinearFit(columns, misclosure)
     steps = fit.solution()

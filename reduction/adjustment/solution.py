@@ -28,17 +28,25 @@ class Solution:
     values: Values
     everything: Equations  # of all rows, active or not
     equations: Equations
-    slots: list[Slot]  # one for each column
-    columns: list[Column]
+    slots: list[Slot]  # one for each column that the fit numbers
+    columns: list[Column]  # one for each family
     fit: LinearFit
     change: Array  # what the last step did to each weighted equation
     freedom: int | None = None  # where the screening doubts the budget: the degrees of freedom of the intervals
 
+    @cached_property
+    def _numbers(self) -> dict[Slot, int]:
+        return {slot: number for number, slot in enumerate(self.slots)}
+
+    @cached_property
+    def _names(self) -> set[UnknownName]:
+        return {slot.name for slot in self.slots}
+
     def solved(self, name: UnknownName) -> bool:
-        return any(slot.name == name for slot in self.slots)
+        return name in self._names
 
     def column(self, name: UnknownName, which: int | None = None) -> int:
-        return self.slots.index(Slot(name, which))
+        return self._numbers[Slot(name, which)]
 
     def solved_marks(self) -> list[int]:
         return [which for name, which in self.slots if name == "mark" and which is not None]
@@ -120,7 +128,7 @@ class Solution:
         return float(np.sqrt(self.variance(factors)[0])) if factors else 0.0
 
     def by_column(self, terms: dict[Slot, float]) -> dict[int, float]:
-        return {self.slots.index(slot): factor for slot, factor in terms.items() if slot in self.slots}
+        return {self._numbers[slot]: factor for slot, factor in terms.items() if slot in self._numbers}
 
     def sigmas(self, name: UnknownName, which: int | None = None) -> Array:
         """The standard error of each unknown of a family, by the budget if need be; infinite where not determined."""
