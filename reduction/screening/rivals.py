@@ -150,7 +150,9 @@ def _sifted(blank: Problem, candidates: list[Slip], written: Solution) -> list[S
         return candidates
     base = base_of(solution, solution.redundancy)
     leeway = base.explanation.misfit + 2 * scale.AS_WELL
-    tried = {slip.what: _rival(part, slip, base, leeway, False) for slip in slips(part, solution.problem)}
+    wanted = {slip.what for slip in candidates}
+    of_the_part = [slip for slip in slips(part, solution.problem) if slip.what in wanted]
+    tried = {slip.what: _rival(part, slip, base, leeway, False) for slip in of_the_part}
     lost = {what for what, rival in tried.items() if not rival or rival.misfit > leeway + scale.AS_WELL}
     return [slip for slip in candidates if slip.what not in lost]
 
