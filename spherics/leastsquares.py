@@ -89,7 +89,7 @@ class LinearFit:
         self.residuals: Array = self.all_residuals[0, : self._count]
         self.chi2 = float(self.all_residuals[0] @ self.all_residuals[0])
         self.redundancy_numbers: Array = np.clip(1 - self._elimination.leverage[: self._count], 0, 1)
-        self.redundancy = matrix.shape[1] - sum(np.count_nonzero(own) for own in variances)
+        self.redundancy = matrix.shape[1] - sum(int(np.count_nonzero(own)) for own in variances)
 
     def _with_prior(self, matrix: Array, f: int, prior: Prior) -> Array:
         """Adds an equation for each of family f's unknowns that has a prior."""
