@@ -23,6 +23,7 @@ from planner.crossings import Crossings, through_plane
 from planner.methods import METHOD_NAMES
 from starpair.api.inputs import sky
 from tests.kernel import with_the_moon
+from tests.witness import Site, book
 
 LAT, LON, START_S = 52.3811, 13.0667, 7.555e8
 END_S = START_S + 14 * 3600
@@ -197,6 +198,29 @@ def reductions() -> None:
             print(f"  reducing {count:,} rows: {seconds:.2f} s ({seconds / first:.1f} times 1,000), {megabytes:.0f} MB")
 
 
+def marks_book(count: int) -> str:
+    """Two sets on Polaris, each with a round of so many marks in both faces."""
+    site = Site(LAT, LON)
+    random = np.random.default_rng(26)
+    rows = []
+    for number, face in itertools.product((1, 2), (1, -1)):
+        at = dt.datetime(2024, 3, 5, 19, 20 * number + face)
+        own = [site.point("Polaris", at + dt.timedelta(seconds=seconds), face, 90 * number) for seconds in (0, 40)]
+        own += [site.mark(f"M{k}", 1.1 * k, face, 90 * number) for k in range(count)]
+        rows += [row | {"set": number, "hz": (row["hz"] + random.normal(0, 1.4) / 3600) % 360} for row in own]
+    return book(rows, method="azimuth", **site.header).text
+
+
+def marks() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        first = 0.0
+        for count in (1, 30, 100, 300):
+            (path := Path(folder) / "book.csv").write_text(marks_book(count), encoding="utf-8")
+            seconds, _ = command("reduce", path, runs=3)
+            first = first or seconds
+            print(f"  reducing {count} marks: {seconds:.2f} s ({seconds / first:.1f} times one)")
+
+
 def main() -> None:
-    for job in (commands, almanac, reductions, crossings, transits):
+    for job in (commands, almanac, reductions, marks, crossings, transits):
         job()

@@ -29,6 +29,7 @@ _WORTH_TRYING = 3.3  # Baarda's w. Below it, no blunder comes within a tie of no
 _ROWS_TRIED = 3  # in each round
 _MOST_TIED = 8  # rows, where more than those fit about as badly
 _SETS_TRIED = 3
+_MOST_TARGETS = 10  # of one set that are tried, the worst first
 _FRUITLESS_ROUNDS = 3
 _MOST_ROUNDS = 40
 _A_REAL_FACE = 0.25  # of the pointings. Fewer in the other face are likelier to be miswritten than meant
@@ -119,7 +120,7 @@ def _candidates(solution: Solution, w: Array) -> Iterator[list[Suspects]]:
             seen.update(suspects.rows + suspects.alike)
             yield [suspects]
     for number in _worst_sets(solution, w):
-        yield from ([group] for group in _groups_in(solution, number))
+        yield from ([group] for group in _groups_in(solution, number, w))
 
 
 def _worst_sets(solution: Solution, w: Array) -> list[int]:
@@ -132,7 +133,7 @@ def _worst_sets(solution: Solution, w: Array) -> list[int]:
     return list(dict.fromkeys([*worst, farthest]))
 
 
-def _groups_in(solution: Solution, number: int) -> Iterator[Suspects]:
+def _groups_in(solution: Solution, number: int, w: Array) -> Iterator[Suspects]:
     """The whole set, as when the circle moved or the wrong mark was sighted; and each of several targets in it."""
     obs = solution.problem.obs
     rows = np.flatnonzero((obs.set == number) & solution.active)
@@ -142,6 +143,9 @@ def _groups_in(solution: Solution, number: int) -> Iterator[Suspects]:
         names = np.unique(targets[among])
         if len(names) < 2 and not solution.problem.method.solves:  # without its only one, the set gives nothing
             continue
+        if len(names) > _MOST_TARGETS:
+            shares = np.bincount(np.searchsorted(names, targets[among]), w[among] ** 2)
+            names = names[np.sort(np.argsort(-shares, kind="stable")[:_MOST_TARGETS])]
         for name in names.tolist():
             if 1 < len(own := among[targets[among] == name]) < len(rows):
                 yield Suspects(tuple(own.tolist()), together=True)
