@@ -16,6 +16,7 @@ from catalogs import nodes
 from catalogs.bodies import HOUR_ANGLE_RATE, RADIUS_AU, SUN
 from catalogs.orientation import Orientation, Pole, rotation_angle
 from notation.formats.common import StationJson
+from spherics.abandoning import checkpoint
 from spherics.triangle import Equatorial, from_components, separation
 from spherics.units import AU_M, DEGREE, EARTH_RATE, Array, Real, wrap
 
@@ -188,6 +189,7 @@ class Tracks:
         return HOUR_ANGLE_RATE[self._body]
 
     def place(self, tt_s: Real, station: Station, polar_motion: bool = True) -> Place:
+        checkpoint()
         pole = self.orientation.pole(tt_s) if polar_motion else _NO_POLAR_MOTION
         local = _local(self._at(tt_s), pole, station, has_parallax=self.targets < 0)
         azimuth, zenith = from_components(*local)

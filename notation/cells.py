@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 
 from notation import xml_limits
 from notation.errors import Fault, StarpairError, TooLargeError, note, quoted
+from spherics.abandoning import checkpoint
 
 MOST_BYTES = 20_000_000
 MOST_ROWS = 200_000
@@ -239,6 +240,7 @@ def _sheet_rows(stored: Iterator[Any], typed: Iterator[Any]) -> list[Row]:
     count = 0
     letters = 0
     for number, cells in enumerate(stored, 1):
+        checkpoint()
         count += 1 + len(cells)
         if count > _MOST_CELLS or letters > MOST_BYTES:
             statement = f"A sheet spreads over more than {_MOST_CELLS:,} cells, or holds over 20 MB of text."

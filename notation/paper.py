@@ -18,6 +18,7 @@ from reportlab.platypus import BaseDocTemplate, Flowable, Frame, LongTable, Page
 
 from notation.lettering import Lettering
 from notation.tables import Table, printable
+from spherics.abandoning import checkpoint
 
 PLAIN = "DejaVuSans"
 BOLD = "DejaVuSans-Bold"
@@ -126,6 +127,7 @@ def document(
     width, height = pagesizes.landscape(SIZES[paper]) if landscape else SIZES[paper]
 
     def furnish(canvas: Any, doc: Any) -> None:
+        checkpoint()
         canvas.setFont(PLAIN, 9)
         canvas.drawString(MARGIN, MARGIN - 8, fitted(f"starpair: {title}", PLAIN, 9, width - 4 * MARGIN))
         canvas.drawRightString(width - MARGIN, MARGIN - 8, f"Page {doc.page}")

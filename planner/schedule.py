@@ -21,6 +21,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spherics.abandoning import checkpoint
 from spherics.units import Array
 
 MARGIN_S = 0.5  # kept between sets, because candidates' times are not yet exact; the bound gives it back twice
@@ -136,6 +137,7 @@ class _Scheduler:
         total = np.full((len(source) + 1, len(kinds) + 1), -np.inf)
         total[0, 0] = 0
         for low, high in itertools.pairwise(self.edges):
+            checkpoint()
             kind = kinds[low:high]
             reached = total[source[:, kind], self.before[low:high]] + gain[face[:, kind], np.arange(low, high)]
             reached[:, 0] = np.maximum(reached[:, 0], total[:-1, low])

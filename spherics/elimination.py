@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spherics.abandoning import checkpoint
 from spherics.units import Array
 
 _DEPENDENT = 1e-14  # share of a column's squared length below which only rounding is left
@@ -42,6 +43,7 @@ class Elimination:
     """
 
     def __init__(self, matrix: Array, nested: list[Nested], least_squared_length: list[float]) -> None:
+        checkpoint()
         self._nested = nested
         self._count = len(least_squared_length)
         self._pivots = matrix  # which the elimination turns into the pivots and the residuals

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar
 
 from notation.errors import Fault, StarpairError, note
+from spherics.abandoning import checkpoint
 
 T = TypeVar("T")
 
@@ -60,6 +61,7 @@ class Draft:
 
     def attempt(self, parse: Callable[[str], T], text: str, line: int | None, column: str) -> T | None:
         """The parsed text, or None with the fault noted."""
+        checkpoint()
         try:
             return parse(text)
         except StarpairError as error:

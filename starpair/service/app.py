@@ -6,7 +6,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import anyio
 from fastapi import FastAPI, Request, Response
 from fastapi_offline import FastAPIOffline
 
@@ -31,13 +30,13 @@ from starpair.api.reducing import PLOTS, Result
 from starpair.options import Option
 from starpair.page.document import WEB
 from starpair.service.http import POLICY, body_of, file_and_times, keywords_of, offered, respond, too_large
+from starpair.service.long_jobs import LongJobs
 from starpair.service.openapi import BINARY, TEXT, Schema, add_schemas, description, or_for_a_screen, schema_of
 from starpair.service.page import add_page
 from starpair.version import __version__
 
 MOST_ROWS = 20_000
 MOST_DAYS = 1000
-_LONG_JOBS = 2  # plans and reductions wait their turn, so that threads stay free for short requests
 
 
 class _Format(NamedTuple):
@@ -106,7 +105,7 @@ def _imported(body: bytes, as_json: bool, keywords: dict[str, Any]) -> Response:
     return respond({"text": book.text, "warnings": book.warnings})
 
 
-def _add_books(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
+def _add_books(app: FastAPI, long_jobs: LongJobs) -> None:
     importing = offered(options.IMPORT + options.header_beside(options.IMPORT))
     blank = offered([], ("csv", "xlsx"))
     both = {"type": "object", "properties": {"file": TEXT, "times": TEXT}}
@@ -120,7 +119,7 @@ def _add_books(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
         body = await body_of(request, MOST_BYTES * (2 if as_json else 1))
         if body is None:
             return too_large("file", "Export part of the job.")
-        return await anyio.to_thread.run_sync(_imported, body, as_json, keywords, limiter=long_jobs)
+        return await long_jobs.answer(request, lambda: _imported(body, as_json, keywords))
 
     described = description(blank, None, ("csv", "xlsx"), METHODS)
 
@@ -136,7 +135,7 @@ def build_app(find_geoid: FindGeoid) -> FastAPI:
         title="starpair", version=__version__, redoc_url=None, swagger_ui_parameters={"validatorUrl": None},
         description="Plans, places and reductions for geodetic astronomy. Parameters are the command line's flags.",
     )  # fmt: skip
-    long_jobs = anyio.CapacityLimiter(_LONG_JOBS)
+    long_jobs = LongJobs()
 
     @app.exception_handler(StarpairError)
     async def refuse(_: Request, error: StarpairError) -> Response:
@@ -167,7 +166,7 @@ def _with_geoid(keywords: dict[str, Any], find_geoid: FindGeoid) -> dict[str, An
     return keywords | {"geoid": geoid or "none"}
 
 
-def _add_planning(app: FastAPI, long_jobs: anyio.CapacityLimiter, find_geoid: FindGeoid) -> None:
+def _add_planning(app: FastAPI, long_jobs: LongJobs, find_geoid: FindGeoid) -> None:
     planning = offered(options.PLAN, _PLAN_FORMATS)
     reducing = offered(options.REDUCE + options.HEADER, _REDUCE_FORMATS)
     described = description(planning, or_for_a_screen(ProgrammeJson, "tracks"), _PLAN_FORMATS, METHOD_NAMES)
@@ -177,9 +176,7 @@ def _add_planning(app: FastAPI, long_jobs: anyio.CapacityLimiter, find_geoid: Fi
         keywords = _with_geoid(keywords_of(request, planning), find_geoid)
         file, make = _PLAN_FORMATS[choose(keywords.pop("format", "json"), _PLAN_FORMATS, "format")]
         method = request.path_params["method"]
-        return await anyio.to_thread.run_sync(
-            lambda: respond(make(planning_api.plan(method, **keywords)), file), limiter=long_jobs
-        )
+        return await long_jobs.answer(request, lambda: respond(make(planning_api.plan(method, **keywords)), file))
 
     forms = ("json", "tables", "choices")
     comparing = offered(options.PLAN, forms)
@@ -192,10 +189,14 @@ def _add_planning(app: FastAPI, long_jobs: anyio.CapacityLimiter, find_geoid: Fi
 
         keywords = _with_geoid(keywords_of(request, comparing), find_geoid)
         form = choose(keywords.pop("format", "json"), forms, "format")
-        found = await anyio.to_thread.run_sync(lambda: planning_api.compare_methods(**keywords), limiter=long_jobs)
-        if form == "tables":
-            return respond({"tables": [vars(table) for table in tables(found)]})
-        return respond(choices(found) if form == "choices" else found)
+
+        def compared() -> Response:
+            found = planning_api.compare_methods(**keywords)
+            if form == "tables":
+                return respond({"tables": [vars(table) for table in tables(found)]})
+            return respond(choices(found) if form == "choices" else found)
+
+        return await long_jobs.answer(request, compared)
 
     example = (WEB / "example.csv").read_text(encoding="utf-8")
     as_text = {"schema": TEXT, "example": example}
@@ -208,7 +209,7 @@ def _add_planning(app: FastAPI, long_jobs: anyio.CapacityLimiter, find_geoid: Fi
         body = await body_of(request)
         if body is None:
             return too_large("book", "Split it into several.")
-        return await anyio.to_thread.run_sync(_reduced, body, keywords, find_geoid, limiter=long_jobs)
+        return await long_jobs.answer(request, lambda: _reduced(body, keywords, find_geoid))
 
 
 def _add_deflection(app: FastAPI, find_geoid: FindGeoid) -> None:
@@ -223,7 +224,7 @@ def _add_deflection(app: FastAPI, find_geoid: FindGeoid) -> None:
         return respond(deflection_by(find_geoid, place, keywords.get("geoid", "egm96")))
 
 
-def _add_almanac(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
+def _add_almanac(app: FastAPI, long_jobs: LongJobs) -> None:
     places = offered([_TARGET._replace(required=False), *options.WHERE])
     tables = offered([_TARGET, *options.EPHEMERIS])
     listing = offered([_NAME, *options.STARS])
@@ -237,9 +238,7 @@ def _add_almanac(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
     @app.get("/api/ephemeris", summary="A table of places", **description(tables, schema_of(EphemerisJson)))
     async def ephemeris(request: Request) -> Response:
         keywords = keywords_of(request, tables)
-        return await anyio.to_thread.run_sync(
-            lambda: respond(sky.ephemeris(**keywords, most_rows=10 * MOST_DAYS)), limiter=long_jobs
-        )
+        return await long_jobs.answer(request, lambda: respond(sky.ephemeris(**keywords, most_rows=10 * MOST_DAYS)))
 
     events = offered([_TARGET._replace(required=False, kind="repeated", example=None), *options.ALMANAC])
 
@@ -249,8 +248,8 @@ def _add_almanac(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
     async def almanac(request: Request) -> Response:
         keywords = keywords_of(request, events)
         targets = keywords.pop("target", ())
-        return await anyio.to_thread.run_sync(
-            lambda: respond(sky.almanac(*targets, **keywords, most_days=4 * MOST_DAYS)), limiter=long_jobs
+        return await long_jobs.answer(
+            request, lambda: respond(sky.almanac(*targets, **keywords, most_days=4 * MOST_DAYS))
         )
 
     @app.get(

@@ -5,7 +5,6 @@ from __future__ import annotations
 import secrets
 from collections.abc import Callable, Mapping
 
-import anyio
 from fastapi import FastAPI, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse
 
@@ -15,6 +14,7 @@ from starpair import options
 from starpair.api import books, outlook, uploads
 from starpair.page import document
 from starpair.service.http import POLICY, body_of, file_and_times, keywords_of, offered, respond, too_large
+from starpair.service.long_jobs import LongJobs
 
 # Windows may map .js to text/plain, so no type is left to `mimetypes`.
 _FILES = {
@@ -68,7 +68,7 @@ def _add_question(app: FastAPI, name: str, answer: Callable[[Mapping[str, str]],
         return respond(answer({key: value for key, value in request.query_params.items() if value}))
 
 
-def _add_uploads(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
+def _add_uploads(app: FastAPI, long_jobs: LongJobs) -> None:
     importing = offered(options.IMPORT + options.header_beside(options.IMPORT))
 
     @app.post("/api/page/open", include_in_schema=False)
@@ -79,7 +79,7 @@ def _add_uploads(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
         if body is None:
             return too_large("file", "Export part of the job.")
         file, times = file_and_times(body)
-        return respond(await anyio.to_thread.run_sync(uploads.opened, file, times, keywords, limiter=long_jobs))
+        return await long_jobs.answer(request, lambda: respond(uploads.opened(file, times, keywords)))
 
     @app.post("/api/page/book", include_in_schema=False)
     async def with_keys(request: Request) -> Response:
@@ -88,10 +88,10 @@ def _add_uploads(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
         if body is None:
             return too_large("book", "Split it into several.")
         text = Source("book", body).text(lambda _: None)
-        return respond(await anyio.to_thread.run_sync(uploads.with_keys, text, keys, limiter=long_jobs), "book.csv")
+        return await long_jobs.answer(request, lambda: respond(uploads.with_keys(text, keys), "book.csv"))
 
 
-def add_page(app: FastAPI, long_jobs: anyio.CapacityLimiter) -> None:
+def add_page(app: FastAPI, long_jobs: LongJobs) -> None:
     _add_document(app)
     _add_question(app, "place", outlook.place)
     _add_question(app, "tracks", outlook.sky_tables)

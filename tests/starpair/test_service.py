@@ -1,6 +1,7 @@
 """The HTTP service, as a real server on loopback."""
 
 import json
+import socket
 import subprocess
 import sys
 import threading
@@ -8,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import httpx
 import pytest
+import uvicorn
 from fastapi.testclient import TestClient
 
 import starpair
@@ -151,3 +153,44 @@ def test_schemathesis_finds_no_server_error(service, tmp_path):
     done = subprocess.run([*command, *options], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
     assert "Tested: 10" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("request_line", "body"),
+    [
+        ("GET /api/plan?lat=52&lon=13&date=2024-12-21", b""),
+        ("POST /api/reduce", (EXAMPLES / "malta-2016-sun.csv").read_bytes()),
+    ],
+    ids=["plan", "reduce"],
+)
+def test_work_stops_when_its_client_goes(monkeypatch, request_line, body):
+    """The real work is repeated without end, so only its own checkpoints can stop it."""
+    started, stopped = threading.Event(), threading.Event()
+
+    def endless(real):
+        def work(*arguments, **keywords):
+            started.set()
+            try:
+                while not server.should_exit:
+                    real(*arguments, **keywords)
+            finally:
+                stopped.set()
+
+        return work
+
+    monkeypatch.setattr("starpair.api.planning.compare_methods", endless(starpair.compare_methods))
+    monkeypatch.setattr("starpair.service.app._reduced", endless(lambda data, *_: starpair.reduce(data)))
+    server = uvicorn.Server(uvicorn.Config(starpair.create_app(), log_level="warning"))
+    with socket.create_server(("127.0.0.1", 0)) as listener, ThreadPoolExecutor(1) as pool:
+        pool.submit(server.run, [listener])
+        try:
+            with socket.create_connection(listener.getsockname()) as connection:
+                connection.sendall(
+                    f"{request_line} HTTP/1.1\r\nHost: a\r\nContent-Length: {len(body)}\r\n\r\n".encode()
+                )
+                connection.sendall(body)
+                assert started.wait(60)
+                assert not stopped.is_set()
+            assert stopped.wait(60)
+        finally:
+            server.should_exit = True
