@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import datetime as dt
 import functools
+import re
 from pathlib import Path
 from typing import NamedTuple
 
 import astropy_iers_data
 import numpy as np
 
+from notation.dates import parse_date
 from notation.errors import Fault, StarpairError, note
 from spherics.units import Array
 
@@ -23,6 +25,7 @@ _COMMENT = ord("#")
 _POLE_FLAG = 16  # columns of finals2000A, which hold I for a measurement and P for a prediction
 _UT1_FLAG = 57
 FIRST_MJD = 37665  # 1 January 1962
+_LEAP_NOTICE_DAYS = 160  # Bulletin C comes out nearly six months before, and the predictions then hold it
 _MJD_ZERO = dt.date(1858, 11, 17)
 
 
@@ -30,6 +33,7 @@ class Tables(NamedTuple):
     days: Array  # of the dtype DAY
     leap_mjd: Array  # the days from 1972 on which TAI - UTC changed
     leap_s: Array  # its new values
+    leaps_known_mjd: float  # until which no further leap second can come
     version: str
 
 
@@ -57,6 +61,19 @@ def _lines(path: str | Path) -> list[bytes]:
     return [line for line in text.splitlines() if len(line) >= _SHORTEST_ROW and line[0] != _COMMENT]
 
 
+def _expiry_mjd(leap_second_file: str) -> float:
+    (stated,) = re.findall(r"expires on (.*\d)", Path(leap_second_file).read_text(encoding="ascii"))
+    return float((parse_date(stated) - _MJD_ZERO).days)
+
+
+def leap_dates_mjd(after_mjd: float, until_mjd: float) -> list[float]:
+    """Each 1 January and 1 July in this span."""
+    found = [_half_year_before(until_mjd)]
+    while found[0] > after_mjd:
+        found.insert(0, _half_year_before(found[0] - 1))
+    return found[1:]
+
+
 @functools.cache
 def bundled() -> Tables:
     """C04 as far as it goes, then finals with its year of predictions."""
@@ -68,7 +85,7 @@ def bundled() -> Tables:
     leap_mjd, leap_s = np.loadtxt(
         astropy_iers_data.IERS_LEAP_SECOND_FILE, usecols=(0, 4), unpack=True, encoding="ascii"
     )
-    return Tables(days, leap_mjd, leap_s, VERSION)
+    return Tables(days, leap_mjd, leap_s, _expiry_mjd(astropy_iers_data.IERS_LEAP_SECOND_FILE), VERSION)
 
 
 def _own_days(path: str | Path) -> Array:
@@ -105,7 +122,7 @@ def overlaid(path: str | Path) -> Tables:
 
     UT1 cannot jump. So a step in UT1 - UTC is a newer leap second, which the bundled days do not know.
     """
-    days, leap_mjd, leap_s, version = bundled()
+    days, leap_mjd, leap_s, leaps_known_mjd, version = bundled()
     own = _own_days(path)
     is_measured_already = np.isin(own["mjd"], days["mjd"][days["measured"]])
     own = own[own["measured"] | ~is_measured_already]
@@ -125,4 +142,5 @@ def overlaid(path: str | Path) -> Tables:
         earlier["dut1_s"][earlier["mjd"] >= mjd] += step_s
         leap_mjd = np.append(leap_mjd, mjd)
         leap_s = np.append(leap_s, leap_s[-1] + step_s)
-    return Tables(days, leap_mjd, leap_s, f"{Path(path).name}, then {version}")
+    leaps_known_mjd = max(leaps_known_mjd, days["mjd"][days["measured"]][-1] + _LEAP_NOTICE_DAYS)
+    return Tables(days, leap_mjd, leap_s, leaps_known_mjd, f"{Path(path).name}, then {version}")

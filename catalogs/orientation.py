@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import copy
 import functools
+import math
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ from skyfield.timelib import Timescale
 from catalogs import iers
 from notation.dates import date_of
 from notation.formats.common import Grade
-from spherics.units import ARCSEC, DAY_S, Array, Real
+from spherics.units import ARCSEC, DAY_S, NORMAL_95, Array, Real, wrap
 
 J2000_JD = 2451545.0
 J2000_MJD = 51544.5
@@ -28,6 +29,9 @@ TAI_MINUS_GPS_S = 19.0
 GRADES: tuple[Grade, ...] = ("measured", "predicted", "unknown")
 _MEASURED, _PREDICTED, _UNKNOWN = range(3)
 _UNKNOWN_UT1_S = 0.9 / 3**0.5  # leap seconds keep UT1 - UTC anywhere within 0.9 s
+_LEAP_AT_S = 0.65
+_LEAP_SPREAD_S = 0.08  # of that threshold, with the error of the prediction
+_LEAST_LEAP_CHANCE = 0.01
 _UNKNOWN_POLE_ARCSEC = 0.3  # the pole wanders up to 0.6" from the conventional one
 _UTC_BEGINS_S = (iers.FIRST_MJD - J2000_MJD) * DAY_S
 _UPDATE = "Update with 'pip install -U astropy-iers-data', or give a newer IERS file with --iers."
@@ -59,6 +63,10 @@ class _Spans(NamedTuple):
     grades: Array
 
 
+def predicted_ut1_sigma_s(days_ahead: Real) -> Array:
+    return np.clip(0.000035 * days_ahead**1.45, 0.0002, 0.09)
+
+
 def rotation_angle(ut1_s: Real) -> Array:
     """The Earth's rotation angle (IAU 2000), at so many seconds of UT1 from J2000."""
     return erfa.ufunc.era00(J2000_JD, ut1_s / DAY_S)
@@ -68,7 +76,8 @@ class Orientation:
     """The IERS tables, perhaps with a user's own file laid over them."""
 
     def __init__(self, own_file: str | Path | None = None) -> None:
-        days, leap_mjd, self._leap_s, self.version = iers.bundled() if own_file is None else iers.overlaid(own_file)
+        tables = iers.bundled() if own_file is None else iers.overlaid(own_file)
+        days, leap_mjd, self._leap_s, self._leaps_known_mjd, self.version = tables
         self._leap_utc_s = (leap_mjd - J2000_MJD) * DAY_S
         self._days = days
         self._pole_arcsec = [np.ascontiguousarray(days[name]) for name in ("x_arcsec", "y_arcsec")]
@@ -180,11 +189,40 @@ class Orientation:
         last_s = self._day_tt_s[self._days["measured"]][-1]
         return np.asarray(np.maximum((tt_s - last_s) / DAY_S, 1.0))
 
-    def sigmas(self, tt_s: Array) -> Sigmas:
-        """Those of a prediction are IERS Bulletin A's own estimates. Before 1962, universal time was UT1 itself."""
+    @functools.cached_property
+    def _open_leaps(self) -> list[tuple[float, float]]:
+        """Each leap second that the predictions pass and that is not yet decided: its day, and its chance.
+
+        From 1973 to 2026, one came where UT1 - UTC would otherwise have passed about 0.65 s within half a year.
+        """
+        mjd = self._days["mjd"]
+        dut1_s = self._days["dut1_s"]
+        drift_s = wrap(dut1_s[-1] - np.interp(mjd[-1] - 365, mjd, dut1_s), 1.0) / 2  # in half a year
+        found = []
+        for day in iers.leap_dates_mjd(self._leaps_known_mjd, mjd[-1]):
+            later_s = abs(np.interp(day, mjd, dut1_s) + drift_s)
+            found.append((day, max(1 / (1 + math.exp((_LEAP_AT_S - later_s) / _LEAP_SPREAD_S)), _LEAST_LEAP_CHANCE)))
+        return found
+
+    def leap_chance(self, tt_s: Array) -> Array:
+        """That a leap second which the tables do not know has come by then. It counts only where they predict."""
+        chance = np.zeros(np.shape(tt_s))
+        is_predicted = self.grade(tt_s) == _PREDICTED
+        for day, own in self._open_leaps if is_predicted.any() and not self._given else ():
+            chance = np.where(is_predicted & (tt_s > (day - J2000_MJD) * DAY_S), np.maximum(chance, own), chance)
+        return chance
+
+    def sigmas(self, tt_s: Array, by_utc: Array | bool = True) -> Sigmas:
+        """`by_utc` is false for instants read on GPS time, which has no leap seconds.
+
+        A predicted pole has IERS Bulletin A's own estimate. That for UT1 is far too small, so ours is fitted to old
+        predictions (docs/accuracy.md). Before 1962, universal time was UT1 itself.
+        """
         grade = self.grade(tt_s)
         ahead = self._days_ahead(tt_s)
-        ut1_s = np.choose(grade, [0.0, 0.00025 * ahead**0.75, _UNKNOWN_UT1_S])
+        chance = self.leap_chance(tt_s) * by_utc
+        of_leap_s = np.where(chance > 0.05, 1 / NORMAL_95, np.sqrt(chance))  # the interval must then hold all of it
+        ut1_s = np.choose(grade, [0.0, np.hypot(predicted_ut1_sigma_s(ahead), of_leap_s), _UNKNOWN_UT1_S])
         pole_arcsec = np.choose(grade, [0.0, 0.00068 * ahead**0.8, _UNKNOWN_POLE_ARCSEC])
         is_exact = self.precedes_tables(tt_s) | bool(self._given)
         return Sigmas(np.where(is_exact, 0.0, ut1_s), pole_arcsec)
@@ -213,7 +251,10 @@ class Orientation:
             text = f"Earth orientation is predicted, {ahead:.0f} days past the last measurement: doubtful by about"
             if needs_ut1:
                 text += f' {ut1_s:.3f} s in UT1 ({15 * ut1_s:.2f}" of longitude) and'
-            found.append(f'{text} {pole_arcsec:.3f}" in the pole. {_UPDATE}')
+            text += f' {pole_arcsec:.3f}" in the pole.'
+            if needs_ut1 and self.leap_chance(latest_s).item():
+                text += " That counts the chance of a leap second that is not yet announced."
+            found.append(f"{text} {_UPDATE}")
         return found
 
 

@@ -110,7 +110,8 @@ def earth_orientation(solution: Solution) -> Assumption:
     earth = problem.sky.orientation
     tt_s = instants_of(obs, solution.values)[equations.row]
     celestial = obs.celestial[equations.row]
-    ut1_s, pole_arcsec = (np.where(celestial, sigma, 0.0) for sigma in earth.sigmas(tt_s))
+    by_utc = _of_each_book(solution, [book.clock.follows_utc for book in problem.written])
+    ut1_s, pole_arcsec = (np.where(celestial, sigma, 0.0) for sigma in earth.sigmas(tt_s, by_utc))
     ut1_s[_of_each_book(solution, [book.clock.kind == "ut1" for book in problem.written])] = 0.0
     per_hour_angle = station.per_hour_angle(solution)
     per_azimuth = np.select([equations.kind == HZ, equations.kind == DISTANCE], [1.0, -equations.partial("mark")])
@@ -129,6 +130,8 @@ def earth_orientation(solution: Solution) -> Assumption:
     text = f'{label.capitalize()} at this date: the pole was taken as good to {pole_arcsec.max():.2g}"'
     if of_rotation.change.any():
         text += f", and the Earth's rotation to {ut1_s.max():.2g} s"
+        if (earth.leap_chance(tt_s) * by_utc).any():
+            text += ", with the chance of a leap second"
     if earth.precedes_tables(tt_s[celestial]).any():
         return Assumption("earth-orientation", effects, f"{text}.", "Apply that year's pole by hand.")
     cure = "Some weeks after the night, update the package astropy-iers-data or give a newer IERS file."

@@ -6,9 +6,11 @@ import astropy_iers_data
 import erfa
 import numpy as np
 import pytest
+from astropy.utils.iers import LeapSeconds
 
 import starpair
 from catalogs.iers import bundled
+from catalogs.orientation import Orientation, predicted_ut1_sigma_s
 from notation.dates import date_of
 from tests.witness import NORTH, Site, arcsec, book, later, moment
 
@@ -77,7 +79,7 @@ def test_orientation_is_labelled_with_its_doubt_and_cure():
     ahead = date_of((days["mjd"][days["measured"]][-1] + 100 - 51544.5) * 86400)
     predicted, unknown = (starpair.where("Polaris", lat=52, lon=13, at=at) for at in (str(ahead), "2090-01-01"))
     assert (predicted["earth_orientation"], unknown["earth_orientation"]) == ("predicted", "unknown")
-    assert "0.008 s in UT1" in predicted["warnings"][0]
+    assert "0.028 s in UT1" in predicted["warnings"][0]
     assert "0.9 s" in unknown["warnings"][0]
     assert all("astropy-iers-data" in place["warnings"][0] for place in (predicted, unknown))
     assert starpair.where("Vega", lat=52, lon=13, at="2090-01-01", dut1=0.4)["dut1_s"] == pytest.approx(0.4, abs=1e-5)
@@ -131,3 +133,37 @@ def test_the_hour_that_comes_twice_is_told_by_the_step_back():
     assert abs(arcsec(starpair.reduce(book(local, **header))["longitude"]["deg"], site.lon)) < 0.01
     with pytest.raises(starpair.StarpairError, match="comes twice"):
         starpair.reduce(book(local[:3], **header))
+
+
+@pytest.mark.parametrize(("days", "miss_s"), [(7, 0.0008), (30, 0.0071), (90, 0.041), (180, 0.122), (360, 0.167)])
+def test_a_predicted_ut1_holds_what_old_predictions_missed_by(days, miss_s):
+    """The 95th percentiles of 94 releases of astropy-iers-data, from June 2023 to December 2026."""
+    assert miss_s < 1.96 * predicted_ut1_sigma_s(days) < 1.6 * miss_s
+
+
+def orientation_with(monkeypatch, dut1_s):
+    """Measured to 1 March 2024 and predicted for a year, with a table of leap seconds that expires on 28 June."""
+    tables = bundled()
+    days = tables.days[tables.days["mjd"] < 60735].copy()
+    days["measured"] &= days["mjd"] <= 60370
+    days["dut1_s"][days["mjd"] > 60000] = dut1_s
+    monkeypatch.setattr("catalogs.iers.bundled", lambda: tables._replace(days=days, leaps_known_mjd=60489.0))
+    return Orientation()
+
+
+@pytest.mark.parametrize(
+    ("dut1_s", "least", "most"), [(0.0, 0.1, 0.11), (-0.65, 1 / 1.96, 0.52), (0.7, 1 / 1.96, 0.52)]
+)
+def test_a_leap_second_may_come_once_its_table_has_expired(monkeypatch, dut1_s, least, most):
+    earth = orientation_with(monkeypatch, dut1_s)
+    june_and_july = (np.array([60491.0, 60493.0]) - 51544.5) * 86400
+    before, after = earth.sigmas(june_and_july).ut1_s
+    assert before < 0.04 < least < after < most
+    assert earth.sigmas(june_and_july, by_utc=False).ut1_s.max() < 0.04
+    assert ["leap second" in earth.doubts(june_and_july[[k]])[0] for k in (0, 1)] == [False, True]
+    assert not earth.with_dut1(0.1, june_and_july[1]).sigmas(june_and_july).ut1_s.any()
+
+
+def test_the_expiry_of_the_leap_seconds_is_read():
+    stated = LeapSeconds.from_iers_leap_seconds(astropy_iers_data.IERS_LEAP_SECOND_FILE).expires
+    assert bundled().leaps_known_mjd == stated.mjd
