@@ -1,8 +1,9 @@
 """Astronomical refraction, by integration through a model atmosphere.
 
 The atmosphere is the almanac's (Hohenkerk and Sinclair 1985): temperature falls 6.5 K a kilometre to a tropopause at
-11 km and is constant above it. The light is yellow, 0.574 µm. The ray is followed to the horizon; below the horizon
-the value there fades to nothing, so that settings stay finite. Real air near the horizon differs by arcminutes.
+11 km and is constant above it. The light is yellow, 0.574 µm. A ray from below the level is followed through its
+lowest point, down to the visible horizon. Beyond that no ray exists, and the value fades to nothing so that settings
+stay finite. Real air near the horizon differs by arcminutes.
 """
 
 from __future__ import annotations
@@ -33,7 +34,8 @@ _WAVELENGTH_UM = 0.574
 _DRY_REFRACTIVITY = (287.6155 + 1.62887 / _WAVELENGTH_UM**2 + 0.01360 / _WAVELENGTH_UM**4) * 273.15e-6 / 1013.25
 _WET_DEFICIT = 11.2684e-6
 
-_FADES_WITHIN = 5 * DEGREE  # below the horizon
+_LOWEST_M = -500.0  # of any horizon; it also serves a ship's bridge whose height is not given
+_FADES_WITHIN = 5 * DEGREE  # below the visible horizon
 _SETTLED = 1e-10  # radians, which is 0.02 mas
 _CHUNK = 10_000  # rays that are traced at once, to bound the memory
 
@@ -59,6 +61,10 @@ class _Layers(NamedTuple):
 
     stretch: Array  # (n·r / n₀·r₀)², against the station's refractive index and distance from the Earth's centre
     fall: Array  # its share of -dn / n
+    # Below the station, each with one column:
+    curvature: Array  # of a level ray, over the Earth's: k = -r·(dn/dr) / n
+    curvature_growth: Array  # the share by which k grows in a metre's descent
+    depth_m: float  # down to the lowest horizon
 
 
 def standard_pressure_hpa(height_m: Real) -> Real:
@@ -158,16 +164,36 @@ def _layers(pressure: Array, temperature_c: Array, humidity: Array, height_m: fl
     radius = 1 + np.concatenate([low_rise_m, low_depth_m + high_rise_m]) / (_EARTH_M + height_m)
     thickness_m = np.concatenate([low_thickness_m, high_thickness_m])
     stretch = (index * radius / (1 + dry - wet)) ** 2
-    return _Layers(stretch, np.hstack([low_fall, high_fall]) / index * thickness_m)
+    _, at_station = troposphere(0.0)
+    _, below = troposphere(-1000.0)
+    growth = np.log(np.divide(below, at_station, out=np.ones_like(below), where=at_station > 0)) / 1000
+    fall = np.hstack([low_fall, high_fall]) / index * thickness_m
+    return _Layers(stretch, fall, at_station * (_EARTH_M + height_m), growth, max(height_m - _LOWEST_M, 0.0))
 
 
 def _bend(zenith: Array, layers: _Layers) -> Array:
     """The refraction integral, the sum of tan z·(-dn / n). Snell's law keeps n·r·sin z constant along the ray."""
-    sin_z = np.sin(np.minimum(zenith, np.pi / 2))[:, None]
+    if (zenith > np.pi / 2).any():
+        return _bend_from_below(zenith, layers)
+    sin_z = np.sin(zenith)[:, None]
     tan_z_in_layer = sin_z / np.sqrt(np.maximum(layers.stretch - sin_z**2, 1e-14))
-    bend = (layers.fall * tan_z_in_layer).sum(axis=1)
-    fading = np.clip(1 - (zenith - np.pi / 2) / _FADES_WITHIN, 0, 1)
-    return bend * fading
+    return np.asarray((layers.fall * tan_z_in_layer).sum(axis=1))
+
+
+def _bend_from_below(zenith: Array, layers: _Layers) -> Array:
+    """A ray that arrives from θ below the level came down to the station's height at θ above it, and then dipped.
+
+    In the dip its elevation turns through 2·θ, and it bends by k / (1 - k) of that. It sinks by r·θ² / (2·(1 - k)),
+    along a parabola, so k is taken at two thirds of that depth.
+    """
+    at_station = layers.curvature[:, 0]
+    deepest = np.sqrt(2 * (1 - at_station) * layers.depth_m / _EARTH_M)
+    depression = np.clip(zenith - np.pi / 2, 0, deepest)
+    depth_m = _EARTH_M * depression**2 / (2 * (1 - at_station))
+    k = at_station * np.exp(layers.curvature_growth[:, 0] * depth_m * 2 / 3)
+    above = _bend(np.minimum(zenith, np.pi / 2) - depression, layers)
+    fading = np.clip(1 - (zenith - np.pi / 2 - deepest) / _FADES_WITHIN, 0, 1)
+    return np.asarray((above + 2 * depression * k / (1 - k)) * fading)
 
 
 def _apparent(true: Array, layers: _Layers) -> Array:

@@ -97,6 +97,30 @@ def test_refraction_against_our_own_ray_trace(weather, zenith, within):
     assert air.apparent(zenith * DEGREE + bend) == pytest.approx(zenith * DEGREE, abs=1e-9)
 
 
+@pytest.mark.parametrize(
+    ("weather", "zenith"), [((701, 10, 3000), 90.3), ((701, 10, 3000), 91.5), ((900, -20, 1000), 90.9)]
+)
+def test_refraction_below_the_level_against_our_own_ray_trace(weather, zenith):
+    air = Air(weather[0], weather[1], 0, weather[2])
+    bend = air.refraction(zenith * DEGREE)
+    assert bend == pytest.approx(traced(zenith * DEGREE, *weather), rel=0.005)
+    assert air.apparent(zenith * DEGREE + bend) == pytest.approx(zenith * DEGREE, abs=1e-9)
+
+
+def test_the_setting_sun_from_a_summit():
+    sun = starpair.where("Sun", lat=45, lon=0, height=3000, at="2025-03-20T18:17", humidity=0)
+    seen = sun["zenith_setting_deg"]
+    assert (sun["zenith_deg"] - seen) * DEGREE == pytest.approx(traced(seen * DEGREE, 701.1, 10, 3000), rel=0.005)
+
+
+@pytest.mark.parametrize("air", [Air(), Air(1100, -90, 0, -400), Air(310, 60, 100, 9000), Air(0.0)])
+def test_a_lower_target_is_always_seen_lower(air):
+    true = np.linspace(85, 110, 2501) * DEGREE
+    seen = air.apparent(true)
+    assert (np.diff(seen) > 0).all()
+    assert seen + air.refraction(seen) == pytest.approx(true, abs=1e-7)
+
+
 def test_refraction_with_weather_for_each_ray():
     pressure, celsius = np.array([900.0, 1030.0]), np.array([30.0, -10.0])
     a, b = erfa.refco(pressure, celsius, 0.6, 0.574)
