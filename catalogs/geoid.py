@@ -25,6 +25,8 @@ from spherics import triangle
 from spherics.units import ARCSEC, DEGREE, NORMAL_95, Array, Real
 
 LARGEST_DEFLECTION_ARCSEC = 120.0  # the largest that are known, in the Himalaya, are a little over 100"
+_STEEPEST_ARCSEC = 300.0  # between two cells of a fine grid, with room for its rounding
+_HIGHEST_M = 120.0  # the geoid lies between 107 m below the ellipsoid and 86 m above it
 _EQUATOR_M = 6378137.0  # WGS 84
 _ECCENTRICITY2 = 0.00669437999014
 _PLUMB_LINE_ARCSEC_PER_KM = 0.17
@@ -78,6 +80,14 @@ class OutsideGeoidError(StarpairError):
     """The grid has no sound value at the station."""
 
     kind = "outside-geoid"
+
+
+def _impossible(name: str, what: str) -> StarpairError:
+    return StarpairError(
+        f"The grid {name} {what} at the station, as no geoid does. It may hold a stand-in number where it has no data.",
+        cure="Give a geoid that covers the station, or egm96.",
+        kind="impossible-geoid",
+    )
 
 
 def _radii_m(lat_deg: Array) -> tuple[Array, Array]:
@@ -135,7 +145,7 @@ class Geoid:
         return _moved(lat_deg, lon_deg, np.arange(4)[:, None] * np.pi / 2, arcs)
 
     def check_covers(self, lat_deg: Array, lon_deg: Array) -> None:
-        """Raises OutsideGeoidError unless the heights among these points are sound."""
+        """Raises unless the heights among these points are sound: OutsideGeoidError, where there are none."""
 
     def deflection(self, lat_deg: float, lon_deg: float, height_m: float) -> Deflection:
         """At a geodetic position. The slope is taken there, and for its error on rings round it."""
@@ -148,7 +158,10 @@ class Geoid:
         self.check_covers(lat[:, 0], lon[:, 0])
         north, east, south, west = self.heights_m(lat, lon)
         slopes = np.array([(south - north) / (2 * northward_m), (west - east) / (2 * eastward_m)]) / ARCSEC
+        slopes[np.abs(slopes) > _STEEPEST_ARCSEC] = np.nan  # a ring may reach a part that is filled in
         xi, eta = slopes[:, 0].tolist()
+        if not math.hypot(xi, eta) <= LARGEST_DEFLECTION_ARCSEC:
+            raise _impossible(self.name, f'slopes by more than {LARGEST_DEFLECTION_ARCSEC:g}"')
         xi += _PLUMB_LINE_ARCSEC_PER_KM * height_m / 1000 * math.sin(2 * lat_deg * DEGREE)
         sigma = self._sigma_arcsec(slopes[:, 1:] - slopes[:, :1], height_m)
 
@@ -205,11 +218,30 @@ class GridGeoid(Geoid):
         cure = "Give a grid that covers the station, or egm96."
         if np.isnan(self.heights_m(lat_deg, lon_deg)).any():
             raise OutsideGeoidError(f"The station lies outside the geoid {self.name}, or at its very edge.", cure=cure)
-        if np.isnan(self.heights_m(*read_lattice(self.path).cells_near(lat_deg, lon_deg, 2))).any():
+        cells = read_lattice(self.path).cells_near(lat_deg, lon_deg, 2)
+        heights_m = self.heights_m(*cells)
+        if np.isnan(heights_m).any():
             statement = (
                 f"The station lies beside a part of the geoid {self.name} that has no data, so its slope is unsound."
             )
             raise OutsideGeoidError(statement, cure=cure)
+        self._refuse_filling(*cells, heights_m)
+
+    def _refuse_filling(self, lat_deg: Array, lon_deg: Array, heights_m: Array) -> None:
+        """Where a grid has no data, it may hold a number such as -999 or 0, which its file does not declare."""
+        farthest_m = float(heights_m[np.abs(heights_m).argmax()])
+        if abs(farthest_m) > _HIGHEST_M:
+            raise _impossible(self.name, f"has heights of {farthest_m:.0f} m")
+        is_flat = np.ptp(heights_m) < 1e-6
+        is_elsewhere = np.abs(heights_m - EGM96.heights_m(lat_deg, lon_deg)).min() > _OTHER_ELLIPSOID_M
+        if np.count_nonzero(heights_m == 0) > 2 or (is_flat and is_elsewhere):
+            raise _impossible(self.name, f"is level, at {heights_m[np.abs(heights_m).argmin()]:g} m,")
+        north_m = (lat_deg - lat_deg[0]) * DEGREE * _EQUATOR_M
+        east_m = (lon_deg - lon_deg[0]) * DEGREE * _EQUATOR_M * np.cos(lat_deg * DEGREE)
+        for step in (1, len(np.unique(lat_deg))):  # to the next cell in each direction
+            apart_m = np.hypot(north_m[step:] - north_m[:-step], east_m[step:] - east_m[:-step])
+            if (np.abs(heights_m[step:] - heights_m[:-step]) > _STEEPEST_ARCSEC * ARCSEC * apart_m).any():
+                raise _impossible(self.name, "has a cliff")
 
 
 # From what a book or a flag says, and the folder that a path starts from, to a geoid; None for `none`.

@@ -128,19 +128,18 @@ def _tiff_lattice(file: BinaryIO, start: bytes, path: Path) -> Lattice:
             file.seek(tags.next)
             tags.load(file)
             content = re.search(r'name="TYPE"[^>]*>(\w+)', tags.get(_METADATA, ""))
-            lon_step, lat_step, _ = tags[_PIXEL_SCALE]
-            column, row, _, lon, lat, _ = tags[_TIE_POINT][:6]
-            keys = tags[_GEO_KEYS]
-            rows = tags[_LENGTH]
-            columns = tags[_WIDTH]
+            lon_step, lat_step, _ = map(float, tags[_PIXEL_SCALE])
+            column, row, _, lon, lat, _ = map(float, tags[_TIE_POINT][:6])
+            # After a header of four numbers, each key has four: its id comes first, and its value last (GeoTIFF 1.1).
+            keys = dict(zip(tags[_GEO_KEYS][4::4], tags[_GEO_KEYS][7::4], strict=False))
+            rows = int(tags[_LENGTH])
+            columns = int(tags[_WIDTH])
         except (KeyError, ValueError, TypeError, OverflowError, SyntaxError, struct.error):
             raise StarpairError(f"{quoted(path.name)} is no whole GeoTIFF grid.", cure=_WHERE_TO_GET_ONE) from None
     if content and content[1] != _GEOID_TYPE:
         holds = content[1].lower().replace("_", " ")
         raise StarpairError(f"{quoted(path.name)} holds no geoid, but a {holds}.", cure=_WHERE_TO_GET_ONE)
-    # After a header of four numbers, each key has four: its id comes first, and its value last (GeoTIFF 1.1).
-    key_values = dict(zip(keys[4::4], keys[7::4], strict=False))
-    to_node = 0.0 if key_values.get(_RASTER_TYPE_KEY) == _PIXEL_IS_POINT else 0.5
+    to_node = 0.0 if keys.get(_RASTER_TYPE_KEY) == _PIXEL_IS_POINT else 0.5
     north = lat - (to_node - row) * lat_step
     west = lon + (to_node - column) * lon_step
     lattice = Lattice(north - (rows - 1) * lat_step, west, lat_step, lon_step, rows, columns)

@@ -318,7 +318,9 @@ def _budgets(
     timed = [blank | {"time": row["clock"]} for blank, row in zip(blanks, made.rows, strict=True)]
     try:
         budgets, doubts = rehearse(csv_text(columns, timed, header), resumed, sky, find_geoid)
-    except StarpairError:
+    except StarpairError as error:
+        if error.faults[0].kind == "impossible-geoid":  # which would refuse the night's book too
+            raise
         return {}
     made.night.warnings += map(str, doubts)
     return budgets

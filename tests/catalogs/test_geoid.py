@@ -12,7 +12,7 @@ import starpair
 from catalogs import DATA
 from tests import surveyor
 from tests.reduction.budget.test_budget import EVENING, GNSS, reduce, rows_of
-from tests.witness import NORTH, Site, arcsec, book
+from tests.witness import NORTH, Site, arcsec, book, moment
 
 SOUTH_WEST, STEP, NODES = (52.0, 12.5), 0.02, 51
 XI, ETA = 4.0, -7.0
@@ -32,13 +32,16 @@ def gtx(path, heights):
     return path
 
 
-def geotiff(path, heights, content="VERTICAL_OFFSET_GEOGRAPHIC_TO_VERTICAL"):
+def geotiff(path, heights, content="VERTICAL_OFFSET_GEOGRAPHIC_TO_VERTICAL", odd=()):
     tags = TiffImagePlugin.ImageFileDirectory_v2()
     tags[33550] = STEP, STEP, 0.0
     tags[33922] = 0.0, 0.0, 0.0, SOUTH_WEST[1], SOUTH_WEST[0] + STEP * (NODES - 1), 0.0
     tags[34735] = 1, 1, 0, 2, 1024, 0, 1, 2, 1025, 0, 1, 2
     tags[42112] = f'<GDALMetadata><Item name="TYPE">{content}</Item></GDALMetadata>'
     tags[42113], tags[277] = "-88.8888", 1
+    for tag, value in dict(odd).items():
+        del tags[tag], tags.tagtype[tag]
+        tags[tag] = value
     Image.fromarray(heights[::-1].astype("f4")).save(path, tiffinfo=tags)
     return path
 
@@ -71,6 +74,35 @@ def test_no_slope_is_taken_outside_the_grid_or_beside_no_data(tmp_path, write, n
             assert (error.kind, lon > edge - 3 * STEP) == ("outside-geoid", True)
     with pytest.raises(starpair.StarpairError, match="outside the geoid"):
         starpair.deflection(lat=10, lon=13, geoid=path)
+
+
+@pytest.mark.parametrize(("write", "name"), [(gtx, "grid.gtx"), (geotiff, "grid.tif")])
+@pytest.mark.parametrize("filling", [-999, 999, -99.99, 0])
+@pytest.mark.parametrize("cells_east", [-10, 0, 1])
+def test_a_filling_that_is_not_declared_is_refused(tmp_path, write, name, filling, cells_east):
+    heights = plane()
+    heights[:, round((NORTH[1] - SOUTH_WEST[1]) / STEP) + cells_east :] = filling
+    path = write(tmp_path / name, heights)
+    rows = [Site(*NORTH).mark("A", 50), Site(*NORTH).point("Polaris", moment("2024-03-05T20:00"))]
+    for work in (
+        lambda: starpair.deflection(**HERE, geoid=path),
+        lambda: starpair.reduce(book(rows, method="azimuth", **GNSS), geoid=path),
+        lambda: starpair.plan("azimuth", **HERE, date="2024-03-05", coordinates="geodetic", geoid=path),
+    ):
+        with pytest.raises(starpair.StarpairError, match="as no geoid does"):
+            work()
+
+
+def test_a_slope_that_no_geoid_has_is_refused(tmp_path):
+    steep = 40 + (plane() - 40) * 150 / np.hypot(XI, ETA)
+    with pytest.raises(starpair.StarpairError, match='slopes by more than 120"'):
+        starpair.deflection(**HERE, geoid=gtx(tmp_path / "steep.gtx", steep))
+
+
+@pytest.mark.parametrize(("tag", "value"), [(34735, 1), (33550, 0.1), (33922, (0.0, 0.0)), (33550, "a b"), (42112, 7)])
+def test_a_geotiff_with_a_malformed_tag_is_refused(tmp_path, tag, value):
+    with pytest.raises(starpair.StarpairError, match="no whole GeoTIFF"):
+        starpair.deflection(**HERE, geoid=geotiff(tmp_path / "odd.tif", plane(), odd={tag: value}))
 
 
 def test_rough_ground_has_a_larger_error(tmp_path):
