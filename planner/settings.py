@@ -21,6 +21,7 @@ from notation.angles import format_hms
 from notation.errors import NoProgrammeError
 from notation.formats.programme import EventJson
 from planner.event import FACE_I, Event, bodies_of, instants_of
+from planner.mark_avoidance import mark_objection
 from planner.night import Night
 from planner.stakeout import Aim, aim_of
 from spherics.instrument import limb_azimuth
@@ -73,6 +74,10 @@ def settings(night: Night, events: Sequence[Event], points: Mapping[Aim, str]) -
     earth = night.sky.orientation
     tt_s = instants_of(events)
     tt_s += np.round(earth.utc(tt_s), 3) - earth.utc(tt_s)
+
+    at_marks_s = tt_s[[event.is_mark for event in events]]
+    if len(at_marks_s) and (objection := mark_objection(night, at_marks_s)):
+        raise NoProgrammeError(objection)
 
     utc = iso_utc(earth, tt_s)
     on_the_clock = night.keeper.written(tt_s - clock_correction_s(night) * night.keeper.second_s, 3)

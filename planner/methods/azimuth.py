@@ -13,11 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from catalogs.bodies import BY_DAY, SUN
+from catalogs.sun_avoidance import IN_CHOOSING, KEEP_OFF_DEG
 from notation.angles import format_reading
 from notation.errors import NoProgrammeError
 from notation.formats.programme import FinderRow, Particulars
 from notation.tables import Table
 from planner.event import FACE_I, FACE_II, Event, instants_of
+from planner.mark_avoidance import mark_objection, marks_are_clear
 from planner.night import Night, pole_star
 from planner.output.text import setting
 from planner.prediction import predict
@@ -79,6 +81,7 @@ def _usable(night: Night, target: int, grid_s: Array) -> Array:
     """At which of these instants the target can be taken."""
     azimuth, zenith, _ = night.place(target, grid_s)
     usable = night.within_limits(zenith) & night.unobstructed(azimuth, zenith)
+    usable &= marks_are_clear(night, grid_s, IN_CHOOSING)
     if target != SUN:
         usable &= night.off_the_sun(grid_s, azimuth, zenith)
     if target not in BY_DAY:
@@ -129,7 +132,8 @@ def _own_choice(night: Night, length_s: float) -> list[_Slot]:
     tracks = night.stars(min(night.limits.mag, _FAINTEST_CHOSEN))
     grid_s = _minutes(night)
     slots: list[_Slot] = []
-    for start_s in grid_s[night.dark(grid_s) & night.dark(grid_s + length_s)].tolist():
+    ends = [night.dark(tt_s) & marks_are_clear(night, tt_s, IN_CHOOSING) for tt_s in (grid_s, grid_s + length_s)]
+    for start_s in grid_s[np.all(ends, axis=0)].tolist():
         if not _is_free(night, slots, length_s, start_s):
             continue
         usable = np.ones(len(tracks.targets), bool)
@@ -255,6 +259,20 @@ def _enough_sets(night: Night, slots: list[_Slot]) -> tuple[list[Event], Predict
     return events, predicted
 
 
+def _low_sun(night: Night, events: list[Event]) -> str:
+    """A mark with no azimuth cannot be tested, so the sheet says where it must not lie."""
+    marks = night.marks()
+    if marks and all(mark.azimuth_deg is not None for mark in marks):
+        return ""
+    sun = night.place(SUN, instants_of([event for event in events if event.is_mark]))
+    altitude_deg = 90 - sun.zenith / DEGREE
+    low = sun.azimuth[(altitude_deg > -1) & (altitude_deg < KEEP_OFF_DEG + 5)]
+    if not len(low):
+        return ""
+    ends = dict.fromkeys(f"{azimuth / DEGREE % 360:.0f}°" for azimuth in (low[0], low[-1]))
+    return f"The Sun is low, at azimuth {' to '.join(ends)}: read no mark within {KEEP_OFF_DEG:g}° of it. "
+
+
 def _build(night: Night) -> Programme:
     limits = night.limits
     asked = night.target(limits.target or pole_star(night.station))
@@ -265,6 +283,7 @@ def _build(night: Night) -> Programme:
     if too_few_on_the_pole_star and (not slots or night.dark(_minutes(night)).any()):
         slots = max(slots, _own_choice(night, length_s), key=len)
     if not slots:
+        night.near_the_sun += filter(None, [mark_objection(night, _minutes(night), IN_CHOOSING)])
         raise _no_set_fits(night, asked)
 
     target = slots[0].target
@@ -277,6 +296,7 @@ def _build(night: Night) -> Programme:
         night.warnings.append("Some pointings fall in a bright sky, where only a bright star can be seen.")
     if _is_moon_or_planet(target) and not night.dark(instants_of(events)).all():
         why = "Never sweep for it near the Sun: set the circles first, and only then look. "
+    why += _low_sun(night, events)
 
     is_star = target >= 0
     columns = ("hz", "zenith", "tilt") if is_star else ("limb", "hz", "zenith", "tilt")

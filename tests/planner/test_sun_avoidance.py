@@ -145,3 +145,27 @@ def test_the_pages_hourly_targets_keep_off_the_sun():
         instants = [dt.datetime(1970, 1, 1) + dt.timedelta(milliseconds=hour["first_ms"]) for hour in stars]
         places = [site.place(hour["target"], at)[:2] for hour, at in zip(stars, instants, strict=True)]
         assert 15 < min(from_the_sun(site, at, *place) for at, place in zip(instants, places, strict=True)) < np.inf
+
+
+@pytest.mark.parametrize(("target", "mark_deg", "start"), [("Vega", 227, "14:35"), ("Sun", 150, "09:00")])
+def test_a_mark_is_read_only_when_the_sun_has_left_it(target, mark_deg, start):
+    request = {"target": target, "mark": f"Spire={mark_deg}", "start": start, "sets": 1}
+    rows = POTSDAM.plan("azimuth", "2023-12-21", **request).to_json()["events"]
+    times = [moment(row["utc"]) for row in rows if row["target"] == "mark:Spire"]
+    assert min(from_the_sun(POTSDAM, at, mark_deg, zenith) for at in times for zenith in (85, 90)) > 15
+
+
+def test_a_mark_that_stays_near_the_sun_is_refused_with_a_time_that_serves():
+    request = {"target": "Sun", "mark": "Spire=150", "sets": 1}
+    with pytest.raises(starpair.NoProgrammeError, match=r"Spire may be only [\d.]+° from the Sun") as refusal:
+        POTSDAM.plan("azimuth", "2023-12-21", start="09:00", end="09:30", **request)
+    (clear,) = re.findall(r"wait until ([\d:]+)", str(refusal.value))
+    assert POTSDAM.plan("azimuth", "2023-12-21", start=clear, **request).to_json()["events"][0]["clock"][:5] == clear
+
+
+def test_for_a_mark_with_no_azimuth_the_sheet_says_where_a_low_sun_stands():
+    low, high = (
+        POTSDAM.plan("azimuth", date, target="Sun", start="08:00", end="10:00", sets=1).to_json()["instructions"]
+        for date in ("2023-12-21", "2023-06-21")
+    )
+    assert ("The Sun is low, at azimuth 1" in low, "is low" in high) == (True, False)
