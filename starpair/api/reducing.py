@@ -122,7 +122,6 @@ class Result:
 
     @property
     def _station(self) -> writer.Station:
-        """A rough position that was solved for says little, so the result stands in for it."""
         problem = self._solution.problem
         lat_deg, lon_deg = problem.position.as_taken
         doubt_arcsec = 0.0
@@ -133,9 +132,9 @@ class Result:
             lon_deg = self._data["longitude"]["deg"]
             doubt_arcsec += self._data["longitude"]["interval_95_arcsec"]
         readings = tuple(writer.checksum(repr([row.cells for row in book.rows]).encode()) for book in problem.written)
-        return writer.Station(
-            self._data.get("station", ""), lat_deg, lon_deg, doubt_arcsec * METRES_PER_ARCSEC, readings
-        )
+        given = writer.Place(*problem.position.as_taken)
+        observed = writer.Place(lat_deg, lon_deg, doubt_arcsec * METRES_PER_ARCSEC)
+        return writer.Station(self._data.get("station", ""), (given, observed), readings)
 
     def _files(self, folder: Path, paper: str) -> dict[Path, writer.File]:
         contents = {

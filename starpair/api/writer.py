@@ -26,13 +26,23 @@ _ONE_NAME_M = 2000.0  # as a position to the minute of arc differs from the exac
 _WAY_ON = "If it holds readings or other work, choose another --out. If not, delete it."
 
 
+class Place(NamedTuple):
+    lat_deg: float
+    lon_deg: float
+    doubt_m: float = 0.0  # of a position that was observed
+
+    def is_within(self, allowed_m: float, other: Place) -> bool:
+        north_deg = self.lat_deg - other.lat_deg
+        east_deg = wrap(self.lon_deg - other.lon_deg, 360) * math.cos(math.radians(self.lat_deg))
+        apart_m = math.hypot(north_deg, east_deg) * 3600 * METRES_PER_ARCSEC
+        return apart_m <= allowed_m + self.doubt_m + other.doubt_m
+
+
 class Station(NamedTuple):
     """What tells one station from another."""
 
     name: str
-    lat_deg: float
-    lon_deg: float
-    doubt_m: float = 0.0  # of a position that was observed
+    places: tuple[Place, ...]  # as given; and as observed, for one rough position may be given for two stations
     readings: tuple[str, ...] = ()  # a checksum of each book's rows
 
     def is_same(self, other: Station) -> bool:
@@ -40,14 +50,12 @@ class Station(NamedTuple):
         are_named = bool(self.name and other.name)
         if are_named and self.name.casefold() != other.name.casefold():
             return False
-        north_deg = self.lat_deg - other.lat_deg
-        east_deg = wrap(self.lon_deg - other.lon_deg, 360) * math.cos(math.radians(self.lat_deg))
-        apart_m = math.hypot(north_deg, east_deg) * 3600 * METRES_PER_ARCSEC
-        allowed_m = (_ONE_NAME_M if are_named else _ONE_PILLAR_M) + self.doubt_m + other.doubt_m
-        return apart_m <= allowed_m or not set(self.readings).isdisjoint(other.readings)
+        allowed_m = _ONE_NAME_M if are_named else _ONE_PILLAR_M
+        are_near = all(own.is_within(allowed_m, its) for own, its in zip(self.places, other.places, strict=False))
+        return are_near or not set(self.readings).isdisjoint(other.readings)
 
     def __str__(self) -> str:
-        place = f"at {self.lat_deg:.5f}, {self.lon_deg:.5f}"
+        place = f"at {self.places[0].lat_deg:.5f}, {self.places[0].lon_deg:.5f}"
         return f"{self.name} {place}" if self.name else f"the station {place}"
 
 
@@ -92,8 +100,8 @@ def record_of(folder: Path) -> dict[str, Entry]:
         entries = {}
         for name, own in record["files"].items():
             stations = tuple(
-                Station(str(called), float(lat), float(lon), float(doubt), tuple(map(str, readings)))
-                for called, lat, lon, doubt, readings in own["stations"]
+                Station(str(called), tuple(Place(*map(float, at)) for at in (given, *more)), tuple(map(str, readings)))
+                for called, (given, *more), readings in own["stations"]
             )
             entries[name] = Entry(Subject(str(own["kind"]), stations), list(own["sha256"]))
         return entries

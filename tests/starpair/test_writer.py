@@ -135,3 +135,17 @@ def test_a_damaged_record_is_named(run, tmp_path):
     (tmp_path / ".starpair.json").write_text('{"files": [1]}')
     status, _, error = run("reduce", MALTA, "--out", tmp_path)
     assert (status, ".starpair.json: This record" in error) == (2, True)
+
+
+def noon_sight(lat, altitude):
+    header = f"# latitude: {lat}\n# longitude: 15.078\n# clock: utc\n# method: altitudes\n# solve: latitude\n"
+    rows = f"date,time,target,limb,altitude\n2023-10-03,10:53:01.2,Sun,lower,{altitude}\n"
+    return starpair.reduce(f"{header}# preset: sextant\n# eye-height: 9\n{rows}".encode())
+
+
+@pytest.mark.parametrize(("lat", "altitude"), [(39.21, "46 38.4"), (39.2, "46 29.0")], ids=["given", "observed"])
+def test_a_station_with_no_name_is_told_by_its_position_as_given_and_as_observed(tmp_path, lat, altitude):
+    noon_sight(39.2, "46 39.0").write(tmp_path)
+    noon_sight(39.2, "46 39.1").write(tmp_path)  # a reading put right
+    with pytest.raises(starpair.StarpairError, match="It belongs to a result for the station at 39.2"):
+        noon_sight(lat, altitude).write(tmp_path)
