@@ -188,11 +188,13 @@ def _make_folder(folder: Path, undo: contextlib.ExitStack) -> None:
 
 @contextlib.contextmanager
 def _beside(path: Path, data: bytes) -> Iterator[Path]:
-    """A hidden file with this content, which is safely on the disk."""
+    """A hidden file with this content and that file's permissions, which is safely on the disk."""
     draft = path.with_name(f".{os.urandom(6).hex()}.part")
     try:
         try:
             with draft.open("xb") as file:
+                if path.exists():
+                    draft.chmod(stat.S_IMODE(path.stat().st_mode))
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())

@@ -149,3 +149,11 @@ def test_a_station_with_no_name_is_told_by_its_position_as_given_and_as_observed
     noon_sight(39.2, "46 39.1").write(tmp_path)  # a reading put right
     with pytest.raises(starpair.StarpairError, match="It belongs to a result for the station at 39.2"):
         noon_sight(lat, altitude).write(tmp_path)
+
+
+def test_a_private_file_stays_private(run, tmp_path):
+    run("reduce", MALTA, "--out", tmp_path)
+    (report := tmp_path / "report.pdf").chmod(0o600)
+    before = report.stat().st_mode
+    assert run("reduce", MALTA, "--crs", 32633, "--out", tmp_path)[0] == 0
+    assert report.stat().st_mode == before
