@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from notation.csv_text import all_columns, csv_text
-from notation.errors import StarpairError
+from notation.errors import StarpairError, note
 from notation.formats.result import StationOutcome, StationsJson
 from starpair import shadowing
 from starpair.api import files, inputs, writer
@@ -128,7 +128,9 @@ def _report_folders(folder: Path, outcomes: list[Outcome]) -> dict[Path, Result]
         found[own] = outcome.result
     for own, station in earlier.items():
         statement = f"It holds a result for {station}, which this survey lacks"
-        raise writer.refusal(own, statement, "Choose another --out, or move it away.")
+        lacking = writer.refusal(own, statement, "Choose another --out, or move it away.")
+        bad_books = [note("book", outcome.error) for outcome in outcomes if outcome.error]  # the likelier cause
+        raise StarpairError(*bad_books, *lacking.faults)
     return found
 
 

@@ -157,3 +157,10 @@ def test_a_private_file_stays_private(run, tmp_path):
     before = report.stat().st_mode
     assert run("reduce", MALTA, "--crs", 32633, "--out", tmp_path)[0] == 0
     assert report.stat().st_mode == before
+
+
+def test_a_bad_book_is_named_before_the_folder_that_it_leaves_stale(run, refused, tmp_path):
+    run("reduce", "--stations", MALTA, PRIEL, "--out", tmp_path)
+    (bad := tmp_path / "bad.csv").write_text(MALTA.read_text().replace("327 29 50", "327 99 50"))
+    error = refused("reduce", "--stations", bad, PRIEL, "--out", tmp_path)
+    assert error.index("327 99 50") < error.index("which this survey lacks")
