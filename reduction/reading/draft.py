@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar
 
+from notation import cells
 from notation.errors import Fault, StarpairError, note
 from spherics.abandoning import checkpoint
 
@@ -30,6 +31,7 @@ class Draft:
     columns: list[str] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)  # as written in brackets after a column's name
     rows: list[Row] = field(default_factory=list)
+    outside: list[cells.Row] = field(default_factory=list)  # the rows that are no part of the table
     faults: list[Fault] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
     digest: str = ""

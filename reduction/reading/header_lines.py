@@ -13,6 +13,7 @@ from reduction.reading import spelling
 from reduction.reading.bracketed_units import check_unit, unit_of, with_unit
 from reduction.reading.draft import Draft, HeaderLine
 from reduction.reading.key_cells import FREE_TEXT, Statement, statements
+from reduction.reading.possible_keys import name_possible_keys
 
 GUIDE_OPENS = "To use one more, insert a row above the table"  # in B1 of the sheet that explains a blank workbook
 _MOVE_IT = "Move it above the table; or if it is only a remark, begin it with ##."
@@ -20,6 +21,7 @@ _MOVE_IT = "Move it above the table; or if it is only a remark, begin it with ##
 
 def read_keys(draft: Draft, line: int, cells: list[str], separator: str) -> None:
     """A row that is no part of the table."""
+    draft.outside.append(Row(line, cells))
     found = statements(cells)
     for before, own in itertools.pairwise(found):
         if before.is_comment:
@@ -92,6 +94,8 @@ def name_keys_on_other_sheets(draft: Draft, sheets: Mapping[str, list[Row]]) -> 
     """Such a sheet may be of another night, or a computation. So its keys are not used, and none is passed over."""
     for sheet, rows in sheets.items():
         is_the_guide = bool(rows) and GUIDE_OPENS in rows[0].cells
+        if not is_the_guide:
+            name_possible_keys(draft, rows, sheet)
         named = set()
         for line, cells in rows:
             for own in statements(_without_explanation(cells) if is_the_guide else cells):

@@ -16,6 +16,7 @@ from reduction.reading.bracketed_units import BARE_NUMBER, check_unit, unit_of, 
 from reduction.reading.draft import Draft, HeaderLine, Row
 from reduction.reading.header_lines import is_a_key_alone, name_keys_on_other_sheets, read_keys, without_keys
 from reduction.reading.key_cells import Statement, statements
+from reduction.reading.possible_keys import name_possible_keys
 
 _NOTHING = frozenset({"-", "--", "–", "—", "n/a", "N/A", "NA"})
 _DITTO_SIGNS = ('"', "''", "〃", "″", "„", "“", "”", "»", ",,", "’’")
@@ -61,6 +62,7 @@ def read_draft(
     _table(draft, grid)
     apply_overrides(draft, overrides or {})
     name_keys_on_other_sheets(draft, grid.other_sheets)
+    name_possible_keys(draft, draft.outside)
     return draft
 
 

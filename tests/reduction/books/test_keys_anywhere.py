@@ -154,3 +154,31 @@ def test_the_page_drops_no_key_when_it_changes_another():
     book = "\n".join([f"# station: P,,{KEY}", *HEADER, HEADING, SUN, MARK])
     with pytest.raises(starpair.StarpairError, match="shares line 1"):
         uploads.with_keys(book, {"station": "Q"})
+
+
+def unread(book):
+    return [note["text"] for note in starpair.reduce(book)["notes"] if note["kind"] == "unread"]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["# observer: JS, clock-correction: +60"],
+        ["# station: Pillar  # clock-correction: +60"],
+        ["# observer: JS; Clock correction (s) = 60"],
+        ["# instrument: T2\tclock-correction: +60"],
+        ["Observed by JS with clock correction: +60"],
+        ["observer,clock-correction", "JS,60"],
+        ["Clock correction", "60"],
+    ],
+)
+def test_a_key_that_may_be_a_remark_is_named(lines):
+    book = text([*HEADER, *lines, HEADING, SUN, MARK])
+    (warning,) = unread(book)
+    assert (azimuth(book), "'clock-correction'" in warning) == (WITHOUT, True)
+    assert unread(text([KEY, *HEADER, *lines, HEADING, SUN, MARK])) == []
+
+
+def test_labels_over_their_values_on_another_sheet_are_named():
+    book = workbook([*HEADER, HEADING, SUN, MARK], Job=[["Party", "Clock correction"], ["JS", 60]])
+    assert "Row 1 of the sheet 'Job' has 'clock-correction' over a value" in unread(book)[0]
