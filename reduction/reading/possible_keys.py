@@ -29,11 +29,11 @@ def _within_text(own: Statement) -> Iterator[tuple[str, str]]:
 
 def _as_headings(own: Statement, row: list[str], beneath: list[str]) -> Iterator[tuple[str, str]]:
     """A form may have a row of labels, and their values in the next."""
-    if own.is_comment or own.gives_a_key or any(other.key for other in statements(beneath) if other.has_colon):
+    if own.is_marked or own.gives_a_key or any(other.is_marked or other.key for other in statements(beneath)):
         return
     for label, value in list(zip(row, beneath, strict=False))[own.column :]:
-        above, below = Statement(0, [label]), Statement(0, [value])
-        if label in own.cells and above.key and not above.text() and value.strip() and not below.key:
+        above = Statement(0, [label])
+        if label in own.cells and above.key and not above.text() and value.strip():
             yield above.key, "over a value"
 
 

@@ -83,7 +83,9 @@ class Programme:
     @property
     def _subject(self) -> writer.Subject:
         night = self._inner.night
-        station = writer.Station(night.limits.station or "", (writer.Place(night.request.lat_deg, night.request.lon_deg),))
+        station = writer.Station(
+            night.limits.station or "", (writer.Place(night.request.lat_deg, night.request.lon_deg),)
+        )
         return writer.Subject("plan", (station,))
 
     def fieldbook(self) -> FieldBook:

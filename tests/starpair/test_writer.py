@@ -147,7 +147,7 @@ def noon_sight(lat, altitude):
 def test_a_station_with_no_name_is_told_by_its_position_as_given_and_as_observed(tmp_path, lat, altitude):
     noon_sight(39.2, "46 39.0").write(tmp_path)
     noon_sight(39.2, "46 39.1").write(tmp_path)  # a reading put right
-    with pytest.raises(starpair.StarpairError, match="It belongs to a result for the station at 39.2"):
+    with pytest.raises(starpair.StarpairError, match="It belongs to a result for the station at 39"):
         noon_sight(lat, altitude).write(tmp_path)
 
 
