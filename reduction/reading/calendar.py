@@ -247,5 +247,6 @@ def _check_time_heading(draft: Draft, header: Header) -> None:
     if clock_in_heading(draft) == clock:
         return
     cure = "Name the clock in '# clock:', and remove the brackets."
-    statement = f"Its heading says {quoted(written)}, but the book's clock is {clock.name}."
+    but = f"the book's clock is {clock.name}" if "clock" in header else "the book names no clock"
+    statement = f"Its heading says {quoted(written)}, but {but}."
     draft.fault(statement, None, "time", cure=cure, kind="contradiction")

@@ -82,7 +82,8 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
     refusals.refuse_disagreement(solution, keep_all, tie)
     solution.problem.warnings += map(ties.held, tie)
     solution.problem.warnings += twice.in_the_readings(solution)
-    if zones:
+    is_in_doubt = any(warning.kind in ("slip", "misfit", "disagreement") for warning in solution.problem.warnings)
+    if zones or ((is_in_doubt or not_ruled_out) and unstated_clock.is_missing(blank)):
         solution.problem.warnings.insert(0, unstated_clock.warning(zones))
     others = [other.results for other in not_ruled_out if not any(other is zone for zone in zones)]
     others += twice.by_the_altitudes(solution)

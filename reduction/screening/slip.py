@@ -17,4 +17,4 @@ class Slip:
     cost: float = COMMON_SLIP
     always_tried: bool = False  # else only on a book that is in trouble
     settle: str = ""  # the observation that would settle it, where that is not just to mend it
-    zone_h: float | None = None  # for a zone that a book with no clock may be on: its hours ahead of UTC
+    clock: str = ""  # the name of one that a book with no `clock` may be on

@@ -19,7 +19,7 @@ from reduction.screening import instrument_slips, unstated_clock
 from reduction.screening.scale import COMMONEST_SLIP, RARE_SLIP, SLIP_OF_ANY_SIZE, UNCOMMON_SLIP, UNSTATED_ZONE
 from reduction.screening.slip import Slip
 from reduction.screening.undoing import Change
-from spherics.units import DAY_S, EARTH_RATE
+from spherics.units import DAY_S, EARTH_RATE, SIDEREAL_DAY_S, Real, wrap
 
 _USUAL_HOURS = (-1, 1, -0.5, 0.5, 12, -12)
 _FAR_HOURS = (*range(-11, -1), *range(2, 12), -14, -13, 13, 14, -9.5, -5.75, -5.5, -4.5, -3.5, 3.5)
@@ -72,14 +72,29 @@ def _zones(problem: Problem) -> Iterator[Slip]:
     if "longitude" in problem.required:
         settle = "Give the station's position to a minute of arc."
     zones_h = unstated_clock.plausible_zones_h(problem) if unstated_clock.is_missing(problem) else []
-    for zone_h in zones_h:
-        change = Change(later_s=-3600 * zone_h * unstated_clock.rows_with_no_clock(problem))
-        words = _zone_words(problem, -zone_h)
-        yield Slip("zone", change, *words, UNSTATED_ZONE, always_tried=True, settle="Name the clock.", zone_h=zone_h)
+    yield from _unstated_clocks(problem, zones_h) if zones_h else ()
     for hours in (hours for hours in _USUAL_HOURS if -hours not in zones_h):
         yield Slip("zone", Change(later_s=3600 * hours), *_zone_words(problem, hours), always_tried=True, settle=settle)
     for hours in (hours for hours in _FAR_HOURS if -hours not in zones_h):
         yield Slip("zone", Change(later_s=3600 * hours), *_zone_words(problem, hours), RARE_SLIP)
+
+
+def _unstated_clocks(problem: Problem, zones_h: list[float]) -> Iterator[Slip]:
+    def slip(name: str, later_s: Real) -> Slip:
+        change = Change(later_s=later_s * unstated_clock.rows_with_no_clock(problem))
+        words = f"the clock kept {name} time", f"Write '# clock: {name}'."
+        return Slip("zone", change, *words, UNSTATED_ZONE, always_tried=True, settle="Name the clock.", clock=name)
+
+    for zone_h in zones_h:
+        yield slip(offset_text(3600 * zone_h), -3600 * zone_h)
+
+    keeper = problem.books[0].keeper
+    tt_s = problem.obs.tt_s
+    ahead_s = replace(keeper, clock=Clock("sidereal", "sidereal")).readings(tt_s) - keeper.readings(tt_s)
+    ahead_s = wrap(ahead_s[0], DAY_S) + wrap(ahead_s - ahead_s[0], DAY_S)
+    sidereal = slip("sidereal", -ahead_s * SIDEREAL_DAY_S / DAY_S)
+    is_usual = unstated_clock.is_before_zones(problem)
+    yield sidereal if is_usual else replace(sidereal, cost=RARE_SLIP, always_tried=False, clock="")
 
 
 def _zone_words(problem: Problem, behind_hours: float) -> tuple[str, str]:

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from notation.dates import date_of, offset_text
+from notation.dates import date_of
 from notation.errors import Fault, listed, note
 from reduction.adjustment.problem import Problem
 from reduction.screening import scale
@@ -22,7 +22,7 @@ MISSING = "The key 'clock' is missing, so the times were taken as UTC."
 _LEAST_AHEAD_H = -1.25
 _MOST_AHEAD_H = 3.5
 _ZONES_H = (*range(-12, 15), -9.5, -4.5, -3.5, -2.5, 3.5, 4.5, 5.5, 5.75, 6.5, 8.75, 9.5, 10.5, 12.75, 13.75)
-_ZONES_EVERYWHERE_FROM = 1950  # before this year, clocks in many places kept local mean time
+_ZONES_EVERYWHERE_FROM = 1950  # before this year, clocks in many places kept local mean time, or sidereal time
 
 
 def rows_with_no_clock(problem: Problem) -> Array:
@@ -42,25 +42,29 @@ def is_missing(problem: Problem) -> bool:
     return bool((rows_with_no_clock(problem) & obs.celestial & obs.clocked).any())
 
 
+def is_before_zones(problem: Problem) -> bool:
+    return date_of(float(problem.obs.tt_s[0])).year < _ZONES_EVERYWHERE_FROM
+
+
 def plausible_zones_h(problem: Problem) -> list[float]:
     """Hours ahead of UTC, other than zero. Beside the date line they lie on both its sides."""
     local_h = problem.position.as_taken.east / 15
     zones_h = [hours for hours in _ZONES_H if (hours - local_h - _LEAST_AHEAD_H) % 24 <= _MOST_AHEAD_H - _LEAST_AHEAD_H]
-    if date_of(float(problem.obs.tt_s[0])).year < _ZONES_EVERYWHERE_FROM:
+    if is_before_zones(problem):
         zones_h.append(round(local_h * 3600) / 3600)
     return sorted({hours for hours in zones_h if not math.isclose(hours, 0)})
 
 
 def open_zones(written: Explanation, yardstick: Yardstick, rivals: list[Explanation]) -> list[Explanation]:
     """Those that fit as well as UTC; but none, if it makes no difference which it was."""
-    zones = [rival for rival in rivals if rival.slip and rival.slip.zone_h is not None]
+    zones = [rival for rival in rivals if rival.slip and rival.slip.clock]
     zones = [zone for zone in zones if zone.misfit < written.misfit + scale.AS_WELL]
     matters = any(yardstick.move(zone.results).arcsec or zone.cost < written.cost for zone in zones)
     return zones if matters else []
 
 
 def warning(zones: list[Explanation]) -> Fault:
-    hours = sorted(zone.slip.zone_h or 0 for zone in zones if zone.slip)
-    names = listed((offset_text(3600 * own) for own in hours), 12, "or")
-    statement = f"{MISSING} The readings do not rule out a clock on {names}, and the interval holds that too."
+    """Of a book whose readings leave other clocks open, or do not fit UTC."""
+    names = listed(sorted(zone.slip.clock for zone in zones if zone.slip), 12, "or")
+    statement = f"{MISSING} The interval also holds the result for a clock on {names}." if zones else MISSING
     return note("no-clock", statement, "Name the clock, even if it is utc.", key="clock")

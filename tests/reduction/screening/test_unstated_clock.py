@@ -7,7 +7,7 @@ import pytest
 
 import starpair
 from tests.reduction.books.test_keys_anywhere import UNSAFE
-from tests.witness import NORTH, Site, arcsec, book, later, moment
+from tests.witness import EXAMPLES, NORTH, Site, arcsec, book, later, moment
 
 MISSING = "The key 'clock' is missing"
 
@@ -72,3 +72,12 @@ def test_readings_that_prove_utc_draw_no_warning():
 def test_a_heading_or_an_offset_names_the_clock(old, new):
     text = re.sub(old, new, (UNSAFE / "no-clock-line.csv").read_text())
     assert starpair.reduce(text.encode()).warnings == []
+
+
+def test_a_sidereal_clock_that_is_not_named_is_found():
+    text = (EXAMPLES / "kremsmuenster-1874-polaris.csv").read_text(encoding="utf-8")
+    result = starpair.reduce(re.sub("# clock: .*", "", text).encode())
+    found = result["marks"][0]["azimuth"]
+    assert result.warnings[0].startswith(MISSING)
+    assert "Write '# clock: sidereal'." in result.warnings[1]
+    assert abs(arcsec(found["deg"], 187 + 45 / 60 + 58.1 / 3600)) < found["interval_95_arcsec"]
