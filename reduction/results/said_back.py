@@ -68,6 +68,11 @@ def _span(values: Array, unit: Unit, places: int | None = None, signed: bool = F
     return " to ".join(dict.fromkeys(texts))
 
 
+def _signed_span(arcsec: Array) -> str:
+    """Of a column, in which an empty cell is zero."""
+    return _span(arcsec[arcsec != 0] if arcsec.any() else arcsec, "arcsec", places=1, signed=True)
+
+
 def _size(radians: Array) -> str:
     arcsec = np.abs(radians[radians != 0]) / ARCSEC
     return _span(arcsec, "arcsec", places=0 if arcsec.max() >= 10 else 1)
@@ -145,15 +150,14 @@ def _columns(per: Sensitivities) -> Iterator[Applied]:
     books = per.solution.problem.written
     if any(book.has_cells("tilt") or book.has_cells("level-left") for book in books):
         tilts = per.rows(obs.tilt) / ARCSEC
-        words = f"The tilts were taken as {_span(tilts, 'arcsec', 1, signed=True)}, plus with the axis's left end high."
+        span = _signed_span(tilts)
+        words = f"The tilts were taken as {span}, plus with the axis's left end high."
         yield Applied(per.per_tilt * tilts, words)
     if any(book.has_cells("offset") for book in books):
         offsets = per.rows(obs.offset) / ARCSEC
-        words = (
-            f"The offsets were taken as {_span(offsets, 'arcsec', 1, signed=True)}, plus right of the middle thread."
-        )
+        words = f"The offsets were taken as {_signed_span(offsets)}, plus right of the middle thread."
         yield Applied(per.per_offset * offsets, words)
     if obs.level_up.any():
         rises = per.rows(obs.level_up)
-        span = _span(rises / ARCSEC, "arcsec", 1, signed=True)
+        span = _signed_span(rises / ARCSEC)
         yield Applied(per.where(ZENITH, rises), f"By its level, the telescope stood {span} above its setting.")

@@ -216,3 +216,10 @@ def test_thousands_in_a_height():
     assert reduced(f"# height: 34,125\n{with_commas}")["assumed"]["height_m"] == 34.125
     mended = (UNSAFE / "height-comma.csv").read_text().replace("1,600", "1600")
     assert arcsec(reduced(mended)["marks"][0]["azimuth"]["deg"], 77.7) == pytest.approx(0, abs=1)
+
+
+def test_the_tilts_said_back_are_those_that_are_written():
+    text = (UNSAFE / "tilt-in-gon.csv").read_text().replace(",tilt", ",tilt (gon)")
+    rows = [line.rpartition(",")[0] + "," if "mark:" in line else line for line in text.splitlines()]
+    (sentence,) = (own for own in starpair.reduce("\n".join(rows).encode())["readback"] if "tilts" in own)
+    assert sentence.startswith('The tilts were taken as +14.6", plus')
