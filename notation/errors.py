@@ -138,7 +138,7 @@ def choose(text: str, choices: Iterable[str], what: str) -> str:
     word = "-".join(text.lower().replace("_", " ").split())
     if word in names:
         return word
-    near = near_words(word[:60], names)
+    near = near_words(word[:60], names) if len(word) > 2 else []  # a letter or two could be anything
     hint = f"Did you mean {near[0]}? " if near else ""
     raise StarpairError(f"{quoted(text)} is not a known {what}.", cure=f"{hint}Choose from: {', '.join(names)}.")
 

@@ -10,7 +10,7 @@ from notation.angles import narrow
 from notation.cells import CELL_ERROR, UNCOMPUTED, Grid, Source, read_grid
 from notation.csv_text import from_text
 from notation.errors import choose, quoted
-from notation.fieldbook import KEYS
+from notation.fieldbook import KEYS, MARK
 from reduction.reading import spelling
 from reduction.reading.bracketed_units import BARE_NUMBER, check_unit, unit_of, with_unit
 from reduction.reading.draft import Draft, HeaderLine, Row
@@ -19,11 +19,12 @@ from reduction.reading.key_cells import Statement, statements
 from reduction.reading.possible_keys import name_possible_keys
 
 _NOTHING = frozenset({"-", "--", "–", "—", "n/a", "N/A", "NA"})
-_DITTO_SIGNS = ('"', "''", "〃", "″", "„", "“", "”", "»", ",,", "’’")
+_DITTO_SIGNS = ('"', "''", "〃", "″", "„", "“", "”", "»", ",,", "’’", "//", "=")
 _DITTOS = frozenset({
     *(f"{dash}{sign}{dash}" for sign in _DITTO_SIGNS for dash in ("", "-", "–", "—")),
     *("do", "do.", "ditto", "dito", "dto", "dto.", "dgl.", "desgl.", "id.", "idem"),
 })  # fmt: skip
+_LAST_MARK = -1  # kept beside the columns
 _HEADLESS = (
     "The table needs one like: date,time,set,target,face,hz. "
     "An instrument's own file must first go through 'starpair import'."
@@ -169,7 +170,10 @@ def _without_dittos(draft: Draft, line: int, cells: list[str], names: list[str],
     found = list(cells)
     for column, (name, cell) in enumerate(zip(names, cells, strict=False)):
         text = cell.strip()
-        if text and text.lower() not in _DITTOS:
+        if name == "target" and text.lower().startswith(MARK):  # after which a ditto mark means the last mark
+            is_ditto = text[len(MARK) :].strip() in _DITTOS and _LAST_MARK in above
+            found[column] = above[column] = above[_LAST_MARK] = above[_LAST_MARK] if is_ditto else cell
+        elif text and text.lower() not in _DITTOS:
             above[column] = cell
         elif text and column in above:
             found[column] = above[column]

@@ -45,6 +45,7 @@ _KEYS = _spellings(KEYS, {
     "geodetic-longitude": "gnss-longitude gps-longitude gnss-lon geodetic-lon",
     "crs": "epsg grid", "clock-check": "opening-check closing-check", "stopwatch-start": "start start-time",
     "temperature": "temp", "threads": "thread-distances", "xi": "ξ", "eta": "η",
+    "eye-height": "height-of-eye he hoe", "index-error": "ie", "index-correction": "ic",
 })  # fmt: skip
 _COLUMNS = _spellings(COLUMNS, {
     "date": "day datum obs-date", "time": "clock clock-time zeit uhrzeit date-time timestamp obs-time",

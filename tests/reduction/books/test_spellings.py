@@ -15,7 +15,7 @@ def test_a_bare_quotation_mark_opens_no_cell():
 
 
 @pytest.mark.parametrize("separator", ",;\t")
-@pytest.mark.parametrize("mark", ['""""', '"', ' " ', "''", "〃", "„", '-"-', "do.", "Ditto"])
+@pytest.mark.parametrize("mark", ['""""', '"', ' " ', "''", "〃", "„", '-"-', "-//-", "=", "do.", "Ditto"])
 def test_a_ditto_mark_repeats_its_column(mark, separator):
     """Also two in a row, which are a quoted cell to a reader of CSV."""
     text = DITTO.replace('"""",Sun,I,right', '"""","""","""",right').replace('""""', mark).replace(",", separator)
@@ -58,3 +58,23 @@ def test_the_sextants_two_solutions_claim_no_more_than_the_result():
     assert (
         "Taken: about azimuth 47°, altitude 4°, which fits the distances better. The other: about azimuth 232°" in said
     )
+
+
+def test_a_ditto_mark_for_a_marks_name_is_the_last_mark():
+    first, _, rest = DITTO.partition("mark:Spire")
+    result = starpair.reduce(f"{first}mark:Spire{rest.replace('mark:Spire', 'mark:〃')}".encode())
+    assert [mark["name"] for mark in result["marks"]] == ["Spire"]
+
+
+@pytest.mark.parametrize("key", ["Height of eye", "HE"])
+def test_a_navigators_height_of_eye(key):
+    text = (UNSAFE / "eye-height-feet.csv").read_text()
+    assert (
+        starpair.reduce(text.replace("eye-height", key).encode())["latitude"]
+        == starpair.reduce(text.encode())["latitude"]
+    )
+
+
+def test_one_letter_is_not_steered_to_the_other_limb():
+    with pytest.raises(starpair.StarpairError, match=r"not a known limb\. Choose from"):
+        starpair.reduce((UNSAFE / "eye-height-feet.csv").read_text().replace(",lower,", ",L,").encode())
