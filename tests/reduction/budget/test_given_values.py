@@ -223,3 +223,9 @@ def test_the_tilts_said_back_are_those_that_are_written():
     rows = [line.rpartition(",")[0] + "," if "mark:" in line else line for line in text.splitlines()]
     (sentence,) = (own for own in starpair.reduce("\n".join(rows).encode())["readback"] if "tilts" in own)
     assert sentence.startswith('The tilts were taken as +14.6", plus')
+
+
+@pytest.mark.parametrize(("height", "count"), [("1.600 m", 1), ("1.60 m", 0), ("1.637", 0)])
+def test_a_point_that_may_mark_thousands_is_named(height, count):
+    warnings = starpair.reduce(UNSAFE / "height-comma.csv", height=height).warnings
+    assert sum("It may mark thousands. Write 1600, or else 1.60." in warning for warning in warnings) == count
