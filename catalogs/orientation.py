@@ -250,7 +250,7 @@ class Orientation:
             ut1_s, pole_arcsec = (sigma.item() for sigma in self.sigmas(latest_s))
             text = f"Earth orientation is predicted, {ahead:.0f} days past the last measurement: doubtful by about"
             if needs_ut1:
-                text += f' {ut1_s:.3f} s in UT1 ({15 * ut1_s:.2f}" of longitude) and'
+                text += f' {max(ut1_s, 0.001):.3f} s in UT1 ({15 * ut1_s:.2f}" of longitude) and'
             text += f' {pole_arcsec:.3f}" in the pole.'
             if needs_ut1 and self.leap_chance(latest_s).item():
                 text += " That counts the chance of a leap second that is not yet announced."
