@@ -66,5 +66,7 @@ def open_zones(written: Explanation, yardstick: Yardstick, rivals: list[Explanat
 def warning(zones: list[Explanation]) -> Fault:
     """Of a book whose readings leave other clocks open, or do not fit UTC."""
     names = listed(sorted(zone.slip.clock for zone in zones if zone.slip), 12, "or")
-    statement = f"{MISSING} The interval also holds the result for a clock on {names}." if zones else MISSING
+    statement = (
+        f"{MISSING} The interval also holds the result for a clock that kept {names} time." if zones else MISSING
+    )
     return note("no-clock", statement, "Name the clock, even if it is utc.", key="clock")

@@ -222,7 +222,7 @@ def test_the_tilts_said_back_are_those_that_are_written():
     text = (UNSAFE / "tilt-in-gon.csv").read_text().replace(",tilt", ",tilt (gon)")
     rows = [line.rpartition(",")[0] + "," if "mark:" in line else line for line in text.splitlines()]
     (sentence,) = (own for own in starpair.reduce("\n".join(rows).encode())["readback"] if "tilts" in own)
-    assert sentence.startswith('The tilts were taken as +14.6", plus')
+    assert sentence.startswith('The tilts were taken as +13.9" to +15.9", plus')  # 0.0043 to 0.0049 gon
 
 
 @pytest.mark.parametrize(("height", "count"), [("1.600 m", 1), ("1.60 m", 0), ("1.637", 0)])
