@@ -33,9 +33,7 @@ def _outcome(night: surveyor.nights.Night) -> Outcome:
 
 def bearing(number: int) -> Outcome:
     random = np.random.default_rng([SEED, number])
-    habits = surveyor.any_habits(random)
-    if len(habits.faces) > 1:
-        habits = replace(habits, trunnion=random.normal(0, 10))
+    habits = replace(surveyor.any_habits(random), trunnion=random.normal(0, 10))
     return _outcome(surveyor.bearing_night(habits, random))
 
 

@@ -57,7 +57,8 @@ def any_habits(random, **fixed):
         deflection=one_of("model", "model", "given", "astronomic"),
     )
     habits = replace(habits, **fixed)
-    lone = len(habits.faces) * habits.pointings < 2 or (habits.mark == "once" and habits.sets == 1)
+    on_the_mark = habits.sets * {"once": 1, "each face": len(habits.faces), "twice": 2}[habits.mark]
+    lone = len(habits.faces) * habits.pointings < 2 or on_the_mark < 2  # such a book is rightly warned
     return replace(habits, pointings=max(habits.pointings, 2), mark="twice") if lone else habits
 
 
