@@ -48,7 +48,8 @@ def _particulars(result: ResultJson) -> Iterator[list[str]]:
     yield ["Observer", result.get("observer", _BLANK)]
     yield ["Instrument", result.get("instrument", _BLANK)]
     left_out = sum(row["rejected"] for row in result["residuals"])
-    used = f"{result['method'].replace('-', ' ').capitalize()}; {len(result['residuals']) - left_out} pointings used"
+    count = len(result["residuals"]) - left_out
+    used = f"{result['method'].replace('-', ' ').capitalize()}; {count} pointing{'s' * (count != 1)} used"
     yield ["Method", f"{used}, {left_out} left out" if left_out else used]
 
 
