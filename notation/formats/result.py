@@ -1,7 +1,8 @@
 """The answers of `reduce`, `reduce_stations` and `longitude_difference`, and the service's to an import.
 
 `sigma_arcsec` is the standard error from the observations alone, and is null where nothing tells its size.
-`interval_95_arcsec` is the whole 95% interval, whose sources `budget` lists.
+`interval_95_arcsec` is the whole 95% interval, whose sources `budget` lists. `total_sigma_arcsec` is the root sum of
+their squares: the standard error to put into a network.
 """
 
 from typing import Literal, NotRequired
@@ -25,6 +26,7 @@ class SmallAngle(TypedDict):
 
 
 class WholeInterval(TypedDict):
+    total_sigma_arcsec: float
     interval_95_arcsec: float
     budget: list[BudgetEntry]
 
@@ -56,6 +58,7 @@ class ClockCorrection(TypedDict):
     s: float
     sigma_s: float | None
     utc: str
+    total_sigma_s: float
     interval_95_s: float
     budget: list[BudgetEntry]
 
@@ -254,7 +257,8 @@ class StationsJson(TypedDict):
 class Difference(TypedDict):
     deg: float  # positive to the east
     sigma_arcsec: float | None
-    interval_95_arcsec: float | None  # null if a result has no budget
+    total_sigma_arcsec: float | None  # null if a result has no budget
+    interval_95_arcsec: float | None  # likewise
 
 
 DifferenceJson = TypedDict(

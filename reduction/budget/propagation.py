@@ -55,6 +55,11 @@ class Whole(NamedTuple):
     interval_95: float
     shares: list[Share]  # largest first
 
+    @property
+    def sigma(self) -> float:
+        """The combined standard error."""
+        return math.hypot(*(share.sigma for share in self.shares))
+
 
 class Propagation:
     """The budget of any result of one solution.

@@ -12,6 +12,7 @@ import math
 from typing import NamedTuple
 
 from notation.errors import StarpairError
+from notation.formats.common import BudgetEntry
 from notation.formats.result import ClockCorrection, DifferenceJson, ResultJson
 from spherics.units import SECONDS_PER_DEGREE, wrap
 
@@ -19,7 +20,13 @@ from spherics.units import SECONDS_PER_DEGREE, wrap
 class _Found(NamedTuple):
     seconds: float
     sigma_arcsec: float | None
+    total_sigma_arcsec: float | None
     interval_arcsec: float | None
+
+
+def _total(budget: list[BudgetEntry] | None) -> float | None:
+    """Taken from the budget, which a stored result may have without its sum."""
+    return math.hypot(*(own.get("sigma_arcsec", own.get("sigma_s", 0.0)) for own in budget)) if budget else None
 
 
 def _combined(one: float | None, other: float | None, arcsec_in_unit: float = 1.0) -> float | None:
@@ -40,6 +47,7 @@ def difference(
         found = _Found(
             (end["deg"] - start["deg"]) * SECONDS_PER_DEGREE,
             _combined(start.get("sigma_arcsec"), end.get("sigma_arcsec")),
+            _combined(_total(start.get("budget")), _total(end.get("budget"))),
             _combined(start.get("interval_95_arcsec"), end.get("interval_95_arcsec")),  # an earlier release has none
         )
     else:
@@ -52,6 +60,7 @@ def difference(
         "difference": {
             "deg": seconds / SECONDS_PER_DEGREE,
             "sigma_arcsec": found.sigma_arcsec,
+            "total_sigma_arcsec": found.total_sigma_arcsec,
             "interval_95_arcsec": found.interval_arcsec,
         },
         "difference_s": seconds,
@@ -91,5 +100,6 @@ def _from_clocks(
     return _Found(
         (comparison_s or 0) + end["s"] - start["s"] - (rate_s_per_day or 0) * days,
         _combined(start.get("sigma_s"), end.get("sigma_s"), arcsec_in_unit=15),
+        _combined(_total(start.get("budget")), _total(end.get("budget")), arcsec_in_unit=15),
         _combined(start.get("interval_95_s"), end.get("interval_95_s"), arcsec_in_unit=15),
     )

@@ -33,7 +33,11 @@ def half_turned(figure: MainAngle) -> MainAngle:
 
 
 def whole_interval(whole: Whole) -> WholeInterval:
-    return {"interval_95_arcsec": whole.interval_95 / ARCSEC, "budget": budget_entries(whole)}
+    return {
+        "total_sigma_arcsec": whole.sigma / ARCSEC,
+        "interval_95_arcsec": whole.interval_95 / ARCSEC,
+        "budget": budget_entries(whole),
+    }
 
 
 def budget_entries(whole: Whole, of_a_clock: bool = False) -> list[BudgetEntry]:

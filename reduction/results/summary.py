@@ -207,6 +207,7 @@ def _clock(budget: Propagation, result: ResultJson) -> None:
                     "s": float(total_s[night]),
                     "sigma_s": None if scale is None else float(sigmas[night]),
                     "utc": epochs[night],
+                    "total_sigma_s": wholes[night].sigma,
                     "interval_95_s": wholes[night].interval_95,
                     "budget": budget_entries(wholes[night], of_a_clock=True),
                 }

@@ -11,7 +11,7 @@ from notation import fonts
 from notation.shaping import shaped
 from tests import surveyor
 from tests.reduction.budget.test_budget import EVENING, GNSS, reduce, rows_of, without
-from tests.witness import NORTH, Site, arcsec, book, later, moment
+from tests.witness import EXAMPLES, NORTH, Site, arcsec, book, later, moment
 
 SITE = Site(*NORTH)
 
@@ -157,3 +157,17 @@ def test_a_letter_that_no_font_has_draws_a_warning(monkeypatch):
         assert "U+6771" in SITE.plan("azimuth", mark="東").warnings[0]
     finally:
         fonts.font_with.cache_clear()
+
+
+def test_the_whole_standard_error_is_the_root_sum_of_the_budgets_squares():
+    books = EXAMPLES / "malta-2016-sun.csv", EXAMPLES / "potsdam-1924-11-24-almucantar.csv"
+    azimuth = starpair.reduce(books[0])["marks"][0]["azimuth"]
+    (night,) = starpair.reduce(books[1])["clock_corrections"]
+    for figure, unit in ((azimuth, "arcsec"), (night, "s")):
+        squares = sum(entry[f"sigma_{unit}"] ** 2 for entry in figure["budget"])
+        assert figure[f"total_sigma_{unit}"] == pytest.approx(squares**0.5)
+    table = starpair.reduce_stations(*books).table
+    assert table["azimuth_total_sigma_arcsec"][0] == azimuth["total_sigma_arcsec"] > 2 * azimuth["sigma_arcsec"]
+    assert table["clock_correction_total_sigma_s"][2] == night["total_sigma_s"]
+    difference = starpair.longitude_difference(books[1], books[1])["difference"]
+    assert difference["total_sigma_arcsec"] == pytest.approx(15 * 2**0.5 * night["total_sigma_s"])
