@@ -15,7 +15,7 @@ import numpy as np
 import starpair
 
 
-def main(table: str, geoid: str = "egm96") -> None:
+def main(table: str, geoid: str = "egm2008") -> None:
     errors, intervals = [], []
     for row in csv.DictReader(Path(table).read_text(encoding="utf-8").splitlines()):
         found = starpair.deflection(lat=row["lat"], lon=row["lon"], height=row.get("height_m"), geoid=geoid)

@@ -9,7 +9,6 @@ zenith leans north of the ellipsoid's normal, and η = (Λ - λ)·cos φ when it
 
 from __future__ import annotations
 
-import functools
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -18,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catalogs import DATA
+from catalogs.global_geoids import EGM96_STEP_DEG, EGM2008_STEP_DEG, egm96_m, egm2008_m
 from notation.errors import StarpairError, listed, quoted
 from notation.formats.sky import ModelComponent, ModelDeflection
 from spherics import triangle
@@ -30,14 +29,13 @@ _HIGHEST_M = 120.0  # the geoid lies between 107 m below the ellipsoid and 86 m 
 _EQUATOR_M = 6378137.0  # WGS 84
 _ECCENTRICITY2 = 0.00669437999014
 _PLUMB_LINE_ARCSEC_PER_KM = 0.17
-_EGM96_STEP_DEG = 0.25
-_COARSE_STEP_DEG = 4 / 60  # national geoids have a node every 1' to 2.5'; a coarser one knows no more than EGM96
+_COARSE_STEP_DEG = 4 / 60  # national geoids have a node every 1' to 2.5'; a coarser file may know no more than EGM96
 _RING = np.arange(8) * 45 * DEGREE  # the directions in which the slope is compared with the station's
 _OWN_SHARE = 0.75  # of a component's roughness, the part that is its own; the rest is the mean of ξ's and η's
 _ROUGHNESS_POWER = 0.75  # the error grows more slowly than the roughness: beside a trench the slope changes smoothly
 _UNKNOWN_ROUGHNESS = 2.0  # arcseconds, as among hills: for a grid too small to hold a ring
 _SUMMIT_RISE_M = 2000.0  # a station that is higher still is no worse known
-_OTHER_ELLIPSOID_M = 15.0  # EGM96 is nowhere this wrong, so a grid that differs by more has another reference
+_OTHER_ELLIPSOID_M = 15.0  # EGM2008 is nowhere this wrong, so a grid that differs by more has another reference
 _OTHER_ELLIPSOID_ARCSEC = 2.0  # Austria's geoid on Bessel's ellipsoid slopes 1.6" against that on GRS 80
 
 
@@ -55,7 +53,8 @@ class Calibration(NamedTuple):
     summit_m: float
 
 
-_GLOBAL = Calibration(rings_m=(40e3, 80e3), floor=0.8, rough=1.5, summits_from_m=1000.0, summit_m=350.0)
+_COARSE = Calibration(rings_m=(40e3, 80e3), floor=0.8, rough=1.5, summits_from_m=1000.0, summit_m=350.0)
+_EGM2008 = Calibration(rings_m=(5e3,), floor=0.55, rough=1.05, summits_from_m=1800.0, summit_m=250.0)
 _NATIONAL = Calibration(rings_m=(5e3,), floor=0.6, rough=1.05, summits_from_m=1500.0, summit_m=300.0)
 
 
@@ -85,7 +84,7 @@ class OutsideGeoidError(StarpairError):
 def _impossible(name: str, what: str) -> StarpairError:
     return StarpairError(
         f"The grid {name} {what} at the station, as no geoid does. It may hold a stand-in number where it has no data.",
-        cure="Give a geoid that covers the station, or egm96.",
+        cure="Give a geoid that covers the station, or egm2008.",
         kind="impossible-geoid",
     )
 
@@ -105,34 +104,17 @@ def _moved(lat_deg: Real, lon_deg: Real, azimuth: Real, arc: Real) -> tuple[Arra
 
 @dataclass(frozen=True)
 class Geoid:
-    """EGM96 as bundled. A national grid is a `GridGeoid`."""
-
-    name: str = "EGM96"
-    reference: str = "egm96"  # what a field book calls it
-    step_deg: float = _EGM96_STEP_DEG  # between its nodes, in latitude
-
-    @property
-    def calibration(self) -> Calibration:
-        return _GLOBAL if self.step_deg > _COARSE_STEP_DEG else _NATIONAL
+    name: str
+    reference: str  # what a field book calls it
+    step_deg: float  # between its nodes, in latitude
+    calibration: Calibration
 
     def heights_m(self, lat_deg: Array, lon_deg: Array) -> Array:
-        """Interpolated bilinearly."""
-        centimetres = _egm96()
-        rows, columns = centimetres.shape
-        down = (90 - lat_deg) / _EGM96_STEP_DEG
-        along = lon_deg % 360 / _EGM96_STEP_DEG
-        top = np.minimum(down.astype(int), rows - 2)
-        left = along.astype(int)
-        heights = np.zeros(np.shape(lat_deg))
-        for row in (top, top + 1):
-            for column in (left, left + 1):
-                weight = (1 - np.abs(down - row)) * (1 - np.abs(along - column))
-                heights += weight * centimetres[row, column % columns] / 100
-        return heights
+        raise NotImplementedError
 
     def reach_m(self, lat_deg: float) -> tuple[float, float]:
         """How far north and east of a point its slope is taken: half a coarse cell, or more near a pole."""
-        if self.step_deg <= _COARSE_STEP_DEG:
+        if self.calibration != _COARSE:
             return 1000.0, 1000.0
         half_cell_m = self.step_deg / 2 * DEGREE * _EQUATOR_M
         return half_cell_m, max(half_cell_m * math.cos(lat_deg * DEGREE), 4000.0)
@@ -167,12 +149,12 @@ class Geoid:
 
         here = np.array([lat_deg]), np.array([lon_deg])
         geoid_height_m = float(self.heights_m(*here).item())
-        apart_m = abs(geoid_height_m - float(EGM96.heights_m(*here).item()))
+        apart_m = abs(geoid_height_m - float(EGM2008.heights_m(*here).item()))
         remark = ""
         if apart_m > _OTHER_ELLIPSOID_M:
             sigma = np.hypot(sigma, _OTHER_ELLIPSOID_ARCSEC)
             remark = (
-                f"{self.name} lies {apart_m:.0f} m from EGM96, so it may refer to another ellipsoid than GNSS does."
+                f"{self.name} lies {apart_m:.0f} m from EGM2008, so it may refer to another ellipsoid than GNSS does."
             )
         sigma_xi, sigma_eta = sigma.tolist()
         return Deflection(self.name, geoid_height_m, (xi, eta), (sigma_xi, sigma_eta), remark)
@@ -188,20 +170,23 @@ class Geoid:
         return np.asarray(np.sqrt(calibration.floor**2 + from_roughness**2 + from_height**2))
 
 
-EGM96 = Geoid()
+@dataclass(frozen=True)
+class BundledGeoid(Geoid):
+    interpolate: Callable[[Array, Array], Array]
+
+    def heights_m(self, lat_deg: Array, lon_deg: Array) -> Array:
+        return self.interpolate(lat_deg, lon_deg)
 
 
-@functools.cache
-def _egm96() -> Array:
-    """Centimetres, from 90° N southward and from Greenwich eastward. Only the pages that are used are read."""
-    return np.asarray(np.load(DATA / "egm96.npy", mmap_mode="r"))
+EGM96 = BundledGeoid("EGM96", "egm96", EGM96_STEP_DEG, _COARSE, egm96_m)
+EGM2008 = BundledGeoid("EGM2008", "egm2008", EGM2008_STEP_DEG, _EGM2008, egm2008_m)
 
 
 @dataclass(frozen=True)
 class GridGeoid(Geoid):
     """A national geoid, in a GeoTIFF or GTX file."""
 
-    path: Path = Path()
+    path: Path
 
     def heights_m(self, lat_deg: Array, lon_deg: Array) -> Array:
         from catalogs.geoid_files import grid_heights
@@ -215,7 +200,7 @@ class GridGeoid(Geoid):
         """
         from catalogs.geoid_files import read_lattice
 
-        cure = "Give a grid that covers the station, or egm96."
+        cure = "Give a grid that covers the station, or egm2008."
         if np.isnan(self.heights_m(lat_deg, lon_deg)).any():
             raise OutsideGeoidError(f"The station lies outside the geoid {self.name}, or at its very edge.", cure=cure)
         cells = read_lattice(self.path).cells_near(lat_deg, lon_deg, 2)
@@ -233,7 +218,7 @@ class GridGeoid(Geoid):
         if abs(farthest_m) > _HIGHEST_M:
             raise _impossible(self.name, f"has heights of {farthest_m:.0f} m")
         is_flat = np.ptp(heights_m) < 1e-6
-        is_elsewhere = np.abs(heights_m - EGM96.heights_m(lat_deg, lon_deg)).min() > _OTHER_ELLIPSOID_M
+        is_elsewhere = np.abs(heights_m - EGM2008.heights_m(lat_deg, lon_deg)).min() > _OTHER_ELLIPSOID_M
         if np.count_nonzero(heights_m == 0) > 2 or (is_flat and is_elsewhere):
             raise _impossible(self.name, f"is level, at {heights_m[np.abs(heights_m).argmin()]:g} m,")
         north_m = (lat_deg - lat_deg[0]) * DEGREE * _EQUATOR_M
@@ -246,11 +231,11 @@ class GridGeoid(Geoid):
 
 # From what a book or a flag says, and the folder that a path starts from, to a geoid; None for `none`.
 FindGeoid = Callable[[str, Path], Geoid | None]
-_BY_NAME = {"egm96": EGM96, "none": None}
+_BY_NAME: dict[str, Geoid | None] = {"egm2008": EGM2008, "egm96": EGM96, "none": None}
 
 
 def open_geoid(text: str, folder: Path = Path()) -> Geoid | None:
-    """`egm96`, `none`, or the path of a grid: in `folder` if it is there, or else from the working folder."""
+    """`egm2008`, `egm96`, `none`, or a grid's path: in `folder` if it is there, or else from the working folder."""
     if text.lower() in _BY_NAME:
         return _BY_NAME[text.lower()]
     from catalogs.geoid_files import read_lattice
@@ -259,7 +244,8 @@ def open_geoid(text: str, folder: Path = Path()) -> Geoid | None:
     if not path.is_absolute() and _is_file(folder / path):
         path = folder / path
     step_deg = read_lattice(path).lat_step
-    return GridGeoid(path.name, str(path.resolve()), step_deg, path.resolve())
+    calibration = _COARSE if step_deg > _COARSE_STEP_DEG else _NATIONAL
+    return GridGeoid(path.name, str(path.resolve()), step_deg, calibration, path.resolve())
 
 
 def _is_file(path: Path) -> bool:

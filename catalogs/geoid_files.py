@@ -79,7 +79,7 @@ def read_lattice(path: Path) -> Lattice:
     """Refuses any file but a whole GTX grid or a GeoTIFF of geoid heights, and says what it is instead."""
     try:
         if not path.is_file():
-            raise StarpairError(f"There is no file {quoted(path, 200)}.", cure="Give egm96, none, or a grid's path.")
+            raise StarpairError(f"There is no file {quoted(path, 200)}.", cure="Give egm2008, none, or a grid's path.")
         with path.open("rb") as file:
             start = file.read(4096)
             if start[:4] in _TIFF_SIGNATURES:

@@ -86,7 +86,7 @@ KEYS = {
     "northing": Word("the station in that grid", "5805200.0", "gridded"),
     "xi": Word("known deflection of the vertical to the north, arcseconds", "+1.2", ""),
     "eta": Word("known deflection of the vertical to the east, arcseconds", "-3.4", ""),
-    "geoid": Word("egm96 (default), none, or the path of a GeoTIFF or GTX grid", "egm96", ""),
+    "geoid": Word("egm2008 (default), egm96, none, or the path of a GeoTIFF or GTX grid", "egm2008", ""),
     "clock": Word("utc, ut1, gps, local-mean, local-apparent, sidereal, a zone or an offset", "Europe/Berlin", "sky"),
     "clock-correction": Word("true time less clock time, seconds", "+0.4", "clock"),
     "clock-rate": Word("growth of the clock correction, seconds a day, or solve", "+1.5", "clock"),

@@ -79,7 +79,7 @@ class Limits:
     paper: str = _text("size of the sheet", "a4", ("a4", "letter"))
     coordinates: str | None = _text("what --lat and --lon are; geodetic is as from GNSS", None, COORDINATES)
     crs: str | None = _text("EPSG code of the map grid for the bearing")
-    geoid: str | None = _text("for the deflection: egm96 (default), none, or a national geoid as GeoTIFF or GTX")
+    geoid: str | None = _text("for the deflection: egm2008 (default), egm96, none, or a GeoTIFF or GTX grid")
     station: str | None = _text("the station's name")
 
 

@@ -184,7 +184,7 @@ DIFFERENCE = [
 ]
 STATIONS = Option("stations", "reduce each station apart, and sum them up in one table", "switch")
 RESIDUALS = Option("residuals", "print each row's residual too", "switch")
-DEFLECTION = [*_place(True)[:3], Option("geoid", "egm96 (default), or a national geoid as GeoTIFF or GTX")]
+DEFLECTION = [*_place(True)[:3], Option("geoid", "egm2008 (default), egm96, or a national geoid as GeoTIFF or GTX")]
 SERVE = [
     Option("port", "default 8000"),
     Option("host", "default 127.0.0.1: this machine only"),

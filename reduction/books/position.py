@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from catalogs.geoid import EGM96, LARGEST_DEFLECTION_ARCSEC, Deflection, FindGeoid, Geoid, OutsideGeoidError
+from catalogs.geoid import EGM2008, LARGEST_DEFLECTION_ARCSEC, Deflection, FindGeoid, Geoid, OutsideGeoidError
 from catalogs.tracks import Station
 from notation.angles import last_digit, last_digit_deg
 from notation.errors import StarpairError
@@ -233,7 +233,7 @@ def _geoid(book: Written, find_geoid: FindGeoid) -> Geoid | None:
     """A path in a book starts from the book's own folder."""
     line = book.line_of("geoid")
     try:
-        return find_geoid(book.header.get("geoid", "egm96"), Path(book.name).parent if line else Path())
+        return find_geoid(book.header.get("geoid", "egm2008"), Path(book.name).parent if line else Path())
     except StarpairError as error:
         book.draft.faults.append(error.at(book.name, line, "geoid" if line else "--geoid"))
         return None
@@ -245,8 +245,8 @@ def _with_model(book: Written, position: Position, geoid: Geoid, solved: frozens
     try:
         model = geoid.deflection(*where)
     except OutsideGeoidError as error:
-        model = EGM96.deflection(*where)
-        statement = f"{error.faults[0].statement} EGM96 was used instead."
+        model = EGM2008.deflection(*where)
+        statement = f"{error.faults[0].statement} EGM2008 was used instead."
         book.draft.warn(statement, cure="Check the position and the grid.", kind=error.kind, key="geoid")
     if "geoid" in book.header and not position.geodetic:
         statement = "The geoid's deflection was not applied, because the position was taken as astronomic."

@@ -106,7 +106,7 @@ def _deflection_words(position: Position) -> tuple[str, str, str]:
     if position.deflection_from == "zero":
         return "It was taken as zero.", "Give the deflection, or a GNSS position and a geoid.", "xi"
     if position.deflection_from == "model" and position.model:
-        better = "Observe the deflection" if position.model.model != "EGM96" else "Give a national geoid"
+        better = "Take egm2008" if position.model.model == "EGM96" else "Observe the deflection"
         cure = f"{better}, or take a low target: the deflection then cancels in a bearing."
         return f"From the geoid {position.model.model}, {good_to}.", cure, "geoid"
     whence = "From the two positions" if position.deflection_from == "positions" else "As given"

@@ -24,7 +24,7 @@ def deflection(
     lon: AngleLike | None = None,
     height: Amount | None = None,
     location: Location | None = None,
-    geoid: PathLike = "egm96",
+    geoid: PathLike = "egm2008",
 ) -> DeflectionJson:
     """The deflection of the vertical at a geodetic position, from the slope of a geoid.
 
@@ -41,6 +41,6 @@ def deflection(
 def deflection_by(find_geoid: FindGeoid, place: inputs.Position, geoid: str) -> DeflectionJson:
     model = inputs.option("geoid", lambda text: find_geoid(text, Path()), geoid)
     if model is None:
-        raise StarpairError("With no geoid there is no deflection to give.", cure="Name egm96 or a grid.")
+        raise StarpairError("With no geoid there is no deflection to give.", cure="Name egm2008 or a grid.")
     found = model.deflection(*place)
     return {"format": "starpair-deflection/1", **found.to_json(), "warnings": [found.remark] if found.remark else []}

@@ -221,7 +221,7 @@ def _add_deflection(app: FastAPI, find_geoid: FindGeoid) -> None:
     def deflection(request: Request) -> Response:
         keywords = keywords_of(request, own)
         place = inputs.position(keywords["lat"], keywords["lon"], keywords.get("height"), None)
-        return respond(deflection_by(find_geoid, place, keywords.get("geoid", "egm96")))
+        return respond(deflection_by(find_geoid, place, keywords.get("geoid", "egm2008")))
 
 
 def _add_almanac(app: FastAPI, long_jobs: LongJobs) -> None:

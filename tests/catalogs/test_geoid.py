@@ -145,13 +145,26 @@ def test_a_grid_of_something_else_is_refused_or_doubted(tmp_path):
      (-23.617446, 133.874712, 15.871), (38.625473, 359.9995, 50.066), (-0.466744, 0.0023, 17.329)],
 )  # fmt: skip
 def test_egm96_has_its_published_heights(lat, lon, metres):
-    assert starpair.deflection(lat=lat, lon=lon)["geoid_height_m"] == pytest.approx(metres, abs=0.06)
+    assert starpair.deflection(lat=lat, lon=lon, geoid="egm96")["geoid_height_m"] == pytest.approx(metres, abs=0.06)
     assert (DATA / "egm96.npy").stat().st_size < 3e6
 
 
-def test_egm96_serves_at_the_poles_and_across_the_date_line():
+@pytest.mark.parametrize(
+    ("lat", "lon", "metres", "xi", "eta"),  # nodes of NGA's 2.5' grid, with the slopes between their neighbours
+    [(45, 15, 45.374, -6.44, -8.45), (-33.875, 151.125, 22.361, -6.24, 0.18), (0, 0, 17.225, -0.09, 0.2),
+     (75, -45, 35.413, 4.56, -5.71)],
+)  # fmt: skip
+def test_egm2008_is_the_default_and_has_its_published_heights_and_slopes(lat, lon, metres, xi, eta):
+    found = starpair.deflection(lat=lat, lon=lon)
+    assert (found["model"], found["geoid_height_m"]) == ("EGM2008", pytest.approx(metres, abs=0.01))
+    assert (found["xi"]["arcsec"], found["eta"]["arcsec"]) == pytest.approx((xi, eta), abs=0.25)
+    assert (DATA / "egm2008.npz").stat().st_size < 6e6
+
+
+@pytest.mark.parametrize("geoid", ["egm2008", "egm96"])
+def test_a_bundled_geoid_serves_at_the_poles_and_across_the_date_line(geoid):
     for one, other in (((10, 179.9999), (10, -179.9999)), ((90, 20), (89.999, 20)), ((-90, 0), (-89.999, 0))):
-        first, second = (starpair.deflection(lat=lat, lon=lon) for lat, lon in (one, other))
+        first, second = (starpair.deflection(lat=lat, lon=lon, geoid=geoid) for lat, lon in (one, other))
         assert [first[key]["arcsec"] - second[key]["arcsec"] for key in ("xi", "eta")] == pytest.approx([0, 0], abs=0.1)
 
 
@@ -166,12 +179,12 @@ def test_a_book_finds_its_grid_beside_it_and_gives_the_true_geodetic_azimuth(tmp
     assert reduce(rows, **GNSS, geoid="none")["marks"][0]["laplace_correction_arcsec"] == 0
 
 
-def test_outside_its_grid_a_book_says_so_and_takes_egm96(tmp_path):
+def test_outside_its_grid_a_book_says_so_and_takes_egm2008(tmp_path):
     path, place = gtx(tmp_path / "a.gtx", plane()), {"latitude": 48.1234567, "longitude": 11.1234567}
     result = reduce(rows_of(Site(*place.values())), **GNSS | place, geoid=path)
     assert ([entry["kind"] for entry in result["notes"]], result["model_deflection"]["model"]) == (
         ["outside-geoid"],
-        "EGM96",
+        "EGM2008",
     )
     assert "outside the geoid" in Site(48, 11).plan("azimuth", coordinates="geodetic", geoid=path).warnings[0]
 
