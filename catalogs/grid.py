@@ -3,19 +3,40 @@
 from __future__ import annotations
 
 import math
-import warnings
+from itertools import chain
 from typing import NamedTuple
 
 import pyproj
 from pyproj.exceptions import ProjError
-from pyproj.transformer import TransformerGroup
 
+from catalogs.datums import DatumShift, by_a_shift_grid, datum_shift
 from notation.errors import StarpairError
 from spherics.units import METRES_PER_ARCSEC, wrap
 
-_STEP_M = 20.0  # each way along a line whose chord gives its bearing
+_HALF_M = 20.0  # each way along a line whose chord gives its bearing
+_SMOOTH_HALF_M = 500.0  # likewise through a shift grid, whose slope jumps from one cell to the next
 _NUDGE_ARCSEC = 3.0  # by which the station is moved, for a numerical derivative
 _WGS84 = pyproj.Geod(ellps="WGS84")
+
+# A zone that a country uses beyond its 6°. Each country is given by a system whose area is the whole of it.
+_GERMANY = (4839,)
+_DENMARK = (4093, 4094, 4095, 4096)
+_NORWAY = (4273,)
+_SPAIN = (2062,)
+_ITALY = (6875,)
+_BULGARIA = (7801,)
+_OFFICIAL_IN = {
+    f"EPSG:{code}": country
+    for codes, country in (
+        ((25832, 3044), _GERMANY + _DENMARK),
+        ((4647, 5652, 31467, 5677), _GERMANY),
+        ((25833, 3045, 5973), _NORWAY),
+        ((25830, 3042), _SPAIN),
+        ((6707, 7791), _ITALY),
+        ((25835, 9391), _BULGARIA),
+    )
+    for code in codes
+}
 
 
 class _Axis(NamedTuple):
@@ -43,6 +64,15 @@ def utm_code(lat_deg: float, lon_deg: float) -> str:
     return f"EPSG:{(32600 if lat_deg >= 0 else 32700) + zone}"
 
 
+def _is_within(crs: pyproj.CRS, lat: float, lon: float, margin_deg: float) -> bool:
+    area = crs.area_of_use
+    if area is None:
+        return True
+    width = (area.east - area.west) % 360 or 360
+    within = (lon - area.west + margin_deg) % 360 <= width + 2 * margin_deg
+    return within and area.south - margin_deg <= lat <= area.north + margin_deg
+
+
 class Grid:
     def __init__(self, code: str) -> None:
         pyproj.network.set_network_enabled(False)
@@ -57,7 +87,7 @@ class Grid:
             raise StarpairError(f"{code} is not a system that PROJ can use.", cure="Check the code.") from None
         self.code = code
         # By station: finding one takes PROJ up to 50 ms.
-        self._shifts: dict[tuple[float, float], pyproj.Transformer | None] = {}
+        self._shifts: dict[tuple[float, float], DatumShift] = {}
         self._axes = [_COMPASS.get(axis.direction.lower(), _COMPASS["east"]) for axis in self.crs.axis_info]
         if len({axis.is_northing for axis in self._axes}) == 1:  # a polar grid: both point away from the pole
             self._axes = [_Axis("north" in axis.name.lower(), 1) for axis in self.crs.axis_info]
@@ -80,49 +110,33 @@ class Grid:
         return lat, lon
 
     def outside(self, lat: float, lon: float, margin_deg: float = 0.5) -> bool:
-        area = self.crs.area_of_use
-        if area is None:
-            return False
-        width = (area.east - area.west) % 360 or 360
-        within = (lon - area.west + margin_deg) % 360 <= width + 2 * margin_deg
-        return not (within and area.south - margin_deg <= lat <= area.north + margin_deg)
+        """Of the area that it is meant for, and of the countries whose official grid it is."""
+        countries = (pyproj.CRS(code) for code in _OFFICIAL_IN.get(self.code, ()))
+        return not any(_is_within(crs, lat, lon, margin_deg) for crs in chain([self.crs], countries))
 
-    def _shift(self, lat: float, lon: float) -> pyproj.Transformer | None:
-        """The one best transformation that works offline here. PROJ would choose anew for each point."""
+    def shift(self, lat: float, lon: float) -> DatumShift:
         if (lat, lon) not in self._shifts:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                area = pyproj.transformer.AreaOfInterest(lon, lat, lon, lat)
-                usable = TransformerGroup("EPSG:4326", self.crs, area_of_interest=area).transformers
-                usable = usable or TransformerGroup("EPSG:4326", self.crs).transformers
-            self._shifts[lat, lon] = next(iter(usable), None)
+            self._shifts[lat, lon] = datum_shift(self.crs, self._to_grid, lat, lon)
         return self._shifts[lat, lon]
 
-    def datum_doubt_m(self, lat: float, lon: float) -> float | None:
-        """The stated accuracy of the shift from WGS 84; None if it has none."""
-        shift = self._shift(lat, lon)
-        return shift.accuracy if shift and shift.accuracy >= 0 else None
-
-    def _short_line(self, shift: pyproj.Transformer | None, lat: float, lon: float, azimuth_deg: float) -> _Line:
-        """A short geodesic through a point, as the grid shows it."""
-        ends = []
-        for distance_m in (-_STEP_M, _STEP_M):
-            end_lon, end_lat, _ = _WGS84.fwd(lon, lat, azimuth_deg, distance_m)
-            ends.append(shift.transform(end_lat, end_lon) if shift else (math.nan, math.nan))
-        steps = {
-            axis.is_northing: axis.sign * (end - start) for axis, start, end in zip(self._axes, *ends, strict=True)
-        }
-        east = steps.get(False, 0.0)
-        north = steps.get(True, 0.0)
-        if not math.hypot(east, north) < 100 * _STEP_M:  # or is NaN
-            raise StarpairError(
-                f"The station cannot be put on {self.crs.name}.", cure="Check the code and the position."
-            )
-        return _Line(ends, math.degrees(math.atan2(east, north)) % 360)
+    def _short_line(self, shift: DatumShift, lat: float, lon: float, azimuth_deg: float) -> _Line:
+        """A geodesic through a point, as the grid shows it. At the very edge of a shift grid, only a short one fits."""
+        for half_m in (_SMOOTH_HALF_M, _HALF_M) if by_a_shift_grid(shift.transformer) else (_HALF_M,):
+            ends = []
+            for distance_m in (-half_m, half_m):
+                end_lon, end_lat, _ = _WGS84.fwd(lon, lat, azimuth_deg, distance_m)
+                ends.append(shift.transformer.transform(end_lat, end_lon))
+            along_axes = zip(self._axes, *ends, strict=True)
+            steps = {axis.is_northing: axis.sign * (end - start) for axis, start, end in along_axes}
+            east = steps.get(False, 0.0)
+            north = steps.get(True, 0.0)
+            if math.hypot(east, north) < 100 * half_m:  # and is not NaN
+                return _Line(ends, math.degrees(math.atan2(east, north)) % 360)
+        raise StarpairError(f"The station cannot be put on {self.crs.name}.", cure="Check the code and the position.")
 
     def bearing_partials(self, lat: float, lon: float, azimuth_deg: float) -> tuple[float, float]:
         """How one geodetic azimuth's grid bearing changes as the station moves north, and east, by a unit of arc."""
-        shift = self._shift(lat, lon)
+        shift = self.shift(lat, lon)
         here_deg = self._short_line(shift, lat, lon, azimuth_deg).bearing_deg
         partials = []
         for toward_deg in (0, 90):
@@ -134,7 +148,7 @@ class Grid:
 
     def bearing(self, lat: float, lon: float, azimuth_deg: float) -> Bearing:
         """Of the geodesic that leaves the station at this azimuth on WGS 84."""
-        ends, grid_deg = self._short_line(self._shift(lat, lon), lat, lon, azimuth_deg)
+        ends, grid_deg = self._short_line(self.shift(lat, lon), lat, lon, azimuth_deg)
         own = self.crs.geodetic_crs
         ellipsoid = self.crs.get_geod()
         assert own and ellipsoid

@@ -20,6 +20,7 @@ from reduction.reading.written import Written
 from spherics.units import METRES_PER_ARCSEC, wrap
 
 if TYPE_CHECKING:
+    from catalogs.datums import DatumShift
     from catalogs.grid import Grid
 
 Kind = Literal["astronomic", "geodetic"]
@@ -63,7 +64,7 @@ class Position:
     written: tuple[WrittenPlace, ...] = ()  # the one that is used comes first
     grid: Grid | None = None
     from_grid: bool = False  # whether the geodetic place was written as easting and northing
-    datum_shift_m: float | None = 0.0  # the accuracy of the shift between WGS 84 and the grid; None if unknown
+    datum: DatumShift | None = None  # from WGS 84 to the grid
 
     @property
     def station(self) -> Station:
@@ -176,9 +177,9 @@ def read_position(book: Written, solved: frozenset[UnknownName], find_geoid: Fin
 
     position = replace(position, written=written, sigma_deflection_arcsec=book.header.get("sigma-deflection"))
     if grid:
-        datum_shift_m = grid.datum_doubt_m(*(position.geodetic or position.as_taken))
+        datum = grid.shift(*(position.geodetic or position.as_taken))
         from_grid = geodetic is not None and geodetic is gridded
-        position = replace(position, grid=grid, from_grid=from_grid, datum_shift_m=datum_shift_m)
+        position = replace(position, grid=grid, from_grid=from_grid, datum=datum)
     return _with_model(book, position, geoid, solved) if geoid else position
 
 

@@ -22,7 +22,7 @@ from spherics.units import ARCSEC, DAY_S, EARTH_RATE, Array
 def assumptions(solution: Solution, clock_checked: bool = False) -> list[Assumption]:
     """All but the observations' own errors. One that this book does not rest on has effects of no size."""
     makers = (station.deflection, level, station.position, earth_orientation, collimation, trunnion, index_error, air)
-    return [clock(solution, clock_checked), *(make(solution) for make in makers)]
+    return [clock(solution, clock_checked), *(make(solution) for make in makers), station.datum(solution)]
 
 
 def _of_each_book(solution: Solution, values: list[float] | list[bool]) -> Array:

@@ -42,6 +42,7 @@ class Quantity:
     per_astronomic: Shift = field(default=Shift())
     per_geodetic: Shift = field(default=Shift())
     per_grid: Shift = field(default=Shift())
+    is_on_the_map: bool = False
 
 
 class Share(NamedTuple):
@@ -164,7 +165,8 @@ def _directly(quantity: Quantity, effect: Effect) -> float:
         (quantity.per_geodetic, effect.geodetic),
         (quantity.per_grid, effect.on_grid),
     )
-    return sum(per.north * shift.north + per.east * shift.east for per, shift in pairs) * ARCSEC
+    moved_arcsec = sum(per.north * shift.north + per.east * shift.east for per, shift in pairs)
+    return (moved_arcsec + quantity.is_on_the_map * effect.map_turn_arcsec) * ARCSEC
 
 
 def observations(solution: Solution) -> Assumption:

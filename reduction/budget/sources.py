@@ -11,7 +11,7 @@ from spherics.units import Array
 
 Source = Literal[
     "observations", "clock", "deflection", "level", "position", "earth-orientation", "collimation", "index-error",
-    "trunnion", "refraction", "rounding", "disagreement",
+    "trunnion", "refraction", "datum", "rounding", "disagreement",
 ]  # fmt: skip
 
 # The clock. One that was checked is still read with the observer's own lag, so it is as good as one pointing's time.
@@ -54,7 +54,7 @@ class Effect(NamedTuple):
     """One standard error of one independent cause.
 
     It changes the true readings by `change`: radians, for each equation. It may also move the station's astronomic
-    place (which `change` already allows for), its geodetic place, and its place on the map.
+    place (which `change` already allows for), its geodetic place, and its place on the map; or turn the map.
     """
 
     source: Source
@@ -63,6 +63,7 @@ class Effect(NamedTuple):
     geodetic: Shift = Shift()
     on_grid: Shift = Shift()
     owner: Array | None = None  # for each equation; if given, each owner's equations have such a cause of their own
+    map_turn_arcsec: float = 0.0
 
 
 class Assumption(NamedTuple):

@@ -7,6 +7,7 @@ from enum import Flag, auto
 
 import numpy as np
 
+from notation.errors import listed
 from notation.precision import format_distance
 from reduction.adjustment.solution import Solution
 from reduction.books.position import NorthEast, Position, off_the_pole
@@ -25,6 +26,7 @@ class _Place(Flag):
 
 _GEODETIC_AND_GRID = _Place.GEODETIC | _Place.ON_GRID
 _ALL_PLACES = _Place.ASTRONOMIC | _GEODETIC_AND_GRID
+_MODERN_DATUM = "Use a grid on a modern datum."
 
 
 def per_hour_angle(solution: Solution) -> Array:
@@ -128,15 +130,39 @@ def position(solution: Solution) -> Assumption:
     cure = "Write the position with more digits."
     key = "easting" if place.from_grid else "latitude"
 
-    if place.grid and place.datum_shift_m != 0:
+    if place.datum and (datum_m := datum_shift_m(place)):
         # A wrong shift moves the place that was carried across it: from the grid to WGS 84, or the reverse.
-        datum_m = sources.UNKNOWN_DATUM_SHIFT_M if place.datum_shift_m is None else place.datum_shift_m
         carried = _Place.ASTRONOMIC | _Place.GEODETIC if place.from_grid else _Place.ON_GRID
         for shift in _each_way(datum_m / METRES_PER_ARCSEC, datum_m / METRES_PER_ARCSEC):
             effects.append(_moved(solution, "position", shift, carried))
-        known = "of unknown accuracy" if place.datum_shift_m is None else f"good to {format_distance(datum_m)}"
+        known = "of unknown accuracy" if place.datum.accuracy_m is None else f"good to {format_distance(datum_m)}"
         text += f"; the shift to the grid's datum is {known}"
-        if place.from_grid and datum_m > max(steps) * METRES_PER_ARCSEC:
-            cure = "Give the latitude and longitude from GNSS, not the grid's coordinates."
-            key = "geodetic-latitude"
+        if datum_m > max(steps) * METRES_PER_ARCSEC:
+            by_gnss = "Give the latitude and longitude from GNSS, not the grid's coordinates.", "geodetic-latitude"
+            cure, key = by_gnss if place.from_grid else (_MODERN_DATUM, "crs")
     return Assumption("position", effects, f"{text}.", cure, key)
+
+
+def datum_shift_m(place: Position) -> float:
+    """The standard error of the shift between WGS 84 and the grid."""
+    if place.datum is None:
+        return 0.0
+    return sources.UNKNOWN_DATUM_SHIFT_M if place.datum.accuracy_m is None else place.datum.accuracy_m
+
+
+def datum(solution: Solution) -> Assumption:
+    """An old triangulation is turned against WGS 84. That changes no reading, and only the grid bearing."""
+    shift = solution.problem.position.datum
+    if not shift or not shift.turn_sigma_arcsec:
+        return Assumption("datum", [], "", "")
+    from catalogs.datums import by_a_shift_grid, grids_folder
+
+    effects = [Effect("datum", np.zeros(len(solution.equations.row)), map_turn_arcsec=shift.turn_sigma_arcsec)]
+    if by_a_shift_grid(shift.transformer):
+        return Assumption("datum", effects, "A classical one, reached by its shift grid.", _MODERN_DATUM, "crs")
+    text = f'A classical one, whose north is some {shift.turn_sigma_arcsec:g}" off from place to place'
+    if not shift.lacking:
+        return Assumption("datum", effects, f"{text}.", _MODERN_DATUM, "crs")
+    files = listed(shift.lacking)
+    cure = f"Put {files}, from the PROJ-data collection, into {grids_folder()}."
+    return Assumption("datum", effects, f"{text}, without the shift grid {files}.", cure)

@@ -107,7 +107,8 @@ def _add_grid_bearing(budget: Propagation, grid: Grid, point: NorthEast, geodeti
     """Grid bearing = geodetic azimuth + the datum's correction - the convergence."""
     azimuth = entry["geodetic_azimuth"]
     bearing = grid.bearing(*point, azimuth["deg"])
-    whole = budget.whole(replace(geodetic, per_grid=Shift(*grid.bearing_partials(*point, azimuth["deg"]))))
+    per_grid = Shift(*grid.bearing_partials(*point, azimuth["deg"]))
+    whole = budget.whole(replace(geodetic, per_grid=per_grid, is_on_the_map=True))
     entry["grid_bearing"] = with_interval({"deg": bearing.grid_deg, "sigma_arcsec": azimuth["sigma_arcsec"]}, whole)
     entry["convergence_arcsec"] = 3600 * wrap(bearing.datum_deg - bearing.grid_deg, 360)
     entry["datum"] = bearing.datum

@@ -16,7 +16,7 @@ from reduction.adjustment.solution import Solution
 from reduction.books.position import WrittenPlace, deflection_arcsec
 from reduction.budget import sources
 from reduction.budget.assumptions import check_age_s
-from reduction.budget.station import deflection_sigma_arcsec
+from reduction.budget.station import datum_shift_m, deflection_sigma_arcsec
 from reduction.screening import circumstances
 from reduction.screening.explanation import main_results
 from spherics.units import ARCSEC, DAY_S, DEGREE, METRES_PER_ARCSEC, TIME_SECOND, Array
@@ -76,7 +76,7 @@ def _allowed_m(problem: Problem, used: WrittenPlace, other: WrittenPlace) -> flo
         return circumstances.ROUGH_DEG * 3600 * METRES_PER_ARCSEC  # it is only a start
     allowed_m = _SAME_PLACE_M + sum(math.hypot(*place.step_arcsec) for place in (used, other)) * METRES_PER_ARCSEC
     if "easting" in (used.key, other.key):
-        allowed_m += 3 * (sources.UNKNOWN_DATUM_SHIFT_M if position.datum_shift_m is None else position.datum_shift_m)
+        allowed_m += 3 * datum_shift_m(position)
     if not other.geodetic and problem.written[0].header.get("coordinates") == "astronomic":
         allowed_m += _LARGEST_DEFLECTION_M
     return allowed_m

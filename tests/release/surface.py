@@ -127,8 +127,8 @@ def json_keys():
 
 
 def results(path):
-    """A book's results in arcseconds, and the lines left out."""
-    result = starpair.reduce(path).to_json()
+    """A book's results in arcseconds, and the lines left out; with the geoid that all the pinned releases have."""
+    result = starpair.reduce(path, geoid="egm96").to_json()
     angles = {key: result[key] for key in ("latitude", "north_reading", "magnetic_declination") if key in result}
     angles |= {f"mark {mark['name']}": mark["azimuth"] for mark in result.get("marks", ())}
     found = {key: angle["deg"] * 3600 for key, angle in angles.items()}
