@@ -11,9 +11,9 @@ from notation.angles import format_size
 from reduction.adjustment.model import station_of
 from reduction.adjustment.problem import Values
 from reduction.adjustment.solution import Solution
+from reduction.budget.collocation import Fit, misfit
 from reduction.declaration import UnknownName
 from reduction.screening import circumstances, scale
-from reduction.screening.ordinary import Fit
 from reduction.screening.slip import Slip
 from spherics.units import ARCSEC, DEGREE, TAU, Array, wrap
 
@@ -67,7 +67,7 @@ def explanation(solution: Solution, fit: Fit, redundancy: int, left_out: tuple[S
     """`redundancy` is that of the whole book. A row that is left out counts as if it had fitted like the rest."""
     chi2 = fit.chi2 * redundancy / fit.redundancy if fit.redundancy else float(redundancy)
     symptoms = circumstances.symptoms(solution)
-    direct = scale.misfit(chi2, redundancy, solution.problem.budget_stated) + fit.causes_cost
+    direct = misfit(chi2, redundancy, solution.problem.budget_stated) + fit.causes_cost
     direct += scale.SYMPTOM * len(symptoms) + sum(suspects.cost for suspects in left_out)
     return Explanation(
         fit, direct, circumstances.cost(solution), symptoms, main_results(solution), solution.active, left_out

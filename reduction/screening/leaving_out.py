@@ -18,9 +18,9 @@ from notation.errors import StarpairError
 from reduction.adjustment.engine import adjust
 from reduction.adjustment.equations import HZ
 from reduction.adjustment.solution import Solution
+from reduction.budget.collocation import GLOBAL_ALARM, Collocation, Fit
 from reduction.screening import circumstances, scale
 from reduction.screening.explanation import Explanation, Suspects, explanation
-from reduction.screening.ordinary import Fit, OrdinaryCauses
 from spherics.distributions import chi2_tail
 from spherics.units import Array
 
@@ -41,11 +41,11 @@ class _Step(NamedTuple):
     """Where the search stands."""
 
     solution: Solution
-    causes: OrdinaryCauses
+    causes: Collocation
     explanation: Explanation
 
 
-def ways_to_leave_out(start: Solution, causes: OrdinaryCauses, whole: Explanation) -> list[Explanation]:
+def ways_to_leave_out(start: Solution, causes: Collocation, whole: Explanation) -> list[Explanation]:
     """`start` has every usable row. It may be a first linear step, where a blunder keeps it from settling."""
     found: list[Explanation] = []
     current = _Step(start, causes, whole)
@@ -155,7 +155,7 @@ def _without(start: Solution, current: _Step, more: list[Suspects]) -> _Step:
     active = current.solution.active.copy()
     active[[row for suspects in more for row in suspects.rows]] = False
     solution = adjust(start.problem, active)
-    causes = OrdinaryCauses(solution)
+    causes = Collocation(solution)
     fit = causes.fit_of(solution)
     size = _size(current.explanation.fit, fit, len(more))
     cost = scale.blunder(size, len(active), len(current.explanation.left_out))
@@ -192,7 +192,7 @@ def _is_still_unexplained(rest: Solution, found: Explanation) -> bool:
     With few, the rows were picked to make it small. A row is checked by the other rows, and a set by the other sets.
     """
     fit = found.fit
-    is_a_rough_night = chi2_tail(fit.chi2 / scale.PLAINLY_ROUGH**2, fit.redundancy) >= scale.GLOBAL_ALARM
+    is_a_rough_night = chi2_tail(fit.chi2 / scale.PLAINLY_ROUGH**2, fit.redundancy) >= GLOBAL_ALARM
     checks = fit.redundancy
     if any(suspects.together for suspects in found.left_out):
         checks = min(checks, len(np.unique(rest.problem.obs.set[rest.active])))

@@ -18,11 +18,11 @@ from reduction.adjustment.engine import adjust, iterate
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
 from reduction.adjustment.starting import starting_values
+from reduction.budget.collocation import Collocation, misfit
 from reduction.declaration import UnknownName
 from reduction.screening import circumstances, scale
 from reduction.screening.explanation import Explanation, explanation
 from reduction.screening.leaving_out import sky_redundancy
-from reduction.screening.ordinary import OrdinaryCauses
 from reduction.screening.slip import Slip
 from reduction.screening.slips import slips
 from reduction.screening.targets import wrong_targets
@@ -39,14 +39,14 @@ class Base:
     """A solution as written, whose rows and unknowns the rivals take."""
 
     solution: Solution
-    causes: OrdinaryCauses
+    causes: Collocation
     explanation: Explanation
     redundancy: int  # of the whole book
 
 
 def base_of(solution: Solution, redundancy: int, known: Explanation | None = None) -> Base:
     """`known` is its explanation, where rows were left out for it."""
-    causes = OrdinaryCauses(solution)
+    causes = Collocation(solution)
     return Base(solution, causes, known or explanation(solution, causes.fit_of(solution), redundancy), redundancy)
 
 
@@ -80,7 +80,7 @@ def _rival(blank: Problem, slip: Slip, base: Base, written_misfit: float, troubl
 
     def hopeless(step: Solution) -> bool:
         fit = base.causes.fit(_surely_left(step), step.redundancy)
-        least = scale.misfit(fit.chi2, base.redundancy, blank.budget_stated)
+        least = misfit(fit.chi2, base.redundancy, blank.budget_stated)
         return _is_astray(step, slip) or least > ceiling
 
     try:
@@ -90,7 +90,7 @@ def _rival(blank: Problem, slip: Slip, base: Base, written_misfit: float, troubl
         solution = iterate(problem, active, starting_values(problem, active), free, hopeless)
     except StarpairError:
         return None
-    causes = OrdinaryCauses(solution) if troubled else base.causes
+    causes = Collocation(solution) if troubled else base.causes
     return _under(slip, solution, explanation(solution, causes.fit_of(solution), base.redundancy, left_out))
 
 

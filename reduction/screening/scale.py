@@ -1,9 +1,9 @@
-"""The one scale on which the explanations of a misfit compete, with all its constants.
+"""The one scale on which the explanations of a misfit compete.
 
     cost = -2 ln (likelihood × prior)
 
 So a difference of 2 is odds of e to 1, one of 4.6 is 10 to 1, and one of 9.2 is 100 to 1. An explanation's cost is
-the sum of: the `misfit` of its residuals; what its ordinary causes cost (`ordinary`); what the book's other evidence
+the sum of: the misfit of its residuals and what its ordinary causes cost (`budget/collocation`); what the book's other evidence
 holds against it (`circumstances`); and the prior odds against each blunder or slip that it needs. The odds are
 judgements of how surveyors err, not measurements. The slip census in docs/accuracy.md shows how well they serve.
 """
@@ -37,8 +37,6 @@ ROUND_ERROR = odds(50)  # by which such a slip, if it fits, is cheaper than an e
 LOST_CHECK = 2.0
 
 # The instrument. An ordinary one's errors are in the budget's `sources`.
-NEGLECTED_TRUNNION_ARCSEC = 60.0
-NEGLECTED = odds(100)
 SYMPTOM = odds(3000)  # a solved error that no sound instrument or air has, which is one beyond:
 SOUND_ARCSEC: dict[UnknownName, float] = {
     "collimation": 180,
@@ -57,23 +55,12 @@ FAINT_STAR_BY_DAY = odds(400)  # it tips the scale, but alone names no slip: too
 CLEARLY = 2.0  # by which a slip, with its own odds, must beat every other explanation to be named
 TIE = odds(30)  # within which another choice of rows is not ruled out
 AS_WELL = 9.0  # a slip that is true fits worse than this, before its odds, once in 700 times
-GLOBAL_ALARM = 0.01  # the share of sound books that fail the global test
 PLAINLY_ROUGH = 3.0  # times the budget: beyond it, a misfit is gross
 FAR_ROUGHER = 10.0  # times the budget: the budget then says nothing about the weights
 GROSS_ARCSEC = 30.0  # a proved slip that moves the result this far stops the reduction
 
 _LIKELIER = 4.0  # a second blunder than a first
 _SIZES = math.log(1e6)  # a gross error is as likely in each decade of six, from 1" to the full circle
-
-
-def misfit(chi2: float, redundancy: int, budget_stated: bool) -> float:
-    """(ν + r)·ln(1 + χ²/ν): Student's likelihood, for a night that may be rougher than its budget.
-
-    The budget is trusted like ν residuals. With ν = 4, one night in 50 is three times as rough as its stated budget;
-    with ν = 2, one in 10 is three times as rough as a default. So an optimistic budget accuses nothing.
-    """
-    worth = 4.0 if budget_stated else 2.0
-    return (worth + redundancy) * math.log1p(chi2 / worth)
 
 
 def any_size(standard_errors: float) -> float:

@@ -17,11 +17,12 @@ from typing import NamedTuple
 from notation.errors import Fault, StarpairError, UndeterminedError
 from reduction.adjustment.problem import Problem, Values
 from reduction.adjustment.solution import Solution
+from reduction.budget.collocation import Fit
 from reduction.screening import refusals, rivals, scale, scatter, ties, twice, unstated_clock, verdict
 from reduction.screening.as_written import AsWritten, as_written
 from reduction.screening.diagnosis import diagnosed
 from reduction.screening.explanation import Explanation, Yardstick
-from reduction.screening.ordinary import Fit, with_trunnion
+from reduction.screening.ordinary import with_trunnion
 from reduction.screening.rivals import Base
 from reduction.screening.unchecked import Unchecked, unchecked
 

@@ -14,6 +14,7 @@ from notation.greek import printed
 from reduction.adjustment.equations import HZ, ZENITH
 from reduction.adjustment.model import instants_of
 from reduction.adjustment.solution import Solution
+from reduction.budget.collocation import misfit
 from reduction.screening import scale
 from reduction.screening.slip import Slip
 from reduction.screening.undoing import Change
@@ -62,7 +63,7 @@ def _in_place_of(solution: Solution, target: int) -> list[Slip]:
     turned = wrap(azimuth - written.azimuth[:, None])
     turned = turned[0] + wrap(turned - turned[0])  # so that no row is a whole turn from the others
     chi2 = _chi2(solution, rows, turned, zenith - written.zenith[:, None])
-    cost = prior + np.array([scale.misfit(own, solution.redundancy, problem.budget_stated) for own in chi2.tolist()])
+    cost = prior + np.array([misfit(own, solution.redundancy, problem.budget_stated) for own in chi2.tolist()])
     read = ~np.isnan(obs.zenith_read[rows])
     if read.any():
         seen = obs.zenith_read[rows][read] + obs.take(rows[read]).air.refraction(obs.zenith_read[rows][read])
