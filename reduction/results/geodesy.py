@@ -17,7 +17,7 @@ from reduction.budget.propagation import Propagation, Quantity
 from reduction.budget.sources import Shift
 from reduction.budget.station import deflection_sigma_arcsec
 from reduction.results.figures import angle, half_turned, small_angle, whole_interval, with_interval
-from reduction.screening.twice import GEOID_DISAGREES
+from reduction.screening.twice import allowed_from_geoid_arcsec
 from spherics.classical import laplace_correction
 from spherics.units import ARCSEC, DEGREE, NORMAL_95, azimuth_deg, wrap
 
@@ -134,7 +134,7 @@ def _compare_with_model(solution: Solution, result: ResultJson) -> None:
         model = result["model_deflection"][key]
         apart = observed["arcsec"] - model["arcsec"]
         sigma = math.hypot(observed["interval_95_arcsec"] / NORMAL_95, model["sigma_arcsec"])
-        if abs(apart) <= min(GEOID_DISAGREES * sigma, LARGEST_DEFLECTION_ARCSEC):
+        if abs(apart) <= allowed_from_geoid_arcsec(sigma):
             continue
         statement = f'The observed {name} lies {abs(apart):.0f}" from that of {result["model_deflection"]["model"]}'
         if key == "eta":

@@ -21,7 +21,8 @@ from reduction.screening import circumstances
 from reduction.screening.explanation import main_results
 from spherics.units import ARCSEC, DAY_S, DEGREE, METRES_PER_ARCSEC, TIME_SECOND, Array
 
-GEOID_DISAGREES = 4.0  # standard errors. A geoid's errors have longer tails than the normal law's
+_GEOID_DISAGREES = 4.0  # standard errors. A geoid's errors have longer tails than the normal law's
+_BY_A_HILL_ARCSEC = 6.0  # which one hill beside the station can do, and no geoid knows
 _SAME_PLACE_M = 10.0  # a hand-held receiver's error, which moves no azimuth by more than 0.5"
 _ANOTHER_PLACE_M = 300.0
 _LARGEST_DEFLECTION_M = LARGEST_DEFLECTION_ARCSEC * METRES_PER_ARCSEC
@@ -82,6 +83,11 @@ def _allowed_m(problem: Problem, used: WrittenPlace, other: WrittenPlace) -> flo
     return allowed_m
 
 
+def allowed_from_geoid_arcsec(sigma_arcsec: float) -> float:
+    """How far a true deflection may lie from a geoid's."""
+    return min(max(_GEOID_DISAGREES * sigma_arcsec, _BY_A_HILL_ARCSEC), LARGEST_DEFLECTION_ARCSEC)
+
+
 def _dut1(problem: Problem) -> Iterator[Fault]:
     book = problem.books[0]
     obs = problem.obs
@@ -109,7 +115,7 @@ def _deflection(problem: Problem) -> Iterator[Fault]:
         position.deflection_arcsec, deflection_sigma_arcsec(position), model.arcsec, model.sigma_arcsec, strict=True
     )
     for component, (given, sigma, modelled, model_sigma) in zip(_COMPONENTS, figures, strict=True):
-        disagrees = abs(given - modelled) > GEOID_DISAGREES * math.hypot(model_sigma, sigma)
+        disagrees = abs(given - modelled) > allowed_from_geoid_arcsec(math.hypot(model_sigma, sigma))
         if disagrees and component.coordinate not in problem.books[0].solved:
             statement = (
                 f'{component.letter} was taken as {given:+.1f}", but the geoid {model.model} gives {modelled:+.1f}".'
