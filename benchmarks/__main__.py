@@ -1,4 +1,4 @@
-"""python -m benchmarks [speed] [honesty] [coverage] [census] [screening] [stars] [load]"""
+"""python -m benchmarks [speed] [honesty] [coverage] [groups] [census] [screening] [stars] [load]"""
 
 import importlib
 import os
@@ -6,6 +6,6 @@ import platform
 import sys
 
 print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
-for name in sys.argv[1:] or ["speed", "honesty", "coverage", "census", "screening", "stars", "load"]:
+for name in sys.argv[1:] or ["speed", "honesty", "coverage", "groups", "census", "screening", "stars", "load"]:
     print(f"\n{name}")
     importlib.import_module(f"benchmarks.{name}").main()

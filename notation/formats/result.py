@@ -179,6 +179,19 @@ class Note(TypedDict):
     book: NotRequired[str]
 
 
+class NightJson(TypedDict):
+    """The main results of one night alone. It has none if that night alone does not determine them."""
+
+    date: str
+    latitude: NotRequired[MainAngle]
+    longitude: NotRequired[MainAngle]
+    clock_corrections: NotRequired[list[ClockCorrection]]
+    marks: NotRequired[list[MarkJson]]
+    north_reading: NotRequired[MainAngle]
+    magnetic_declination: NotRequired[MainAngle]
+    deflection: NotRequired[dict[Component, MainSmallAngle]]
+
+
 class ResultJson(TypedDict):
     """One station's reduction."""
 
@@ -203,6 +216,7 @@ class ResultJson(TypedDict):
     magnetic_declination: NotRequired[MainAngle]
     deflection: NotRequired[dict[Component, MainSmallAngle]]
     model_deflection: NotRequired[ModelDeflection]
+    nights: NotRequired[list[NightJson]]  # where there are several
     # The constants that were solved for.
     clock_rate: NotRequired[ClockRate]
     zenith_points: NotRequired[list[ZenithPoint]]

@@ -185,4 +185,5 @@ def foreseen(problem: Problem) -> Solution:
     solution = _step(problem, active, problem.start, _well_determined(problem, active, problem.start))
     if trouble := explain(solution):
         raise trouble
-    return replace(solution, values=problem.start, fit=solution.response(np.zeros(len(solution.equations.row))))
+    faultless = solution.response(np.zeros(len(solution.equations.row)))
+    return replace(solution, values=problem.start, fit=faultless, is_foreseen=True)

@@ -78,23 +78,28 @@ def clock(solution: Solution, checked: bool) -> Assumption:
     return Assumption("clock", effects, f"Not checked, and {good_to}.", check, "clock-check")
 
 
-def level(solution: Solution) -> Assumption:
+def per_lean(solution: Solution) -> tuple[Array, Array]:
     """A vertical axis that leans by n to the north and e to the east changes
 
     the horizontal reading by (n·sin A - e·cos A)·cot z, and the zenith distance by -(n·cos A + e·sin A).
     """
+    equations = solution.equations
+    azimuth = equations.azimuth
+    zenith = equations.zenith
+    kinds = [equations.kind == HZ, equations.kind == ZENITH]
+    northward = np.select(kinds, [np.sin(azimuth) / np.tan(zenith), -np.cos(azimuth)])
+    eastward = np.select(kinds, [-np.cos(azimuth) / np.tan(zenith), -np.sin(azimuth)])
+    return northward, eastward
+
+
+def level(solution: Solution) -> Assumption:
     problem = solution.problem
     obs = problem.obs
     equations = solution.equations
     stated = _of_each_book(solution, [book.header.get("sigma-level", math.nan) for book in problem.written])
     by_default = np.where(obs.levelled, 0.0, obs.budget.tilt_arcsec)[equations.row]
     lean = np.where(np.isnan(stated), by_default, stated) * ARCSEC
-    azimuth = equations.azimuth
-    zenith = equations.zenith
-    kinds = [equations.kind == HZ, equations.kind == ZENITH]
-    northward = np.select(kinds, [np.sin(azimuth) / np.tan(zenith), -np.cos(azimuth)])
-    eastward = np.select(kinds, [-np.cos(azimuth) / np.tan(zenith), -np.sin(azimuth)])
-    effects = [Effect("level", lean * northward), Effect("level", lean * eastward)]
+    effects = [Effect("level", lean * partial) for partial in per_lean(solution)]
     text = f'The vertical axis was taken as plumb within {lean.max() / ARCSEC:.2g}".'
     return Assumption("level", effects, text, "Read the tilt at each pointing, or level anew for each set.")
 

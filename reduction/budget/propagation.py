@@ -17,11 +17,13 @@ from reduction.adjustment.model import station_of
 from reduction.adjustment.problem import Slot, Values
 from reduction.adjustment.solution import Solution
 from reduction.budget.assumptions import assumptions
+from reduction.budget.collocation import Collocation
 from reduction.budget.given import Sensitivities
 from reduction.budget.rounding import roundings
 from reduction.budget.sources import Assumption, Effect, Shift, Source
 from reduction.budget.station import rounded_deflection
 from spherics.units import ARCSEC, NORMAL_95, Array, Real, wrap
+from spherics.variance_components import Component
 
 _MARGIN = 1.1  # on another explanation's distance, for its own error
 _DISAGREEMENT = Assumption(
@@ -79,11 +81,15 @@ class Propagation:
         self.solution = solution
         self._others = [(_DISAGREEMENT, not_ruled_out), (_NO_CLOCK, in_other_zones)]
         self._observations = observations(solution)
+        collocation = Collocation(solution)
+        self._fit = collocation.fit_of(solution)
         self._assumptions = [
             *assumptions(solution, clock_checked),
             rounded_deflection(solution),
             *roundings(Sensitivities(solution)),
+            *map(_as_estimated, collocation.groups, self._fit.groups.each),
         ]
+        self._groups = slice(-len(collocation.groups), None)  # their place among the assumptions
         self._effects = [(number, effect) for number, own in enumerate(self._assumptions) for effect in own.effects]
         changing = [k for k, (_, effect) in enumerate(self._effects) if effect.change.any() and effect.owner is None]
         self._weighted = {  # the effects that many owners have, each independently
@@ -114,10 +120,24 @@ class Propagation:
             if k in self._moved:
                 through_readings = sum(factor * self._moved[k][column] for column, factor in factors.items())
             variances[number] += (through_readings - _directly(quantity, effect)) ** 2
+        variances[self._groups] = self._counted_once(own, variances[self._groups])
         parts = [(self._observations, own), *zip(self._assumptions, variances, strict=True)]
         for assumption, others in self._others:
             parts.append((assumption, np.zeros_like(own) + (self._farthest(quantity, others) / NORMAL_95) ** 2))
         return [self._combined([(assumption, variance[i]) for assumption, variance in parts]) for i in range(len(own))]
+
+    def _counted_once(self, own: Array, of_groups: list[Array]) -> list[Array]:
+        """What the groups share has also raised sigma0, and with it the observations' `own` variance."""
+        solution = self.solution
+        if not solution.scale or not self._fit.chi2:
+            return of_groups
+        within = (solution.sigma0 or 0) ** 2 * self._fit.groups.chi2 / self._fit.chi2
+        if not solution.from_scatter or solution.freedom:
+            within = max(within, 1.0)
+        counted = own * (1 - within / solution.scale**2)
+        whole = np.sum(of_groups, axis=0)
+        left = 1 - np.divide(counted, whole, out=np.ones_like(whole), where=whole > counted.clip(0))
+        return [variance * left for variance in of_groups]
 
     def _farthest(self, quantity: Quantity, others: Sequence[Values]) -> Real:
         """How far the result lies under the other explanations, with a margin for their own errors."""
@@ -156,6 +176,12 @@ class Propagation:
         ]
         shares.sort(key=lambda share: -share.sigma)  # rounded, so that equal ones keep their order on every machine
         return Whole(interval, shares)
+
+
+def _as_estimated(assumption: Assumption, size: Component) -> Assumption:
+    scale = size.as_a_standard_error()
+    effects = [effect._replace(change=effect.change * scale) for effect in assumption.effects]
+    return assumption._replace(effects=effects)
 
 
 def _directly(quantity: Quantity, effect: Effect) -> float:

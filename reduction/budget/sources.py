@@ -11,7 +11,7 @@ from spherics.units import Array
 
 Source = Literal[
     "observations", "clock", "deflection", "level", "position", "earth-orientation", "collimation", "index-error",
-    "trunnion", "refraction", "datum", "rounding", "disagreement",
+    "trunnion", "refraction", "datum", "night", "set", "burst", "rounding", "disagreement",
 ]  # fmt: skip
 
 # The clock. One that was checked is still read with the observer's own lag, so it is as good as one pointing's time.
@@ -41,6 +41,12 @@ PRESSURE_HPA = 10.0  # about the standard for the height
 PRESSURE_WITHOUT_HEIGHT_HPA = 50.0  # as at 400 m
 WARMING_K = 5.0  # from the first of two corresponding altitudes to the second, some hours later
 DIP_ARCSEC = 30.0  # of the sea horizon, about its tabled value
+
+# What groups of pointings share. Each is the scale of a prior, as a share of one pointing's error.
+NIGHTS_MARK = 0.28  # 0.4" for a total station
+NIGHTS_ZENITH = 0.12
+SETS_MARK = 0.2
+BURST = 0.15
 
 
 class Shift(NamedTuple):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, cast
 
 from notation.angles import DEGREES_IN
 from notation.formats.common import BudgetEntry
@@ -119,6 +119,17 @@ def groups(result: ResultJson) -> list[list[Answer]]:
     on_a_grid = any("grid_bearing" in mark for mark in result.get("marks", ()))
     ordered = [*marks, position, nights, north] if on_a_grid else [position, nights, *marks, north]
     return [group for group in ordered if group]
+
+
+def nights_table(result: ResultJson) -> Table:
+    """The leading answers of each night alone. Clock corrections are each night's own already."""
+    columns = [own.title for group in groups(result) for own in group if own.leads and own.form != "clock"]
+    columns = columns[:_MOST_COLUMNS]
+    rows = []
+    for night in result.get("nights", ()) if columns else ():
+        found = {own.title: own.with_interval for group in groups(cast(ResultJson, night)) for own in group}
+        rows.append([night["date"], *(found.get(title, "not determined") for title in columns)])
+    return Table("Each night alone (95%)", ["Night", *columns], rows)
 
 
 def answer_rows(result: ResultJson) -> list[list[str]]:

@@ -93,7 +93,9 @@ def certificate(result: ResultJson, unchecked: list[Unchecked], size: str) -> Fl
     width = paper.text_width(size)
     story = [paper.paragraph("Certificate of astronomic observation", 17, bold=True, spaceAfter=12)]
     story += _answers(result, width)
-    story.append(paper.paragraph(f"{_MEANING} {_AGREEMENT[result.get('global_test')]}", 9, spaceBefore=6))
+    nights_differ = any(entry["kind"] == "nights-differ" for entry in result["notes"])
+    agreement = _AGREEMENT["failed" if nights_differ else result.get("global_test")]
+    story.append(paper.paragraph(f"{_MEANING} {agreement}", 9, spaceBefore=6))
     story += paper.table_blocks(Table("Particulars", [], list(_particulars(result))), width, 9.5)
     story += [paper.heading("As it was understood"), *(paper.paragraph(text, 9.5) for text in result["readback"])]
     for table in answers.budget_tables(result)[:1]:

@@ -21,6 +21,7 @@ class Figure(TypedDict):
 class Screen(TypedDict):
     title: str
     answers: list[Figure]
+    nights: list[dict[str, Any]]  # a table, where there are several
     notes: list[Note]
     readback: list[str]
     unchecked: list[str]  # what the read-back does not settle
@@ -46,6 +47,7 @@ def for_the_screen(result: ResultJson) -> Screen:
     return {
         "title": text.title(result),
         "answers": [_figure(answer) for group in answers.groups(result) for answer in group],
+        "nights": [vars(table) for table in [answers.nights_table(result)] if table.rows],
         "notes": [entry.copy() for entry in result["notes"]],
         "readback": list(result["readback"]),
         "unchecked": [words for table in text.unchecked_tables(result, whole=False) for _, words in table.rows],

@@ -60,6 +60,7 @@ def tables(
     budgets = answers.budget_tables(result)
     found = [
         Table("Result", [], answers.answer_rows(result)),
+        answers.nights_table(result),
         Table("Read this back", [], [[sentence] for sentence in result["readback"]]),
         *unchecked_tables(result, whole),
         *budgets[:1],

@@ -69,7 +69,8 @@ def _by_set(solution: Solution, mark: int) -> list[SetAzimuth]:
     count = len(problem.set_labels)
     orients = obs.celestial[hz.row] | problem.known_marks[obs.mark[hz.row]]
     shift = _mean_misclosures(hz, sets, obs.mark[hz.row] == mark, count) - _mean_misclosures(hz, sets, orients, count)
-    _, first_rows = np.unique(obs.set, return_index=True)
+    numbers, rows = np.unique(obs.set, return_index=True)
+    first_rows = dict(zip(numbers, rows, strict=True))
 
     found = []
     for number in np.flatnonzero(~np.isnan(shift)):

@@ -11,7 +11,7 @@ from catalogs.bodies import EPHEMERIS_VERSION
 from catalogs.timekeeping import iso_utc
 from notation.angles import DEGREES_IN
 from notation.errors import Fault, note
-from notation.formats.result import Assumed, Note, ResultJson, ZenithPoint
+from notation.formats.result import Assumed, NightJson, Note, ResultJson, ZenithPoint
 from reduction.adjustment.equations import HZ
 from reduction.adjustment.model import instants_of, station_of
 from reduction.adjustment.problem import Slot
@@ -22,6 +22,7 @@ from reduction.reading.header import angle_unit
 from reduction.reading.written import Written
 from reduction.results import geodesy, marks
 from reduction.results.figures import angle, budget_entries, half_turned, main_angle, small_angle, with_interval
+from reduction.results.nights import each_night_alone
 from reduction.results.position_lines import error_ellipse, position_lines, weak_geometry
 from reduction.results.readback import read_back
 from reduction.results.residuals import residuals
@@ -48,6 +49,8 @@ def summarise(screened: Screened) -> ResultJson:
     solution = screened.solution
     problem = solution.problem
     result = main_results(Propagation(solution, screened.not_ruled_out, screened.in_other_zones))
+    if nights := [_night(date, alone) for date, alone in each_night_alone(solution)]:
+        result["nights"] = nights
     _zenith_points(solution, result)
     _constants(solution, result)
     for report in filter(None, dict.fromkeys(book.method.report for book in problem.books)):
@@ -72,6 +75,15 @@ def summarise(screened: Screened) -> ResultJson:
     has_one_book = len(problem.written) == 1
     add_notes(result, [replace(warning, file=None) if has_one_book else warning for warning in problem.warnings])
     return result
+
+
+def _night(date: str, alone: Solution | None) -> NightJson:
+    if alone is None:
+        return {"date": date}
+    result = main_results(Propagation(alone))
+    _own_units(alone.problem.written[0], result)
+    figures = {key: own for key, own in result.items() if key in NightJson.__annotations__}
+    return cast(NightJson, {"date": date} | figures)
 
 
 def _particulars(solution: Solution) -> ResultJson:
@@ -192,10 +204,11 @@ def _clock(budget: Propagation, result: ResultJson) -> None:
         return
     sigmas = solution.sigmas("clock")
     wholes = budget.each(Quantity({Slot("clock"): 1}))
-    count = np.maximum(np.bincount(obs.night, obs.celestial), 1)
-    applied_s = np.bincount(obs.night, obs.on_the_sky(obs.correction_s)) / count
+    nights = len(problem.night_dates)
+    count = np.maximum(np.bincount(obs.night, obs.celestial, nights), 1)
+    applied_s = np.bincount(obs.night, obs.on_the_sky(obs.correction_s), nights) / count
     total_s = applied_s + solution.values["clock"]
-    middle_s = np.bincount(obs.night, obs.on_the_sky(instants_of(obs, solution.values))) / count
+    middle_s = np.bincount(obs.night, obs.on_the_sky(instants_of(obs, solution.values)), nights) / count
     epochs = iso_utc(problem.sky.orientation, middle_s)
     result["clock_corrections"] = []
     for night in np.argsort(middle_s).tolist():

@@ -23,7 +23,26 @@ _SAID_ALREADY = ("slip", "misfit", "disagreement")  # kinds of warning that say 
 
 def warnings(screened: Screened) -> list[Fault]:
     checks = (_unchecked_rows, _symptoms, _stars, _dark_limbs, _cancelled, _clock, _skipped)
-    return [*_roughness(screened), *(warning for check in checks for warning in check(screened.solution))]
+    of_the_fit = _differing(screened) or _roughness(screened)
+    return [*of_the_fit, *(warning for check in checks for warning in check(screened.solution))]
+
+
+def _differing(screened: Screened) -> list[Fault]:
+    """Nights that differ are always named; sets and bursts, where they are why the global test fails."""
+    fit = screened.fit
+    groups = fit.groups_that_differ
+    if fit.sigma0 > scale.FAR_ROUGHER and "night" not in groups:
+        return []
+    is_explained = fit.passes_within_groups
+    is_said_already = any(warning.kind in _SAID_ALREADY for warning in screened.solution.problem.warnings)
+    if not groups or is_said_already or ("night" not in groups and (fit.passes or not is_explained)):
+        return []
+    which = "nights" if "night" in groups else "sets" if "set" in groups else "runs of pointings at one target"
+    statement = f"The {which} differ by more than their pointings explain. The intervals allow for that."
+    if "night" not in groups:
+        return [note("rough", statement, "Observe more sets, for a narrower one.")]
+    differ = note("nights-differ", statement, "Compare their own results, and observe another night.")
+    return [differ] if is_explained else [differ, *_roughness(screened)]
 
 
 def _roughness(screened: Screened) -> Iterator[Fault]:

@@ -77,6 +77,7 @@ def _rival(blank: Problem, slip: Slip, base: Base, written_misfit: float, troubl
     """None if it cannot come near the book as written."""
     left_out = base.explanation.left_out
     ceiling = written_misfit + scale.AS_WELL - sum(suspects.cost for suspects in left_out)
+    ceiling += max(base.explanation.fit.groups.gain, 0)  # its sets or nights may differ as these do
 
     def hopeless(step: Solution) -> bool:
         fit = base.causes.fit(_surely_left(step), step.redundancy)

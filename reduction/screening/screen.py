@@ -71,6 +71,8 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
     except StarpairError as error:
         raise verdict.with_cause(blank, error) from None
     slips = rivals.rivals_of(written.blank, written.bases)
+    if _only_the_nights_differ(written.kept.explanation):  # an unknown that is freed for each night fits any of them
+        slips = [rival for rival in slips if rival.slip and rival.slip.change.frees != "clock"]
     base, not_ruled_out, tie = _decided(written, slips, keep_all)
 
     solution = with_trunnion(base.solution, base.causes)
@@ -89,6 +91,10 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
     others = [other.results for other in not_ruled_out if not any(other is zone for zone in zones)]
     others += twice.by_the_altitudes(solution)
     return Screened(solution, base.explanation.fit, open_points, others, [zone.results for zone in zones])
+
+
+def _only_the_nights_differ(kept: Explanation) -> bool:
+    return kept.fit.groups_that_differ == ["night"] and kept.fit.passes_within_groups
 
 
 def _decided(written: AsWritten, slips: list[Explanation], keep_all: bool) -> _Decision:

@@ -20,6 +20,7 @@
  * @typedef {object} Screen The format `screen` of /api/reduce.
  * @property {string} title
  * @property {Figure[]} answers
+ * @property {Table[]} [nights] A result that an earlier release stored has none.
  * @property {Note[]} notes
  * @property {string[]} readback
  * @property {string[]} unchecked

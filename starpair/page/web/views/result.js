@@ -137,7 +137,8 @@ function reported(job, screen) {
   );
   const largest = screen.largest.map((note) => told(job, asFault(note), "plain"));
   const budget = section("Where the uncertainty comes from", ...largest, ...screen.budgets.map(table));
-  const first = el("div", {}, answers, ...notes, ...provisos(job), readback);
+  const nights = (screen.nights ?? []).map(table);
+  const first = el("div", {}, answers, ...nights, ...notes, ...provisos(job), readback);
   const second = el("div", {}, budget, section("Files", files(job, FILES)));
   return el(
     "div",

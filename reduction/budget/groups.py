@@ -1,0 +1,82 @@
+"""The errors that a night, a set or a burst of pointings shares. Their sizes are estimated from the book itself.
+
+Douglas discusses the evening's error (Abendfehler) in his chapter I, and Herr and Tinter turn the circle between sets
+because of the set's (§228). Each effect here has the scale of its size's prior.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from reduction.adjustment.equations import KINDS
+from reduction.adjustment.solution import Solution
+from reduction.budget import sources
+from reduction.budget.assumptions import per_lean
+from reduction.budget.sources import Assumption, Effect, Source
+from spherics.units import Array
+
+GROUPS: tuple[Source, ...] = ("night", "set", "burst")  # the coarsest first
+
+
+def group_errors(solution: Solution) -> list[Assumption]:
+    return [_nights(solution), _sets(solution), _bursts(solution)]
+
+
+def _numbered(major: Array, minor: Array) -> Array:
+    """The same number for equations that are alike in both."""
+    return np.asarray(np.unique(major * (minor.max() + 1) + minor, return_inverse=True)[1])
+
+
+def _like_a_pointing(solution: Solution, among: Array) -> Array:
+    """The usual error of these equations, on the sky; and zero for the others."""
+    equations = solution.equations
+    return among * (np.median((equations.sigma * equations.on_sky)[among]) if among.any() else 0.0)
+
+
+def _on_a_mark(solution: Solution) -> Array:
+    """What it does to each reading, if the marks seem to lie one pointing's error to the right."""
+    partial = solution.equations.partial("mark")
+    return np.asarray(partial * _like_a_pointing(solution, partial != 0))
+
+
+def _nights(solution: Solution) -> Assumption:
+    """The air bends the line to a mark sideways, and its layers lean, differently from one night to the next."""
+    obs = solution.problem.obs
+    rows = solution.equations.row
+    night = obs.night[rows]
+    lean = sources.NIGHTS_ZENITH * _like_a_pointing(solution, obs.celestial[rows])
+    effects = [
+        Effect("night", sources.NIGHTS_MARK * _on_a_mark(solution), owner=_numbered(obs.mark[rows] + 1, night)),
+        *(Effect("night", lean * partial, owner=night) for partial in per_lean(solution)),
+    ]
+    count = len(np.unique(night))
+    text = f"What each of the {count} nights shares, by how they differ."
+    return Assumption("night", effects, text if count > 1 else "What one night usually shares.", "Observe more nights.")
+
+
+def _sets(solution: Solution) -> Assumption:
+    """The circle's graduation, and the sight of the mark, are new in each set."""
+    obs = solution.problem.obs
+    rows = solution.equations.row
+    effect = Effect("set", sources.SETS_MARK * _on_a_mark(solution), owner=_numbered(obs.mark[rows] + 1, obs.set[rows]))
+    count = len(np.unique(obs.set[rows]))
+    text = f"What each of the {count} sets shares, by how they differ." if count > 1 else "What one set usually shares."
+    return Assumption("set", [effect], text, "Observe more sets, and turn the circle between them.")
+
+
+def _bursts(solution: Solution) -> Assumption:
+    """Consecutive pointings at one target in one face share the air of that minute, and a part of the circle.
+
+    The threads of one transit are one pointing, whose shared error is in the weights.
+    """
+    obs = solution.problem.obs
+    equations = solution.equations
+    begins_anew = np.any([np.diff(own, prepend=own[0]) for own in (obs.target, obs.mark, obs.face, obs.set)], axis=0)
+    burst = np.cumsum(begins_anew)
+    _, first_rows = np.unique(obs.pointing[solution.active], return_index=True)
+    pointings = np.bincount(burst[solution.active][first_rows], minlength=burst.max() + 1)
+    is_in_one = pointings[burst[equations.row]] > 1
+    change = sources.BURST * _like_a_pointing(solution, is_in_one) / equations.on_sky
+    effect = Effect("burst", change, owner=burst[equations.row] * len(KINDS) + equations.kind)
+    text = "What consecutive pointings at one target share."
+    return Assumption("burst", [effect], text, "Change the target or the face more often.")
