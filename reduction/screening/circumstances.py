@@ -21,6 +21,8 @@ from spherics.units import ARCSEC, DEGREE, Array, wrap
 
 ROUGH_DEG = 1.6  # how far a position that is a degree off in each coordinate can move
 ASTRAY_DEG = 5.0
+_AIMED_WITHIN = 30 * ARCSEC
+_CHECKS_OF_AIM = 3  # readings, beyond those that a smooth curve takes up
 _BRIGHTEST = 3.5  # the faintest magnitude that can be found by day
 
 
@@ -58,7 +60,33 @@ def unused_zeniths(solution: Solution) -> tuple[Equations, Array] | None:
     trial = replace(obs, zenith=np.where(read, obs.zenith_read, np.nan), hz=unread, distance=unread)
     equations = evaluate(problem, solution.values, trial, problem.tracks(instants_of(obs, solution.values)))
     vertical = equations.take(equations.kind == ZENITH)
+    if _were_not_aimed(solution, vertical):
+        return None
     return vertical, 0.1 * obs.take(vertical.row).air.refraction(obs.zenith_read[vertical.row])
+
+
+def _were_not_aimed(solution: Solution, vertical: Equations) -> bool:
+    """A total station records the zenith reading even if only the vertical thread was set on the target.
+
+    Aimed readings agree with each other: whatever the slip, one target's misclosures change smoothly with the time.
+    """
+    obs = solution.problem.obs
+    rows = vertical.row
+    own = (obs.target[rows] == obs.target[rows[0]]) & (obs.night[rows] == obs.night[rows[0]])
+    rows = rows[own]
+    misclosure = vertical.misclosure[own]
+    hours = (obs.tt_s[rows] - obs.tt_s[rows[0]]) / 3600
+    face = obs.face[rows]
+    smooth = np.column_stack([np.ones(len(rows)), hours, hours**2, face, obs.limb_up[rows], obs.limb_right[rows]])
+    if len(rows) < np.linalg.matrix_rank(smooth) + _CHECKS_OF_AIM:
+        return False
+
+    def strays(among: Array) -> Array:
+        return np.asarray(np.abs(misclosure - smooth @ np.linalg.lstsq(smooth[among], misclosure[among])[0]))
+
+    without_the_worst = np.argsort(strays(np.arange(len(rows))))[: -math.ceil(len(rows) / 8)]  # blunders, if any
+    scatter = np.median(strays(without_the_worst))
+    return bool(scatter > max(_AIMED_WITHIN, np.median(np.abs(misclosure)) / 10))
 
 
 def rough_azimuth_miss(solution: Solution) -> float:
