@@ -22,7 +22,7 @@ from reduction.screening import refusals, rivals, scale, scatter, ties, twice, u
 from reduction.screening.as_written import AsWritten, as_written
 from reduction.screening.diagnosis import diagnosed
 from reduction.screening.explanation import Explanation, Yardstick
-from reduction.screening.ordinary import with_trunnion
+from reduction.screening.ordinary import by_either_face, with_trunnion
 from reduction.screening.rivals import Base
 from reduction.screening.unchecked import Unchecked, unchecked
 
@@ -85,11 +85,13 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
     refusals.refuse_disagreement(solution, keep_all, tie)
     solution.problem.warnings += map(ties.held, tie)
     solution.problem.warnings += twice.in_the_readings(solution)
+    in_one_face, of_the_faces = by_either_face(solution)
+    solution.problem.warnings += of_the_faces
     is_in_doubt = any(warning.kind in ("slip", "misfit", "disagreement") for warning in solution.problem.warnings)
     if zones or ((is_in_doubt or not_ruled_out) and unstated_clock.is_missing(blank)):
         solution.problem.warnings.insert(0, unstated_clock.warning(zones))
     others = [other.results for other in not_ruled_out if not any(other is zone for zone in zones)]
-    others += twice.by_the_altitudes(solution)
+    others += twice.by_the_altitudes(solution) + in_one_face
     return Screened(solution, base.explanation.fit, open_points, others, [zone.results for zone in zones])
 
 
