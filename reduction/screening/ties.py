@@ -91,6 +91,8 @@ def tied_slips(rivals: list[Explanation], least_cost: float, taken: Solution) ->
     """The slips that explain a gross misfit about as well as anything does, and would give another result."""
     least_cost = min([least_cost, *(rival.cost for rival in rivals)])
     close = [rival for rival in rivals if rival.cost < least_cost + scale.TIE and not rival.left_out]
+    as_rough = max(scale.FAR_ROUGHER, (taken.sigma0 or 0) / scale.FAR_ROUGHER)
+    close = [rival for rival in close if rival.fit.sigma0 < as_rough]  # or else it only happens to scatter less
     yardstick = Yardstick(taken) if close else None
     return [rival for rival in close if yardstick and yardstick.move(rival.results).arcsec]
 
