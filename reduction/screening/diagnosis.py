@@ -80,16 +80,26 @@ def _set_warning(solution: Solution, suspects: Suspects) -> Fault:
     label = f"set {quoted(problem.set_labels[obs.set[rows[0]]])}"
     whole_set = not solution.active[obs.set == obs.set[rows[0]]].any()
     subject = f"The {label}" if whole_set else f"{problem.target_name(rows[0])} in {label}"
+    others = "sets"
+    if not whole_set and not problem.set_labels[obs.set[rows[0]]]:
+        subject = problem.target_name(rows[0])
+        others = "targets"
     own = solution.everything.take(np.isin(solution.everything.row, rows))
     own = own.take(own.kind == own.kind[0])
     misses = wrap(own.misclosure - own.misclosure[0])
     apart = np.ptp(misses) if whole_set else abs(np.median(own.misclosure))
+    marks = obs.mark[own.row][~obs.celestial[own.row]]
+    if whole_set and 0 < len(marks) < len(misses):  # by the azimuth that it gives
+        on_the_sky = misses[obs.celestial[own.row]].mean()
+        apart = max(abs(misses[obs.mark[own.row] == mark].mean() - on_the_sky) for mark in np.unique(marks))
     size = column_of(solution, int(own.row[0]), KINDS[own.kind[0]]).size(float(apart))
     lines = listed(sorted(set(obs.line[rows].tolist())), 12)
-    statement = f"{subject} disagrees with the other sets by {size}, and is left out: line {lines}."
+    statement = f"{subject} disagrees with the other {others} by {size}, and is left out: line {lines}."
     if not whole_set and (cause := _cause_of_all(solution, rows)):
         statement += f" Probably {cause}."
     cure = "Check that the right targets were sighted, and that the circle stayed put."
+    if own.kind[0] != HZ:
+        cure = "Check those readings, and that the right targets were sighted."
     return note("left-out", statement, cure, file=problem.written[obs.book[rows[0]]].name)
 
 

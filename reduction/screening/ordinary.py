@@ -32,7 +32,7 @@ def by_either_face(solution: Solution) -> tuple[list[Values], list[Fault]]:
     A large collimation and a larger flexure that happen to cancel on the sky would fit as well. So it is a tie.
     """
     is_asked_for = "flexure" in solution.problem.required
-    if is_asked_for or not all(map(solution.solved, ("collimation", "flexure", "mark"))):
+    if is_asked_for or not (solution.solved("collimation") and solution.solved("flexure") and solution.solved("mark")):
         return [], []
     on_the_sky = solution.problem.obs.celestial[solution.equations.row]
     at_the_marks = solution.values["collimation"][0]
