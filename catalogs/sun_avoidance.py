@@ -72,7 +72,7 @@ class SunAvoidance(NamedTuple):
         """If one of these lines to the target is too near: how near, and when the target will be clear."""
         if target == SUN or self.is_clear(lines, margin).all():
             return None
-        arcs = self.arcs(lines)
+        arcs = self._replace(air=Air(pressure_hpa=0.0)).arcs(lines)  # as an almanac has them
         date = date_of(float(lines.tt_s[arcs.argmin()]) + self._local_s)
         name = self.sky.catalogue.label(target)
         statement = f"{name} is {arcs.min() / DEGREE:.1f}° from the Sun on {date}. {KEEP_OFF}"
