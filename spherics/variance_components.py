@@ -37,20 +37,27 @@ class Residuals(NamedTuple):
     pulls: Array  # R·v
 
 
-class Component(NamedTuple):
-    sizes: Array  # that s·t may have
-    posterior: Array  # the probability of each
-    evidence: float  # 2 ln of the odds that it is there, against its being zero
+class Size(NamedTuple):
+    """What is known of s·t: the values that it may have, and the probability of each."""
+
+    values: Array
+    probabilities: Array
 
     def as_a_standard_error(self) -> float:
         """That of the normal law which has the same 95% interval as an error of this uncertain size."""
-        low = math.log(self.sizes.min())
-        high = math.log(2 * self.sizes.max())
+        low = math.log(self.values.min())
+        high = math.log(2 * self.values.max())
         for _ in range(_BISECTIONS):
             middle = (low + high) / 2
-            within = [math.erf(ratio) for ratio in (math.exp(middle) / (math.sqrt(2) * self.sizes)).tolist()]
-            low, high = (middle, high) if self.posterior @ within < 0.95 else (low, middle)
+            within = [math.erf(ratio) for ratio in (math.exp(middle) / (math.sqrt(2) * self.values)).tolist()]
+            low, high = (middle, high) if self.probabilities @ within < 0.95 else (low, middle)
         return math.exp(high) / NORMAL_95
+
+
+class Component(NamedTuple):
+    found: Size
+    foreseen: Size  # with no residuals, and the errors as stated
+    evidence: float  # 2 ln of the odds that it is there, against its being zero
 
 
 class Components(NamedTuple):
@@ -79,11 +86,11 @@ def _given_the_others(found: Residuals, own: Array, widths: Array) -> tuple[Resi
 
 
 def _profile(found: Residuals, sizes: Array) -> tuple[Array, Array]:
-    """χ² and -2 ln likelihood, at each size of one family."""
+    """χ² and Σ ln(1 + t²·λ), at each size of one family."""
     eigenvalues, eigenvectors = np.linalg.eigh(found.overlaps)
     spread = 1 + np.outer(sizes**2, eigenvalues.clip(0))
     chi2 = (found.chi2 - sizes**2 * ((found.pulls @ eigenvectors) ** 2 / spread).sum(axis=1)).clip(0)
-    return chi2, misfit(chi2, found.redundancy, found.worth) + np.log(spread).sum(axis=1)
+    return chi2, np.log(spread).sum(axis=1)
 
 
 def estimate(found: Residuals, family: Array, count: int) -> Components:
@@ -93,24 +100,27 @@ def estimate(found: Residuals, family: Array, count: int) -> Components:
     the wider interval.
     """
     widths = np.zeros(len(family))
-    each = [Component(_SIZES, _PRIOR, 0.0)] * count
+    each = {}
     for_ignorance = np.zeros(count)  # what it costs that a size is not known
     chi2_left = found.chi2
     cost = without_any = float(misfit(found.chi2, found.redundancy, found.worth))
     for number in [*range(count)] * _SWEEPS:
         own = family == number
         left, log_determinant = _given_the_others(found, own, widths)
-        chi2, costs = _profile(left, _SIZES)
+        chi2, log_spread = _profile(left, _SIZES)
+        costs = misfit(chi2, found.redundancy, found.worth) + log_spread
         weights = _PRIOR * np.exp((costs.min() - costs) / 2)
         marginal = costs.min() - 2 * np.log(weights.sum())
         posterior = weights / weights.sum()
         unit_variance = (found.worth + chi2) / (found.worth + found.redundancy)  # s²
         evidence = misfit(max(left.chi2, 0), found.redundancy, found.worth) - marginal
-        each[number] = Component(np.sqrt(unit_variance) * _SIZES, posterior, float(evidence))
+        faultless = _PRIOR * np.exp((log_spread[0] - log_spread) / 2)
+        size = Size(np.sqrt(unit_variance) * _SIZES, posterior)
+        each[number] = Component(size, Size(_SIZES, faultless / faultless.sum()), float(evidence))
 
         typical = round(posterior @ np.arange(len(_SIZES)))
         widths[own] = _SIZES[typical]
         for_ignorance[number] = marginal - costs[typical]
         chi2_left = float(chi2[typical])
         cost = costs[typical] + log_determinant
-    return Components(each, chi2_left, float(without_any - cost - for_ignorance.sum()))
+    return Components(list(each.values()), chi2_left, float(without_any - cost - for_ignorance.sum()))

@@ -186,4 +186,4 @@ def foreseen(problem: Problem) -> Solution:
     if trouble := explain(solution):
         raise trouble
     faultless = solution.response(np.zeros(len(solution.equations.row)))
-    return replace(solution, values=problem.start, fit=faultless, is_foreseen=True)
+    return replace(solution, values=problem.start, fit=faultless)

@@ -33,7 +33,6 @@ class Solution:
     fit: LinearFit
     change: Array  # what the last step did to each weighted equation
     freedom: int | None = None  # where the screening doubts the budget: the degrees of freedom of the intervals
-    is_foreseen: bool = False  # of a plan, whose residuals are no evidence
 
     @cached_property
     def _numbers(self) -> dict[Slot, int]:

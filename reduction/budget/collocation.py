@@ -140,8 +140,6 @@ class Collocation:
         overlaps = groups @ groups.T - across.T @ np.linalg.solve(self._normal(fit.widths), across)
         pulls = groups[:, : len(residuals)] @ residuals - fit.sizes @ across
         left = Residuals(fit.chi2, fit.redundancy, _worth(self._stated), overlaps, pulls)
-        if solution.is_foreseen:
-            left = left._replace(redundancy=0, overlaps=np.zeros_like(overlaps))
         return fit._replace(groups=variance_components.estimate(left, self._family, len(self.groups)))
 
     def row_w(self, solution: Solution) -> Array:

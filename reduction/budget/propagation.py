@@ -87,7 +87,7 @@ class Propagation:
             *assumptions(solution, clock_checked),
             rounded_deflection(solution),
             *roundings(Sensitivities(solution)),
-            *map(_as_estimated, collocation.groups, self._fit.groups.each),
+            *map(self._as_estimated, collocation.groups, self._fit.groups.each),
         ]
         self._groups = slice(-len(collocation.groups), None)  # their place among the assumptions
         self._effects = [(number, effect) for number, own in enumerate(self._assumptions) for effect in own.effects]
@@ -125,6 +125,13 @@ class Propagation:
         for assumption, others in self._others:
             parts.append((assumption, np.zeros_like(own) + (self._farthest(quantity, others) / NORMAL_95) ** 2))
         return [self._combined([(assumption, variance[i]) for assumption, variance in parts]) for i in range(len(own))]
+
+    def _as_estimated(self, assumption: Assumption, size: Component) -> Assumption:
+        """Like sigma0, it may widen what stated errors foresee, but not narrow it."""
+        scale = size.found.as_a_standard_error()
+        if not self.solution.from_scatter:
+            scale = max(scale, size.foreseen.as_a_standard_error())
+        return assumption._replace(effects=[own._replace(change=own.change * scale) for own in assumption.effects])
 
     def _counted_once(self, own: Array, of_groups: list[Array]) -> list[Array]:
         """What the groups share has also raised sigma0, and with it the observations' `own` variance."""
@@ -176,12 +183,6 @@ class Propagation:
         ]
         shares.sort(key=lambda share: -share.sigma)  # rounded, so that equal ones keep their order on every machine
         return Whole(interval, shares)
-
-
-def _as_estimated(assumption: Assumption, size: Component) -> Assumption:
-    scale = size.as_a_standard_error()
-    effects = [effect._replace(change=effect.change * scale) for effect in assumption.effects]
-    return assumption._replace(effects=effects)
 
 
 def _directly(quantity: Quantity, effect: Effect) -> float:
