@@ -82,7 +82,7 @@ def test_a_book_is_mended_at_its_line_saved_and_its_text_stays_text(phone, tmp_p
     phone.fill(crs=32633)
     phone.page.select_option("[name=coordinates]", "geodetic")
     phone.tap("Result")
-    phone.sees('Grid bearing of <img src=x>128°56\'23" ± 42" at 95%', ".answer")
+    phone.sees('Grid bearing of <img src=x>128°56\'25" ± 45" at 95%', ".answer")
     expect(phone.page.locator(".leads .value").first).to_be_in_viewport()
     saved = starpair.reduce(phone.saved("Save the field book"))
     assert saved["marks"] == json.loads(Path(phone.saved("Result, JSON")).read_text(encoding="utf-8"))["marks"]

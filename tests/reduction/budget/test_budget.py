@@ -99,7 +99,8 @@ def test_a_deflection_without_coordinates_does_not_pass_in_silence():
     azimuth = result["marks"][0]["azimuth"]
     assert [(entry["kind"], entry["key"]) for entry in result["notes"]] == [
         ("coordinates", "coordinates"),
-        ("deflection", "eta"),  # the geoid has no such slope here
+        ("deflection", "xi"),  # the geoid has no such slopes here
+        ("deflection", "eta"),
     ]
     assert share(azimuth, "deflection") == pytest.approx(abs(arcsec(azimuth["deg"], 77.7)), rel=0.01)
 

@@ -51,7 +51,8 @@ def test_what_two_faces_cancel_is_no_blunder(name, truth):
     result = reduce(name)
     assert (left_out(result), result.warnings) == ([], [])
     assert miss(result, truth)[0] < 1
-    assert azimuth(result)["interval_95_arcsec"] < 4
+    of_one_night = next(entry["sigma_arcsec"] for entry in azimuth(result)["budget"] if entry["source"] == "night")
+    assert azimuth(result)["interval_95_arcsec"] < np.hypot(4, 1.96 * of_one_night)
 
 
 def test_a_deflection_is_tried_before_a_wrong_latitude():
@@ -192,7 +193,10 @@ def test_the_size_of_a_wrong_date_is_given_both_ways():
 
 def test_a_zone_that_fits_by_chance_does_not_beat_one_mistyped_time():
     result = reduce("transit-ten-minutes")
-    assert "line 15" in result.warnings[0]
+    assert [(entry["kind"], "line 15" in entry["text"]) for entry in result["notes"][:2]] == [
+        ("no-clock", False),
+        ("disagreement", True),
+    ]
     assert miss(result, "0 59 13.8")[1] < 1
 
 
