@@ -61,7 +61,7 @@ def clock(solution: Solution, checked: bool) -> Assumption:
     stated = _of_each_book(solution, ["sigma-clock" in book.header for book in problem.written])
     rests_on_it = obs.celestial[rows] & ~stated & problem.method.exact_times & (not solution.solved("clock"))
     sigma_s = np.where(rests_on_it, sigma_s, 0.0)
-    effects = [Effect("clock", solution.equations.partials["clock"] * sigma_s)]
+    effects = [Effect(solution.equations.partials["clock"] * sigma_s)]
 
     check = "Check the clock against GNSS or a time signal, before and after."
     lag = "Time by an impersonal method, or measure the observer's lag, and state what is left."
@@ -99,7 +99,7 @@ def level(solution: Solution) -> Assumption:
     stated = _of_each_book(solution, [book.header.get("sigma-level", math.nan) for book in problem.written])
     by_default = np.where(obs.levelled, 0.0, obs.budget.tilt_arcsec)[equations.row]
     lean = np.where(np.isnan(stated), by_default, stated) * ARCSEC
-    effects = [Effect("level", lean * partial) for partial in per_lean(solution)]
+    effects = [Effect(lean * partial) for partial in per_lean(solution)]
     text = f'The vertical axis was taken as plumb within {lean.max() / ARCSEC:.2g}".'
     return Assumption("level", effects, text, "Read the tilt at each pointing, or level anew for each set.")
 
@@ -125,11 +125,11 @@ def earth_orientation(solution: Solution) -> Assumption:
     by_local_clock = obs.local_clock[equations.row] & problem.method.timed
     per_any_hour_angle = np.where(by_local_clock, equations.partials["clock"] / EARTH_RATE, per_hour_angle)
     per_eastward_pole = (per_azimuth - per_any_hour_angle * math.sin(problem.station.lat)) / cos_lat
-    of_rotation = Effect("earth-orientation", per_hour_angle * EARTH_RATE * ut1_s)
+    of_rotation = Effect(per_hour_angle * EARTH_RATE * ut1_s)
     effects = [
         of_rotation,
-        Effect("earth-orientation", equations.partials["latitude"] * pole_arcsec * ARCSEC),
-        Effect("earth-orientation", per_eastward_pole * pole_arcsec * ARCSEC),
+        Effect(equations.partials["latitude"] * pole_arcsec * ARCSEC),
+        Effect(per_eastward_pole * pole_arcsec * ARCSEC),
     ]
     label = earth.label(tt_s[celestial]) if celestial.any() else "measured"
     text = f'{label.capitalize()} at this date: the pole was taken as good to {pole_arcsec.max():.2g}"'
@@ -151,7 +151,7 @@ def trunnion_change(solution: Solution) -> Array:
 def trunnion(solution: Solution) -> Assumption:
     """It cancels between two faces, if they balance."""
     square = f'the trunnion axis was taken as square within {sources.TRUNNION_ARCSEC:g}".'
-    effects = [Effect("trunnion", trunnion_change(solution))]
+    effects = [Effect(trunnion_change(solution))]
     if len(np.unique(solution.problem.obs.face[solution.active])) == 1:
         cure = "Observe in both faces, or give its error."
         return Assumption("trunnion", effects, f"All pointings are in one face, and {square}", cure, "flexure")
@@ -160,7 +160,7 @@ def trunnion(solution: Solution) -> Assumption:
 
 
 def collimation(solution: Solution) -> Assumption:
-    effect = Effect("collimation", _partial(solution, "collimation") * sources.COLLIMATION_ARCSEC * ARCSEC)
+    effect = Effect(_partial(solution, "collimation") * sources.COLLIMATION_ARCSEC * ARCSEC)
     text = f'Taken as zero, within {sources.COLLIMATION_ARCSEC:g}".'
     return Assumption("collimation", [effect], text, "Observe in both faces, or give it.", "collimation")
 
@@ -172,9 +172,9 @@ def index_error(solution: Solution) -> Assumption:
     change = np.where(by_sextant, 1.0, _partial(solution, "index-error")) * sources.INDEX_ERROR_ARCSEC * ARCSEC
     text = f'Taken as zero, within {sources.INDEX_ERROR_ARCSEC:g}".'
     if by_sextant.any():
-        return Assumption("index-error", [Effect("index-error", change)], text, "Measure it.", "index-correction")
+        return Assumption("index-error", [Effect(change)], text, "Measure it.", "index-correction")
     cure = "Observe in both faces, or give it."
-    return Assumption("index-error", [Effect("index-error", change)], text, cure, "index-error")
+    return Assumption("index-error", [Effect(change)], text, cure, "index-error")
 
 
 def air(solution: Solution) -> Assumption:
@@ -200,7 +200,7 @@ def air(solution: Solution) -> Assumption:
     of_dip = np.where(at_sea & (solution.equations.kind == ZENITH), sources.DIP_ARCSEC * ARCSEC, 0)
     changes["the dip as tabled"] = of_dip
     taken = [words for words, change in changes.items() if change.any()]
-    effects = [Effect("refraction", change) for change in changes.values()]
+    effects = [Effect(change) for change in changes.values()]
     if only_the_dip and of_dip.any():
         return Assumption("refraction", effects, "The dip was taken as tabled.", "Use an artificial horizon.")
     cure = "Give the temperature and the pressure, as they were at each pointing."

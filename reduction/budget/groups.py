@@ -46,8 +46,8 @@ def _nights(solution: Solution) -> Assumption:
     night = obs.night[rows]
     lean = sources.NIGHTS_ZENITH * _like_a_pointing(solution, obs.celestial[rows])
     effects = [
-        Effect("night", sources.NIGHTS_MARK * _on_a_mark(solution), owner=_numbered(obs.mark[rows] + 1, night)),
-        *(Effect("night", lean * partial, owner=night) for partial in per_lean(solution)),
+        Effect(sources.NIGHTS_MARK * _on_a_mark(solution), owner=_numbered(obs.mark[rows] + 1, night)),
+        *(Effect(lean * partial, owner=night) for partial in per_lean(solution)),
     ]
     count = len(np.unique(night))
     text = f"What each of the {count} nights shares, by how they differ."
@@ -58,7 +58,7 @@ def _sets(solution: Solution) -> Assumption:
     """The circle's graduation, and the sight of the mark, are new in each set."""
     obs = solution.problem.obs
     rows = solution.equations.row
-    effect = Effect("set", sources.SETS_MARK * _on_a_mark(solution), owner=_numbered(obs.mark[rows] + 1, obs.set[rows]))
+    effect = Effect(sources.SETS_MARK * _on_a_mark(solution), owner=_numbered(obs.mark[rows] + 1, obs.set[rows]))
     count = len(np.unique(obs.set[rows]))
     text = f"What each of the {count} sets shares, by how they differ." if count > 1 else "What one set usually shares."
     return Assumption("set", [effect], text, "Observe more sets, and turn the circle between them.")
@@ -77,6 +77,6 @@ def _bursts(solution: Solution) -> Assumption:
     pointings = np.bincount(burst[solution.active][first_rows], minlength=burst.max() + 1)
     is_in_one = pointings[burst[equations.row]] > 1
     change = sources.BURST * _like_a_pointing(solution, is_in_one) / equations.on_sky
-    effect = Effect("burst", change, owner=burst[equations.row] * len(KINDS) + equations.kind)
+    effect = Effect(change, owner=burst[equations.row] * len(KINDS) + equations.kind)
     text = "What consecutive pointings at one target share."
     return Assumption("burst", [effect], text, "Change the target or the face more often.")

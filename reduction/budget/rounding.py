@@ -22,7 +22,7 @@ def roundings(per: Sensitivities) -> Iterator[Assumption]:
     for name, given in GIVEN.items():
         if any(name in book.steps for book in books):
             step = _key_steps(per, name)
-            effect = Effect(given.source, given.per_unit(per) * step * _UNIFORM, owner=_key_owners(per, name))
+            effect = Effect(given.per_unit(per) * step * _UNIFORM, owner=_key_owners(per, name))
             yield _assumption(given, effect, step, name)
     for name, given in (GIVEN | READINGS).items():
         if any(name in book.column_steps for book in books):
@@ -105,7 +105,7 @@ def _of_a_column(per: Sensitivities, name: str, given: Given) -> Iterator[Assump
     else:
         owner = _alike(per, name)
         change = change * ((owner > 0) | (given.source == "refraction"))  # the weather serves the rows near it too
-    yield _assumption(given, Effect(given.source, change, owner=owner), step)
+    yield _assumption(given, Effect(change, owner=owner), step)
 
 
 def _equal_readings(per: Sensitivities) -> Array:

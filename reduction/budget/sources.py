@@ -63,7 +63,6 @@ class Effect(NamedTuple):
     place (which `change` already allows for), its geodetic place, and its place on the map; or turn the map.
     """
 
-    source: Source
     change: Array
     astronomic: Shift = Shift()
     geodetic: Shift = Shift()

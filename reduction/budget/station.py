@@ -12,7 +12,7 @@ from notation.precision import format_distance
 from reduction.adjustment.solution import Solution
 from reduction.books.position import NorthEast, Position, off_the_pole
 from reduction.budget import sources
-from reduction.budget.sources import Assumption, Effect, Shift, Source
+from reduction.budget.sources import Assumption, Effect, Shift
 from spherics.units import ARCSEC, METRES_PER_ARCSEC, Array
 
 
@@ -35,7 +35,7 @@ def per_hour_angle(solution: Solution) -> Array:
     return partial if solution.problem.method.timed else np.zeros_like(partial)
 
 
-def _moved(solution: Solution, source: Source, shift: Shift, places: _Place) -> Effect:
+def _moved(solution: Solution, shift: Shift, places: _Place) -> Effect:
     """The effect of moving these of the station's places. A coordinate that is solved for was not assumed."""
     problem = solution.problem
     held = Shift()
@@ -48,7 +48,7 @@ def _moved(solution: Solution, source: Source, shift: Shift, places: _Place) -> 
     change = solution.equations.partials["latitude"] * held.north + per_hour_angle(solution) * longitude_arcsec
     geodetic = shift if _Place.GEODETIC in places else Shift()
     on_grid = shift if _Place.ON_GRID in places else Shift()
-    return Effect(source, change * ARCSEC, held, geodetic, on_grid)
+    return Effect(change * ARCSEC, held, geodetic, on_grid)
 
 
 def _each_way(north: float, east: float) -> list[Shift]:
@@ -77,7 +77,7 @@ def deflection(solution: Solution) -> Assumption:
 
     effects = _of_deflection(solution, shifts)
     if position.vouched is None and position.deflection_arcsec:  # if it is from GNSS, both places are off by this
-        effects.append(_moved(solution, "deflection", Shift(*position.deflection_arcsec), _ALL_PLACES))
+        effects.append(_moved(solution, Shift(*position.deflection_arcsec), _ALL_PLACES))
     return Assumption("deflection", effects, *_deflection_words(position))
 
 
@@ -93,9 +93,9 @@ def _of_deflection(solution: Solution, shifts: list[Shift]) -> list[Effect]:
     effects = []
     may_be_gnss = position.vouched == "geodetic" or (position.vouched is None and position.deflection_from == "zero")
     if may_be_gnss:
-        effects += [_moved(solution, "deflection", shift, _Place.ASTRONOMIC) for shift in shifts]
+        effects += [_moved(solution, shift, _Place.ASTRONOMIC) for shift in shifts]
     if position.vouched != "geodetic":
-        effects += [_moved(solution, "deflection", shift, _GEODETIC_AND_GRID) for shift in shifts]
+        effects += [_moved(solution, shift, _GEODETIC_AND_GRID) for shift in shifts]
     return effects
 
 
@@ -124,7 +124,7 @@ def position(solution: Solution) -> Assumption:
     for written, step in steps_of.items():
         if step is not None:
             for shift in _each_way(step.north / math.sqrt(12), step.east / math.sqrt(12)):
-                effects.append(_moved(solution, "position", shift, written if both_are_written else _ALL_PLACES))
+                effects.append(_moved(solution, shift, written if both_are_written else _ALL_PLACES))
     steps = [*(place.astronomic_step_arcsec or ()), *(place.geodetic_step_arcsec or ())]
     text = f"Written to the nearest {format_distance(max(steps) * METRES_PER_ARCSEC)}"
     cure = "Write the position with more digits."
@@ -134,7 +134,7 @@ def position(solution: Solution) -> Assumption:
         # A wrong shift moves the place that was carried across it: from the grid to WGS 84, or the reverse.
         carried = _Place.ASTRONOMIC | _Place.GEODETIC if place.from_grid else _Place.ON_GRID
         for shift in _each_way(datum_m / METRES_PER_ARCSEC, datum_m / METRES_PER_ARCSEC):
-            effects.append(_moved(solution, "position", shift, carried))
+            effects.append(_moved(solution, shift, carried))
         known = "of unknown accuracy" if place.datum.accuracy_m is None else f"good to {format_distance(datum_m)}"
         text += f"; the shift to the grid's datum is {known}"
         if datum_m > max(steps) * METRES_PER_ARCSEC:
@@ -157,7 +157,7 @@ def datum(solution: Solution) -> Assumption:
         return Assumption("datum", [], "", "")
     from catalogs.datums import by_a_shift_grid, grids_folder
 
-    effects = [Effect("datum", np.zeros(len(solution.equations.row)), map_turn_arcsec=shift.turn_sigma_arcsec)]
+    effects = [Effect(np.zeros(len(solution.equations.row)), map_turn_arcsec=shift.turn_sigma_arcsec)]
     if by_a_shift_grid(shift.transformer):
         return Assumption("datum", effects, "A classical one, reached by its shift grid.", _MODERN_DATUM, "crs")
     text = f'A classical one, whose north is some {shift.turn_sigma_arcsec:g}" off from place to place'
