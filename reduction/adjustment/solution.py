@@ -48,6 +48,10 @@ class Solution:
     def column(self, name: UnknownName, which: int | None = None) -> int:
         return self._numbers[Slot(name, which)]
 
+    def of_books(self, values: list[float] | list[bool]) -> Array:
+        """One value for each book, as one for each equation."""
+        return np.array(values)[self.problem.obs.book[self.equations.row]]
+
     def solved_marks(self) -> list[int]:
         return [which for name, which in self.slots if name == "mark" and which is not None]
 

@@ -25,11 +25,6 @@ def assumptions(solution: Solution, clock_checked: bool = False) -> list[Assumpt
     return [clock(solution, clock_checked), *(make(solution) for make in makers), station.datum(solution)]
 
 
-def _of_each_book(solution: Solution, values: list[float] | list[bool]) -> Array:
-    """One value for each book, as one for each equation."""
-    return np.array(values)[solution.problem.obs.book[solution.equations.row]]
-
-
 def _partial(solution: Solution, name: UnknownName) -> Array:
     """Of a constant that was held fixed. The model makes it zero where a book gives the constant."""
     equations = solution.equations
@@ -58,7 +53,7 @@ def clock(solution: Solution, checked: bool) -> Assumption:
     unchecked_s = np.maximum(np.maximum(sources.UNCHECKED_CLOCK_S, obs.timing_s), drift_s)
     sigma_s = np.where(age_s <= sources.CHECK_HOLDS_S, obs.timing_s, unchecked_s)[rows]
 
-    stated = _of_each_book(solution, ["sigma-clock" in book.header for book in problem.written])
+    stated = solution.of_books(["sigma-clock" in book.header for book in problem.written])
     rests_on_it = obs.celestial[rows] & ~stated & problem.method.exact_times & (not solution.solved("clock"))
     sigma_s = np.where(rests_on_it, sigma_s, 0.0)
     effects = [Effect(solution.equations.partials["clock"] * sigma_s)]
@@ -96,7 +91,7 @@ def level(solution: Solution) -> Assumption:
     problem = solution.problem
     obs = problem.obs
     equations = solution.equations
-    stated = _of_each_book(solution, [book.header.get("sigma-level", math.nan) for book in problem.written])
+    stated = solution.of_books([book.header.get("sigma-level", math.nan) for book in problem.written])
     by_default = np.where(obs.levelled, 0.0, obs.budget.tilt_arcsec)[equations.row]
     lean = np.where(np.isnan(stated), by_default, stated) * ARCSEC
     effects = [Effect(lean * partial) for partial in per_lean(solution)]
@@ -115,9 +110,9 @@ def earth_orientation(solution: Solution) -> Assumption:
     earth = problem.sky.orientation
     tt_s = instants_of(obs, solution.values)[equations.row]
     celestial = obs.celestial[equations.row]
-    by_utc = _of_each_book(solution, [book.clock.follows_utc for book in problem.written])
+    by_utc = solution.of_books([book.clock.follows_utc for book in problem.written])
     ut1_s, pole_arcsec = (np.where(celestial, sigma, 0.0) for sigma in earth.sigmas(tt_s, by_utc))
-    ut1_s[_of_each_book(solution, [book.clock.kind == "ut1" for book in problem.written])] = 0.0
+    ut1_s[solution.of_books([book.clock.kind == "ut1" for book in problem.written])] = 0.0
     per_hour_angle = station.per_hour_angle(solution)
     per_azimuth = np.select([equations.kind == HZ, equations.kind == DISTANCE], [1.0, -equations.partial("mark")])
     cos_lat = max(math.cos(problem.station.lat), 1e-4)
@@ -167,7 +162,7 @@ def collimation(solution: Solution) -> Assumption:
 
 def index_error(solution: Solution) -> Assumption:
     """Of the vertical circle, or of a sextant with no `index-correction`."""
-    uncorrected = _of_each_book(solution, ["index-correction" not in book.header for book in solution.problem.written])
+    uncorrected = solution.of_books(["index-correction" not in book.header for book in solution.problem.written])
     by_sextant = (solution.equations.kind == DISTANCE) & uncorrected
     change = np.where(by_sextant, 1.0, _partial(solution, "index-error")) * sources.INDEX_ERROR_ARCSEC * ARCSEC
     text = f'Taken as zero, within {sources.INDEX_ERROR_ARCSEC:g}".'
@@ -184,18 +179,18 @@ def air(solution: Solution) -> Assumption:
     is_assumed = _partial(solution, "refraction") != 0
     per_kelvin = per.per_kelvin * is_assumed
     per_hpa = per.per_hpa * is_assumed
-    is_unread = _of_each_book(solution, [not book.gives("temperature") for book in problem.written])
+    is_unread = solution.of_books([not book.gives("temperature") for book in problem.written])
     temperature_k = np.where(is_unread, sources.TEMPERATURE_K, 0.0)
-    pressure_hpa = _of_each_book(solution, [_pressure_sigma_hpa(book) for book in problem.books])
+    pressure_hpa = solution.of_books([_pressure_sigma_hpa(book) for book in problem.books])
     changes = {
         "the temperature as standard": per_kelvin * temperature_k,
         "the pressure as standard": per_hpa * pressure_hpa,
     }
     if solution.solved("spread"):  # corresponding altitudes, whose `side` is -1 before the meridian and +1 after
-        steady = _of_each_book(solution, [not book.written.has_cells("temperature") for book in problem.books])
+        steady = solution.of_books([not book.written.has_cells("temperature") for book in problem.books])
         warming_k = np.where(steady, sources.WARMING_K / 2 * problem.obs.side[solution.equations.row], 0.0)
         changes["the temperature as steady"] = per_kelvin * warming_k
-    at_sea = _of_each_book(solution, [bool(book.header.get("eye-height")) for book in problem.written])
+    at_sea = solution.of_books([bool(book.header.get("eye-height")) for book in problem.written])
     only_the_dip = not any(change.any() for change in changes.values())
     of_dip = np.where(at_sea & (solution.equations.kind == ZENITH), sources.DIP_ARCSEC * ARCSEC, 0)
     changes["the dip as tabled"] = of_dip

@@ -37,13 +37,9 @@ class Sensitivities:
     def rows(self, values: Array) -> Array:
         return np.asarray(values[self.equations.row])
 
-    def of_books(self, values: list[float] | list[bool]) -> Array:
-        """One value for each book, as one for each equation."""
-        return self.rows(np.array(values)[self.obs.book])
-
     def header(self, key: str) -> Array:
         """A key's number; zero in a book that gives none."""
-        return self.of_books([book.number(key) or 0.0 for book in self.solution.problem.written])
+        return self.solution.of_books([book.number(key) or 0.0 for book in self.solution.problem.written])
 
     def where(self, kind: int, values: Array | float) -> Array:
         return np.where(self.equations.kind == kind, values, 0.0)
@@ -117,7 +113,7 @@ class Sensitivities:
     @property
     def dip(self) -> Array:
         """Of the sea horizon. A double altitude has none, and nor has a zenith distance."""
-        dips_deg = self.of_books(
+        dips_deg = self.solution.of_books(
             [horizon_dip_deg(book.number("eye-height") or 0) for book in self.solution.problem.written]
         )
         return self.where(ZENITH, dips_deg * DEGREE * (self.rows(self.obs.sense) == -1))
@@ -138,20 +134,22 @@ def _constant(title: str, name: UnknownName, source: Source, unit: Unit = "arcse
 
 
 def _per_rate(per: Sensitivities) -> Array:
-    epoch_s = per.of_books([book.epoch_s for book in per.solution.problem.books])
+    epoch_s = per.solution.of_books([book.epoch_s for book in per.solution.problem.books])
     return np.asarray(per.per_second_of_correction * (per.rows(per.obs.tt_s) - epoch_s) / DAY_S)
 
 
 def _per_dut1(per: Sensitivities) -> Array:
     kinds = [book.clock for book in per.solution.problem.written]
-    return per.per_second * per.of_books([not clock.local and clock.kind != "ut1" for clock in kinds])
+    return per.per_second * per.solution.of_books([not clock.local and clock.kind != "ut1" for clock in kinds])
 
 
 def _per_height(per: Sensitivities) -> Array:
     """It gives the pressure, where none is read."""
     problem = per.solution.problem
     hpa_per_m = standard_pressure_hpa(problem.position.height_m + 1) - standard_pressure_hpa(problem.position.height_m)
-    return np.asarray(per.per_hpa * hpa_per_m * per.of_books([not book.gives("pressure") for book in problem.written]))
+    return np.asarray(
+        per.per_hpa * hpa_per_m * per.solution.of_books([not book.gives("pressure") for book in problem.written])
+    )
 
 
 def _per_eye_height(per: Sensitivities) -> Array:
@@ -162,7 +160,7 @@ def _per_eye_height(per: Sensitivities) -> Array:
         step_m = book.steps.get("eye-height", 1.0)
         low_m = max(height_m - step_m / 2, 0)
         slopes.append((horizon_dip_deg(height_m + step_m / 2) - horizon_dip_deg(low_m)) * DEGREE / step_m)
-    return per.where(ZENITH, per.of_books(slopes) * (per.rows(per.obs.sense) == -1))
+    return per.where(ZENITH, per.solution.of_books(slopes) * (per.rows(per.obs.sense) == -1))
 
 
 def _per_index_correction(per: Sensitivities) -> Array:
@@ -181,7 +179,7 @@ def _per_known_azimuth(per: Sensitivities) -> Array:
 
 def _per_level_value(per: Sensitivities) -> Array:
     """It scales what the levels gave."""
-    by_level = per.of_books([book.has_cells("level-left") for book in per.solution.problem.written])
+    by_level = per.solution.of_books([book.has_cells("level-left") for book in per.solution.problem.written])
     of_tilts = per.per_tilt * per.rows(per.obs.tilt) / ARCSEC * by_level
     return np.asarray((of_tilts + per.where(ZENITH, per.rows(per.obs.level_up))) / per.header("level-value").clip(1e-9))
 

@@ -47,7 +47,7 @@ def _key_steps(per: Sensitivities, name: str) -> Array:
         known = {own.mark.lower(): own.step_deg for own in given}
         steps_deg = np.array([*(known.get(mark.lower(), 0.0) for mark in problem.mark_names), 0.0])
         return per.rows(steps_deg[per.obs.mark])
-    return per.of_books([_step(book, name) for book in problem.written])
+    return per.solution.of_books([_step(book, name) for book in problem.written])
 
 
 def _step(book: Written, name: str) -> float:
@@ -95,7 +95,9 @@ def _of_a_column(per: Sensitivities, name: str, given: Given) -> Iterator[Assump
     """Rows with the same figure share its rounding, so to read it again gains nothing."""
     books = per.solution.problem.books
     counts = [name not in READINGS or name in columns_read(book.method) for book in books]
-    step = per.of_books([book.written.column_steps.get(name, 0.0) for book in books]) * per.of_books(counts)
+    step = per.solution.of_books([book.written.column_steps.get(name, 0.0) for book in books]) * per.solution.of_books(
+        counts
+    )
     change = given.per_unit(per) * step * _UNIFORM
     if not change.any():
         return

@@ -87,7 +87,7 @@ def _reading(per: Sensitivities, among: Array) -> str:
 
 def _air(per: Sensitivities) -> Iterator[Applied]:
     books = per.solution.problem.written
-    is_free_of_it = per.of_books([book.header.get("refraction") == APPLIED for book in books])
+    is_free_of_it = per.solution.of_books([book.header.get("refraction") == APPLIED for book in books])
     if is_free_of_it.any():
         left_out = per.per_refraction * is_free_of_it * Air().refraction(per.equations.seen_zenith)
         yield Applied(left_out, "The readings were taken as already free of refraction.")
