@@ -14,11 +14,10 @@ from reduction.adjustment.model import evaluate, instants_of
 from reduction.adjustment.solution import Solution, unit_of
 from reduction.screening import circumstances, refusals, scale
 from reduction.screening.refusals import CHECK_ALL
-from reduction.screening.screen import Screened
+from reduction.screening.screen import Screened, misfit_is_named
 from spherics.units import ARCSEC
 
 _RESULTS = ("latitude", "longitude", "clock", "mark", "circle")
-_SAID_ALREADY = ("slip", "misfit", "disagreement")  # kinds of warning that say why the fit is bad
 
 
 def warnings(screened: Screened) -> list[Fault]:
@@ -31,24 +30,22 @@ def _differing(screened: Screened) -> list[Fault]:
     """Nights that differ are always named; sets and bursts, where they are why the global test fails."""
     fit = screened.fit
     groups = fit.groups_that_differ
-    if fit.sigma0 > scale.FAR_ROUGHER and "night" not in groups:
+    if not groups or misfit_is_named(screened.solution.problem):
         return []
-    is_explained = fit.passes_within_groups
-    is_said_already = any(warning.kind in _SAID_ALREADY for warning in screened.solution.problem.warnings)
-    if not groups or is_said_already or ("night" not in groups and (fit.passes or not is_explained)):
+    differ = "differ by more than their pointings explain. The intervals allow for that."
+    if "night" in groups:
+        named = note("nights-differ", f"The nights {differ}", "Compare their own results, and observe another night.")
+        return [named] if fit.passes_within_groups else [named, *_roughness(screened)]
+    if fit.passes or not fit.passes_within_groups or fit.sigma0 > scale.FAR_ROUGHER:
         return []
-    which = "nights" if "night" in groups else "sets" if "set" in groups else "runs of pointings at one target"
-    statement = f"The {which} differ by more than their pointings explain. The intervals allow for that."
-    if "night" not in groups:
-        return [note("rough", statement, "Observe more sets, for a narrower one.")]
-    differ = note("nights-differ", statement, "Compare their own results, and observe another night.")
-    return [differ] if is_explained else [differ, *_roughness(screened)]
+    which = "sets" if "set" in groups else "runs of pointings at one target"
+    return [note("rough", f"The {which} {differ}", "Observe more sets, for a narrower one.")]
 
 
 def _roughness(screened: Screened) -> Iterator[Fault]:
     solution = screened.solution
     problem = solution.problem
-    if screened.fit.passes or (screened.not_ruled_out and any(w.kind in _SAID_ALREADY for w in problem.warnings)):
+    if screened.fit.passes or (screened.not_ruled_out and misfit_is_named(problem)):
         return
     w = solution.row_w()
     worst = listed(sorted(set(problem.obs.line[w > w.max() * 0.999].tolist())))

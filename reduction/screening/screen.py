@@ -87,12 +87,17 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
     solution.problem.warnings += twice.in_the_readings(solution)
     in_one_face, of_the_faces = by_either_face(solution)
     solution.problem.warnings += of_the_faces
-    is_in_doubt = any(warning.kind in ("slip", "misfit", "disagreement") for warning in solution.problem.warnings)
-    if zones or ((is_in_doubt or not_ruled_out) and unstated_clock.is_missing(blank)):
+    is_in_doubt = misfit_is_named(solution.problem) or not_ruled_out
+    if zones or (is_in_doubt and unstated_clock.is_missing(blank)):
         solution.problem.warnings.insert(0, unstated_clock.warning(zones))
     others = [other.results for other in not_ruled_out if not any(other is zone for zone in zones)]
     others += twice.by_the_altitudes(solution) + in_one_face
     return Screened(solution, base.explanation.fit, open_points, others, [zone.results for zone in zones])
+
+
+def misfit_is_named(problem: Problem) -> bool:
+    """Whether a warning already says why the fit is bad."""
+    return any(warning.kind in ("slip", "misfit", "disagreement") for warning in problem.warnings)
 
 
 def _only_the_nights_differ(kept: Explanation) -> bool:
