@@ -55,7 +55,9 @@ class SunAvoidance(NamedTuple):
             return arcs
         tt_s, azimuth, zenith = (values[close] for values in lines)
         sun = self.sky.tracks(SUN, tt_s).place(tt_s, self.station)
-        arc, _ = separation(azimuth, self.air.apparent(zenith), sun.azimuth, self.air.apparent(sun.zenith))
+        seen_zenith = self.air.apparent(zenith)
+        suns_seen_zenith = self.air.apparent(sun.zenith)
+        arc = separation(azimuth, seen_zenith, sun.azimuth, suns_seen_zenith).length
         sets_at_deg = 90 + _SUNSET_DEG + _DIP_DEG * np.sqrt(max(self.station.height_m, 0))
         counts = self.even_if_down | (sun.zenith < sets_at_deg * DEGREE)
         arcs[close] = np.where(counts, arc, np.inf)

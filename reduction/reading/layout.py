@@ -172,7 +172,9 @@ def _without_dittos(draft: Draft, line: int, cells: list[str], names: list[str],
         text = cell.strip()
         if name == "target" and text.lower().startswith(MARK):  # after which a ditto mark means the last mark
             is_ditto = text[len(MARK) :].strip() in _DITTOS and _LAST_MARK in above
-            found[column] = above[column] = above[_LAST_MARK] = above[_LAST_MARK] if is_ditto else cell
+            if is_ditto:
+                found[column] = above[_LAST_MARK]
+            above[column] = above[_LAST_MARK] = found[column]
         elif text and text.lower() not in _DITTOS:
             above[column] = cell
         elif text and column in above:
