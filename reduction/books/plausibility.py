@@ -6,7 +6,6 @@ Only a bare number is doubted, so to write its unit settles it.
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -105,17 +104,7 @@ def warn_of_units(book: Written, rows: Readings, sky: Sky, station: Station) -> 
         statement = f"{figure.text} was read as {MEASURES[name].unit}, which {why}. It may be in {unit}."
         cure = f"If so, write it like {spelling}. If not, write its unit after it."
         book.draft.warn(statement, figure.line, name, cure=cure, kind="unit")
-    _warn_of_thousands(book)
     _warn_of_pressure(book, rows)
-
-
-def _warn_of_thousands(book: Written) -> None:
-    """Much of Europe writes 1600 as 1.600. A height that is measured to the millimetre seldom ends so roundly."""
-    for key, text, line in book.draft.header:
-        if key == "height" and (match := re.match(r"([1-5])\.(\d[05]0)(?!\d)", text)):
-            statement = f"The point in {match[0]} was read as a decimal point. It may mark thousands."
-            cure = f"Write {match[1]}{match[2]}, or else {match[0][:-1]}."
-            book.draft.warn(statement, line, key, cure=cure, kind="unit")
 
 
 def _warn_of_pressure(book: Written, rows: Readings) -> None:

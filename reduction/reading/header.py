@@ -265,14 +265,22 @@ def _doubt_packed_position(draft: Draft, header: Header) -> None:
 
 
 def _doubt_thousands_point(draft: Draft) -> None:
-    """Who writes decimal commas writes 1.600 for sixteen hundred."""
+    """Who writes decimal commas writes 1.600 for sixteen hundred. A height to the millimetre seldom ends so roundly."""
     for key, text, line in draft.header:
-        if key == "height" and line and re.match(r"[1-9]\.\d{3}(?!\d)", text):
-            others = [entry.text for entry in draft.header if entry.key.endswith("itude")]
-            others += [cell for _, cells in draft.rows[:20] for name, cell in cells.items() if name != "note"]
-            if any(re.search(r"\d,\d", other) for other in others):
-                statement = f"The book has decimal commas, so the point in {quoted(text)} could mark thousands."
-                draft.fault(statement, line, key, cure="Write it like 1600 or 1,6.", kind="ambiguous")
+        if key != "height":
+            continue
+        if line and re.match(r"[1-9]\.\d{3}(?!\d)", text) and _has_decimal_commas(draft):
+            statement = f"The book has decimal commas, so the point in {quoted(text)} could mark thousands."
+            draft.fault(statement, line, key, cure="Write it like 1600 or 1,6.", kind="ambiguous")
+        elif match := re.match(r"([1-5])\.(\d[05]0)(?!\d)", text):
+            statement = f"The point in {match[0]} was read as a decimal point. It may mark thousands."
+            draft.warn(statement, line, key, cure=f"Write {match[1]}{match[2]}, or else {match[0][:-1]}.", kind="unit")
+
+
+def _has_decimal_commas(draft: Draft) -> bool:
+    texts = [entry.text for entry in draft.header if entry.key.endswith("itude")]
+    texts += [cell for _, cells in draft.rows[:20] for name, cell in cells.items() if name != "note"]
+    return any(re.search(r"\d,\d", text) for text in texts)
 
 
 def _doubt_bare_angles(draft: Draft, header: Header) -> None:
