@@ -176,6 +176,7 @@ def test_zinger_with_three_threads_of_which_some_are_missed(phone, tmp_path):
     phone.tap("Log")
     phone.tap("Plan")
     phone.tap("Time several threads")
+    phone.page.wait_for_selector("input:focus")  # or the first keys are lost
     phone.page.keyboard.type("120, 0, -120")
     phone.tap("Observe")
     for k, event in enumerate(events):
