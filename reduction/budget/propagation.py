@@ -17,8 +17,8 @@ from reduction.adjustment.model import station_of
 from reduction.adjustment.problem import Slot, Values
 from reduction.adjustment.solution import Solution
 from reduction.budget.assumptions import assumptions
-from reduction.budget.collocation import Collocation
 from reduction.budget.given import Sensitivities
+from reduction.budget.mixed_model import MixedModel
 from reduction.budget.rounding import roundings
 from reduction.budget.sources import Assumption, Effect, Shift, Source
 from reduction.budget.station import rounded_deflection
@@ -81,7 +81,7 @@ class Propagation:
         self.solution = solution
         self._others = [(_DISAGREEMENT, not_ruled_out), (_NO_CLOCK, in_other_zones)]
         self._observations = observations(solution)
-        collocation = Collocation(solution)
+        collocation = MixedModel(solution)
         self._fit = collocation.fit_of(solution)
         self._assumptions = [
             *assumptions(solution, clock_checked),

@@ -11,7 +11,7 @@ from notation.angles import format_size
 from reduction.adjustment.model import station_of
 from reduction.adjustment.problem import Values
 from reduction.adjustment.solution import Solution
-from reduction.budget.collocation import Fit, misfit
+from reduction.budget.mixed_model import Fit, misfit
 from reduction.declaration import UnknownName
 from reduction.screening import circumstances, scale
 from reduction.screening.slip import Slip

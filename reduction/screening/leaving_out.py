@@ -18,7 +18,7 @@ from notation.errors import StarpairError
 from reduction.adjustment.engine import adjust
 from reduction.adjustment.equations import HZ
 from reduction.adjustment.solution import Solution
-from reduction.budget.collocation import GLOBAL_ALARM, Collocation, Fit
+from reduction.budget.mixed_model import GLOBAL_ALARM, Fit, MixedModel
 from reduction.screening import circumstances, scale
 from reduction.screening.explanation import Explanation, Suspects, explanation
 from spherics.distributions import chi2_tail
@@ -41,11 +41,11 @@ class _Step(NamedTuple):
     """Where the search stands."""
 
     solution: Solution
-    causes: Collocation
+    causes: MixedModel
     explanation: Explanation
 
 
-def ways_to_leave_out(start: Solution, causes: Collocation, whole: Explanation) -> list[Explanation]:
+def ways_to_leave_out(start: Solution, causes: MixedModel, whole: Explanation) -> list[Explanation]:
     """`start` has every usable row. It may be a first linear step, where a blunder keeps it from settling."""
     found: list[Explanation] = []
     current = _Step(start, causes, whole)
@@ -155,7 +155,7 @@ def _without(start: Solution, current: _Step, more: list[Suspects]) -> _Step:
     active = current.solution.active.copy()
     active[[row for suspects in more for row in suspects.rows]] = False
     solution = adjust(start.problem, active)
-    causes = Collocation(solution)
+    causes = MixedModel(solution)
     fit = causes.fit_of(solution)
     size = _size(current.explanation.fit, fit, len(more))
     cost = scale.blunder(size, len(active), len(current.explanation.left_out))

@@ -11,13 +11,13 @@ from notation.errors import Fault, note
 from reduction.adjustment.engine import adjust
 from reduction.adjustment.problem import Values
 from reduction.adjustment.solution import Solution
-from reduction.budget.collocation import Collocation
+from reduction.budget.mixed_model import MixedModel
 from reduction.budget.sources import TRUNNION_ARCSEC
 from reduction.screening.explanation import main_results
 from spherics.units import ARCSEC, DEGREE
 
 
-def with_trunnion(solution: Solution, causes: Collocation) -> Solution:
+def with_trunnion(solution: Solution, causes: MixedModel) -> Solution:
     """What the mean of two faces cancels is no misfit. Where it shows, it is solved for, as the model's flexure."""
     problem = solution.problem
     two_faces = len(np.unique(problem.obs.face[solution.active])) > 1

@@ -18,7 +18,7 @@ from reduction.adjustment.engine import adjust, iterate
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
 from reduction.adjustment.starting import starting_values
-from reduction.budget.collocation import Collocation, misfit
+from reduction.budget.mixed_model import MixedModel, misfit
 from reduction.declaration import UnknownName
 from reduction.screening import circumstances, scale
 from reduction.screening.explanation import Explanation, explanation
@@ -39,14 +39,14 @@ class Base:
     """A solution as written, whose rows and unknowns the rivals take."""
 
     solution: Solution
-    causes: Collocation
+    causes: MixedModel
     explanation: Explanation
     redundancy: int  # of the whole book
 
 
 def base_of(solution: Solution, redundancy: int, known: Explanation | None = None) -> Base:
     """`known` is its explanation, where rows were left out for it."""
-    causes = Collocation(solution)
+    causes = MixedModel(solution)
     return Base(solution, causes, known or explanation(solution, causes.fit_of(solution), redundancy), redundancy)
 
 
@@ -91,7 +91,7 @@ def _rival(blank: Problem, slip: Slip, base: Base, written_misfit: float, troubl
         solution = iterate(problem, active, starting_values(problem, active), free, hopeless)
     except StarpairError:
         return None
-    causes = Collocation(solution) if troubled else base.causes
+    causes = MixedModel(solution) if troubled else base.causes
     return _under(slip, solution, explanation(solution, causes.fit_of(solution), base.redundancy, left_out))
 
 

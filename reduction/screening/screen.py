@@ -17,7 +17,7 @@ from typing import NamedTuple
 from notation.errors import Fault, StarpairError, UndeterminedError
 from reduction.adjustment.problem import Problem, Values
 from reduction.adjustment.solution import Solution
-from reduction.budget.collocation import Fit
+from reduction.budget.mixed_model import Fit
 from reduction.screening import refusals, rivals, scale, scatter, ties, twice, unstated_clock, verdict
 from reduction.screening.as_written import AsWritten, as_written
 from reduction.screening.diagnosis import diagnosed

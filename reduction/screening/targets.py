@@ -14,7 +14,7 @@ from notation.greek import printed
 from reduction.adjustment.equations import HZ, ZENITH
 from reduction.adjustment.model import instants_of
 from reduction.adjustment.solution import Solution
-from reduction.budget.collocation import misfit
+from reduction.budget.mixed_model import misfit
 from reduction.screening import scale
 from reduction.screening.slip import Slip
 from reduction.screening.undoing import Change

@@ -16,7 +16,7 @@ from notation.errors import Fault, listed, note, quoted
 from reduction.adjustment.engine import adjust
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
-from reduction.budget.collocation import Collocation
+from reduction.budget.mixed_model import MixedModel
 from reduction.screening import scale
 from reduction.screening.explanation import Explanation, Suspects, Yardstick
 from reduction.screening.leaving_out import ONE_SET_OF_TWO
@@ -49,7 +49,7 @@ def choose(whole: Solution | None, problem: Problem, explanations: list[Explanat
     others += [other for other in ranked if _may_share_its_cause(other, best, problem) and _is_new(other, others)]
     solution = solved(best)
     if others:
-        yardstick = Yardstick(with_trunnion(solution, Collocation(solution)))
+        yardstick = Yardstick(with_trunnion(solution, MixedModel(solution)))
         others = [other for other in others if yardstick.move(other.results).arcsec]
     if not best.objection and all(other.active[best.active].all() for other in others):
         return Choice(best, solution, others)  # they differ only in keeping more

@@ -98,7 +98,7 @@ def _each_groups(assumption: Assumption) -> Iterator[Array]:
             yield effect.change * (effect.owner == owner)
 
 
-class Collocation:
+class MixedModel:
     """The patterns for one solution's equations. They serve, nearly, for the same rows under a small slip."""
 
     def __init__(self, solution: Solution) -> None:
