@@ -10,7 +10,7 @@ from notation.errors import choose
 
 # `adjustment/problem.py` says what each is, and to how many rows it belongs.
 UnknownName = Literal[
-    "moment", "zero", "spread", "almucantar", "set-zenith-point", "lag", "clock", "circle", "zenith-point", "mark",
+    "moment", "zero", "spread", "almucantar", "set-zenith-point", "clock", "circle", "zenith-point", "mark",
     "mark-zenith", "latitude", "longitude", "collimator", "collimation", "flexure", "index-error", "refraction",
     "micrometer-value", "clock-rate", "pillar-rotation",
 ]  # fmt: skip
@@ -44,7 +44,7 @@ class Method:
     own_columns: tuple[str, ...] = ()  # further ones for its blank book
     family: Method | None = None  # methods of one family can be reduced together, as this one
     prepare: Callable[..., None] | None = None  # takes the Problem: checks, and starting values
-    report: Callable[..., None] | None = None  # takes the Solution and the result's JSON, and adds to that
+    report: Callable[..., None] | None = None  # takes the Collocation and the result's JSON, and adds to that
 
     @property
     def exact_times(self) -> bool:

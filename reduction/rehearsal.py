@@ -15,6 +15,8 @@ from notation.formats.programme import ForeseenBudget
 from notation.formats.result import MainAngle, ResultJson
 from reduction.adjustment.assembly import assemble
 from reduction.adjustment.engine import foreseen
+from reduction.budget.collocation import Collocation
+from reduction.budget.mixed_model import MixedModel
 from reduction.budget.propagation import Propagation
 from reduction.pipeline import checked, interpreted
 from reduction.reading.draft import Row
@@ -49,8 +51,8 @@ def rehearse(
     books = [*(book.copy() for book in observed), _with_any_readings(timed)]
     problem = assemble(checked(books, sky, find_geoid)).prepared()
     solution = foreseen(problem)
-    checked_clock = main_results(Propagation(solution, clock_checked=True))
-    unchecked_clock = main_results(Propagation(solution, clock_checked=False))
+    checked_clock = main_results(Propagation(Collocation(solution, MixedModel(solution, clock_checked=True))))
+    unchecked_clock = main_results(Propagation(Collocation(solution)))
 
     budgets = _foreseen(_position(checked_clock), _position(unchecked_clock))
     if nights := checked_clock.get("clock_corrections"):

@@ -69,7 +69,7 @@ class Elimination:
         variance = np.divide(1.0, squared_length, out=np.zeros(len(squared_length)), where=is_determined)
         if k < len(self._nested):
             group = self._nested[k].group
-            step = np.array([self._sums(k, pivot * other) for other in later]) * variance
+            step = np.array([self._sums(k, pivot * other) for other in later]).reshape(-1, len(variance)) * variance
             later -= step[:, group] * pivot
             self.leverage += pivot**2 * variance[group]
         else:

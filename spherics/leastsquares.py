@@ -19,13 +19,6 @@ from spherics.units import Array
 _WORTH_NESTING = 8  # unknowns that are saved their own columns
 
 
-class Prior(NamedTuple):
-    """A direct observation of each unknown of a family."""
-
-    weight: Array  # one over its standard error; zero where there is none
-    value: Array
-
-
 @dataclass(frozen=True)
 class Column:
     """Partial derivatives, already divided by each equation's standard error.
@@ -37,7 +30,6 @@ class Column:
     group: Array | None = None  # which unknown of the family each equation belongs to; None if there is only one
     size: int = 1
     worst_sigma: float = np.inf  # an unknown fixed less well than this counts as not determined, and is held at zero
-    prior: Prior | None = None
     members: Array | None = None
 
 
@@ -62,9 +54,9 @@ class LinearFit:
     """
 
     def __init__(self, columns: list[Column], *right_sides: Array) -> None:
-        self._count = len(right_sides[0])  # of the equations, without the priors
+        count = len(columns[0].values)
         self._families = columns
-        self._groups = [np.zeros(self._count, int) if column.group is None else column.group for column in columns]
+        self._groups = [np.zeros(count, int) if column.group is None else column.group for column in columns]
         # Each numbered column's family, and its unknowns there.
         self._numbered: list[tuple[int, slice]] = []
         for f, column in enumerate(columns):
@@ -75,9 +67,6 @@ class LinearFit:
         self._present = [
             np.bincount(group, c.values**2, c.size) > 0 for c, group in zip(columns, self._groups, strict=True)
         ]
-        for f, column in enumerate(columns):
-            if column.prior:
-                matrix = self._with_prior(matrix, f, column.prior)
         across = self._nested_across()
         if not (across and self._solved_across(matrix, across)):
             self._solve(matrix, [f for f, c in enumerate(columns) if c.group is not None and c.members is None])
@@ -85,22 +74,18 @@ class LinearFit:
         variances = self._of_each_family(self._elimination.variances)
         self.determined: list[Array] = [variances[f][part] > 0 for f, part in self._numbered]
         self.present: list[Array] = [self._present[f][part] for f, part in self._numbered]  # in any equation
-        self.all_residuals: Array = self._elimination.residuals  # of each right side, with the priors' at the end
-        self.residuals: Array = self.all_residuals[0, : self._count]
-        self.chi2 = float(self.all_residuals[0] @ self.all_residuals[0])
-        self.redundancy_numbers: Array = np.clip(1 - self._elimination.leverage[: self._count], 0, 1)
-        self.redundancy = matrix.shape[1] - sum(int(np.count_nonzero(own)) for own in variances)
+        self.all_residuals: Array = self._elimination.residuals  # of each right side
+        self.redundancy_numbers: Array = np.clip(1 - self._elimination.leverage, 0, 1)
+        self.redundancy = count - sum(int(np.count_nonzero(own)) for own in variances)
 
-    def _with_prior(self, matrix: Array, f: int, prior: Prior) -> Array:
-        """Adds an equation for each of family f's unknowns that has a prior."""
-        unknowns, members = np.unique(self._groups[f][: self._count], return_index=True)
-        has_prior = prior.weight[unknowns] > 0
-        unknowns = unknowns[has_prior]
-        self._groups = [np.append(group, group[members[has_prior]]) for group in self._groups]
-        extra = np.zeros((len(matrix), len(unknowns)))
-        extra[f] = prior.weight[unknowns]
-        extra[len(self._families)] = (prior.weight * prior.value)[unknowns]
-        return np.hstack([matrix, extra])
+    @property
+    def residuals(self) -> Array:
+        """Of the first right side."""
+        return np.asarray(self.all_residuals[0])
+
+    @cached_property
+    def chi2(self) -> float:
+        return float(self.residuals @ self.residuals)
 
     def _nested_across(self) -> list[int]:
         """The families to nest in place of the usual ones, if that leaves far fewer columns; or else none."""
@@ -169,6 +154,11 @@ class LinearFit:
         """For each column, the value of each of its unknowns."""
         return [self._values[f][part, side] for f, part in self._numbered]
 
+    def solutions(self, k: int) -> Array:
+        """Column k's unknowns under every right side. Shape (unknowns, sides)."""
+        f, part = self._numbered[k]
+        return self._values[f][part]
+
     def _combination(self, k: int) -> Combination:
         f, part = self._numbered[k]
         column, group = (own[part] for own in self._places[f])
@@ -205,17 +195,7 @@ class LinearFit:
 
         `effect` is what that error does to each weighted equation. Owners may cut across the nested groups.
         """
-        extra = self.all_residuals.shape[1] - self._count
-        if extra:
-            effect = np.pad(effect, (0, extra))
-            owner = np.pad(owner, (0, extra))
         return self._elimination.propagated(self._sum(factors), effect, owner)
-
-    def variance_from_priors(self, factors: dict[int, float]) -> Array:
-        """The part of `variance` that the priors' own errors cause."""
-        equation = np.arange(self.all_residuals.shape[1])
-        is_prior = equation >= self._count
-        return self._elimination.propagated(self._sum(factors), effect=is_prior.astype(float), owner=equation)
 
     def mimics(self, k: int, j: int) -> Array:
         """How much of column k's unknowns has the same effect as one unit of the later column j's."""

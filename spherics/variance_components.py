@@ -24,7 +24,9 @@ _FREEDOM = 2  # of the prior, which is half of Student's law
 _PRIOR = _SIZES * (1 + _SIZES**2 / _FREEDOM) ** (-(_FREEDOM + 1) / 2)  # the density, times each step's width
 _PRIOR /= _PRIOR.sum()
 _SWEEPS = 2
-_BISECTIONS = 30
+_TRIALS = 200
+_NORMAL_LIMITS = np.linspace(0, 6, 301)
+_NORMAL_WITHIN = np.array([math.erf(limit / math.sqrt(2)) for limit in _NORMAL_LIMITS])
 
 
 class Residuals(NamedTuple):
@@ -43,15 +45,16 @@ class Size(NamedTuple):
     values: Array
     probabilities: Array
 
+    def upper_limit(self) -> float:
+        """The value that it exceeds once in 20 times."""
+        below = np.cumsum(self.probabilities) - self.probabilities / 2
+        return math.exp(np.interp(0.95, below, np.log(self.values)))
+
     def as_a_standard_error(self) -> float:
         """That of the normal law which has the same 95% interval as an error of this uncertain size."""
-        low = math.log(self.values.min())
-        high = math.log(2 * self.values.max())
-        for _ in range(_BISECTIONS):
-            middle = (low + high) / 2
-            within = [math.erf(ratio) for ratio in (math.exp(middle) / (math.sqrt(2) * self.values)).tolist()]
-            low, high = (middle, high) if self.probabilities @ within < 0.95 else (low, middle)
-        return math.exp(high) / NORMAL_95
+        widths = np.geomspace(self.values.min(), 2 * self.values.max(), _TRIALS)
+        within = np.interp(widths[:, None] / self.values, _NORMAL_LIMITS, _NORMAL_WITHIN) @ self.probabilities
+        return math.exp(np.interp(0.95, within, np.log(widths))) / NORMAL_95
 
 
 class Component(NamedTuple):

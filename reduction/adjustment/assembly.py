@@ -10,7 +10,7 @@ from notation.dates import date_of
 from notation.errors import TooLargeError
 from reduction.adjustment.problem import UNKNOWNS, Observations, Problem, Values
 from reduction.books.book import Book
-from reduction.books.readings import each_array
+from reduction.books.readings import Readings, each_array
 from reduction.declaration import Method, UnknownName
 from spherics.units import DAY_S, Array
 
@@ -65,7 +65,15 @@ def _observations(books: list[Book], marks: dict[str, int], nights: dict[tuple[f
     set_start_s = np.full(sets, np.inf)
     np.minimum.at(set_start_s, rows.set, rows.tt_s)
     hours = (rows.tt_s - set_start_s[rows.set]) / 3600
-    return Observations(**vars(rows), row=np.arange(len(days)), book=of_book, night=night, days=days, hours=hours)
+    row = np.arange(len(days))
+    returns = _star_returns(rows)
+    return Observations(**vars(rows), row=row, book=of_book, night=night, star_returns=returns, days=days, hours=hours)
+
+
+def _star_returns(rows: Readings) -> Array:
+    _, first_rows = np.unique(rows.pointing, return_index=True)
+    targets, pointings = np.unique(rows.target[first_rows], return_counts=True)
+    return np.isin(rows.target, targets[pointings > 1])
 
 
 def _check_size(books: list[Book], method: Method, obs: Observations, marks: int) -> None:
@@ -105,8 +113,6 @@ def _start(books: list[Book], obs: Observations, marks: dict[str, int], nights: 
 def _unknowns(books: list[Book], method: Method, obs: Observations) -> tuple[list[UnknownName], list[UnknownName]]:
     """Those that are required, and those that are solved for only where they are well determined."""
     required: list[UnknownName] = [*method.unknowns, "mark", *sorted({name for book in books for name in book.solved})]
-    if obs.sigma_clock_s.any() and method.exact_times:
-        required.append("lag")
     if books[0].compass:  # a needle's zero is the same in every set
         required = ["circle" if name == "zero" else name for name in required]
     optional = [name for book in books for name in book.method.where_determined if name not in required]

@@ -1,4 +1,4 @@
-"""The one least-squares adjustment, which every method goes through (docs/model.md, "The adjustment").
+"""Solves for the unknowns that have no prior: the first half of every adjustment (docs/model.md, "The adjustment").
 
 It is Gauss and Newton's: linearise, solve, and repeat until the readings that are computed stop changing.
 """
@@ -18,7 +18,7 @@ from reduction.adjustment.solution import Solution, add_steps, unit_of
 from reduction.adjustment.starting import starting_values
 from reduction.adjustment.undetermined import explain
 from reduction.declaration import UnknownName
-from spherics.leastsquares import Column, LinearFit, Prior
+from spherics.leastsquares import Column, LinearFit
 from spherics.units import ARCSEC, DEGREE, Array
 
 # How many times worse than one pointing an unknown's error may be: to count as determined at all, and as well.
@@ -49,13 +49,6 @@ def typical_sigma(equations: Equations) -> float:
     return float(np.median(equations.sigma * equations.on_sky))
 
 
-def _lag_prior(problem: Problem, values: Values) -> Prior:
-    """Each night's shared error is taken to have been observed as zero, within `sigma-clock`."""
-    sigma_s = np.zeros(len(values["lag"]))
-    np.maximum.at(sigma_s, problem.obs.night, problem.obs.sigma_clock_s)
-    return Prior(np.divide(1, sigma_s, out=np.zeros_like(sigma_s), where=sigma_s > 0), -values["lag"])
-
-
 def _partial(problem: Problem, equations: Equations, name: UnknownName) -> Array:
     """A mark whose azimuth is given is no unknown."""
     partial = equations.partial(name)
@@ -72,8 +65,6 @@ def _column(problem: Problem, values: Values, rows: Array, name: UnknownName, we
     group = getattr(problem.obs, per)[rows] % size  # the last mark stands for none
     if per not in _NESTED:
         return Column(weighted, group, size, worst_sigma, members=np.unique(group[weighted != 0]))
-    if name == "lag":
-        return Column(weighted, group, size, prior=_lag_prior(problem, values))
     return Column(weighted, group, size, worst_sigma if per == "night" else np.inf)
 
 

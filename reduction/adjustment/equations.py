@@ -26,7 +26,7 @@ class Equations:
     own_variance: Array  # new in every equation
     timing: Array  # the signed effect of one standard error in the row's time
     shared_variance: Array  # common to the threads of one pointing
-    star: Array  # the signed effects of one standard error in each coordinate of the star's place: shape (n, 2)
+    star: Array  # the signed effects of one standard error in each coordinate of a star that returns: shape (n, 2)
     on_sky: Array  # what turns an angle of the reading into an arc on the sky
     azimuth: Array  # of the target
     zenith: Array

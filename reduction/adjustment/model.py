@@ -35,7 +35,7 @@ def station_of(problem: Problem, values: Values) -> Station:
 
 def instants_of(obs: Observations, values: Values) -> Array:
     """Each row's true instant. One that is taken on the meridian comes earlier as the station moves east."""
-    correction = value_of(values, obs, "clock") + value_of(values, obs, "lag") + value_of(values, obs, "moment")
+    correction = value_of(values, obs, "clock") + value_of(values, obs, "moment")
     correction = correction + values["clock-rate"][0] * obs.days  # in the clock's own seconds
     passage_s = -values["longitude"][0] / EARTH_RATE
     return obs.tt_s + np.where(obs.on_meridian, passage_s, correction * obs.second_s)
@@ -219,12 +219,13 @@ class Sight:
     def _variances(self, kind: int) -> tuple[Array, Array]:
         """Apart from the timing: what is new at each thread, and what the threads of a pointing share."""
         obs = self.obs
+        star = np.where(obs.star_returns, 0.0, obs.sigma_star)
         if kind == HZ:
             own = budget.transit_variance(obs.budget, self.zenith, per_hour_angle=0)
-            return own, budget.setting_variance(obs.budget, self.zenith, obs.sigma_star, circle_read=~obs.clamped)
+            return own, budget.setting_variance(obs.budget, self.zenith, star, circle_read=~obs.clamped)
         own = (obs.budget.pointing_arcsec * ARCSEC) ** 2
         circle_read = True if kind == DISTANCE else obs.zenith_circle_read
-        whole = budget.arc_sigma(obs.budget, per_hour_angle=0, star=obs.sigma_star, circle_read=circle_read) ** 2
+        whole = budget.arc_sigma(obs.budget, per_hour_angle=0, star=star, circle_read=circle_read) ** 2
         return own, np.maximum(whole - own, 0)
 
     def _equations(
@@ -246,7 +247,6 @@ class Sight:
             "longitude": np.where(obs.local_clock, 0.0, per_hour_angle),  # a local clock moves with the station
             "clock": per_second,
             "moment": per_second,
-            "lag": np.where(obs.sigma_clock_s > 0, per_second, 0.0),
             "clock-rate": per_second * obs.days,
         }
         for name, partial in own.items():  # a constant is unknown only for the rows whose book does not give it
@@ -265,7 +265,7 @@ class Sight:
             own_variance=np.maximum(own_variance, _SMALLEST_SIGMA**2),
             timing=obs.budget.time_s * EARTH_RATE * per_hour_angle,
             shared_variance=shared_variance,
-            star=(obs.sigma_star * per_place).T,
+            star=(obs.sigma_star * obs.star_returns * per_place).T,
             on_sky=np.sin(self.zenith) if kind == HZ else np.ones(count),
             azimuth=azimuth,
             zenith=zenith,

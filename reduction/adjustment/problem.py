@@ -49,7 +49,6 @@ UNKNOWNS: dict[UnknownName, Unknown] = {
     "spread": Unknown("the spread of a set's two readings", "set"),
     "almucantar": Unknown("a set's altitude", "set"),
     "set-zenith-point": Unknown("a set's zenith point", "set"),
-    "lag": Unknown("the error that a night's times share", "night", 1.0),
     "clock": Unknown("the clock correction", "night", 1.0),
     "circle": Unknown("the circle's zero", "setup"),
     "zenith-point": Unknown("the zenith point", "book"),
@@ -75,6 +74,7 @@ class Observations(Readings):
     row: Array
     book: Array
     night: Array
+    star_returns: Array  # whether other pointings share the error of its star's place
     days: Array  # from the epoch of the clock correction
     hours: Array  # from the start of the set
 

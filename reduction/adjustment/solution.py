@@ -1,19 +1,17 @@
-"""An adjustment's values, residuals and standard errors."""
+"""The solution for the unknowns alone, with the shared errors taken as zero."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from reduction.adjustment.equations import Equations
 from reduction.adjustment.problem import UNKNOWNS, Problem, Slot, Values
-from reduction.books.readings import MARK
 from reduction.declaration import UnknownName
-from spherics.distributions import student_limit
-from spherics.leastsquares import Column, LinearFit, Prior
-from spherics.units import NORMAL_95, TIME_SECOND, Array
+from spherics.leastsquares import Column, LinearFit
+from spherics.units import TIME_SECOND, Array
 
 _ENOUGH_FOR_SCATTER = 4  # the redundancy from which the residuals alone give the errors' size
 _CHECKED = 1e-4  # the redundancy number below which nothing checks an equation
@@ -32,7 +30,6 @@ class Solution:
     columns: list[Column]  # one for each family
     fit: LinearFit
     change: Array  # what the last step did to each weighted equation
-    freedom: int | None = None  # where the screening doubts the budget: the degrees of freedom of the intervals
 
     @cached_property
     def _numbers(self) -> dict[Slot, int]:
@@ -73,99 +70,35 @@ class Solution:
         """Whether standard errors rest on the residuals alone, because the book states no budget."""
         return not self.problem.budget_stated and self.redundancy >= _ENOUGH_FOR_SCATTER
 
-    @property
-    def scale(self) -> float | None:
-        """What a-priori standard errors are multiplied by; None if nothing tells their size."""
-        if self.sigma0 is None:
-            return 1.0 if self.problem.budget_stated else None
-        if self.from_scatter and self.freedom is None:
-            return self.sigma0
-        return max(self.sigma0, 1.0)
-
-    def row_w(self) -> Array:
+    def row_w(self, residuals: Array, redundancy_numbers: Array) -> Array:
         """Baarda's w = v / (σ·√r) for each row, of its worst equation; zero for one that nothing checks."""
-        return self.row_w_of(self.fit.residuals, self.fit.redundancy_numbers)
-
-    def row_w_of(self, residuals: Array, redundancy_numbers: Array) -> Array:
-        """The same, for other weighted residuals of these equations."""
         checked = redundancy_numbers > _CHECKED
         w = np.where(checked, residuals / np.sqrt(np.maximum(redundancy_numbers, _CHECKED)), 0)
         worst = np.zeros(len(self.active))
         np.maximum.at(worst, self.equations.row, np.abs(w))
         return worst
 
-    @property
-    def factor_95(self) -> float:
-        """From a standard error to its 95% interval: Student's factor where that error rests on the residuals."""
-        freedom = self.freedom or (self.redundancy if self.from_scatter else None)
-        return student_limit(0.025, freedom) if freedom else NORMAL_95
-
-    @cached_property
-    def _star_effects(self) -> Array:
-        return self.equations.whiten(self.equations.star.T, self.problem.obs.pointing)
-
-    def variance(self, factors: dict[int, float]) -> Array:
-        """Of a sum of multiples of columns' unknowns; by the budget alone if nothing tells the errors' size.
-
-        The weights take a star's error as new at each pointing. It is not, so what its repeating adds is put in here.
-        Small residuals say nothing of the stars' errors, and no residuals say anything of the clock's.
-        """
-        fit = self.fit
-        obs = self.problem.obs
-        rows = self.equations.row
-        scale2 = (self.scale or 1.0) ** 2
-        variance = scale2 * fit.variance(factors)
-        if obs.sigma_star.any():
-            star = obs.target[rows] - MARK  # numbered from 0
-            for effect in self._star_effects:
-                variance += fit.variance_from(factors, effect, owner=star)
-                variance -= min(scale2, 1) * fit.variance_from(factors, effect, owner=obs.pointing[rows])
-        if self.solved("lag"):
-            variance += (1 - scale2) * fit.variance_from_priors(factors)
-        return np.maximum(variance, 0)
-
-    def sigma(self, terms: dict[Slot, float]) -> float | None:
-        """The standard error of a sum of multiples of global unknowns. Those not solved for add nothing."""
-        if self.scale is None:
-            return None
-        factors = self.by_column(terms)
-        return float(np.sqrt(self.variance(factors)[0])) if factors else 0.0
-
     def by_column(self, terms: dict[Slot, float]) -> dict[int, float]:
         return {self._numbers[slot]: factor for slot, factor in terms.items() if slot in self._numbers}
 
-    def sigmas(self, name: UnknownName, which: int | None = None) -> Array:
-        """The standard error of each unknown of a family, by the budget if need be; infinite where not determined."""
-        k = self.column(name, which)
-        return np.where(self.fit.determined[k], np.sqrt(self.variance({k: 1.0})), np.inf)
+    def weighted(self, *changes: Array) -> Array:
+        """Changes of each equation's reading, in the units of the weighted equations."""
+        matrix = np.array(changes).reshape(-1, len(self.equations.row))
+        return self.equations.whiten(matrix, self.problem.obs.pointing)
+
+    def weighted_response(self, *weighted: Array) -> LinearFit:
+        return LinearFit(self.columns, *weighted)
 
     def response(self, *changes: Array) -> LinearFit:
         """What the adjustment makes of a change in each equation's reading; each is one right side of the fit."""
-        columns = [_without_prior_value(column) for column in self.columns]
-        return LinearFit(columns, *self.equations.whiten(np.array(changes), self.problem.obs.pointing))
-
-    def influence(self, name: UnknownName) -> Values:
-        """How far each solved unknown would move if a quantity held fixed were greater by one unit."""
-        (moved,) = self.moved_by(-self.equations.partial(name))
-        return moved
-
-    def moved_by(self, *changes: Array) -> list[Values]:
-        """How far each solved unknown would move with each of these changes of the readings."""
-        if not changes:
-            return []
-        fit = self.response(*changes)
-        found = []
-        for side in range(len(changes)):
-            moved = {key: np.zeros_like(value) for key, value in self.values.items()}
-            add_steps(moved, self.slots, fit.solution(side), 1.0)
-            found.append(moved)
-        return found
+        return self.weighted_response(*self.weighted(*changes))
 
 
-def _without_prior_value(column: Column) -> Column:
-    if column.prior is None:
-        return column
-    return replace(column, prior=Prior(column.prior.weight, np.zeros_like(column.prior.value)))
+def scale_of(sigma0: float | None, from_scatter: bool) -> float:
+    """What the pointings' a-priori standard errors are multiplied by."""
+    if sigma0 is None:
+        return 1.0
+    return sigma0 if from_scatter else max(sigma0, 1.0)
 
 
 def add_steps(values: Values, slots: list[Slot], steps: list[Array], share: float) -> None:

@@ -12,7 +12,7 @@ from reduction.declaration import UnknownName
 from spherics.units import TIME_SECOND
 
 _POSITION = ("latitude", "longitude", "clock")
-_NOT_WORTH_NAMING = ("zero", "moment", "spread", "lag")  # as the twin of another unknown
+_NOT_WORTH_NAMING = ("zero", "moment", "spread")  # as the twin of another unknown
 _MIMICS = 0.02  # how much of one unknown must act like one unit of another, to be named as its twin
 
 

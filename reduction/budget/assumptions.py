@@ -12,17 +12,15 @@ from reduction.adjustment.equations import DISTANCE, HZ, ZENITH
 from reduction.adjustment.model import instants_of
 from reduction.adjustment.solution import Solution
 from reduction.books.book import Book
+from reduction.books.readings import MARK
 from reduction.budget import sources, station
 from reduction.budget.given import Sensitivities
+from reduction.budget.second_order import second_order
 from reduction.budget.sources import Assumption, Effect
 from reduction.declaration import UnknownName
 from spherics.units import ARCSEC, DAY_S, EARTH_RATE, Array
 
-
-def assumptions(solution: Solution, clock_checked: bool = False) -> list[Assumption]:
-    """All but the observations' own errors. One that this book does not rest on has effects of no size."""
-    makers = (station.deflection, level, station.position, earth_orientation, collimation, trunnion, index_error, air)
-    return [clock(solution, clock_checked), *(make(solution) for make in makers), station.datum(solution)]
+_MEASURE_THE_LAG = "Time by an impersonal method, or measure the observer's lag, and state what is left."
 
 
 def _partial(solution: Solution, name: UnknownName) -> Array:
@@ -38,10 +36,7 @@ def check_age_s(book: Book, tt_s: Array) -> Array:
 
 
 def clock(solution: Solution, checked: bool) -> Assumption:
-    """One error serves all nights: the same watch and the same observer do not average out.
-
-    A stated `sigma-clock` is no effect here, for the adjustment itself carries it.
-    """
+    """One error serves all nights: the same watch and the same observer do not average out."""
     problem = solution.problem
     obs = problem.obs
     rows = solution.equations.row
@@ -56,21 +51,44 @@ def clock(solution: Solution, checked: bool) -> Assumption:
     stated = solution.of_books(["sigma-clock" in book.header for book in problem.written])
     rests_on_it = obs.celestial[rows] & ~stated & problem.method.exact_times & (not solution.solved("clock"))
     sigma_s = np.where(rests_on_it, sigma_s, 0.0)
-    effects = [Effect(solution.equations.partials["clock"] * sigma_s)]
+    effects = _late_by(solution, sigma_s)
 
     check = "Check the clock against GNSS or a time signal, before and after."
-    lag = "Time by an impersonal method, or measure the observer's lag, and state what is left."
     if not rests_on_it.any():
-        return Assumption("clock", effects, f"Stated as good to {obs.sigma_clock_s.max():g} s.", lag, "sigma-clock")
+        return Assumption("clock", [], "", "")
     good_to = f"taken as good to {sigma_s.max():.2g} s"
     oldest_s = age_s[rows][rests_on_it].max()
     if oldest_s <= sources.CHECK_HOLDS_S:
         text = f"Its correction is known, and with the observer's lag it is {good_to}."
-        return Assumption("clock", effects, text, lag, "sigma-clock")
+        return Assumption("clock", effects, text, _MEASURE_THE_LAG, "sigma-clock")
     if math.isfinite(oldest_s):
         text = f"Checked {format_duration(oldest_s)} from the observations, and {good_to}."
         return Assumption("clock", effects, text, check, "clock-check")
     return Assumption("clock", effects, f"Not checked, and {good_to}.", check, "clock-check")
+
+
+def stated_clock(solution: Solution) -> Assumption:
+    """`sigma-clock` is new in each night."""
+    obs = solution.problem.obs
+    rows = solution.equations.row
+    effects = _late_by(solution, obs.sigma_clock_s[rows] * solution.problem.method.exact_times, owner=obs.night[rows])
+    text = f"Stated as good to {obs.sigma_clock_s.max():g} s."
+    return Assumption("clock", effects, text, _MEASURE_THE_LAG, "sigma-clock", is_observed=True)
+
+
+def _late_by(solution: Solution, sigma_s: Array, owner: Array | None = None) -> list[Effect]:
+    per_second = solution.equations.partials["clock"]
+    changes = [per_second * sigma_s]
+    if not solution.solved("clock"):
+        changes += second_order(solution, {"clock": sigma_s})
+    return [Effect(change, owner=owner) for change in changes]
+
+
+def star_places(solution: Solution) -> Assumption:
+    """Of the stars that return. The error of one that is pointed at once is in that pointing's weight."""
+    star = solution.problem.obs.target[solution.equations.row] - MARK  # numbered from 0
+    effects = [Effect(change, owner=star) for change in solution.equations.star.T]
+    return Assumption("observations", effects, "The stars' places.", "Observe other stars too.", is_observed=True)
 
 
 def per_lean(solution: Solution) -> tuple[Array, Array]:
@@ -138,15 +156,10 @@ def earth_orientation(solution: Solution) -> Assumption:
     return Assumption("earth-orientation", effects, f"{text}.", cure, "iers")
 
 
-def trunnion_change(solution: Solution) -> Array:
-    """What an ordinary trunnion axis does to the readings. The model calls it flexure."""
-    return _partial(solution, "flexure") * sources.TRUNNION_ARCSEC * ARCSEC
-
-
 def trunnion(solution: Solution) -> Assumption:
-    """It cancels between two faces, if they balance."""
+    """It cancels between two faces, if they balance. The model calls it flexure."""
     square = f'the trunnion axis was taken as square within {sources.TRUNNION_ARCSEC:g}".'
-    effects = [Effect(trunnion_change(solution))]
+    effects = [Effect(_partial(solution, "flexure") * sources.TRUNNION_ARCSEC * ARCSEC, is_trunnion=True)]
     if len(np.unique(solution.problem.obs.face[solution.active])) == 1:
         cure = "Observe in both faces, or give its error."
         return Assumption("trunnion", effects, f"All pointings are in one face, and {square}", cure, "flexure")

@@ -14,12 +14,14 @@ from reduction.budget import sources
 from reduction.budget.assumptions import per_lean
 from reduction.budget.sources import Assumption, Effect, Source
 from spherics.units import Array
+from spherics.variance_components import Size
 
 GROUPS: tuple[Source, ...] = ("night", "set", "burst")  # the coarsest first
 
 
-def group_errors(solution: Solution) -> list[Assumption]:
-    return [_nights(solution), _sets(solution), _bursts(solution)]
+def standard_error(source: Source, size: Size) -> float:
+    """Nights are few, and two or three often agree by chance. So their size is taken at its upper limit."""
+    return size.upper_limit() if source == "night" else size.as_a_standard_error()
 
 
 def _numbered(major: Array, minor: Array) -> Array:
@@ -39,7 +41,7 @@ def _on_a_mark(solution: Solution) -> Array:
     return np.asarray(partial * _like_a_pointing(solution, partial != 0))
 
 
-def _nights(solution: Solution) -> Assumption:
+def nights(solution: Solution) -> Assumption:
     """The air bends the line to a mark sideways, and its layers lean, differently from one night to the next."""
     obs = solution.problem.obs
     rows = solution.equations.row
@@ -54,7 +56,7 @@ def _nights(solution: Solution) -> Assumption:
     return Assumption("night", effects, text if count > 1 else "What one night usually shares.", "Observe more nights.")
 
 
-def _sets(solution: Solution) -> Assumption:
+def sets(solution: Solution) -> Assumption:
     """The circle's graduation, and the sight of the mark, are new in each set."""
     obs = solution.problem.obs
     rows = solution.equations.row
@@ -64,7 +66,7 @@ def _sets(solution: Solution) -> Assumption:
     return Assumption("set", [effect], text, "Observe more sets, and turn the circle between them.")
 
 
-def _bursts(solution: Solution) -> Assumption:
+def bursts(solution: Solution) -> Assumption:
     """Consecutive pointings at one target in one face share the air of that minute, and a part of the circle.
 
     The threads of one transit are one pointing, whose shared error is in the weights.

@@ -1,37 +1,34 @@
-"""What the shared errors explain of the residuals: least-squares collocation.
+"""The shared errors as parameters with priors, and how likely the residuals are under them: the mixed model.
 
-Every source of the budget, and a trunnion axis off square, leaves its own pattern in the residuals. Each is allowed its
-ordinary size before anything else is blamed. With v the weighted residuals, and R those that one standard error of each
-cause would leave, one to a row, the causes' likeliest sizes are
+The unknowns that have no prior are eliminated first (`adjustment/`). That leaves the weighted residuals v, and for each
+parameter the residuals that one standard error of it would leave: a row of R. The parameters' likeliest sizes are
 
     x = (I + R·Rᵀ)⁻¹·R·v,    which leaves    χ² = vᵀ·v - xᵀ·R·v    and costs    ln det (I + R·Rᵀ).
 
-What they leave gives the sizes of the errors that nights, sets and bursts share. The result's values do not change:
-only the tests and the budget do.
+Those of known size come first. What they leave gives the sizes of the errors that nights, sets and bursts share.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from reduction.adjustment.solution import Solution
-from reduction.budget.assumptions import assumptions, trunnion_change
-from reduction.budget.groups import GROUPS, group_errors
-from reduction.budget.sources import TRUNNION_ARCSEC, Assumption, Source
+from reduction.budget.groups import GROUPS
+from reduction.budget.shared_errors import shared_errors
+from reduction.budget.sources import TRUNNION_ARCSEC, Assumption, Effect, Source
 from spherics import variance_components
 from spherics.distributions import chi2_tail
 from spherics.units import Array
 from spherics.variance_components import Components, Residuals
 
 GLOBAL_ALARM = 0.01  # the share of sound books that fail the global test
-_MOST_GROUPS = 60  # of one kind, whose residuals are looked at
-_LEAST_GROUPS = 6
-_MOST_CELLS = 200_000  # their number times that of the equations
+_MOST_OWNERS = 60  # of one effect, that get a parameter each
+_LEAST_OWNERS = 6
+_MOST_CELLS = 500_000  # their number times that of the equations
+TOO_FAINT = 0.1  # the χ² of one standard error of a parameter, below which no residual could show it
 _SHOWN = 2 * math.log(4)  # the evidence from which groups are said to differ: odds of four to one
 _STANDS_OUT = 3.0  # standard errors
 _NEGLECTED_TRUNNION_ARCSEC = 60.0
@@ -52,14 +49,14 @@ def misfit(chi2: float, redundancy: int, budget_stated: bool) -> float:
 
 
 class Fit(NamedTuple):
-    """What is left of the residuals once the ordinary causes have had their share."""
+    """What is left of the residuals once the errors of known size have had their share."""
 
     chi2: float
     redundancy: int
     log_determinant: float
     prior: float  # the cost of such an instrument
-    sizes: Array  # of each cause, in standard errors; the trunnion's is last
-    widths: Array  # each cause's standard error over its ordinary one
+    sizes: Array  # of each parameter, in standard errors
+    widths: Array  # each one's standard error over its ordinary one
     groups: Components = Components([], 0.0, 0.0)  # what the nights, sets and bursts explain of the rest
 
     @property
@@ -84,77 +81,104 @@ class Fit(NamedTuple):
         return [source for source, own in zip(GROUPS, self.groups.each, strict=False) if own.evidence > _SHOWN]
 
 
-class _Instrument(NamedTuple):
-    widths: Array
-    prior: float
+class Term(NamedTuple):
+    """One effect of the table, and its parameters: one, or one for each of its owners."""
+
+    assumption: Assumption
+    effect: Effect
+    weighted: Array  # its change of the readings
+    owners: Array = np.zeros(0, int)  # of the parameters
+    is_complete: bool = False  # whether each owner has one. In a long book some stand for all, but only in the tests
+
+    def each_parameter(self, change: Array) -> Array:
+        if self.effect.owner is None:
+            return change[None]
+        return np.asarray(change * (self.effect.owner == self.owners[:, None]))
 
 
-def _each_groups(assumption: Assumption) -> Iterator[Array]:
-    """The change that each group's error makes. In a long book the first groups stand for all."""
-    for effect in assumption.effects:
-        assert effect.owner is not None
-        most = min(_MOST_GROUPS, max(_MOST_CELLS // len(effect.change), _LEAST_GROUPS))
-        for owner in np.unique(effect.owner[effect.change != 0])[:most].tolist():
-            yield effect.change * (effect.owner == owner)
+def terms_of(table: list[Assumption], solution: Solution) -> list[Term]:
+    """Still without parameters."""
+    effects = [(entry, effect) for entry in table for effect in entry.effects if effect.has_any]
+    weighted = solution.weighted(*(effect.change for _, effect in effects))
+    return [Term(entry, effect, change) for (entry, effect), change in zip(effects, weighted, strict=True)]
+
+
+def _with_parameters(term: Term) -> Term:
+    """For the first groups, or for the owners whose errors of known size show most."""
+    if term.effect.owner is None:
+        return term._replace(owners=np.zeros(1, int), is_complete=True)
+    chi2 = np.bincount(term.effect.owner, term.weighted**2)
+    owners = np.flatnonzero(chi2)
+    if term.assumption.source not in GROUPS:
+        if chi2.max() < TOO_FAINT:
+            return term
+        owners = owners[np.argsort(-chi2[owners].round(6), kind="stable")]
+    most = min(_MOST_OWNERS, max(_MOST_CELLS // len(term.weighted), _LEAST_OWNERS))
+    return term._replace(owners=owners[:most], is_complete=len(owners) <= most)
 
 
 class MixedModel:
-    """The patterns for one solution's equations. They serve, nearly, for the same rows under a small slip."""
+    """For one solution's equations. `clock_checked` is for a night that is only planned."""
 
-    def __init__(self, solution: Solution) -> None:
-        effects = [effect for own in assumptions(solution) if own.source != "trunnion" for effect in own.effects]
-        changes = [*(effect.change for effect in effects if effect.change.any()), trunnion_change(solution)]
-        self.groups = group_errors(solution)
-        of_groups = [list(_each_groups(own)) for own in self.groups]
-        self._family = np.repeat(np.arange(len(of_groups)), list(map(len, of_groups)))
-        patterns = solution.response(*changes, *chain(*of_groups)).all_residuals.copy()
-        self._patterns, self._group_patterns = np.split(patterns, [len(changes)])
-        self._overlaps = self._patterns @ self._patterns.T
+    def __init__(self, solution: Solution, clock_checked: bool = False) -> None:
+        self.terms = list(map(_with_parameters, terms_of(shared_errors(solution, clock_checked), solution)))
+        self.term = np.repeat(np.arange(len(self.terms)), [len(term.owners) for term in self.terms])
+        columns = [column for term in self.terms for column in term.each_parameter(term.weighted)]
+        self.response = solution.weighted_response(*columns)
+        self.patterns = self.response.all_residuals  # R
+        self.overlaps = self.patterns @ self.patterns.T
+
+        sources = [self.terms[k].assumption.source for k in self.term.tolist()]
+        self.family = np.array([GROUPS.index(source) for source in sources if source in GROUPS], int)
+        self.known = slice(len(sources) - len(self.family))
+        self.estimated = slice(self.known.stop, None)
+        self._is_trunnion = np.array([self.terms[k].effect.is_trunnion for k in self.term[self.known].tolist()], bool)
         self._stated = solution.problem.budget_stated
-        ordinary = np.ones(len(changes))
-        neglected = np.append(ordinary[:-1], _NEGLECTED_TRUNNION_ARCSEC / TRUNNION_ARCSEC)
-        self._ordinary = _Instrument(ordinary, 0.0)
-        self._neglected = _Instrument(neglected, _NEGLECTED)
 
     def _normal(self, widths: Array) -> Array:
-        return np.eye(len(widths)) + self._overlaps * np.outer(widths, widths)
+        return np.eye(len(widths)) + self.overlaps[self.known, self.known] * np.outer(widths, widths)
 
     def _fit_by(self, widths: Array, prior: float, residuals: Array, redundancy: int) -> Fit:
-        pulls = widths * (self._patterns[:, : len(residuals)] @ residuals)
+        pulls = widths * (self.patterns[self.known] @ residuals)
         normal = self._normal(widths)
         sizes = np.linalg.solve(normal, pulls)
         chi2 = max(float(residuals @ residuals - sizes @ pulls), 0.0)
         return Fit(chi2, redundancy, float(np.linalg.slogdet(normal).logabsdet), prior, sizes, widths)
 
     def fit(self, residuals: Array, redundancy: int) -> Fit:
-        """By an ordinary instrument or a neglected one, whichever is the likelier."""
-        fits = [self._fit_by(*instrument, residuals, redundancy) for instrument in (self._ordinary, self._neglected)]
+        """By an ordinary trunnion axis or a neglected one, whichever is the likelier."""
+        ordinary = np.ones(self.known.stop)
+        neglected = np.where(self._is_trunnion, _NEGLECTED_TRUNNION_ARCSEC / TRUNNION_ARCSEC, 1.0)
+        fits = [
+            self._fit_by(ordinary, 0.0, residuals, redundancy),
+            self._fit_by(neglected, _NEGLECTED, residuals, redundancy),
+        ]
         return min(fits, key=lambda fit: misfit(fit.chi2, redundancy, self._stated) + fit.causes_cost)
 
     def fit_of(self, solution: Solution) -> Fit:
-        """With the groups' sizes estimated from what the other causes leave."""
-        residuals = solution.fit.all_residuals[0]
+        """With the groups' sizes estimated from what the other parameters leave."""
+        residuals = solution.fit.residuals
         fit = self.fit(residuals, solution.redundancy)
-        groups = self._group_patterns
-        across = fit.widths[:, None] * (self._patterns @ groups.T)
-        overlaps = groups @ groups.T - across.T @ np.linalg.solve(self._normal(fit.widths), across)
-        pulls = groups[:, : len(residuals)] @ residuals - fit.sizes @ across
+        groups = self.estimated
+        across = fit.widths[:, None] * self.overlaps[self.known, groups]
+        overlaps = self.overlaps[groups, groups] - across.T @ np.linalg.solve(self._normal(fit.widths), across)
+        pulls = self.patterns[groups] @ residuals - fit.sizes @ across
         left = Residuals(fit.chi2, fit.redundancy, _worth(self._stated), overlaps, pulls)
-        return fit._replace(groups=variance_components.estimate(left, self._family, len(self.groups)))
+        return fit._replace(groups=variance_components.estimate(left, self.family, len(GROUPS)))
+
+    def left_by(self, gain: Array, solution: Solution) -> tuple[Array, Array]:
+        """The residuals and their redundancy numbers, if the parameters of known size are taken as gain·R·v."""
+        patterns = self.patterns[self.known]
+        taken = gain @ patterns
+        residuals = solution.fit.residuals - (taken @ solution.fit.residuals) @ patterns
+        return residuals, (solution.fit.redundancy_numbers - np.sum(patterns * taken, axis=0)).clip(0)
 
     def row_w(self, solution: Solution) -> Array:
-        """Baarda's w for each row, of its worst equation: the residual that is left, over its own standard error.
-
-        It allows only for an ordinary instrument, so that a blunder is tried where a neglected one could hide it.
-        """
-        fit = self._fit_by(*self._ordinary, solution.fit.all_residuals[0], solution.redundancy)
-        count = len(solution.equations.row)
-        patterns = self._patterns[:, :count] * fit.widths[:, None]
-        residuals = solution.fit.residuals - fit.sizes @ patterns
-        taken_up = np.sum(patterns * np.linalg.solve(self._normal(fit.widths), patterns), axis=0)
-        return solution.row_w_of(residuals, solution.fit.redundancy_numbers - taken_up)
+        """Baarda's w for each row, by an ordinary instrument, since a neglected one could hide a blunder."""
+        return solution.row_w(*self.left_by(np.linalg.inv(self._normal(np.ones(self.known.stop))), solution))
 
     def trunnion_stands_out(self, fit: Fit) -> bool:
         """Whether it shows beyond doubt, and yet is no larger than even a neglected instrument has it."""
-        sigma = math.sqrt(np.linalg.inv(self._normal(fit.widths))[-1, -1])
-        return bool(_STANDS_OUT * sigma * max(fit.sigma0, 1.0) < abs(fit.sizes[-1]) < _STANDS_OUT)
+        sigma = np.sqrt(np.linalg.inv(self._normal(fit.widths)).diagonal()[self._is_trunnion])
+        size = np.abs(fit.sizes[self._is_trunnion])
+        return bool(((_STANDS_OUT * sigma * max(fit.sigma0, 1.0) < size) & (size < _STANDS_OUT)).any())

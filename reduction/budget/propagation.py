@@ -1,29 +1,20 @@
-"""Carries each source's standard error to a result by its sensitivity (JCGM 100, equation 10).
-
-A change in the readings reaches a result through the adjustment itself, so no source needs a formula for each method
-(docs/model.md, "The budget").
-"""
+"""A result's budget and its whole interval (JCGM 100, equation 10; docs/model.md, "The budget")."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from reduction.adjustment.model import station_of
-from reduction.adjustment.problem import Slot, Values
-from reduction.adjustment.solution import Solution
-from reduction.budget.assumptions import assumptions
-from reduction.budget.given import Sensitivities
-from reduction.budget.mixed_model import MixedModel
-from reduction.budget.rounding import roundings
-from reduction.budget.sources import Assumption, Effect, Shift, Source
-from reduction.budget.station import rounded_deflection
-from spherics.units import ARCSEC, NORMAL_95, Array, Real, wrap
-from spherics.variance_components import Component
+from reduction.adjustment.problem import Values
+from reduction.adjustment.solution import scale_of
+from reduction.budget.collocation import Collocation, Quantity
+from reduction.budget.groups import GROUPS
+from reduction.budget.sources import Assumption, Source
+from spherics.units import NORMAL_95, Array, Real, wrap
 
 _MARGIN = 1.1  # on another explanation's distance, for its own error
 _DISAGREEMENT = Assumption(
@@ -32,19 +23,7 @@ _DISAGREEMENT = Assumption(
 _NO_CLOCK = Assumption(
     "clock", [], "The book names none, so it may be on a zone's time.", "Name the clock, even if it is utc.", "clock"
 )
-_CLOCK = 0  # its place among the assumptions
 _NEGLIGIBLE = 0.02  # of a result's whole standard error: such a source adds 0.02% to it, and is not listed
-
-
-@dataclass(frozen=True)
-class Quantity:
-    """A result, as a sum of multiples of unknowns and of the coordinates of the station's three places."""
-
-    unknowns: dict[Slot, float]
-    per_astronomic: Shift = field(default=Shift())
-    per_geodetic: Shift = field(default=Shift())
-    per_grid: Shift = field(default=Shift())
-    is_on_the_map: bool = False
 
 
 class Share(NamedTuple):
@@ -65,86 +44,44 @@ class Whole(NamedTuple):
 
 
 class Propagation:
-    """The budget of any result of one solution.
+    """The budget of any result of one adjustment.
 
     `not_ruled_out` are the values under other explanations of the book, and `in_other_zones` those on other clocks.
-    Each interval must hold them too. `clock_checked` is for a night that is only planned.
+    Each interval must hold them too.
     """
 
     def __init__(
-        self,
-        solution: Solution,
-        not_ruled_out: Sequence[Values] = (),
-        in_other_zones: Sequence[Values] = (),
-        clock_checked: bool = False,
+        self, adjusted: Collocation, not_ruled_out: Sequence[Values] = (), in_other_zones: Sequence[Values] = ()
     ) -> None:
-        self.solution = solution
+        self.adjusted = adjusted
+        self.solution = adjusted.solution
         self._others = [(_DISAGREEMENT, not_ruled_out), (_NO_CLOCK, in_other_zones)]
-        self._observations = observations(solution)
-        collocation = MixedModel(solution)
-        self._fit = collocation.fit_of(solution)
-        self._assumptions = [
-            *assumptions(solution, clock_checked),
-            rounded_deflection(solution),
-            *roundings(Sensitivities(solution)),
-            *map(self._as_estimated, collocation.groups, self._fit.groups.each),
-        ]
-        self._groups = slice(-len(collocation.groups), None)  # their place among the assumptions
-        self._effects = [(number, effect) for number, own in enumerate(self._assumptions) for effect in own.effects]
-        changing = [k for k, (_, effect) in enumerate(self._effects) if effect.change.any() and effect.owner is None]
-        self._weighted = {  # the effects that many owners have, each independently
-            k: (solution.equations.whiten(effect.change[None], solution.problem.obs.pointing)[0], effect.owner)
-            for k, (_, effect) in enumerate(self._effects)
-            if effect.change.any() and effect.owner is not None
-        }
-        self._moved: dict[int, list[Array]] = {}  # for each effect, what it does to each column's unknowns
-        if changing:
-            fit = solution.response(*(self._effects[k][1].change for k in changing))
-            self._moved = {k: fit.solution(side) for side, k in enumerate(changing)}
+        self._pointings = _pointings(adjusted)
 
     def whole(self, quantity: Quantity) -> Whole:
         return self.each(quantity)[0]
 
     def each(self, quantity: Quantity) -> list[Whole]:
         """One for each member of a family of unknowns, such as the nights' clock corrections."""
-        solution = self.solution
-        factors = solution.by_column(quantity.unknowns)
-        stated_clock = solution.fit.variance_from_priors(factors) if solution.solved("lag") else 0.0
-        own = np.maximum(solution.variance(factors) - stated_clock, 0)
-        variances = [np.zeros_like(own) for _ in self._assumptions]
-        variances[_CLOCK] += stated_clock
-        for k, (number, effect) in enumerate(self._effects):
-            if k in self._weighted:
-                variances[number] += solution.fit.variance_from(factors, *self._weighted[k])
-            through_readings: Real = 0.0
-            if k in self._moved:
-                through_readings = sum(factor * self._moved[k][column] for column, factor in factors.items())
-            variances[number] += (through_readings - _directly(quantity, effect)) ** 2
-        variances[self._groups] = self._counted_once(own, variances[self._groups])
-        parts = [(self._observations, own), *zip(self._assumptions, variances, strict=True)]
-        for assumption, others in self._others:
-            parts.append((assumption, np.zeros_like(own) + (self._farthest(quantity, others) / NORMAL_95) ** 2))
-        return [self._combined([(assumption, variance[i]) for assumption, variance in parts]) for i in range(len(own))]
+        own, of_terms = self.adjusted.variances(quantity)
+        of_groups = sum((variance for entry, variance in of_terms if entry.source in GROUPS), np.zeros_like(own))
+        left = self._not_in_sigma0(own, of_groups)
+        parts = {id(self._pointings): (self._pointings, own)}
+        for entry, variance in of_terms:
+            _, so_far = parts.get(id(entry), (entry, 0.0))
+            parts[id(entry)] = entry, so_far + variance * (left if entry.source in GROUPS else 1.0)
+        for entry, others in self._others:
+            parts[id(entry)] = entry, np.zeros_like(own) + (self._farthest(quantity, others) / NORMAL_95) ** 2
+        return [self._combined([(entry, variance[i]) for entry, variance in parts.values()]) for i in range(len(own))]
 
-    def _as_estimated(self, assumption: Assumption, size: Component) -> Assumption:
-        """Like sigma0, it may widen what stated errors foresee, but not narrow it."""
-        scale = size.found.as_a_standard_error()
-        if not self.solution.from_scatter:
-            scale = max(scale, size.foreseen.as_a_standard_error())
-        return assumption._replace(effects=[own._replace(change=own.change * scale) for own in assumption.effects])
-
-    def _counted_once(self, own: Array, of_groups: list[Array]) -> list[Array]:
-        """What the groups share has also raised sigma0, and with it the observations' `own` variance."""
-        solution = self.solution
-        if not solution.scale or not self._fit.chi2:
-            return of_groups
-        within = (solution.sigma0 or 0) ** 2 * self._fit.groups.chi2 / self._fit.chi2
-        if not solution.from_scatter or solution.freedom:
-            within = max(within, 1.0)
-        counted = own * (1 - within / solution.scale**2)
-        whole = np.sum(of_groups, axis=0)
-        left = 1 - np.divide(counted, whole, out=np.ones_like(whole), where=whole > counted.clip(0))
-        return [variance * left for variance in of_groups]
+    def _not_in_sigma0(self, own: Array, of_groups: Array) -> Real:
+        """The share of the groups' variance that is still to count. The rest has raised sigma0, and so is in `own`."""
+        adjusted = self.adjusted
+        if not adjusted.scale:
+            return 1.0
+        within = scale_of(adjusted.sigma0_within_groups, adjusted.from_scatter)
+        counted = own * (1 - (within / adjusted.scale) ** 2)
+        return 1 - np.divide(counted, of_groups, out=np.ones_like(own), where=of_groups > counted.clip(0))
 
     def _farthest(self, quantity: Quantity, others: Sequence[Values]) -> Real:
         """How far the result lies under the other explanations, with a margin for their own errors."""
@@ -175,7 +112,7 @@ class Propagation:
                 largest[assumption.source] = assumption, variance
         total = sum(variances.values())
         assumed = total - variances["observations"]
-        interval = math.sqrt(self.solution.factor_95**2 * variances["observations"] + NORMAL_95**2 * max(assumed, 0))
+        interval = math.sqrt(self.adjusted.factor_95**2 * variances["observations"] + NORMAL_95**2 * max(assumed, 0))
         shares = [
             Share(assumption, float(f"{math.sqrt(variances[assumption.source]):.9g}"))
             for assumption, _ in largest.values()
@@ -185,22 +122,12 @@ class Propagation:
         return Whole(interval, shares)
 
 
-def _directly(quantity: Quantity, effect: Effect) -> float:
-    """How much greater the true result is, because the station's true places are not the assumed ones."""
-    pairs = (
-        (quantity.per_astronomic, effect.astronomic),
-        (quantity.per_geodetic, effect.geodetic),
-        (quantity.per_grid, effect.on_grid),
-    )
-    moved_arcsec = sum(per.north * shift.north + per.east * shift.east for per, shift in pairs)
-    return (moved_arcsec + quantity.is_on_the_map * effect.map_turn_arcsec) * ARCSEC
-
-
-def observations(solution: Solution) -> Assumption:
-    """The errors that are new at each pointing, and those of the stars' places. The adjustment carries them."""
+def _pointings(adjusted: Collocation) -> Assumption:
+    """The errors that are new at each pointing."""
+    solution = adjusted.alone
     count = len(np.unique(solution.equations.row))
     pointings = f"The {count} pointings" if count > 1 else "The one pointing"
-    if solution.from_scatter or (solution.sigma0 or 0) > 1:
+    if solution.from_scatter or (adjusted.sigma0 or 0) > 1:
         text = f"{pointings}, by their scatter."
     elif solution.problem.budget_stated:
         text = f"{pointings}, by the instrument's stated errors."

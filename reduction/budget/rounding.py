@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from reduction.adjustment.solution import scale_of
 from reduction.books.book import Book
 from reduction.books.readings import columns_read
 from reduction.budget.given import GIVEN, READINGS, Given, Sensitivities, worded
@@ -125,5 +126,5 @@ def _not_yet_counted(per: Sensitivities, rounding: Array, owner: Array) -> Array
     """
     sigma = per.equations.sigma
     sharing = np.where(np.abs(rounding) > sigma / 2, np.bincount(owner, rounding != 0)[owner].clip(1), 1)
-    counted = (sigma * (per.solution.scale or 1.0)) ** 2 / sharing
+    counted = (sigma * scale_of(per.solution.sigma0, per.solution.from_scatter)) ** 2 / sharing
     return np.asarray(np.sqrt(np.maximum(rounding**2 - counted, 0)))

@@ -43,8 +43,8 @@ WARMING_K = 5.0  # from the first of two corresponding altitudes to the second, 
 DIP_ARCSEC = 30.0  # of the sea horizon, about its tabled value
 
 # What groups of pointings share. Each is the scale of a prior, as a share of one pointing's error.
-NIGHTS_MARK = 0.28  # 0.4" for a total station
-NIGHTS_ZENITH = 0.12
+NIGHTS_MARK = 0.14  # 0.2" for a total station
+NIGHTS_ZENITH = 0.05
 SETS_MARK = 0.2
 BURST = 0.15
 
@@ -69,6 +69,11 @@ class Effect(NamedTuple):
     on_grid: Shift = Shift()
     owner: Array | None = None  # for each equation; if given, each owner's equations have such a cause of their own
     map_turn_arcsec: float = 0.0
+    is_trunnion: bool = False  # which may be a neglected instrument's
+
+    @property
+    def has_any(self) -> bool:
+        return bool(self.change.any() or any((*self.astronomic, *self.geodetic, *self.on_grid, self.map_turn_arcsec)))
 
 
 class Assumption(NamedTuple):
@@ -79,3 +84,4 @@ class Assumption(NamedTuple):
     text: str
     cure: str
     key: str | None = None  # the header key that the cure is about
+    is_observed: bool = False  # whether it counts in the observations' own standard error, `sigma_arcsec`

@@ -9,10 +9,12 @@ import numpy as np
 
 from notation.errors import listed
 from notation.precision import format_distance
-from reduction.adjustment.solution import Solution
+from reduction.adjustment.solution import Solution, unit_of
 from reduction.books.position import NorthEast, Position, off_the_pole
 from reduction.budget import sources
+from reduction.budget.second_order import second_order
 from reduction.budget.sources import Assumption, Effect, Shift
+from reduction.declaration import UnknownName
 from spherics.units import ARCSEC, METRES_PER_ARCSEC, Array
 
 
@@ -140,6 +142,12 @@ def position(solution: Solution) -> Assumption:
         if datum_m > max(steps) * METRES_PER_ARCSEC:
             by_gnss = "Give the latitude and longitude from GNSS, not the grid's coordinates.", "geodetic-latitude"
             cure, key = by_gnss if place.from_grid else (_MODERN_DATUM, "crs")
+    north, east = (math.hypot(*(effect.astronomic[k] for effect in effects)) for k in range(2))
+    sigmas: dict[UnknownName, float] = {
+        "latitude": north * ARCSEC,
+        "longitude": east * ARCSEC * unit_of(solution.problem, "longitude"),
+    }
+    effects += map(Effect, second_order(solution, sigmas))
     return Assumption("position", effects, f"{text}.", cure, key)
 
 

@@ -17,6 +17,7 @@ from notation.formats.result import ClassicalResult, ResultJson
 from reduction.adjustment.model import clock_corrections_s, instants_of
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
+from reduction.budget.collocation import Collocation
 from reduction.declaration import Method
 from spherics import classical, triangle
 from spherics.units import ARCSEC, DEGREE, Array, azimuth_deg, wrap
@@ -178,7 +179,8 @@ def _check_spreads(solution: Solution, rows: Array) -> None:
     problem.warnings.append(note("misfit", f"{statement} Only their mean is used.", "Check the limbs."))
 
 
-def _report(solution: Solution, result: ResultJson) -> None:
+def _report(adjusted: Collocation, result: ResultJson) -> None:
+    solution = adjusted.solution
     hz = solution.problem.obs.hz
     first, last = _pairs(solution.problem, solution.active)
     result["classical"] = _classical(solution, first, last)

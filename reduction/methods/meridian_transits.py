@@ -10,7 +10,7 @@ import numpy as np
 
 from notation.formats.result import ResultJson
 from reduction.adjustment.problem import Problem
-from reduction.adjustment.solution import Solution
+from reduction.budget.collocation import Collocation
 from reduction.declaration import Method
 from spherics.units import ARCSEC, wrap
 
@@ -21,16 +21,17 @@ def _prepare(problem: Problem) -> None:
         problem.start["zero"][problem.obs.set] = given
 
 
-def _report(solution: Solution, result: ResultJson) -> None:
+def _report(adjusted: Collocation, result: ResultJson) -> None:
+    solution = adjusted.solution
     if not solution.solved("zero"):
         if solution.solved("clock"):
-            per_arcsec_s = np.abs(solution.influence("zero")["clock"]).max() * ARCSEC
+            per_arcsec_s = np.abs(adjusted.influence("zero")["clock"]).max() * ARCSEC
             solution.problem.understood.append(
                 f"The instrument's azimuth was taken as given: 10\" in it moves the clock by {10 * per_arcsec_s:.2f} s."
             )
         return
-    sigmas = solution.sigmas("zero")
-    scale = solution.scale
+    sigmas = adjusted.sigmas("zero")
+    scale = adjusted.scale
     result["instrument_azimuths"] = [
         {
             "set": label,

@@ -12,6 +12,7 @@ from notation.formats.result import ClassicalResult, ResultJson
 from reduction.adjustment.model import Sight, clock_corrections_s, instants_of
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
+from reduction.budget.collocation import Collocation
 from spherics import instrument, triangle
 from spherics.units import DEGREE, EARTH_RATE, Array, wrap
 
@@ -76,10 +77,11 @@ def _measured_zenith(sight: Sight) -> Array:
 
 def classical(
     name: str, formula: Callable[[Pairs], Array], gives: Literal["latitude", "hour angle"]
-) -> Callable[[Solution, ResultJson], None]:
+) -> Callable[[Collocation, ResultJson], None]:
     """A method's report: each set's mean over its threads. `formula` gives the latitude, or the hour angle's change."""
 
-    def report(solution: Solution, result: ResultJson) -> None:
+    def report(adjusted: Collocation, result: ResultJson) -> None:
+        solution = adjusted.solution
         problem = solution.problem
         obs = problem.obs
         tt_s = instants_of(obs, solution.values)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from notation.formats.common import BudgetEntry
 from notation.formats.result import Angle, MainAngle, SmallAngle, WholeInterval
 from reduction.adjustment.problem import Slot
-from reduction.budget.propagation import Propagation, Quantity, Whole
+from reduction.budget.collocation import Quantity
+from reduction.budget.propagation import Propagation, Whole
 from spherics.units import ARCSEC, Real
 
 
@@ -24,7 +25,8 @@ def with_interval(figure: Angle, whole: Whole) -> MainAngle:
 
 def main_angle(budget: Propagation, degrees: Real, unknown: Slot) -> MainAngle:
     """An angle that is one of the adjustment's unknowns, with its whole interval."""
-    return with_interval(angle(degrees, budget.solution.sigma({unknown: 1})), budget.whole(Quantity({unknown: 1})))
+    quantity = Quantity.of(unknown)
+    return with_interval(angle(degrees, budget.adjusted.sigma(quantity)), budget.whole(quantity))
 
 
 def half_turned(figure: MainAngle) -> MainAngle:

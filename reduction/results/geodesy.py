@@ -13,7 +13,8 @@ from reduction.adjustment.model import station_of
 from reduction.adjustment.problem import Slot
 from reduction.adjustment.solution import Solution
 from reduction.books.position import NorthEast, deflection_arcsec, off_the_pole
-from reduction.budget.propagation import Propagation, Quantity
+from reduction.budget.collocation import Collocation, Quantity
+from reduction.budget.propagation import Propagation
 from reduction.budget.sources import Shift
 from reduction.budget.station import deflection_sigma_arcsec
 from reduction.results.figures import angle, half_turned, small_angle, whole_interval, with_interval
@@ -23,6 +24,12 @@ from spherics.units import ARCSEC, DEGREE, NORMAL_95, azimuth_deg, wrap
 
 if TYPE_CHECKING:
     from catalogs.grid import Grid
+
+# ξ and η grow as the astronomic place moves north and east, and shrink as the geodetic one does.
+_HELD: dict[Component, Quantity] = {
+    "xi": Quantity({}, per_astronomic=Shift(north=1), per_geodetic=Shift(north=-1)),
+    "eta": Quantity({}, per_astronomic=Shift(east=1), per_geodetic=Shift(east=-1)),
+}
 
 
 def report(budget: Propagation, result: ResultJson) -> None:
@@ -35,7 +42,7 @@ def report(budget: Propagation, result: ResultJson) -> None:
     _compare_with_model(solution, result)
     if not (position.geodetic or position.grid):
         return
-    used = _used(solution, result.get("deflection", {}))
+    used = _used(budget.adjusted, result.get("deflection", {}))
     result["assumed"]["deflection"] = used
     for mark, entry in zip(solution.solved_marks(), result.get("marks", ()), strict=True):
         _add_geodetic_azimuth(budget, mark, used, entry)
@@ -48,8 +55,8 @@ def _observed(budget: Propagation, geodetic: NorthEast) -> dict[Component, MainS
     xi, eta = deflection_arcsec(NorthEast(station.lat / DEGREE, station.lon / DEGREE), geodetic)
 
     def figure(arcsec: float, quantity: Quantity) -> MainSmallAngle:
-        sigma = solution.sigma(quantity.unknowns)
-        return {**small_angle(arcsec * ARCSEC, sigma), **whole_interval(budget.whole(quantity))}
+        radians = arcsec * ARCSEC + budget.adjusted.shift(quantity)
+        return {**small_angle(radians, budget.adjusted.sigma(quantity)), **whole_interval(budget.whole(quantity))}
 
     found: dict[Component, MainSmallAngle] = {}
     if "latitude" in solution.problem.required:
@@ -59,9 +66,9 @@ def _observed(budget: Propagation, geodetic: NorthEast) -> dict[Component, MainS
     return found
 
 
-def _used(solution: Solution, observed: dict[Component, MainSmallAngle]) -> dict[Component, UsedComponent]:
+def _used(adjusted: Collocation, observed: dict[Component, MainSmallAngle]) -> dict[Component, UsedComponent]:
     """The ξ and η that go into Laplace's equation, and where each comes from."""
-    position = solution.problem.position
+    position = adjusted.solution.problem.position
     origin = position.deflection_from
     applied = position.deflection_arcsec or NorthEast(0.0, 0.0)
     sigmas = deflection_sigma_arcsec(position)
@@ -69,6 +76,7 @@ def _used(solution: Solution, observed: dict[Component, MainSmallAngle]) -> dict
     def component(key: Component, arcsec: float, sigma: float) -> UsedComponent:
         if figure := observed.get(key):
             return {"arcsec": figure["arcsec"], "sigma_arcsec": figure["sigma_arcsec"], "from": "observed"}
+        arcsec += adjusted.shift(_HELD[key]) / ARCSEC
         return {"arcsec": arcsec, "sigma_arcsec": None if origin == "zero" else sigma, "from": origin}
 
     return {"xi": component("xi", applied.north, sigmas.north), "eta": component("eta", applied.east, sigmas.east)}
@@ -89,12 +97,11 @@ def _add_geodetic_azimuth(
     per_eta = laplace_correction(lat, azimuth, zenith, xi=0, eta=1)
     correction_arcsec = per_xi * used["xi"]["arcsec"] + per_eta * used["eta"]["arcsec"]
 
-    # ξ and η grow as the astronomic place moves north and east, and shrink as the geodetic one does.
     unknowns = {Slot("mark", mark): 1.0, Slot("longitude"): per_eta * math.cos(lat)}
     if "latitude" in solution.problem.required:  # one that digressions solve for in passing does not go into ξ
         unknowns[Slot("latitude")] = per_xi
     quantity = Quantity(unknowns, per_astronomic=Shift(per_xi, per_eta), per_geodetic=Shift(-per_xi, -per_eta))
-    sigma = None if used["eta"]["from"] == "zero" else solution.sigma(unknowns)
+    sigma = None if used["eta"]["from"] == "zero" else budget.adjusted.sigma(quantity)
     geodetic = angle(azimuth_deg(azimuth + correction_arcsec * ARCSEC), sigma)
     entry["laplace_correction_arcsec"] = correction_arcsec
     entry["geodetic_datum"] = "WGS 84"
@@ -106,6 +113,8 @@ def _add_geodetic_azimuth(
 def _add_grid_bearing(budget: Propagation, grid: Grid, point: NorthEast, geodetic: Quantity, entry: MarkJson) -> None:
     """Grid bearing = geodetic azimuth + the datum's correction - the convergence."""
     azimuth = entry["geodetic_azimuth"]
+    north, east = (budget.adjusted.shift(Quantity({}, per_grid=way)) for way in (Shift(north=1), Shift(east=1)))
+    point = NorthEast(point.north + north / DEGREE, point.east + east / DEGREE / math.cos(off_the_pole(point.north)))
     bearing = grid.bearing(*point, azimuth["deg"])
     per_grid = Shift(*grid.bearing_partials(*point, azimuth["deg"]))
     whole = budget.whole(replace(geodetic, per_grid=per_grid, is_on_the_map=True))

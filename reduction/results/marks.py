@@ -8,21 +8,23 @@ from notation.formats.result import MarkJson, ResultJson, SetAzimuth
 from reduction.adjustment.equations import HZ, Equations
 from reduction.adjustment.problem import Slot
 from reduction.adjustment.solution import Solution
+from reduction.budget.collocation import Collocation, Quantity
 from reduction.budget.propagation import Propagation
 from reduction.results.figures import angle, main_angle
 from spherics.units import ARCSEC, DEGREE, Array, azimuth_deg
 
 
-def _sensitivities(solution: Solution) -> dict[str, Array]:
+def _sensitivities(adjusted: Collocation) -> dict[str, Array]:
     """The arcseconds by which each mark's azimuth moves with each quantity that was held fixed."""
+    solution = adjusted.alone
     is_timed = solution.problem.method.timed
     found = {}
     if is_timed and not solution.solved("clock"):
-        found["per_second"] = solution.influence("clock")["mark"] / ARCSEC
+        found["per_second"] = adjusted.influence("clock")["mark"] / ARCSEC
     if not solution.solved("latitude"):
-        found["per_arcsec_latitude"] = solution.influence("latitude")["mark"]
+        found["per_arcsec_latitude"] = adjusted.influence("latitude")["mark"]
     if is_timed and not solution.solved("longitude"):
-        found["per_arcsec_longitude"] = solution.influence("longitude")["mark"]
+        found["per_arcsec_longitude"] = adjusted.influence("longitude")["mark"]
     return found
 
 
@@ -32,14 +34,14 @@ def report(budget: Propagation, result: ResultJson) -> None:
     obs = problem.obs
     if not solution.solved_marks():
         return
-    sensitivities = _sensitivities(solution)
+    sensitivities = _sensitivities(budget.adjusted)
     result["marks"] = []
     for mark in solution.solved_marks():
         azimuth = main_angle(budget, azimuth_deg(solution.values["mark"][mark]), Slot("mark", mark))
         entry: MarkJson = {"name": problem.mark_names[mark], "azimuth": azimuth}
         altitude_deg = 90 - solution.values["mark-zenith"][mark] / DEGREE
         if solution.solved("mark-zenith"):
-            entry["altitude"] = angle(altitude_deg, solution.sigma({Slot("mark-zenith", mark): 1}))
+            entry["altitude"] = angle(altitude_deg, budget.adjusted.sigma(Quantity.of(Slot("mark-zenith", mark))))
         elif problem.method.distance or (~np.isnan(obs.zenith_read) & (obs.mark == mark)).any():
             entry["altitude"] = angle(altitude_deg, None)
         if obs.celestial.any():

@@ -7,7 +7,9 @@ import numpy as np
 from notation.errors import Fault, note
 from notation.formats.result import ErrorEllipse, PositionLine
 from reduction.adjustment.equations import HZ, ZENITH
+from reduction.adjustment.problem import Slot
 from reduction.adjustment.solution import Solution, unit_of
+from reduction.budget.collocation import Collocation, Quantity
 from reduction.declaration import UnknownName
 from spherics.units import ARCSEC, Array, azimuth_deg
 
@@ -24,16 +26,16 @@ def _east(solution: Solution) -> UnknownName | None:
     return "clock" if solution.solved("clock") else None
 
 
-def error_ellipse(solution: Solution) -> ErrorEllipse | None:
+def error_ellipse(adjusted: Collocation) -> ErrorEllipse | None:
     """The standard ellipse. Several nights with a clock correction each have none."""
+    solution = adjusted.solution
     east_name = _east(solution)
-    if east_name is None or solution.scale is None or len(solution.values[east_name]) > 1:
+    if east_name is None or adjusted.scale is None or len(solution.values[east_name]) > 1:
         return None
-    north = {solution.column("latitude"): 1.0}
-    east = {solution.column(east_name): 1 / unit_of(solution.problem, east_name)}
-    of_north = solution.variance(north).item()
-    of_east = solution.variance(east).item()
-    covariance = (solution.variance(north | east).item() - of_north - of_east) / 2
+    north = {Slot("latitude"): 1.0}
+    east = {Slot(east_name): 1 / unit_of(solution.problem, east_name)}
+    of_north, of_east, of_their_sum = (adjusted.variance(Quantity(own)).item() for own in (north, east, north | east))
+    covariance = (of_their_sum - of_north - of_east) / 2
     variances, axes = np.linalg.eigh([[of_north, covariance], [covariance, of_east]])
     minor, major = (np.sqrt(variances.clip(0)) / ARCSEC).tolist()
     major_north, major_east = axes[:, -1]

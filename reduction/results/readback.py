@@ -26,6 +26,7 @@ from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
 from reduction.books.book import Book
 from reduction.books.instants import ClockCheck
+from reduction.budget.collocation import Collocation
 from reduction.results.said_back import MATTERS, said_back
 from reduction.screening import unstated_clock
 from spherics.triangle import horizontal
@@ -53,10 +54,11 @@ class Headline(NamedTuple):
     interval_arcsec: float
 
 
-def read_back(solution: Solution, result: ResultJson) -> list[str]:
+def read_back(adjusted: Collocation, result: ResultJson) -> list[str]:
+    solution = adjusted.solution
     first = [warning.statement for warning in solution.problem.warnings if warning.kind == "no-clock"]
     sentences = [*_when(solution), *_clock(solution, result), *_station(solution, result), *_targets(solution)]
-    return [*first, *sentences, *said_back(solution, result), *_marks(result), *solution.problem.understood]
+    return [*first, *sentences, *said_back(adjusted, result), *_marks(result), *solution.problem.understood]
 
 
 def _spelt_out(date: dt.date) -> str:

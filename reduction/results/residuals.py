@@ -10,6 +10,7 @@ import numpy as np
 from notation.formats.result import Residual
 from reduction.adjustment.equations import DISTANCE, HZ, KINDS, SETS_OWN, ZENITH
 from reduction.adjustment.solution import Solution
+from reduction.budget.collocation import Collocation
 from spherics.units import ARCSEC, Array, wrap
 
 
@@ -31,15 +32,17 @@ def _of_each_equation(solution: Solution) -> Array:
     return residual
 
 
-def residuals(solution: Solution) -> list[Residual]:
+def residuals(adjusted: Collocation) -> list[Residual]:
     """In arcseconds of the circle read, for each row that has a reading which the method adjusts."""
+    solution = adjusted.solution
     problem = solution.problem
     everything = solution.everything
     count = len(problem.obs.row)
     by_kind = np.full((count, len(KINDS)), np.nan)
     by_kind[everything.row, everything.kind] = (_of_each_equation(solution) / ARCSEC).round(4) + 0.0  # never -0.0
-    redundancy = np.bincount(solution.equations.row, solution.fit.redundancy_numbers, count).round(4).tolist()
-    w = solution.row_w().round(2).tolist()
+    weighted, redundancy_numbers = adjusted.residuals
+    redundancy = np.bincount(solution.equations.row, redundancy_numbers, count).round(4).tolist()
+    w = solution.row_w(weighted, redundancy_numbers).round(2).tolist()
     is_active = solution.active.tolist()
     rests_on_altitudes = problem.method.vertical and problem.method.solves
     in_order = (ZENITH, HZ, DISTANCE) if rests_on_altitudes else (HZ, ZENITH, DISTANCE)

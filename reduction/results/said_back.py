@@ -17,6 +17,7 @@ from notation.precision import format_seconds
 from reduction.adjustment.equations import DISTANCE, ZENITH
 from reduction.adjustment.problem import Values
 from reduction.adjustment.solution import Solution
+from reduction.budget.collocation import Collocation
 from reduction.budget.given import GIVEN, Sensitivities, Unit, worded
 from reduction.reading.values import APPLIED
 from spherics.refraction import Air
@@ -33,10 +34,11 @@ class Applied(NamedTuple):
     says_its_effect: bool = False  # on the readings; if not, that on the result is added
 
 
-def said_back(solution: Solution, result: ResultJson) -> Iterator[str]:
+def said_back(adjusted: Collocation, result: ResultJson) -> Iterator[str]:
+    solution = adjusted.solution
     per = Sensitivities(solution)
     applied = [own for make in (_air, _dip, _keys, _columns) for own in make(per) if own.change.any()]
-    for own, moved in zip(applied, solution.moved_by(*(own.change for own in applied)), strict=True):
+    for own, moved in zip(applied, adjusted.moved_by(*(own.change for own in applied)), strict=True):
         if effect := _effect(solution, result, moved):
             yield own.words if own.says_its_effect else f"{own.words} That moved {effect}."
 

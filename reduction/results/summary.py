@@ -16,7 +16,8 @@ from reduction.adjustment.equations import HZ
 from reduction.adjustment.model import instants_of, station_of
 from reduction.adjustment.problem import Slot
 from reduction.adjustment.solution import Solution
-from reduction.budget.propagation import Propagation, Quantity
+from reduction.budget.collocation import Collocation, Quantity
+from reduction.budget.propagation import Propagation
 from reduction.declaration import UnknownName
 from reduction.reading.header import angle_unit
 from reduction.reading.written import Written
@@ -46,22 +47,23 @@ _SMALL_ANGLES: dict[UnknownName, _ConstantKey] = {
 
 def summarise(screened: Screened) -> ResultJson:
     """Each step adds its own keys."""
-    solution = screened.solution
+    adjusted = screened.adjusted
+    solution = adjusted.solution
     problem = solution.problem
-    result = main_results(Propagation(solution, screened.not_ruled_out, screened.in_other_zones))
+    result = main_results(Propagation(adjusted, screened.not_ruled_out, screened.in_other_zones))
     if nights := [_night(date, alone) for date, alone in each_night_alone(solution)]:
         result["nights"] = nights
-    _zenith_points(solution, result)
-    _constants(solution, result)
+    _zenith_points(adjusted, result)
+    _constants(adjusted, result)
     for report in filter(None, dict.fromkeys(book.method.report for book in problem.books)):
-        report(solution, result)
+        report(adjusted, result)
     _own_units(problem.written[0], result)
-    if ellipse := error_ellipse(solution):
+    if ellipse := error_ellipse(adjusted):
         result["error_ellipse"] = ellipse
         problem.warnings += weak_geometry(ellipse)
     if lines := position_lines(solution):
         result["position_lines"] = lines
-    result["readback"] = read_back(solution, result)
+    result["readback"] = read_back(adjusted, result)
     result["unchecked"] = [entry.to_json() for entry in screened.unchecked]
     _statistics(screened, result)
     problem.warnings += advice.warnings(screened)
@@ -80,7 +82,7 @@ def summarise(screened: Screened) -> ResultJson:
 def _night(date: str, alone: Solution | None) -> NightJson:
     if alone is None:
         return {"date": date}
-    result = main_results(Propagation(alone))
+    result = main_results(Propagation(Collocation(alone)))
     _own_units(alone.problem.written[0], result)
     figures = {key: own for key, own in result.items() if key in NightJson.__annotations__}
     return cast(NightJson, {"date": date} | figures)
@@ -141,13 +143,14 @@ def _assumed(solution: Solution) -> Assumed:
     return assumed
 
 
-def _constants(solution: Solution, result: ResultJson) -> None:
+def _constants(adjusted: Collocation, result: ResultJson) -> None:
+    solution = adjusted.solution
     values = solution.values
     for name, key in _SMALL_ANGLES.items():
         if solution.solved(name):
-            result[key] = small_angle(values[name][0], solution.sigma({Slot(name): 1}))
+            result[key] = small_angle(values[name][0], adjusted.sigma(Quantity.of(Slot(name))))
     if solution.solved("collimation") and solution.solved("flexure"):
-        sigma = solution.sigma({Slot("collimation"): 1, Slot("flexure"): 1})
+        sigma = adjusted.sigma(Quantity.of(Slot("collimation"), Slot("flexure")))
         result["collimation_plus_flexure"] = small_angle(values["collimation"][0] + values["flexure"][0], sigma)
 
 
@@ -196,14 +199,14 @@ def _clock(budget: Propagation, result: ResultJson) -> None:
     solution = budget.solution
     problem = solution.problem
     obs = problem.obs
-    scale = solution.scale
+    scale = budget.adjusted.scale
     if solution.solved("clock-rate"):
-        sigma = solution.sigma({Slot("clock-rate"): 1})
+        sigma = budget.adjusted.sigma(Quantity.of(Slot("clock-rate")))
         result["clock_rate"] = {"s_per_day": float(solution.values["clock-rate"][0]), "sigma_s_per_day": sigma}
     if not solution.solved("clock"):
         return
-    sigmas = solution.sigmas("clock")
-    wholes = budget.each(Quantity({Slot("clock"): 1}))
+    sigmas = budget.adjusted.sigmas("clock")
+    wholes = budget.each(Quantity.of(Slot("clock")))
     nights = len(problem.night_dates)
     count = np.maximum(np.bincount(obs.night, obs.celestial, nights), 1)
     applied_s = np.bincount(obs.night, obs.on_the_sky(obs.correction_s), nights) / count
@@ -256,11 +259,12 @@ def _north_of_each_set(budget: Propagation, result: ResultJson) -> None:
     gives_more = problem.method.solves or problem.mark_names
     if not sets or (len(sets) > 1 and gives_more):
         return
-    sigmas = solution.sigmas("zero")
-    wholes = budget.each(Quantity({Slot("zero"): 1}))
+    sigmas = budget.adjusted.sigmas("zero")
+    wholes = budget.each(Quantity.of(Slot("zero")))
     north_deg = azimuth_deg(-solution.values["zero"] * problem.books[0].clockwise)
     readings = [
-        with_interval(angle(north_deg[k], None if solution.scale is None else sigmas[k]), wholes[k]) for k in sets
+        with_interval(angle(north_deg[k], None if budget.adjusted.scale is None else sigmas[k]), wholes[k])
+        for k in sets
     ]
     if len(sets) == 1:
         result["north_reading"] = readings[0]
@@ -270,13 +274,14 @@ def _north_of_each_set(budget: Propagation, result: ResultJson) -> None:
         ]
 
 
-def _zenith_points(solution: Solution, result: ResultJson) -> None:
+def _zenith_points(adjusted: Collocation, result: ResultJson) -> None:
     """Each book's or each set's, where they are solved for."""
+    solution = adjusted.solution
     obs = solution.problem.obs
     rows = np.flatnonzero(~np.isnan(obs.zenith_point) & ~np.isnan(obs.zenith) & solution.active)
     owner = np.where(obs.per_set, obs.set, -1 - obs.book)  # books are numbered apart from sets
     _, first_of_each = np.unique(owner[rows], return_index=True)
-    set_sigmas = solution.sigmas("set-zenith-point") if solution.solved("set-zenith-point") else np.zeros(0)
+    set_sigmas = adjusted.sigmas("set-zenith-point") if solution.solved("set-zenith-point") else np.zeros(0)
     found: list[ZenithPoint] = []
     for row in rows[first_of_each].tolist():
         if obs.per_set[row]:
@@ -286,23 +291,24 @@ def _zenith_points(solution: Solution, result: ResultJson) -> None:
         else:
             label = ""
             correction = solution.values["zenith-point"][obs.book[row]]
-            sigma = solution.sigma({Slot("zenith-point", int(obs.book[row])): 1})
+            sigma = adjusted.sigma(Quantity.of(Slot("zenith-point", int(obs.book[row]))))
         if sigma is None or np.isfinite(sigma):
-            point = angle(azimuth_deg(obs.zenith_point[row] + correction), None if solution.scale is None else sigma)
+            point = angle(azimuth_deg(obs.zenith_point[row] + correction), None if adjusted.scale is None else sigma)
             found.append({"set": label, **point})
     if found:
         result["zenith_points"] = found
 
 
 def _statistics(screened: Screened, result: ResultJson) -> None:
-    solution = screened.solution
+    adjusted = screened.adjusted
+    solution = adjusted.solution
     if (times := twice.times_against_altitudes(solution)) and times.seconds is not None:
         result["time_disagreement_s"] = times.seconds
-    result["sigma0"] = solution.sigma0
+    result["sigma0"] = adjusted.sigma0
     result["redundancy"] = solution.redundancy
     if solution.redundancy:
         result["global_test"] = "passed" if screened.fit.passes else "failed"
-    if solution.scale is not None:
-        result["factor_95"] = solution.factor_95
+    if adjusted.scale is not None:
+        result["factor_95"] = adjusted.factor_95
     result["skipped"] = sum(book.skipped for book in solution.problem.written)
-    result["residuals"] = residuals(solution)
+    result["residuals"] = residuals(adjusted)

@@ -47,10 +47,10 @@ def _roughness(screened: Screened) -> Iterator[Fault]:
     problem = solution.problem
     if screened.fit.passes or (screened.not_ruled_out and misfit_is_named(problem)):
         return
-    w = solution.row_w()
+    w = solution.row_w(*screened.adjusted.residuals)
     worst = listed(sorted(set(problem.obs.line[w > w.max() * 0.999].tolist())))
     budget = "the book's error budget" if problem.budget_stated else "the default error budget"
-    opening = f"The global test fails: the residuals are {solution.sigma0:.1f} times {budget}."
+    opening = f"The global test fails: the residuals are {screened.adjusted.sigma0:.1f} times {budget}."
     if screened.fit.sigma0 > scale.FAR_ROUGHER:
         statement = (
             f"{opening} The readings disagree, worst in line {worst}, and no single cause was found. They are weighted "

@@ -76,7 +76,7 @@ def _with_rows_chosen(blank: Problem, keep_all: bool) -> AsWritten:
     base = base_of(start, start.redundancy)
     explanations = [] if failure else [base.explanation]
     if not keep_all:
-        explanations += ways_to_leave_out(start, base.causes, base.explanation)
+        explanations += ways_to_leave_out(base.adjusted, base.explanation)
     choice = ties.choose(None if failure else start, problem, explanations)
     if choice is None:
         raise failure or StarpairError("The readings disagree, and no rows can be left out.", cure=refusals.CHECK_ALL)

@@ -50,7 +50,7 @@ def _if_clean(blank: Problem, rival: Explanation) -> Solution | None:
         return None
     if circumstances.zenith_miss(solution) > _ZENITHS_AGREE:
         return None
-    if any(other.cost < whole.cost for other in ways_to_leave_out(solution, base.causes, whole)):
+    if any(other.cost < whole.cost for other in ways_to_leave_out(base.adjusted, whole)):
         return None
     further = rivals_of(mended, [base]) if whole.troubled else []
     if further and further[0].cost < whole.cost - scale.CLEARLY:

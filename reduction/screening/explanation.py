@@ -11,6 +11,7 @@ from notation.angles import format_size
 from reduction.adjustment.model import station_of
 from reduction.adjustment.problem import Values
 from reduction.adjustment.solution import Solution
+from reduction.budget.collocation import Collocation
 from reduction.budget.mixed_model import Fit, misfit
 from reduction.declaration import UnknownName
 from reduction.screening import circumstances, scale
@@ -63,22 +64,24 @@ class Explanation:
         return bool(self.left_out or self.symptoms or doubted or not self.fit.passes)
 
 
-def explanation(solution: Solution, fit: Fit, redundancy: int, left_out: tuple[Suspects, ...] = ()) -> Explanation:
+def explanation(adjusted: Collocation, redundancy: int, left_out: tuple[Suspects, ...] = ()) -> Explanation:
     """`redundancy` is that of the whole book. A row that is left out counts as if it had fitted like the rest."""
+    solution = adjusted.alone
+    fit = adjusted.fit
     chi2 = fit.chi2 * redundancy / fit.redundancy if fit.redundancy else float(redundancy)
     symptoms = circumstances.symptoms(solution)
     direct = misfit(chi2, redundancy, solution.problem.budget_stated) + fit.causes_cost
     direct += scale.SYMPTOM * len(symptoms) + sum(suspects.cost for suspects in left_out)
     return Explanation(
-        fit, direct, circumstances.cost(solution), symptoms, main_results(solution), solution.active, left_out
+        fit, direct, circumstances.cost(solution), symptoms, main_results(adjusted), solution.active, left_out
     )
 
 
-def main_results(solution: Solution) -> Values:
+def main_results(adjusted: Collocation) -> Values:
     """The values that a surveyor signs, by their unknowns' names; NaN for a mark that has none."""
-    station = station_of(solution.problem, solution.values)
-    found = {name: solution.values[name].copy() for name in _RESULTS}
-    solved = solution.solved_marks()
+    station = station_of(adjusted.alone.problem, adjusted.values)
+    found = {name: adjusted.values[name].copy() for name in _RESULTS}
+    solved = adjusted.alone.solved_marks()
     found["mark"][[mark for mark in range(len(found["mark"])) if mark not in solved]] = np.nan
     found["latitude"] = np.array([station.lat])
     found["longitude"] = np.array([station.lon])
@@ -103,11 +106,12 @@ class Move(NamedTuple):
 class Yardstick:
     """A solution's main results, and the 95% intervals that its observations alone give them."""
 
-    def __init__(self, solution: Solution) -> None:
-        self._results = main_results(solution)
+    def __init__(self, adjusted: Collocation) -> None:
+        solution = adjusted.alone
+        self._results = main_results(adjusted)
         self._clamped = bool(solution.problem.obs.clamped.all())
         self._measures = [
-            (slot, title, solution.factor_95 * solution.sigmas(*slot))
+            (slot, title, adjusted.factor_95 * adjusted.sigmas(*slot))
             for slot in solution.slots
             if (title := _title(solution, *slot))
         ]

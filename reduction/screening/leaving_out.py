@@ -18,7 +18,8 @@ from notation.errors import StarpairError
 from reduction.adjustment.engine import adjust
 from reduction.adjustment.equations import HZ
 from reduction.adjustment.solution import Solution
-from reduction.budget.mixed_model import GLOBAL_ALARM, Fit, MixedModel
+from reduction.budget.collocation import Collocation
+from reduction.budget.mixed_model import GLOBAL_ALARM, Fit
 from reduction.screening import circumstances, scale
 from reduction.screening.explanation import Explanation, Suspects, explanation
 from spherics.distributions import chi2_tail
@@ -40,20 +41,20 @@ _LONG_BOOK = 500  # rows; a longer one loses up to a row a night in each round, 
 class _Step(NamedTuple):
     """Where the search stands."""
 
-    solution: Solution
-    causes: MixedModel
+    adjusted: Collocation
     explanation: Explanation
 
 
-def ways_to_leave_out(start: Solution, causes: MixedModel, whole: Explanation) -> list[Explanation]:
-    """`start` has every usable row. It may be a first linear step, where a blunder keeps it from settling."""
+def ways_to_leave_out(adjusted: Collocation, whole: Explanation) -> list[Explanation]:
+    """`adjusted` has every usable row. It may be a first linear step, where a blunder keeps it from settling."""
     found: list[Explanation] = []
-    current = _Step(start, causes, whole)
+    start = adjusted.alone
+    current = _Step(adjusted, whole)
     least_cost = whole.cost
     fruitless = 0
     most = max(2, int(start.active.sum()) // 5)  # when more is off, the fault is not in single rows
     for _ in range(_MOST_ROUNDS):
-        w = current.causes.row_w(current.solution)
+        w = current.adjusted.model.row_w(current.adjusted.alone)
         scatter = max(current.explanation.fit.sigma0, 1.0)
         stands_out = w.max() > _worth_trying(len(w)) and (not found or w.max() > 1.5 * scatter)
         if not stands_out or fruitless == _FRUITLESS_ROUNDS or len(current.explanation.left_out) >= most:
@@ -79,7 +80,7 @@ def _round(start: Solution, current: _Step, w: Array) -> tuple[_Step | None, lis
     best: _Step | None = None
     tried: list[Explanation] = []
     by_one_row: dict[int, float] = {}  # the least cost in each set
-    for more in _candidates(current.solution, w):
+    for more in _candidates(current.adjusted.alone, w):
         with contextlib.suppress(StarpairError):
             step = _without(start, current, more)
             own_set = int(sets[more[0].rows[0]])
@@ -152,18 +153,17 @@ def _groups_in(solution: Solution, number: int, w: Array) -> Iterator[Suspects]:
 
 
 def _without(start: Solution, current: _Step, more: list[Suspects]) -> _Step:
-    active = current.solution.active.copy()
+    active = current.explanation.active.copy()
     active[[row for suspects in more for row in suspects.rows]] = False
     solution = adjust(start.problem, active)
-    causes = MixedModel(solution)
-    fit = causes.fit_of(solution)
-    size = _size(current.explanation.fit, fit, len(more))
+    adjusted = Collocation(solution)
+    size = _size(current.explanation.fit, adjusted.fit, len(more))
     cost = scale.blunder(size, len(active), len(current.explanation.left_out))
     if more[0].together:
-        cost += scale.LOST_CHECK * max(current.solution.redundancy - solution.redundancy - 1, 0)
+        cost += scale.LOST_CHECK * max(current.explanation.fit.redundancy - solution.redundancy - 1, 0)
     priced = tuple(suspects._replace(cost=cost) for suspects in more)
-    found = explanation(solution, fit, start.redundancy, current.explanation.left_out + priced)
-    return _Step(solution, causes, replace(found, objection=objection(start, solution, found)))
+    found = explanation(adjusted, start.redundancy, current.explanation.left_out + priced)
+    return _Step(adjusted, replace(found, objection=objection(start, solution, found)))
 
 
 def _size(before: Fit, after: Fit, count: int) -> float:

@@ -10,27 +10,28 @@ from notation.angles import format_size
 from notation.errors import Fault, note
 from reduction.adjustment.engine import adjust
 from reduction.adjustment.problem import Values
-from reduction.adjustment.solution import Solution
-from reduction.budget.mixed_model import MixedModel
+from reduction.budget.collocation import Collocation
 from reduction.budget.sources import TRUNNION_ARCSEC
 from reduction.screening.explanation import main_results
 from spherics.units import ARCSEC, DEGREE
 
 
-def with_trunnion(solution: Solution, causes: MixedModel) -> Solution:
+def with_trunnion(adjusted: Collocation) -> Collocation:
     """What the mean of two faces cancels is no misfit. Where it shows, it is solved for, as the model's flexure."""
+    solution = adjusted.alone
     problem = solution.problem
     two_faces = len(np.unique(problem.obs.face[solution.active])) > 1
-    if not two_faces or "flexure" in problem.optional or not causes.trunnion_stands_out(causes.fit_of(solution)):
-        return solution
-    return adjust(replace(problem, optional=[*problem.optional, "flexure"]), solution.active)
+    if not two_faces or "flexure" in problem.optional or not adjusted.model.trunnion_stands_out(adjusted.fit):
+        return adjusted
+    return Collocation(adjust(replace(problem, optional=[*problem.optional, "flexure"]), solution.active))
 
 
-def by_either_face(solution: Solution) -> tuple[list[Values], list[Fault]]:
+def by_either_face(adjusted: Collocation) -> tuple[list[Values], list[Fault]]:
     """Where only the marks differ between the faces, another object may have been sighted in one.
 
     A large collimation and a larger flexure that happen to cancel on the sky would fit as well. So it is a tie.
     """
+    solution = adjusted.alone
     is_asked_for = "flexure" in solution.problem.required
     if is_asked_for or not (solution.solved("collimation") and solution.solved("flexure") and solution.solved("mark")):
         return [], []
@@ -45,6 +46,6 @@ def by_either_face(solution: Solution) -> tuple[list[Values], list[Fault]]:
         f"The mark's readings in face I and face II differ by {format_size(2 * abs(apart) / DEGREE)} more than those "
         "on the sky. Another object may have been sighted in one face. The interval holds each case."
     )
-    results = main_results(solution)
+    results = main_results(adjusted)
     each: list[Values] = [{**results, "mark": results["mark"] + sign * apart} for sign in (-1, 1)]
     return each, [note("disagreement", statement, "Read the mark again in both faces.")]

@@ -18,7 +18,8 @@ from reduction.adjustment.engine import adjust, iterate
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
 from reduction.adjustment.starting import starting_values
-from reduction.budget.mixed_model import MixedModel, misfit
+from reduction.budget.collocation import Collocation
+from reduction.budget.mixed_model import misfit
 from reduction.declaration import UnknownName
 from reduction.screening import circumstances, scale
 from reduction.screening.explanation import Explanation, explanation
@@ -38,16 +39,19 @@ _STILL_CHECKED = 1.5  # checks on the sky, after a slip whose size was fitted
 class Base:
     """A solution as written, whose rows and unknowns the rivals take."""
 
-    solution: Solution
-    causes: MixedModel
+    adjusted: Collocation
     explanation: Explanation
     redundancy: int  # of the whole book
+
+    @property
+    def solution(self) -> Solution:
+        return self.adjusted.alone
 
 
 def base_of(solution: Solution, redundancy: int, known: Explanation | None = None) -> Base:
     """`known` is its explanation, where rows were left out for it."""
-    causes = MixedModel(solution)
-    return Base(solution, causes, known or explanation(solution, causes.fit_of(solution), redundancy), redundancy)
+    adjusted = Collocation(solution)
+    return Base(adjusted, known or explanation(adjusted, redundancy), redundancy)
 
 
 def usable_rows(problem: Problem, keep_all: bool) -> Array:
@@ -68,19 +72,19 @@ def rivals_of(blank: Problem, bases: list[Base]) -> list[Explanation]:
         candidates += wrong_targets(bases[-1].solution)
     found = []
     for slip in candidates:
-        under_it = [rival for base in bases if (rival := _rival(blank, slip, base, written.misfit, troubled))]
+        under_it = [rival for base in bases if (rival := _rival(blank, slip, base, written.misfit))]
         found += sorted(under_it, key=lambda rival: rival.misfit)[:1]
     return sorted(found, key=lambda rival: rival.cost)
 
 
-def _rival(blank: Problem, slip: Slip, base: Base, written_misfit: float, troubled: bool) -> Explanation | None:
+def _rival(blank: Problem, slip: Slip, base: Base, written_misfit: float) -> Explanation | None:
     """None if it cannot come near the book as written."""
     left_out = base.explanation.left_out
     ceiling = written_misfit + scale.AS_WELL - sum(suspects.cost for suspects in left_out)
     ceiling += max(base.explanation.fit.groups.gain, 0)  # its sets or nights may differ as these do
 
     def hopeless(step: Solution) -> bool:
-        fit = base.causes.fit(_surely_left(step), step.redundancy)
+        fit = base.adjusted.model.fit(_surely_left(step), step.redundancy)
         least = misfit(fit.chi2, base.redundancy, blank.budget_stated)
         return _is_astray(step, slip) or least > ceiling
 
@@ -91,8 +95,8 @@ def _rival(blank: Problem, slip: Slip, base: Base, written_misfit: float, troubl
         solution = iterate(problem, active, starting_values(problem, active), free, hopeless)
     except StarpairError:
         return None
-    causes = MixedModel(solution) if troubled else base.causes
-    return _under(slip, solution, explanation(solution, causes.fit_of(solution), base.redundancy, left_out))
+    adjusted = Collocation(solution)
+    return _under(slip, solution, explanation(adjusted, base.redundancy, left_out))
 
 
 def _surely_left(step: Solution) -> Array:
@@ -153,7 +157,7 @@ def _sifted(blank: Problem, candidates: list[Slip], written: Solution) -> list[S
     leeway = base.explanation.misfit + 2 * scale.AS_WELL
     wanted = {slip.what for slip in candidates}
     of_the_part = [slip for slip in slips(part, solution.problem) if slip.what in wanted]
-    tried = {slip.what: _rival(part, slip, base, leeway, False) for slip in of_the_part}
+    tried = {slip.what: _rival(part, slip, base, leeway) for slip in of_the_part}
     lost = {what for what, rival in tried.items() if not rival or rival.misfit > leeway + scale.AS_WELL}
     return [slip for slip in candidates if slip.what not in lost]
 

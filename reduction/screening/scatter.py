@@ -35,8 +35,9 @@ def weighted_by_scatter(solution: Solution) -> Solution:
     budget = problem.obs.budget
     shrink = solution.sigma0 or 1.0
     budget.pointing_arcsec[:] = np.hypot(budget.pointing_arcsec, scatter_arcsec)
-    for errors in (*vars(budget).values(), problem.obs.sigma_star):
+    for errors in vars(budget).values():
         errors /= shrink
+    problem.obs.sigma_star[~problem.obs.star_returns] /= shrink
     return adjust(problem, solution.active)
 
 

@@ -11,12 +11,12 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import NamedTuple
 
 from notation.errors import Fault, StarpairError, UndeterminedError
 from reduction.adjustment.problem import Problem, Values
 from reduction.adjustment.solution import Solution
+from reduction.budget.collocation import Collocation
 from reduction.budget.mixed_model import Fit
 from reduction.screening import refusals, rivals, scale, scatter, ties, twice, unstated_clock, verdict
 from reduction.screening.as_written import AsWritten, as_written
@@ -30,11 +30,15 @@ _MOST_DOUBTS = 4
 
 
 class Screened(NamedTuple):
-    solution: Solution
+    adjusted: Collocation
     fit: Fit
     unchecked: list[Unchecked]
     not_ruled_out: list[Values]  # other results, which the interval must hold
     in_other_zones: list[Values]  # likewise, for a book that names no clock
+
+    @property
+    def solution(self) -> Solution:
+        return self.adjusted.solution
 
 
 class _Decision(NamedTuple):
@@ -75,24 +79,27 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
         slips = [rival for rival in slips if rival.slip and rival.slip.change.frees != "clock"]
     base, not_ruled_out, tie = _decided(written, slips, keep_all)
 
-    solution = with_trunnion(base.solution, base.causes)
-    yardstick = Yardstick(solution)
+    adjusted = with_trunnion(base.adjusted)
+    yardstick = Yardstick(adjusted)
     open_points = unchecked(base.explanation, yardstick, slips)
     zones = unstated_clock.open_zones(base.explanation, yardstick, slips)
-    solution = diagnosed(solution, base.explanation.left_out)
-    solution = _as_rough_as_it_is(solution, base.explanation)
+    solution = diagnosed(adjusted.alone, base.explanation.left_out)
+    if base.explanation.fit.sigma0 > scale.FAR_ROUGHER:
+        solution = scatter.weighted_by_scatter(solution)
+    if base.explanation.left_out or not base.explanation.fit.passes:
+        adjusted = Collocation(solution, adjusted.model if solution is adjusted.alone else None, is_doubted=True)
 
     refusals.refuse_disagreement(solution, keep_all, tie)
     solution.problem.warnings += map(ties.held, tie)
     solution.problem.warnings += twice.in_the_readings(solution)
-    in_one_face, of_the_faces = by_either_face(solution)
+    in_one_face, of_the_faces = by_either_face(adjusted)
     solution.problem.warnings += of_the_faces
     is_in_doubt = misfit_is_named(solution.problem) or not_ruled_out
     if zones or (is_in_doubt and unstated_clock.is_missing(blank)):
         solution.problem.warnings.insert(0, unstated_clock.warning(zones))
     others = [other.results for other in not_ruled_out if not any(other is zone for zone in zones)]
-    others += twice.by_the_altitudes(solution) + in_one_face
-    return Screened(solution, base.explanation.fit, open_points, others, [zone.results for zone in zones])
+    others += twice.by_the_altitudes(adjusted) + in_one_face
+    return Screened(adjusted, base.explanation.fit, open_points, others, [zone.results for zone in zones])
 
 
 def misfit_is_named(problem: Problem) -> bool:
@@ -108,7 +115,7 @@ def _decided(written: AsWritten, slips: list[Explanation], keep_all: bool) -> _D
     """Between the choices of rows and the slips, which come cheapest first."""
     kept = written.kept
     tied_rows = written.choice.not_ruled_out
-    tied_slips = ties.tied_slips(slips, written.least_cost, kept.solution) if written.is_gross else []
+    tied_slips = ties.tied_slips(slips, written.least_cost, kept.adjusted) if written.is_gross else []
     if warning := verdict.slip_verdict(written, slips, keep_all):
         kept.solution.problem.warnings.append(warning)
         rows_are_to_blame = bool(slips[0].left_out)
@@ -117,12 +124,3 @@ def _decided(written: AsWritten, slips: list[Explanation], keep_all: bool) -> _D
     if tied_rows or tied_slips:
         return _Decision(kept, [*tied_rows, *tied_slips], [ties.described(written.choice, tied_slips)])
     return _Decision(kept, [], [])
-
-
-def _as_rough_as_it_is(solution: Solution, taken: Explanation) -> Solution:
-    """Once rows are left out or the global test fails, the budget alone no longer vouches for the interval."""
-    if taken.fit.sigma0 > scale.FAR_ROUGHER:
-        solution = scatter.weighted_by_scatter(solution)
-    if taken.left_out or not taken.fit.passes:
-        solution = replace(solution, freedom=max(solution.redundancy, 2))
-    return solution

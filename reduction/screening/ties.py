@@ -16,7 +16,7 @@ from notation.errors import Fault, listed, note, quoted
 from reduction.adjustment.engine import adjust
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
-from reduction.budget.mixed_model import MixedModel
+from reduction.budget.collocation import Collocation
 from reduction.screening import scale
 from reduction.screening.explanation import Explanation, Suspects, Yardstick
 from reduction.screening.leaving_out import ONE_SET_OF_TWO
@@ -49,7 +49,7 @@ def choose(whole: Solution | None, problem: Problem, explanations: list[Explanat
     others += [other for other in ranked if _may_share_its_cause(other, best, problem) and _is_new(other, others)]
     solution = solved(best)
     if others:
-        yardstick = Yardstick(with_trunnion(solution, MixedModel(solution)))
+        yardstick = Yardstick(with_trunnion(Collocation(solution)))
         others = [other for other in others if yardstick.move(other.results).arcsec]
     if not best.objection and all(other.active[best.active].all() for other in others):
         return Choice(best, solution, others)  # they differ only in keeping more
@@ -62,7 +62,7 @@ def choose(whole: Solution | None, problem: Problem, explanations: list[Explanat
     solution = solved(taken)
     others = [other for other in (best, *others) if other is not taken]
     if taken.left_out and taken.fit.passes:
-        yardstick = Yardstick(solution)
+        yardstick = Yardstick(Collocation(solution))
         others = [other for other in others if yardstick.move(other.results).arcsec]
     return Choice(taken, solution, others)
 
@@ -87,7 +87,7 @@ def _is_the_other_set(other: Explanation, best: Explanation) -> bool:
     return alike and other.left_out[-1].together and other.fit.sigma0 < _ALIKE * max(best.fit.sigma0, 1.0)
 
 
-def tied_slips(rivals: list[Explanation], least_cost: float, taken: Solution) -> list[Explanation]:
+def tied_slips(rivals: list[Explanation], least_cost: float, taken: Collocation) -> list[Explanation]:
     """The slips that explain a gross misfit about as well as anything does, and would give another result."""
     least_cost = min([least_cost, *(rival.cost for rival in rivals)])
     close = [rival for rival in rivals if rival.cost < least_cost + scale.TIE and not rival.left_out]

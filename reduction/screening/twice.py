@@ -16,6 +16,7 @@ from reduction.adjustment.solution import Solution
 from reduction.books.position import WrittenPlace, deflection_arcsec
 from reduction.budget import sources
 from reduction.budget.assumptions import check_age_s
+from reduction.budget.collocation import Collocation
 from reduction.budget.station import datum_shift_m, deflection_sigma_arcsec
 from reduction.screening import circumstances
 from reduction.screening.explanation import main_results
@@ -151,20 +152,21 @@ def in_the_readings(solution: Solution, position_is_sought: bool = True) -> list
             size = f"{abs(times.seconds):.0f} s (the altitudes say {'later' if times.seconds > 0 else 'earlier'})"
         used = "altitudes" if solution.solved("moment") else "times"
         statement = f"The times and the altitudes disagree by {size}. The result rests on the {used}."
-        if by_the_altitudes(solution):
+        if times.seconds is not None and not solution.solved("moment"):
             statement += " The interval holds each case."
         cure = "Check the clock, the position, the target and the vertical circle."
         found.append(note("disagreement", statement, cure))
     return [*found, *_mistimed_rows(solution)]
 
 
-def by_the_altitudes(solution: Solution) -> list[Values]:
+def by_the_altitudes(adjusted: Collocation) -> list[Values]:
     """The results if the altitudes have the right time and the clock has not. Nothing tells which, so rule 3 holds."""
+    solution = adjusted.alone
     times = times_against_altitudes(solution)
     if not times or not times.beyond_doubt or times.seconds is None or solution.solved("moment"):
         return []
-    per_second = solution.influence("clock")
-    return [{name: value + per_second[name] * times.seconds for name, value in main_results(solution).items()}]
+    per_second = adjusted.influence("clock")
+    return [{name: value + per_second[name] * times.seconds for name, value in main_results(adjusted).items()}]
 
 
 def _lateness(solution: Solution) -> tuple[Array, Array, float]:

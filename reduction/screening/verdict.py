@@ -43,7 +43,7 @@ def slip_verdict(written: AsWritten, found: list[Explanation], keep_all: bool) -
     if not cure and not written.is_gross:
         return None
 
-    move = Yardstick(base.solution).move(best.results)
+    move = Yardstick(base.adjusted).move(best.results)
     move = move._replace(arcsec=-move.arcsec)
     verdict = _worded(base, cure, move)
     if written.is_gross and not keep_all and _leaves_no_result(base.explanation, best, cure, move):

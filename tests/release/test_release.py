@@ -11,8 +11,11 @@ from tests.release import surface
 HERE = Path(__file__).parent
 COMMITS = ("ed7045e", "4b63ba5", "7f47741")
 RELEASES = {name: json.loads((HERE / f"{name}.json").read_text(encoding="utf-8")) for name in COMMITS}
-# Arcseconds by which a wrong result of ed7045e was put right: by the long-term motions of Polaris and other stars.
-CORRECTIONS = {"ed7045e": json.loads((HERE / "corrections.json").read_text(encoding="utf-8"))}
+# Arcseconds by which a result of that release, and of those before it, was put right. In ed7045e, by the long-term
+# motions of Polaris and other stars; in 7f47741, by solving for the errors that pointings share.
+CORRECTIONS = {
+    name: json.loads((HERE / f"corrections-{name}.json").read_text(encoding="utf-8")) for name in ("ed7045e", "7f47741")
+}
 
 
 @pytest.mark.parametrize("kind", surface.FACTS)
@@ -29,9 +32,11 @@ def test_no_function_needs_more_than_it_did(release):
 
 @pytest.mark.parametrize(("release", "name"), [(key, name) for key in RELEASES for name in RELEASES[key]["results"]])
 def test_example_gives_the_released_result(release, name):
-    found, corrections = surface.results(surface.EXAMPLES / name), CORRECTIONS.get(release, {}).get(name, {})
+    found = surface.results(surface.EXAMPLES / name)
+    since = [CORRECTIONS.get(later, {}).get(name, {}) for later in COMMITS[COMMITS.index(release) :]]
     for key, value in RELEASES[release]["results"][name].items():
-        assert found[key] == pytest.approx(value + corrections[key] if key in corrections else value, abs=0.002), key
+        corrected = sum((own[key] for own in since if key in own), start=value)
+        assert found[key] == pytest.approx(corrected, abs=0.002), key
 
 
 def test_a_result_saved_by_the_second_release_still_gives_a_difference_of_longitude():

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from spherics.leastsquares import Column, LinearFit, Prior
+from spherics.leastsquares import Column, LinearFit
 
 
 def test_elimination_equals_the_dense_solution():
@@ -25,23 +25,20 @@ def test_elimination_equals_the_dense_solution():
     assert fit.redundancy == 60 - 29
 
 
-def test_priors_and_crossed_errors_equal_the_dense_solution():
+def test_crossed_errors_equal_the_dense_solution():
     random, count = np.random.default_rng(2), 60
     sets, nights, owner = np.arange(count) // 5, np.arange(count) // 20, random.integers(0, 7, count)
     a, b, c, side, effect = random.normal(size=(5, count))
-    weight, value = np.array([2.0, 0.5, 1.0]), np.array([0.1, 0.2, 0.3])
-    fit = LinearFit([Column(a, sets, 12), Column(b, nights, 3, prior=Prior(weight, value)), Column(c)], side)
+    fit = LinearFit([Column(a, sets, 12), Column(b, nights, 3), Column(c)], side)
     dense = np.column_stack([a[:, None] * np.eye(12)[sets], b[:, None] * np.eye(3)[nights], c])
-    gain = np.linalg.pinv(np.vstack([dense, weight[:, None] * np.eye(16)[12:15]]))
-    assert np.concatenate(fit.solution()) == pytest.approx(gain @ np.append(side, weight * value))
-    crossed = ((gain[:, :count] @ (effect[:, None] * np.eye(7)[owner])) ** 2).sum(axis=1)
+    gain = np.linalg.pinv(dense)
+    assert np.concatenate(fit.solution()) == pytest.approx(gain @ side)
+    crossed = ((gain @ (effect[:, None] * np.eye(7)[owner])) ** 2).sum(axis=1)
     assert np.concatenate([fit.variance_from({k: 1}, effect, owner) for k in range(3)]) == pytest.approx(crossed)
-    priors = (gain[:, count:] ** 2).sum(axis=1)
-    assert np.concatenate([fit.variance_from_priors({k: 1}) for k in range(3)]) == pytest.approx(priors)
 
 
 def crossed(marks, sets, hidden=None):
-    """Sets with a prior, marks that cut across them, and one global unknown. A fifth of the equations have no mark."""
+    """Sets, marks that cut across them, and one global unknown. A fifth of the equations have no mark."""
     random, count = np.random.default_rng(3), 400
     of_set, of_mark = np.arange(count) * sets // count, random.integers(0, marks, count)
     a, b, c, side, effect = random.normal(size=(5, count))
@@ -50,8 +47,7 @@ def crossed(marks, sets, hidden=None):
         is_last = of_set == sets - 1
         of_mark = np.where(is_last, hidden, np.where(of_mark == hidden, 0, of_mark))
         b[is_last] = a[is_last]
-    prior = Prior(np.arange(sets) % 2 * 2.0, np.full(sets, 0.3)) if hidden is None else None
-    columns = [Column(a, of_set, sets, prior=prior), Column(b, of_mark, marks, members=np.arange(marks)), Column(c)]
+    columns = [Column(a, of_set, sets), Column(b, of_mark, marks, members=np.arange(marks)), Column(c)]
     dense = np.column_stack([a[:, None] * np.eye(sets)[of_set], b[:, None] * np.eye(marks)[of_mark], c])
     return columns, dense, side, effect
 
@@ -59,15 +55,14 @@ def crossed(marks, sets, hidden=None):
 @pytest.mark.parametrize(("marks", "sets"), [(3, 20), (40, 3)])
 def test_crossed_families_equal_the_dense_solution_whichever_is_nested(marks, sets):
     columns, dense, side, effect = crossed(marks, sets)
-    weight, value = columns[0].prior
-    gain = np.linalg.pinv(np.vstack([dense, weight[:, None] * np.eye(sets, dense.shape[1])]))
+    gain = np.linalg.pinv(dense)
     fit, owner, numbered = LinearFit(columns, side), np.arange(len(side)) % 7, range(marks + 2)
     assert len(fit._elimination.variances) == min(marks, sets) + 2
-    assert np.concatenate(fit.solution()) == pytest.approx(gain @ np.append(side, weight * value))
+    assert np.concatenate(fit.solution()) == pytest.approx(gain @ side)
     assert np.concatenate([fit.sigma(k) for k in numbered]) == pytest.approx(np.linalg.norm(gain, axis=1))
     assert fit.variance({2: 1, marks + 1: -2}) == pytest.approx([np.sum((gain[sets + 1] - 2 * gain[-1]) ** 2)])
-    assert fit.redundancy_numbers == pytest.approx(1 - np.diag(dense @ gain[:, : len(side)]))
-    shared = ((gain[:, : len(side)] @ (effect[:, None] * np.eye(7)[owner])) ** 2).sum(axis=1)
+    assert fit.redundancy_numbers == pytest.approx(1 - np.diag(dense @ gain))
+    shared = ((gain @ (effect[:, None] * np.eye(7)[owner])) ** 2).sum(axis=1)
     assert np.concatenate([fit.variance_from({k: 1}, effect, owner) for k in numbered]) == pytest.approx(shared)
 
 
