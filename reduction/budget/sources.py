@@ -43,7 +43,7 @@ WARMING_K = 5.0  # from the first of two corresponding altitudes to the second, 
 DIP_ARCSEC = 30.0  # of the sea horizon, about its tabled value
 
 # What groups of pointings share. Each is the scale of a prior, as a share of one pointing's error.
-NIGHTS_MARK = 0.14  # 0.2" for a total station
+NIGHTS_MARK = 0.12  # 0.17" for a total station
 NIGHTS_ZENITH = 0.05
 SETS_MARK = 0.2
 BURST = 0.15
