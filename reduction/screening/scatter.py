@@ -14,31 +14,12 @@ from reduction.adjustment.engine import adjust
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
 from reduction.screening import scale
-from spherics.units import ARCSEC
 
 # What it takes to tell the times' error from the circles'.
 _LEAST_REDUNDANCY = 8
 _LEAST_WITH_BOTH_CIRCLES = 6  # rows
 
 _BEYOND_DOUBT = scale.odds(3e6)  # for the times' own error, which is tried at ten sizes
-
-
-def weighted_by_scatter(solution: Solution) -> Solution:
-    """An error of unknown cause is taken to be alike for every pointing, and is added to each one's budget.
-
-    The whole is then scaled back, so that sigma0 still says how much rougher than its budget the book is.
-    """
-    problem = solution.problem.copy()
-    equations = solution.equations
-    misses = np.abs(solution.fit.residuals * equations.sigma * equations.on_sky)
-    scatter_arcsec = float(np.sqrt(np.sum(misses**2) / solution.redundancy)) / ARCSEC
-    budget = problem.obs.budget
-    shrink = solution.sigma0 or 1.0
-    budget.pointing_arcsec[:] = np.hypot(budget.pointing_arcsec, scatter_arcsec)
-    for errors in vars(budget).values():
-        errors /= shrink
-    problem.obs.sigma_star[~problem.obs.star_returns] /= shrink
-    return adjust(problem, solution.active)
 
 
 def _misfit(solution: Solution) -> float:

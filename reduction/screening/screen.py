@@ -1,12 +1,12 @@
 """Decides how a book is to be read. Every explanation of its misfit competes on the one `scale`, under seven rules:
 
-1. Ordinary causes come first (`ordinary`).
+1. Ordinary causes come first (`budget/mixed_model`).
 2. What remains must still check the result (`leaving_out.objection`).
 3. A tie is not broken (`ties`).
 4. A cure is tried before it is promised (`cures`).
 5. The target can be wrong (`targets`).
 6. What is said twice is compared (`twice`).
-7. The scatter outranks the budget (`scatter`).
+7. The scatter outranks the budget (`budget/collocation`, `budget/rough_times`).
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from reduction.adjustment.problem import Problem, Values
 from reduction.adjustment.solution import Solution
 from reduction.budget.collocation import Collocation
 from reduction.budget.mixed_model import Fit
-from reduction.screening import refusals, rivals, scale, scatter, ties, twice, unstated_clock, verdict
+from reduction.screening import refusals, rivals, ties, twice, unstated_clock, verdict
 from reduction.screening.as_written import AsWritten, as_written
 from reduction.screening.diagnosis import diagnosed
 from reduction.screening.explanation import Explanation, Yardstick
@@ -75,8 +75,6 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
     except StarpairError as error:
         raise verdict.with_cause(blank, error) from None
     slips = rivals.rivals_of(written.blank, written.bases)
-    if _only_the_nights_differ(written.kept.explanation):  # an unknown that is freed for each night fits any of them
-        slips = [rival for rival in slips if rival.slip and rival.slip.change.frees != "clock"]
     base, not_ruled_out, tie = _decided(written, slips, keep_all)
 
     adjusted = with_trunnion(base.adjusted)
@@ -84,8 +82,6 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
     open_points = unchecked(base.explanation, yardstick, slips)
     zones = unstated_clock.open_zones(base.explanation, yardstick, slips)
     solution = diagnosed(adjusted.alone, base.explanation.left_out)
-    if base.explanation.fit.sigma0 > scale.FAR_ROUGHER:
-        solution = scatter.weighted_by_scatter(solution)
     if base.explanation.left_out or not base.explanation.fit.passes:
         adjusted = Collocation(solution, adjusted.model if solution is adjusted.alone else None, is_doubted=True)
 
@@ -105,10 +101,6 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
 def misfit_is_named(problem: Problem) -> bool:
     """Whether a warning already says why the fit is bad."""
     return any(warning.kind in ("slip", "misfit", "disagreement") for warning in problem.warnings)
-
-
-def _only_the_nights_differ(kept: Explanation) -> bool:
-    return kept.fit.groups_that_differ == ["night"] and kept.fit.passes_within_groups
 
 
 def _decided(written: AsWritten, slips: list[Explanation], keep_all: bool) -> _Decision:

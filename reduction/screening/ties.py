@@ -20,11 +20,9 @@ from reduction.budget.collocation import Collocation
 from reduction.screening import scale
 from reduction.screening.explanation import Explanation, Suspects, Yardstick
 from reduction.screening.leaving_out import ONE_SET_OF_TWO
-from reduction.screening.ordinary import with_trunnion
 from spherics.units import wrap
 
 _MOST_NAMED = 4
-_OF_ONE_CAUSE = 100.0  # the ratio of two misfits that one slip can give: a degree has 60 minutes, or 100 hundredths
 _ALIKE = 4.0  # the ratio of two sets' scatters that chance does not reach
 
 
@@ -46,10 +44,9 @@ def choose(whole: Solution | None, problem: Problem, explanations: list[Explanat
     best, *others = (explanation for explanation in ranked if explanation.cost < ranked[0].cost + scale.TIE)
     if best.objection == ONE_SET_OF_TWO:  # the smoother set is no likelier to be on the right mark
         others += [other for other in ranked[len(others) + 1 :] if _is_the_other_set(other, best)]
-    others += [other for other in ranked if _may_share_its_cause(other, best, problem) and _is_new(other, others)]
     solution = solved(best)
     if others:
-        yardstick = Yardstick(with_trunnion(Collocation(solution)))
+        yardstick = Yardstick(Collocation(solution))
         others = [other for other in others if yardstick.move(other.results).arcsec]
     if not best.objection and all(other.active[best.active].all() for other in others):
         return Choice(best, solution, others)  # they differ only in keeping more
@@ -65,21 +62,6 @@ def choose(whole: Solution | None, problem: Problem, explanations: list[Explanat
         yardstick = Yardstick(Collocation(solution))
         others = [other for other in others if yardstick.move(other.results).arcsec]
     return Choice(taken, solution, others)
-
-
-def _is_new(explanation: Explanation, known: list[Explanation]) -> bool:
-    return all(explanation is not other for other in known)
-
-
-def _may_share_its_cause(as_written: Explanation, best: Explanation, problem: Problem) -> bool:
-    """Whether the rows left out may only be the worst of a misfit that remains, so that the rest is no better.
-
-    So it is with minutes read as decimals: every reading is wrong, and only one that crosses a whole degree stands out.
-    """
-    if as_written.left_out or not best.left_out or not problem.budget_stated:
-        return False
-    misfit_remains = best.fit.sigma0 > scale.PLAINLY_ROUGH and not best.fit.passes
-    return misfit_remains and as_written.fit.sigma0 < _OF_ONE_CAUSE * best.fit.sigma0
 
 
 def _is_the_other_set(other: Explanation, best: Explanation) -> bool:

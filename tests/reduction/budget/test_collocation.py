@@ -39,7 +39,9 @@ def test_what_is_left_of_the_deflection_is_its_share():
     (north, result), (east, _) = misses(10, 0), misses(0, 10)
     for key in north:
         moved = np.hypot(north[key], east[key])
-        assert share(result["marks"][0][key], "deflection") == pytest.approx(moved, rel=0.05, abs=0.03)  # less is not listed
+        assert share(result["marks"][0][key], "deflection") == pytest.approx(
+            moved, rel=0.05, abs=0.03
+        )  # less is not listed
 
 
 def test_one_star_leaves_the_deflection_at_its_prior_and_gives_the_classical_mean():
