@@ -9,7 +9,8 @@ import numpy as np
 from notation.errors import StarpairError
 from reduction.adjustment.engine import adjust, first_step
 from reduction.adjustment.problem import Problem
-from reduction.screening import refusals, scale, scatter, ties
+from reduction.budget.rough_times import with_rougher_times
+from reduction.screening import refusals, scale, ties
 from reduction.screening.explanation import Explanation
 from reduction.screening.leaving_out import ways_to_leave_out
 from reduction.screening.rivals import Base, base_of, usable_rows
@@ -50,10 +51,8 @@ class AsWritten:
 
 def as_written(blank: Problem, keep_all: bool) -> AsWritten:
     written = _with_rows_chosen(blank, keep_all)
-    if not written.kept.explanation.fit.passes:
-        with_rougher_times = scatter.with_rougher_times(blank, written.kept.solution)
-        if with_rougher_times:
-            written = _with_rows_chosen(with_rougher_times, keep_all)
+    if not written.kept.explanation.fit.passes and (rougher := with_rougher_times(blank, written.kept.solution)):
+        written = _with_rows_chosen(rougher, keep_all)
     refusals.refuse_nonsense(written.kept.solution, keep_all)
     return written
 

@@ -1,11 +1,9 @@
-"""Rule 7: the scatter outranks the budget.
-
-A book that is far rougher than its budget, with no cause found, is weighted by its scatter.
-"""
+"""The size of the times' error, where the residuals show that it is far above the budget's: a variance component."""
 
 from __future__ import annotations
 
 import contextlib
+import math
 
 import numpy as np
 
@@ -13,13 +11,12 @@ from notation.errors import StarpairError, note
 from reduction.adjustment.engine import adjust
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
-from reduction.screening import scale
 
 # What it takes to tell the times' error from the circles'.
 _LEAST_REDUNDANCY = 8
 _LEAST_WITH_BOTH_CIRCLES = 6  # rows
 
-_BEYOND_DOUBT = scale.odds(3e6)  # for the times' own error, which is tried at ten sizes
+_BEYOND_DOUBT = 2 * math.log(3e6)  # long odds, since ten sizes are tried
 
 
 def _misfit(solution: Solution) -> float:
