@@ -27,7 +27,8 @@ from reduction.results.nights import each_night_alone
 from reduction.results.position_lines import error_ellipse, position_lines, weak_geometry
 from reduction.results.readback import read_back
 from reduction.results.residuals import residuals
-from reduction.screening import advice, twice
+from reduction.results.warnings import warnings_about
+from reduction.screening import twice
 from reduction.screening.screen import Screened
 from spherics.units import DEGREE, Array, azimuth_deg, wrap
 
@@ -66,7 +67,7 @@ def summarise(screened: Screened) -> ResultJson:
     result["readback"] = read_back(adjusted, result)
     result["unchecked"] = [entry.to_json() for entry in screened.unchecked]
     _statistics(screened, result)
-    problem.warnings += advice.warnings(screened)
+    problem.warnings += warnings_about(screened)
     result["versions"] = {
         "stars": problem.sky.catalogue.version,
         "ephemeris": EPHEMERIS_VERSION,

@@ -20,7 +20,7 @@ from spherics.units import ARCSEC
 _RESULTS = ("latitude", "longitude", "clock", "mark", "circle")
 
 
-def warnings(screened: Screened) -> list[Fault]:
+def warnings_about(screened: Screened) -> list[Fault]:
     checks = (_unchecked_rows, _symptoms, _stars, _dark_limbs, _cancelled, _clock, _skipped)
     of_the_fit = _differing(screened) or _roughness(screened)
     return [*of_the_fit, *(warning for check in checks for warning in check(screened.solution))]
