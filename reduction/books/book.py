@@ -59,6 +59,11 @@ class Book:
             name.lower(): degrees * DEGREE + self.azimuth_turn for name, degrees, _ in self.written.header.get(key, ())
         }
 
+    def check_age_s(self, tt_s: Array) -> Array:
+        """How long before or after these instants the clock's correction was known; infinite if it never was."""
+        known_s = np.array([check.tt_s for check in self.clock_checks])
+        return np.asarray(np.abs(tt_s[:, None] - known_s).min(axis=1, initial=np.inf))
+
     @property
     def mark_zenith(self) -> float | None:
         header = self.written.header

@@ -24,7 +24,13 @@ if TYPE_CHECKING:
     from catalogs.grid import Grid
 
 Kind = Literal["astronomic", "geodetic"]
+ROUGH_DEG = 1.6  # how far a position that is a degree off in each coordinate can move
 _NEAREST_POLE_DEG = 89.9999
+
+# Standard errors. A geoid's deflection comes with its own: see catalogs/geoid.py.
+_GIVEN_DEFLECTION_ARCSEC = 0.5
+_UNKNOWN_DEFLECTION_ARCSEC = 10.0  # with no geoid at all: 3" to 8" on most land, and over 20" beside a trench
+_UNKNOWN_DATUM_SHIFT_M = 200.0  # where PROJ knows no shift and applies none: classical datums lie 100 to 500 m off
 
 
 class NorthEast(NamedTuple):
@@ -86,6 +92,26 @@ class Position:
         if self.geodetic and self.deflection_arcsec and self.deflection_from == "model":
             return _shifted(self.geodetic, self.deflection_arcsec, +1)
         return NorthEast(self.lat_deg, self.lon_deg)
+
+    @property
+    def deflection_sigma_arcsec(self) -> NorthEast:
+        """Of the ξ and η that were applied, or of the model's where none were."""
+        if self.sigma_deflection_arcsec is not None:
+            sigma = self.sigma_deflection_arcsec
+        elif self.deflection_from in ("given", "positions"):
+            sigma = _GIVEN_DEFLECTION_ARCSEC
+        elif self.model:
+            return NorthEast(*self.model.sigma_arcsec)
+        else:
+            sigma = _UNKNOWN_DEFLECTION_ARCSEC
+        return NorthEast(sigma, sigma)
+
+    @property
+    def datum_shift_sigma_m(self) -> float:
+        """Of the shift between WGS 84 and the grid."""
+        if self.datum is None:
+            return 0.0
+        return _UNKNOWN_DATUM_SHIFT_M if self.datum.accuracy_m is None else self.datum.accuracy_m
 
 
 def deflection_arcsec(astronomic: NorthEast, geodetic: NorthEast) -> NorthEast:

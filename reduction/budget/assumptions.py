@@ -29,12 +29,6 @@ def _partial(solution: Solution, name: UnknownName) -> Array:
     return np.zeros(len(equations.row)) if solution.solved(name) else equations.partial(name)
 
 
-def check_age_s(book: Book, tt_s: Array) -> Array:
-    """How long before or after these instants the clock's correction was known; infinite if it never was."""
-    known_s = np.array([check.tt_s for check in book.clock_checks])
-    return np.asarray(np.abs(tt_s[:, None] - known_s).min(axis=1, initial=np.inf))
-
-
 def clock(solution: Solution, checked: bool) -> Assumption:
     """One error serves all nights: the same watch and the same observer do not average out."""
     problem = solution.problem
@@ -43,7 +37,7 @@ def clock(solution: Solution, checked: bool) -> Assumption:
     age_s = np.full(len(obs.row), np.inf)
     for number, book in enumerate(problem.books):
         own = obs.book == number
-        age_s[own] = 0.0 if checked else check_age_s(book, obs.tt_s[own])
+        age_s[own] = 0.0 if checked else book.check_age_s(obs.tt_s[own])
     drift_s = sources.DRIFT_S_PER_DAY * np.where(np.isfinite(age_s), age_s, 0) / DAY_S
     unchecked_s = np.maximum(np.maximum(sources.UNCHECKED_CLOCK_S, obs.timing_s), drift_s)
     sigma_s = np.where(age_s <= sources.CHECK_HOLDS_S, obs.timing_s, unchecked_s)[rows]

@@ -19,14 +19,11 @@ CHECK_HOLDS_S = 12 * 3600.0
 UNCHECKED_CLOCK_S = 1.0  # a watch set by eye, or a telephone
 DRIFT_S_PER_DAY = 0.5  # quartz watches are sold as good to 15 s a month
 
-# The deflection of the vertical. A model's comes with its own error: see catalogs/geoid.py.
-GIVEN_DEFLECTION_ARCSEC = 0.5
-UNKNOWN_DEFLECTION_ARCSEC = 10.0  # with no geoid at all: 3" to 8" on most land, and over 20" beside a trench
+# The deflection of the vertical and a datum's shift have their errors with the position: see `books/position.py`.
 
 # The level. With no tilt read, the axis leans by one pointing's tilt error, in each of two directions.
 
 # The position. A figure rounded to a step is wrong by the step over √12.
-UNKNOWN_DATUM_SHIFT_M = 200.0  # where PROJ knows no shift and applies none: classical datums lie 100 to 500 m off
 
 # The Earth's orientation has its errors with its tables: see `Orientation.sigmas`.
 

@@ -10,8 +10,7 @@ import numpy as np
 from notation.errors import listed
 from notation.precision import format_distance
 from reduction.adjustment.solution import Solution, unit_of
-from reduction.books.position import NorthEast, Position, off_the_pole
-from reduction.budget import sources
+from reduction.books.position import Position, off_the_pole
 from reduction.budget.second_order import second_order
 from reduction.budget.sources import Assumption, Effect, Shift
 from reduction.declaration import UnknownName
@@ -57,23 +56,10 @@ def _each_way(north: float, east: float) -> list[Shift]:
     return [Shift(north, 0.0), Shift(0.0, east)]
 
 
-def deflection_sigma_arcsec(position: Position) -> NorthEast:
-    """Of the ξ and η that were applied, or of the model's where none were."""
-    if position.sigma_deflection_arcsec is not None:
-        sigma = position.sigma_deflection_arcsec
-    elif position.deflection_from in ("given", "positions"):
-        sigma = sources.GIVEN_DEFLECTION_ARCSEC
-    elif position.model:
-        return NorthEast(*position.model.sigma_arcsec)
-    else:
-        sigma = sources.UNKNOWN_DEFLECTION_ARCSEC
-    return NorthEast(sigma, sigma)
-
-
 def deflection(solution: Solution) -> Assumption:
     """An error in the deflection moves whichever of the station's two places was derived from the other."""
     position = solution.problem.position
-    shifts = _each_way(*deflection_sigma_arcsec(position))
+    shifts = _each_way(*position.deflection_sigma_arcsec)
     if position.deflection_from == "zero" and position.model and position.sigma_deflection_arcsec is None:
         shifts.append(Shift(*position.model.arcsec))  # all of it was left out
 
@@ -102,7 +88,7 @@ def _of_deflection(solution: Solution, shifts: list[Shift]) -> list[Effect]:
 
 
 def _deflection_words(position: Position) -> tuple[str, str, str]:
-    xi, eta = deflection_sigma_arcsec(position)
+    xi, eta = position.deflection_sigma_arcsec
     good_to = f'good to {xi:.1f}" north and {eta:.1f}" east'
     if position.vouched is None:
         cure = "Say whether the position is geodetic, as from GNSS, or astronomic."
@@ -132,7 +118,7 @@ def position(solution: Solution) -> Assumption:
     cure = "Write the position with more digits."
     key = "easting" if place.from_grid else "latitude"
 
-    if place.datum and (datum_m := datum_shift_m(place)):
+    if place.datum and (datum_m := place.datum_shift_sigma_m):
         # A wrong shift moves the place that was carried across it: from the grid to WGS 84, or the reverse.
         carried = _Place.ASTRONOMIC | _Place.GEODETIC if place.from_grid else _Place.ON_GRID
         for shift in _each_way(datum_m / METRES_PER_ARCSEC, datum_m / METRES_PER_ARCSEC):
@@ -149,13 +135,6 @@ def position(solution: Solution) -> Assumption:
     }
     effects += map(Effect, second_order(solution, sigmas))
     return Assumption("position", effects, f"{text}.", cure, key)
-
-
-def datum_shift_m(place: Position) -> float:
-    """The standard error of the shift between WGS 84 and the grid."""
-    if place.datum is None:
-        return 0.0
-    return sources.UNKNOWN_DATUM_SHIFT_M if place.datum.accuracy_m is None else place.datum.accuracy_m
 
 
 def datum(solution: Solution) -> Assumption:

@@ -12,13 +12,12 @@ from notation.formats.result import Component, MainSmallAngle, MarkJson, ResultJ
 from reduction.adjustment.model import station_of
 from reduction.adjustment.problem import Slot
 from reduction.adjustment.solution import Solution
+from reduction.books.cross_checks import allowed_from_geoid_arcsec
 from reduction.books.position import NorthEast, deflection_arcsec, off_the_pole
 from reduction.budget.collocation import Collocation, Quantity
 from reduction.budget.propagation import Propagation
 from reduction.budget.sources import Shift
-from reduction.budget.station import deflection_sigma_arcsec
 from reduction.results.figures import angle, half_turned, small_angle, whole_interval, with_interval
-from reduction.screening.twice import allowed_from_geoid_arcsec
 from spherics.classical import laplace_correction
 from spherics.units import ARCSEC, DEGREE, NORMAL_95, azimuth_deg, wrap
 
@@ -71,7 +70,7 @@ def _used(adjusted: Collocation, observed: dict[Component, MainSmallAngle]) -> d
     position = adjusted.solution.problem.position
     origin = position.deflection_from
     applied = position.deflection_arcsec or NorthEast(0.0, 0.0)
-    sigmas = deflection_sigma_arcsec(position)
+    sigmas = position.deflection_sigma_arcsec
 
     def component(key: Component, arcsec: float, sigma: float) -> UsedComponent:
         if figure := observed.get(key):

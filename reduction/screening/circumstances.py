@@ -14,12 +14,12 @@ import numpy as np
 from reduction.adjustment.equations import ZENITH, Equations
 from reduction.adjustment.model import evaluate, instants_of, station_of
 from reduction.adjustment.solution import Solution
+from reduction.books.position import ROUGH_DEG
 from reduction.declaration import UnknownName
 from reduction.screening import scale
 from spherics.triangle import horizontal
 from spherics.units import ARCSEC, DEGREE, Array, wrap
 
-ROUGH_DEG = 1.6  # how far a position that is a degree off in each coordinate can move
 ASTRAY_DEG = 5.0
 _AIMED_WITHIN = 30 * ARCSEC
 _CHECKS_OF_AIM = 3  # readings, beyond those that a smooth curve takes up

@@ -16,6 +16,7 @@ from typing import NamedTuple
 from notation.errors import Fault, StarpairError, UndeterminedError
 from reduction.adjustment.problem import Problem, Values
 from reduction.adjustment.solution import Solution
+from reduction.books.cross_checks import cross_checks
 from reduction.budget.collocation import Collocation
 from reduction.budget.mixed_model import Fit
 from reduction.screening import refusals, rivals, ties, twice, unstated_clock, verdict
@@ -49,7 +50,7 @@ class _Decision(NamedTuple):
 
 def screen(blank: Problem, keep_all: bool) -> Screened:
     try:
-        blank.warnings += twice.in_the_header(blank, keep_all)
+        blank.warnings += cross_checks(blank.books, keep_all)
         return _screen(blank, keep_all)
     except StarpairError as error:
         refusal = UndeterminedError if isinstance(error, UndeterminedError) else StarpairError

@@ -13,7 +13,6 @@ from notation.clocks import Clock, ClockKind
 from notation.dates import date_of, offset_text
 from notation.errors import StarpairError
 from reduction.adjustment.problem import Problem
-from reduction.budget.assumptions import check_age_s
 from reduction.budget.sources import CHECK_HOLDS_S
 from reduction.screening import instrument_slips, unstated_clock
 from reduction.screening.scale import COMMONEST_SLIP, RARE_SLIP, SLIP_OF_ANY_SIZE, UNCOMMON_SLIP, UNSTATED_ZONE
@@ -117,7 +116,7 @@ def _clock(problem: Problem) -> Iterator[Slip]:
         return
     checked = all(
         "sigma-clock" in book.written.header
-        or ("clock-check" in book.written.header and check_age_s(book, book.readings.tt_s).max() <= CHECK_HOLDS_S)
+        or ("clock-check" in book.written.header and book.check_age_s(book.readings.tt_s).max() <= CHECK_HOLDS_S)
         for book in problem.books
     )
     if checked:
