@@ -18,7 +18,7 @@ from reduction.screening import circumstances, scale, twice
 from reduction.screening.explanation import Explanation
 from reduction.screening.leaving_out import sky_redundancy, ways_to_leave_out
 from reduction.screening.rivals import base_of, rivals_of, usable_rows
-from reduction.screening.undoing import undone
+from reduction.screening.slip import undone
 
 _MOST_NAMED = 3
 _HARDLY_WORSE = scale.odds(3.5)

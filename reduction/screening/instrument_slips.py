@@ -10,8 +10,7 @@ import numpy as np
 from catalogs.bodies import SUN
 from reduction.adjustment.problem import Problem
 from reduction.screening.scale import RARE_SLIP, UNCOMMON_SLIP
-from reduction.screening.slip import Slip
-from reduction.screening.undoing import Change
+from reduction.screening.slip import Change, Slip
 from spherics.refraction import standard_pressure_hpa
 from spherics.units import DEGREE, Array
 

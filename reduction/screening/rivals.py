@@ -24,10 +24,9 @@ from reduction.declaration import UnknownName
 from reduction.screening import circumstances, scale
 from reduction.screening.explanation import Explanation, explanation
 from reduction.screening.leaving_out import sky_redundancy
-from reduction.screening.slip import Slip
+from reduction.screening.slip import Slip, undone
 from reduction.screening.slips import slips
 from reduction.screening.targets import wrong_targets
-from reduction.screening.undoing import undone
 from spherics.units import DEGREE, EARTH_RATE, Array
 
 _SAMPLE = 300  # rows, on which a long book's slips are sifted first

@@ -11,9 +11,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from notation.errors import Fault, StarpairError, UndeterminedError
+from reduction.adjustment.engine import adjust
 from reduction.adjustment.problem import Problem, Values
 from reduction.adjustment.solution import Solution
 from reduction.books.cross_checks import cross_checks
@@ -23,7 +27,6 @@ from reduction.screening import refusals, rivals, ties, twice, unstated_clock, v
 from reduction.screening.as_written import AsWritten, as_written
 from reduction.screening.diagnosis import diagnosed
 from reduction.screening.explanation import Explanation, Yardstick
-from reduction.screening.ordinary import by_either_face, with_trunnion
 from reduction.screening.rivals import Base
 from reduction.screening.unchecked import Unchecked, unchecked
 
@@ -78,7 +81,7 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
     slips = rivals.rivals_of(written.blank, written.bases)
     base, not_ruled_out, tie = _decided(written, slips, keep_all)
 
-    adjusted = with_trunnion(base.adjusted)
+    adjusted = _with_trunnion(base.adjusted)
     yardstick = Yardstick(adjusted)
     open_points = unchecked(base.explanation, yardstick, slips)
     zones = unstated_clock.open_zones(base.explanation, yardstick, slips)
@@ -89,7 +92,7 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
     refusals.refuse_disagreement(solution, keep_all, tie)
     solution.problem.warnings += map(ties.held, tie)
     solution.problem.warnings += twice.in_the_readings(solution)
-    in_one_face, of_the_faces = by_either_face(adjusted)
+    in_one_face, of_the_faces = twice.by_either_face(adjusted)
     solution.problem.warnings += of_the_faces
     is_in_doubt = misfit_is_named(solution.problem) or not_ruled_out
     if zones or (is_in_doubt and unstated_clock.is_missing(blank)):
@@ -97,6 +100,16 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
     others = [other.results for other in not_ruled_out if not any(other is zone for zone in zones)]
     others += twice.by_the_altitudes(adjusted) + in_one_face
     return Screened(adjusted, base.explanation.fit, open_points, others, [zone.results for zone in zones])
+
+
+def _with_trunnion(adjusted: Collocation) -> Collocation:
+    """What the mean of two faces cancels is no misfit. Where it shows, it is solved for, as the model's flexure."""
+    solution = adjusted.alone
+    problem = solution.problem
+    two_faces = len(np.unique(problem.obs.face[solution.active])) > 1
+    if not two_faces or "flexure" in problem.optional or not adjusted.model.trunnion_stands_out(adjusted.fit):
+        return adjusted
+    return Collocation(adjust(replace(problem, optional=[*problem.optional, "flexure"]), solution.active))
 
 
 def misfit_is_named(problem: Problem) -> bool:

@@ -16,8 +16,7 @@ from reduction.adjustment.problem import Problem
 from reduction.budget.sources import CHECK_HOLDS_S
 from reduction.screening import instrument_slips, unstated_clock
 from reduction.screening.scale import COMMONEST_SLIP, RARE_SLIP, SLIP_OF_ANY_SIZE, UNCOMMON_SLIP, UNSTATED_ZONE
-from reduction.screening.slip import Slip
-from reduction.screening.undoing import Change
+from reduction.screening.slip import Change, Slip
 from spherics.units import DAY_S, EARTH_RATE, SIDEREAL_DAY_S, Real, wrap
 
 _USUAL_HOURS = (-1, 1, -0.5, 0.5, 12, -12)

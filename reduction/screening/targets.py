@@ -16,8 +16,7 @@ from reduction.adjustment.model import instants_of
 from reduction.adjustment.solution import Solution
 from reduction.budget.mixed_model import misfit
 from reduction.screening import scale
-from reduction.screening.slip import Slip
-from reduction.screening.undoing import Change
+from reduction.screening.slip import Change, Slip
 from spherics import triangle
 from spherics.units import DEGREE, Array, wrap
 

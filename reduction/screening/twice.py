@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from notation.angles import format_size
 from notation.errors import Fault, note
 from notation.precision import format_duration
 from reduction.adjustment.problem import Values
@@ -118,3 +119,28 @@ def times_against_altitudes(solution: Solution) -> TimeDisagreement | None:
     usable = np.copysign(np.maximum(np.abs(per_second), 0.01 * TIME_SECOND), per_second)
     seconds = float(np.mean([np.median((vertical.misclosure / usable)[face]) for face in faces]))
     return TimeDisagreement(seconds, seconds * rate / ARCSEC, abs(seconds * rate) > allowed)
+
+
+def by_either_face(adjusted: Collocation) -> tuple[list[Values], list[Fault]]:
+    """Where only the marks differ between the faces, another object may have been sighted in one.
+
+    A large collimation and a larger flexure that happen to cancel on the sky would fit as well. So it is a tie.
+    """
+    solution = adjusted.alone
+    is_asked_for = "flexure" in solution.problem.required
+    if is_asked_for or not (solution.solved("collimation") and solution.solved("flexure") and solution.solved("mark")):
+        return [], []
+    on_the_sky = solution.problem.obs.celestial[solution.equations.row]
+    at_the_marks = solution.values["collimation"][0]
+    flexure = solution.values["flexure"][0]
+    apart = flexure * float(np.median(np.cos(solution.equations.zenith[on_the_sky]))) if on_the_sky.any() else 0.0
+    beyond_doubt = abs(flexure) - 2 * solution.fit.sigma(solution.column("flexure"))[0]
+    if beyond_doubt < 3 * sources.TRUNNION_ARCSEC * ARCSEC or abs(at_the_marks + apart) > abs(at_the_marks) / 2:
+        return [], []
+    statement = (
+        f"The mark's readings in face I and face II differ by {format_size(2 * abs(apart) / DEGREE)} more than those "
+        "on the sky. Another object may have been sighted in one face. The interval holds each case."
+    )
+    results = main_results(adjusted)
+    each: list[Values] = [{**results, "mark": results["mark"] + sign * apart} for sign in (-1, 1)]
+    return each, [note("disagreement", statement, "Read the mark again in both faces.")]
