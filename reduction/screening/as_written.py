@@ -11,9 +11,9 @@ from reduction.adjustment.engine import adjust, first_step
 from reduction.adjustment.problem import Problem
 from reduction.budget.rough_times import with_rougher_times
 from reduction.screening import refusals, scale, ties
-from reduction.screening.explanation import Explanation
+from reduction.screening.explanation import Base, Explanation, base_of
 from reduction.screening.leaving_out import ways_to_leave_out
-from reduction.screening.rivals import Base, base_of, usable_rows
+from reduction.screening.rivals import usable_rows
 
 _STRAY_SHARE = 0.005
 
@@ -75,11 +75,11 @@ def _with_rows_chosen(blank: Problem, keep_all: bool) -> AsWritten:
     base = base_of(start, start.redundancy)
     explanations = [] if failure else [base.explanation]
     if not keep_all:
-        explanations += ways_to_leave_out(base.adjusted, base.explanation)
-    choice = ties.choose(None if failure else start, problem, explanations)
+        explanations += ways_to_leave_out(base)
+    choice = ties.choose(None if failure else base.adjusted, problem, explanations)
     if choice is None:
         raise failure or StarpairError("The readings disagree, and no rows can be left out.", cure=refusals.CHECK_ALL)
-    kept = base_of(choice.solution, start.redundancy, choice.taken) if choice.taken.left_out else base
+    kept = Base(choice.adjusted, choice.taken, start.redundancy) if choice.taken.left_out else base
     whole = None if failure or _are_stray_blunders(choice.taken) else base
     return AsWritten(blank, choice, kept, whole, explanations)
 

@@ -15,9 +15,9 @@ from reduction.adjustment.engine import adjust
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
 from reduction.screening import circumstances, scale, twice
-from reduction.screening.explanation import Explanation
+from reduction.screening.explanation import Explanation, base_of
 from reduction.screening.leaving_out import sky_redundancy, ways_to_leave_out
-from reduction.screening.rivals import base_of, rivals_of, usable_rows
+from reduction.screening.rivals import rivals_of, usable_rows
 from reduction.screening.slip import undone
 
 _MOST_NAMED = 3
@@ -50,7 +50,7 @@ def _if_clean(blank: Problem, rival: Explanation) -> Solution | None:
         return None
     if circumstances.zenith_miss(solution) > _ZENITHS_AGREE:
         return None
-    if any(other.cost < whole.cost for other in ways_to_leave_out(base.adjusted, whole)):
+    if any(other.cost < whole.cost for other in ways_to_leave_out(base)):
         return None
     further = rivals_of(mended, [base]) if whole.troubled else []
     if further and further[0].cost < whole.cost - scale.CLEARLY:

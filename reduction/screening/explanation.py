@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from notation.angles import format_size
 from reduction.adjustment.model import station_of
-from reduction.adjustment.problem import Values
+from reduction.adjustment.problem import Slot, Values
 from reduction.adjustment.solution import Solution
 from reduction.budget.collocation import Collocation
 from reduction.budget.mixed_model import Fit, misfit
@@ -77,6 +78,24 @@ def explanation(adjusted: Collocation, redundancy: int, left_out: tuple[Suspects
     )
 
 
+@dataclass(frozen=True)
+class Base:
+    """A solution as written, whose rows and unknowns the rivals take."""
+
+    adjusted: Collocation
+    explanation: Explanation
+    redundancy: int  # of the whole book
+
+    @property
+    def solution(self) -> Solution:
+        return self.adjusted.alone
+
+
+def base_of(solution: Solution, redundancy: int) -> Base:
+    adjusted = Collocation(solution)
+    return Base(adjusted, explanation(adjusted, redundancy), redundancy)
+
+
 def main_results(adjusted: Collocation) -> Values:
     """The values that a surveyor signs, by their unknowns' names; NaN for a mark that has none."""
     station = station_of(adjusted.alone.problem, adjusted.values)
@@ -107,14 +126,18 @@ class Yardstick:
     """A solution's main results, and the 95% intervals that its observations alone give them."""
 
     def __init__(self, adjusted: Collocation) -> None:
-        solution = adjusted.alone
+        self._adjusted = adjusted
         self._results = main_results(adjusted)
-        self._clamped = bool(solution.problem.obs.clamped.all())
-        self._measures = [
-            (slot, title, adjusted.factor_95 * adjusted.sigmas(*slot))
-            for slot in solution.slots
-            if (title := _title(solution, *slot))
-        ]
+        self._clamped = bool(adjusted.alone.problem.obs.clamped.all())
+
+    @cached_property
+    def _measures(self) -> list[tuple[Slot, str, Array]]:
+        adjusted = self._adjusted
+        titles = {slot: _title(adjusted.alone, *slot) for slot in adjusted.alone.slots}
+        return [(slot, title, adjusted.factor_95 * adjusted.sigmas(*slot)) for slot, title in titles.items() if title]
+
+    def that_differ(self, others: list[Explanation]) -> list[Explanation]:
+        return [other for other in others if self.move(other.results).arcsec]
 
     def move(self, results: Values) -> Move:
         """The largest difference that exceeds its interval."""

@@ -10,7 +10,6 @@ import contextlib
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +20,7 @@ from reduction.adjustment.solution import Solution
 from reduction.budget.collocation import Collocation
 from reduction.budget.mixed_model import GLOBAL_ALARM, Fit
 from reduction.screening import circumstances, scale
-from reduction.screening.explanation import Explanation, Suspects, explanation
+from reduction.screening.explanation import Base, Explanation, Suspects, explanation
 from spherics.distributions import chi2_tail
 from spherics.units import Array
 
@@ -38,23 +37,16 @@ _CHECKS_OF_A_ROUGH_REST = 5  # for each blunder
 _LONG_BOOK = 500  # rows; a longer one loses up to a row a night in each round, and no runner-up is tried
 
 
-class _Step(NamedTuple):
-    """Where the search stands."""
-
-    adjusted: Collocation
-    explanation: Explanation
-
-
-def ways_to_leave_out(adjusted: Collocation, whole: Explanation) -> list[Explanation]:
-    """`adjusted` has every usable row. It may be a first linear step, where a blunder keeps it from settling."""
+def ways_to_leave_out(whole: Base) -> list[Explanation]:
+    """`whole` has every usable row. It may be a first linear step, where a blunder keeps it from settling."""
     found: list[Explanation] = []
-    start = adjusted.alone
-    current = _Step(adjusted, whole)
-    least_cost = whole.cost
+    start = whole.solution
+    current = whole
+    least_cost = whole.explanation.cost
     fruitless = 0
     most = max(2, int(start.active.sum()) // 5)  # when more is off, the fault is not in single rows
     for _ in range(_MOST_ROUNDS):
-        w = current.adjusted.model.row_w(current.adjusted.alone)
+        w = current.adjusted.model.row_w(current.solution)
         scatter = max(current.explanation.fit.sigma0, 1.0)
         stands_out = w.max() > _worth_trying(len(w)) and (not found or w.max() > 1.5 * scatter)
         if not stands_out or fruitless == _FRUITLESS_ROUNDS or len(current.explanation.left_out) >= most:
@@ -74,13 +66,13 @@ def _worth_trying(rows: int) -> float:
     return max(_WORTH_TRYING, math.sqrt(scale.blunder(_WORTH_TRYING, rows, 0) - scale.TIE))
 
 
-def _round(start: Solution, current: _Step, w: Array) -> tuple[_Step | None, list[Explanation]]:
+def _round(start: Solution, current: Base, w: Array) -> tuple[Base | None, list[Explanation]]:
     """Every way to leave out one thing more. A set is not blamed where one of its rows does as well."""
     sets = start.problem.obs.set
-    best: _Step | None = None
+    best: Base | None = None
     tried: list[Explanation] = []
     by_one_row: dict[int, float] = {}  # the least cost in each set
-    for more in _candidates(current.adjusted.alone, w):
+    for more in _candidates(current.solution, w):
         with contextlib.suppress(StarpairError):
             step = _without(start, current, more)
             own_set = int(sets[more[0].rows[0]])
@@ -152,7 +144,7 @@ def _groups_in(solution: Solution, number: int, w: Array) -> Iterator[Suspects]:
                 yield Suspects(tuple(own.tolist()), together=True)
 
 
-def _without(start: Solution, current: _Step, more: list[Suspects]) -> _Step:
+def _without(start: Solution, current: Base, more: list[Suspects]) -> Base:
     active = current.explanation.active.copy()
     active[[row for suspects in more for row in suspects.rows]] = False
     solution = adjust(start.problem, active)
@@ -163,7 +155,7 @@ def _without(start: Solution, current: _Step, more: list[Suspects]) -> _Step:
         cost += scale.LOST_CHECK * max(current.explanation.fit.redundancy - solution.redundancy - 1, 0)
     priced = tuple(suspects._replace(cost=cost) for suspects in more)
     found = explanation(adjusted, start.redundancy, current.explanation.left_out + priced)
-    return _Step(adjusted, replace(found, objection=objection(start, solution, found)))
+    return Base(adjusted, replace(found, objection=objection(start, solution, found)), start.redundancy)
 
 
 def _size(before: Fit, after: Fit, count: int) -> float:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from reduction.budget.collocation import Collocation
 from reduction.budget.mixed_model import misfit
 from reduction.declaration import UnknownName
 from reduction.screening import circumstances, scale
-from reduction.screening.explanation import Explanation, explanation
+from reduction.screening.explanation import Base, Explanation, base_of, explanation
 from reduction.screening.leaving_out import sky_redundancy
 from reduction.screening.slip import Slip, undone
 from reduction.screening.slips import slips
@@ -32,25 +32,6 @@ from spherics.units import DEGREE, EARTH_RATE, Array
 _SAMPLE = 300  # rows, on which a long book's slips are sifted first
 _HOPELESS_SIGMA0 = 300.0
 _STILL_CHECKED = 1.5  # checks on the sky, after a slip whose size was fitted
-
-
-@dataclass(frozen=True)
-class Base:
-    """A solution as written, whose rows and unknowns the rivals take."""
-
-    adjusted: Collocation
-    explanation: Explanation
-    redundancy: int  # of the whole book
-
-    @property
-    def solution(self) -> Solution:
-        return self.adjusted.alone
-
-
-def base_of(solution: Solution, redundancy: int, known: Explanation | None = None) -> Base:
-    """`known` is its explanation, where rows were left out for it."""
-    adjusted = Collocation(solution)
-    return Base(adjusted, known or explanation(adjusted, redundancy), redundancy)
 
 
 def usable_rows(problem: Problem, keep_all: bool) -> Array:

@@ -26,8 +26,7 @@ from reduction.budget.mixed_model import Fit
 from reduction.screening import refusals, rivals, ties, twice, unstated_clock, verdict
 from reduction.screening.as_written import AsWritten, as_written
 from reduction.screening.diagnosis import diagnosed
-from reduction.screening.explanation import Explanation, Yardstick
-from reduction.screening.rivals import Base
+from reduction.screening.explanation import Base, Explanation, Yardstick
 from reduction.screening.unchecked import Unchecked, unchecked
 
 _MOST_DOUBTS = 4

@@ -15,7 +15,6 @@ from notation.angles import format_size
 from notation.errors import Fault, listed, note, quoted
 from reduction.adjustment.engine import adjust
 from reduction.adjustment.problem import Problem
-from reduction.adjustment.solution import Solution
 from reduction.budget.collocation import Collocation
 from reduction.screening import scale
 from reduction.screening.explanation import Explanation, Suspects, Yardstick
@@ -28,15 +27,15 @@ _ALIKE = 4.0  # the ratio of two sets' scatters that chance does not reach
 
 class Choice(NamedTuple):
     taken: Explanation
-    solution: Solution
+    adjusted: Collocation
     not_ruled_out: list[Explanation]  # whose results the interval must hold
 
 
-def choose(whole: Solution | None, problem: Problem, explanations: list[Explanation]) -> Choice | None:
+def choose(whole: Collocation | None, problem: Problem, explanations: list[Explanation]) -> Choice | None:
     """`whole` is the solution with every usable row, if there is one. None if no choice of rows is allowed."""
 
-    def solved(explanation: Explanation) -> Solution:
-        return adjust(problem, explanation.active) if explanation.left_out or whole is None else whole
+    def solved(explanation: Explanation) -> Collocation:
+        return Collocation(adjust(problem, explanation.active)) if explanation.left_out or whole is None else whole
 
     ranked = sorted(explanations, key=lambda explanation: explanation.cost)
     if not ranked:
@@ -44,24 +43,21 @@ def choose(whole: Solution | None, problem: Problem, explanations: list[Explanat
     best, *others = (explanation for explanation in ranked if explanation.cost < ranked[0].cost + scale.TIE)
     if best.objection == ONE_SET_OF_TWO:  # the smoother set is no likelier to be on the right mark
         others += [other for other in ranked[len(others) + 1 :] if _is_the_other_set(other, best)]
-    solution = solved(best)
-    if others:
-        yardstick = Yardstick(Collocation(solution))
-        others = [other for other in others if yardstick.move(other.results).arcsec]
+    adjusted = solved(best)
+    others = Yardstick(adjusted).that_differ(others)
     if not best.objection and all(other.active[best.active].all() for other in others):
-        return Choice(best, solution, others)  # they differ only in keeping more
+        return Choice(best, adjusted, others)  # they differ only in keeping more
 
     kept_by_any = np.any([explanation.active for explanation in (best, *others)], axis=0)
     allowed = (other for other in ranked if not other.objection and other.active[kept_by_any].all())
     taken = next(allowed, None)
     if taken is None:
         return None
-    solution = solved(taken)
+    adjusted = solved(taken)
     others = [other for other in (best, *others) if other is not taken]
     if taken.left_out and taken.fit.passes:
-        yardstick = Yardstick(Collocation(solution))
-        others = [other for other in others if yardstick.move(other.results).arcsec]
-    return Choice(taken, solution, others)
+        others = Yardstick(adjusted).that_differ(others)
+    return Choice(taken, adjusted, others)
 
 
 def _is_the_other_set(other: Explanation, best: Explanation) -> bool:
@@ -75,8 +71,7 @@ def tied_slips(rivals: list[Explanation], least_cost: float, taken: Collocation)
     close = [rival for rival in rivals if rival.cost < least_cost + scale.TIE and not rival.left_out]
     as_rough = max(scale.FAR_ROUGHER, (taken.sigma0 or 0) / scale.FAR_ROUGHER)
     close = [rival for rival in close if rival.fit.sigma0 < as_rough]  # or else it only happens to scatter less
-    yardstick = Yardstick(taken) if close else None
-    return [rival for rival in close if yardstick and yardstick.move(rival.results).arcsec]
+    return Yardstick(taken).that_differ(close)
 
 
 def _in_its_book(problem: Problem, row: int) -> str:
@@ -121,7 +116,7 @@ def _two_sets(problem: Problem, choice: Choice) -> Fault | None:
 
 
 def _about_rows(choice: Choice) -> str:
-    problem = choice.solution.problem
+    problem = choice.adjusted.alone.problem
     already = {suspects.rows for suspects in choice.taken.left_out}
     options = [
         listed(_named(problem, suspects) for suspects in other.left_out if suspects.rows not in already)
@@ -136,7 +131,7 @@ def _about_rows(choice: Choice) -> str:
 
 
 def described(choice: Choice, slips: list[Explanation]) -> Fault:
-    if not slips and (of_two_sets := _two_sets(choice.solution.problem, choice)):
+    if not slips and (of_two_sets := _two_sets(choice.adjusted.alone.problem, choice)):
         return of_two_sets
     if not slips and not _about_rows(choice):
         statement = "What is left out may instead be sound, on a rough night."

@@ -59,7 +59,7 @@ def open_zones(written: Explanation, yardstick: Yardstick, rivals: list[Explanat
     """Those that fit as well as UTC; but none, if it makes no difference which it was."""
     zones = [rival for rival in rivals if rival.slip and rival.slip.clock]
     zones = [zone for zone in zones if zone.misfit < written.misfit + scale.AS_WELL]
-    matters = any(yardstick.move(zone.results).arcsec or zone.cost < written.cost for zone in zones)
+    matters = yardstick.that_differ(zones) or any(zone.cost < written.cost for zone in zones)
     return zones if matters else []
 
 

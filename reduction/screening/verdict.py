@@ -10,8 +10,7 @@ from reduction.adjustment.engine import first_step
 from reduction.adjustment.problem import Problem
 from reduction.screening import cures, refusals, rivals, scale
 from reduction.screening.as_written import AsWritten
-from reduction.screening.explanation import Explanation, Move, Yardstick
-from reduction.screening.rivals import Base
+from reduction.screening.explanation import Base, Explanation, Move, Yardstick
 
 
 def with_cause(blank: Problem, error: StarpairError) -> StarpairError:
