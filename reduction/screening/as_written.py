@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from notation.errors import StarpairError
 from reduction.adjustment.engine import adjust, first_step
 from reduction.adjustment.problem import Problem
+from reduction.budget.collocation import Collocation
 from reduction.budget.rough_times import with_rougher_times
 from reduction.screening import refusals, scale, ties
 from reduction.screening.explanation import Base, Explanation, base_of
@@ -26,10 +28,15 @@ class AsWritten:
     whole: Base | None  # with every usable row, if that can be adjusted and a slip could explain it
     explanations: list[Explanation]  # every choice of rows that was tried, allowed or not
 
-    @property
+    @cached_property
     def bases(self) -> list[Base]:
-        """The choices of rows on which the slips are tried."""
-        return [self.kept, self.whole] if self.whole and self.whole is not self.kept else [self.kept]
+        """The choices of rows on which the slips are tried. A group that is left out may hide a blunder and a slip."""
+        bases = [self.kept]
+        alone = [other for other in self.explanations if len(other.left_out) == 1 and not other.left_out[0].together]
+        if alone and any(suspects.together for suspects in self.kept.explanation.left_out):
+            best = min(alone, key=lambda other: other.cost)
+            bases.append(Base(Collocation(adjust(self.kept.solution.problem, best.active)), best, self.kept.redundancy))
+        return [*bases, self.whole] if self.whole and self.whole is not self.kept else bases
 
     @property
     def least_cost(self) -> float:

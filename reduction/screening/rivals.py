@@ -43,7 +43,7 @@ def usable_rows(problem: Problem, keep_all: bool) -> Array:
 
 
 def rivals_of(blank: Problem, bases: list[Base]) -> list[Explanation]:
-    """The cheapest first. The first base has the rows that are kept; a second has them all."""
+    """The cheapest first. The first base has the rows that are kept; a last may have them all."""
     written = bases[0].explanation
     troubled = any(base.explanation.troubled for base in bases)
     candidates = [slip for slip in slips(blank, bases[0].solution.problem) if slip.always_tried or troubled]

@@ -68,7 +68,8 @@ def _is_the_other_set(other: Explanation, best: Explanation) -> bool:
 def tied_slips(rivals: list[Explanation], least_cost: float, taken: Collocation) -> list[Explanation]:
     """The slips that explain a gross misfit about as well as anything does, and would give another result."""
     least_cost = min([least_cost, *(rival.cost for rival in rivals)])
-    close = [rival for rival in rivals if rival.cost < least_cost + scale.TIE and not rival.left_out]
+    close = [rival for rival in rivals if rival.cost < least_cost + scale.TIE]
+    close = [rival for rival in close if not rival.left_out or (rival.active != taken.alone.active).any()]
     as_rough = max(scale.FAR_ROUGHER, (taken.sigma0 or 0) / scale.FAR_ROUGHER)
     close = [rival for rival in close if rival.fit.sigma0 < as_rough]  # or else it only happens to scatter less
     return Yardstick(taken).that_differ(close)
@@ -130,6 +131,10 @@ def _about_rows(choice: Choice) -> str:
     return f"The fault may be in {options[0]}, or the night was rough, and nothing tells which." if options else ""
 
 
+def _with_its_blunder(problem: Problem, slip: Explanation) -> str:
+    return ", and ".join([slip.slip_words, *(f"{_named(problem, suspects)} is wrong" for suspects in slip.left_out)])
+
+
 def described(choice: Choice, slips: list[Explanation]) -> Fault:
     if not slips and (of_two_sets := _two_sets(choice.adjusted.alone.problem, choice)):
         return of_two_sets
@@ -138,7 +143,8 @@ def described(choice: Choice, slips: list[Explanation]) -> Fault:
         return note("disagreement", statement, "Check it, or observe another set.")
     parts = ["The readings disagree.", _about_rows(choice)]
     if slips:
-        parts.append(f"They would agree as well if {', or if '.join(slip.slip_words for slip in slips[:2])}.")
+        cases = (_with_its_blunder(choice.adjusted.alone.problem, slip) for slip in slips[:2])
+        parts.append(f"They would agree as well if {', or if '.join(cases)}.")
     return note("disagreement", " ".join(filter(None, parts)), "Check each, or observe another set.")
 
 

@@ -40,9 +40,15 @@ def test_a_rough_book_gets_its_interval_from_its_scatter(angle):
 
 
 def test_altitudes_with_no_sets_are_told_of_no_set_and_no_circle():
-    (warning,) = starpair.reduce(BOOKS / "oahu-1990-stars-blunder.csv").warnings
+    warning, _ = starpair.reduce(BOOKS / "oahu-1990-stars-blunder.csv", clock="utc").warnings
     assert warning.startswith("Aldebaran disagrees with the other targets")
     assert "circle" not in warning
+
+
+def test_a_target_that_is_left_out_may_hide_a_blunder_and_a_slip():
+    result = starpair.reduce(BOOKS / "oahu-1990-stars-blunder.csv")
+    assert "free of refraction already, and line 16 is wrong" in result.warnings[-1]
+    assert max(groups.miss(result["latitude"], 21.2), groups.miss(result["longitude"], -157.5)) < 1
 
 
 def test_a_set_that_is_left_out_disagrees_by_what_its_own_azimuth_does():
