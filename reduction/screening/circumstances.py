@@ -130,6 +130,13 @@ def _rough_position(solution: Solution) -> float:
     return not_exact + scale.rough_value(5 * max(moved - ROUGH_DEG, 0))
 
 
+def _spread(solution: Solution) -> float:
+    """Two readings of corresponding altitudes differ from their times by a limb or two, and not by degrees."""
+    if not solution.solved("spread"):
+        return 0.0
+    return scale.rough_value(float(np.median(np.abs(solution.values["spread"]))) / DEGREE)
+
+
 def _rough_times(solution: Solution) -> float:
     """Where the altitudes give the time, the written one may be right to seconds, and is seldom hours off."""
     if not solution.solved("moment"):
@@ -160,5 +167,5 @@ def zenith_miss(solution: Solution) -> float:
 
 
 def cost(solution: Solution) -> float:
-    parts = (_daylight, _rough_azimuth, _rough_position, _rough_times)
+    parts = (_daylight, _rough_azimuth, _rough_position, _spread, _rough_times)
     return sum(part(solution) for part in parts) + scale.rough_value(zenith_miss(solution))
