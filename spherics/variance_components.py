@@ -46,9 +46,9 @@ class Size(NamedTuple):
     probabilities: Array
 
     def upper_limit(self) -> float:
-        """The value that it exceeds once in 20 times."""
+        """The value that it exceeds once in 40 times: the upper end of its 95% interval."""
         below = np.cumsum(self.probabilities) - self.probabilities / 2
-        return math.exp(np.interp(0.95, below, np.log(self.values)))
+        return math.exp(np.interp(0.975, below, np.log(self.values)))
 
     def as_a_standard_error(self) -> float:
         """That of the normal law which has the same 95% interval as an error of this uncertain size."""

@@ -40,8 +40,8 @@ WARMING_K = 5.0  # from the first of two corresponding altitudes to the second, 
 DIP_ARCSEC = 30.0  # of the sea horizon, about its tabled value
 
 # What groups of pointings share. Each is the scale of a prior, as a share of one pointing's error.
-NIGHTS_MARK = 0.12  # 0.17" for a total station
-NIGHTS_ZENITH = 0.05
+NIGHTS_MARK = 0.095  # 0.13" for a total station
+NIGHTS_ZENITH = 0.04
 SETS_MARK = 0.2
 BURST = 0.15
 

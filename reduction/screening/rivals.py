@@ -103,7 +103,7 @@ def _under(slip: Slip, solution: Solution, found: Explanation) -> Explanation | 
             return None
         column = next(k for k, (name, _) in enumerate(solution.slots) if name == freed)
         sigma = solution.fit.sigma(column) * max(found.fit.sigma0, 1.0)
-        cost += scale.any_size(float(np.max(np.abs(solution.values[freed]) / sigma)))
+        cost += sum(map(scale.any_size, np.abs(solution.values[freed] / sigma)[np.isfinite(sigma)]))  # each night's
         words += _value_that_fits(solution, freed)
     return replace(found, slip=slip, slip_cost=cost, slip_words=words)
 
