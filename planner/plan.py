@@ -80,4 +80,5 @@ def make_programme(request: Request, sky: Sky) -> Programme:
     for row in programme.rows:  # a book that runs past the ephemeris could not be reduced
         check_year(int(row["utc"][:4]))
         check_year(int(row["date"][:4]))
+    night.warnings += map(str, programme.foreseen.warnings if programme.foreseen else ())
     return programme

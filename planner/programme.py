@@ -5,11 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple, TypeAlias, cast
+from typing import NamedTuple, cast
 
 from catalogs.bodies import SUN
-from notation import fieldbook
-from notation.angles import format_hemisphere
 from notation.csv_text import all_columns, csv_text
 from notation.formats.programme import (
     BlankBookJson,
@@ -20,16 +18,15 @@ from notation.formats.programme import (
     ProgrammeJson,
 )
 from notation.tables import Table
+from planner.book_form import BookForm, HeaderLines, header_of
 from planner.event import Event, in_time_order, instants_of
+from planner.foresight import Foreseen, Prediction
 from planner.night import Night
 from planner.orienting import orienting_stars
 from planner.settings import clock_correction_s, settings, turn_to_limb
 from planner.stakeout import Aim, aim_of, point_names
 
 SOLAR_FILTER = "SOLAR FILTER: never point at the Sun without a solar filter over the objective. It blinds at once."
-
-HeaderLines: TypeAlias = list[tuple[str, object]]  # keys and values; an empty value is for the observer to fill in
-Prediction: TypeAlias = dict[str, float]  # with the keys of `Predicted`
 
 
 @dataclass(frozen=True)
@@ -55,9 +52,8 @@ class Programme:
     night: Night
     events: list[Event]
     predicted: Prediction
-    columns: tuple[str, ...]  # the field book's readings
+    form: BookForm
     instructions: str
-    header: HeaderLines = field(default_factory=list)  # more keys for the field book
     book: list[Event] | None = None  # the rows of the sheet and the field book, where they are not just the events
     spares: list[Event] = field(default_factory=list)
     extra: MethodsOwn = field(default_factory=MethodsOwn)
@@ -65,13 +61,20 @@ class Programme:
     same_book: bool = False  # the readings go into the book that is being resumed
     needs_clock: bool = True
     any_moment: bool = False  # the planned times are only a guide
-    budgets: dict[str, ForeseenBudget] = field(default_factory=dict)  # by the result's name
-    predict: Callable[[list[Event]], Prediction] | None = None  # what a part of the events would give
 
     @property
     def pointings(self) -> list[Event]:
         """All that are to be made, with those at marks."""
         return self.events if self.book is None else self.book
+
+    @cached_property
+    def foreseen(self) -> Foreseen | None:
+        """None where the book alone gives no result, as in the second half of corresponding altitudes."""
+        return None if self.same_book else self.form.foresee(self.night, self.pointings)
+
+    @property
+    def budgets(self) -> dict[str, ForeseenBudget]:
+        return self.foreseen.budgets if self.foreseen else {}
 
     @property
     def _listed(self) -> list[Event]:
@@ -162,52 +165,11 @@ class Programme:
         return csv_text(all_columns(events), events)
 
     def blank_book(self) -> BlankBook:
-        columns = ["date", "time", "set", "target", "face", *self.columns, "planned", "note"]
-        header = _header(self.night) + self.header
+        columns = ["date", "time", "set", "target", "face", *self.form.columns, "planned", "note"]
+        header = [*header_of(self.night), *self.form.keys]
         if self.needs_clock:
             header.append(("clock-check", ""))
         return BlankBook(columns, [_blank_row(row) for row in self.rows], header)
-
-
-def _header(night: Night) -> HeaderLines:
-    """The keys that every method's book has. A value of None leaves its key out."""
-    request = night.request
-    limits = night.limits
-    exact = (
-        format_hemisphere(request.lat_deg, "NS", 4, marks=False),
-        format_hemisphere(request.lon_deg, "EW", 4, marks=False),
-    )
-    # A rough position keeps its few digits, so that the budget shows it if the observer writes no better one.
-    latitude, longitude = request.rough_position or exact
-    keys = {
-        "format": fieldbook.FORMAT,
-        "station": limits.station or None,
-        "latitude": latitude,
-        "longitude": longitude,
-        "height": f"{request.height_m:g}",
-        "coordinates": limits.coordinates or "",
-        "crs": limits.crs or "",
-        "geoid": limits.geoid or "",
-        "method": request.method,
-        "clock": request.clock.name,
-        "sigma-pointing": night.budget.pointing_arcsec,
-        "sigma-time": night.budget.time_s,
-        "sigma-circle": night.budget.circle_arcsec,
-        "sigma-tilt": night.budget.tilt_arcsec,
-        "angles": None if limits.angles == "dms" else limits.angles,
-        "sigma-star": limits.sigma_star,
-        "sigma-clock": limits.sigma_clock,
-        "clock-correction": round(clock_correction_s(night), 4) or None,
-        "dut1": limits.dut1,
-        "pressure": limits.pressure,
-        "temperature": limits.temperature,
-        "humidity": limits.humidity,
-    }
-    header: HeaderLines = [(key, value) for key, value in keys.items() if value is not None]
-    for mark in night.marks():
-        if mark.azimuth_deg is not None:
-            header.append(("mark-azimuth", f"{mark.name} = {mark.azimuth_deg:.7f}d"))
-    return header
 
 
 def _blank_row(row: EventJson) -> dict[str, object]:

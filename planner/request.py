@@ -7,7 +7,7 @@ import datetime as dt
 import math
 from collections.abc import Mapping
 from dataclasses import Field, dataclass, fields
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from notation.angles import bounded, parse_angle, parse_number
 from notation.clocks import Clock
@@ -15,6 +15,9 @@ from notation.dates import TimeOfDay
 from notation.errors import StarpairError, choose
 from notation.formats.common import StationJson
 from spherics.presets import PRESETS
+
+if TYPE_CHECKING:
+    from planner.foresight import Foresight
 
 STRAIGHT_DEG = 40.0  # the least zenith distance at which the eye fits behind a straight eyepiece
 READY_S = 900.0  # from now until the first pointing, where no date is given
@@ -145,6 +148,7 @@ class Request:
     start: TimeOfDay | None
     end: TimeOfDay | None
     given: Mapping[str, Any]  # the limits that the user set
+    foresight: Foresight
     observed: tuple[Observed, ...] = ()
     planned_end_s: float | None = None  # when the half-filled book's own programme ends
     rough_position: tuple[str, str] | None = None  # as given, if that is in too few digits for an azimuth

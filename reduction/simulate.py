@@ -19,6 +19,7 @@ from reduction.adjustment.assembly import assemble
 from reduction.adjustment.equations import HZ, ZENITH, Equations
 from reduction.adjustment.model import Sight, evaluate, instants_of
 from reduction.adjustment.problem import Problem, Values
+from reduction.books.planned import filled_columns
 from reduction.books.readings import book_budget
 from reduction.declaration import UnknownName
 from reduction.pipeline import checked, interpreted
@@ -30,6 +31,7 @@ from spherics.triangle import place_partials
 from spherics.units import ARCSEC, DEGREE, Array, Real, azimuth_deg
 
 _TILT_ARCSEC = 1.5  # how far the axis really is from level
+_OFF_THE_SECOND_S = 0.25  # or faultless times would seem to be written to the whole second
 _MIDDLE_TURNS = 20.0  # the micrometer's reading in the middle of the field
 _PLACEHOLDERS = {"hz": "0.000000°", "zenith": "90.000000°", "offset": "0", "micrometer": "0"}  # of no coarse circle
 
@@ -62,17 +64,6 @@ class _Simulated(NamedTuple):
     turns: Array
     tilt_arcsec: Array
     times: list[Stamp]  # date and time, on the book's clock
-
-
-def filled_columns(draft: Draft) -> set[str]:
-    """The columns to fill in. A micrometer or a level is read if its value is given, and the micrometer replaces V."""
-    stated = {key for key, text, _ in draft.header if text != "solve"}
-    columns = set(draft.columns)
-    if "level-value" not in stated:
-        columns -= {"level-front", "level-back"}
-    by_micrometer = "micrometer-value" in stated and "micrometer" in columns
-    columns.discard("zenith" if by_micrometer else "micrometer")
-    return columns
 
 
 def _planned_rows(draft: Draft) -> list[Row]:
@@ -216,7 +207,10 @@ class _Observer:
         errors = self._pointing_errors(sight)
         obs.zenith_read[~obs.celestial] = np.nan
         moments_s = self._moments_s(errors)
-        self.values["moment"] = np.nan_to_num(moments_s)
+        is_on_a_second = (
+            (moments_s == 0) & self.problem.method.exact_times & (self.problem.written[0].resolution_s >= 1)
+        )
+        self.values["moment"] = np.where(is_on_a_second, _OFF_THE_SECOND_S, np.nan_to_num(moments_s))
 
         equations = evaluate(self.problem, self.values)
         hz_miss = self._by_row(equations, HZ, equations.misclosure)
@@ -244,7 +238,7 @@ def _bubble(rise: float, header: Header) -> dict[str, str]:
     return {"level-front": f"{10 + divisions:.5f}", "level-back": f"{10 - divisions:.5f}"}
 
 
-def exactly_placed(draft: Draft) -> Draft:
+def _exactly_placed(draft: Draft) -> Draft:
     """Readings that are made for the header's position make it exact, however few its digits."""
     book = interpreted(replace(draft, rows=[], faults=[]))
     exact = {}
@@ -284,5 +278,5 @@ def simulate(draft: Draft, sky: Sky, truth: Truth, seed: int | None) -> str:
     remarks = [f"SIMULATED readings with seed {seed}."]
     for name, azimuth in zip(problem.mark_names, observer.values["mark"], strict=False):
         remarks.append(f"Mark {name} at {format_dms(azimuth_deg(azimuth), 4, marks=False)}.")
-    lines = [(key, text) for key, text, _ in exactly_placed(draft).header]
+    lines = [(key, text) for key, text, _ in _exactly_placed(draft).header]
     return csv_text(draft.columns, [cells for _, cells in draft.rows], [*lines, ("note", " ".join(remarks))])

@@ -57,6 +57,9 @@ class Size(NamedTuple):
         return math.exp(np.interp(0.95, within, np.log(widths))) / NORMAL_95
 
 
+PRIOR = Size(_SIZES, _PRIOR)
+
+
 class Component(NamedTuple):
     found: Size
     foreseen: Size  # with no residuals, and the errors as stated

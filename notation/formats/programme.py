@@ -85,6 +85,7 @@ class Predicted(TypedDict, total=False):
     position_sigma_arcsec: float
     clock_sigma_s: float
     azimuth_sigma_arcsec: float
+    geodetic_azimuth_sigma_arcsec: float
     north_reading_sigma_arcsec: float
     collimation_sigma_arcsec: float
     flexure_sigma_arcsec: float

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from planner.book_form import BookForm
 from planner.night import Night
 from planner.pairs import PAIR_LIMITS, choosing
 from planner.pairs.equal_zenith import Rule
 from planner.pairs.goal import Goal
 from planner.pairs.nights import open_hours
-from planner.prediction import Terms, azimuth_terms
+from planner.pairs.terms import Terms, azimuth_terms
 from planner.programme import Planner, Programme
 from spherics.units import DEGREE, Array, wrap
 
@@ -60,9 +61,8 @@ def _terms(night: Night, azimuth: Array, zenith: Array, star_sigma: Array) -> Te
 
 RULE = Rule(_sieve, _opposite)
 _PAIRING = choosing.Pairing(
-    Goal("hz"),
+    Goal(BookForm(("hz", "tilt"))),
     _terms,
-    ("hz", "tilt"),
     "Take both stars of a pair in one face, at one zenith setting, without touching the level. Time each star through "
     "the vertical thread, then read the horizontal circle and the tilt.",
     ("--mag", "--zenith-max", "--opposite", "--gap"),

@@ -5,7 +5,6 @@ Mark, star, star, mark; change face; and the same again. Between n sets the circ
 
 from __future__ import annotations
 
-import functools
 import math
 from dataclasses import replace
 from typing import NamedTuple
@@ -18,12 +17,13 @@ from notation.angles import format_reading
 from notation.errors import NoProgrammeError
 from notation.formats.programme import FinderRow, Particulars
 from notation.tables import Table
+from planner.book_form import BookForm
 from planner.event import FACE_I, FACE_II, Event, instants_of
+from planner.foresight import Prediction
 from planner.mark_avoidance import mark_objection, marks_are_clear
 from planner.night import Night, pole_star
 from planner.output.text import setting
-from planner.prediction import predict
-from planner.programme import Planner, Prediction, Programme
+from planner.programme import Planner, Programme
 from planner.settings import settings
 from spherics.budget import azimuth_sigma
 from spherics.triangle import azimuth_partials
@@ -182,8 +182,13 @@ def _events(night: Night, slots: list[_Slot]) -> list[Event]:
     return events
 
 
+def _form(events: list[Event]) -> BookForm:
+    has_limbs = any("limb" in event.extra for event in events)
+    return BookForm(("limb", "hz", "zenith", "tilt") if has_limbs else ("hz", "zenith", "tilt"))
+
+
 def _predict(night: Night, events: list[Event]) -> Prediction:
-    return predict(night, events, "hz", ["collimation"])
+    return _form(events).predict(night, events)
 
 
 def _sigma(night: Night, events: list[Event]) -> _Sigma:
@@ -299,9 +304,7 @@ def _build(night: Night) -> Programme:
     why += _low_sun(night, events)
 
     is_star = target >= 0
-    columns = ("hz", "zenith", "tilt") if is_star else ("limb", "hz", "zenith", "tilt")
-    programme = Programme(night, events, predicted, columns, why + _INSTRUCTIONS, any_moment=True)
-    programme.predict = functools.partial(_predict, night)
+    programme = Programme(night, events, predicted, _form(events), why + _INSTRUCTIONS, any_moment=True)
     if is_star and abs(night.sky.catalogue.rows["dec_deg"][target]) > _NEAR_THE_POLE_DEG:
         programme.extra["finder"], table = _finder(night, target)
         programme.tables.append(table)

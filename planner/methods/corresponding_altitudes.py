@@ -6,7 +6,6 @@ the worst of the refraction.
 
 from __future__ import annotations
 
-import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -17,11 +16,11 @@ from catalogs.tracks import Tracks
 from notation.errors import NoProgrammeError, StarpairError
 from notation.formats.programme import PassageCorrection
 from notation.tables import Table
+from planner.book_form import BookForm
 from planner.event import Event, in_time_order
 from planner.night import Night
-from planner.prediction import predict
 from planner.programme import Planner, Programme
-from spherics import budget, classical, triangle
+from spherics import classical
 from spherics.units import ARCSEC, DAY_S, DEGREE, Array
 
 _NEAREST_S = 1200.0  # the least time from the meridian passage
@@ -143,18 +142,6 @@ def _corrections(
     return corrections, Table("Add to the mean of each set's two readings", headings, rows)
 
 
-def _north_sigma(night: Night, tracks: Tracks, first_s: Array) -> float:
-    """Each reading's own error, and that of the altitude at which it is made, carried into azimuth by dA/dz."""
-    azimuth, zenith, _ = tracks.place(first_s, night.station)
-    azimuth_rate = triangle.azimuth_partials(azimuth, zenith, night.station.lat).per_hour_angle
-    zenith_rate = triangle.zenith_partials(azimuth, night.station.lat).per_hour_angle
-    of_reading = budget.azimuth_sigma(night.budget, zenith, per_hour_angle=0, star=0)
-    of_altitude = budget.arc_sigma(night.budget, per_hour_angle=0, star=0, circle_read=False)
-    variance = of_reading**2 + (azimuth_rate / zenith_rate * of_altitude) ** 2
-    weight = np.sum(2 / variance)  # each set has two readings
-    return float(weight**-0.5 / ARCSEC)
-
-
 def _build(night: Night) -> Programme:
     is_resumed = bool(night.request.observed)
     first = _observed(night) if is_resumed else _planned(night)
@@ -170,18 +157,17 @@ def _build(night: Night) -> Programme:
     both = events_at(first.tt_s) + events_at(second_s)[::-1]
     events = in_time_order(events_at(second_s) if is_resumed else both)
     marks = [Event("", mark.name, events[-1].tt_s + _MARK_AFTER_S) for mark in night.marks()]
-    part = functools.partial(predict, night, reading="zenith", unknowns=["clock"])
+    form = BookForm(("hz", "temperature") if first.target >= 0 else ("limb", "hz", "temperature"))
     corrections, table = _corrections(night, tracks, first, second_s)
     return Programme(
         night,
         events,
-        part(both) | {"north_reading_sigma_arcsec": _north_sigma(night, tracks, first.tt_s)},
-        ("hz", "temperature") if first.target >= 0 else ("limb", "hz", "temperature"),
+        form.predict(night, both + marks, with_observed=False),
+        form,
         _INSTRUCTIONS,
         book=events + marks,
         extra={"corrections": corrections},
         tables=[table],
-        predict=None if is_resumed else part,
         same_book=is_resumed,
     )
 

@@ -14,9 +14,9 @@ from catalogs.events import at_digression
 from catalogs.tracks import Tracks
 from notation.errors import NoProgrammeError, listed
 from notation.formats.programme import Particulars
+from planner.book_form import BookForm
 from planner.event import FACE_I, FACE_II, Event, in_time_order, instants_of
 from planner.night import Night, pole_star
-from planner.prediction import predict
 from planner.programme import Planner, Programme
 from spherics.triangle import digression_dwell_s
 from spherics.units import DEGREE
@@ -89,12 +89,8 @@ def _digressions(night: Night, every: bool) -> Programme:
         night.warnings.append("This is a list to choose from: some digressions come too close together to observe all.")
 
     book = [row for event in events for row in _pointings(night, event)]
-    has_both_sides = len({event.extra["side"] for event in events}) == 2
-    sigma = predict(night, book, "hz", ["latitude"] if has_both_sides else [])["azimuth_sigma_arcsec"]
-    columns = ("side", "hz", "tilt")
-    return Programme(
-        night, events, {"azimuth_sigma_arcsec": sigma}, columns, _INSTRUCTIONS, book=book, needs_clock=False
-    )
+    form = BookForm(("side", "hz", "tilt"))
+    return Programme(night, events, form.predict(night, book), form, _INSTRUCTIONS, book=book, needs_clock=False)
 
 
 def _pointings(night: Night, event: Event) -> list[Event]:

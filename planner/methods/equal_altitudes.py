@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-import functools
-
 import numpy as np
 
+from planner.book_form import BookForm
 from planner.crossings import Crossings, through_almucantar
 from planner.event import ROUNDING_S, Event
 from planner.night import Night
-from planner.prediction import position_unknowns, predict
 from planner.programme import Planner, Programme
 from spherics.units import DEGREE, TAU, Array
 
 _SECTORS = 8
 _FEWEST = 4  # stars in a set: one more than its unknowns
 _LONGEST_SET_S = 5400.0  # the refraction must stay the same through a set
+_FORM = BookForm(())
 _INSTRUCTIONS = (
     "Clamp the telescope at the zenith setting and leave it through a set, keeping the level centred. Turn to each "
     "azimuth and time the star through the horizontal thread, near the middle."
@@ -40,7 +39,6 @@ def _build(night: Night) -> Programme:
     stars = stars.take(stars.are_clear(night))
     sector = (stars.azimuth / TAU * _SECTORS).astype(int) % _SECTORS
     fewest = max(len(set(sector.tolist())) - 2, _FEWEST)
-    part = functools.partial(predict, night, reading="zenith", unknowns=position_unknowns(night))
 
     events: list[Event] = []
     free_s = -np.inf
@@ -53,14 +51,14 @@ def _build(night: Night) -> Programme:
         count += 1
         events += [Event(count, int(stars.target[i]), float(stars.tt_s[i])) for i in own]
         free_s = events[-1].tt_s + 60 * max(limits.gap, limits.turn) + ROUNDING_S
-        if limits.precision and part(events).get("position_sigma_arcsec", np.inf) <= limits.precision:
+        if limits.precision and _FORM.predict(night, events).get("position_sigma_arcsec", np.inf) <= limits.precision:
             break
-    predicted = part(events) if events else {}
+    predicted = _FORM.predict(night, events)
     if not predicted:
         raise night.nothing("Too few stars cross the almucantar on different sides.", "--mag", "--gap", "--zenith")
     if limits.precision and predicted["position_sigma_arcsec"] > limits.precision:
         night.warnings.append(f'These hours do not give the {limits.precision:g}" asked for.')
-    return Programme(night, events, predicted | {"sets": count}, (), _INSTRUCTIONS, predict=part)
+    return Programme(night, events, predicted | {"sets": count}, _FORM, _INSTRUCTIONS)
 
 
 PLANNER = Planner(

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import bisect
-import functools
 
 import numpy as np
 
 from catalogs.bodies import SUN
 from catalogs.events import at_azimuth
 from notation.errors import NoProgrammeError
+from planner.book_form import BookForm
 from planner.crossings import Crossings, through_plane
 from planner.event import FACE_I, FACE_II, ROUNDING_S, Event, in_time_order
 from planner.night import Night
-from planner.prediction import predict
 from planner.programme import Planner, Programme
 from spherics.instrument import limb_azimuth
 
@@ -56,18 +55,8 @@ def _sun(night: Night) -> Programme:
     left_s, right_s = at_azimuth(tracks, night.station, radius * [1, -1], np.full(2, event.tt_s)).tolist()
     limbs = [Event(1, SUN, left_s, extra={"limb": "left"}), Event(1, SUN, right_s, extra={"limb": "right"})]
 
-    budget = night.budget
-    of_one_limb_s2 = budget.time_s**2 + (budget.pointing_arcsec**2 + budget.tilt_arcsec**2) / 15**2
-    sigma_s = float(np.hypot(np.sqrt(of_one_limb_s2 / 2), night.limits.sigma_clock or 0))
-    return Programme(
-        night,
-        [event],
-        {"clock_sigma_s": sigma_s},
-        ("limb", "tilt"),
-        _SUN_INSTRUCTIONS,
-        header=[("instrument-azimuth", 0)],
-        book=in_time_order(limbs),
-    )
+    form = BookForm(("limb", "tilt"), (("instrument-azimuth", 0),))
+    return Programme(night, [event], form.predict(night, limbs), form, _SUN_INSTRUCTIONS, book=in_time_order(limbs))
 
 
 def _sets(night: Night, stars: Crossings) -> list[list[int]]:
@@ -102,11 +91,11 @@ def _build(night: Night) -> Programme:
                 Event(number, int(stars.target[i]), float(stars.tt_s[i]), face if is_first_half else reversed_face)
             )
         face = reversed_face
-    part = functools.partial(predict, night, reading="clamped", unknowns=["clock", "collimation"])
-    predicted = part(events) if len(events) > 2 else {}
+    form = BookForm(("tilt",))
+    predicted = form.predict(night, events) if len(events) > 2 else {}
     if not predicted:
         raise night.nothing("Too few stars cross the meridian.", "--mag", "--gap", "--zenith-max")
-    return Programme(night, events, predicted, ("tilt",), _INSTRUCTIONS, predict=part)
+    return Programme(night, events, predicted, form, _INSTRUCTIONS)
 
 
 PLANNER = Planner(

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from planner.book_form import BookForm
 from planner.night import Night
 from planner.pairs import on_the_meridian
 from planner.programme import Planner, Programme
@@ -16,9 +17,8 @@ _INSTRUCTIONS = (
 def _build(night: Night) -> Programme:
     return on_the_meridian.build(
         night,
-        circle_read=True,
         disturbed=lambda zenith: _REFRACTION_ERROR_ARCSEC * np.tan(zenith),
-        columns=("zenith",),
+        form=BookForm(("zenith",)),
         instructions=_INSTRUCTIONS,
     )
 

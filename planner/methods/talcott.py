@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from notation.angles import format_reading
+from planner.book_form import BookForm
 from planner.event import Event, bodies_of, instants_of
 from planner.night import Night
 from planner.pairs import on_the_meridian
@@ -57,15 +58,13 @@ def _add_settings(programme: Programme) -> None:
 
 def _build(night: Night) -> Programme:
     limits = night.limits
-    circle_read = not limits.micrometer_value
     columns: tuple[str, ...] = ("micrometer", "level-front", "level-back")
-    if circle_read:
+    if not limits.micrometer_value:
         columns = ("zenith", *columns)
-    programme = on_the_meridian.build(
-        night, circle_read, lambda zenith: _SCREW_ERROR * zenith / ARCSEC, columns, _INSTRUCTIONS
-    )
+    keys = ("micrometer-value", limits.micrometer_value or ""), ("level-value", limits.level_value or "")
+    form = BookForm(columns, keys)
+    programme = on_the_meridian.build(night, lambda zenith: _SCREW_ERROR * zenith / ARCSEC, form, _INSTRUCTIONS)
     _add_settings(programme)
-    programme.header = [("micrometer-value", limits.micrometer_value or ""), ("level-value", limits.level_value or "")]
     return programme
 
 

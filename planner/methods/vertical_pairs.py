@@ -6,7 +6,6 @@ that collimation and flexure separate. Every four sets form a series that takes 
 
 from __future__ import annotations
 
-import functools
 import itertools
 from dataclasses import replace
 from typing import NamedTuple
@@ -16,13 +15,14 @@ import numpy as np
 from notation.errors import Fault, StarpairError, TooLargeError
 from notation.formats.programme import Particulars
 from planner import schedule
+from planner.book_form import BookForm
 from planner.crossings import Crossings, through_plane
 from planner.event import FACE_I, FACE_II, ROUNDING_S, Event
 from planner.night import Night
 from planner.pairs import PAIR_LIMITS, nights
 from planner.pairs.goal import Goal
 from planner.pairs.spares import find_spares
-from planner.prediction import Terms, azimuth_terms, set_normals
+from planner.pairs.terms import Terms, azimuth_terms, set_normals
 from planner.programme import Planner, Programme
 from spherics.units import DEGREE, Array, azimuth_deg
 
@@ -36,7 +36,7 @@ _THREES = list(itertools.combinations(range(_PARTNERS), 3))
 _COMBINATIONS = np.array(_TWOS + _THREES)
 # What a change of face does to the partials by latitude, longitude, collimation and flexure.
 _REVERSED = np.array([1, 1, -1, -1])
-_GOAL = Goal("clamped", constants=("collimation", "flexure"))
+_GOAL = Goal(BookForm(("tilt",)))
 _INSTRUCTIONS = (
     "Clamp the alidade at the set's azimuth and leave it. Plunge the telescope between the two sides of the zenith, "
     "which changes the face. Time each star through the vertical thread and read the tilt."
@@ -223,18 +223,15 @@ def _build(night: Night) -> Programme:
         raise night.nothing(what, "--mag", "--gap", "--turn", "--spread", "--pair-minutes")
 
     planned = nights.on_all_nights(night, sets_of(choice.picks), retime)
+    goal = _GOAL
+    instructions = _INSTRUCTIONS
     if night.marks():
         planned = _with_marks(night, planned, planes[0])
-    spares = find_spares(night, planned, along)
-    predicted = _GOAL.prediction(night, planned, choice) | {"candidate_sets": len(sets.members)}
-    programme = Programme(night, planned, predicted, ("tilt",), _INSTRUCTIONS, spares=spares)
-    programme.predict = functools.partial(_GOAL.predict, night)
-    if night.marks():
-        programme.columns += ("offset",)
-        programme.instructions += " In the mark's vertical, measure its offset before and after the stars."
-        if night.limits.plane is not None:
-            programme.header.append(("mark-azimuth", f"{night.limits.plane:.7f}d"))
-    return programme
+        keys = () if night.limits.plane is None else (("mark-azimuth", f"{night.limits.plane:.7f}d"),)
+        goal = Goal(BookForm(("tilt", "offset"), keys))
+        instructions += " In the mark's vertical, measure its offset before and after the stars."
+    predicted = goal.prediction(night, planned, choice) | {"candidate_sets": len(sets.members)}
+    return Programme(night, planned, predicted, goal.form, instructions, spares=find_spares(night, planned, along))
 
 
 PLANNER = Planner(

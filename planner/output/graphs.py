@@ -156,12 +156,10 @@ def _progress(plot: _Plot, key: str) -> dict[float, float]:
     ends_s = sorted(end_of.values())
     every = math.ceil(len(ends_s) / _MOST_STOPS)
     found = {}
-    if programme.predict:
-        for end_s in sorted(ends_s[::-every]):  # counted from the last
-            done = [event for event in programme.events if end_of.get(event.set, math.inf) <= end_s]
-            predicted = programme.predict(done)
-            if key in predicted:
-                found[end_s] = predicted[key]
+    for end_s in [] if programme.same_book else sorted(ends_s[::-every]):  # counted from the last
+        done = [event for event in programme.pointings if end_of.get(event.set, math.inf) <= end_s]
+        if key in (predicted := programme.form.predict(plot.night, done)):
+            found[end_s] = predicted[key]
     return found or {ends_s[-1]: programme.predicted[key]}
 
 

@@ -53,7 +53,7 @@ class _Row(Flowable):
         self.unit = programme.night.limits.angles
         self.star = "azimuth_deg" in row
         self.blanks = ["Time"] if self.star and programme.needs_clock else []
-        columns = [column for column in programme.columns if column in _LABELS]
+        columns = [column for column in programme.form.columns if column in _LABELS]
         if self.star:
             columns = [column for column in columns if column != "offset"]  # that is measured to a mark
         self.blanks += [_LABELS[column] for column in columns]

@@ -29,7 +29,6 @@ class Pairing:
 
     goal: Goal
     terms: TermsOf  # the sought come first; any further one is a disturbance that the programme should cancel
-    columns: tuple[str, ...]
     instructions: str
     relax: tuple[str, ...]  # the flags to name if there is no pair
     disturbance: float = 0.0  # its size, in the unit of its partial
@@ -125,8 +124,7 @@ def build(night: Night, pairing: Pairing, offer: Offer) -> Programme:
         night,
         planned,
         pairing.goal.prediction(night, planned, choice),
-        pairing.columns,
+        pairing.goal.form,
         pairing.instructions,
         spares=find_spares(night, planned, offer.along),
-        predict=functools.partial(pairing.goal.predict, night),
     )

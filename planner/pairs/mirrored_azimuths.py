@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
+from planner.book_form import BookForm
 from planner.night import Night
 from planner.pairs import PAIR_LIMITS, choosing
 from planner.pairs.equal_zenith import Rule
 from planner.pairs.goal import Goal
 from planner.pairs.nights import open_hours
-from planner.prediction import Terms, zenith_terms
-from planner.programme import HeaderLines, Programme
+from planner.pairs.terms import Terms, zenith_terms
+from planner.programme import Programme
 from spherics.units import DEGREE, Array, wrap
 
 _ROUGH_ARCSEC = 120.0  # the error of the other coordinate, which the night as a whole should cancel
@@ -67,15 +67,14 @@ def build(night: Night, sought: Literal["latitude", "longitude"], placed: Callab
         sought_first = np.flip(partials, axis=-1) if for_time else partials
         return Terms(sought_first, weight)
 
+    keys = ("horizontal-threads", ""), ("level-value", night.limits.level_value or "")
     pairing = choosing.Pairing(
-        Goal("zenith", sought),
+        Goal(BookForm(("thread", "level-front", "level-back"), keys), sought),
         terms,
-        columns=("thread", "level-front", "level-back"),
         instructions=_INSTRUCTIONS,
         relax=("--mag", "--zenith-max", "--opposite", "--gap"),
         disturbance=_ROUGH_ARCSEC,
     )
     start_s, end_s = open_hours(night)
     offer = choosing.meeting_offer(night, _rule(for_time, placed), night.stars(), start_s, end_s)
-    header: HeaderLines = [("horizontal-threads", ""), ("level-value", night.limits.level_value or "")]
-    return replace(choosing.build(night, pairing, offer), header=header)
+    return choosing.build(night, pairing, offer)

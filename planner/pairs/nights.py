@@ -11,7 +11,7 @@ from catalogs.events import at_azimuth
 from notation.errors import NoProgrammeError
 from planner.event import Event, bodies_of, instants_of
 from planner.night import Night
-from planner.prediction import Terms, set_normals
+from planner.pairs.terms import Terms, set_normals
 from spherics.units import Array
 
 # Of the night, and of each pointing's azimuth, zenith distance and star's error. Unknowns after the first two are the
@@ -21,7 +21,7 @@ TermsOf = Callable[[Night, Array, Array, Array], Terms]
 Retime = Callable[[list[Event], float], list[Event]]
 
 
-def observed_events(night: Night) -> list[Event]:
+def _observed_events(night: Night) -> list[Event]:
     return [Event(f"observed {row.set}", row.target, row.tt_s, row.face) for row in night.request.observed]
 
 
@@ -40,7 +40,7 @@ def open_hours(night: Night) -> tuple[float, float]:
 
 def known_normal(night: Night, terms: TermsOf, unknowns: int) -> Array:
     """The normal matrix of the sets already observed, shared out over the nights that the new ones will repeat on."""
-    observed = observed_events(night)
+    observed = _observed_events(night)
     total = np.zeros((unknowns, unknowns))
     for label in dict.fromkeys(event.set for event in observed):
         own = [event for event in observed if event.set == label]
@@ -77,6 +77,11 @@ def on_all_nights(night: Night, sets: list[list[Event]], retime: Retime) -> list
                 events.append(replace(event, set=label, extra=extra))
             label += 1
     return events
+
+
+def shifted(own: list[Event], shift_s: float) -> list[Event]:
+    """At the same sidereal times, which is near enough where no instant is to be met."""
+    return [replace(event, tt_s=event.tt_s + shift_s) for event in own]
 
 
 def retimed_in_plane(night: Night, azimuth: float, own: list[Event], shift_s: float) -> list[Event]:

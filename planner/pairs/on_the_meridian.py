@@ -8,13 +8,14 @@ from collections.abc import Callable
 import numpy as np
 
 from notation.errors import TooLargeError
+from planner.book_form import BookForm
 from planner.crossings import Crossings, through_plane
 from planner.event import Event
 from planner.night import Night
 from planner.pairs import PAIR_LIMITS, choosing
 from planner.pairs.goal import Goal
 from planner.pairs.nights import open_hours, retimed_in_plane
-from planner.prediction import Terms, zenith_terms
+from planner.pairs.terms import Terms, zenith_terms
 from planner.programme import Programme
 from spherics.units import DEGREE, Array
 
@@ -62,17 +63,15 @@ def _offer(night: Night) -> choosing.Offer:
     )
 
 
-def build(
-    night: Night, circle_read: bool, disturbed: Callable[[Array], Array], columns: tuple[str, ...], instructions: str
-) -> Programme:
+def build(night: Night, disturbed: Callable[[Array], Array], form: BookForm, instructions: str) -> Programme:
     """`disturbed` gives the arcseconds by which an error that is to cancel would change each zenith distance."""
 
     def terms(night: Night, azimuth: Array, zenith: Array, star_sigma: Array) -> Terms:
-        partials, weight = zenith_terms(night, azimuth, star_sigma, circle_read)
+        partials, weight = zenith_terms(night, azimuth, star_sigma, circle_read="zenith" in form.columns)
         per_latitude = partials[..., 0]
         return Terms(np.stack([per_latitude, disturbed(zenith)], axis=-1), weight)
 
-    goal = Goal("zenith", "latitude", circle_read=circle_read)
+    goal = Goal(form, "latitude")
     relax = ("--mag", "--field", "--zenith-max")
-    pairing = choosing.Pairing(goal, terms, columns, instructions, relax, disturbance=1.0)
+    pairing = choosing.Pairing(goal, terms, instructions, relax, disturbance=1.0)
     return choosing.build(night, pairing, _offer(night))

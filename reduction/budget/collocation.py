@@ -12,6 +12,7 @@ h - R·Rᵀ·G·h for each unit, and that gives its budget (docs/model.md, "The 
 from __future__ import annotations
 
 import math
+import operator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -24,7 +25,7 @@ from reduction.adjustment.solution import Solution, add_steps, scale_of
 from reduction.budget.groups import GROUPS, standard_error
 from reduction.budget.mixed_model import TOO_FAINT, MixedModel, Term, terms_of
 from reduction.budget.shared_errors import only_counted
-from reduction.budget.sources import Assumption, Shift
+from reduction.budget.sources import Assumption, Effect, Shift
 from reduction.declaration import UnknownName
 from spherics.distributions import student_limit
 from spherics.leastsquares import LinearFit
@@ -47,6 +48,11 @@ class Quantity:
     def of(cls, *unknowns: Slot) -> Quantity:
         """Their plain sum."""
         return cls(dict.fromkeys(unknowns, 1.0))
+
+    def moved_by(self, effect: Effect) -> float:
+        """How much greater the true result is, because the effect moves the station's places or turns the map."""
+        per_shift = (*self.per_astronomic, *self.per_geodetic, *self.per_grid, self.is_on_the_map)
+        return math.fsum(map(operator.mul, per_shift, effect.shifts_arcsec)) * ARCSEC
 
 
 class Variances(NamedTuple):
@@ -185,15 +191,7 @@ class Collocation:
         return self.model.left_by(self._gain_for(self.model.known), self.alone)
 
     def _directly(self, quantity: Quantity) -> Array:
-        """How much greater each parameter makes the true result, by moving the station's places or turning the map."""
-        per_shift = [*quantity.per_astronomic, *quantity.per_geodetic, *quantity.per_grid, quantity.is_on_the_map]
-        return np.asarray(self._shifts @ per_shift)
-
-    @cached_property
-    def _shifts(self) -> Array:
-        effects = [term.effect for term in self.model.terms]
-        arcsec = [[*own.astronomic, *own.geodetic, *own.on_grid, own.map_turn_arcsec] for own in effects]
-        return np.array(arcsec).reshape(-1, 7)[self.model.term] * ARCSEC
+        return np.array([quantity.moved_by(term.effect) for term in self.model.terms])[self.model.term]
 
     def shift(self, quantity: Quantity) -> float:
         """What the readings found to add to a result, because the station's places are not the assumed ones."""

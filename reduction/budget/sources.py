@@ -69,8 +69,12 @@ class Effect(NamedTuple):
     is_trunnion: bool = False  # which may be a neglected instrument's
 
     @property
+    def shifts_arcsec(self) -> tuple[float, ...]:
+        return *self.astronomic, *self.geodetic, *self.on_grid, self.map_turn_arcsec
+
+    @property
     def has_any(self) -> bool:
-        return bool(self.change.any() or any((*self.astronomic, *self.geodetic, *self.on_grid, self.map_turn_arcsec)))
+        return any(self.shifts_arcsec) or bool(self.change.any())
 
 
 class Assumption(NamedTuple):

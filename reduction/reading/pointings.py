@@ -54,7 +54,7 @@ class _Face(NamedTuple):
 _NO_FACE = _Face()
 _UNREAD = (None, None)  # a bubble's two ends
 CENTRE = Limb()
-_LIMBS = {
+LIMBS = {
     "centre": CENTRE,
     "center": CENTRE,
     "left": Limb(right=-1),
@@ -141,7 +141,7 @@ def _i_is_inverted(draft: Draft) -> bool:
 
 def _limb(text: str) -> Limb:
     bare = re.sub(r"(?i)\.|[\s_-]+limb$", "", text)
-    words = [_LIMBS[choose(word, _LIMBS, "limb")] for word in re.split(r"[\s_/-]+", bare)]
+    words = [LIMBS[choose(word, LIMBS, "limb")] for word in re.split(r"[\s_/-]+", bare)]
     limb = Limb(*(sum(axis) for axis in zip(*words, strict=True)))
     is_a_corner = len(words) == 2 and (limb.right or limb.leading) and limb.up
     if len(words) > 1 and not is_a_corner:

@@ -81,32 +81,40 @@ def _used(adjusted: Collocation, observed: dict[Component, MainSmallAngle]) -> d
     return {"xi": component("xi", applied.north, sigmas.north), "eta": component("eta", applied.east, sigmas.east)}
 
 
-def _add_geodetic_azimuth(
-    budget: Propagation, mark: int, used: dict[Component, UsedComponent], entry: MarkJson
-) -> None:
-    """α = A - η·tan φ - (ξ·sin A - η·cos A)·cot z, which is linear in ξ and η (docs/model.md, "Laplace and grid")."""
-    solution = budget.solution
-    position = solution.problem.position
+def _point(solution: Solution) -> NorthEast:
     station = station_of(solution.problem, solution.values)
-    point = position.geodetic or NorthEast(station.lat / DEGREE, station.lon / DEGREE)
-    lat = off_the_pole(point.north)
+    return solution.problem.position.geodetic or NorthEast(station.lat / DEGREE, station.lon / DEGREE)
+
+
+def geodetic_azimuth(solution: Solution, mark: int) -> Quantity:
+    """α = A - η·tan φ - (ξ·sin A - η·cos A)·cot z, which is linear in ξ and η (docs/model.md, "Laplace and grid")."""
+    lat = off_the_pole(_point(solution).north)
     azimuth = solution.values["mark"][mark]
     zenith = solution.values["mark-zenith"][mark]
     per_xi = laplace_correction(lat, azimuth, zenith, xi=1, eta=0)
     per_eta = laplace_correction(lat, azimuth, zenith, xi=0, eta=1)
-    correction_arcsec = per_xi * used["xi"]["arcsec"] + per_eta * used["eta"]["arcsec"]
-
     unknowns = {Slot("mark", mark): 1.0, Slot("longitude"): per_eta * math.cos(lat)}
     if "latitude" in solution.problem.required:  # one that digressions solve for in passing does not go into ξ
         unknowns[Slot("latitude")] = per_xi
-    quantity = Quantity(unknowns, per_astronomic=Shift(per_xi, per_eta), per_geodetic=Shift(-per_xi, -per_eta))
+    return Quantity(unknowns, per_astronomic=Shift(per_xi, per_eta), per_geodetic=Shift(-per_xi, -per_eta))
+
+
+def _add_geodetic_azimuth(
+    budget: Propagation, mark: int, used: dict[Component, UsedComponent], entry: MarkJson
+) -> None:
+    solution = budget.solution
+    position = solution.problem.position
+    azimuth = solution.values["mark"][mark]
+    quantity = geodetic_azimuth(solution, mark)
+    per_xi, per_eta = quantity.per_astronomic
+    correction_arcsec = per_xi * used["xi"]["arcsec"] + per_eta * used["eta"]["arcsec"]
     sigma = None if used["eta"]["from"] == "zero" else budget.adjusted.sigma(quantity)
     geodetic = angle(azimuth_deg(azimuth + correction_arcsec * ARCSEC), sigma)
     entry["laplace_correction_arcsec"] = correction_arcsec
     entry["geodetic_datum"] = "WGS 84"
     entry["geodetic_azimuth"] = with_interval(geodetic, budget.whole(quantity))
     if position.grid:
-        _add_grid_bearing(budget, position.grid, point, quantity, entry)
+        _add_grid_bearing(budget, position.grid, _point(solution), quantity, entry)
 
 
 def _add_grid_bearing(budget: Propagation, grid: Grid, point: NorthEast, geodetic: Quantity, entry: MarkJson) -> None:

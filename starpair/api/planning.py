@@ -29,9 +29,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from catalogs.geoid import FindGeoid
-    from catalogs.sky import Sky
     from planner import programme
-    from reduction.reading.written import Written
     from reduction.resume import LastNight
 
 GRAPHS = ("stechert", "sky", "timeline")
@@ -249,6 +247,10 @@ def _request(
     from catalogs.geoid import Geoid, offered_geoids, open_geoid
     from planner.plan import make_programme, tonight
 
+    shadowing.refuse("reduction")
+    from reduction.foresight import Foresight
+    from reduction.pipeline import checked
+
     find_geoid: FindGeoid = open_geoid
     if isinstance(geoid := limits.get("geoid"), Geoid):  # one that the service offers, and names without its path
         limits["geoid"] = geoid.reference
@@ -280,6 +282,7 @@ def _request(
         start=None if asked.start is None else inputs.option("from", parse_time, asked.start),
         end=None if asked.end is None else inputs.option("to", parse_time, asked.end),
         given={**given, **_grid_and_geoid(given, find_geoid)},
+        foresight=Foresight(checked(resumed, sky, find_geoid) if resumed else [], find_geoid),
         observed=tuple(Observed(*row) for row in begun.pointings) if begun else (),
         planned_end_s=begun.planned_end_s if begun else None,
         rough_position=_rough(asked.lat, asked.lon),
@@ -287,7 +290,6 @@ def _request(
 
     def make(own: Request) -> programme.Programme:
         made = tonight(own, sky, inputs.now_s(sky)) if asked.date is None else make_programme(own, sky)
-        made.budgets = _budgets(made, resumed, sky, find_geoid)
         made.night.warnings += map(str, unprintable([str(given.get("station", "")), str(given.get("mark", ""))]))
         return made
 
@@ -305,24 +307,3 @@ def _grid_and_geoid(given: Mapping[str, object], find_geoid: FindGeoid) -> dict[
         geoid = inputs.option("geoid", lambda text: find_geoid(text, Path()), given["geoid"])
         found["geoid"] = geoid.reference if geoid else "none"
     return found
-
-
-def _budgets(
-    made: programme.Programme, resumed: list[Written], sky: Sky, find_geoid: FindGeoid
-) -> dict[str, ForeseenBudget]:
-    """None for a programme whose own book cannot be reduced, such as the second half of corresponding altitudes."""
-    shadowing.refuse("reduction")
-    from reduction.rehearsal import rehearse
-
-    if made.same_book:
-        return {}
-    columns, blanks, header = made.blank_book()
-    timed = [blank | {"time": row["clock"]} for blank, row in zip(blanks, made.rows, strict=True)]
-    try:
-        budgets, doubts = rehearse(csv_text(columns, timed, header), resumed, sky, find_geoid)
-    except StarpairError as error:
-        if error.faults[0].kind == "impossible-geoid":  # which would refuse the night's book too
-            raise
-        return {}
-    made.night.warnings += map(str, doubts)
-    return budgets

@@ -47,8 +47,7 @@ def test_plan_simulate_reduce(method, where):
     keys = {"talcott": {"micrometer_value": 79.1, "level_value": 1.3}, "zinger": {"level_value": 2}}.get(method, {})
     programme = site.plan(method, **keys if where == NORTH else {}, precision=0.5, nights=2, spares=True)
     truth = {f"true_{sought(method)[:3]}": site.header[sought(method)] + 0.002}
-    as_predicted = {"sigma_clock": 0, "coordinates": "astronomic"}
-    exact = starpair.reduce(starpair.simulate(programme.fieldbook(), noise=0, **truth), **as_predicted)
+    exact = starpair.reduce(starpair.simulate(programme.fieldbook(), noise=0, **truth))
     assert abs(arcsec(exact[sought(method)]["deg"], *truth.values())) < 0.002
     predicted = programme.predicted[f"{sought(method)}_sigma_arcsec"]
     assert predicted <= 0.5
