@@ -15,26 +15,22 @@ from catalogs.bodies import BY_DAY, SUN
 from catalogs.sun_avoidance import IN_CHOOSING, KEEP_OFF_DEG
 from notation.angles import format_reading
 from notation.errors import NoProgrammeError
-from notation.formats.programme import FinderRow, Particulars
-from notation.tables import Table
+from notation.formats.programme import Particulars
 from planner.book_form import BookForm
 from planner.event import FACE_I, FACE_II, Event, instants_of
+from planner.finder import finder, seen_by_day
 from planner.foresight import Prediction
 from planner.mark_avoidance import mark_objection, marks_are_clear
 from planner.night import Night, pole_star
-from planner.output.text import setting
 from planner.programme import Planner, Programme
-from planner.settings import settings
 from spherics.budget import azimuth_sigma
 from spherics.triangle import azimuth_partials
-from spherics.units import DAY_S, DEGREE, Array
+from spherics.units import DEGREE, Array
 
 _STEP_S = 60.0
 _SLACK_S = 0.01  # for comparing whole minutes
 _FAINTEST_CHOSEN = 3.5
-_FAINTEST_BY_DAY = 2.5
 _FULLY_LIT = 0.9999  # of the semidiameter
-_FINDER_STEP_S = 1200
 _NEAR_THE_POLE_DEG = 85
 _INSTRUCTIONS = (
     "A total station can stay oriented. With a graduated circle, start each set at the reading shown, and add to each "
@@ -62,10 +58,6 @@ class _Sigma(NamedTuple):
         return math.hypot(self.scatter, self.floor)
 
 
-def _seen_by_day(night: Night, target: int) -> bool:
-    return night.sky.catalogue.magnitude(target) <= _FAINTEST_BY_DAY
-
-
 def _is_moon_or_planet(target: int) -> bool:
     return target < 0 and target != SUN
 
@@ -86,7 +78,7 @@ def _usable(night: Night, target: int, grid_s: Array) -> Array:
         usable &= night.off_the_sun(grid_s, azimuth, zenith)
     if target not in BY_DAY:
         dark = night.dark(grid_s)  # a bright star is taken by day if that is asked for, or if there is no night
-        by_day = _seen_by_day(night, target) and (bool(night.request.start) or not dark.any())
+        by_day = seen_by_day(night, target) and (bool(night.request.start) or not dark.any())
         if not by_day:
             night.dark_hours()  # which refuses if there are none
         return usable & np.where(dark, night.clear(grid_s, azimuth, zenith), by_day)
@@ -199,33 +191,6 @@ def _sigma(night: Night, events: list[Event]) -> _Sigma:
     return _Sigma(scatter=math.sqrt(max(2 * (once - twice), 0)), floor=math.sqrt(max(2 * twice - once, 0)))
 
 
-def _finder(night: Night, target: int) -> tuple[list[FinderRow], Table]:
-    """Where the star stands every 20 minutes for 24 hours, for finding it by day."""
-    keeper = night.keeper
-    wait_s = -keeper.readings(np.array([night.opens_s])).item() % _FINDER_STEP_S
-    first_s = night.opens_s + wait_s * keeper.second_s
-    tt_s = first_s + np.arange(0, DAY_S, _FINDER_STEP_S) * keeper.second_s
-    rows: list[FinderRow] = [
-        {
-            "utc": row["utc"],
-            "date": row["date"],
-            "clock": row["clock"],
-            "azimuth_deg": row["azimuth_deg"],
-            "zenith_setting_deg": row["zenith_setting_deg"],
-        }
-        for row in settings(night, [Event(0, target, own_s) for own_s in tt_s.tolist()], points={})
-    ]
-
-    lines: list[list[str]] = [[] for _ in range(len(rows) // 4)]  # four quarters of the day, side by side
-    for k, (row, (_, time)) in enumerate(zip(rows, keeper.written(tt_s, 0), strict=True)):
-        azimuth = setting(row["azimuth_deg"], night.limits.angles, fine=False)
-        zenith = setting(row["zenith_setting_deg"], night.limits.angles, fine=False)
-        lines[k % len(lines)] += [time[:5], azimuth, zenith]
-    when = " by day" if _seen_by_day(night, target) else ""
-    title = f"Finding {night.sky.catalogue.label(target)}{when}, from noon to noon"
-    return rows, Table(title, ["Clock", "Az.", "Zenith"] * 4, lines)
-
-
 def _no_set_fits(night: Night, target: int) -> NoProgrammeError:
     zenith_deg = night.place(target, np.linspace(night.start_s, night.end_s, 50)).zenith / DEGREE
     limits = f"{night.limits.zenith_min:g}° and {night.limits.zenith_max:g}°"
@@ -306,7 +271,7 @@ def _build(night: Night) -> Programme:
     is_star = target >= 0
     programme = Programme(night, events, predicted, _form(events), why + _INSTRUCTIONS, any_moment=True)
     if is_star and abs(night.sky.catalogue.rows["dec_deg"][target]) > _NEAR_THE_POLE_DEG:
-        programme.extra["finder"], table = _finder(night, target)
+        programme.extra["finder"], table = finder(night, target)
         programme.tables.append(table)
     return programme
 
