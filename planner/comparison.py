@@ -101,6 +101,8 @@ def choices(found: ComparisonJson) -> dict[str, object]:
 def _standard_errors(predicted: Predicted) -> str:
     """The first two. That of the clock only repeats the longitude's."""
     keys = [key for key in _GIVES if key in predicted][:2]
+    if keys == ["azimuth_sigma_arcsec"] and "geodetic_azimuth_sigma_arcsec" in predicted:
+        keys = ["geodetic_azimuth_sigma_arcsec"]
     shown = keys[:1] + [key for key in keys[1:] if key != "clock_sigma_s"]
     return ", ".join(PREDICTED[key].format(predicted.get(key)) for key in shown)
 

@@ -101,6 +101,13 @@ class Night:
             raise NoProgrammeError("These hours have passed.", cure="Give --date.")
         return now_s, end_s
 
+    @cached_property
+    def whole_minutes(self) -> Array:
+        """The instants of the hours at which the clock shows a whole minute."""
+        reading_s = self.keeper.readings(np.array([self.start_s])).item()
+        wait_s = -round(reading_s, 3) % 60
+        return np.arange(self.start_s + wait_s, self.end_s + 0.01, 60.0)
+
     def clock_doubts(self) -> list[str]:
         return [str(doubt) for doubt in self.request.clock.doubts(self.request.date)]
 

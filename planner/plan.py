@@ -13,6 +13,7 @@ from catalogs.names import body_named
 from catalogs.sky import Sky
 from notation.dates import check_year, date_of
 from notation.errors import Fault, NoProgrammeError, StarpairError, listed
+from planner import tolerance
 from planner.methods import METHOD_NAMES
 from planner.night import Night
 from planner.programme import Planner, Programme
@@ -72,13 +73,20 @@ def make_programme(request: Request, sky: Sky) -> Programme:
     body = body_named(given.get("target", planner.defaults.get("target", "")))
     limits = _limits(planner, given, sun=body == SUN)
     by_day = body in BY_DAY and limits.across == "noon"
-    night = Night(request, limits, sky, by_day)
-    try:
-        programme = planner.build(night)
-    except NoProgrammeError as error:
-        raise NoProgrammeError(*night.near_the_sun, *error.faults) from None
+
+    def build(**chosen: Any) -> Programme:
+        night = Night(request, replace(limits, **chosen), sky, by_day)
+        try:
+            return planner.build(night)
+        except NoProgrammeError as error:
+            raise NoProgrammeError(*night.near_the_sun, *error.faults) from None
+
+    free = [name for name in ("nights", "sets", "precision") if name in planner.heeds and name not in given]
+    if "sets" in given or "precision" in given or request.observed:  # then the night's length is settled
+        free = [name for name in free if name == "nights" and not request.observed]
+    programme = tolerance.meeting(limits.tolerance, build, free) if limits.tolerance else build()
     for row in programme.rows:  # a book that runs past the ephemeris could not be reduced
         check_year(int(row["utc"][:4]))
         check_year(int(row["date"][:4]))
-    night.warnings += map(str, programme.foreseen.warnings if programme.foreseen else ())
+    programme.night.warnings += map(str, programme.foreseen.warnings if programme.foreseen else ())
     return programme

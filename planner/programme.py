@@ -58,6 +58,7 @@ class Programme:
     spares: list[Event] = field(default_factory=list)
     extra: MethodsOwn = field(default_factory=MethodsOwn)
     tables: list[Table] = field(default_factory=list)
+    why: str = ""  # these stars were chosen; it opens the instructions too
     same_book: bool = False  # the readings go into the book that is being resumed
     needs_clock: bool = True
     any_moment: bool = False  # the planned times are only a guide

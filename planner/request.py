@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 STRAIGHT_DEG = 40.0  # the least zenith distance at which the eye fits behind a straight eyepiece
 READY_S = 900.0  # from now until the first pointing, where no date is given
 DEFAULT_PRESET = "total-station"  # on the stars; the Sun has its own
+MOST_NIGHTS = 14
 COORDINATES = ("geodetic", "astronomic")
 
 
@@ -61,8 +62,11 @@ class Limits:
     star_error: float = _number("greatest error of a star's place, arcseconds", 0.001, 100, 0.15)
     horizon: str | None = _text("horizon mask as AZIMUTH:ALTITUDE pairs, such as '0:10,90:35,180:10'")
     precision: float | None = _number("end as soon as this standard error is met, arcseconds", 0.001, 3600)
+    tolerance: float | None = _number(
+        "the widest whole interval, arcseconds: sets and nights are planned for it", 0.01, 3600
+    )
     sets: int = _number("number of sets", 1, 200, kind="integer")
-    nights: int = _number("observe the same pairs on this many nights running", 1, 14, 1, "integer")
+    nights: int = _number("observe the same stars on this many nights running", 1, MOST_NIGHTS, 1, "integer")
     spares: bool = dataclasses.field(default=False, metadata={"help": "name a spare for each star", "kind": "switch"})
     target: str | None = _text("a star, Sun, Moon or a planet; for digressions several stars with commas, or all")
     mark: str | None = _text("the mark as NAME or NAME=AZIMUTH; several with semicolons")

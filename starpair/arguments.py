@@ -72,6 +72,7 @@ class LimitKeywords(_SharedKeywords, total=False):
     star_error: float
     horizon: str
     precision: float
+    tolerance: float
     sets: int
     nights: int
     spares: bool

@@ -17,7 +17,7 @@ _VALUES = {
     "ARCMIN": "field",
     "ARCSEC": "xi eta collimation flexure index-error refraction instrument-azimuth threads horizontal-threads "
     "micrometer-value level-value pivot-inequality index-correction sigma-pointing sigma-circle sigma-tilt sigma-star "
-    "sigma-deflection sigma-level star-error precision true-collimation true-flexure",
+    "sigma-deflection sigma-level star-error precision tolerance true-collimation true-flexure",
     "ARCSEC/H": "pillar-rotation",
     "SECONDS": "clock-correction personal-equation dut1 sigma-time sigma-clock true-clock comparison step",
     "S/DAY": "clock-rate rate",
@@ -128,7 +128,7 @@ PLAN_GROUPS = {
     "field micrometer-value level-value",
     "the sky": "mag zenith-min zenith-max horizon twilight moon star-error",
     "the programme": "",
-    "real nights": "precision spares nights resume",
+    "real nights": "tolerance precision spares nights resume",
     "the air and the Earth": "pressure temperature humidity dut1 iers stars",
     "the sheet": "angles paper",
 }

@@ -6,30 +6,32 @@ Mark, star, star, mark; change face; and the same again. Between n sets the circ
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from catalogs.bodies import BY_DAY, SUN
+from catalogs.names import proper_name
 from catalogs.sun_avoidance import IN_CHOOSING, KEEP_OFF_DEG
 from notation.angles import format_reading
-from notation.errors import NoProgrammeError
+from notation.errors import NoProgrammeError, listed
 from notation.formats.programme import Particulars
+from notation.precision import format_interval
+from planner.azimuth_stars import ON_STARS, ROUND, Offer, StarChoice, herr_and_tinter
 from planner.book_form import BookForm
-from planner.event import FACE_I, FACE_II, Event, instants_of
+from planner.event import Event, instants_of
 from planner.finder import finder, seen_by_day
-from planner.foresight import Prediction
 from planner.mark_avoidance import mark_objection, marks_are_clear
 from planner.night import Night, pole_star
+from planner.output.text import leading
 from planner.programme import Planner, Programme
-from spherics.budget import azimuth_sigma
-from spherics.triangle import azimuth_partials
+from planner.tolerance import least
 from spherics.units import DEGREE, Array
 
 _STEP_S = 60.0
 _SLACK_S = 0.01  # for comparing whole minutes
-_FAINTEST_CHOSEN = 3.5
 _FULLY_LIT = 0.9999  # of the semidiameter
 _NEAR_THE_POLE_DEG = 85
 _INSTRUCTIONS = (
@@ -47,33 +49,20 @@ class _Slot(NamedTuple):
     target: int
 
 
-class _Sigma(NamedTuple):
-    """The azimuth's standard error in two parts, in arcseconds."""
-
-    scatter: float  # which more sets reduce
-    floor: float  # from the star's place and the clock, which they do not
-
-    @property
-    def whole(self) -> float:
-        return math.hypot(self.scatter, self.floor)
-
-
 def _is_moon_or_planet(target: int) -> bool:
     return target < 0 and target != SUN
 
 
-def _minutes(night: Night) -> Array:
-    """The instants at which the clock shows a whole minute."""
-    reading_s = night.keeper.readings(np.array([night.start_s])).item()
-    wait_s = -round(reading_s, 3) % 60
-    return np.arange(night.start_s + wait_s, night.end_s + _SLACK_S, _STEP_S)
+def _marks_are_clear(night: Night, tt_s: Array) -> Array:
+    return np.all([marks_are_clear(night, tt_s + shift_s, IN_CHOOSING) for shift_s in night.shifts_s], axis=0)
 
 
 def _usable(night: Night, target: int, grid_s: Array) -> Array:
-    """At which of these instants the target can be taken."""
-    azimuth, zenith, _ = night.place(target, grid_s)
-    usable = night.within_limits(zenith) & night.unobstructed(azimuth, zenith)
-    usable &= marks_are_clear(night, grid_s, IN_CHOOSING)
+    """At which of these instants the target can be taken, on each of the nights."""
+    usable = _marks_are_clear(night, grid_s)
+    for shift_s in reversed(night.shifts_s):
+        azimuth, zenith, _ = night.place(target, grid_s + shift_s)
+        usable &= night.within_limits(zenith) & night.unobstructed(azimuth, zenith)
     if target != SUN:
         usable &= night.off_the_sun(grid_s, azimuth, zenith)
     if target not in BY_DAY:
@@ -89,14 +78,14 @@ def _usable(night: Night, target: int, grid_s: Array) -> Array:
     return usable
 
 
-def _is_free(night: Night, slots: list[_Slot], length_s: float, start_s: float) -> bool:
+def _is_free(night: Night, slots: Sequence[_Slot | Offer], length_s: float, start_s: float) -> bool:
     """Whether the set before, and the pause after it, are over."""
     return not slots or start_s >= slots[-1].start_s + length_s + 60 * night.limits.turn - _SLACK_S
 
 
 def _slots(night: Night, target: int, length_s: float) -> list[_Slot]:
     """Every set that fits, starting at a whole minute of the clock."""
-    grid_s = _minutes(night)
+    grid_s = night.whole_minutes
     usable = _usable(night, target, grid_s)
     steps = math.ceil(length_s / _STEP_S) + 1
     slots: list[_Slot] = []
@@ -106,39 +95,23 @@ def _slots(night: Night, target: int, length_s: float) -> list[_Slot]:
     return slots
 
 
-def _cost(night: Night, stars: Array, azimuth: Array, zenith: Array, in_the_east: bool) -> Array:
-    """A pointing's standard error, raised for what makes a star less fit."""
-    per_hour_angle = azimuth_partials(azimuth, zenith, night.station.lat).per_hour_angle
-    # The time counts threefold, since a clock's error does not average out.
-    sigma = azimuth_sigma(night.budget, zenith, 3 * per_hour_angle, night.star_sigma(stars))
-    for_faintness = night.sky.catalogue.rows["magnitude"][stars] / 15
-    for_low_air = np.where(zenith > 75 * DEGREE, 0.25, 0.0)
-    toward_its_side = np.sin(azimuth) if in_the_east else -np.sin(azimuth)
-    for_wrong_side = np.where(toward_its_side < 0.6, 10, 1)  # taken only if the right side is hidden
-    return sigma * (1 + for_faintness + for_low_air) * for_wrong_side
-
-
-def _own_choice(night: Night, length_s: float) -> list[_Slot]:
-    """Low bright stars east and west by turns, so that an error in the latitude cancels."""
-    night.dark_hours()  # which refuses if there are none
-    tracks = night.stars(min(night.limits.mag, _FAINTEST_CHOSEN))
-    grid_s = _minutes(night)
-    slots: list[_Slot] = []
-    ends = [night.dark(tt_s) & marks_are_clear(night, tt_s, IN_CHOOSING) for tt_s in (grid_s, grid_s + length_s)]
+def _chosen_stars(night: Night, length_s: float) -> list[_Slot]:
+    """As many sets as are wanted, in the dark; but none if the pole star alone serves best."""
+    choice = StarChoice(night, length_s)
+    grid_s = night.whole_minutes
+    ends = [night.dark(tt_s) & _marks_are_clear(night, tt_s) for tt_s in (grid_s, grid_s + length_s)]
+    offers: list[Offer] = []
     for start_s in grid_s[np.all(ends, axis=0)].tolist():
-        if not _is_free(night, slots, length_s, start_s):
-            continue
-        usable = np.ones(len(tracks.targets), bool)
-        for tt_s in (start_s, start_s + length_s):
-            azimuth, zenith, _ = tracks.place(tt_s, night.station)
-            usable &= night.within_limits(zenith) & night.clear(np.full(len(zenith), tt_s), azimuth, zenith)
-        if usable.any():
-            cost = _cost(night, tracks.targets, azimuth, zenith, in_the_east=len(slots) % 2 == 0)
-            best = np.where(usable, cost, np.inf).argmin()
-            slots.append(_Slot(start_s, int(tracks.targets[best])))
-        if len(slots) == night.limits.sets and not night.limits.precision:
+        if _is_free(night, offers, length_s, start_s) and len((offer := choice.offer(start_s)).stars):
+            offers.append(offer)
+        if len(offers) == night.limits.sets and not night.limits.precision:
             break
-    return slots
+    stars: list[int] = []
+    for first in range(0, len(offers), ROUND):
+        stars += choice.best(offers[first : first + ROUND])
+        if set(stars) == {choice.pole_star}:
+            return []
+    return [_Slot(offer.start_s, star) for offer, star in zip(offers, stars, strict=True)]
 
 
 def _lit(night: Night, target: int, tt_s: float, limb: str) -> str:
@@ -151,44 +124,46 @@ def _lit(night: Night, target: int, tt_s: float, limb: str) -> str:
     return "left" if left > right else "right"
 
 
-def _events(night: Night, slots: list[_Slot]) -> list[Event]:
-    marks = night.mark_names()
+def _set(night: Night, number: int, slot: _Slot, shift_s: float, extra: Particulars) -> list[Event]:
+    limbs = iter(["left", "right", "right", "left"])
     events = []
-    for number, (start_s, target) in enumerate(slots):
-        half_set: list[int | str] = [*marks, target, target, *reversed(marks)]
-        pointings = [(face, aim) for face in (FACE_I, FACE_II) for aim in half_set]
-        circle_deg = 180 * number / len(slots)
-        limbs = iter(["left", "right", "right", "left"])
-        for k, (face, aim) in enumerate(pointings):
-            tt_s = start_s + 60 * night.limits.gap * k
-            extra: Particulars = {"circle_deg": circle_deg}
-            remark = ""
-            if k == 0:
-                remark = f"set the circle to {format_reading(circle_deg, night.limits.angles, 0, marks=True)}"
-            if aim == target and target < 0:
-                extra["limb"] = _lit(night, target, tt_s, next(limbs))
-            if aim == target and target not in BY_DAY and not night.dark(tt_s):
-                extra["daylight"] = True
-                remark = "bright sky"
-            events.append(Event(number + 1, aim, tt_s, face, extra, remark))
+    for k, (face, aim) in enumerate(herr_and_tinter(night.mark_names(), slot.target)):
+        tt_s = slot.start_s + shift_s + 60 * night.limits.gap * k
+        own = extra.copy()
+        remark = ""
+        if k == 0:
+            remark = f"set the circle to {format_reading(extra['circle_deg'], night.limits.angles, 0, marks=True)}"
+        if aim == slot.target and slot.target < 0:
+            own["limb"] = _lit(night, slot.target, tt_s, next(limbs))
+        if aim == slot.target and slot.target not in BY_DAY and not night.dark(tt_s - shift_s):
+            own["daylight"] = True
+            remark = "bright sky"
+        events.append(Event(number, aim, tt_s, face, own, remark))
     return events
 
 
-def _form(events: list[Event]) -> BookForm:
-    has_limbs = any("limb" in event.extra for event in events)
-    return BookForm(("limb", "hz", "zenith", "tilt") if has_limbs else ("hz", "zenith", "tilt"))
+def _events(night: Night, slots: list[_Slot]) -> list[Event]:
+    """The same sets on each night, at the same sidereal time to the minute, but on other parts of the circle."""
+    nights = night.limits.nights
+    events = []
+    for later, shift_s in enumerate(night.shifts_s):
+        for k, slot in enumerate(slots):
+            extra: Particulars = {"circle_deg": 180 * (k + later / nights) / len(slots)}
+            if nights > 1:
+                extra["night"] = later + 1
+            events += _set(night, later * len(slots) + k + 1, slot, 60 * round(shift_s / 60), extra)
+    return events
 
 
-def _predict(night: Night, events: list[Event]) -> Prediction:
-    return _form(events).predict(night, events)
+def _form(target: int) -> BookForm:
+    return ON_STARS if target >= 0 else BookForm(("limb", *ON_STARS.columns))
 
 
-def _sigma(night: Night, events: list[Event]) -> _Sigma:
-    """The sets give the variance scatter² + floor², and if each were observed twice, scatter²/2 + floor²."""
-    again = [replace(event, set=f"{event.set} again") for event in events]
-    once = _predict(night, events)["azimuth_sigma_arcsec"] ** 2
-    twice = _predict(night, events + again)["azimuth_sigma_arcsec"] ** 2
-    return _Sigma(scatter=math.sqrt(max(2 * (once - twice), 0)), floor=math.sqrt(max(2 * twice - once, 0)))
+def _sigma_arcsec(night: Night, slots: list[_Slot], times: int = 1) -> float:
+    """The observations' standard error of the azimuth that is needed, if each set is observed so many times."""
+    events = [replace(event, set=f"{event.set} {k}") for k in range(times) for event in _events(night, slots)]
+    predicted = _form(slots[0].target).predict(night, events)
+    return predicted.get("geodetic_azimuth_sigma_arcsec", predicted["azimuth_sigma_arcsec"])
 
 
 def _no_set_fits(night: Night, target: int) -> NoProgrammeError:
@@ -202,31 +177,38 @@ def _no_set_fits(night: Night, target: int) -> NoProgrammeError:
     )
 
 
-def _enough_sets(night: Night, slots: list[_Slot]) -> tuple[list[Event], Prediction]:
-    """As many as were asked for, or as the precision needs, so far as the hours hold them."""
-    precision = night.limits.precision
-    wanted: int | None = night.limits.sets
-    if precision:
-        counts = range(1, len(slots) + 1)
-        wanted = next((n for n in counts if _sigma(night, _events(night, slots[:n])).whole <= precision), None)
-    events = _events(night, slots[:wanted])
-    count = len(slots[:wanted])
-    sigma = _sigma(night, events)
-    predicted = {"azimuth_sigma_arcsec": sigma.whole, "sets": count}
+def _sets_for(precision: float, night: Night, slots: list[_Slot]) -> int | None:
+    """In a night. None if no number is enough.
 
-    if precision and precision <= sigma.floor:
+    n sets give scatter²/n + floor², where the floor is from the stars' places and a stated clock.
+    """
+    if count := least(lambda count: _sigma_arcsec(night, slots[:count]) <= precision, len(slots)):
+        return count
+    once, twice = (_sigma_arcsec(night, slots, times) ** 2 for times in (1, 2))
+    floor = math.sqrt(max(2 * twice - once, 0))
+    if precision <= floor:
         night.warnings.append(
-            f'No number of sets gives {precision:g}": the star\'s place and the clock cost {sigma.floor:.2f}".'
+            f'No number of sets gives {precision:g}": the star\'s place and the clock cost {floor:.2f}".'
         )
-    elif precision:
-        if wanted is None:  # n sets give scatter²·count/n + floor²
-            wanted = max(math.ceil(count * sigma.scatter**2 / (precision**2 - sigma.floor**2)), count + 1)
-        predicted["sets_needed"] = wanted
-    if wanted and wanted > count:
-        night.warnings.append(
-            f"{wanted} sets are wanted, and these hours hold {count}. Observe the rest on another night."
-        )
-    return events, predicted
+        return None
+    return max(math.ceil(len(slots) * (once - floor**2) / (precision**2 - floor**2)), len(slots) + 1)
+
+
+def _why(programme: Programme, pole_star_fits: bool) -> str:
+    """Why these stars, and what they ask of the clock."""
+    night = programme.night
+    catalogue = night.sky.catalogue
+    stars = dict.fromkeys(event.body for event in programme.events if not event.is_mark)
+    name, needed = next(iter(leading(programme.budgets).items()))
+    if len(stars) == 1 and "finder" in programme.extra:
+        return f"No other stars give a much narrower {name} here than the pole star, which needs the time only roughly."
+    names = listed((proper_name(catalogue, star) or catalogue.label(star) for star in stars), 6)
+    why = f"The narrowest {name} here comes from {names}"
+    if len(stars) > 1:
+        why += ": on different sides of the sky, the plumb line's errors cancel"
+    unchecked = format_interval(needed["unchecked_clock_95_arcsec"])
+    clock = f"Check the clock to 0.1 s before and after, or the interval grows to ±{unchecked}."
+    return f"{why}. {clock}" if pole_star_fits else f"The pole star is outside the limits. {why}. {clock}"
 
 
 def _low_sun(night: Night, events: list[Event]) -> str:
@@ -246,33 +228,44 @@ def _low_sun(night: Night, events: list[Event]) -> str:
 def _build(night: Night) -> Programme:
     limits = night.limits
     asked = night.target(limits.target or pole_star(night.station))
-    pointings = 2 * (2 * len(night.mark_names()) + 2)
-    length_s = 60 * limits.gap * (pointings - 1)
-    slots = _slots(night, asked, length_s)
-    too_few_on_the_pole_star = not limits.target and len(slots) < limits.sets
-    if too_few_on_the_pole_star and (not slots or night.dark(_minutes(night)).any()):
-        slots = max(slots, _own_choice(night, length_s), key=len)
+    length_s = 60 * limits.gap * (len(herr_and_tinter(night.mark_names(), asked)) - 1)
+    on_the_asked = _slots(night, asked, length_s)
+    chosen = [] if limits.target else _chosen_stars(night, length_s)
+    slots = chosen if len(chosen) >= min(len(on_the_asked), limits.sets) else on_the_asked
     if not slots:
-        night.near_the_sun += filter(None, [mark_objection(night, _minutes(night), IN_CHOOSING)])
+        if not limits.target:
+            night.dark_hours()  # which refuses if there are none
+        night.near_the_sun += filter(None, [mark_objection(night, night.whole_minutes, IN_CHOOSING)])
         raise _no_set_fits(night, asked)
-
-    target = slots[0].target
-    why = ""
-    if target != asked:
+    if all(slot.target != asked for slot in slots):
         night.warnings = night.clock_doubts()  # without any about the pole star
-        why = "The pole star is outside the limits here, so other stars are taken. They need the time to 0.1 s. "
-    events, predicted = _enough_sets(night, slots)
+
+    wanted = _sets_for(limits.precision, night, slots) if limits.precision else limits.sets
+    if wanted and wanted > len(slots):
+        night.warnings.append(
+            f"{wanted} sets are wanted, and these hours hold {len(slots)}. Observe the rest on another night."
+        )
+    slots = slots[:wanted]
+    target = slots[0].target
+    events = _events(night, slots)
     if any("daylight" in event.extra for event in events):
         night.warnings.append("Some pointings fall in a bright sky, where only a bright star can be seen.")
+    care = _low_sun(night, events)
     if _is_moon_or_planet(target) and not night.dark(instants_of(events)).all():
-        why = "Never sweep for it near the Sun: set the circles first, and only then look. "
-    why += _low_sun(night, events)
+        care = f"Never sweep for it near the Sun: set the circles first, and only then look. {care}"
 
-    is_star = target >= 0
-    programme = Programme(night, events, predicted, _form(events), why + _INSTRUCTIONS, any_moment=True)
-    if is_star and abs(night.sky.catalogue.rows["dec_deg"][target]) > _NEAR_THE_POLE_DEG:
-        programme.extra["finder"], table = finder(night, target)
+    programme = Programme(night, events, {}, _form(target), care + _INSTRUCTIONS, any_moment=True)
+    assert programme.foreseen
+    programme.predicted = programme.foreseen.predicted | {"sets": len(slots) * limits.nights}
+    if limits.precision and wanted:
+        programme.predicted["sets_needed"] = wanted * limits.nights
+    stars = [slot.target for slot in slots if slot.target >= 0]
+    if polar := [star for star in stars if abs(night.sky.catalogue.rows["dec_deg"][star]) > _NEAR_THE_POLE_DEG]:
+        programme.extra["finder"], table = finder(night, polar[0])
         programme.tables.append(table)
+    if not limits.target:
+        programme.why = _why(programme, pole_star_fits=bool(on_the_asked))
+        programme.instructions = f"{programme.why} {programme.instructions}"
     return programme
 
 
@@ -280,6 +273,6 @@ PLANNER = Planner(
     "azimuth",
     _build,
     {"mag": 6.5, "gap": 1.5, "turn": 4, "zenith_min": 15, "zenith_max": 82, "sets": 4},
-    ("zenith_min", "zenith_max", "target", "mark", "sets", "precision"),
+    ("zenith_min", "zenith_max", "target", "mark", "sets", "nights", "precision", "tolerance"),
     for_sun={"zenith_min": 40},  # higher up, tilt and timing cost too much
 )

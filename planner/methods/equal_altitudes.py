@@ -65,6 +65,6 @@ PLANNER = Planner(
     "equal-altitudes",
     _build,
     {"mag": 5.0, "gap": 3, "turn": 3, "zenith": 30, "sets": 200},
-    ("zenith", "sets", "precision"),
+    ("zenith", "sets", "precision", "tolerance"),
     straight={"zenith": 45},
 )

@@ -28,6 +28,7 @@ _WORTH_A_CHECK = 1.4  # an interval grows by this when the clock's share of it e
 PREDICTED = {
     "latitude_sigma_arcsec": 'latitude ±{:.3f}"', "longitude_sigma_arcsec": 'longitude ±{:.3f}"',
     "clock_sigma_s": "clock ±{:.3f} s", "azimuth_sigma_arcsec": 'azimuth ±{:.2f}"',
+    "geodetic_azimuth_sigma_arcsec": 'geodetic azimuth ±{:.2f}"',
     "north_reading_sigma_arcsec": 'north reading ±{:.1f}"', "position_sigma_arcsec": 'position ±{:.3f}"',
     "imbalance_arcmin": "micrometer differences summing to {:+.1f}'", "sets_needed": "{} sets for the precision asked",
 }  # fmt: skip
@@ -91,16 +92,19 @@ def _limits(programme: Programme, worded: Callable[[str, str | None], str]) -> I
         largest = budget["budget"][0]
         if largest["source"] != "observations":
             source = source_words(largest["source"])
-            yield f"The {source} will limit the {name}. {worded(largest['cure'], largest.get('key'))}"
-        if budget.get("unchecked_clock_95_arcsec", 0) > _WORTH_A_CHECK * budget.get("interval_95_arcsec", 0):
-            unchecked = format_interval(budget["unchecked_clock_95_arcsec"])
+            yield f"The {source} will limit the {name}. {worded(largest['cure'], largest.get('key'))}".strip()
+        unchecked_arcsec = budget.get("unchecked_clock_95_arcsec", 0)
+        if unchecked_arcsec > _WORTH_A_CHECK * budget.get("interval_95_arcsec", 0) and not programme.why:
+            unchecked = format_interval(unchecked_arcsec)
             yield f"Check the clock against a time signal, or the clock will be the limit: {name} ±{unchecked}."
     if programme.night.request.rough_position and "azimuth" in programme.budgets:
         yield "The position was given roughly. Write the exact one into the field book."
 
 
 def prediction(programme: Programme, worded: Callable[[str, str | None], str] = with_flag) -> str:
-    predicted = programme.predicted
+    predicted = dict(programme.predicted)
+    if "geodetic_azimuth_sigma_arcsec" in predicted:
+        del predicted["azimuth_sigma_arcsec"]
     errors = ", ".join(form.format(predicted[key]) for key, form in PREDICTED.items() if key in predicted)
     text = f"Standard errors of the observations: {errors}."
     if programme.budgets:
@@ -210,6 +214,6 @@ def to_text(programme: Programme) -> str:
         *orientation_table(programme, str),
         _pointings_table(programme),
         *programme.tables,
-        " ".join([prediction(programme), *eyepiece(programme)]),
+        " ".join(filter(None, [programme.why, prediction(programme), *eyepiece(programme)])),
     ]
     return "\n\n".join(map(str, parts))

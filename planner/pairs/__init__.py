@@ -4,4 +4,4 @@ Three modules find pairs: `equal_zenith`, `mirrored_azimuths` and `on_the_meridi
 `goal`. `nights` resumes a night and repeats it on further ones, and `spares` finds stand-ins.
 """
 
-PAIR_LIMITS = ("zenith_min", "zenith_max", "precision", "nights", "spares", "resume")
+PAIR_LIMITS = ("zenith_min", "zenith_max", "precision", "tolerance", "nights", "spares", "resume")

@@ -33,6 +33,6 @@ def set_covariance(solution: Solution, azimuth: Quantity) -> Array:
             owner = np.zeros(len(sets), int) if effect.owner is None else effect.owner
             excess = np.zeros((len(covariance), owner.max() + 1))  # of each set's result, by each owner's error
             np.add.at(excess, (sets, owner), gain * effect.change)
-            excess -= azimuth.moved_by(effect)
+            excess = excess[:, excess.any(axis=0) | (effect.owner is None)] - azimuth.moved_by(effect)
             covariance = covariance + width**2 * excess @ excess.T
     return covariance

@@ -48,7 +48,7 @@ def by_day(random, method):
         limits = {"target": random.choice(NEAR_THE_ECLIPTIC)} | (limits if method == "azimuth" else {"twilight": 90})
     elif method == "digressions":
         limits["target"] = "all"
-    elif method not in ("azimuth", "corresponding-altitudes", "equal-altitudes", "meridian-transits"):
+    elif method not in ("azimuth", "corresponding-altitudes", "equal-altitudes", "altitudes", "meridian-transits"):
         limits |= {"spares": True, "nights": int(random.integers(1, 3))}
     return limits
 
