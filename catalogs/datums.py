@@ -19,7 +19,7 @@ from pyproj.transformer import AreaOfInterest, TransformerGroup
 # The rms of bearings by the Helmert shift less those by the national shift grid, on lines of 1 km (docs/accuracy.md).
 _TURN_ARCSEC = {"OSGB36": 1.8, "DHDN": 1.3, "NAD27": 2.4, "CH1903": 2.9, "Amersfoort": 0.6}
 _UNMEASURED_TURN_ARCSEC = max(_TURN_ARCSEC.values())
-_TURN_BY_A_SHIFT_GRID_ARCSEC = 0.3  # between lines of different lengths
+BY_A_SHIFT_GRID_ARCSEC = 0.3  # between lines of different lengths
 _BY_GNSS_ON_AN_OLD_ELLIPSOID = ("CH1903+", "S-JTSK/05")  # each is defined by its shift
 
 _WGS84_AXIS_M = 6378137.0  # which every modern datum's ellipsoid has, to a metre
@@ -74,7 +74,7 @@ def datum_shift(crs: pyproj.CRS, to_grid: pyproj.Transformer, lat: float, lon: f
         known = TransformerGroup("EPSG:4326", crs, area_of_interest=AreaOfInterest(lon, lat, lon, lat))
     for transformer in filter(by_a_shift_grid, known.transformers):
         if math.isfinite(sum(transformer.transform(lat, lon))):
-            return DatumShift(transformer, transformer.accuracy, _TURN_BY_A_SHIFT_GRID_ARCSEC)
+            return DatumShift(transformer, transformer.accuracy, BY_A_SHIFT_GRID_ARCSEC)
     published = (operation.grids for operation in known.unavailable_operations if all(g.url for g in operation.grids))
     lacking = tuple(grid.short_name for grid in next(published, ()) if not grid.available)
     assert crs.geodetic_crs

@@ -62,9 +62,13 @@ def note(
     return Fault(message, file, line, column, kind, statement, cure, key)
 
 
+WOULD_GIVE = " That would give "
+
+
 def with_flag(cure: str, key: str | None) -> str:
-    """A cure as the command line words it."""
-    return f"{cure.removesuffix('.')} (--{key})." if key else cure
+    """A cure as the command line words it. What it would give stays at its end."""
+    remedy, would, outcome = cure.partition(WOULD_GIVE)
+    return f"{remedy.removesuffix('.')} (--{key}).{would}{outcome}" if key else cure
 
 
 def _joined(faults: list[Fault]) -> str:

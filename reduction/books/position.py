@@ -28,7 +28,7 @@ ROUGH_DEG = 1.6  # how far a position that is a degree off in each coordinate ca
 _NEAREST_POLE_DEG = 89.9999
 
 # Standard errors. A geoid's deflection comes with its own: see catalogs/geoid.py.
-_GIVEN_DEFLECTION_ARCSEC = 0.5
+GIVEN_DEFLECTION_ARCSEC = 0.5
 _UNKNOWN_DEFLECTION_ARCSEC = 10.0  # with no geoid at all: 3" to 8" on most land, and over 20" beside a trench
 _UNKNOWN_DATUM_SHIFT_M = 200.0  # where PROJ knows no shift and applies none: classical datums lie 100 to 500 m off
 
@@ -99,7 +99,7 @@ class Position:
         if self.sigma_deflection_arcsec is not None:
             sigma = self.sigma_deflection_arcsec
         elif self.deflection_from in ("given", "positions"):
-            sigma = _GIVEN_DEFLECTION_ARCSEC
+            sigma = GIVEN_DEFLECTION_ARCSEC
         elif self.model:
             return NorthEast(*self.model.sigma_arcsec)
         else:

@@ -20,7 +20,11 @@ from reduction.budget.sources import Assumption, Effect
 from reduction.declaration import UnknownName
 from spherics.units import ARCSEC, DAY_S, EARTH_RATE, Array
 
-_MEASURE_THE_LAG = "Time by an impersonal method, or measure the observer's lag, and state what is left."
+
+def _measure_the_lag(sigma_s: float) -> tuple[str, str, float]:
+    within_s = sources.OF_THE_LAG * sigma_s
+    cure = f"Time by an impersonal method, or measure the observer's lag, to {within_s:.2g} s, and state that."
+    return cure, "sigma-clock", sources.OF_THE_LAG
 
 
 def _partial(solution: Solution, name: UnknownName) -> Array:
@@ -47,18 +51,19 @@ def clock(solution: Solution, checked: bool) -> Assumption:
     sigma_s = np.where(rests_on_it, sigma_s, 0.0)
     effects = _late_by(solution, sigma_s)
 
-    check = "Check the clock against GNSS or a time signal, before and after."
     if not rests_on_it.any():
         return Assumption("clock", [], "", "")
     good_to = f"taken as good to {sigma_s.max():.2g} s"
     oldest_s = age_s[rows][rests_on_it].max()
     if oldest_s <= sources.CHECK_HOLDS_S:
         text = f"Its correction is known, and with the observer's lag it is {good_to}."
-        return Assumption("clock", effects, text, _MEASURE_THE_LAG, "sigma-clock")
+        return Assumption("clock", effects, text, *_measure_the_lag(sigma_s.max()))
+    leaves = float(obs.timing_s.max() / sigma_s.max())
+    check = "Check the clock against GNSS or a time signal, before and after.", "clock-check", leaves
     if math.isfinite(oldest_s):
         text = f"Checked {format_duration(oldest_s)} from the observations, and {good_to}."
-        return Assumption("clock", effects, text, check, "clock-check")
-    return Assumption("clock", effects, f"Not checked, and {good_to}.", check, "clock-check")
+        return Assumption("clock", effects, text, *check)
+    return Assumption("clock", effects, f"Not checked, and {good_to}.", *check)
 
 
 def stated_clock(solution: Solution) -> Assumption:
@@ -67,7 +72,7 @@ def stated_clock(solution: Solution) -> Assumption:
     rows = solution.equations.row
     effects = _late_by(solution, obs.sigma_clock_s[rows] * solution.problem.method.exact_times, owner=obs.night[rows])
     text = f"Stated as good to {obs.sigma_clock_s.max():g} s."
-    return Assumption("clock", effects, text, _MEASURE_THE_LAG, "sigma-clock", is_observed=True)
+    return Assumption("clock", effects, text, *_measure_the_lag(obs.sigma_clock_s.max()), is_observed=True)
 
 
 def _late_by(solution: Solution, sigma_s: Array, owner: Array | None = None) -> list[Effect]:
@@ -82,7 +87,8 @@ def star_places(solution: Solution) -> Assumption:
     """Of the stars that return. The error of one that is pointed at once is in that pointing's weight."""
     star = solution.problem.obs.target[solution.equations.row] - MARK  # numbered from 0
     effects = [Effect(change, owner=star) for change in solution.equations.star.T]
-    return Assumption("observations", effects, "The stars' places.", "Observe other stars too.", is_observed=True)
+    cure = "Observe as many other stars again."
+    return Assumption("observations", effects, "The stars' places.", cure, None, sources.DOUBLED, is_observed=True)
 
 
 def per_lean(solution: Solution) -> tuple[Array, Array]:
@@ -108,6 +114,8 @@ def level(solution: Solution) -> Assumption:
     lean = np.where(np.isnan(stated), by_default, stated) * ARCSEC
     effects = [Effect(lean * partial) for partial in per_lean(solution)]
     text = f'The vertical axis was taken as plumb within {lean.max() / ARCSEC:.2g}".'
+    if not np.isnan(stated).all():  # which counts even where the tilt is read
+        return Assumption("level", effects, text, "Level twice as well, and state that.", "sigma-level", 0.5)
     return Assumption("level", effects, text, "Read the tilt at each pointing, or level anew for each set.")
 
 

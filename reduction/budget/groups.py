@@ -53,7 +53,10 @@ def nights(solution: Solution) -> Assumption:
     ]
     count = len(np.unique(night))
     text = f"What each of the {count} nights shares, by how they differ."
-    return Assumption("night", effects, text if count > 1 else "What one night usually shares.", "Observe more nights.")
+    if count == 1:
+        text = "What one night usually shares."
+    cure = "Observe twice as many nights." if count > 1 else "Observe on a second night too."
+    return Assumption("night", effects, text, cure, cure_leaves=sources.DOUBLED)
 
 
 def sets(solution: Solution) -> Assumption:
@@ -63,7 +66,8 @@ def sets(solution: Solution) -> Assumption:
     effect = Effect(sources.SETS_MARK * _on_a_mark(solution), owner=_numbered(obs.mark[rows] + 1, obs.set[rows]))
     count = len(np.unique(obs.set[rows]))
     text = f"What each of the {count} sets shares, by how they differ." if count > 1 else "What one set usually shares."
-    return Assumption("set", [effect], text, "Observe more sets, and turn the circle between them.")
+    cure = "Observe twice as many sets, and turn the circle between them."
+    return Assumption("set", [effect], text, cure, cure_leaves=sources.DOUBLED)
 
 
 def bursts(solution: Solution) -> Assumption:
@@ -81,4 +85,4 @@ def bursts(solution: Solution) -> Assumption:
     change = sources.BURST * _like_a_pointing(solution, is_in_one) / equations.on_sky
     effect = Effect(change, owner=burst[equations.row] * len(KINDS) + equations.kind)
     text = "What consecutive pointings at one target share."
-    return Assumption("burst", [effect], text, "Change the target or the face more often.")
+    return Assumption("burst", [effect], text, "Change the target or the face twice as often.", None, sources.DOUBLED)

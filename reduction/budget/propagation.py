@@ -12,8 +12,9 @@ from reduction.adjustment.model import station_of
 from reduction.adjustment.problem import Values
 from reduction.adjustment.solution import scale_of
 from reduction.budget.collocation import Collocation, Quantity
+from reduction.budget.cures import Cure, Parts, cures
 from reduction.budget.groups import GROUPS
-from reduction.budget.sources import Assumption, Source
+from reduction.budget.sources import DOUBLED, Assumption, Source
 from spherics.units import NORMAL_95, Array, Real, wrap
 
 _MARGIN = 1.1  # on another explanation's distance, for its own error
@@ -23,6 +24,7 @@ _DISAGREEMENT = Assumption(
 _NO_CLOCK = Assumption(
     "clock", [], "The book names none, so it may be on a zone's time.", "Name the clock, even if it is utc.", "clock"
 )
+_WORTH_IT = 0.95  # of the interval, to which a cure must shrink it
 _NEGLIGIBLE = 0.02  # of a result's whole standard error: such a source adds 0.02% to it, and is not listed
 
 
@@ -36,6 +38,8 @@ class Whole(NamedTuple):
 
     interval_95: float
     shares: list[Share]  # largest first
+    cure: Cure | None  # for the largest, if any shrinks the interval
+    cured_95: float
 
     @property
     def sigma(self) -> float:
@@ -72,7 +76,8 @@ class Propagation:
             parts[id(entry)] = entry, so_far + variance * (left if entry.source in GROUPS else 1.0)
         for entry, others in self._others:
             parts[id(entry)] = entry, np.zeros_like(own) + (self._farthest(quantity, others) / NORMAL_95) ** 2
-        return [self._combined([(entry, variance[i]) for entry, variance in parts.values()]) for i in range(len(own))]
+        of_members = ([(entry, float(variance[i])) for entry, variance in parts.values()] for i in range(len(own)))
+        return [self._combined(of_one, quantity) for of_one in of_members]
 
     def _not_in_sigma0(self, own: Array, of_groups: Array) -> Real:
         """The share of the groups' variance that is still to count. The rest has raised sigma0, and so is in `own`."""
@@ -98,12 +103,18 @@ class Propagation:
             farthest = np.maximum(farthest, np.abs(apart))
         return _MARGIN * farthest
 
-    def _combined(self, parts: list[tuple[Assumption, float]]) -> Whole:
+    def _interval(self, parts: Parts) -> float:
         """Each part has its own factor: Student's for an error that is estimated from few residuals.
 
         That is exact where either part prevails. Unlike Welch and Satterthwaite's rule (JCGM 100, G.4), it never
-        lets a further source shorten the interval. A source with several parts gets the words of its largest.
+        lets a further source shorten the interval.
         """
+        observed = sum(variance for entry, variance in parts if entry.source == "observations")
+        assumed = sum(variance for entry, variance in parts if entry.source != "observations")
+        return math.sqrt(self.adjusted.factor_95**2 * observed + NORMAL_95**2 * assumed)
+
+    def _combined(self, parts: Parts, quantity: Quantity) -> Whole:
+        """A source with several parts gets the words of its largest."""
         variances: dict[Source, float] = {}
         largest: dict[Source, tuple[Assumption, float]] = {}
         for assumption, variance in parts:
@@ -111,15 +122,16 @@ class Propagation:
             if assumption.source not in largest or variance > largest[assumption.source][1]:
                 largest[assumption.source] = assumption, variance
         total = sum(variances.values())
-        assumed = total - variances["observations"]
-        interval = math.sqrt(self.adjusted.factor_95**2 * variances["observations"] + NORMAL_95**2 * max(assumed, 0))
         shares = [
             Share(assumption, float(f"{math.sqrt(variances[assumption.source]):.9g}"))
             for assumption, _ in largest.values()
             if assumption.source == "observations" or variances[assumption.source] > _NEGLIGIBLE**2 * total
         ]
         shares.sort(key=lambda share: -share.sigma)  # rounded, so that equal ones keep their order on every machine
-        return Whole(interval, shares)
+        interval = self._interval(parts)
+        offered = cures(shares[0].assumption, parts, quantity, self.solution)
+        cured, cure = min(((self._interval(cure.parts), cure) for cure in offered), key=lambda pair: pair[0])
+        return Whole(interval, shares, cure if cured < _WORTH_IT * interval else None, cured)
 
 
 def _pointings(adjusted: Collocation) -> Assumption:
@@ -133,4 +145,4 @@ def _pointings(adjusted: Collocation) -> Assumption:
         text = f"{pointings}, by the instrument's stated errors."
     else:
         text = f"{pointings}, by the usual errors of such an instrument."
-    return Assumption("observations", [], text, "Observe more sets.")
+    return Assumption("observations", [], text, "Observe twice as many sets.", cure_leaves=DOUBLED)

@@ -39,6 +39,10 @@ PRESSURE_WITHOUT_HEIGHT_HPA = 50.0  # as at 400 m
 WARMING_K = 5.0  # from the first of two corresponding altitudes to the second, some hours later
 DIP_ARCSEC = 30.0  # of the sea horizon, about its tabled value
 
+# What a cure is taken to leave.
+DOUBLED = 0.5**0.5  # of what is new in each set or night, by twice as many
+OF_THE_LAG = 0.25  # once it is measured
+
 # What groups of pointings share. Each is the scale of a prior, as a share of one pointing's error.
 NIGHTS_MARK = 0.095  # 0.13" for a total station
 NIGHTS_ZENITH = 0.04
@@ -85,4 +89,5 @@ class Assumption(NamedTuple):
     text: str
     cure: str
     key: str | None = None  # the header key that the cure is about
+    cure_leaves: float = 0.0  # the share of its standard error
     is_observed: bool = False  # whether it counts in the observations' own standard error, `sigma_arcsec`

@@ -10,7 +10,7 @@ import numpy as np
 from notation.errors import listed
 from notation.precision import format_distance
 from reduction.adjustment.solution import Solution, unit_of
-from reduction.books.position import Position, off_the_pole
+from reduction.books.position import GIVEN_DEFLECTION_ARCSEC, Position, off_the_pole
 from reduction.budget.second_order import second_order
 from reduction.budget.sources import Assumption, Effect, Shift
 from reduction.declaration import UnknownName
@@ -27,6 +27,7 @@ class _Place(Flag):
 
 _GEODETIC_AND_GRID = _Place.GEODETIC | _Place.ON_GRID
 _ALL_PLACES = _Place.ASTRONOMIC | _GEODETIC_AND_GRID
+_EGM2008_OVER_EGM96 = 1 / 3  # their errors at real stations
 _MODERN_DATUM = "Use a grid on a modern datum."
 
 
@@ -87,20 +88,26 @@ def _of_deflection(solution: Solution, shifts: list[Shift]) -> list[Effect]:
     return effects
 
 
-def _deflection_words(position: Position) -> tuple[str, str, str]:
+def _deflection_words(position: Position) -> tuple[str, str, str, float]:
+    """What was assumed; the cure, its key, and the share that it leaves."""
     xi, eta = position.deflection_sigma_arcsec
+    sigma = math.hypot(xi, eta)
+    whole = math.hypot(sigma, *(position.model.arcsec if position.model and position.deflection_from == "zero" else ()))
+    if_given = math.hypot(GIVEN_DEFLECTION_ARCSEC, GIVEN_DEFLECTION_ARCSEC) / whole if whole else 1.0
     good_to = f'good to {xi:.1f}" north and {eta:.1f}" east'
     if position.vouched is None:
         cure = "Say whether the position is geodetic, as from GNSS, or astronomic."
-        return "The position was taken as astronomic, but may be from GNSS.", cure, "coordinates"
+        leaves = sigma / whole if position.model and whole else 0.0
+        return "The position was taken as astronomic, but may be from GNSS.", cure, "coordinates", leaves
+    observe = f'Observe the deflection to {GIVEN_DEFLECTION_ARCSEC:g}", and give it.', "xi", if_given
     if position.deflection_from == "zero":
-        return "It was taken as zero.", "Give the deflection, or a GNSS position and a geoid.", "xi"
+        return "It was taken as zero.", *observe
     if position.deflection_from == "model" and position.model:
-        better = "Take egm2008" if position.model.model == "EGM96" else "Observe the deflection"
-        cure = f"{better}, or take a low target: the deflection then cancels in a bearing."
-        return f"From the geoid {position.model.model}, {good_to}.", cure, "geoid"
+        is_old = position.model.model == "EGM96"
+        better = ("Take egm2008.", "geoid", _EGM2008_OVER_EGM96) if is_old else observe
+        return f"From the geoid {position.model.model}, {good_to}.", *better
     whence = "From the two positions" if position.deflection_from == "positions" else "As given"
-    return f"{whence}, and taken as {good_to}.", "State its error, if it is better known.", "sigma-deflection"
+    return f"{whence}, and taken as {good_to}.", "If it is known twice as well, state that.", "sigma-deflection", 0.5
 
 
 def position(solution: Solution) -> Assumption:
@@ -142,7 +149,7 @@ def datum(solution: Solution) -> Assumption:
     shift = solution.problem.position.datum
     if not shift or not shift.turn_sigma_arcsec:
         return Assumption("datum", [], "", "")
-    from catalogs.datums import by_a_shift_grid, grids_folder
+    from catalogs.datums import BY_A_SHIFT_GRID_ARCSEC, by_a_shift_grid, grids_folder
 
     effects = [Effect(np.zeros(len(solution.equations.row)), map_turn_arcsec=shift.turn_sigma_arcsec)]
     if by_a_shift_grid(shift.transformer):
@@ -151,5 +158,6 @@ def datum(solution: Solution) -> Assumption:
     if not shift.lacking:
         return Assumption("datum", effects, f"{text}.", _MODERN_DATUM, "crs")
     files = listed(shift.lacking)
+    leaves = min(BY_A_SHIFT_GRID_ARCSEC / shift.turn_sigma_arcsec, 1.0)
     cure = f"Put {files}, from the PROJ-data collection, into {grids_folder()}."
-    return Assumption("datum", effects, f"{text}, without the shift grid {files}.", cure)
+    return Assumption("datum", effects, f"{text}, without the shift grid {files}.", cure, None, leaves)

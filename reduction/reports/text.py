@@ -50,7 +50,7 @@ def largest_sources(result: ResultJson) -> Iterator[Fault]:
 
 
 def _largest(result: ResultJson, worded: Callable[[str, str | None], str]) -> Table:
-    return Table("", [], [[f"{own.statement} {worded(own.cure, own.key)}"] for own in largest_sources(result)])
+    return Table("", [], [[f"{own.statement} {worded(own.cure, own.key)}".strip()] for own in largest_sources(result)])
 
 
 def tables(

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from notation.errors import WOULD_GIVE
 from notation.formats.common import BudgetEntry
 from notation.formats.result import Angle, MainAngle, SmallAngle, WholeInterval
+from notation.precision import format_interval, format_seconds
 from reduction.adjustment.problem import Slot
 from reduction.budget.collocation import Quantity
 from reduction.budget.propagation import Propagation, Whole
@@ -43,15 +45,17 @@ def whole_interval(whole: Whole) -> WholeInterval:
 
 
 def budget_entries(whole: Whole, of_a_clock: bool = False) -> list[BudgetEntry]:
-    """The largest source has its cure."""
+    """The largest source has its cure, which is empty if none would help."""
     entries: list[BudgetEntry] = []
     for assumption, sigma in whole.shares:
         if of_a_clock:
             entries.append({"source": assumption.source, "sigma_s": sigma, "text": assumption.text})
         else:
             entries.append({"source": assumption.source, "sigma_arcsec": sigma / ARCSEC, "text": assumption.text})
-    largest = whole.shares[0].assumption
-    entries[0]["cure"] = largest.cure
-    if largest.key:
-        entries[0]["key"] = largest.key
+    entries[0]["cure"] = ""
+    if cure := whole.cure:
+        cured = format_seconds(whole.cured_95) if of_a_clock else format_interval(whole.cured_95 / ARCSEC)
+        entries[0]["cure"] = f"{cure.text}{WOULD_GIVE}±{cured}."
+        if cure.key:
+            entries[0]["key"] = cure.key
     return entries

@@ -1,0 +1,49 @@
+"""What would shrink a result's largest source. Each cure comes with the budget that it would leave."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from reduction.adjustment.solution import Solution
+from reduction.budget.collocation import Quantity
+from reduction.budget.sources import Assumption, Source
+from spherics.presets import PRESETS
+from spherics.units import EARTH_RATE
+
+Parts = list[tuple[Assumption, float]]  # each with its variance
+
+# Doubling the observations halves the variance of whatever is new in them.
+_IN_A_SET: tuple[Source, ...] = ("observations", "set", "burst")
+_DOUBLED: dict[Source, tuple[Source, ...]] = {
+    "observations": _IN_A_SET,
+    "set": _IN_A_SET,
+    "night": (*_IN_A_SET, "night"),
+}
+_BLACKS_METHOD = "Take stars on opposite sides of the sky, as 'plan azimuth' chooses them, with a checked clock."
+_CHECKED_CLOCK = Assumption("clock", [], "", "")
+
+
+class Cure(NamedTuple):
+    text: str
+    key: str | None  # the header key that it is about
+    parts: Parts  # of the budget, once it is applied
+
+
+def cures(largest: Assumption, parts: Parts, quantity: Quantity, solution: Solution) -> Iterator[Cure]:
+    def left(entry: Assumption) -> float:
+        """The share of its variance."""
+        if entry is largest:
+            return largest.cure_leaves**2
+        is_doubled = not largest.is_observed and entry.source in _DOUBLED.get(largest.source, ())
+        return 0.5 if is_doubled and not entry.is_observed else 1.0
+
+    yield Cure(largest.cure, largest.key, [(entry, variance * left(entry)) for entry, variance in parts])
+
+    is_a_geodetic_azimuth = any(quantity.per_geodetic) and any(slot.name == "mark" for slot in quantity.unknowns)
+    if largest.source == "deflection" and is_a_geodetic_azimuth and solution.problem.position.geodetic:
+        # The deflection then cancels, and the clock turns the bearing by ω·sin φ (docs/model.md).
+        of_clock = EARTH_RATE * math.sin(solution.problem.station.lat) * float(PRESETS["total-station"].time_s)
+        others = [(entry, variance) for entry, variance in parts if entry.source not in ("deflection", "clock")]
+        yield Cure(_BLACKS_METHOD, None, [*others, (_CHECKED_CLOCK, of_clock**2)])
