@@ -197,6 +197,10 @@ class Collocation:
         """What the readings found to add to a result, because the station's places are not the assumed ones."""
         return float(self._directly(quantity) @ self._sizes)
 
+    def prior_sigma(self, quantity: Quantity) -> float:
+        """Of a quantity that holds no unknown, before the readings."""
+        return float(np.linalg.norm(self._directly(quantity) * self._widths))
+
     @cached_property
     def _only_counted(self) -> list[Term]:
         return terms_of(only_counted(self.alone), self.alone)

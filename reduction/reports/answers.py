@@ -117,7 +117,8 @@ def groups(result: ResultJson) -> list[list[Answer]]:
     elif "north_reading" in result and not (marks or position):
         north.append(Answer("Circle reading of north", "North reading", result["north_reading"], "direction"))
     on_a_grid = any("grid_bearing" in mark for mark in result.get("marks", ()))
-    ordered = [*marks, position, nights, north] if on_a_grid else [position, nights, *marks, north]
+    is_for_its_marks = on_a_grid or not (nights or {"latitude", "longitude"} & result.keys())
+    ordered = [*marks, position, nights, north] if is_for_its_marks else [position, nights, *marks, north]
     return [group for group in ordered if group]
 
 

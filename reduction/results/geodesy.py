@@ -14,7 +14,7 @@ from reduction.adjustment.problem import Slot
 from reduction.adjustment.solution import Solution
 from reduction.books.cross_checks import allowed_from_geoid_arcsec
 from reduction.books.position import NorthEast, deflection_arcsec, off_the_pole
-from reduction.budget.collocation import Collocation, Quantity
+from reduction.budget.collocation import Quantity
 from reduction.budget.propagation import Propagation
 from reduction.budget.sources import Shift
 from reduction.results.figures import angle, half_turned, small_angle, whole_interval, with_interval
@@ -24,6 +24,9 @@ from spherics.units import ARCSEC, DEGREE, NORMAL_95, azimuth_deg, wrap
 if TYPE_CHECKING:
     from catalogs.grid import Grid
 
+# The share of a component's error that the stars may leave: for it to count as observed, and to be a result.
+_IMPROVED = 0.98
+_FOUND = 0.7
 # ξ and η grow as the astronomic place moves north and east, and shrink as the geodetic one does.
 _HELD: dict[Component, Quantity] = {
     "xi": Quantity({}, per_astronomic=Shift(north=1), per_geodetic=Shift(north=-1)),
@@ -34,14 +37,23 @@ _HELD: dict[Component, Quantity] = {
 def report(budget: Propagation, result: ResultJson) -> None:
     solution = budget.solution
     position = solution.problem.position
-    if position.geodetic and (observed := _observed(budget, position.geodetic)):
+    observed = _observed(budget, position.geodetic) if position.geodetic else {}
+    if observed:
         result["deflection"] = observed
     if position.geodetic and position.model:
         result["model_deflection"] = position.model.to_json()
     _compare_with_model(solution, result)
     if not (position.geodetic or position.grid):
         return
-    used = _used(budget.adjusted, result.get("deflection", {}))
+    used: dict[Component, UsedComponent] = {}
+    for key, held in _HELD.items():
+        if figure := observed.get(key):
+            used[key] = {"arcsec": figure["arcsec"], "sigma_arcsec": figure["sigma_arcsec"], "from": "observed"}
+            continue
+        used[key], left = _held(budget, key)
+        if left < _FOUND and position.geodetic and "marks" in result:
+            found = small_angle(used[key]["arcsec"] * ARCSEC, budget.adjusted.sigma(held))
+            result.setdefault("deflection", {})[key] = {**found, **whole_interval(budget.whole(held))}
     result["assumed"]["deflection"] = used
     for mark, entry in zip(solution.solved_marks(), result.get("marks", ()), strict=True):
         _add_geodetic_azimuth(budget, mark, used, entry)
@@ -65,20 +77,17 @@ def _observed(budget: Propagation, geodetic: NorthEast) -> dict[Component, MainS
     return found
 
 
-def _used(adjusted: Collocation, observed: dict[Component, MainSmallAngle]) -> dict[Component, UsedComponent]:
-    """The ξ and η that go into Laplace's equation, and where each comes from."""
-    position = adjusted.solution.problem.position
-    origin = position.deflection_from
-    applied = position.deflection_arcsec or NorthEast(0.0, 0.0)
-    sigmas = position.deflection_sigma_arcsec
-
-    def component(key: Component, arcsec: float, sigma: float) -> UsedComponent:
-        if figure := observed.get(key):
-            return {"arcsec": figure["arcsec"], "sigma_arcsec": figure["sigma_arcsec"], "from": "observed"}
-        arcsec += adjusted.shift(_HELD[key]) / ARCSEC
-        return {"arcsec": arcsec, "sigma_arcsec": None if origin == "zero" else sigma, "from": origin}
-
-    return {"xi": component("xi", applied.north, sigmas.north), "eta": component("eta", applied.east, sigmas.east)}
+def _held(budget: Propagation, key: Component) -> tuple[UsedComponent, float]:
+    """A component that was applied, with what the stars add to it; and the share of its error that they leave."""
+    position = budget.solution.problem.position
+    which = list(_HELD).index(key)
+    arcsec = (position.deflection_arcsec or (0.0, 0.0))[which] + budget.adjusted.shift(_HELD[key]) / ARCSEC
+    before = budget.adjusted.prior_sigma(_HELD[key])
+    after = budget.whole(_HELD[key]).sigma
+    if after < _IMPROVED * before:
+        return {"arcsec": arcsec, "sigma_arcsec": after / ARCSEC, "from": "observed"}, after / before
+    sigma_arcsec = None if position.deflection_from == "zero" else position.deflection_sigma_arcsec[which]
+    return {"arcsec": arcsec, "sigma_arcsec": sigma_arcsec, "from": position.deflection_from}, 1.0
 
 
 def _point(solution: Solution) -> NorthEast:
@@ -108,7 +117,8 @@ def _add_geodetic_azimuth(
     quantity = geodetic_azimuth(solution, mark)
     per_xi, per_eta = quantity.per_astronomic
     correction_arcsec = per_xi * used["xi"]["arcsec"] + per_eta * used["eta"]["arcsec"]
-    sigma = None if used["eta"]["from"] == "zero" else budget.adjusted.sigma(quantity)
+    is_unknown = used["eta"]["from"] == "zero" and used["xi"]["from"] != "observed"
+    sigma = None if is_unknown else budget.adjusted.sigma(quantity)
     geodetic = angle(azimuth_deg(azimuth + correction_arcsec * ARCSEC), sigma)
     entry["laplace_correction_arcsec"] = correction_arcsec
     entry["geodetic_datum"] = "WGS 84"
