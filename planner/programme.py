@@ -129,6 +129,13 @@ class Programme:
         return list(dict.fromkeys([*sun, *self.night.warnings]))
 
     @property
+    def graphs(self) -> list[str]:
+        """Those that show something. Stechert's is of instants to be met, and one target has no order to draw."""
+        if len({event.target for event in self.events if not event.is_mark}) == 1:
+            return ["sky"]
+        return ["sky", "timeline"] if self.any_moment else ["sky", "timeline", "stechert"]
+
+    @property
     def on_the_sun(self) -> bool:
         return any(event.target == SUN for event in self.events)
 

@@ -11,6 +11,7 @@ from catalogs.bodies import MOON, SUN
 from notation import paper
 from notation.angles import format_hms
 from notation.drawing import OnPaper, picture_file
+from notation.errors import listed
 from notation.greek import printed
 from notation.pictures import Axes, Box, Lines, Picture, round_ticks
 from planner.event import bodies_of, in_time_order, instants_of
@@ -26,8 +27,9 @@ _MOST_STOPS = 24  # at which the timeline gives the standard error
 _ON_MERIDIAN = 0.1  # the sine of an azimuth
 _MOST_LABELS = 160
 _SIDES = (("polar side", True), ("equator side", False))
+_OF_A_MARK = "azimuth_sigma_arcsec"  # whose sets are chosen by the whole interval, so that is drawn
 _MEASURES = {
-    "position_sigma_arcsec": 'Position, ± "', "azimuth_sigma_arcsec": 'Azimuth, ± "', "clock_sigma_s": "Clock, ± s",
+    "position_sigma_arcsec": 'Position, ± "', _OF_A_MARK: '95% interval, ± "', "clock_sigma_s": "Clock, ± s",
     "latitude_sigma_arcsec": 'Latitude, ± "',
 }  # fmt: skip
 
@@ -111,6 +113,18 @@ def _stechert(plot: _Plot, span_h: tuple[float, float], size: tuple[float, float
     return picture
 
 
+def _sky_names(plot: _Plot) -> list[str]:
+    """A star that is pointed at again and again is named once, with all its sets."""
+    pairs = [(label, str(event.set)) for event, label in zip(plot.events, plot.labels, strict=True)]
+    if not plot.programme.any_moment:
+        return [f"{own_set}: {label}" for label, own_set in pairs]
+    names = [""] * len(pairs)
+    for label in dict.fromkeys(plot.labels):
+        sets = dict.fromkeys(own_set for own, own_set in pairs if own == label)
+        names[plot.labels.index(label)] = f"{listed(sets, 4)}: {label}"
+    return names
+
+
 def _sky(plot: _Plot, size: tuple[float, float]) -> Picture:
     picture = plot.picture("Sky chart, as seen looking up", size)
     zenith = plot.zenith / DEGREE
@@ -133,8 +147,8 @@ def _sky(plot: _Plot, size: tuple[float, float]) -> Picture:
         picture.text(x, y - 3, name, align=0.5)
     picture.marks.append(Lines([at(plot.azimuth[own], zenith[own]) for own in plot.sets if len(own) <= 4], 0.6, 0.7))
     magnitude = np.array([plot.night.sky.catalogue.magnitude(event.body) for event in plot.events])
-    names = [f"{event.set}: {label}" for event, label in zip(plot.events, plot.labels, strict=True)]
-    on_meridian = bool((np.abs(np.sin(plot.azimuth)) < _ON_MERIDIAN).all())
+    names = _sky_names(plot)
+    on_meridian = bool((np.abs(np.sin(plot.azimuth)) < _ON_MERIDIAN).all()) and not plot.programme.any_moment
     if on_meridian:
         shown = int(2 * (picture.height - 70) / 8.5)  # as many as two columns hold
         picture.callouts(at(plot.azimuth, zenith)[:shown], names[:shown], reach / 3)
@@ -143,14 +157,14 @@ def _sky(plot: _Plot, size: tuple[float, float]) -> Picture:
     for ring in rings:
         picture.label(at(emptiest, ring) - [0, 7], f"{ring:g}°")
     if not on_meridian:
-        for i, name in enumerate(names[:_MOST_LABELS]):
+        for i, name in [(i, name) for i, name in enumerate(names) if name][:_MOST_LABELS]:
             picture.label(at(plot.azimuth[i], zenith[i]), name)
     picture.key(*_SIDES)
     return picture
 
 
 def _progress(plot: _Plot, key: str) -> dict[float, float]:
-    """The result's standard error if the night ended after each set, by the instant of that end."""
+    """The result's error if the night ended after each set, by the instant of that end."""
     programme = plot.programme
     end_of = {plot.events[own[0]].set: plot.tt_s[own].max() for own in plot.sets}
     ends_s = sorted(end_of.values())
@@ -158,8 +172,8 @@ def _progress(plot: _Plot, key: str) -> dict[float, float]:
     found = {}
     for end_s in [] if programme.same_book else sorted(ends_s[::-every]):  # counted from the last
         done = [event for event in programme.pointings if end_of.get(event.set, math.inf) <= end_s]
-        if key in (predicted := programme.form.predict(plot.night, done)):
-            found[end_s] = predicted[key]
+        if (foreseen := programme.form.foresee(plot.night, done)) and key in foreseen.predicted:
+            found[end_s] = foreseen.interval_arcsec if key == _OF_A_MARK else foreseen.predicted[key]
     return found or {ends_s[-1]: programme.predicted[key]}
 
 
@@ -229,7 +243,7 @@ def graph(programme: Programme, name: str, form: str) -> bytes:
 
 
 def graphs_pdf(programme: Programme) -> bytes:
-    """Stechert's graph at about four hours to the page, the sky chart and the timeline."""
+    """Stechert's graph at about four hours to the page, the sky chart and the timeline: those that serve."""
     plot = _Plot(programme)
     sheet = programme.night.limits.paper
     _, long_side = paper.SIZES[sheet]
@@ -239,6 +253,7 @@ def graphs_pdf(programme: Programme) -> bytes:
     spans = [(a - 0.2, b + 0.2) for a, b in itertools.pairwise(np.linspace(hours[0], hours[-1], max(count, 1) + 1))]
     with_stars = [(first_h, last_h) for first_h, last_h in spans if ((hours > first_h) & (hours < last_h)).any()]
     with paper.DRAWING:
-        pictures = [_stechert(plot, span, size) for span in with_stars]
-        pictures += [_sky(plot, size), _timeline(plot, size)]
+        pictures = [_stechert(plot, span, size) for span in with_stars if "stechert" in programme.graphs]
+        pictures.append(_sky(plot, size))
+        pictures += [_timeline(plot, size)] if "timeline" in programme.graphs else []
     return paper.document([OnPaper(picture) for picture in pictures], display.title(programme), sheet, landscape=True)

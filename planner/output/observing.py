@@ -29,6 +29,7 @@ def observing(programme: Programme) -> dict[str, object]:
         "rows": [_row(row, blank, unit) for row, blank in zip(programme.rows, blanks, strict=True)],
         "orientation": programme.orientation,
         "notes": [light(programme), *eyepiece(programme)],
+        "graphs": programme.graphs,
         "tracks": _tracks(programme),
     }
 

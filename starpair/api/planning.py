@@ -107,7 +107,7 @@ class Programme:
         return sheet_pdf(self._inner)
 
     def graphs_pdf(self) -> bytes:
-        """Stechert's graph, the sky chart and the timeline."""
+        """Stechert's graph, the sky chart and the timeline; but none that would show nothing."""
         from planner.output.graphs import graphs_pdf
 
         return graphs_pdf(self._inner)
