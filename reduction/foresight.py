@@ -24,23 +24,16 @@ from reduction.adjustment.problem import Slot
 from reduction.adjustment.solution import Solution
 from reduction.books.book import Book
 from reduction.books.planned import Form, Planned, PlannedBook
-from reduction.budget.collocation import Collocation, Quantity
+from reduction.budget.collocation import Collocation
 from reduction.budget.mixed_model import MixedModel
 from reduction.budget.propagation import Propagation
+from reduction.budget.quantity import Quantity, azimuth_needed
 from reduction.budget.set_covariance import set_covariance
 from reduction.methods import METHODS
-from reduction.results.geodesy import geodetic_azimuth
 from reduction.results.summary import main_results
 from spherics.units import ARCSEC, Array
 
 _KNOWN_BEFOREHAND = ("outside-geoid", "outside-grid")
-
-
-def _azimuth_needed(solution: Solution) -> Quantity:
-    """Of the first mark. Its grid bearing errs as its geodetic azimuth does, but for what no star can change."""
-    position = solution.problem.position
-    mark = solution.solved_marks()[0]
-    return geodetic_azimuth(solution, mark) if position.geodetic or position.grid else Quantity.of(Slot("mark", mark))
 
 
 class Foreseen:
@@ -62,7 +55,7 @@ class Foreseen:
         if marks := solution.solved_marks():
             quantities["azimuth"] = Quantity.of(Slot("mark", marks[0]))
             if problem.position.geodetic or problem.position.grid:
-                quantities["geodetic_azimuth"] = _azimuth_needed(solution)
+                quantities["geodetic_azimuth"] = azimuth_needed(solution, marks[0])
         arcsec = {name: math.sqrt(adjusted.variance(own).item()) / ARCSEC for name, own in quantities.items()}
 
         clock_s = arcsec["longitude"] / 15 if "longitude" in arcsec else None
@@ -133,7 +126,7 @@ class Foresight:
     def of_sets(self, sky: Sky, form: Form, pointings: Sequence[Planned]) -> Array:
         """The covariance of the azimuths that the sets would each give, in the order of time. In arcseconds squared."""
         solution = self._solution(sky, form, pointings, with_observed=False)
-        return set_covariance(solution, _azimuth_needed(solution)) / ARCSEC**2
+        return set_covariance(solution, azimuth_needed(solution, 0)) / ARCSEC**2
 
 
 def _budgets(checked_clock: dict[str, MainAngle], unchecked_clock: dict[str, MainAngle]) -> dict[str, ForeseenBudget]:

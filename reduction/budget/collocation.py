@@ -12,8 +12,7 @@ h - R·Rᵀ·G·h for each unit, and that gives its budget (docs/model.md, "The 
 from __future__ import annotations
 
 import math
-import operator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -24,35 +23,15 @@ from reduction.adjustment.problem import Slot, Values
 from reduction.adjustment.solution import Solution, add_steps, scale_of
 from reduction.budget.groups import GROUPS, standard_error
 from reduction.budget.mixed_model import TOO_FAINT, MixedModel, Term, terms_of
+from reduction.budget.quantity import Quantity
 from reduction.budget.shared_errors import only_counted
-from reduction.budget.sources import Assumption, Effect, Shift
+from reduction.budget.sources import Assumption
 from reduction.declaration import UnknownName
 from spherics.distributions import student_limit
 from spherics.leastsquares import LinearFit
-from spherics.units import ARCSEC, NORMAL_95, Array
+from spherics.units import NORMAL_95, Array
 
 _ITERATIONS = 8  # for sigma0
-
-
-@dataclass(frozen=True)
-class Quantity:
-    """A result, as a sum of multiples of unknowns and of the coordinates of the station's three places."""
-
-    unknowns: dict[Slot, float]
-    per_astronomic: Shift = field(default=Shift())
-    per_geodetic: Shift = field(default=Shift())
-    per_grid: Shift = field(default=Shift())
-    is_on_the_map: bool = False
-
-    @classmethod
-    def of(cls, *unknowns: Slot) -> Quantity:
-        """Their plain sum."""
-        return cls(dict.fromkeys(unknowns, 1.0))
-
-    def moved_by(self, effect: Effect) -> float:
-        """How much greater the true result is, because the effect moves the station's places or turns the map."""
-        per_shift = (*self.per_astronomic, *self.per_geodetic, *self.per_grid, self.is_on_the_map)
-        return math.fsum(map(operator.mul, per_shift, effect.shifts_arcsec)) * ARCSEC
 
 
 class Variances(NamedTuple):

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from reduction.adjustment.solution import Solution
-from reduction.budget.collocation import Quantity
+from reduction.budget.quantity import Quantity
 from reduction.budget.sources import Assumption, Source
 from spherics.presets import PRESETS
 from spherics.units import EARTH_RATE

@@ -11,9 +11,10 @@ import numpy as np
 from reduction.adjustment.model import station_of
 from reduction.adjustment.problem import Values
 from reduction.adjustment.solution import scale_of
-from reduction.budget.collocation import Collocation, Quantity
+from reduction.budget.collocation import Collocation
 from reduction.budget.cures import Cure, Parts, cures
 from reduction.budget.groups import GROUPS
+from reduction.budget.quantity import Quantity
 from reduction.budget.sources import DOUBLED, Assumption, Source
 from spherics.units import NORMAL_95, Array, Real, wrap
 

@@ -7,8 +7,8 @@ from notation.formats.common import BudgetEntry
 from notation.formats.result import Angle, MainAngle, SmallAngle, WholeInterval
 from notation.precision import format_interval, format_seconds
 from reduction.adjustment.problem import Slot
-from reduction.budget.collocation import Quantity
 from reduction.budget.propagation import Propagation, Whole
+from reduction.budget.quantity import Quantity
 from spherics.units import ARCSEC, Real
 
 

@@ -14,11 +14,10 @@ from reduction.adjustment.problem import Slot
 from reduction.adjustment.solution import Solution
 from reduction.books.cross_checks import allowed_from_geoid_arcsec
 from reduction.books.position import NorthEast, deflection_arcsec, off_the_pole
-from reduction.budget.collocation import Quantity
 from reduction.budget.propagation import Propagation
+from reduction.budget.quantity import HELD_DEFLECTION, Quantity, geodetic_azimuth, geodetic_point
 from reduction.budget.sources import Shift
 from reduction.results.figures import angle, half_turned, small_angle, whole_interval, with_interval
-from spherics.classical import laplace_correction
 from spherics.units import ARCSEC, DEGREE, NORMAL_95, azimuth_deg, wrap
 
 if TYPE_CHECKING:
@@ -27,11 +26,6 @@ if TYPE_CHECKING:
 # The share of a component's error that the stars may leave: for it to count as observed, and to be a result.
 _IMPROVED = 0.98
 _FOUND = 0.7
-# ξ and η grow as the astronomic place moves north and east, and shrink as the geodetic one does.
-_HELD: dict[Component, Quantity] = {
-    "xi": Quantity({}, per_astronomic=Shift(north=1), per_geodetic=Shift(north=-1)),
-    "eta": Quantity({}, per_astronomic=Shift(east=1), per_geodetic=Shift(east=-1)),
-}
 
 
 def report(budget: Propagation, result: ResultJson) -> None:
@@ -46,7 +40,7 @@ def report(budget: Propagation, result: ResultJson) -> None:
     if not (position.geodetic or position.grid):
         return
     used: dict[Component, UsedComponent] = {}
-    for key, held in _HELD.items():
+    for key, held in HELD_DEFLECTION.items():
         if figure := observed.get(key):
             used[key] = {"arcsec": figure["arcsec"], "sigma_arcsec": figure["sigma_arcsec"], "from": "observed"}
             continue
@@ -80,32 +74,14 @@ def _observed(budget: Propagation, geodetic: NorthEast) -> dict[Component, MainS
 def _held(budget: Propagation, key: Component) -> tuple[UsedComponent, float]:
     """A component that was applied, with what the stars add to it; and the share of its error that they leave."""
     position = budget.solution.problem.position
-    which = list(_HELD).index(key)
-    arcsec = (position.deflection_arcsec or (0.0, 0.0))[which] + budget.adjusted.shift(_HELD[key]) / ARCSEC
-    before = budget.adjusted.prior_sigma(_HELD[key])
-    after = budget.whole(_HELD[key]).sigma
+    which = list(HELD_DEFLECTION).index(key)
+    arcsec = (position.deflection_arcsec or (0.0, 0.0))[which] + budget.adjusted.shift(HELD_DEFLECTION[key]) / ARCSEC
+    before = budget.adjusted.prior_sigma(HELD_DEFLECTION[key])
+    after = budget.whole(HELD_DEFLECTION[key]).sigma
     if after < _IMPROVED * before:
         return {"arcsec": arcsec, "sigma_arcsec": after / ARCSEC, "from": "observed"}, after / before
     sigma_arcsec = None if position.deflection_from == "zero" else position.deflection_sigma_arcsec[which]
     return {"arcsec": arcsec, "sigma_arcsec": sigma_arcsec, "from": position.deflection_from}, 1.0
-
-
-def _point(solution: Solution) -> NorthEast:
-    station = station_of(solution.problem, solution.values)
-    return solution.problem.position.geodetic or NorthEast(station.lat / DEGREE, station.lon / DEGREE)
-
-
-def geodetic_azimuth(solution: Solution, mark: int) -> Quantity:
-    """α = A - η·tan φ - (ξ·sin A - η·cos A)·cot z, which is linear in ξ and η (docs/model.md, "Laplace and grid")."""
-    lat = off_the_pole(_point(solution).north)
-    azimuth = solution.values["mark"][mark]
-    zenith = solution.values["mark-zenith"][mark]
-    per_xi = laplace_correction(lat, azimuth, zenith, xi=1, eta=0)
-    per_eta = laplace_correction(lat, azimuth, zenith, xi=0, eta=1)
-    unknowns = {Slot("mark", mark): 1.0, Slot("longitude"): per_eta * math.cos(lat)}
-    if "latitude" in solution.problem.required:  # one that digressions solve for in passing does not go into ξ
-        unknowns[Slot("latitude")] = per_xi
-    return Quantity(unknowns, per_astronomic=Shift(per_xi, per_eta), per_geodetic=Shift(-per_xi, -per_eta))
 
 
 def _add_geodetic_azimuth(
@@ -124,7 +100,7 @@ def _add_geodetic_azimuth(
     entry["geodetic_datum"] = "WGS 84"
     entry["geodetic_azimuth"] = with_interval(geodetic, budget.whole(quantity))
     if position.grid:
-        _add_grid_bearing(budget, position.grid, _point(solution), quantity, entry)
+        _add_grid_bearing(budget, position.grid, geodetic_point(solution), quantity, entry)
 
 
 def _add_grid_bearing(budget: Propagation, grid: Grid, point: NorthEast, geodetic: Quantity, entry: MarkJson) -> None:

@@ -8,8 +8,9 @@ from notation.formats.result import MarkJson, ResultJson, SetAzimuth
 from reduction.adjustment.equations import HZ, Equations
 from reduction.adjustment.problem import Slot
 from reduction.adjustment.solution import Solution
-from reduction.budget.collocation import Collocation, Quantity
+from reduction.budget.collocation import Collocation
 from reduction.budget.propagation import Propagation
+from reduction.budget.quantity import Quantity
 from reduction.results.figures import angle, main_angle
 from spherics.units import ARCSEC, DEGREE, Array, azimuth_deg
 

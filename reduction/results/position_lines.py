@@ -9,7 +9,8 @@ from notation.formats.result import ErrorEllipse, PositionLine
 from reduction.adjustment.equations import HZ, ZENITH
 from reduction.adjustment.problem import Slot
 from reduction.adjustment.solution import Solution, unit_of
-from reduction.budget.collocation import Collocation, Quantity
+from reduction.budget.collocation import Collocation
+from reduction.budget.quantity import Quantity
 from reduction.declaration import UnknownName
 from spherics.units import ARCSEC, Array, azimuth_deg
 

@@ -16,8 +16,9 @@ from reduction.adjustment.equations import HZ
 from reduction.adjustment.model import instants_of, station_of
 from reduction.adjustment.problem import Slot
 from reduction.adjustment.solution import Solution
-from reduction.budget.collocation import Collocation, Quantity
+from reduction.budget.collocation import Collocation
 from reduction.budget.propagation import Propagation
+from reduction.budget.quantity import Quantity
 from reduction.declaration import UnknownName
 from reduction.reading.header import angle_unit
 from reduction.reading.written import Written
