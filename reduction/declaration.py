@@ -12,7 +12,7 @@ from notation.errors import choose
 UnknownName = Literal[
     "moment", "zero", "spread", "almucantar", "set-zenith-point", "clock", "circle", "zenith-point", "mark",
     "mark-zenith", "latitude", "longitude", "collimator", "collimation", "flexure", "index-error", "refraction",
-    "micrometer-value", "clock-rate", "pillar-rotation",
+    "micrometer-value", "clock-rate", "pillar-rotation", "xi", "eta",
 ]  # fmt: skip
 
 

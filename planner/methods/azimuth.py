@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from catalogs.bodies import BY_DAY, SUN
-from catalogs.names import proper_name
 from catalogs.sun_avoidance import IN_CHOOSING, KEEP_OFF_DEG
 from notation.angles import format_reading
 from notation.errors import NoProgrammeError, listed
 from notation.formats.programme import Particulars
+from notation.greek import printed
 from notation.precision import format_interval
 from planner.azimuth_stars import ON_STARS, ROUND, Offer, StarChoice, herr_and_tinter
 from planner.book_form import BookForm
@@ -202,7 +202,7 @@ def _why(programme: Programme, pole_star_fits: bool) -> str:
     name, needed = next(iter(leading(programme.budgets).items()))
     if len(stars) == 1 and "finder" in programme.extra:
         return f"No other stars give a much narrower {name} here than the pole star, which needs the time only roughly."
-    names = listed((proper_name(catalogue, star) or catalogue.label(star) for star in stars), 6)
+    names = listed((printed(catalogue.label(star)) for star in stars), 6)
     why = f"The narrowest {name} here comes from {names}"
     if len(stars) > 1:
         why += ": on different sides of the sky, the plumb line's errors cancel"

@@ -64,6 +64,9 @@ UNKNOWNS: dict[UnknownName, Unknown] = {
     "micrometer-value": Unknown("the micrometer's value"),
     "clock-rate": Unknown("the clock's rate", None, 24.0),
     "pillar-rotation": Unknown("the pillar's rotation"),
+    # What the stars add to a deflection that was applied. They have priors, and only the collocation finds them.
+    "xi": Unknown("the deflection to the north"),
+    "eta": Unknown("the deflection to the east"),
 }
 
 

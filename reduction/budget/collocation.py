@@ -23,14 +23,15 @@ from reduction.adjustment.problem import Slot, Values
 from reduction.adjustment.solution import Solution, add_steps, scale_of
 from reduction.budget.groups import GROUPS, standard_error
 from reduction.budget.mixed_model import TOO_FAINT, MixedModel, Term, terms_of
-from reduction.budget.quantity import Quantity
+from reduction.budget.quantity import HELD_DEFLECTION, Quantity
 from reduction.budget.shared_errors import only_counted
-from reduction.budget.sources import Assumption
+from reduction.budget.sources import Assumption, Source
 from reduction.declaration import UnknownName
 from spherics.distributions import student_limit
 from spherics.leastsquares import LinearFit
 from spherics.units import NORMAL_95, Array
 
+_RESOLVED = 0.4
 _ITERATIONS = 8  # for sigma0
 
 
@@ -144,6 +145,8 @@ class Collocation:
         values = {name: value.copy() for name, value in values.items()}
         if sizes.any():
             add_steps(values, slots, [self.model.response.solutions(k) @ sizes for k in range(len(slots))], share=-1)
+            for name, held in HELD_DEFLECTION.items():
+                values[name] += self._directly(held) @ sizes
         return values
 
     @cached_property
@@ -175,6 +178,12 @@ class Collocation:
     def shift(self, quantity: Quantity) -> float:
         """What the readings found to add to a result, because the station's places are not the assumed ones."""
         return float(self._directly(quantity) @ self._sizes)
+
+    @cached_property
+    def solved_sources(self) -> set[Source]:
+        """Those of which the readings show more than their priors do."""
+        resolution = np.sum(self._gain * self.model.overlaps, axis=1)  # the share of each parameter that is found
+        return {self.model.terms[k].assumption.source for k in self.model.term[resolution > _RESOLVED].tolist()}
 
     def prior_sigma(self, quantity: Quantity) -> float:
         """Of a quantity that holds no unknown, before the readings."""

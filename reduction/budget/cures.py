@@ -21,7 +21,7 @@ _DOUBLED: dict[Source, tuple[Source, ...]] = {
     "set": _IN_A_SET,
     "night": (*_IN_A_SET, "night"),
 }
-_BLACKS_METHOD = "Take stars on opposite sides of the sky, as 'plan azimuth' chooses them, with a checked clock."
+_BLACKS_METHOD = "Take stars on opposite sides of the sky, with a checked clock."
 _CHECKED_CLOCK = Assumption("clock", [], "", "")
 
 
@@ -32,6 +32,8 @@ class Cure(NamedTuple):
 
 
 def cures(largest: Assumption, parts: Parts, quantity: Quantity, solution: Solution) -> Iterator[Cure]:
+    """The one that takes least work comes first."""
+
     def left(entry: Assumption) -> float:
         """The share of its variance."""
         if entry is largest:
@@ -39,11 +41,10 @@ def cures(largest: Assumption, parts: Parts, quantity: Quantity, solution: Solut
         is_doubled = not largest.is_observed and entry.source in _DOUBLED.get(largest.source, ())
         return 0.5 if is_doubled and not entry.is_observed else 1.0
 
-    yield Cure(largest.cure, largest.key, [(entry, variance * left(entry)) for entry, variance in parts])
-
     is_a_geodetic_azimuth = any(quantity.per_geodetic) and any(slot.name == "mark" for slot in quantity.unknowns)
     if largest.source == "deflection" and is_a_geodetic_azimuth and solution.problem.position.geodetic:
         # The deflection then cancels, and the clock turns the bearing by ω·sin φ (docs/model.md).
         of_clock = EARTH_RATE * math.sin(solution.problem.station.lat) * float(PRESETS["total-station"].time_s)
         others = [(entry, variance) for entry, variance in parts if entry.source not in ("deflection", "clock")]
         yield Cure(_BLACKS_METHOD, None, [*others, (_CHECKED_CLOCK, of_clock**2)])
+    yield Cure(largest.cure, largest.key, [(entry, variance * left(entry)) for entry, variance in parts])

@@ -26,6 +26,7 @@ _NO_CLOCK = Assumption(
     "clock", [], "The book names none, so it may be on a zone's time.", "Name the clock, even if it is utc.", "clock"
 )
 _WORTH_IT = 0.95  # of the interval, to which a cure must shrink it
+_NEARLY = 1.5  # times the interval of the best cure, within which an easier one is preferred
 _NEGLIGIBLE = 0.02  # of a result's whole standard error: such a source adds 0.02% to it, and is not listed
 
 
@@ -96,7 +97,7 @@ class Propagation:
         values: Values = {**solution.values, "latitude": np.array([station.lat]), "longitude": np.array([station.lon])}
         farthest: Real = 0.0
         for other in others:
-            apart: Real = 0.0
+            apart: Real = quantity.through_the_deflection(other) - quantity.through_the_deflection(values)
             for slot, factor in quantity.unknowns.items():
                 if slot in solution.slots:
                     change = np.nan_to_num(other[slot.name] - values[slot.name])[slot.members]
@@ -114,6 +115,12 @@ class Propagation:
         assumed = sum(variance for entry, variance in parts if entry.source != "observations")
         return math.sqrt(self.adjusted.factor_95**2 * observed + NORMAL_95**2 * assumed)
 
+    def _worded(self, share: Share) -> Share:
+        entry = share.assumption
+        if entry.source in ("clock", "deflection", "position") and entry.source in self.adjusted.solved_sources:
+            return share._replace(assumption=entry._replace(text=f"{entry.text} The stars then improved on that."))
+        return share
+
     def _combined(self, parts: Parts, quantity: Quantity) -> Whole:
         """A source with several parts gets the words of its largest."""
         variances: dict[Source, float] = {}
@@ -130,9 +137,11 @@ class Propagation:
         ]
         shares.sort(key=lambda share: -share.sigma)  # rounded, so that equal ones keep their order on every machine
         interval = self._interval(parts)
-        offered = cures(shares[0].assumption, parts, quantity, self.solution)
-        cured, cure = min(((self._interval(cure.parts), cure) for cure in offered), key=lambda pair: pair[0])
-        return Whole(interval, shares, cure if cured < _WORTH_IT * interval else None, cured)
+        possible = cures(shares[0].assumption, parts, quantity, self.solution)
+        offered = [(self._interval(own.parts), own) for own in possible]
+        nearly_the_best = min(_NEARLY * min(cured for cured, _ in offered), _WORTH_IT * interval)
+        cured, cure = next((pair for pair in offered if pair[0] <= nearly_the_best), (interval, None))
+        return Whole(interval, list(map(self._worded, shares)), cure, cured)
 
 
 def _pointings(adjusted: Collocation) -> Assumption:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from notation.formats.result import Component
 from reduction.adjustment.model import station_of
-from reduction.adjustment.problem import Slot
+from reduction.adjustment.problem import Slot, Values
 from reduction.adjustment.solution import Solution
 from reduction.books.position import NorthEast, off_the_pole
 from reduction.budget.sources import Effect, Shift
@@ -30,6 +30,10 @@ class Quantity:
     def of(cls, *unknowns: Slot) -> Quantity:
         """Their plain sum."""
         return cls(dict.fromkeys(unknowns, 1.0))
+
+    def through_the_deflection(self, values: Values) -> float:
+        """What it gains by the ξ and η among these values."""
+        return float(self.per_astronomic.north * values["xi"][0] + self.per_astronomic.east * values["eta"][0])
 
     def moved_by(self, effect: Effect) -> float:
         """How much greater the true result is, because the effect moves the station's places or turns the map."""

@@ -45,7 +45,7 @@ OF_THE_LAG = 0.25  # once it is measured
 
 # What groups of pointings share. Each is the scale of a prior, as a share of one pointing's error.
 NIGHTS_MARK = 0.095  # 0.13" for a total station
-NIGHTS_ZENITH = 0.04
+NIGHTS_ZENITH = 0.035
 SETS_MARK = 0.2
 BURST = 0.15
 

@@ -32,7 +32,7 @@ _CLASSICAL: dict[str, tuple[str, Callable[[Any], str]]] = {
 }  # fmt: skip
 _PER = {"per_second": "1 s of time", "per_arcsec_latitude": '1" of latitude', "per_arcsec_longitude": '1" of longitude'}
 _ORIGINS = {
-    "observed": "observed here", "given": "as given", "zero": "taken as zero",
+    "observed": "observed here", "given": "as given", "zero": "hardly known",
     "positions": "from the astronomic and the geodetic position",
 }  # fmt: skip
 
@@ -58,7 +58,7 @@ def deflection_used(result: ResultJson) -> str:
         origins["model"] = f"from the geoid {result['model_deflection']['model']}"
     xi = result["assumed"]["deflection"]["xi"]
     eta = result["assumed"]["deflection"]["eta"]
-    if xi["from"] == eta["from"] == "zero":
+    if xi["from"] == eta["from"] == "zero" and not (xi["arcsec"] or eta["arcsec"]):
         return "Not known, and taken as zero"
     north, east = (f'{format_signed(own["arcsec"], own["sigma_arcsec"] or 1, 2)}"' for own in (xi, eta))
     if xi["from"] == eta["from"]:

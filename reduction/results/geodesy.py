@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 # The share of a component's error that the stars may leave: for it to count as observed, and to be a result.
 _IMPROVED = 0.98
-_FOUND = 0.7
+_FOUND = 0.75
 
 
 def report(budget: Propagation, result: ResultJson) -> None:
@@ -75,7 +75,7 @@ def _held(budget: Propagation, key: Component) -> tuple[UsedComponent, float]:
     """A component that was applied, with what the stars add to it; and the share of its error that they leave."""
     position = budget.solution.problem.position
     which = list(HELD_DEFLECTION).index(key)
-    arcsec = (position.deflection_arcsec or (0.0, 0.0))[which] + budget.adjusted.shift(HELD_DEFLECTION[key]) / ARCSEC
+    arcsec = (position.deflection_arcsec or (0.0, 0.0))[which] + float(budget.solution.values[key][0]) / ARCSEC
     before = budget.adjusted.prior_sigma(HELD_DEFLECTION[key])
     after = budget.whole(HELD_DEFLECTION[key]).sigma
     if after < _IMPROVED * before:

@@ -27,6 +27,7 @@ from reduction.adjustment.solution import Solution
 from reduction.books.book import Book
 from reduction.books.instants import ClockCheck
 from reduction.budget.collocation import Collocation
+from reduction.budget.quantity import azimuth_needed
 from reduction.results.said_back import MATTERS, said_back
 from reduction.screening import unstated_clock
 from spherics.triangle import horizontal
@@ -57,7 +58,7 @@ class Headline(NamedTuple):
 def read_back(adjusted: Collocation, result: ResultJson) -> list[str]:
     solution = adjusted.solution
     first = [warning.statement for warning in solution.problem.warnings if warning.kind == "no-clock"]
-    sentences = [*_when(solution), *_clock(solution, result), *_station(solution, result), *_targets(solution)]
+    sentences = [*_when(solution), *_clock(adjusted, result), *_station(solution, result), *_targets(solution)]
     return [*first, *sentences, *said_back(adjusted, result), *_marks(result), *solution.problem.understood]
 
 
@@ -129,17 +130,21 @@ def _leading(mark: MarkJson) -> tuple[str, float]:
     return "the azimuth", mark.get("geodetic_azimuth", mark["azimuth"])["interval_95_arcsec"]
 
 
-def _headline(result: ResultJson) -> Headline | None:
+def _headline(adjusted: Collocation, result: ResultJson) -> Headline | None:
     if "longitude" in result:
         return Headline("the longitude", EARTH_RATE / ARCSEC, result["longitude"]["interval_95_arcsec"])
     if result.get("marks"):
         mark = result["marks"][0]
         name, interval = _leading(mark)
-        return Headline(name, abs(mark.get("sensitivity_arcsec", {}).get("per_second", 0.0)), interval)
+        first = adjusted.solution.solved_marks()[0]
+        moved = adjusted.influence("clock")
+        per_second = moved["mark"][first] + azimuth_needed(adjusted.solution, first).through_the_deflection(moved)
+        return Headline(name, abs(per_second) / ARCSEC, interval)
     return None
 
 
-def _clock(solution: Solution, result: ResultJson) -> Iterator[str]:
+def _clock(adjusted: Collocation, result: ResultJson) -> Iterator[str]:
+    solution = adjusted.solution
     problem = solution.problem
     obs = problem.obs
     rows, tt_s = _sky_rows(solution)
@@ -155,7 +160,7 @@ def _clock(solution: Solution, result: ResultJson) -> Iterator[str]:
     parts = corrections[:1]
     if len(set(corrections)) > 1:
         parts = [f"{PurePath(book.written.name).name}: {words}" for book, words in zip(books, corrections, strict=True)]
-    if headline := _headline(result):
+    if headline := _headline(adjusted, result):
         minute_arcsec = 60 * headline.arcsec_per_second
         if not all(book.clock_checks for book in books) and minute_arcsec > MATTERS * headline.interval_arcsec:
             parts.append(f"An error of a minute would move {headline.name} by {format_size(minute_arcsec / 3600)}.")

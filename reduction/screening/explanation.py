@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,14 +14,13 @@ from reduction.adjustment.problem import Slot, Values
 from reduction.adjustment.solution import Solution
 from reduction.budget.collocation import Collocation
 from reduction.budget.mixed_model import Fit, misfit
+from reduction.budget.quantity import Quantity, azimuth_needed
 from reduction.declaration import UnknownName
 from reduction.screening import circumstances, scale
 from reduction.screening.slip import Slip
 from spherics.units import ARCSEC, DEGREE, TAU, Array, wrap
 
-_RESULTS: tuple[UnknownName, ...] = ("latitude", "longitude", "clock", "mark", "zero", "circle")
-
-
+_RESULTS: tuple[UnknownName, ...] = ("latitude", "longitude", "clock", "mark", "zero", "circle", "xi", "eta")
 _TIED = 0.9999  # marks that share their sets move alike, and the first is named whatever the rounding
 
 
@@ -131,10 +130,18 @@ class Yardstick:
         self._clamped = bool(adjusted.alone.problem.obs.clamped.all())
 
     @cached_property
-    def _measures(self) -> list[tuple[Slot, str, Array]]:
+    def _measures(self) -> list[tuple[Slot, str, Quantity, Array]]:
         adjusted = self._adjusted
-        titles = {slot: _title(adjusted.alone, *slot) for slot in adjusted.alone.slots}
-        return [(slot, title, adjusted.factor_95 * adjusted.sigmas(*slot)) for slot, title in titles.items() if title]
+        solution = adjusted.alone
+        found = []
+        for number, slot in enumerate(solution.slots):
+            if title := _title(solution, *slot):
+                quantity = Quantity.of(slot)
+                if slot.name == "mark" and slot.which is not None:  # with the Laplace correction that the stars find
+                    quantity = replace(azimuth_needed(solution, slot.which), unknowns=quantity.unknowns)
+                sigmas = np.where(solution.fit.determined[number], np.sqrt(adjusted.variance(quantity)), np.inf)
+                found.append((slot, title, quantity, adjusted.factor_95 * sigmas))
+        return found
 
     def that_differ(self, others: list[Explanation]) -> list[Explanation]:
         return [other for other in others if self.move(other.results).arcsec]
@@ -142,9 +149,10 @@ class Yardstick:
     def move(self, results: Values) -> Move:
         """The largest difference that exceeds its interval."""
         moves = [Move()]
-        for slot, title, interval in self._measures:
+        for slot, title, quantity, interval in self._measures:
             name = slot.name
             change = np.nan_to_num(results[name] - self._results[name])[slot.members]
+            change += quantity.through_the_deflection(results) - quantity.through_the_deflection(self._results)
             if name != "clock":
                 change = wrap(change, np.pi if name == "zero" and self._clamped else TAU)
             if name in ("zero", "circle"):  # north reads less as the zero's azimuth grows
