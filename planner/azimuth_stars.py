@@ -41,6 +41,9 @@ class Offer(NamedTuple):
     stars: Array
     awkwardness: Array  # of each, as a share of the interval
 
+    def without(self, star: int) -> Offer:
+        return Offer(self.start_s, self.stars[self.stars != star], self.awkwardness[self.stars != star])
+
 
 def herr_and_tinter(marks: list[str], target: int) -> list[tuple[int, int | str]]:
     """A set's faces and targets: mark, star, star, mark; change face; and the same again (§228)."""

@@ -3,30 +3,32 @@
 from __future__ import annotations
 
 import itertools
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 import numpy as np
 
 from catalogs import names
 from catalogs.bodies import SUN
 from catalogs.sky import Sky
-from catalogs.stars import BRIGHT
-from catalogs.sun_avoidance import IN_CHOOSING, SunAvoidance
 from catalogs.tracks import Station
-from planner.night import pole_star
+from planner.azimuth_stars import StarChoice
+from planner.night import Night, pole_star
 from planner.place_tables import STEP_S, Track, instants, track, unix_ms
 from planner.request import STRAIGHT_DEG
-from spherics.refraction import Air
-from spherics.units import DAY_S, DEGREE, Array
+from spherics.units import DAY_S, DEGREE, SIDEREAL_DAY_S, Array, wrap
 
 _LOWEST_SUN_DEG = 2.0  # below this, the disc is too distorted
-_LOWEST_STAR_DEG = 10.0
+# Stars are chosen for all the hours in which the Sun may be too low, on any of the few days. Each is bright.
+FOR_ANY_DAY = {"twilight": 8.0, "moon": 0.0}
+_HOUR_S = 3600.0
+_SET_S = 600.0
 _SUN_DOWN_DEG = -4.0  # from here on, a telescope shows a star of the second magnitude
 _DARK_DEG = -12.0  # nautical dusk, as in the planner
 _LOWEST_POLE_DEG = 8.0  # as in the method `azimuth`
 _SOUTHERN_GUIDES = ("Canopus", "Achernar", "Hadar")  # round the pole, so that one is always up
 _HIGH_SUN = "The Sun is high. A lower one gives a better bearing, and needs no diagonal eyepiece."
 _TWILIGHT = "The sky is still bright: set the circles first, and then look."
+_BY_TURNS = "Two stars by turns, so that the plumb line's errors cancel. Check the clock."
 _NEEDS_TIME = "This star moves fast: check the clock."
 
 
@@ -36,6 +38,7 @@ class Hour(TypedDict):
     first_ms: int
     target: str
     remark: str
+    opposite: NotRequired[str]  # the star for every other set
 
 
 class Bearings(TypedDict):
@@ -48,57 +51,57 @@ def _sun_altitude_deg(sky: Sky, station: Station, tt_s: Array) -> Array:
     return np.asarray(90 - sky.tracks(SUN, tt_s).place(tt_s, station).zenith / DEGREE)
 
 
-def _low_stars(sky: Sky, station: Station, air: Air, tt_s: Array) -> list[int]:
-    """For each instant a bright star that is low in the east or the west, where an error of time costs least.
-
-    One is kept for as long as it serves.
-    """
-    stars = np.flatnonzero(sky.catalogue.rows["magnitude"] <= BRIGHT)
-    magnitude = sky.catalogue.rows["magnitude"][stars]
-    avoidance = SunAvoidance(sky, station, air, even_if_down=True)
-    places = [avoidance.lines_to(star, tt_s) for star in stars.tolist()]
-    clear = np.array([avoidance.is_clear(lines, IN_CHOOSING) for lines in places]).T
-    azimuths = np.array([place.azimuth for place in places]).T
-    zeniths = np.array([place.zenith for place in places]).T
-    chosen: list[int] = []
-    for azimuth, zenith, is_clear in zip(azimuths, zeniths, clear, strict=True):
-        is_low = (zenith > STRAIGHT_DEG * DEGREE) & (zenith < (90 - _LOWEST_STAR_DEG) * DEGREE)
-        is_in_use = np.isin(stars, chosen[-1:])
-        merit = np.abs(np.sin(azimuth)) - magnitude / 10  # brightness decides between stars that are placed alike
-        ranked = np.lexsort((merit, is_in_use, is_low, is_clear))  # the last key counts most
-        chosen.append(int(stars[ranked[-1]]))
-    return chosen
+def _each_hours_stars(night: Night, by_the_pole_star: bool) -> dict[float, list[int]]:
+    """The stars for two sets, as `plan azimuth` chooses them, by the instant from which they serve for an hour."""
+    choice = StarChoice(night, _SET_S)
+    found = {}
+    grid_s = np.arange(night.start_s, night.end_s - 2 * _SET_S, STEP_S)
+    start_s = -np.inf
+    for tt_s in grid_s[night.dark(grid_s)].tolist():
+        if tt_s < start_s + _HOUR_S or not len((offer := choice.offer(tt_s, _HOUR_S + _SET_S)).stars):
+            continue
+        start_s = tt_s
+        is_dark = night.sun_altitude(np.array([tt_s, tt_s + _HOUR_S])).max() < _DARK_DEG * DEGREE
+        if night.station.lat < 0 and not is_dark and len(offer.stars) > 1:  # σ Octantis is too faint
+            offer = offer.without(choice.pole_star)
+        is_asked_for = by_the_pole_star and choice.pole_star in offer.stars
+        two_sets = [offer, offer._replace(start_s=tt_s + _SET_S)]
+        found[tt_s] = [choice.pole_star] if is_asked_for else choice.best(two_sets)
+    return found
 
 
-def bearings(sky: Sky, station: Station, air: Air, first_s: float, last_s: float) -> Bearings:
-    """The Sun by day, and else the pole star. Where that is too low, or the faint σ Octantis, a bright star."""
+def bearings(night: Night, first_s: float, last_s: float, by_the_pole_star: bool) -> Bearings:
+    """The Sun by day, and else the stars of this night, which serve at the same sidereal time on the next ones."""
+    sky = night.sky
+    station = night.station
     tt_s = instants(first_s, last_s)
     sun_deg = _sun_altitude_deg(sky, station, tt_s + STEP_S / 2)
     at_the_pole = names.find(sky.catalogue, pole_star(station))
-    pole_is_up = abs(station.lat) > _LOWEST_POLE_DEG * DEGREE
-    polaris_is_up = pole_is_up and station.lat > 0
-    stars = [] if polaris_is_up else _low_stars(sky, station, air, tt_s + STEP_S / 2)
+    chosen = _each_hours_stars(night, by_the_pole_star)
 
-    def best(step: int) -> tuple[int, str]:
-        """The target, and a remark on it."""
-        if sun_deg[step] > _LOWEST_SUN_DEG:
-            is_high = sun_deg[step] > 90 - STRAIGHT_DEG
-            return SUN, _HIGH_SUN if is_high else ""
-        is_twilight = sun_deg[step] > _SUN_DOWN_DEG
-        is_dark = sun_deg[step] < _DARK_DEG
-        if polaris_is_up or (pole_is_up and is_dark):
-            return at_the_pole, _TWILIGHT if is_twilight else ""
-        return stars[step], _TWILIGHT if is_twilight else _NEEDS_TIME
+    def best(step: int) -> tuple[tuple[int, ...], str]:
+        """The targets, and a remark on them."""
+        if sun_deg[step] > _LOWEST_SUN_DEG or not chosen:
+            return (SUN,), _HIGH_SUN if sun_deg[step] > 90 - STRAIGHT_DEG else ""
+        middle_s = tt_s[step] + STEP_S / 2
+        nearest_s = min(chosen, key=lambda start_s: abs(wrap(start_s + _HOUR_S / 2 - middle_s, SIDEREAL_DAY_S)))
+        stars = tuple(dict.fromkeys(chosen[nearest_s]))
+        if sun_deg[step] > _SUN_DOWN_DEG:
+            return stars, _TWILIGHT
+        return stars, "" if stars == (at_the_pole,) else _BY_TURNS if len(stars) > 1 else _NEEDS_TIME
 
     hours: list[Hour] = []
+    pole_is_up = abs(station.lat) > _LOWEST_POLE_DEG * DEGREE
     guides = list(_SOUTHERN_GUIDES) if pole_is_up and station.lat < 0 else []
     targets = [SUN, at_the_pole] if pole_is_up else [SUN]
     targets += [names.find(sky.catalogue, name) for name in guides]
-    for (target, remark), steps in itertools.groupby(range(len(tt_s)), best):
-        first_ms = unix_ms(sky, tt_s[next(steps)])
-        hours.append({"first_ms": first_ms, "target": sky.catalogue.label(target), "remark": remark})
-        targets.append(target)
-    tracks = [track(sky, station, air, target, tt_s) for target in dict.fromkeys(targets)]
+    for (own, remark), steps in itertools.groupby(range(len(tt_s)), best):
+        target, *others = map(sky.catalogue.label, own)
+        hours.append({"first_ms": unix_ms(sky, tt_s[next(steps)]), "target": target, "remark": remark})
+        if others:
+            hours[-1]["opposite"] = others[0]
+        targets += own
+    tracks = [track(sky, station, night.air, target, tt_s) for target in dict.fromkeys(targets)]
     return {"hours": hours, "tracks": tracks, "guides": guides}
 
 

@@ -64,6 +64,11 @@ def tonight(request: Request, sky: Sky, now_s: float) -> Programme:
     raise failures[-1]
 
 
+def night_of(request: Request, sky: Sky) -> Night:
+    """For stars, with the method's own defaults."""
+    return Night(request, _limits(PLANNERS[request.method], request.given, sun=False), sky, by_day=False)
+
+
 def make_programme(request: Request, sky: Sky) -> Programme:
     planner = PLANNERS[request.method]
     given = request.given

@@ -10,6 +10,7 @@ import numpy as np
 
 from catalogs import names
 from catalogs.bodies import SUN
+from catalogs.geoid import open_geoid
 from catalogs.grid import Grid, utm_code
 from catalogs.sun_avoidance import SunAvoidance
 from catalogs.timekeeping import Timekeeper
@@ -20,9 +21,12 @@ from notation.dates import date_of
 from notation.errors import StarpairError, note
 from notation.fieldbook import parse_crs
 from planner import hours, place_tables
-from planner.request import READY_S
+from planner.night import Night
+from planner.plan import night_of
+from planner.request import READY_S, Request, read_limit
 from spherics.refraction import Air
-from spherics.units import DAY_S
+from spherics.units import DAY_S, SECONDS_PER_DEGREE
+from starpair import shadowing
 from starpair.api import inputs
 
 if TYPE_CHECKING:
@@ -95,14 +99,29 @@ def place(given: Mapping[str, str]) -> Place:
     }
 
 
+def _tonight(asked: _Asked, given: Mapping[str, str]) -> Night:
+    """For a bearing. The position is from GNSS, unless `coordinates` says otherwise."""
+    shadowing.refuse("reduction")
+    from reduction.foresight import Foresight
+
+    limits = {**hours.FOR_ANY_DAY, "coordinates": read_limit("coordinates", given.get("coordinates", "geodetic"))}
+    date = date_of(asked.now_s + asked.lon_deg * SECONDS_PER_DEGREE)
+    where = asked.lat_deg, asked.lon_deg, asked.station.height_m
+    request = Request("azimuth", *where, date, asked.keeper.clock, None, None, limits, Foresight([], open_geoid))
+    return night_of(request, asked.keeper.sky)
+
+
 def sky_tables(given: Mapping[str, str]) -> hours.Bearings:
-    """For the next few days: the tracks of `target` and the Sun; or with none, each hour's best for a bearing too."""
+    """For the next few days: the tracks of `target` and the Sun; or with none, each hour's best for a bearing too.
+
+    With `by=pole-star`, that is the pole star wherever it can be seen.
+    """
     asked = _asked(given)
     sky = asked.keeper.sky
     air = Air.at(asked.station.height_m, None, None, None)
     span_s = asked.now_s - _BEFORE_S, asked.now_s + place_tables.A_FEW_DAYS_S
     if "target" not in given:
-        return hours.bearings(sky, asked.station, air, *span_s)
+        return hours.bearings(_tonight(asked, given), *span_s, by_the_pole_star=given.get("by") == "pole-star")
     target = inputs.option("target", lambda name: names.find(sky.catalogue, name), given["target"])
     avoidance = SunAvoidance(sky, asked.station, air)
     if objection := avoidance.objection(target, avoidance.lines_to(target, asked.now_s)):

@@ -124,11 +124,12 @@ class Phone:
         self.go("new/file")
         self.page.set_input_files("[name=file]", path)
 
-    def begin_bearing(self, site=SITE, unit="Degrees", **values):
+    def begin_bearing(self, site=SITE, unit="Degrees", aim="The best stars", **values):
         self.go("")
         self.tap("Bearing of a mark")
         self.fill(**{"lat": site.lat, "lon": site.lon, "mark": "Spire"} | values)
         self.tap(unit)
+        self.tap(aim)
         self.tap("Start observing")
         self.sees("On the mark", ".trigger")
 

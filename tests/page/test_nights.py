@@ -8,6 +8,7 @@ import pytest
 
 import starpair
 from notation.greek import printed
+from tests import surveyor
 from tests.page.browser import MORNING, SITE, degrees_in, keyed, needs_chromium
 from tests.witness import SOUTH, Site, arcsec, later, moment
 
@@ -95,6 +96,29 @@ def test_a_southern_night_in_packed_degrees(phone):
     assert_azimuth(phone.book(), rows=12)
 
 
+def test_on_a_summit_two_stars_by_turns_give_the_bearing_with_no_server(phone):
+    place = 46.5475, 7.9853
+    true = surveyor.moved(place, 12, -15)
+    phone.fast_s = 2.3
+    phone.go("new/bearing")
+    phone.tap("More")
+    phone.fill(lat=place[0], lon=place[1], height=3500, mark="Spire")
+    phone.tap("Degrees")
+    phone.tap("Start observing")
+    phone.sees("On the mark", ".trigger")
+    phone.context.set_offline(True)
+    check_clock(phone)
+    stars = []
+    for _ in range(3):
+        phone.observe(1, site=Site(*true))
+        stars.append(phone.aim()[0])
+        phone.observe(5, site=Site(*true))
+    assert stars[0] == stars[2] != stars[1]
+    found = starpair.reduce(phone.book(), geoid="none")["marks"][0]["geodetic_azimuth"]
+    assert abs(arcsec(found["deg"], surveyor.seen_from(place, true, 77.7)[0])) < 1
+    assert found["interval_95_arcsec"] < 4
+
+
 def test_two_stations_in_a_row_keep_their_own_positions_names_and_files(phone):
     books = []
     phone.at(later(MORNING, 0.3))
@@ -169,6 +193,18 @@ def test_almucantar_pairs_with_cloud_a_sleeve_and_a_slip(phone, tmp_path):
     phone.tap("Keep the changes")
     assert phone.page.locator(".flag").count() == 0
     assert_position(phone.saved("Save the field book"), "latitude", "longitude", skipped=1)
+
+
+def test_altitudes_wait_for_an_observer_who_is_late(phone, tmp_path):
+    events = stars_of(phone, tmp_path, "altitudes", sets=1)["events"]
+    phone.at(later(moment(events[0]["utc"]), 900.3))
+    for event in events:
+        phone.wait(61.7)
+        target, face, _ = phone.aim()
+        assert target == printed(event["target"])
+        phone.time(later(phone.now, 5))
+        phone.type(keyed(SITE.point(event["target"], phone.now, face, zenith=True)["zenith"]))
+    assert_position(phone.book(), "latitude", "longitude")
 
 
 def test_zinger_with_three_threads_of_which_some_are_missed(phone, tmp_path):

@@ -198,7 +198,7 @@ def test_a_lost_w_is_questioned(browser, service):
 def test_the_faint_southern_pole_star_is_found_from_a_bright_one(phone):
     site = Site(-33.9, 18.4)
     phone.wait(3 * 3600)
-    phone.begin_bearing(site)
+    phone.begin_bearing(site, aim="The pole star")
     phone.observe(1, site=site)
     phone.sees("First orient the circle", ".say")
     phone.tap("Target")

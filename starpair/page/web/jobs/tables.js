@@ -48,10 +48,15 @@ export async function withGrid(job) {
 
 /** For a bearing with no planned times: each hour's target for the next few days. @param {NightJob} job */
 export async function withHours(job) {
-  const { rows, hours, tracks } = job.night.programme;
+  const { rows, hours, tracks, byPoleStar } = job.night.programme;
   const last = hours.length ? Math.max(...tracks.map(lastMs)) : 0;
   if (rows.every((row) => row.cells.target) || last > Date.now() + RESERVE_MS) return job;
-  const tables = await ask("/api/page/tracks", [...stationOf(job), instantKey()], briefly());
+  /** @type {Keys} */
+  const choice = [
+    ["coordinates", keyIn(job, "coordinates")],
+    ["by", byPoleStar ? "pole-star" : ""],
+  ];
+  const tables = await ask("/api/page/tracks", [...stationOf(job), instantKey(), ...choice], briefly());
   return answered(job, (own) => withTables(own, tables));
 }
 

@@ -18,11 +18,24 @@ export function hourAt({ programme }, ms) {
   return hour && placeAt(programme.tracks, hour.target, ms) ? hour : undefined;
 }
 
-/** For a row with no target of its own. @type {(night: Night, ms: number) => string} */
-function targetAt(night, ms) {
-  const last = timed(night).findLast((i) => !rowAt(night, i).cells.target);
+/**
+ * After a pointing at one of the hour's two stars, the next set takes the other.
+ * @type {(night: Night, last: number, i: number) => string}
+ */
+function following(night, last, i) {
+  const { target, set } = cellsAt(night, last);
+  if (cellsAt(night, i).set === set) return target;
+  const first = timed(night).find((k) => cellsAt(night, k).set === set && !isMark(night, k)) ?? last;
+  const hour = hourAt(night, trueMs(night, Number(entryAt(night, first).ms)));
+  if (!hour?.opposite) return target;
+  return target === hour.target ? hour.opposite : target === hour.opposite ? hour.target : target;
+}
+
+/** For a row with no target of its own. @type {(night: Night, i: number, ms: number) => string} */
+function targetAt(night, i, ms) {
+  const last = timed(night).findLast((k) => !rowAt(night, k).cells.target);
   if (last !== undefined && Math.abs(ms - Number(entryAt(night, last).ms)) < SAME_SPELL_MS) {
-    const { target } = cellsAt(night, last);
+    const target = following(night, last, i);
     const isUp = (placeAt(night.programme.tracks, target, ms)?.zenith ?? 0) < 90;
     if (isUp && !sunObjection(night, target, ms)) return target;
   }
@@ -45,7 +58,7 @@ export function usualLimb(method, target) {
  */
 export function aimOf(night, i, ms) {
   const cells = cellsAt(night, i);
-  const target = cells.target || targetAt(night, ms);
+  const target = cells.target || targetAt(night, i, ms);
   const limb = hasDisc(target) ? cells.limb || usualLimb(keyOf(night, "method"), target) : "";
   return { ...cells, target, limb };
 }

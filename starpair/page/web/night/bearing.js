@@ -38,9 +38,10 @@ export function anotherSet(night) {
  * @param {Unit} wanted.unit
  * @param {number} wanted.offset
  * @param {boolean} wanted.readsTilt
+ * @param {boolean} [wanted.byPoleStar]
  * @returns {Programme}
  */
-export function bearingProgramme({ keys, marks, sets, unit, offset, readsTilt }) {
+export function bearingProgramme({ keys, marks, sets, unit, offset, readsTilt, byPoleStar = false }) {
   const targets = marks.map((name) => `mark:${name}`);
   return {
     header: Object.entries({ format: "starpair-fieldbook/1", ...keys, method: "azimuth", clock: "utc" }),
@@ -50,6 +51,7 @@ export function bearingProgramme({ keys, marks, sets, unit, offset, readsTilt })
     offset,
     tracks: [],
     hours: [],
+    byPoleStar,
     guides: [],
     instructions: INSTRUCTIONS,
     prediction: "",

@@ -2,14 +2,14 @@
 
 import { threadCount } from "./aim.js";
 import { cellsAt, entryAt, hasDisc, holdsReading, indices, isMark, isTaken } from "./rows.js";
-import { keyOf, printed, rowAt, timed, trueMs } from "./rows.js";
+import { keyOf, printed, rowAt, takesAnyMoment, timed, trueMs } from "./rows.js";
 
 /** @import { Night } from "./types.js" */
 /** @typedef {{kind: "aim" | "thread" | "type" | "done", row: number}} Frame */
 
 const USUAL_PATIENCE_MS = 120e3; // for which a late star is waited for
 /** @type {Record<string, number>} */
-const PATIENCE_MS = { digressions: 1800e3, azimuth: Infinity };
+const PATIENCE_MS = { digressions: 1800e3 };
 const ANOTHER_NIGHT_MS = 12 * 3600e3;
 const EARLY_MS = 60e3; // for each of: a star, a disc's limb, and threads before the middle one
 const MARK_YIELDS_MS = 30e3; // to the star that follows it
@@ -18,7 +18,8 @@ const NEXT_THREAD_MS = 90e3;
 const TOO_SOON_MS = 3e3; // to have turned to another target
 
 /** @param {Night} night */
-const patienceOf = (night) => PATIENCE_MS[keyOf(night, "method")] ?? USUAL_PATIENCE_MS;
+const patienceOf = (night) =>
+  takesAnyMoment(night) ? Infinity : (PATIENCE_MS[keyOf(night, "method")] ?? USUAL_PATIENCE_MS);
 
 /** @type {(night: Night, i: number) => number} */
 const dueAt = (night, i) => rowAt(night, i).due ?? Infinity;

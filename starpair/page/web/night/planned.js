@@ -30,6 +30,7 @@ import { motionAt, placeAt, sidesOf } from "./tracks.js";
  * @property {string} instructions
  * @property {string[]} warnings
  * @property {string} [prediction]
+ * @property {string[]} [graphs]
  * @property {string[]} [notes]
  * @property {{target: string}[]} [orientation]
  * @property {Track[]} [tracks]
@@ -77,6 +78,7 @@ export function fromObserving(observing, offset) {
     guides: [...new Set(observing.orientation?.map(({ target }) => target))],
     instructions: observing.instructions,
     prediction: observing.prediction ?? "",
+    graphs: observing.graphs,
     notes: [...(observing.notes ?? []), ...observing.warnings],
   };
 }

@@ -119,3 +119,6 @@ export function onceFor(compute) {
     return /** @type {T} */ (known.get(night));
   };
 }
+
+/** Whether the planned times are only a guide. @param {Night} night */
+export const takesAnyMoment = (night) => ["azimuth", "altitudes"].includes(keyOf(night, "method"));

@@ -3,7 +3,7 @@
 import { aimOf } from "./aim.js";
 import { format } from "./angles.js";
 import { halfTurn, predicted, trustedSights } from "./compare.js";
-import { cellsAt, isMark, keyOf, rowAt, timed, trueMs } from "./rows.js";
+import { cellsAt, isMark, rowAt, takesAnyMoment, timed, trueMs } from "./rows.js";
 import { sunObjection } from "./sun.js";
 import { onLimb, placeAt } from "./tracks.js";
 
@@ -26,7 +26,7 @@ function directionOf(night, i, ms) {
   const { target, limb } = aimOf(night, i, ms);
   const isAsPlanned = row.azimuth !== undefined && row.cells.target === target;
   const centre = placeAt(night.programme.tracks, target, trueMs(night, ms));
-  if (centre && (!isAsPlanned || keyOf(night, "method") === "azimuth")) return { ...onLimb(centre, limb), moves: true };
+  if (centre && (!isAsPlanned || takesAnyMoment(night))) return { ...onLimb(centre, limb), moves: true };
   return isAsPlanned ? { azimuth: row.azimuth, zenith: row.zenith, moves: false } : { moves: false };
 }
 

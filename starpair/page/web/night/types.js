@@ -41,7 +41,13 @@
  * @property {number} radius_deg
  */
 
-/** @typedef {{first_ms: number, target: string, remark: string}} Hour The best target for a bearing, until the next. */
+/**
+ * @typedef {object} Hour The best target for a bearing, until the next.
+ * @property {number} first_ms
+ * @property {string} target
+ * @property {string} [opposite] The star for every other set.
+ * @property {string} remark
+ */
 
 /**
  * @typedef {object} Programme
@@ -52,9 +58,11 @@
  * @property {number} offset Minutes ahead of UTC, of every time that is shown or written.
  * @property {Track[]} tracks
  * @property {Hour[]} hours
+ * @property {boolean} [byPoleStar] Whether the hours are to have it, though other stars would be better.
  * @property {string[]} guides Bright stars on which to orient the circle.
  * @property {string} instructions
  * @property {string} prediction
+ * @property {string[]} [graphs] Those that show something of it.
  * @property {string[]} notes
  */
 

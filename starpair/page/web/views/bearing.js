@@ -18,6 +18,10 @@ import { placeOf, positionFields, refuse, spaced, unitField, unitOf } from "../p
 
 const MOST_SETS = 50;
 const AS_TYPED = ["station", "observer", "instrument", "height", "easting", "northing", "coordinates", "preset"];
+const AIMS = [
+  ["", "The best stars", "surest, among hills too; check the clock"],
+  ["pole-star", "The pole star", "simplest; good on flat land"],
+];
 const GRID_HINT = "An EPSG code. If empty:";
 
 /** Undefined with no server. @param {Record<string, string>} values */
@@ -51,6 +55,7 @@ async function begin(values) {
     unit: unitOf(values),
     offset: deviceOffset(Date.now()),
     readsTilt: Boolean(values.tilt),
+    byPoleStar: Boolean(values.by),
   };
   const job = save(newJob("bearing", { night: begun(bearingProgramme(wanted)), onUtm: !values.crs }));
   if (place) await withHours(/** @type {NightJob} */ (job)).catch(() => {}); // Observe asks again
@@ -101,6 +106,7 @@ export function bearingView() {
       }),
       field("station", { label: "Station's name", hint: "Optional", attributes: { autocapitalize: "words" } }),
     ),
+    chips("by", "By night, aim at", AIMS, ""),
     unitField(),
     crs,
     more,

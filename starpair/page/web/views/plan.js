@@ -59,7 +59,11 @@ function targetsByHour({ hours, tracks, offset }) {
     );
   }
   const coming = hours.filter((_, k) => (hours[k + 1]?.first_ms ?? end) > Date.now());
-  const rows = coming.map(({ first_ms, target, remark }) => [shown(first_ms), printed(target), remark]);
+  const rows = coming.map(({ first_ms, target, opposite, remark }, k) => [
+    shown(first_ms),
+    opposite ? `${printed(target)} and ${printed(opposite)}` : printed(target),
+    remark === coming[k - 1]?.remark ? "" : remark,
+  ]);
   return table({
     title: `The target for each hour, until ${shown(end)} ${zoneName(offset)}`,
     headings: ["From", "Target", "Remark"],
@@ -89,7 +93,8 @@ export function planView(job) {
 
   const [predicted, ...reasons] = worded(programme.prediction).split(/(?<=\.) (?=[A-Z])/);
   const threads = THREADS[keyIn(job, "method")];
-  const graphs = job.plan && el("div", { class: "graphs" }, ...Object.entries(GRAPHS).map(picture));
+  const drawn = Object.entries(GRAPHS).filter(([name]) => programme.graphs?.includes(name.split(".")[0]) ?? true);
+  const graphs = job.plan && el("div", { class: "graphs" }, ...drawn.map(picture));
   return {
     title: "Plan",
     content: [

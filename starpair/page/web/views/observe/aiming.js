@@ -5,7 +5,7 @@ import { anotherSet } from "../../night/bearing.js";
 import { setsOf } from "../../night/compare.js";
 import { isPunctual } from "../../night/due.js";
 import { unfinishedSets } from "../../night/flags.js";
-import { entryAt, isMark, isTaken, keyOf, named, rowAt, trueMs } from "../../night/rows.js";
+import { entryAt, isMark, isTaken, keyOf, named, rowAt, takesAnyMoment, trueMs } from "../../night/rows.js";
 import { settingOf } from "../../night/setting.js";
 import { clock, span } from "../../night/times.js";
 import { marksOf, takenCount } from "../../jobs/job.js";
@@ -44,7 +44,7 @@ function figure() {
 function countdown(night, row, ms) {
   const { due } = rowAt(night, row);
   const now = trueMs(night, ms);
-  const comesOnce = keyOf(night, "method") !== "azimuth" && !isMark(night, row);
+  const comesOnce = !takesAnyMoment(night) && !isMark(night, row);
   if (due === undefined || !comesOnce) return "";
   const at = clock(due, night.programme.offset);
   if (!isPunctual(night, now)) return due > now ? `in ${span(due - now)}` : "planned for another night";

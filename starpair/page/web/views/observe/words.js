@@ -78,7 +78,7 @@ function advice(night, row, ms) {
     return "This result rests on the time. Check the device's clock under Clock, before and after.";
   }
   if (isMark(night, row)) return "Point at the mark, tap, and type its reading.";
-  return (hour?.target === target && hour.remark) || "Tap as it crosses the thread.";
+  return ([hour?.target, hour?.opposite].includes(target) && hour?.remark) || "Tap as it crosses the thread.";
 }
 
 /** While there is no news. @type {(night: Night, frame: Frame, ms: number) => {words: string, isWarning: boolean}} */
