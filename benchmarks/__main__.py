@@ -1,4 +1,4 @@
-"""python -m benchmarks [speed] [honesty] [coverage] [groups] [census] [screening] [stars] [load]"""
+"""python -m benchmarks [speed] [honesty] [coverage] [groups] [planning] [census] [screening] [stars] [load]"""
 
 import importlib
 import os
@@ -6,6 +6,7 @@ import platform
 import sys
 
 print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
-for name in sys.argv[1:] or ["speed", "honesty", "coverage", "groups", "census", "screening", "stars", "load"]:
+PARTS = ["speed", "honesty", "coverage", "groups", "planning", "census", "screening", "stars", "load"]
+for name in sys.argv[1:] or PARTS:
     print(f"\n{name}")
     importlib.import_module(f"benchmarks.{name}").main()
