@@ -155,7 +155,8 @@ def _opening(programme: Programme, width: float) -> list[Flowable]:
     """What stands above the first set."""
     notes = [programme.instructions, *display.eyepiece(programme), display.prediction(programme), *programme.warnings]
     if programme.needs_clock:
-        notes.append(f"Clock check, before: {_BLANK} = {_BLANK}   after: {_BLANK} = {_BLANK}")
+        each = " each night" if programme.night.limits.nights > 1 else ""
+        notes.append(f"Clock check{each}, before: {_BLANK} = {_BLANK}   after: {_BLANK} = {_BLANK}")
     opening = [paper.paragraph(text, 9.5) for text in notes]
     for table in display.orientation_table(programme):
         opening.append(paper.paragraph(table.title, 9.5, bold=True))

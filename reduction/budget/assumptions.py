@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -49,7 +50,7 @@ def clock(solution: Solution, checked: bool) -> Assumption:
     stated = solution.of_books(["sigma-clock" in book.header for book in problem.written])
     rests_on_it = obs.celestial[rows] & ~stated & problem.method.exact_times & (not solution.solved("clock"))
     sigma_s = np.where(rests_on_it, sigma_s, 0.0)
-    effects = _late_by(solution, sigma_s)
+    effects = [effect for layer_s in _layers(sigma_s) for effect in _late_by(solution, layer_s)]
 
     if not rests_on_it.any():
         return Assumption("clock", [], "", "")
@@ -64,6 +65,19 @@ def clock(solution: Solution, checked: bool) -> Assumption:
         text = f"Checked {format_duration(oldest_s)} from the observations, and {good_to}."
         return Assumption("clock", effects, text, *check)
     return Assumption("clock", effects, f"Not checked, and {good_to}.", *check)
+
+
+def _layers(sigma: Array) -> Iterator[Array]:
+    """Rows whose errors differ in size share only the least of them, and each larger one adds a layer of its own.
+
+    As one error, it could be found from the difference between a night that was checked and one that was not.
+    """
+    octave = np.floor(np.log2(sigma.clip(1e-9)))
+    below = 0.0
+    for own in np.unique(octave[sigma > 0]).tolist():
+        top = float(sigma[octave == own].max())
+        yield np.sqrt((np.minimum(sigma, top) ** 2 - below**2).clip(0))
+        below = top
 
 
 def stated_clock(solution: Solution) -> Assumption:

@@ -82,3 +82,18 @@ def test_each_nights_clock_counts_by_what_it_moves_whether_or_not_it_is_solved_f
     exact = azimuth(None)
     moves = [2 * arcsec(azimuth(night)["deg"], exact["deg"]) for night in range(3)]
     assert share(exact, "clock") == pytest.approx(np.linalg.norm(moves), rel=0.03)
+
+
+def test_a_night_with_no_clock_check_does_not_reveal_the_observers_lag():
+    def clock_share(*checked):
+        keys = GNSS | {"geoid": "none", "method": "azimuth", "preset": "total-station"}
+        books = [
+            book(
+                sets_on(STARS, Site(*NORTH), start=later(EVENING, 86164 * night)),
+                **keys | ({"clock_correction": "0.000"} if night in checked else {}),
+            )
+            for night in range(3)
+        ]
+        return share(starpair.reduce(books)["marks"][0]["geodetic_azimuth"], "clock")
+
+    assert clock_share(0, 2) >= 0.99 * clock_share(0, 1, 2) > 0.8
