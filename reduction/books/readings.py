@@ -131,7 +131,8 @@ class Readings(Rows):
     sigma_star: Array
     sigma_clock_s: Array
     timing_s: Array  # one pointing's timing error as the book has it; a method may change that in `budget`
-    levelled: Array  # a tilt or the altitude level was read
+    tilt_read: Array
+    level_read: Array  # the altitude level
 
     @property
     def zenith_circle_read(self) -> Array:
@@ -230,7 +231,6 @@ def read_rows(book: Written, method: Method, rows: Rows, nights: Array, height_m
     limb_right, limb_up, limb_toward, _ = np.array([row.limb for row in book.rows]).T
     sides = dict(zip(method.sides, (-1, 1), strict=False))
     pointing = np.cumsum(_new_pointings(book)) - 1
-    has_level = [bool(row.bubble) or not math.isnan(row.tilt) for row in book.rows]
     seeks_zenith_point = solves_zenith_point(book) and method.vertical
     if "sigma-star" in book.header:
         star_sigma = np.where(rows.target >= 0, book.header["sigma-star"] * ARCSEC, 0.0)
@@ -263,7 +263,8 @@ def read_rows(book: Written, method: Method, rows: Rows, nights: Array, height_m
         sigma_star=star_sigma,
         sigma_clock_s=np.full(count, book.header.get("sigma-clock", 0.0)),
         timing_s=budget.time_s.copy(),
-        levelled=np.bincount(pointing, has_level)[pointing] > 0,
+        tilt_read=np.bincount(pointing, [not math.isnan(row.tilt) for row in book.rows])[pointing] > 0,
+        level_read=np.bincount(pointing, [bool(row.bubble) for row in book.rows])[pointing] > 0,
     )
 
 

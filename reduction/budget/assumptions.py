@@ -124,12 +124,21 @@ def level(solution: Solution) -> Assumption:
     obs = problem.obs
     equations = solution.equations
     stated = solution.of_books([book.header.get("sigma-level", math.nan) for book in problem.written])
-    by_default = np.where(obs.levelled, 0.0, obs.budget.tilt_arcsec)[equations.row]
+    is_zenith = equations.kind == ZENITH
+    is_read = np.where(is_zenith, obs.level_read[equations.row], obs.tilt_read[equations.row])
+    by_default = np.where(is_read, 0.0, obs.budget.tilt_arcsec[equations.row])
     lean = np.where(np.isnan(stated), by_default, stated) * ARCSEC
     effects = [Effect(lean * partial) for partial in per_lean(solution)]
     text = f'The vertical axis was taken as plumb within {lean.max() / ARCSEC:.2g}".'
-    if not np.isnan(stated).all():  # which counts even where the tilt is read
-        return Assumption("level", effects, text, "Level twice as well, and state that.", "sigma-level", 0.5)
+    if lean[is_zenith].any() or not np.isnan(stated).all():  # no tilt that is read corrects either
+        return Assumption(
+            "level",
+            effects,
+            text,
+            f'Level to {lean.max() / ARCSEC / 2:.2g}", or anew for each set, and state that.',
+            "sigma-level",
+            0.5,
+        )
     return Assumption("level", effects, text, "Read the tilt at each pointing, or level anew for each set.")
 
 

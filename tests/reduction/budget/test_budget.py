@@ -296,3 +296,10 @@ def test_books_of_one_station_may_differ_in_height_but_no_key_is_dropped_in_sile
     second = book(rows_of(Site(*NORTH), start=later(MORNING, 600)), method="azimuth", **keys)
     notes = starpair.reduce([first, second]).to_json()["notes"]
     assert [note["text"].partition(" is taken from")[0] for note in notes] == ["The error of the deflection"]
+
+
+def test_a_tilt_column_does_not_level_a_zenith_distance():
+    site = Site(*NORTH)
+    rows = [site.point("Polaris", later(EVENING, 30.3 * k), zenith=True) | {"hz": "", "tilt": "0.00"} for k in range(3)]
+    latitude = reduce(rows, method="altitudes", solve="latitude", index_error="0.00", **site.header)["latitude"]
+    assert share(latitude, "level") == pytest.approx(0.5, rel=0.01)
