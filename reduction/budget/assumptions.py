@@ -184,7 +184,9 @@ def earth_orientation(solution: Solution) -> Assumption:
 def trunnion(solution: Solution) -> Assumption:
     """It cancels between two faces, if they balance. The model calls it flexure."""
     square = f'the trunnion axis was taken as square within {sources.TRUNNION_ARCSEC:g}".'
-    effects = [Effect(_partial(solution, "flexure") * sources.TRUNNION_ARCSEC * ARCSEC, is_trunnion=True)]
+    effects = [
+        Effect(_partial(solution, "flexure") * sources.TRUNNION_ARCSEC * ARCSEC, tail=sources.NEGLECTED_TRUNNION)
+    ]
     if len(np.unique(solution.problem.obs.face[solution.active])) == 1:
         cure = "Observe in both faces, or give its error."
         return Assumption("trunnion", effects, f"All pointings are in one face, and {square}", cure, "flexure")

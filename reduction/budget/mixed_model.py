@@ -18,7 +18,7 @@ import numpy as np
 from reduction.adjustment.solution import Solution
 from reduction.budget.groups import GROUPS
 from reduction.budget.shared_errors import shared_errors
-from reduction.budget.sources import TRUNNION_ARCSEC, Assumption, Effect, Source
+from reduction.budget.sources import NEGLECTED_TRUNNION, Assumption, Effect, Source
 from spherics import variance_components
 from spherics.distributions import chi2_tail
 from spherics.units import Array
@@ -31,8 +31,6 @@ _MOST_CELLS = 500_000  # their number times that of the equations
 TOO_FAINT = 0.1  # the χ² of one standard error of a parameter, below which no residual could show it
 _SHOWN = 2 * math.log(4)  # the evidence from which groups are said to differ: odds of four to one
 _STANDS_OUT = 3.0  # standard errors
-_NEGLECTED_TRUNNION_ARCSEC = 60.0
-_NEGLECTED = 2 * math.log(100)  # the cost of such an instrument: one in a hundred
 
 
 def _worth(budget_stated: bool) -> float:
@@ -54,7 +52,7 @@ class Fit(NamedTuple):
     chi2: float
     redundancy: int
     log_determinant: float
-    prior: float  # the cost of such an instrument
+    prior: float  # the cost of a long tail, if it needs one
     sizes: Array  # of each parameter, in standard errors
     widths: Array  # each one's standard error over its ordinary one
     groups: Components = Components([], 0.0, 0.0)  # what the nights, sets and bursts explain of the rest
@@ -132,7 +130,7 @@ class MixedModel:
         self.family = np.array([GROUPS.index(source) for source in sources if source in GROUPS], int)
         self.known = slice(len(sources) - len(self.family))
         self.estimated = slice(self.known.stop, None)
-        self._is_trunnion = np.array([self.terms[k].effect.is_trunnion for k in self.term[self.known].tolist()], bool)
+        self._tails = [self.terms[k].effect.tail for k in self.term[self.known].tolist()]
         self._stated = solution.problem.budget_stated
 
     def _normal(self, widths: Array) -> Array:
@@ -146,13 +144,11 @@ class MixedModel:
         return Fit(chi2, redundancy, float(np.linalg.slogdet(normal).logabsdet), prior, sizes, widths)
 
     def fit(self, residuals: Array, redundancy: int) -> Fit:
-        """By an ordinary trunnion axis or a neglected one, whichever is the likelier."""
-        ordinary = np.ones(self.known.stop)
-        neglected = np.where(self._is_trunnion, _NEGLECTED_TRUNNION_ARCSEC / TRUNNION_ARCSEC, 1.0)
-        fits = [
-            self._fit_by(ordinary, 0.0, residuals, redundancy),
-            self._fit_by(neglected, _NEGLECTED, residuals, redundancy),
-        ]
+        """With every error of its ordinary size, or with one kind in its long tail, whichever is the likeliest."""
+        fits = [self._fit_by(np.ones(self.known.stop), 0.0, residuals, redundancy)]
+        for tail in dict.fromkeys(filter(None, self._tails)):
+            widths = np.array([tail.times if own == tail else 1.0 for own in self._tails])
+            fits.append(self._fit_by(widths, 2 * math.log(tail.once_in), residuals, redundancy))
         return min(fits, key=lambda fit: misfit(fit.chi2, redundancy, self._stated) + fit.causes_cost)
 
     def fit_of(self, solution: Solution) -> Fit:
@@ -179,6 +175,7 @@ class MixedModel:
 
     def trunnion_stands_out(self, fit: Fit) -> bool:
         """Whether it shows beyond doubt, and yet is no larger than even a neglected instrument has it."""
-        sigma = np.sqrt(np.linalg.inv(self._normal(fit.widths)).diagonal()[self._is_trunnion])
-        size = np.abs(fit.sizes[self._is_trunnion])
+        is_trunnion = np.array([tail == NEGLECTED_TRUNNION for tail in self._tails], bool)
+        sigma = np.sqrt(np.linalg.inv(self._normal(fit.widths)).diagonal()[is_trunnion])
+        size = np.abs(fit.sizes[is_trunnion])
         return bool(((_STANDS_OUT * sigma * max(fit.sigma0, 1.0) < size) & (size < _STANDS_OUT)).any())

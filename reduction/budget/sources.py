@@ -57,6 +57,17 @@ class Shift(NamedTuple):
     east: float = 0.0
 
 
+class Tail(NamedTuple):
+    """Now and then an error is far larger than its ordinary size."""
+
+    times: float
+    once_in: float
+
+
+NEGLECTED_TRUNNION = Tail(6, 100)
+MOUNTAINOUS_DEFLECTION = Tail(3, 30)  # where no geoid says what to expect
+
+
 class Effect(NamedTuple):
     """One standard error of one independent cause.
 
@@ -70,7 +81,7 @@ class Effect(NamedTuple):
     on_grid: Shift = Shift()
     owner: Array | None = None  # for each equation; if given, each owner's equations have such a cause of their own
     map_turn_arcsec: float = 0.0
-    is_trunnion: bool = False  # which may be a neglected instrument's
+    tail: Tail | None = None
 
     @property
     def shifts_arcsec(self) -> tuple[float, ...]:

@@ -12,7 +12,7 @@ from notation.precision import format_distance
 from reduction.adjustment.solution import Solution, unit_of
 from reduction.books.position import GIVEN_DEFLECTION_ARCSEC, Position, off_the_pole
 from reduction.budget.second_order import second_order
-from reduction.budget.sources import Assumption, Effect, Shift
+from reduction.budget.sources import MOUNTAINOUS_DEFLECTION, Assumption, Effect, Shift
 from reduction.declaration import UnknownName
 from spherics.units import ARCSEC, METRES_PER_ARCSEC, Array
 
@@ -65,6 +65,8 @@ def deflection(solution: Solution) -> Assumption:
         shifts.append(Shift(*position.model.arcsec))  # all of it was left out
 
     effects = _of_deflection(solution, shifts)
+    if position.deflection_from == "zero" and not position.model and position.sigma_deflection_arcsec is None:
+        effects = [effect._replace(tail=MOUNTAINOUS_DEFLECTION) for effect in effects]
     if position.vouched is None and position.deflection_arcsec:  # if it is from GNSS, both places are off by this
         effects.append(_moved(solution, Shift(*position.deflection_arcsec), _ALL_PLACES))
     return Assumption("deflection", effects, *_deflection_words(position))

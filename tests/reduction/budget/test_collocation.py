@@ -97,3 +97,10 @@ def test_a_night_with_no_clock_check_does_not_reveal_the_observers_lag():
         return share(starpair.reduce(books)["marks"][0]["geodetic_azimuth"], "clock")
 
     assert clock_share(0, 2) >= 0.99 * clock_share(0, 1, 2) > 0.8
+
+
+@pytest.mark.parametrize("eta", [-45, -60])
+def test_a_mountains_deflection_is_found_and_no_clock_is_blamed(eta):
+    found, result = misses(0, eta)
+    assert abs(result["deflection"]["eta"]["arcsec"] - eta) < result["deflection"]["eta"]["interval_95_arcsec"] < 10
+    assert all(abs(miss) < result["marks"][0][key]["interval_95_arcsec"] for key, miss in found.items())
