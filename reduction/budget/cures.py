@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from reduction.adjustment.solution import Solution
+from reduction.books.position import Position, off_the_pole
 from reduction.budget.quantity import Quantity
 from reduction.budget.sources import Assumption, Source
 from spherics.presets import PRESETS
-from spherics.units import EARTH_RATE
+from spherics.units import ARCSEC, EARTH_RATE
 
 Parts = list[tuple[Assumption, float]]  # each with its variance
 
@@ -21,14 +22,24 @@ _DOUBLED: dict[Source, tuple[Source, ...]] = {
     "set": _IN_A_SET,
     "night": (*_IN_A_SET, "night"),
 }
-_BLACKS_METHOD = "Take stars on opposite sides of the sky, with a checked clock."
-_CHECKED_CLOCK = Assumption("clock", [], "", "")
+_BLACKS_METHOD = "Take stars on opposite sides of the sky, with the clock checked to 0.1 s."
+_LEFT_BY_THEM = Assumption("clock", [], "", "")
 
 
 class Cure(NamedTuple):
     text: str
     key: str | None  # the header key that it is about
     parts: Parts  # of the budget, once it is applied
+
+
+def _by_opposite_stars(azimuth: Quantity, position: Position) -> float:
+    """The variance that Black's method leaves: the clock's ω·sin φ, and the cot z term of a mark that is not level."""
+    lat = off_the_pole(position.as_taken.north)
+    of_clock = EARTH_RATE * math.sin(lat) * float(PRESETS["total-station"].time_s)
+    sigma = position.deflection_sigma_arcsec
+    per_xi, per_eta = azimuth.per_astronomic
+    of_the_slope = math.hypot(per_xi * sigma.north, (per_eta + math.tan(lat)) * sigma.east) * ARCSEC
+    return of_clock**2 + of_the_slope**2
 
 
 def cures(largest: Assumption, parts: Parts, quantity: Quantity, solution: Solution) -> Iterator[Cure]:
@@ -42,9 +53,9 @@ def cures(largest: Assumption, parts: Parts, quantity: Quantity, solution: Solut
         return 0.5 if is_doubled and not entry.is_observed else 1.0
 
     is_a_geodetic_azimuth = any(quantity.per_geodetic) and any(slot.name == "mark" for slot in quantity.unknowns)
-    if largest.source == "deflection" and is_a_geodetic_azimuth and solution.problem.position.geodetic:
-        # The deflection then cancels, and the clock turns the bearing by ω·sin φ (docs/model.md).
-        of_clock = EARTH_RATE * math.sin(solution.problem.station.lat) * float(PRESETS["total-station"].time_s)
+    problem = solution.problem
+    has_a_longitude = problem.position.geodetic and not problem.obs.local_clock.any()
+    if largest.source == "deflection" and is_a_geodetic_azimuth and has_a_longitude:
         others = [(entry, variance) for entry, variance in parts if entry.source not in ("deflection", "clock")]
-        yield Cure(_BLACKS_METHOD, None, [*others, (_CHECKED_CLOCK, of_clock**2)])
+        yield Cure(_BLACKS_METHOD, None, [*others, (_LEFT_BY_THEM, _by_opposite_stars(quantity, problem.position))])
     yield Cure(largest.cure, largest.key, [(entry, variance * left(entry)) for entry, variance in parts])

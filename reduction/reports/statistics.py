@@ -91,7 +91,7 @@ def _mark_rows(mark: MarkJson) -> Iterator[list[str]]:
         f'{round(arcsec, 3) + 0.0:+.3f}" by {_PER[key]}' for key, arcsec in mark.get("sensitivity_arcsec", {}).items()
     ]
     if moves:
-        rows.append(["Azimuth moved", ", ".join(moves)])
+        rows.append(["Astronomic azimuth moved" if "geodetic_azimuth" in mark else "Azimuth moved", ", ".join(moves)])
     for name, text in rows:
         yield [f"{mark['name']}: {name[0].lower()}{name[1:]}".replace("laplace", "Laplace"), text]
 

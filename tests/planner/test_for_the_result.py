@@ -152,3 +152,9 @@ def test_other_stars_are_advised_only_where_they_would_help():
     (mark,) = reduce(rows_of(Site(*NORTH), "Sirius", EVENING), **GNSS, geoid="none", sigma_clock=0)["marks"]
     largest = mark["azimuth"]["budget"][0]
     assert (largest["source"], largest["key"]) == ("deflection", "xi")  # no choice of one star frees the astronomic one
+
+
+def test_opposite_stars_are_not_promised_to_cancel_a_steep_marks_share():
+    rows = rows_of(Site(*NORTH), "Polaris", EVENING, zenith=60)
+    (mark,) = reduce(rows, **GNSS | NO_GEOID, clock_correction="0.000")["marks"]
+    assert mark["geodetic_azimuth"]["budget"][0]["cure"].startswith("Observe the deflection")
