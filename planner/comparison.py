@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import cast
 
 from notation.angles import format_hemisphere
-from notation.errors import NoProgrammeError, StarpairError
+from notation.errors import NoProgrammeError, StarpairError, listed
 from notation.formats.programme import ComparisonJson, MethodEntry, Predicted
 from notation.tables import Table
 from planner.methods import METHOD_NAMES
@@ -43,11 +43,16 @@ def compare(request: Request, make: Callable[[Request], Programme]) -> Compariso
     """A limit that only some methods heed goes only to those. One that has no programme says why."""
     entries: list[MethodEntry] = []
     failures = []
+    too_wide = []
+    tolerance = request.given.get("tolerance", math.inf)
     for method in METHOD_NAMES:
         heeded = {name: value for name, value in request.given.items() if name not in unheeded(method)}
         own = replace(request, method=method, given={"preset": DEFAULT_PRESET} | heeded)
         try:
-            entries.append(_entry(make(own)))
+            programme = make(own)
+            entries.append(_entry(programme))
+            if programme.foreseen and programme.foreseen.interval_arcsec > tolerance:
+                too_wide.append(method)
         except StarpairError as error:
             failures.append(error)
             entries.append({"method": method, "error": str(error)})
@@ -61,7 +66,7 @@ def compare(request: Request, make: Callable[[Request], Programme]) -> Compariso
         "preset": request.given.get("preset", DEFAULT_PRESET),
         "eyepiece": request.given.get("eyepiece", "diagonal"),
         "methods": entries,
-        "warnings": [],
+        "warnings": [f"The tolerance is not met by {listed(too_wide, 12)}."] if too_wide else [],
     }
 
 

@@ -6,11 +6,11 @@ import functools
 import math
 from collections.abc import Callable, Collection
 
-from notation.errors import NoProgrammeError, with_flag
+from notation.errors import NoProgrammeError, listed
 from notation.precision import format_interval, source_words
-from planner.output.text import leading
+from planner.output.text import cure_of, leading
 from planner.programme import Programme
-from planner.request import MOST_NIGHTS
+from planner.request import MOST_NIGHTS, flag
 
 MOST_SETS = 16  # in a night, as in first-order work
 
@@ -76,5 +76,7 @@ def _out_of_reach(tolerance: float, best: Programme) -> str:
     sets = len({event.set for event in best.events})
     effort = f"{sets} {'sets' if sets > 1 else 'set'} in {f'{nights} nights' if nights > 1 else 'one night'}"
     limit = f"{effort} would give ±{format_interval(_interval_arcsec(best))}"
-    cure = with_flag(largest["cure"], largest.get("key"))
+    cure = cure_of(largest)
+    if fixed := [flag(name) for name in ("sets", "precision", "nights") if name in best.night.request.given]:
+        cure += f" Without {listed(fixed)}, more could be planned."
     return f"{opening} {limit}, limited by the {source_words(largest['source'])}. {cure}".strip()

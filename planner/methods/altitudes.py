@@ -46,12 +46,16 @@ def _star_toward(night: Night, tracks: Tracks, start_s: float, azimuth_deg: floa
     return int(tracks.targets[np.where(usable, astray_deg, np.inf).argmin()]) if usable.any() else None
 
 
+def _length_s(night: Night) -> float:
+    return 60 * night.limits.gap * (2 * len(_CROSS_DEG) - 1)
+
+
 def _sets(night: Night, most: int) -> list[list[Event]]:
     gap_s = 60 * night.limits.gap
     tracks = night.stars()
     first_s, last_s = night.dark_hours()
     start_s = float(night.whole_minutes[night.whole_minutes >= first_s].min(initial=math.inf))
-    length_s = gap_s * (2 * len(_CROSS_DEG) - 1)
+    length_s = _length_s(night)
     taken = Counter[int]()
     sets: list[list[Event]] = []
     while len(sets) < most and start_s + length_s <= last_s:
@@ -83,10 +87,15 @@ def _build(night: Night) -> Programme:
     count = least(is_enough, len(sets)) if limits.precision and sets else None
     events = on_all_nights(night, sets[:count], shifted)
     predicted = form.predict(night, events)
+    if not sets and np.ptp(night.dark_hours()) < _length_s(night) + 60:
+        raise night.nothing(f"A set takes {_length_s(night) / 60:g} minutes, and these dark hours hold none.", "--gap")
     if not predicted:
         raise night.nothing("Too few bright stars stand on different sides of the sky.", "--mag", "--zenith-max")
     if limits.precision and count is None:
-        night.warnings.append(f'These hours do not give the {limits.precision:g}" asked for.')
+        what = "These sets" if len(sets) == limits.sets else "These hours"
+        night.warnings.append(f'{what} do not give the {limits.precision:g}" asked for.')
+    elif limits.sets and len(sets) < limits.sets and not (limits.precision or limits.tolerance):
+        night.warnings.append(f"{limits.sets} sets are wanted, and these hours hold {len(sets)}. Add --nights.")
     predicted["sets"] = len({event.set for event in events})
     return Programme(night, events, predicted, form, _INSTRUCTIONS, any_moment=True)
 

@@ -21,7 +21,7 @@ from notation.greek import printed
 from notation.precision import format_interval
 from planner.azimuth_stars import ON_STARS, ROUND, Offer, StarChoice, herr_and_tinter
 from planner.book_form import BookForm
-from planner.event import Event, instants_of
+from planner.event import Event, bodies_of, instants_of
 from planner.finder import finder, seen_by_day
 from planner.mark_avoidance import mark_objection, marks_are_clear
 from planner.night import Night, pole_star
@@ -32,6 +32,8 @@ from spherics.units import DEGREE, Array
 
 _STEP_S = 60.0
 _SLACK_S = 0.01  # for comparing whole minutes
+_OPPOSED = -0.5  # the cosine of the angle between two azimuths on different sides of the sky
+_RESTS_ON_THE_CLOCK = 1.2  # times the interval, with one that is not checked
 _FULLY_LIT = 0.9999  # of the semidiameter
 _NEAR_THE_POLE_DEG = 85
 _INSTRUCTIONS = (
@@ -159,6 +161,11 @@ def _form(target: int) -> BookForm:
     return ON_STARS if target >= 0 else BookForm(("limb", *ON_STARS.columns))
 
 
+def _interval_arcsec(night: Night, slots: list[_Slot]) -> float:
+    foreseen = _form(slots[0].target).foresee(night, _events(night, slots))
+    return foreseen.interval_arcsec if foreseen else math.inf
+
+
 def _sigma_arcsec(night: Night, slots: list[_Slot], times: int = 1) -> float:
     """The observations' standard error of the azimuth that is needed, if each set is observed so many times."""
     events = [replace(event, set=f"{event.set} {k}") for k in range(times) for event in _events(night, slots)]
@@ -197,18 +204,26 @@ def _sets_for(precision: float, night: Night, slots: list[_Slot]) -> int | None:
 def _why(programme: Programme, pole_star_fits: bool) -> str:
     """Why these stars, and what they ask of the clock."""
     night = programme.night
-    catalogue = night.sky.catalogue
-    stars = dict.fromkeys(event.body for event in programme.events if not event.is_mark)
+    sky = [event for event in programme.events if not event.is_mark]
+    stars = dict.fromkeys(event.body for event in sky)
     name, needed = next(iter(leading(programme.budgets).items()))
     if len(stars) == 1 and "finder" in programme.extra:
-        return f"No other stars give a much narrower {name} here than the pole star, which needs the time only roughly."
-    names = listed((printed(catalogue.label(star)) for star in stars), 6)
-    why = f"The narrowest {name} here comes from {names}"
-    if len(stars) > 1:
+        reason = f"No other stars give a much narrower {name} here than the pole star"
+        if not night.dark(night.whole_minutes).any():
+            reason = "The sky is too bright for any but the pole star"
+        return f"{reason}, which needs the time only roughly."
+
+    why = "" if pole_star_fits else "The pole star is outside the limits. "
+    names = listed((printed(night.sky.catalogue.label(star)) for star in stars), 6)
+    why += f"The narrowest {name} here comes from {names}"
+    azimuth = night.place(bodies_of(sky), instants_of(sky)).azimuth
+    if name != "azimuth" and np.cos(azimuth - azimuth[0]).min() < _OPPOSED:
         why += ": on different sides of the sky, the plumb line's errors cancel"
-    unchecked = format_interval(needed["unchecked_clock_95_arcsec"])
-    clock = f"Check the clock to 0.1 s before and after, or the interval grows to ±{unchecked}."
-    return f"{why}. {clock}" if pole_star_fits else f"The pole star is outside the limits. {why}. {clock}"
+    unchecked_arcsec = needed["unchecked_clock_95_arcsec"]
+    if unchecked_arcsec < _RESTS_ON_THE_CLOCK * needed["interval_95_arcsec"]:
+        return f"{why}. A check of the clock would gain little."
+    unchecked = format_interval(unchecked_arcsec)
+    return f"{why}. Check the clock to 0.1 s before and after, or the interval grows to ±{unchecked}."
 
 
 def _low_sun(night: Night, events: list[Event]) -> str:
@@ -231,7 +246,9 @@ def _build(night: Night) -> Programme:
     length_s = 60 * limits.gap * (len(herr_and_tinter(night.mark_names(), asked)) - 1)
     on_the_asked = _slots(night, asked, length_s)
     chosen = [] if limits.target else _chosen_stars(night, length_s)
-    slots = chosen if len(chosen) >= min(len(on_the_asked), limits.sets) else on_the_asked
+    slots = chosen or on_the_asked
+    if 0 < len(chosen) < min(len(on_the_asked), limits.sets):  # the pole star has more sets, by day
+        slots = min(chosen, on_the_asked, key=lambda own: _interval_arcsec(night, own[: limits.sets]))
     if not slots:
         if not limits.target:
             night.dark_hours()  # which refuses if there are none

@@ -12,13 +12,14 @@ from catalogs.bodies import MOON, SUN
 from notation.angles import format_dms, format_hemisphere, format_reading
 from notation.errors import with_flag
 from notation.fieldbook import spoken
+from notation.formats.common import BudgetEntry
 from notation.formats.programme import EventJson, ForeseenBudget
 from notation.greek import printed
 from notation.precision import format_interval, format_seconds, source_words
 from notation.tables import Table, printable
 from planner.night import Night
 from planner.programme import Programme
-from planner.request import STRAIGHT_DEG
+from planner.request import STRAIGHT_DEG, Limits
 from spherics.units import DAY_S
 
 ORIENTING = (
@@ -30,7 +31,7 @@ PREDICTED = {
     "clock_sigma_s": "clock ±{:.3f} s", "azimuth_sigma_arcsec": 'azimuth ±{:.2f}"',
     "geodetic_azimuth_sigma_arcsec": 'geodetic azimuth ±{:.2f}"',
     "north_reading_sigma_arcsec": 'north reading ±{:.1f}"', "position_sigma_arcsec": 'position ±{:.3f}"',
-    "imbalance_arcmin": "micrometer differences summing to {:+.1f}'", "sets_needed": "{} sets for the precision asked",
+    "imbalance_arcmin": "micrometer differences summing to {:+.1f}'", "sets_needed": "sets for the precision asked: {}",
 }  # fmt: skip
 
 
@@ -86,13 +87,19 @@ def intervals(budgets: dict[str, ForeseenBudget]) -> str:
     return ", ".join(f"{name} {_interval(budget)}" for name, budget in leading(budgets).items())
 
 
+def cure_of(largest: BudgetEntry, worded: Callable[[str, str | None], str] = with_flag) -> str:
+    """It names its flag only if a plan has that. The others are keys of the field book."""
+    key = largest.get("key", "")
+    return worded(largest["cure"], key if hasattr(Limits, key.replace("-", "_")) else None)
+
+
 def _limits(programme: Programme, worded: Callable[[str, str | None], str]) -> Iterator[str]:
     """What will limit each result, unless that is the observing itself; and what a clock that is not checked costs."""
     for name, budget in leading(programme.budgets).items():
         largest = budget["budget"][0]
         if largest["source"] != "observations":
             source = source_words(largest["source"])
-            yield f"The {source} will limit the {name}. {worded(largest['cure'], largest.get('key'))}".strip()
+            yield f"The {source} will limit the {name}. {cure_of(largest, worded)}".strip()
         unchecked_arcsec = budget.get("unchecked_clock_95_arcsec", 0)
         if unchecked_arcsec > _WORTH_A_CHECK * budget.get("interval_95_arcsec", 0) and not programme.why:
             unchecked = format_interval(unchecked_arcsec)

@@ -158,3 +158,19 @@ def test_opposite_stars_are_not_promised_to_cancel_a_steep_marks_share():
     rows = rows_of(Site(*NORTH), "Polaris", EVENING, zenith=60)
     (mark,) = reduce(rows, **GNSS | NO_GEOID, clock_correction="0.000")["marks"]
     assert mark["geodetic_azimuth"]["budget"][0]["cure"].startswith("Observe the deflection")
+
+
+def test_three_dark_sets_on_opposite_stars_beat_four_on_polaris_by_day():
+    programme = Site(*NORTH).plan("azimuth", "2026-03-05", start="16:00", end="18:50", tolerance=5, **NO_GEOID)
+    assert (interval(programme) < 5, programme.warnings) == (True, [])
+
+
+def test_stars_on_one_side_are_not_said_to_cancel_anything():
+    programme = Site(*NORTH).plan("azimuth", horizon="0:85,170:85,175:5,200:5,205:85", **NO_GEOID)
+    assert "cancel" not in programme.to_json()["instructions"]
+    assert "--xi" not in str(programme)
+
+
+def test_the_comparison_names_the_methods_that_miss_a_tolerance():
+    found = starpair.compare_methods(lat=52.38, lon=13.07, date="2024-03-05", end="20:00", nights=1, tolerance=3)
+    assert "zinger" in found["warnings"][0] and "pevtsov" not in found["warnings"][0]
