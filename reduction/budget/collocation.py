@@ -32,6 +32,7 @@ from spherics.leastsquares import LinearFit
 from spherics.units import NORMAL_95, Array
 
 _RESOLVED = 0.4
+_NO_EVIDENCE = 0.01
 _ITERATIONS = 8  # for sigma0
 
 
@@ -78,7 +79,7 @@ class Collocation:
         widths = self.fit.widths * self._is_solved[known]
         eigenvalues, vectors = np.linalg.eigh(self.model.overlaps[known, known] * np.outer(widths, widths))
         pulls = (widths * self._pulls[known]) @ vectors
-        sigma0 = alone.sigma0
+        sigma0 = 1.0  # from below: a rough start would hide the errors that made it rough
         for _ in range(_ITERATIONS):
             unit_variance = max(sigma0, 1.0) ** 2
             explained = np.sum(pulls**2 * _filtered(eigenvalues / unit_variance)) / unit_variance
@@ -113,7 +114,11 @@ class Collocation:
         """Like sigma0, the residuals may widen what stated errors foresee, but not narrow it."""
         widths = []
         for source, component in zip(GROUPS, self.fit.groups.each, strict=True):
-            sizes = [component.found] if self.alone.from_scatter else [component.found, component.foreseen]
+            sizes = [component.found, component.foreseen]
+            if self.alone.from_scatter:
+                sizes = [component.found]
+            elif abs(component.evidence) < _NO_EVIDENCE and self.fit.passes:  # as of a lone night
+                sizes = [component.foreseen]
             widths.append(max(standard_error(source, size) for size in sizes))
         return np.array(widths)
 
