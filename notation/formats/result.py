@@ -72,6 +72,8 @@ class SetAzimuth(TypedDict):
     set: str
     azimuth_deg: float
     date: NotRequired[str]
+    face_1_deg: NotRequired[float]  # where each face alone gives one
+    face_2_deg: NotRequired[float]
 
 
 class MarkJson(TypedDict):

@@ -148,7 +148,7 @@ def statistics_tables(result: ResultJson) -> list[Table]:
     marks = result.get("marks", ())
     rows = [row for mark in marks for row in _mark_rows(mark)]
     found = [Table("Statistics", [], [*rows, *_constants(result), *_assumed(result), ["Sigma0", _fit(result)]])]
-    found += [_by_set(mark) for mark in marks if len(mark.get("sets", ())) > 1]
+    found += [_by_set(mark) for mark in marks if _has_parts(mark)]
     if sets := result.get("classical", [])[:_MOST_ROWS]:
         keys = [key for key in _CLASSICAL if any(key in own for own in sets)]
         columns = [(key, *_CLASSICAL[key]) for key in keys]
@@ -157,13 +157,26 @@ def statistics_tables(result: ResultJson) -> list[Table]:
     return found
 
 
+def _has_parts(mark: MarkJson) -> bool:
+    sets = mark.get("sets", [])
+    return len(sets) > 1 or any("face_1_deg" in own for own in sets)
+
+
 def _by_set(mark: MarkJson) -> Table:
+    """With each face's own value, where there are two."""
+    sets = mark["sets"][:_MOST_ROWS]
+
+    def less_the_mean(degrees: float | None) -> str:
+        return "" if degrees is None else f'{wrap(degrees - mark["azimuth"]["deg"], 360) * 3600:+.2f}"'
+
     rows = []
-    for own in mark["sets"][:_MOST_ROWS]:
-        less_mean = wrap(own["azimuth_deg"] - mark["azimuth"]["deg"], 360) * 3600
+    for own in sets:
+        values = own["azimuth_deg"], own.get("face_1_deg"), own.get("face_2_deg")
         azimuth = format_dms(own["azimuth_deg"], circle=True)
-        rows.append([own["set"], own.get("date", ""), azimuth, f'{less_mean:+.2f}"'])
-    return Table(f"Astronomic azimuth of {mark['name']} by set", ["Set", "Night", "Azimuth", "Less the mean"], rows)
+        rows.append([own["set"], own.get("date", ""), azimuth, *map(less_the_mean, values)])
+    headings = ["Set", "Night", "Azimuth", "Less the mean", "In face I", "In face II"]
+    shown = slice(None if any("face_1_deg" in own for own in sets) else -2)
+    return Table(f"Astronomic azimuth of {mark['name']} by set", headings[shown], [row[shown] for row in rows])
 
 
 def residual_table(result: ResultJson, most: int = _MOST_ROWS, star: Callable[[str], str] = printed) -> Table:

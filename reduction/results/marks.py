@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from notation.formats.result import MarkJson, ResultJson, SetAzimuth
-from reduction.adjustment.equations import HZ, Equations
+from notation.formats.result import MarkJson, ResultJson
 from reduction.adjustment.problem import Slot
-from reduction.adjustment.solution import Solution
 from reduction.budget.collocation import Collocation
 from reduction.budget.propagation import Propagation
 from reduction.budget.quantity import Quantity
 from reduction.results.figures import angle, main_angle
+from reduction.results.sets import SetMeans
 from spherics.units import ARCSEC, DEGREE, Array, azimuth_deg
 
 
@@ -36,6 +35,7 @@ def report(budget: Propagation, result: ResultJson) -> None:
     if not solution.solved_marks():
         return
     sensitivities = _sensitivities(budget.adjusted)
+    means = SetMeans(solution)
     result["marks"] = []
     for mark in solution.solved_marks():
         azimuth = main_angle(budget, azimuth_deg(solution.values["mark"][mark]), Slot("mark", mark))
@@ -47,39 +47,6 @@ def report(budget: Propagation, result: ResultJson) -> None:
             entry["altitude"] = angle(altitude_deg, None)
         if obs.celestial.any():
             entry["sensitivity_arcsec"] = {key: float(moved[mark]) for key, moved in sensitivities.items()}
-        if sets := _by_set(solution, mark):
+        if sets := means.to_json(mark):
             entry["sets"] = sets
         result["marks"].append(entry)
-
-
-def _mean_misclosures(hz: Equations, sets: Array, among: Array, count: int) -> Array:
-    """Each set's weighted mean over the equations `among`; NaN for a set that has none."""
-    weight = np.where(among, hz.sigma**-2, 0.0)
-    total = np.bincount(sets, weight, count)
-    return np.divide(
-        np.bincount(sets, weight * hz.misclosure, count), total, out=np.full(count, np.nan), where=total > 0
-    )
-
-
-def _by_set(solution: Solution, mark: int) -> list[SetAzimuth]:
-    """The azimuth that each set would give alone, with the instrument's constants as adjusted."""
-    if not solution.solved("zero"):
-        return []
-    problem = solution.problem
-    obs = problem.obs
-    hz = solution.equations.take(solution.equations.kind == HZ)
-    sets = obs.set[hz.row]
-    count = len(problem.set_labels)
-    orients = obs.celestial[hz.row] | problem.known_marks[obs.mark[hz.row]]
-    shift = _mean_misclosures(hz, sets, obs.mark[hz.row] == mark, count) - _mean_misclosures(hz, sets, orients, count)
-    numbers, rows = np.unique(obs.set, return_index=True)
-    first_rows = dict(zip(numbers, rows, strict=True))
-
-    found = []
-    for number in np.flatnonzero(~np.isnan(shift)):
-        azimuth = solution.values["mark"][mark] + shift[number]
-        entry: SetAzimuth = {"set": problem.set_labels[number], "azimuth_deg": float(azimuth_deg(azimuth))}
-        if obs.celestial.any():
-            entry["date"] = problem.night_dates[obs.night[first_rows[number]]]
-        found.append(entry)
-    return found
