@@ -6,35 +6,22 @@ from pathlib import PurePath
 
 import numpy as np
 from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import Flowable, KeepTogether, PageBreak
+from reportlab.platypus import Flowable, KeepTogether, PageBreak, Spacer
 
 from notation import paper
 from notation.angles import format_dms
 from notation.drawing import OnPaper
-from notation.fieldbook import spoken
 from notation.formats.result import ResultJson
 from notation.pictures import Picture
 from notation.tables import Table
 from reduction.adjustment.solution import Solution
 from reduction.declaration import UnknownName
 from reduction.reading.written import Written
-from reduction.reports import plots, statistics
+from reduction.reports import computation, plots
 from reduction.reports import text as display
 from reduction.reports.certificate import certificate
-from reduction.results.corrections import row_corrections
 from reduction.screening.screen import Screened
 from spherics.units import ARCSEC, NORMAL_95, Real
-
-_MOST_ROWS = 2000
-_CORRECTIONS = {
-    "clock_correction_s": "Clock s",
-    "refraction_arcsec": 'Refr."',
-    "tilt_to_hz_arcsec": 'Tilt"',
-    "sight_to_hz_arcsec": 'Sight"',
-    "limb_to_hz_arcsec": 'Limb hz"',
-    "limb_to_zenith_arcsec": 'Limb z"',
-    "star_sigma_arcsec": 'Star ±"',
-}
 
 
 def _picture(picture: Picture, title: str) -> Flowable:
@@ -107,42 +94,22 @@ def _model(solution: Solution, result: ResultJson) -> Table:
     return Table("Model and constants", [], [[name, text] for name, text in rows.items()])
 
 
-def _corrections(solution: Solution, result: ResultJson) -> Table:
-    corrections = row_corrections(solution)[:_MOST_ROWS]
-    books = [book.name for book in solution.problem.written]
-    used = [key for key in _CORRECTIONS if any(abs(own[key]) > 0 for own in corrections)]
-    rows = []
-    for row, own in zip(result["residuals"], corrections, strict=False):
-        cells = [
-            f"{books.index(row['book']) + 1}: {row['line']}" if "book" in row else str(row["line"]),
-            spoken(row["target"]),
-            (own["utc"] or "").replace("T", " ").rstrip("Z"),
-            format_dms(own["azimuth_deg"], 1, circle=True),
-            format_dms(own["zenith_deg"], 0),
-        ]
-        for key in used:
-            places = 3 if key == "clock_correction_s" else 2
-            cells.append("" if np.isnan(own[key]) else f"{own[key]:.{places}f}")
-        rows.append(cells)
-    headings = ["Book: line" if len(books) > 1 else "Line", "Target", "UTC", "Azimuth", "Zenith"]
-    return Table("Corrections to each row", headings + [_CORRECTIONS[key] for key in used], rows)
+def _computation(solution: Solution, result: ResultJson, width: float) -> list[Flowable]:
+    count = len(result["residuals"])
+    part = f": the first {computation.MOST_POINTINGS} of {count}" if count > computation.MOST_POINTINGS else ""
+    story = [PageBreak(), paper.heading(f"The computation of each pointing{part}"), paper.paragraph(computation.KEY, 8)]
+    for table in computation.computation_tables(solution, result["residuals"]):
+        story += [KeepTogether(paper.table_blocks(table, width, 7.5)), Spacer(0, 10)]
+    return story
 
 
-def _inputs(book: Written, several: bool) -> list[Table]:
-    """One of several books is named with its folder, since their own names may be alike."""
+def _header(book: Written, number: int | None) -> Table:
+    """One of several books has its number, and is named with its folder, since their own names may be alike."""
     draft = book.draft
-    name = "/".join(PurePath(book.name).parts[-2:]) if several else PurePath(book.name).name
+    path = PurePath(book.name)
+    title = f"Field book {number}: {'/'.join(path.parts[-2:])}" if number else f"Field book: {path.name}"
     header = [[f"{key} (flag)" if line is None else key, text] for key, text, line in draft.header]
-    filled = {column for _, cells in draft.rows for column in cells}
-    columns = [column for column in draft.columns if column in filled and column != "planned"]
-    rows = [[str(line), *(cells.get(column, "") for column in columns)] for line, cells in draft.rows[:_MOST_ROWS]]
-    count = str(len(draft.rows))
-    if len(draft.rows) > _MOST_ROWS:
-        count += f", of which the first {_MOST_ROWS} are listed"
-    return [
-        Table(f"Field book: {name}", [], [*header, ["rows", count], ["SHA-256 of the file", draft.digest]]),
-        Table("", ["line", *columns], rows),
-    ]
+    return Table(title, [], [*header, ["rows", str(len(draft.rows))], ["SHA-256 of the file", draft.digest]])
 
 
 def _story(screened: Screened, result: ResultJson, size: str) -> list[Flowable]:
@@ -158,24 +125,12 @@ def _story(screened: Screened, result: ResultJson, size: str) -> list[Flowable]:
         story.append(_picture(plots.position_lines(result), "Position lines"))
     story.append(_picture(plots.residuals(result), "Residual plot"))
 
-    for table in (
-        statistics.residual_table(result, _MOST_ROWS),
-        _model(solution, result),
-        _corrections(solution, result),
-    ):
-        story += paper.table_blocks(table, width, 8.5)
-    key = (
-        "Azimuth and zenith distance are computed, and free of refraction. Tilt, sight (collimation, flexure and "
-        "offset) and limb are added to the readings. In the residuals, r is the redundancy number and w is "
-        "Baarda's statistic."
-    )
-    story.append(paper.paragraph(key, 8.5, spaceBefore=6))
     books = solution.problem.written
-    for book in books:
-        for table in _inputs(book, several=len(books) > 1):
-            story += paper.table_blocks(table, width, 8.5)
+    headers = [_header(book, number if len(books) > 1 else None) for number, book in enumerate(books, 1)]
     versions = [[name.replace("_", " ").capitalize(), text] for name, text in result["versions"].items()]
-    return story + paper.table_blocks(Table("Versions", [], versions), width, 8.5)
+    for table in (_model(solution, result), *headers, Table("Versions", [], versions)):
+        story += paper.table_blocks(table, width, 8.5)
+    return story + _computation(solution, result, width)
 
 
 def report_pdf(screened: Screened, result: ResultJson, size: str) -> bytes:

@@ -81,6 +81,15 @@ class Result:
 
         return pd.DataFrame(self._rows())
 
+    @property
+    def computation(self) -> pd.DataFrame:
+        """The computation sheet: a row for each pointing, and a column for each step."""
+        import pandas as pd
+
+        from reduction.results.computation import computation
+
+        return pd.DataFrame(computation(self._solution))
+
     def __str__(self) -> str:
         return self.text()
 
@@ -107,6 +116,13 @@ class Result:
         """The table `residuals`, as CSV text."""
         rows = self._rows()
         return csv_text(all_columns(rows), rows)
+
+    def computation_csv(self) -> str:
+        """The table `computation`, as CSV text."""
+        from reduction.results.computation import computation
+
+        rows = computation(self._solution)
+        return csv_text(list(rows[0]), rows)
 
     def graph(self, name: str = "position-lines", format: str = "png") -> bytes:
         """A picture's bytes. `name` is `position-lines` or `residuals`, and `format` is `png` or `svg`."""
@@ -141,12 +157,13 @@ class Result:
             "report.pdf": self.report_pdf(paper),
             "result.json": self.json_text().encode(),
             "residuals.csv": files.csv_bytes(self.residuals_csv()),
+            "computation.csv": files.csv_bytes(self.computation_csv()),
         }
         subject = writer.Subject("result", (self._station,))
         return {folder / name: writer.File(data, subject) for name, data in contents.items()}
 
     def write(self, folder: PathLike, paper: str = "a4") -> list[Path]:
-        """Writes report.pdf, result.json and residuals.csv into `folder`. `paper` is `a4` or `letter`."""
+        """Writes the report, the JSON and the tables into `folder`. `paper` is `a4` or `letter`."""
         return writer.write(self._files(Path(folder), paper))
 
 
