@@ -16,6 +16,7 @@ from spherics.units import METRES_PER_ARCSEC, wrap
 _HALF_M = 20.0  # each way along a line whose chord gives its bearing
 _SMOOTH_HALF_M = 500.0  # likewise through a shift grid, whose slope jumps from one cell to the next
 _NUDGE_ARCSEC = 3.0  # by which the station is moved, for a numerical derivative
+_MOST_STEPS = 60
 _WGS84 = pyproj.Geod(ellps="WGS84")
 
 # A zone that a country uses beyond its 6°. Each country is given by a system whose area is the whole of it.
@@ -56,6 +57,25 @@ class Bearing(NamedTuple):
     grid_deg: float  # clockwise from grid north
     datum_deg: float  # the geodetic azimuth on the grid's own datum
     datum: str
+
+
+class Geodesic(NamedTuple):
+    azimuth_deg: float
+    length_m: float
+    partials: tuple[float, float]  # of the azimuth, as its start moves north, and east, by a unit of arc
+
+
+def geodesic_to(lat: float, lon: float, to_lat: float, to_lon: float) -> Geodesic:
+    """On WGS 84, by Karney's method."""
+    azimuth_deg, _, length_m = _WGS84.inv(lon, lat, to_lon, to_lat)
+    step_m = min(length_m / 1000, 1.0)
+    partials = []
+    for toward_deg in (0, 90):
+        moved_lon, moved_lat, _ = _WGS84.fwd(lon, lat, toward_deg, step_m)
+        there_deg, *_ = _WGS84.inv(moved_lon, moved_lat, to_lon, to_lat)
+        partials.append(wrap(there_deg - azimuth_deg, 360) * 3600 * METRES_PER_ARCSEC / step_m)
+    per_north, per_east = partials
+    return Geodesic(azimuth_deg % 360, length_m, (per_north, per_east))
 
 
 def utm_code(lat_deg: float, lon_deg: float) -> str:
@@ -145,6 +165,18 @@ class Grid:
             partials.append(wrap(there_deg - here_deg, 360) * 3600 / _NUDGE_ARCSEC)
         per_north, per_east = partials
         return per_north, per_east
+
+    def azimuth_deg(self, lat: float, lon: float, bearing_deg: float) -> float:
+        """On WGS 84, of the geodesic that leaves the station at this grid bearing. A conformal grid needs one step."""
+        azimuth_deg = bearing_deg
+        for _ in range(_MOST_STEPS):
+            miss_deg = wrap(
+                bearing_deg - self._short_line(self.shift(lat, lon), lat, lon, azimuth_deg).bearing_deg, 360
+            )
+            azimuth_deg += miss_deg
+            if abs(miss_deg) < 1e-7:
+                return azimuth_deg % 360
+        raise StarpairError(f"{self.crs.name} distorts angles too much here.", cure="Set out an azimuth instead.")
 
     def bearing(self, lat: float, lon: float, azimuth_deg: float) -> Bearing:
         """Of the geodesic that leaves the station at this azimuth on WGS 84."""

@@ -141,10 +141,22 @@ KEYS = {
     "sigma-clock": Word("error that all of a night's times share, seconds", "0.1", "exact-clock"),
     "sigma-deflection": Word("error of each component of the deflection, arcseconds", "0.3", "deflected"),
     "sigma-level": Word("lean of the vertical axis that all rows share, arcseconds", "2", "turning|raising"),
+    "sigma-centring": Word("error of centring at each end of a line, millimetres (default 1)", "0.5", "marks"),
     "pressure": Word("hPa at the station", "1003", "air"),
     "temperature": Word("°C", "4", "air"),
     "humidity": Word("per cent", "80", "air"),
-    "known-azimuth": Word("NAME = ANGLE of a mark already known; may be repeated", "Spire = 123 45 56.7", "turning"),
+    "tolerance": Word("the widest 95% interval that the client accepts, arcseconds", "5", ""),
+    "set-out": Word(
+        "NAME = azimuth, bearing or astronomic ANGLE, or = LATITUDE, LONGITUDE: a line to lay out; may be repeated",
+        "Runway = azimuth 118 59 14",
+        "marks",
+    ),
+    "mark-distance": Word(
+        "NAME = METRES to a mark, or along a line to set out; may be repeated", "Spire = 48.5", "marks"
+    ),
+    "known-azimuth": Word(
+        "NAME = astronomic azimuth of a mark already known; may be repeated", "Spire = 123 45 56.7", "turning"
+    ),
     "mark-azimuth": Word("[NAME =] rough azimuth of a mark sought; may be repeated", "100°", "marks"),
     "mark-altitude": Word("apparent altitude of a sextant's mark", "1 49 00", "sextant"),
     "mark": Word("the name of the mark from which each distance or angle is measured", "Spire", "sextant|angle"),
@@ -152,7 +164,8 @@ KEYS = {
         "arcseconds added to each reading of a sextant", "-80", "sextant|double-altitude|altitude"
     ),
 }
-REPEATABLE = ("known-azimuth", "mark-azimuth", "clock-check", "note", "source")
+NAMED = ("known-azimuth", "mark-azimuth", "mark-distance", "set-out")  # each value is NAME = ...
+REPEATABLE = (*NAMED, "clock-check", "note", "source")
 
 COLUMNS = {
     "station": Word("the station, in a book that holds several", "Pillar 12", ""),

@@ -134,6 +134,8 @@ TEMPERATURE = Quantity(
 )
 HUMIDITY = Quantity("per cent", {"% percent": 1})
 LENGTH = _Length("metres", {"m metres meters": 1, "ft feet": METRES_PER_FOOT})
+DISTANCE = Quantity("metres", {"m metres meters": 1, "km": 1000, "ft feet": METRES_PER_FOOT})
+SMALL_LENGTH = Quantity("millimetres", {"mm millimetres millimeters": 1, "cm": 10, "m": 1000})
 SMALL_ANGLE = _SmallAngle(
     "arcseconds",
     {
@@ -154,11 +156,12 @@ TURNS = Quantity("turns", {"turns rev r": 1})
 _SMALL = (
     "tilt offset collimation flexure index-error index-correction refraction instrument-azimuth level-value "
     "pivot-inequality xi eta sigma-pointing sigma-circle sigma-tilt sigma-star micrometer-value "
-    "sigma-deflection sigma-level"
+    "sigma-deflection sigma-level tolerance"
 )
 # What each key or column of a field book measures, so that its name may carry the unit in brackets.
 MEASURES: dict[str, Quantity] = {
     "pressure": PRESSURE, "temperature": TEMPERATURE, "humidity": HUMIDITY, "height": LENGTH, "eye-height": LENGTH,
+    "sigma-centring": SMALL_LENGTH,
     "clock-rate": RATE, "micrometer": TURNS, **dict.fromkeys(_SMALL.split(), SMALL_ANGLE),
     **dict.fromkeys(("clock-correction", "dut1", "sigma-time", "sigma-clock", "personal-equation"), DURATION),
     **{f"level-{end}": DIVISIONS for end in ("left", "right", "left-2", "right-2", "front", "back")},

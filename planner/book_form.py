@@ -67,6 +67,7 @@ def header_of(night: Night, exact: bool = False) -> HeaderLines:
         "pressure": limits.pressure,
         "temperature": limits.temperature,
         "humidity": limits.humidity,
+        "tolerance": None if exact else limits.tolerance,
     }
     header: HeaderLines = [(key, value) for key, value in keys.items() if value is not None]
     for mark in night.marks():

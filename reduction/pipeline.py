@@ -9,6 +9,7 @@ from catalogs.sky import Sky
 from notation.cells import Source
 from notation.formats.result import ResultJson
 from reduction.adjustment.assembly import assemble
+from reduction.adjustment.known_marks import with_checks_set_free
 from reduction.books.book import Book, check_books
 from reduction.methods import METHODS
 from reduction.reading.draft import Draft
@@ -35,6 +36,6 @@ def checked(books: list[Written], sky: Sky, find_geoid: FindGeoid = open_geoid) 
 def reduce_books(
     books: list[Written], sky: Sky, keep_all: bool = False, find_geoid: FindGeoid = open_geoid
 ) -> tuple[Screened, ResultJson]:
-    problem = assemble(checked(books, sky, find_geoid))
+    problem = with_checks_set_free(assemble(checked(books, sky, find_geoid)))
     screened = screen(problem, keep_all)
     return screened, summarise(screened)

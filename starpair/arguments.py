@@ -49,6 +49,7 @@ class _SharedKeywords(TypedDict, total=False):
     temperature: Amount
     humidity: Amount
     dut1: Amount
+    tolerance: Amount
 
 
 class LimitKeywords(_SharedKeywords, total=False):
@@ -72,7 +73,6 @@ class LimitKeywords(_SharedKeywords, total=False):
     star_error: float
     horizon: str
     precision: float
-    tolerance: float
     sets: int
     nights: int
     spares: bool
@@ -127,6 +127,9 @@ class HeaderKeywords(_SharedKeywords, total=False):
     pivot_inequality: Amount
     sigma_deflection: Amount
     sigma_level: Amount
+    sigma_centring: Amount
+    set_out: Repeated
+    mark_distance: Repeated
     known_azimuth: Repeated
     mark_azimuth: AngleLike | Sequence[str]
     mark_altitude: AngleLike

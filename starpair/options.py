@@ -23,6 +23,9 @@ _VALUES = {
     "S/DAY": "clock-rate rate",
     "MINUTES": "gap turn pair-minutes",
     "METRES": "height eye-height",
+    "MILLIMETRES": "sigma-centring",
+    "NAME=METRES": "mark-distance",
+    "NAME=DIRECTION": "set-out",
     "HPA": "pressure",
     "CELSIUS": "temperature",
     "PERCENT": "humidity",
@@ -133,15 +136,15 @@ PLAN_GROUPS = {
     "the sheet": "angles paper",
 }
 HEADER_GROUPS = {
-    "the job": "method solve station observer instrument source note",
+    "the job": "method solve station observer instrument source note tolerance",
     "the station": "latitude longitude height coordinates geodetic-latitude geodetic-longitude crs easting northing "
     "xi eta geoid",
     "the clock": "clock clock-correction clock-rate clock-check personal-equation dut1 stopwatch-start",
     "how the book is written": "date date-order angles times circle azimuth-from",
-    "the marks": "known-azimuth mark-azimuth mark-altitude mark",
+    "the marks": "known-azimuth mark-azimuth mark-altitude mark mark-distance set-out",
     "the instrument": "",
     "standard errors": "preset sigma-pointing sigma-time sigma-circle sigma-tilt sigma-star sigma-clock "
-    "sigma-deflection sigma-level",
+    "sigma-deflection sigma-level sigma-centring",
     "the air": "pressure temperature humidity refraction eye-height",
 }
 SKY_GROUPS = {"where and when": "", "the air and the Earth": "pressure temperature humidity dut1 iers stars"}

@@ -76,12 +76,23 @@ class SetAzimuth(TypedDict):
     face_2_deg: NotRequired[float]
 
 
+class KnownAzimuth(TypedDict):
+    """The `known-azimuth` of a mark that the book determines too. The discrepancy is observed less known."""
+
+    deg: float
+    discrepancy_arcsec: float
+    allowed_arcsec: float
+    agrees: bool
+
+
 class MarkJson(TypedDict):
     """A mark's azimuths, all clockwise. `azimuth` is the astronomic one."""
 
     name: str
     azimuth: MainAngle
     azimuth_from_south: NotRequired[MainAngle]
+    given: NotRequired[bool]  # where `azimuth` is the header's, and was not observed
+    known: NotRequired[KnownAzimuth]
     altitude: NotRequired[Angle]
     sensitivity_arcsec: NotRequired[dict[str, float]]  # per_second, per_arcsec_latitude and per_arcsec_longitude
     sets: NotRequired[list[SetAzimuth]]
@@ -92,8 +103,37 @@ class MarkJson(TypedDict):
     grid_bearing_from_south: NotRequired[MainAngle]
     convergence_arcsec: NotRequired[float]
     datum: NotRequired[str]
+    datum_azimuth: NotRequired[MainAngle]  # the geodetic azimuth on it, if it is a classical one
     datum_correction_arcsec: NotRequired[float]
     crs: NotRequired[str]
+
+
+# The angle to turn clockwise from a mark. `direction_deg` is the line's, from north; to a point, it is the geodesic's.
+SetOutJson = TypedDict(
+    "SetOutJson",
+    {
+        "name": str,
+        "from": str,
+        "angle": MainAngle,
+        "kind": Literal["azimuth", "bearing", "astronomic"],
+        "direction_deg": float,
+        "latitude_deg": NotRequired[float],
+        "longitude_deg": NotRequired[float],
+        "distance_m": NotRequired[float],
+        "sideways_95_mm": NotRequired[float],
+        "reading": NotRequired[str],  # in a book whose unit is deg or ddd.mmss
+    },
+)
+
+
+class ToleranceJson(TypedDict):
+    """`interval_95_arcsec` is the widest of the leading results'. `cure` says what would meet it."""
+
+    arcsec: float
+    met: bool
+    interval_95_arcsec: float
+    text: str
+    cure: str
 
 
 # One component of the deflection that went into Laplace's equation.
@@ -181,10 +221,9 @@ class Note(TypedDict):
     book: NotRequired[str]
 
 
-class NightJson(TypedDict):
-    """The main results of one night alone. It has none if that night alone does not determine them."""
+class PartJson(TypedDict):
+    """The main results of some rows alone. It has none if they do not determine them."""
 
-    date: str
     latitude: NotRequired[MainAngle]
     longitude: NotRequired[MainAngle]
     clock_corrections: NotRequired[list[ClockCorrection]]
@@ -192,6 +231,14 @@ class NightJson(TypedDict):
     north_reading: NotRequired[MainAngle]
     magnetic_declination: NotRequired[MainAngle]
     deflection: NotRequired[dict[Component, MainSmallAngle]]
+
+
+class NightJson(PartJson):
+    date: str
+
+
+class ObserverJson(PartJson):
+    observer: str
 
 
 class ResultJson(TypedDict):
@@ -219,6 +266,9 @@ class ResultJson(TypedDict):
     deflection: NotRequired[dict[Component, MainSmallAngle]]
     model_deflection: NotRequired[ModelDeflection]
     nights: NotRequired[list[NightJson]]  # where there are several
+    observers: NotRequired[list[ObserverJson]]  # likewise
+    set_out: NotRequired[list[SetOutJson]]
+    tolerance: NotRequired[ToleranceJson]
     # The constants that were solved for.
     clock_rate: NotRequired[ClockRate]
     zenith_points: NotRequired[list[ZenithPoint]]

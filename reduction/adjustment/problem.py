@@ -13,9 +13,11 @@ from catalogs.tracks import Station, Tracks
 from notation.errors import Fault, note
 from reduction.books.book import Book
 from reduction.books.grouping import in_groups
+from reduction.books.lines import lines_to_set_out
 from reduction.books.position import Position
 from reduction.books.readings import Readings, each_array
 from reduction.declaration import Method, UnknownName
+from reduction.reading.values import NamedAzimuth
 from reduction.reading.written import Written
 from spherics.units import Array
 
@@ -90,7 +92,7 @@ class Problem:
     obs: Observations
     night_dates: list[str]
     mark_names: list[str]
-    known_marks: Array  # whether each mark's azimuth is given; one more, False, serves the rows whose mark is -1
+    known_marks: Array  # whether each mark's azimuth is held fixed; one more, False, serves the rows whose mark is -1
     start: Values
     required: list[UnknownName]
     optional: list[UnknownName]  # solved only where the observations determine them well
@@ -176,7 +178,28 @@ class Problem:
         """The chosen rows of each set that has any, in the book's order."""
         return in_groups(np.flatnonzero(among), self.obs.set)
 
+    @property
+    def needs_laplace(self) -> bool:
+        """Whether a geodetic azimuth is wanted."""
+        kinds = {line.kind for line in lines_to_set_out(self.written)}
+        return bool(self.position.geodetic or self.position.grid or kinds - {"astronomic"})
+
+    def observers(self) -> tuple[list[str], Array]:
+        """Their names, and each row's. Unless the books name two, all rows are one observer's."""
+        written = [" ".join(book.header.get("observer", "").split()) for book in self.written]
+        names = {name.casefold(): name or "not named" for name in reversed(written)}
+        if len(names.keys() - {""}) < 2:
+            return [""], np.zeros(len(self.obs.row), int)
+        in_order = list(dict.fromkeys(name.casefold() for name in written))
+        of_books = np.array([in_order.index(name.casefold()) for name in written])
+        return [names[key] for key in in_order], of_books[self.obs.book]
+
+    def known_azimuth(self, mark: int) -> NamedAzimuth | None:
+        given = (own for book in self.written for own in book.header.get("known-azimuth", ()))
+        return next((own for own in given if own.mark.lower() == self.mark_names[mark].lower()), None)
+
     def mark_hint(self, mark: int) -> float | None:
         """The rough azimuth that a header gives for a mark."""
-        hints = [hint for book in self.books for hint in book.azimuths("mark-azimuth").items()]
+        hints = [hint for book in self.books for hint in book.azimuths("known-azimuth").items()]
+        hints += [hint for book in self.books for hint in book.azimuths("mark-azimuth").items()]
         return next((azimuth for name, azimuth in hints if name in ("", self.mark_names[mark].lower())), None)

@@ -52,6 +52,13 @@ class Solution:
     def solved_marks(self) -> list[int]:
         return [which for name, which in self.slots if name == "mark" and which is not None]
 
+    def reported_marks(self) -> list[int]:
+        """Those that were sought come first. One that was held fixed is reported only if more follows from it."""
+        problem = self.problem
+        solved = sorted(self.solved_marks(), key=lambda mark: problem.known_azimuth(mark) is not None)
+        leads_on = problem.needs_laplace or any("set-out" in book.header for book in problem.written)
+        return solved + (np.flatnonzero(problem.known_marks).tolist() if leads_on else [])
+
     @property
     def redundancy(self) -> int:
         return self.fit.redundancy

@@ -15,7 +15,7 @@ from catalogs.timekeeping import Timekeeper
 from catalogs.tracks import Station
 from notation.dates import TimeOfDay
 from notation.errors import Fault, StarpairError
-from reduction.books import checks, effects, meridian, plausibility, together
+from reduction.books import checks, effects, lines, meridian, plausibility, together
 from reduction.books.filing import misfiled
 from reduction.books.grouping import group_sets, with_neighbours
 from reduction.books.instants import ClockCheck, Instants, row_instants
@@ -145,6 +145,7 @@ def check_books(books: list[Written], known: Mapping[str, Method], sky: Sky, fin
 
     each_book = zip(books, methods, keepers, targets, instants, strict=True)
     checked = [_checked(position, methods, *own) for own in each_book]
+    lines.check_lines(books, [name for book in checked for name in book.mark_names], position)
     _raise_faults(books)
     return checked
 

@@ -89,6 +89,19 @@ def stated_clock(solution: Solution) -> Assumption:
     return Assumption("clock", effects, text, *_measure_the_lag(obs.sigma_clock_s.max()), is_observed=True)
 
 
+def observers(solution: Solution) -> Assumption:
+    """Each has a lag of their own. Its mean is in the clock's error, so only how they differ is here."""
+    obs = solution.problem.obs
+    names, observer = solution.problem.observers()
+    if len(names) < 2 or not solution.problem.method.exact_times:
+        return Assumption("observer", [], "", "")
+    lags_s = [obs.on_the_sky(obs.timing_s * ((observer == k) - 1 / len(names))) for k in range(len(names))]
+    per_second = solution.equations.partials["clock"]
+    effects = [Effect(per_second * lag_s[solution.equations.row]) for lag_s in lags_s]
+    text = f"Each of the {len(names)} observers has a lag of their own, taken as within {obs.timing_s.max():.2g} s."
+    return Assumption("observer", effects, text, "Let each observe the same programme.")
+
+
 def _late_by(solution: Solution, sigma_s: Array, owner: Array | None = None) -> list[Effect]:
     per_second = solution.equations.partials["clock"]
     changes = [per_second * sigma_s]

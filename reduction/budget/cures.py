@@ -16,12 +16,8 @@ from spherics.units import ARCSEC, EARTH_RATE
 Parts = list[tuple[Assumption, float]]  # each with its variance
 
 # Doubling the observations halves the variance of whatever is new in them.
-_IN_A_SET: tuple[Source, ...] = ("observations", "set", "burst")
-_DOUBLED: dict[Source, tuple[Source, ...]] = {
-    "observations": _IN_A_SET,
-    "set": _IN_A_SET,
-    "night": (*_IN_A_SET, "night"),
-}
+IN_A_SET: tuple[Source, ...] = ("observations", "set", "burst")
+_DOUBLED: dict[Source, tuple[Source, ...]] = {"observations": IN_A_SET, "set": IN_A_SET, "night": (*IN_A_SET, "night")}
 _BLACKS_METHOD = "Take stars on opposite sides of the sky, with the clock checked to 0.1 s."
 _LEFT_BY_THEM = Assumption("clock", [], "", "")
 

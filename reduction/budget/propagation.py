@@ -14,7 +14,9 @@ from reduction.adjustment.solution import scale_of
 from reduction.budget.collocation import Collocation
 from reduction.budget.cures import Cure, Parts, cures
 from reduction.budget.groups import GROUPS
+from reduction.budget.meeting import what_would_meet
 from reduction.budget.quantity import Quantity
+from reduction.budget.rounding import of_known_marks
 from reduction.budget.sources import DOUBLED, Assumption, Source
 from spherics.units import NORMAL_95, Array, Real, wrap
 
@@ -42,6 +44,7 @@ class Whole(NamedTuple):
     shares: list[Share]  # largest first
     cure: Cure | None  # for the largest, if any shrinks the interval
     cured_95: float
+    parts: Parts
 
     @property
     def sigma(self) -> float:
@@ -76,10 +79,16 @@ class Propagation:
         for entry, variance in of_terms:
             _, so_far = parts.get(id(entry), (entry, 0.0))
             parts[id(entry)] = entry, so_far + variance * (left if entry.source in GROUPS else 1.0)
+        for entry, of_rounding in of_known_marks(self.solution, quantity):
+            parts[id(entry)] = entry, np.zeros_like(own) + of_rounding
         for entry, others in self._others:
             parts[id(entry)] = entry, np.zeros_like(own) + (self._farthest(quantity, others) / NORMAL_95) ** 2
         of_members = ([(entry, float(variance[i])) for entry, variance in parts.values()] for i in range(len(own)))
         return [self._combined(of_one, quantity) for of_one in of_members]
+
+    def what_would_meet(self, tolerance: float, whole: Whole, quantity: Quantity, unit: float) -> str:
+        """The tolerance and the result's unit are in radians."""
+        return what_would_meet(tolerance, whole.parts, lambda own: self._interval(own) * unit, quantity, self.solution)
 
     def _not_in_sigma0(self, own: Array, of_groups: Array) -> Real:
         """The share of the groups' variance that is still to count. The rest has raised sigma0, and so is in `own`."""
@@ -141,7 +150,7 @@ class Propagation:
         offered = [(self._interval(own.parts), own) for own in possible]
         nearly_the_best = min(_NEARLY * min(cured for cured, _ in offered), _WORTH_IT * interval)
         cured, cure = next((pair for pair in offered if pair[0] <= nearly_the_best), (interval, None))
-        return Whole(interval, list(map(self._worded, shares)), cure, cured)
+        return Whole(interval, list(map(self._worded, shares)), cure, cured, parts)
 
 
 def _pointings(adjusted: Collocation) -> Assumption:

@@ -53,11 +53,14 @@ def geodetic_point(solution: Solution) -> NorthEast:
     return solution.problem.position.geodetic or NorthEast(station.lat / DEGREE, station.lon / DEGREE)
 
 
-def geodetic_azimuth(solution: Solution, mark: int) -> Quantity:
-    """α = A - η·tan φ - (ξ·sin A - η·cos A)·cot z, which is linear in ξ and η (docs/model.md, "Laplace and grid")."""
+def geodetic_azimuth(solution: Solution, mark: int, zenith: float | None = None) -> Quantity:
+    """α = A - η·tan φ - (ξ·sin A - η·cos A)·cot z, which is linear in ξ and η (docs/model.md, "Laplace and grid").
+
+    z is the mark's own, unless another is given.
+    """
     lat = off_the_pole(geodetic_point(solution).north)
     azimuth = solution.values["mark"][mark]
-    zenith = solution.values["mark-zenith"][mark]
+    zenith = zenith or solution.values["mark-zenith"][mark]
     per_xi = laplace_correction(lat, azimuth, zenith, xi=1, eta=0)
     per_eta = laplace_correction(lat, azimuth, zenith, xi=0, eta=1)
     unknowns = {Slot("mark", mark): 1.0, Slot("longitude"): per_eta * math.cos(lat)}
@@ -68,5 +71,4 @@ def geodetic_azimuth(solution: Solution, mark: int) -> Quantity:
 
 def azimuth_needed(solution: Solution, mark: int) -> Quantity:
     """The geodetic one, if the book gives that. A grid bearing errs alike, but for what no star can change."""
-    position = solution.problem.position
-    return geodetic_azimuth(solution, mark) if position.geodetic or position.grid else Quantity.of(Slot("mark", mark))
+    return geodetic_azimuth(solution, mark) if solution.problem.needs_laplace else Quantity.of(Slot("mark", mark))

@@ -7,13 +7,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from reduction.adjustment.solution import scale_of
+from reduction.adjustment.solution import Solution, scale_of
 from reduction.books.book import Book
 from reduction.books.readings import columns_read
 from reduction.budget.given import GIVEN, READINGS, Given, Sensitivities, worded
+from reduction.budget.quantity import Quantity
 from reduction.budget.sources import INDEX_ERROR_ARCSEC, Assumption, Effect
 from reduction.reading.written import Written
-from spherics.units import Array
+from spherics.units import DEGREE, Array
 
 _UNIFORM = 1 / math.sqrt(12)
 
@@ -28,6 +29,15 @@ def roundings(per: Sensitivities) -> Iterator[Assumption]:
     for name, given in (GIVEN | READINGS).items():
         if any(name in book.column_steps for book in books):
             yield from _of_a_column(per, name, given)
+
+
+def of_known_marks(solution: Solution, quantity: Quantity) -> Iterator[tuple[Assumption, float]]:
+    """The variance of a result that is a known azimuth itself, and so follows its rounding by no reading."""
+    for (name, mark), factor in quantity.unknowns.items():
+        if name == "mark" and mark is not None and solution.problem.known_marks[mark]:
+            step_deg = given.step_deg if (given := solution.problem.known_azimuth(mark)) else 0.0
+            entry = _assumption(GIVEN["known-azimuth"], Effect(np.zeros(0)), np.array(step_deg), "known-azimuth")
+            yield entry, (factor * step_deg * DEGREE * _UNIFORM) ** 2
 
 
 def _assumption(given: Given, effect: Effect, step: Array, key: str | None = None) -> Assumption:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from reduction.adjustment.solution import Solution
 from reduction.budget import assumptions, groups, station
+from reduction.budget.centring import centring
 from reduction.budget.given import Sensitivities
 from reduction.budget.rounding import roundings
 from reduction.budget.sources import Assumption
@@ -18,6 +19,7 @@ def shared_errors(solution: Solution, clock_checked: bool) -> list[Assumption]:
     return [
         assumptions.clock(solution, clock_checked),
         assumptions.stated_clock(solution),
+        assumptions.observers(solution),
         assumptions.star_places(solution),
         station.deflection(solution),
         assumptions.level(solution),
@@ -27,6 +29,7 @@ def shared_errors(solution: Solution, clock_checked: bool) -> list[Assumption]:
         assumptions.trunnion(solution),
         assumptions.index_error(solution),
         assumptions.air(solution),
+        centring(solution),
         station.datum(solution),
         station.rounded_deflection(solution),
         groups.nights(solution),

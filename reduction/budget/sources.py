@@ -11,7 +11,8 @@ from spherics.units import Array
 
 Source = Literal[
     "observations", "clock", "deflection", "level", "position", "earth-orientation", "collimation", "index-error",
-    "trunnion", "refraction", "datum", "night", "set", "burst", "rounding", "disagreement",
+    "trunnion", "refraction", "datum", "night", "set", "burst", "rounding", "disagreement", "centring",
+    "observer",
 ]  # fmt: skip
 
 # The clock. One that was checked is still read with the observer's own lag, so it is as good as one pointing's time.
@@ -31,6 +32,10 @@ DRIFT_S_PER_DAY = 0.5  # quartz watches are sold as good to 15 s a month
 COLLIMATION_ARCSEC = 10.0
 INDEX_ERROR_ARCSEC = 10.0
 TRUNNION_ARCSEC = 10.0  # by which the axis is off square
+
+# The centring, at each end of a line: by an optical plummet, and on a pillar's plate.
+CENTRING_MM = 1.0
+FORCED_CENTRING_MM = 0.2
 
 # The air. Refraction goes as the pressure over the absolute temperature.
 TEMPERATURE_K = 10.0  # about the standard 10 °C

@@ -6,6 +6,7 @@ import re
 
 from notation.angles import narrow, tidy
 from notation.errors import quoted
+from notation.fieldbook import NAMED
 from notation.units import MEASURES, SMALL_ANGLE
 from reduction.reading import spelling
 from reduction.reading.draft import Draft
@@ -16,12 +17,13 @@ _ARCSEC = ('"', "″", "''", "arcsec", "as", "sec", "arcseconds")
 _ANGLE = ("dms", "d m s", "° ' \"", "deg", "degrees", "°", "gon", "grad", "ddd.mmss", "mil", "mils", "mil-6000")
 # What stands in brackets after a name must be a unit of it, from here or from MEASURES. Text may have any remark.
 _UNITS = {
+    "mark-distance": ("m", "metres", "meters"),
     "split": ("s", "sec", "seconds", "mm:ss", "h:mm:ss"), "planned": ("utc",),
     **dict.fromkeys(("micrometer", "threads", "horizontal-threads"), _ARCSEC),
     **dict.fromkeys(("latitude", "longitude", "geodetic-latitude", "geodetic-longitude"), _ANGLE[:6]),
     **dict.fromkeys(spelling.SPLIT_ANGLES, _ANGLE),
 }  # fmt: skip
-_NAMES = (*FREE_TEXT, "target", "mark", "known-azimuth", "mark-azimuth", "geoid")  # kept letter for letter
+_NAMES = (*FREE_TEXT, "target", "mark", *NAMED, "geoid")  # kept letter for letter
 _ANY_REMARK = (*FREE_TEXT, "set", "target", "face", "limb", "side", "thread", "date", "time")  # `calendar` checks time
 
 

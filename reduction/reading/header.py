@@ -11,9 +11,10 @@ from typing import Any, cast
 from notation import angles, dates, units
 from notation.clocks import Clock, parse_clock
 from notation.errors import StarpairError, choose, quoted
-from notation.fieldbook import FORMAT, MARK, REPEATABLE, parse_crs
+from notation.fieldbook import FORMAT, KEYS, MARK, NAMED, REPEATABLE, parse_crs
 from notation.units import Quantity
 from reduction.reading.draft import Draft, HeaderLine
+from reduction.reading.lines import parse_distance, parse_set_out, with_example
 from reduction.reading.values import APPLIED, PER_SET, SOLVE, Header, NamedAzimuth, Stamp, WrittenCheck
 from spherics.presets import PRESETS
 from spherics.units import wrap
@@ -40,6 +41,16 @@ def _or_word(parse: Callable[[str], float], *words: str) -> Callable[[str], floa
         return word if word in (SOLVE, *words) else parse(text)
 
     return parse_either
+
+
+def _with_example(parse: Callable[[str], float], key: str) -> Callable[[str], float]:
+    def parse_or_show(text: str) -> float:
+        try:
+            return parse(text.removeprefix("±").removeprefix("+/-"))
+        except StarpairError as error:
+            raise with_example(error, f"Write it like '# {key}: {KEYS[key].example}'.") from None
+
+    return parse_or_show
 
 
 def _one_of(what: str, *choices: str) -> Callable[[str], str]:
@@ -126,6 +137,9 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(("sigma-pointing", "sigma-circle", "sigma-tilt", "sigma-star"), number(0, 7200, units.SMALL_ANGLE)),
     **dict.fromkeys(("sigma-deflection", "sigma-level"), number(0, 7200, units.SMALL_ANGLE)),
     **dict.fromkeys(("sigma-time", "sigma-clock"), number(0, 600, units.DURATION)),
+    "sigma-centring": _with_example(number(0, 1000, units.SMALL_LENGTH), "sigma-centring"),
+    "tolerance": _with_example(number(0.01, 36000, units.SMALL_ANGLE), "tolerance"),
+    "mark-distance": parse_distance,
     "personal-equation": number(-5, 5, units.DURATION),
     **WEATHER,
 }
@@ -202,6 +216,7 @@ def _parsers(header: Header) -> dict[str, Callable[[str], Any]]:
     return _PARSERS | {
         "known-azimuth": partial(_named_azimuth, header, False),
         "mark-azimuth": partial(_named_azimuth, header, True),
+        "set-out": partial(parse_set_out, lambda text: _named_azimuth(header, False, f"line={text}").degrees),
         "mark-altitude": partial(_bounded_angle, header, 89),
         "zenith-point": _or_word(partial(_bounded_angle, header, 360), PER_SET),
         "date": lambda text: dates.parse_date(text, header.get("date-order")),
@@ -252,8 +267,8 @@ def last_digits(draft: Draft, header: Header) -> dict[str, float]:
 
 
 def _parts(entry: HeaderLine) -> list[str]:
-    """One line may give several marks their azimuths, with semicolons between."""
-    has_several = entry.key in ("known-azimuth", "mark-azimuth") and entry.text.count("=") > 1
+    """One line may give several names their values, with semicolons between."""
+    has_several = entry.key in NAMED and entry.text.count("=") > 1
     return entry.text.split(";") if has_several else [entry.text]
 
 
@@ -291,9 +306,9 @@ def _doubt_bare_angles(draft: Draft, header: Header) -> None:
         return
     for key, text, line in draft.header:
         _, _, angle = text.rpartition("=")
-        is_bare = re.fullmatch(r"[-+]?[\d.]*[1-9][\d.]*", angles.tidy(angle))
-        if is_bare and key in ("known-azimuth", "zenith-point", "mark-altitude"):
-            report = draft.fault if key == "zenith-point" else draft.warn
+        is_bare = re.fullmatch(r"[a-z :-]*[-+]?[\d.]*[1-9][\d.]*", angles.tidy(angle))
+        if is_bare and key in ("known-azimuth", "zenith-point", "mark-altitude", "set-out"):
+            report = draft.fault if key in ("zenith-point", "set-out") else draft.warn
             statement = f"The table is in {min(not_degrees)}, but this would be read as degrees."
             report(statement, line, key, cure="Write its unit after it.", kind="ambiguous")
 

@@ -46,6 +46,7 @@ _KEYS = _spellings(KEYS, {
     "crs": "epsg grid", "clock-check": "opening-check closing-check", "stopwatch-start": "start start-time",
     "temperature": "temp", "threads": "thread-distances", "xi": "ξ", "eta": "η",
     "eye-height": "height-of-eye he hoe", "index-error": "ie", "index-correction": "ic",
+    "sigma-centring": "sigma-centering",
 })  # fmt: skip
 _COLUMNS = _spellings(COLUMNS, {
     "date": "day datum obs-date", "time": "clock clock-time zeit uhrzeit date-time timestamp obs-time",

@@ -23,6 +23,23 @@ class NamedAzimuth(NamedTuple):
     step_deg: float  # of its last digit
 
 
+class NamedDistance(NamedTuple):
+    name: str  # empty for the only mark
+    metres: float
+
+
+NorthKind = Literal["azimuth", "bearing", "astronomic"]  # the first is geodetic, and the second on the grid
+
+
+class SetOut(NamedTuple):
+    """A line to lay out: in this direction from north, or else along the geodesic to a point on WGS 84."""
+
+    name: str
+    kind: NorthKind
+    degrees: float = 0.0
+    point: tuple[float, float] | None = None
+
+
 class Stamp(NamedTuple):
     date: dt.date | None
     time: TimeOfDay
@@ -100,6 +117,10 @@ Header = TypedDict(
         "pressure": float,
         "temperature": float,
         "humidity": float,
+        "sigma-centring": float,
+        "tolerance": float,
+        "set-out": list[SetOut],
+        "mark-distance": list[NamedDistance],
         "known-azimuth": list[NamedAzimuth],
         "mark-azimuth": list[NamedAzimuth],
         "mark-altitude": float,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -59,8 +60,11 @@ class Written:
         """The same book with lists of faults and warnings of its own, for a trial."""
         return replace(self, draft=self.draft.copy())
 
-    def line_of(self, key: str) -> int | None:
-        return next((line for name, _, line in self.draft.header if name == key), None)
+    def line_of(self, key: str, naming: str = "") -> int | None:
+        """The key's first line; or the last that gives this name a value, as in `Spire = 48.5`."""
+        own = [entry for entry in self.draft.header if entry.key == key]
+        named = [entry for entry in own if re.search(rf"(^|[;:])\s*{re.escape(naming)}\s*=", entry.text, re.IGNORECASE)]
+        return next((entry.line for entry in (named[::-1] if naming else []) + own), None)
 
     def text_of(self, key: str) -> str:
         """A header key's value as it is written."""

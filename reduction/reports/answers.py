@@ -5,10 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any, Literal, NamedTuple, cast
 
-from notation.angles import DEGREES_IN
+from notation.angles import DEGREES_IN, format_dms, format_hemisphere, format_size
 from notation.formats.common import BudgetEntry
-from notation.formats.result import MarkJson, ResultJson
-from notation.precision import format_angle, format_interval, format_seconds, format_signed, places_for, source_words
+from notation.formats.result import MarkJson, PartJson, ResultJson, SetOutJson
+from notation.precision import (
+    format_angle,
+    format_distance,
+    format_interval,
+    format_seconds,
+    format_signed,
+    places_for,
+    source_words,
+)
 from notation.tables import Table
 
 Figure = Mapping[str, Any]  # a MainAngle, a MainSmallAngle or a ClockCorrection, as its `Form` says
@@ -67,6 +75,41 @@ def in_own_unit(figure: Figure, interval_arcsec: float) -> str:
     return ""
 
 
+def _against_the_known(mark: MarkJson) -> str:
+    if "known" not in mark:
+        return "as given" if "given" in mark else ""
+    known = mark["known"]
+    arcsec = known["discrepancy_arcsec"]
+    discrepancy = f"{'-' if arcsec < 0 else '+'}{format_size(abs(arcsec) / 3600)}"
+    verdict = "agrees" if known["agrees"] else "DISAGREES"
+    return (
+        f"{verdict}: {discrepancy} from the known azimuth, where ±{format_interval(known['allowed_arcsec'])} is allowed"
+    )
+
+
+def _set_out_answer(line: SetOutJson) -> Answer:
+    """Beside it stands what was asked for, as it was understood."""
+    kind = {"azimuth": "geodetic azimuth", "bearing": "grid bearing", "astronomic": "astronomic azimuth"}[line["kind"]]
+    words = [f"= {line['reading']}"] if "reading" in line else []
+    words.append(f"clockwise, to {kind} {format_dms(line['direction_deg'], 1, circle=True)} from north")
+    if "latitude_deg" in line:
+        place = format_hemisphere(line["latitude_deg"], "NS"), format_hemisphere(line["longitude_deg"], "EW")
+        words.append("toward {} {}".format(*place))
+    if "distance_m" in line:
+        millimetres = line["sideways_95_mm"]
+        sideways = (
+            f"{millimetres:.{places_for(millimetres, 2)}f} mm"
+            if millimetres < 1000
+            else format_distance(millimetres / 1000)
+        )
+        length_m = line["distance_m"]
+        words.append(
+            f"± {sideways} sideways at {f'{length_m:.4g} m' if length_m < 9999 else f'{length_m / 1000:.0f} km'}"
+        )
+    title = f"Angle from {line['from']} to {line['name']}"
+    return Answer(title, "Angle", line["angle"], "direction", beside="; ".join(words), beside_title="To set out")
+
+
 def mark_answers(mark: MarkJson) -> list[Answer]:
     """The one that a surveyor uses comes first."""
     found: list[Answer] = []
@@ -79,9 +122,11 @@ def mark_answers(mark: MarkJson) -> list[Answer]:
         add("Grid bearing", mark["grid_bearing"], mark["crs"], "Grid")
     if from_south := mark.get("grid_bearing_from_south"):
         found.append(Answer("  from south, as this grid counts", "", from_south, "direction", leads=False))
+    if on_the_datum := mark.get("datum_azimuth"):
+        found.append(Answer(f"  Azimuth on {mark['datum']}", "", on_the_datum, "direction", leads=False))
     if "geodetic_azimuth" in mark:
         add("Geodetic azimuth", mark["geodetic_azimuth"], "WGS 84")
-    add("Astronomic azimuth", mark["azimuth"])
+    add("Astronomic azimuth", mark["azimuth"], _against_the_known(mark), "Check" if "known" in mark else "")
     if from_south := mark.get("azimuth_from_south"):
         found.append(Answer("  from south", "", from_south, "direction", leads=False))
     return found
@@ -119,18 +164,32 @@ def groups(result: ResultJson) -> list[list[Answer]]:
     on_a_grid = any("grid_bearing" in mark for mark in result.get("marks", ()))
     is_for_its_marks = on_a_grid or not (nights or {"latitude", "longitude"} & result.keys())
     ordered = [*marks, position, nights, north] if is_for_its_marks else [position, nights, *marks, north]
-    return [group for group in ordered if group]
+    return [group for group in ordered if group] + [[_set_out_answer(line)] for line in result.get("set_out", ())]
 
 
-def nights_table(result: ResultJson) -> Table:
-    """The leading answers of each night alone. Clock corrections are each night's own already."""
-    columns = [own.title for group in groups(result) for own in group if own.leads and own.form != "clock"]
-    columns = columns[:_MOST_COLUMNS]
+def _parts_table(result: ResultJson, parts: list[tuple[str, PartJson]], what: str) -> Table:
+    """The leading answers of each part alone. Clock corrections are each night's own already."""
+    leading = [own for group in groups({**result, "set_out": []}) for own in group if own.leads]
+    columns = [own.title for own in leading if own.form != "clock" or what != "night"]
+    columns = list(dict.fromkeys(columns))[:_MOST_COLUMNS]
     rows = []
-    for night in result.get("nights", ()) if columns else ():
-        found = {own.title: own.with_interval for group in groups(cast(ResultJson, night)) for own in group}
-        rows.append([night["date"], *(found.get(title, "not determined") for title in columns)])
-    return Table("Each night alone (95%)", ["Night", *columns], rows)
+    for name, part in parts if columns else ():
+        found = {own.title: own.with_interval for group in groups(cast(ResultJson, part)) for own in group}
+        rows.append([name, *(found.get(title, "not determined") for title in columns)])
+    return Table(f"Each {what} alone (95%)", [what.capitalize(), *columns], rows)
+
+
+def parts_tables(result: ResultJson) -> list[Table]:
+    """Of the nights and of the observers, where there are several."""
+    nights = _parts_table(result, [(own["date"], own) for own in result.get("nights", ())], "night")
+    observers = _parts_table(result, [(own["observer"], own) for own in result.get("observers", ())], "observer")
+    return [table for table in (nights, observers) if table.rows]
+
+
+def verdict(result: ResultJson) -> list[str]:
+    """On the tolerance, if there is one; and what would meet it."""
+    tolerance = result.get("tolerance")
+    return list(filter(None, [tolerance["text"], tolerance["cure"]])) if tolerance else []
 
 
 def answer_rows(result: ResultJson) -> list[list[str]]:

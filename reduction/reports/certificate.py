@@ -1,4 +1,4 @@
-"""The report's first page: what a surveyor signs and a client keeps. It holds no cure, flag or header line."""
+"""The report's first page: what a surveyor signs and a client keeps. It holds no flag or header line."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from reduction.screening.unchecked import Unchecked
 
 _STAMP_HEIGHT = 34  # kept free for the word SIMULATED
 _BLANK = "_" * 36
-_MOST_GROUPS = 5
+_MOST_GROUPS = 9
 _MOST_ANSWERS = 8
 _MOST_REMARKS = 6
 _HOUSEKEEPING = ("idle", "unread", "unnamed-column", "encoding")  # kinds of note that concern only the book's file
@@ -93,6 +93,8 @@ def certificate(result: ResultJson, unchecked: list[Unchecked], size: str) -> Fl
     width = paper.text_width(size)
     story = [paper.paragraph("Certificate of astronomic observation", 17, bold=True, spaceAfter=12)]
     story += _answers(result, width)
+    for k, sentence in enumerate(answers.verdict(result)):
+        story.append(paper.paragraph(sentence, 9.5 if k else 11, bold=not k, spaceBefore=0 if k else 8))
     nights_differ = any(entry["kind"] == "nights-differ" for entry in result["notes"])
     agreement = _AGREEMENT["failed" if nights_differ else result.get("global_test")]
     story.append(paper.paragraph(f"{_MEANING} {agreement}", 9, spaceBefore=6))

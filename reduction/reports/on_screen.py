@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, TypedDict
 
-from notation.formats.result import Note, ResultJson
+from notation.formats.result import Note, ResultJson, ToleranceJson
 from reduction.reports import answers, statistics, text
 from reduction.reports.answers import Answer
 
@@ -21,7 +21,8 @@ class Figure(TypedDict):
 class Screen(TypedDict):
     title: str
     answers: list[Figure]
-    nights: list[dict[str, Any]]  # a table, where there are several
+    nights: list[dict[str, Any]]  # a table, where there are several; and one of the observers
+    tolerance: ToleranceJson | None
     notes: list[Note]
     readback: list[str]
     unchecked: list[str]  # what the read-back does not settle
@@ -47,7 +48,8 @@ def for_the_screen(result: ResultJson) -> Screen:
     return {
         "title": text.title(result),
         "answers": [_figure(answer) for group in answers.groups(result) for answer in group],
-        "nights": [vars(table) for table in [answers.nights_table(result)] if table.rows],
+        "nights": [vars(table) for table in answers.parts_tables(result)],
+        "tolerance": result.get("tolerance"),
         "notes": [entry.copy() for entry in result["notes"]],
         "readback": list(result["readback"]),
         "unchecked": [words for table in text.unchecked_tables(result, whole=False) for _, words in table.rows],

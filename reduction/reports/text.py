@@ -60,7 +60,8 @@ def tables(
     budgets = answers.budget_tables(result)
     found = [
         Table("Result", [], answers.answer_rows(result)),
-        answers.nights_table(result),
+        Table("", [], [[sentence] for sentence in answers.verdict(result)]),
+        *answers.parts_tables(result),
         Table("Read this back", [], [[sentence] for sentence in result["readback"]]),
         *unchecked_tables(result, whole),
         *budgets[:1],

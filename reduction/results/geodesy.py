@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from catalogs.geoid import LARGEST_DEFLECTION_ARCSEC
 from notation.errors import note
-from notation.formats.result import Component, MainSmallAngle, MarkJson, ResultJson, UsedComponent
+from notation.formats.result import Angle, Component, MainSmallAngle, MarkJson, ResultJson, UsedComponent
 from reduction.adjustment.model import station_of
 from reduction.adjustment.problem import Slot
 from reduction.adjustment.solution import Solution
@@ -37,7 +37,7 @@ def report(budget: Propagation, result: ResultJson) -> None:
     if position.geodetic and position.model:
         result["model_deflection"] = position.model.to_json()
     _compare_with_model(solution, result)
-    if not (position.geodetic or position.grid):
+    if not solution.problem.needs_laplace:
         return
     used: dict[Component, UsedComponent] = {}
     for key, held in HELD_DEFLECTION.items():
@@ -49,7 +49,7 @@ def report(budget: Propagation, result: ResultJson) -> None:
             found = small_angle(used[key]["arcsec"] * ARCSEC, budget.adjusted.sigma(held))
             result.setdefault("deflection", {})[key] = {**found, **whole_interval(budget.whole(held))}
     result["assumed"]["deflection"] = used
-    for mark, entry in zip(solution.solved_marks(), result.get("marks", ()), strict=True):
+    for mark, entry in zip(solution.reported_marks(), result.get("marks", ()), strict=True):
         _add_geodetic_azimuth(budget, mark, used, entry)
 
 
@@ -84,6 +84,29 @@ def _held(budget: Propagation, key: Component) -> tuple[UsedComponent, float]:
     return {"arcsec": arcsec, "sigma_arcsec": sigma_arcsec, "from": position.deflection_from}, 1.0
 
 
+def laplace_arcsec(azimuth: Quantity, used: dict[Component, UsedComponent]) -> float:
+    """What is added to the astronomic azimuth to give this geodetic one."""
+    per_xi, per_eta = azimuth.per_astronomic
+    return per_xi * used["xi"]["arcsec"] + per_eta * used["eta"]["arcsec"]
+
+
+def place_as_found(budget: Propagation, which: Literal["geodetic", "grid"]) -> NorthEast:
+    """The station's geodetic place, or its place on the map, with what the stars add to it."""
+    point = geodetic_point(budget.solution)
+    ways = Shift(north=1), Shift(east=1)
+    coordinates = (Quantity({}, per_grid=way) if which == "grid" else Quantity({}, per_geodetic=way) for way in ways)
+    north, east = map(budget.adjusted.shift, coordinates)
+    return NorthEast(point.north + north / DEGREE, point.east + east / DEGREE / math.cos(off_the_pole(point.north)))
+
+
+def on_the_map(budget: Propagation, geodetic: Quantity, azimuth_deg: float) -> Quantity:
+    """The grid bearing of a line with this geodetic azimuth."""
+    grid = budget.solution.problem.position.grid
+    assert grid
+    per_grid = Shift(*grid.bearing_partials(*place_as_found(budget, "grid"), azimuth_deg))
+    return replace(geodetic, per_grid=per_grid, is_on_the_map=True)
+
+
 def _add_geodetic_azimuth(
     budget: Propagation, mark: int, used: dict[Component, UsedComponent], entry: MarkJson
 ) -> None:
@@ -91,8 +114,7 @@ def _add_geodetic_azimuth(
     position = solution.problem.position
     azimuth = solution.values["mark"][mark]
     quantity = geodetic_azimuth(solution, mark)
-    per_xi, per_eta = quantity.per_astronomic
-    correction_arcsec = per_xi * used["xi"]["arcsec"] + per_eta * used["eta"]["arcsec"]
+    correction_arcsec = laplace_arcsec(quantity, used)
     is_unknown = used["eta"]["from"] == "zero" and used["xi"]["from"] != "observed"
     sigma = None if is_unknown else budget.adjusted.sigma(quantity)
     geodetic = angle(azimuth_deg(azimuth + correction_arcsec * ARCSEC), sigma)
@@ -100,21 +122,23 @@ def _add_geodetic_azimuth(
     entry["geodetic_datum"] = "WGS 84"
     entry["geodetic_azimuth"] = with_interval(geodetic, budget.whole(quantity))
     if position.grid:
-        _add_grid_bearing(budget, position.grid, geodetic_point(solution), quantity, entry)
+        _add_grid_bearing(budget, position.grid, quantity, entry)
 
 
-def _add_grid_bearing(budget: Propagation, grid: Grid, point: NorthEast, geodetic: Quantity, entry: MarkJson) -> None:
+def _add_grid_bearing(budget: Propagation, grid: Grid, geodetic: Quantity, entry: MarkJson) -> None:
     """Grid bearing = geodetic azimuth + the datum's correction - the convergence."""
     azimuth = entry["geodetic_azimuth"]
-    north, east = (budget.adjusted.shift(Quantity({}, per_grid=way)) for way in (Shift(north=1), Shift(east=1)))
-    point = NorthEast(point.north + north / DEGREE, point.east + east / DEGREE / math.cos(off_the_pole(point.north)))
+    point = place_as_found(budget, "grid")
     bearing = grid.bearing(*point, azimuth["deg"])
-    per_grid = Shift(*grid.bearing_partials(*point, azimuth["deg"]))
-    whole = budget.whole(replace(geodetic, per_grid=per_grid, is_on_the_map=True))
+    whole = budget.whole(on_the_map(budget, geodetic, azimuth["deg"]))
     entry["grid_bearing"] = with_interval({"deg": bearing.grid_deg, "sigma_arcsec": azimuth["sigma_arcsec"]}, whole)
     entry["convergence_arcsec"] = 3600 * wrap(bearing.datum_deg - bearing.grid_deg, 360)
     entry["datum"] = bearing.datum
     entry["datum_correction_arcsec"] = 3600 * wrap(bearing.datum_deg - azimuth["deg"], 360)
+    if (datum := budget.solution.problem.position.datum) and datum.turn_sigma_arcsec:
+        on_the_datum = budget.whole(replace(geodetic, is_on_the_map=True))
+        figure: Angle = {"deg": bearing.datum_deg, "sigma_arcsec": azimuth["sigma_arcsec"]}
+        entry["datum_azimuth"] = with_interval(figure, on_the_datum)
     entry["crs"] = f"{grid.code} ({grid.crs.name})"
     if grid.south_oriented:
         entry["grid_bearing_from_south"] = half_turned(entry["grid_bearing"])

@@ -32,12 +32,12 @@ def report(budget: Propagation, result: ResultJson) -> None:
     solution = budget.solution
     problem = solution.problem
     obs = problem.obs
-    if not solution.solved_marks():
+    if not solution.reported_marks():
         return
     sensitivities = _sensitivities(budget.adjusted)
     means = SetMeans(solution)
     result["marks"] = []
-    for mark in solution.solved_marks():
+    for mark in solution.reported_marks():
         azimuth = main_angle(budget, azimuth_deg(solution.values["mark"][mark]), Slot("mark", mark))
         entry: MarkJson = {"name": problem.mark_names[mark], "azimuth": azimuth}
         altitude_deg = 90 - solution.values["mark-zenith"][mark] / DEGREE
@@ -45,8 +45,11 @@ def report(budget: Propagation, result: ResultJson) -> None:
             entry["altitude"] = angle(altitude_deg, budget.adjusted.sigma(Quantity.of(Slot("mark-zenith", mark))))
         elif problem.method.distance or (~np.isnan(obs.zenith_read) & (obs.mark == mark)).any():
             entry["altitude"] = angle(altitude_deg, None)
+        result["marks"].append(entry)
+        if problem.known_marks[mark]:
+            entry["given"] = True
+            continue
         if obs.celestial.any():
             entry["sensitivity_arcsec"] = {key: float(moved[mark]) for key, moved in sensitivities.items()}
         if sets := means.to_json(mark):
             entry["sets"] = sets
-        result["marks"].append(entry)

@@ -20,18 +20,20 @@ from notation.dates import MONTHS
 from notation.errors import listed
 from notation.formats.result import MarkJson, ResultJson
 from notation.greek import printed
-from notation.precision import format_angle, format_duration
+from notation.precision import format_angle, format_distance, format_duration
 from reduction.adjustment.model import instants_of, station_of
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
 from reduction.books.book import Book
 from reduction.books.instants import ClockCheck
+from reduction.books.lines import distance_m
+from reduction.budget.centring import centring_mm, distance_for_m
 from reduction.budget.collocation import Collocation
 from reduction.budget.quantity import azimuth_needed
 from reduction.results.said_back import MATTERS, said_back
 from reduction.screening import unstated_clock
 from spherics.triangle import horizontal
-from spherics.units import ARCSEC, DAY_S, DEGREE, EARTH_RATE, Array
+from spherics.units import ARCSEC, DAY_S, DEGREE, EARTH_RATE, NORMAL_95, Array
 
 _MOST_MARKS = 4
 _MOST_TARGETS = 3
@@ -59,7 +61,13 @@ def read_back(adjusted: Collocation, result: ResultJson) -> list[str]:
     solution = adjusted.solution
     first = [warning.statement for warning in solution.problem.warnings if warning.kind == "no-clock"]
     sentences = [*_when(solution), *_clock(adjusted, result), *_station(solution, result), *_targets(solution)]
-    return [*first, *sentences, *said_back(adjusted, result), *_marks(result), *solution.problem.understood]
+    return [
+        *first,
+        *sentences,
+        *said_back(adjusted, result),
+        *_marks(solution.problem, result),
+        *solution.problem.understood,
+    ]
 
 
 def _spelt_out(date: dt.date) -> str:
@@ -136,7 +144,7 @@ def _headline(adjusted: Collocation, result: ResultJson) -> Headline | None:
     if result.get("marks"):
         mark = result["marks"][0]
         name, interval = _leading(mark)
-        first = adjusted.solution.solved_marks()[0]
+        first = adjusted.solution.reported_marks()[0]
         moved = adjusted.influence("clock")
         per_second = moved["mark"][first] + azimuth_needed(adjusted.solution, first).through_the_deflection(moved)
         return Headline(name, abs(per_second) / ARCSEC, interval)
@@ -252,7 +260,7 @@ def _targets(solution: Solution) -> Iterator[str]:
             return
 
 
-def _marks(result: ResultJson) -> Iterator[str]:
+def _marks(problem: Problem, result: ResultJson) -> Iterator[str]:
     entries = result.get("marks", [])[:_MOST_MARKS]
     if not entries:
         return
@@ -264,6 +272,22 @@ def _marks(result: ResultJson) -> Iterator[str]:
     yield " ".join([*lies, "Check that on a map or by compass."])
     for entry in entries:
         yield from _taken_as_level(entry, result)
+        if "given" in entry:
+            yield f"The astronomic azimuth of {entry['name']} was taken as given, and as good to its last digit."
+    observed = [entry for entry in result["marks"] if "given" not in entry]
+    if unmeasured := [entry for entry in observed if not distance_m(problem.written, entry["name"])]:
+        yield from _centring(problem, unmeasured)
+
+
+def _centring(problem: Problem, marks: list[MarkJson]) -> Iterator[str]:
+    """Of lines whose length is not given."""
+    narrowest_arcsec = min(_leading(mark)[1] for mark in marks)
+    if nearest_m := distance_for_m(problem, MATTERS * narrowest_arcsec * ARCSEC / NORMAL_95):
+        names = listed((mark["name"] for mark in marks), _MOST_MARKS, "or")
+        yield (
+            f"Centring is not counted. At {centring_mm(problem):g} mm, it would matter if {names} is nearer than "
+            f"{format_distance(nearest_m)}."
+        )
 
 
 def _taken_as_level(mark: MarkJson, result: ResultJson) -> Iterator[str]:

@@ -46,7 +46,7 @@ def said_back(adjusted: Collocation, result: ResultJson) -> Iterator[str]:
 def _effect(solution: Solution, result: ResultJson, moved: Values) -> str:
     """On the result that it moves by most of its interval, in words; empty if that does not matter."""
     angles = [(f"the {name}", moved[name], result[name]) for name in ("latitude", "longitude") if name in result]
-    for mark, entry in zip(solution.solved_marks(), result.get("marks", ()), strict=True):
+    for mark, entry in zip(solution.reported_marks(), result.get("marks", ()), strict=True):
         angles.append(("the azimuth", moved["mark"][mark], entry["azimuth"]))
     if not angles:
         norths = [result["north_reading"]] if "north_reading" in result else result.get("north_readings", [])

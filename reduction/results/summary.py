@@ -9,9 +9,9 @@ import numpy as np
 
 from catalogs.bodies import EPHEMERIS_VERSION
 from catalogs.timekeeping import iso_utc
-from notation.angles import DEGREES_IN
+from notation.angles import DEGREES_IN, format_reading
 from notation.errors import Fault, note
-from notation.formats.result import Assumed, NightJson, Note, ResultJson, ZenithPoint
+from notation.formats.result import Assumed, NightJson, Note, ObserverJson, PartJson, ResultJson, ZenithPoint
 from reduction.adjustment.equations import HZ
 from reduction.adjustment.model import instants_of, station_of
 from reduction.adjustment.problem import Slot
@@ -22,9 +22,9 @@ from reduction.budget.quantity import Quantity
 from reduction.declaration import UnknownName
 from reduction.reading.header import angle_unit
 from reduction.reading.written import Written
-from reduction.results import geodesy, marks
+from reduction.results import geodesy, known_azimuths, marks, setting_out, tolerance
 from reduction.results.figures import angle, budget_entries, half_turned, main_angle, small_angle, with_interval
-from reduction.results.nights import each_night_alone
+from reduction.results.parts import each_night_alone, each_observer_alone
 from reduction.results.position_lines import error_ellipse, position_lines, weak_geometry
 from reduction.results.readback import read_back
 from reduction.results.residuals import residuals
@@ -52,9 +52,14 @@ def summarise(screened: Screened) -> ResultJson:
     adjusted = screened.adjusted
     solution = adjusted.solution
     problem = solution.problem
-    result = main_results(Propagation(adjusted, screened.not_ruled_out, screened.in_other_zones))
-    if nights := [_night(date, alone) for date, alone in each_night_alone(solution)]:
-        result["nights"] = nights
+    budget = Propagation(adjusted, screened.not_ruled_out, screened.in_other_zones)
+    result = main_results(budget)
+    if nights := [{"date": date} | _part(alone) for date, alone in each_night_alone(solution)]:
+        result["nights"] = cast(list[NightJson], nights)
+    if observers := [{"observer": name} | _part(alone) for name, alone in each_observer_alone(solution)]:
+        result["observers"] = cast(list[ObserverJson], observers)
+    tolerance.report(budget, result, setting_out.report(budget, result))
+    problem.warnings += known_azimuths.report(solution, result)
     _zenith_points(adjusted, result)
     _constants(adjusted, result)
     for report in filter(None, dict.fromkeys(book.method.report for book in problem.books)):
@@ -81,13 +86,12 @@ def summarise(screened: Screened) -> ResultJson:
     return result
 
 
-def _night(date: str, alone: Solution | None) -> NightJson:
+def _part(alone: Solution | None) -> dict[str, object]:
     if alone is None:
-        return {"date": date}
+        return {}
     result = main_results(Propagation(Collocation(alone)))
     _own_units(alone.problem.written[0], result)
-    figures = {key: own for key, own in result.items() if key in NightJson.__annotations__}
-    return cast(NightJson, {"date": date} | figures)
+    return {key: own for key, own in result.items() if key in PartJson.__annotations__}
 
 
 def _particulars(solution: Solution) -> ResultJson:
@@ -179,13 +183,16 @@ def _own_units(book: Written, result: ResultJson) -> None:
     in_headings = book.draft.units.get("hz") or book.draft.units.get("angle")
     unit = angle_unit(book.header.get("angles") or in_headings or "dms")
     if unit not in DEGREES_IN or unit == "deg":
+        for line in result.get("set_out", ()) if unit != "dms" else ():
+            line["reading"] = f"{format_reading(line['angle']['deg'], unit, 1)} ({unit})"
         return
     result["angles"] = unit
     key = "gon" if unit == "gon" else "mil"
     for figure in (
         *result.values(),
         *result.get("north_readings", ()),
-        *(own for mark in marks for own in mark.values()),
+        *(line["angle"] for line in result.get("set_out", ())),
+        *(own for mark in marks for name, own in mark.items() if name != "known"),
     ):
         if isinstance(figure, dict) and "deg" in figure:
             figure[key] = figure["deg"] / DEGREES_IN[unit]

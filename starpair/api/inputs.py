@@ -117,6 +117,8 @@ def header_keys(keys: Mapping[str, Any]) -> dict[str, list[str]]:
             found[key] = [" ".join(texts)] if key in ("solve", "threads") else texts
         elif is_astropy(value, "Quantity") and value.unit.physical_type == "angle" and not key.endswith(_WHOLE_ANGLES):
             found[key] = [as_text(float(value.to_value("arcsec")))]
+        elif is_astropy(value, "Quantity") and key == "sigma-centring":
+            found[key] = [f"{as_text(value)} m"]
         elif key == "geoid" and value is not None:  # a path keeps its spaces
             found[key] = [as_text(value)]
         elif isinstance(value, float) and value.is_integer():  # which keeps its decimal, as it was typed

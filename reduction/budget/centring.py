@@ -1,0 +1,45 @@
+"""The instrument and each target stand a little off their points. That turns a line of length d by e / d."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from notation.precision import format_distance
+from reduction.adjustment.problem import Problem
+from reduction.adjustment.solution import Solution
+from reduction.books.lines import distance_m
+from reduction.budget.sources import CENTRING_MM, FORCED_CENTRING_MM, Assumption, Effect
+
+
+def centring_mm(problem: Problem) -> float:
+    """At each end, in any one direction."""
+    stated = [book.header["sigma-centring"] for book in problem.written if "sigma-centring" in book.header]
+    return max(stated, default=CENTRING_MM)
+
+
+def distance_for_m(problem: Problem, sigma: float) -> float:
+    """The length of the line that centring at both ends turns by this standard error."""
+    return math.sqrt(2) * centring_mm(problem) / 1000 / sigma
+
+
+def centring(solution: Solution) -> Assumption:
+    """All marks share the instrument's. All nights share both, since a plummet's error comes back with it."""
+    problem = solution.problem
+    if not any("mark-distance" in book.header for book in problem.written):
+        return Assumption("centring", [], "", "")
+    lengths_m = np.array([*(distance_m(problem.written, name) or np.inf for name in problem.mark_names), np.inf])
+    sigma_mm = centring_mm(problem)
+    mark = problem.obs.mark[solution.equations.row]
+    turn = solution.equations.partial("mark") * sigma_mm / 1000 / lengths_m[mark]
+    azimuth = solution.values["mark"][mark]
+    effects = [Effect(turn * np.sin(azimuth)), Effect(turn * np.cos(azimuth)), Effect(turn, owner=mark + 1)]
+
+    given_m = sorted(lengths_m[np.isfinite(lengths_m)].tolist())
+    over = " to ".join(dict.fromkeys(map(format_distance, given_m[:1] + given_m[-1:])))
+    text = f"{sigma_mm:g} mm at each end, over {over}."
+    if sigma_mm > 2 * FORCED_CENTRING_MM:
+        cure = f"Centre both ends to {FORCED_CENTRING_MM:g} mm, as on pillars, and state that."
+        return Assumption("centring", effects, text, cure, "sigma-centring", FORCED_CENTRING_MM / sigma_mm)
+    return Assumption("centring", effects, text, "Take a mark twice as far away.", "mark-distance", 0.5)
