@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from catalogs.geoid import FindGeoid
     from catalogs.sky import Sky
     from reduction.reading.written import Written
+    from reduction.reports.networks import Observed
 
 PLOTS = ("position-lines", "residuals")
 KEYWORDS = [option for option in options.REDUCE if option.name != "paper"] + options.HEADER
@@ -110,7 +111,7 @@ class Result:
         """The answers, the read-back, the budget and the statistics as text, in the parts that the page lays out."""
         from reduction.reports.on_screen import for_the_screen
 
-        return dict(for_the_screen(self._data))
+        return {**for_the_screen(self._data), "left_out": list(self.left_out)}
 
     def residuals_csv(self) -> str:
         """The table `residuals`, as CSV text."""
@@ -152,19 +153,49 @@ class Result:
         observed = writer.Place(lat_deg, lon_deg, doubt_arcsec * METRES_PER_ARCSEC)
         return writer.Station(self._data.get("station", ""), (given, observed), readings)
 
+    @property
+    def _observed(self) -> Observed:
+        """A station with no name goes by its first book's."""
+        from reduction.reports.networks import Observed
+
+        return Observed(self._data.get("station") or Path(self._solution.problem.written[0].name).stem, self._data)
+
+    def network_file(self, name: str) -> bytes:
+        """The results as a network's observations. `name` is `gama.gkf` or `dynaml.xml`."""
+        from reduction.reports.networks import WRITERS
+
+        return WRITERS[choose(name, WRITERS, "network file")]([self._observed])
+
+    @property
+    def left_out(self) -> dict[str, str]:
+        """The files that `write` leaves out, and why."""
+        from reduction.reports.networks import network_files
+
+        _, reasons = network_files([self._observed])
+        return reasons
+
+    def _withdraw(self, folder: Path) -> None:
+        writer.withdraw((folder / name for name in self.left_out), writer.Subject("result", (self._station,)))
+
     def _files(self, folder: Path, paper: str) -> dict[Path, writer.File]:
+        from reduction.reports.networks import network_files
+
+        networks, _ = network_files([self._observed])
         contents = {
             "report.pdf": self.report_pdf(paper),
             "result.json": self.json_text().encode(),
             "residuals.csv": files.csv_bytes(self.residuals_csv()),
             "computation.csv": files.csv_bytes(self.computation_csv()),
+            **networks,
         }
         subject = writer.Subject("result", (self._station,))
         return {folder / name: writer.File(data, subject) for name, data in contents.items()}
 
     def write(self, folder: PathLike, paper: str = "a4") -> list[Path]:
-        """Writes the report, the JSON and the tables into `folder`. `paper` is `a4` or `letter`."""
-        return writer.write(self._files(Path(folder), paper))
+        """Writes the report, the JSON, tables and network files into `folder`. `paper` is `a4` or `letter`."""
+        written = writer.write(self._files(Path(folder), paper))
+        self._withdraw(Path(folder))
+        return written
 
 
 @described(KEYWORDS, books=f"one or more, each {A_BOOK}")

@@ -92,8 +92,21 @@ class Stations:
                 features.append({"type": "Feature", "geometry": geometry, "properties": row})
         return {"type": "FeatureCollection", "features": features}
 
+    def _networks(self) -> tuple[dict[str, bytes], dict[str, str]]:
+        from reduction.reports.networks import network_files
+
+        return network_files(
+            [own.result._observed._replace(station=own.station) for own in self.outcomes if own.result]
+        )
+
+    @property
+    def left_out(self) -> dict[str, str]:
+        """The network files that `write` leaves out, and why."""
+        _, reasons = self._networks()
+        return reasons
+
     def write(self, folder: PathLike, paper: str = "a4") -> list[Path]:
-        """Writes stations.csv, stations.geojson, and each station's report in a numbered folder."""
+        """Writes stations.csv, stations.geojson, the network files, and each station's report in a numbered folder."""
         folder = Path(folder)
         rows = self._rows()
         reports = _report_folders(folder, self.outcomes)
@@ -102,9 +115,15 @@ class Stations:
             folder / "stations.csv": writer.File(files.csv_bytes(csv_text(all_columns(rows), rows)), subject),
             folder / "stations.geojson": writer.File(files.json_text(self.to_geojson()).encode(), subject),
         }
+        networks, left_out = self._networks()
+        contents |= {folder / name: writer.File(data, subject) for name, data in networks.items()}
         for own, result in reports.items():
             contents |= result._files(own, paper)
-        return writer.write(contents)
+        written = writer.write(contents)
+        writer.withdraw((folder / name for name in left_out), subject)
+        for own, result in reports.items():
+            result._withdraw(own)
+        return written
 
 
 def _report_folders(folder: Path, outcomes: list[Outcome]) -> dict[Path, Result]:

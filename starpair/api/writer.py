@@ -12,7 +12,7 @@ import json
 import math
 import os
 import stat
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -156,6 +156,15 @@ def write(files: Mapping[Path, File]) -> list[Path]:
         at = error.filename2 or error.filename or next(iter(files)).parent
         raise refusal(at, f"It cannot be written: {error.strerror}", "Close it, or choose another --out.") from None
     return list(files)
+
+
+def withdraw(paths: Iterable[Path], subject: Subject) -> None:
+    """Removes what an earlier run wrote for the same thing and this one does not, so that it cannot go stale."""
+    for path in paths:
+        if os.path.lexists(path) and (entry := record_of(path.parent).get(path.name)):
+            with contextlib.suppress(StarpairError, OSError):  # it has become the user's own
+                _replaceable(path, File(b"", subject), entry)
+                path.unlink()
 
 
 def _all_or_none(contents: Mapping[Path, bytes], old: Mapping[Path, bytes | None]) -> None:

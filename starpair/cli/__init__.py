@@ -29,7 +29,13 @@ def _run(args: argparse.Namespace) -> int:
     else:
         print(output.shown)
     sys.stdout.flush()
-    for kind, texts in (("warning", output.warnings), ("error", output.errors), ("wrote", output.written)):
+    messages = {
+        "warning": output.warnings,
+        "error": output.errors,
+        "wrote": output.written,
+        "left out": output.left_out,
+    }
+    for kind, texts in messages.items():
         for text in texts:
             console.message(kind, str(text))
     return 2 if output.errors else 0

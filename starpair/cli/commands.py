@@ -25,6 +25,7 @@ class Output:
     warnings: Sequence[str] = ()
     written: Sequence[Path] = ()
     errors: list[str] = field(default_factory=list)
+    left_out: Sequence[str] = ()
 
 
 def _keywords(args: argparse.Namespace) -> dict[str, Any]:
@@ -88,6 +89,7 @@ def reduce(args: argparse.Namespace, progress: Progress) -> Output:
     if args.out:
         progress.doing = "writing the report"
         output.written = found.write(args.out, paper)
+        output.left_out = [f"{name}. {reason}" for name, reason in found.left_out.items()]
     return output
 
 

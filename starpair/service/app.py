@@ -61,7 +61,7 @@ _PLAN_FORMATS = {
     "observing": _Format("observing.json", lambda programme: programme.observing()),
     **_pictures(GRAPHS),
 }
-_REDUCE_FORMATS = ("json", "pdf", "csv", "computation", "tables", "screen", *_pictures(PLOTS))
+_REDUCE_FORMATS = ("json", "pdf", "csv", "computation", "gama", "dynaml", "tables", "screen", *_pictures(PLOTS))
 _TARGET = Option("target", "a star's name, Sun, Moon or a planet", example="Polaris", required=True)
 _NAME = Option("name", "a star's name; may be repeated, and with none the catalogue is listed", "repeated")
 
@@ -92,6 +92,8 @@ def _reduced(body: bytes, keywords: dict[str, Any], find_geoid: FindGeoid) -> Re
         "pdf": _Format("report.pdf", lambda found: found.report_pdf(paper)),
         "csv": _Format("residuals.csv", lambda found: found.residuals_csv()),
         "computation": _Format("computation.csv", lambda found: found.computation_csv()),
+        "gama": _Format("gama.gkf", lambda found: found.network_file("gama.gkf")),
+        "dynaml": _Format("dynaml.xml", lambda found: found.network_file("dynaml.xml")),
         "tables": _Format("tables.json", _as_tables),
         "screen": _Format("screen.json", lambda found: found.for_the_screen()),
         **_pictures(PLOTS),

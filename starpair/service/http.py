@@ -18,6 +18,7 @@ POLICY = "default-src 'self'; img-src 'self' blob: data:; style-src 'self' 'unsa
 MEDIA_TYPES = {
     "json": "application/json", "pdf": "application/pdf", "csv": "text/csv; charset=utf-8", "png": "image/png",
     "svg": "image/svg+xml", "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "xml": "application/xml", "gkf": "application/xml",
 }  # fmt: skip
 
 
@@ -56,7 +57,8 @@ def respond(content: Any, file: str = "answer.json", status: int = 200) -> Respo
         body = files.json_text(content).encode()
     elif kind == "csv":
         body = files.csv_bytes(content)
-    headers = {"Content-Disposition": f'attachment; filename="{file}"'} if kind in ("pdf", "csv", "xlsx") else {}
+    is_to_save = kind in ("pdf", "csv", "xlsx", "xml", "gkf")
+    headers = {"Content-Disposition": f'attachment; filename="{file}"'} if is_to_save else {}
     return Response(body, status, headers, MEDIA_TYPES[kind])
 
 
