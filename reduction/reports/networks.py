@@ -53,17 +53,19 @@ def gama(stations: Sequence[Observed]) -> bytes:
     network = SubElement(root, "network", {"axes-xy": "ne", "angles": "left-handed"})
     description = SubElement(network, "description")
     observations = SubElement(network, "points-observations")
-    origins = {}
+    origins = set()
     for station, result in stations:
         if marks := [mark for mark in _marks(result) if "grid_bearing" in mark]:
-            origins[_origin(result)] = None
+            origins.add(_origin(result))
             group = SubElement(observations, "obs", {"from": _name(station)})
             for mark in marks:
                 _, degrees, minutes, seconds = sexagesimal(mark["grid_bearing"]["deg"], _PLACES, 360)
                 ends = {"from": _name(station), "to": _name(mark["name"])}
                 value = f"{degrees}-{minutes:02d}-{seconds}"
                 SubElement(group, "azimuth", ends, val=value, stdev=_sigma(mark["grid_bearing"]))
-    description.text = f"Grid bearings on {grids.pop()}, by {'; '.join(origins)}. Add them to a network's points."
+    description.text = (
+        f"Grid bearings on {grids.pop()}, by {'; '.join(sorted(origins))}. Add them to a network's points."
+    )
     return _document(root)
 
 

@@ -3,6 +3,7 @@
 from xml.etree import ElementTree
 
 import pytest
+from fastapi.testclient import TestClient
 
 import starpair
 from notation.angles import parse_angle
@@ -91,7 +92,8 @@ def test_a_survey_has_one_file_of_each_kind_and_gama_one_grid(tmp_path):
     assert "one grid" in mixed.left_out["gama.gkf"]
 
 
-def test_the_service_gives_them_or_says_why_not(service):
+def test_the_service_gives_them_or_says_why_not():
+    service = TestClient(starpair.create_app(), base_url="http://localhost")
     assert service.post("/api/reduce?format=dynaml", content=night().text).content.startswith(b"<?xml")
     assert "hour_angle_deg" in service.post("/api/reduce?format=computation", content=night().text).text
     assert "grid bearings" in service.post("/api/reduce?format=gama", content=night().text).json()["detail"]
