@@ -30,6 +30,7 @@ class Screen(TypedDict):
     budgets: list[dict[str, Any]]
     statistics: list[dict[str, Any]]
     position_lines: bool
+    has_marks: bool
 
 
 def _figure(answer: Answer) -> Figure:
@@ -57,4 +58,5 @@ def for_the_screen(result: ResultJson) -> Screen:
         "budgets": [vars(table) for table in answers.budget_tables(result)],
         "statistics": [vars(table) for table in tables if table.rows],
         "position_lines": "position_lines" in result,
+        "has_marks": "marks" in result,
     }

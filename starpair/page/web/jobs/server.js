@@ -21,6 +21,9 @@
  * @property {string} title
  * @property {Figure[]} answers
  * @property {Table[]} [nights] A result that an earlier release stored has none.
+ * @property {{met: boolean, text: string, cure: string} | null} [tolerance]
+ * @property {string[]} [left_out] The files that cannot be made.
+ * @property {boolean} [has_marks]
  * @property {Note[]} notes
  * @property {string[]} readback
  * @property {string[]} unchecked

@@ -24,6 +24,9 @@ const LABELS = {
   zenith: "Zenith distance",
   moon: "Distance from the Moon",
   times: "Form of times",
+  tolerance: "Tolerance, arcseconds",
+  "set-out": "Lines to set out",
+  "sigma-centring": "Centring, mm",
   log: "Timing log",
   stations: "Station",
 };

@@ -22,6 +22,9 @@ const FILES = [
   ["Certificate, PDF", "pdf", "-certificate.pdf"],
   ["Result, JSON", "json", "-result.json"],
   ["Residuals, CSV", "csv", "-residuals.csv"],
+  ["Computation sheet, CSV", "computation", "-computation.csv"],
+  ["For GNU Gama", "gama", "-gama.gkf"],
+  ["For DynAdjust", "dynaml", "-dynaml.xml"],
 ];
 
 /** To the book's line, or the pointing that it came from. @type {(job: Job, line: number) => HTMLElement | undefined} */
@@ -138,8 +141,13 @@ function reported(job, screen) {
   const largest = screen.largest.map((note) => told(job, asFault(note), "plain"));
   const budget = section("Where the uncertainty comes from", ...largest, ...screen.budgets.map(table));
   const nights = (screen.nights ?? []).map(table);
-  const first = el("div", {}, answers, ...nights, ...notes, ...provisos(job), readback);
-  const second = el("div", {}, budget, section("Files", files(job, FILES)));
+  const { tolerance, left_out: leftOut = [] } = screen;
+  const verdict = tolerance && message(`${tolerance.text} ${tolerance.cure}`, [], tolerance.met ? "plain" : "note");
+  const setOut =
+    screen.has_marks && actions(link("Set out a line", hashOf(job, "details", "set-out"), { class: "button" }));
+  const offered = FILES.filter(([, , ending]) => !leftOut.includes(ending.slice(1)));
+  const first = el("div", {}, answers, verdict, setOut, ...nights, ...notes, ...provisos(job), readback);
+  const second = el("div", {}, budget, section("Files", files(job, offered)));
   return el(
     "div",
     {},
