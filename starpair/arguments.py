@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict
 
 if TYPE_CHECKING:
+    import numpy as np
+    import pandas as pd
     from astropy.coordinates import EarthLocation, SkyCoord
     from astropy.table import Table
     from astropy.time import Time
@@ -20,6 +22,9 @@ AngleLike: TypeAlias = "float | str | Quantity"  # a number is degrees
 DateLike: TypeAlias = "str | dt.date | Time"
 TimeLike: TypeAlias = str | dt.time
 InstantLike: TypeAlias = "str | dt.datetime | Time"
+Instants: TypeAlias = (
+    "Sequence[InstantLike] | np.ndarray | pd.DatetimeIndex | pd.Series"  # or an Astropy Time of several
+)
 Location: TypeAlias = "EarthLocation"
 StarsLike: TypeAlias = "PathLike | Table"
 TargetLike: TypeAlias = "str | SkyCoord"

@@ -215,12 +215,15 @@ def _pointings_table(programme: Programme) -> Table:
     return Table("", list(cells), lines)
 
 
-def to_text(programme: Programme) -> str:
-    parts = [
+def parts(programme: Programme) -> list[str | Table]:
+    return [
         f"{title(programme)}\n{place(programme)}\n{light(programme)}",
         *orientation_table(programme, str),
         _pointings_table(programme),
         *programme.tables,
         " ".join(filter(None, [programme.why, prediction(programme), *eyepiece(programme)])),
     ]
-    return "\n\n".join(map(str, parts))
+
+
+def to_text(programme: Programme) -> str:
+    return "\n\n".join(map(str, parts(programme)))

@@ -222,6 +222,17 @@ def budget_tables(result: ResultJson) -> list[Table]:
     return [budget_table(group) for group in groups(result)[:_MOST_TABLES]]
 
 
+def budget_rows(result: ResultJson) -> list[dict[str, Any]]:
+    """Every answer's, as data. A step on the way to a mark's leading answer is named with its mark."""
+    rows = []
+    for group in groups(result):
+        _, of, mark = group[0].title.partition(" of ")
+        for answer in (answer for answer in group if answer.heading):
+            title = answer.title if answer.leads else f"{answer.heading}{of}{mark}"
+            rows += [{"result": title, **entry} for entry in answer.figure["budget"]]
+    return rows
+
+
 class Largest(NamedTuple):
     entry: BudgetEntry
     answers: list[str]  # the headings of those that it is the largest for

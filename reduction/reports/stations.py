@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from notation.formats.result import ResultJson
+from notation.formats.result import PartJson, ResultJson
 from notation.tables import Table
 from reduction.reports.answers import Answer, Figure, Form
 
@@ -30,8 +30,19 @@ def _figures(name: str, figure: Figure) -> Row:
 
 
 def station_rows(row: Row, result: ResultJson) -> list[Row]:
-    """A result's figures added to a row: one row, or one for each mark."""
-    row["method"] = result["method"]
+    fit = {
+        "sigma0": result["sigma0"],
+        "rejected": sum(residual["rejected"] for residual in result["residuals"]),
+        "warnings": len(result["warnings"]),
+    }
+    if "tolerance" in result:
+        fit["tolerance_met"] = result["tolerance"]["met"]
+    return figure_rows(row | {"method": result["method"]}, result, fit)
+
+
+def figure_rows(row: Row, result: ResultJson | PartJson, more: Row | None = None) -> list[Row]:
+    """The main results added to a row: one row, or one for each mark. `more` goes before the mark's."""
+    row = dict(row)
     for name in ("latitude", "longitude", "north_reading", "magnetic_declination"):
         if name in result:
             row |= _figures(name, result[name])
@@ -39,14 +50,12 @@ def station_rows(row: Row, result: ResultJson) -> list[Row]:
         row |= _figures(component, figure)
     if len(nights := result.get("clock_corrections", [])) == 1:
         row |= _figures("clock_correction", nights[0])
-    row["sigma0"] = result["sigma0"]
-    row["rejected"] = sum(residual["rejected"] for residual in result["residuals"])
-    row["warnings"] = len(result["warnings"])
+    row |= more or {}
 
     rows = []
     for mark in result.get("marks", ()):
         own = row | {"mark": mark["name"]}
-        for key in ("azimuth", "geodetic_azimuth", "grid_bearing", "grid_bearing_from_south"):
+        for key in ("azimuth", "geodetic_azimuth", "datum_azimuth", "grid_bearing", "grid_bearing_from_south"):
             if key in mark:
                 own |= _figures(key, mark[key])
         rows.append(own)

@@ -11,11 +11,14 @@ from typing import IO, TYPE_CHECKING, TypeAlias, Unpack
 from notation.angles import parse_latitude, parse_longitude
 from notation.errors import StarpairError, quoted
 from starpair import options, shadowing
-from starpair.api import files, inputs, writer
+from starpair.api import files, inputs, notebooks, writer
 from starpair.api.described import described
 from starpair.arguments import AngleLike, HeaderKeywords, PathLike, StarsLike
 
 if TYPE_CHECKING:
+    import pandas as pd
+    from astropy.table import Table
+
     from notation.cells import Source
     from reduction.importing import Imported
     from reduction.reading.written import Written
@@ -54,9 +57,9 @@ class FieldBook:
         return writer.write({file: writer.File(data, self._subject)})[0]
 
 
-BookLike: TypeAlias = PathLike | bytes | IO[str] | IO[bytes] | FieldBook
-Books: TypeAlias = BookLike | Sequence[BookLike]
-A_BOOK = "a path, a file's bytes, an open file or a FieldBook"
+BookLike: TypeAlias = "PathLike | bytes | IO[str] | IO[bytes] | FieldBook | pd.DataFrame | Table"
+Books: TypeAlias = "BookLike | Sequence[BookLike]"
+A_BOOK = "a path, a file's bytes, an open file, a FieldBook, a pandas DataFrame or an Astropy Table"
 
 
 @dataclass(frozen=True)
@@ -71,18 +74,20 @@ class _Template(FieldBook):
 
 
 def source(book: object, encoding: str | None = None) -> Source:
-    """A path, a FieldBook, a file's bytes or an open file."""
+    """A path, a FieldBook, a file's bytes, an open file or a table."""
     from notation.cells import MOST_BYTES, Source
 
     if isinstance(book, FieldBook):
         return Source(book.name, book.text.encode("utf-8", "replace"))
+    if notebooks.is_table(book):
+        return source(FieldBook(notebooks.book_text(book), "table"))
     if hasattr(book, "read"):
         data = book.read(MOST_BYTES + 1)
         return source(FieldBook(data) if isinstance(data, str) else data, encoding)
     if isinstance(book, bytes):
         return Source("book", book, encoding)
     if not isinstance(book, str | os.PathLike) or "\n" in str(book) or "\0" in str(book):
-        raise StarpairError("A book is a path, bytes, an open file, or text wrapped in starpair.FieldBook.")
+        raise StarpairError("A book is a path, bytes, an open file, a table, or text wrapped in starpair.FieldBook.")
     return Source.open(os.fspath(book), encoding)
 
 

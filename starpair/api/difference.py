@@ -18,7 +18,7 @@ from starpair.api.reducing import Result, reduce
 def _result(given: Result | ResultJson | BookLike) -> ResultJson:
     """JSON from outside is taken on trust here. `longitude_difference` refuses it if a key is missing."""
     if isinstance(given, Mapping):
-        return given
+        return cast(ResultJson, given)
     if isinstance(given, Result):
         return given.to_json()
     file = source(given)

@@ -20,7 +20,7 @@ from notation.formats.programme import ComparisonJson, ForeseenBudget, Predicted
 from planner.methods import METHOD_NAMES
 from planner.request import Observed, Request, read_limit
 from starpair import options, shadowing
-from starpair.api import files, inputs, writer
+from starpair.api import files, inputs, notebooks, writer
 from starpair.api.books import BookLike, FieldBook, read_books
 from starpair.api.described import described
 from starpair.arguments import Amount, AngleLike, DateLike, LimitKeywords, Location, PathLike, StarsLike, TimeLike
@@ -77,6 +77,12 @@ class Programme:
         from planner.output.text import to_text
 
         return to_text(self._inner)
+
+    def _repr_html_(self) -> str:
+        from planner.output.text import parts
+
+        heading, *others = parts(self._inner)
+        return notebooks.html([heading, *(f"Warning: {text}" for text in self.warnings), *others])
 
     @property
     def _subject(self) -> writer.Subject:

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack, cast
 
 from notation.csv_text import all_columns, csv_text
-from notation.errors import choose
+from notation.errors import choose, listed
 from notation.fonts import unprintable
 from notation.formats.result import ResultJson
 from spherics.units import METRES_PER_ARCSEC
 from starpair import options
-from starpair.api import files, inputs, writer
+from starpair.api import files, inputs, notebooks, writer
 from starpair.api.books import A_BOOK, Books, read_books
 from starpair.api.described import described
 from starpair.api.planning import PICTURES
@@ -90,6 +90,32 @@ class Result:
         from reduction.results.computation import computation
 
         return pd.DataFrame(computation(self._solution))
+
+    @property
+    def nights(self) -> pd.DataFrame:
+        """Each night's own results: a row for each night and mark. A single night's are the result itself."""
+        import pandas as pd
+
+        from reduction.reports.stations import figure_rows
+
+        nights = [(night["date"], night) for night in self._data.get("nights", ())]
+        rows = [row for date, night in nights for row in figure_rows({"date": date}, night)]
+        return pd.DataFrame(rows or figure_rows({"date": listed(self._data.get("dates", [""]))}, self._data))
+
+    @property
+    def budget(self) -> pd.DataFrame:
+        """A row for each source of error of each main result."""
+        import pandas as pd
+
+        from reduction.reports.answers import budget_rows
+
+        return pd.DataFrame(budget_rows(self._data))
+
+    def _repr_html_(self) -> str:
+        from reduction.reports.text import tables, title
+
+        answer, *others = tables(self._data)
+        return notebooks.html([title(self._data), answer, *(f"Warning: {text}" for text in self.warnings), *others])
 
     def __str__(self) -> str:
         return self.text()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple, TypedDict, Unpack, overload
+from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict, Unpack, cast, overload
 
 from notation.clocks import parse_clock
 from notation.dates import check_year, date_of, midnight_s, parse_interval
@@ -15,7 +15,17 @@ from planner.request import read_limit
 from starpair import options
 from starpair.api import inputs
 from starpair.api.described import described
-from starpair.arguments import Amount, AngleLike, DateLike, InstantLike, Location, PathLike, StarsLike, TargetLike
+from starpair.arguments import (
+    Amount,
+    AngleLike,
+    DateLike,
+    InstantLike,
+    Instants,
+    Location,
+    PathLike,
+    StarsLike,
+    TargetLike,
+)
 
 if TYPE_CHECKING:
     from catalogs.sky import Sky
@@ -43,7 +53,6 @@ class _Setting(NamedTuple):
 
 
 class _WhereKeywords(TypedDict, total=False):
-    at: InstantLike | None
     lat: AngleLike | None
     lon: AngleLike | None
     height: Amount | None
@@ -144,15 +153,35 @@ def _overhead(setting: _Setting, tt_s: Array) -> OverheadJson:
     }
 
 
+def _one_by_one(times: Any) -> list[object]:
+    import numpy as np
+
+    if np.ndim(times) > 1 or not 0 < len(times) <= MOST_ROWS:
+        raise StarpairError(f"at: Give a flat array of 1 to {MOST_ROWS:,} times.")
+    return list(times)
+
+
+def _as_arrays(table: EphemerisJson) -> dict[str, Any]:
+    import numpy as np
+
+    rows = [{"near_the_sun": False, **row} for row in table["rows"]]
+    columns = {key: np.array([row[key] for row in rows]) for key in rows[0]}
+    return {"target": table["target"], **columns, "warnings": table["warnings"]}
+
+
 @overload
-def where(target: None = None, **keywords: Unpack[_WhereKeywords]) -> OverheadJson: ...
+def where(
+    target: None = None, *, at: InstantLike | None = None, **keywords: Unpack[_WhereKeywords]
+) -> OverheadJson: ...
 @overload
-def where(target: TargetLike, **keywords: Unpack[_WhereKeywords]) -> WhereJson: ...
+def where(target: TargetLike, *, at: InstantLike | None = None, **keywords: Unpack[_WhereKeywords]) -> WhereJson: ...
+@overload
+def where(target: TargetLike, *, at: Instants, **keywords: Unpack[_WhereKeywords]) -> dict[str, Any]: ...
 @described(options.WHERE, target=_A_TARGET)
 def where(
     target: TargetLike | None = None,
     *,
-    at: InstantLike | None = None,
+    at: InstantLike | Instants | None = None,
     lat: AngleLike | None = None,
     lon: AngleLike | None = None,
     height: Amount | None = None,
@@ -164,10 +193,10 @@ def where(
     dut1: float | None = None,
     stars: StarsLike | None = None,
     iers: PathLike | None = None,
-) -> WhereJson | OverheadJson:
+) -> WhereJson | OverheadJson | dict[str, Any]:
     """Where a star, the Sun, the Moon or a planet stands; with no target, the bright `bodies` that are up.
 
-    `at` is read on `clock` unless it carries its own offset.
+    `at` is read on `clock` unless it carries its own offset. With an array of times, each figure is an array.
 
     Example:
         starpair.where("Polaris", lat=52.3811, lon=13.0667, at="2024-03-05T21:00")["azimuth_deg"]
@@ -176,17 +205,24 @@ def where(
 
     from catalogs.names import find
 
-    def instant(keeper: Timekeeper) -> float:
-        return inputs.now_s(keeper.sky) if at is None else inputs.instant("at", at, keeper)
+    is_array = np.ndim(cast(Any, at)) > 0
+    times = _one_by_one(at) if is_array else [at]
+
+    def instant(keeper: Timekeeper, time: object = times[0]) -> float:
+        return inputs.now_s(keeper.sky) if at is None else inputs.instant("at", time, keeper)
 
     place = inputs.position(lat, lon, height, location)
     name, stars = inputs.target("" if target is None else target, stars)
     conditions = _Conditions(pressure, temperature, humidity, dut1)
     setting = _setting(place, clock, inputs.sky(stars, iers), conditions, instant)
-    tt_s = np.array([instant(setting.keeper)])
+    tt_s = np.array([instant(setting.keeper, time) for time in times])
+    if is_array and not name:
+        raise StarpairError("An array of times needs a target.")
     if not name:
         return _overhead(setting, tt_s)
     table = _table(setting, find(setting.keeper.sky.catalogue, name), tt_s)
+    if is_array:
+        return _as_arrays(table)
     (row,) = table["rows"]
     if row["zenith_setting_deg"] > 90:
         table["warnings"].insert(0, "It is below the horizon.")

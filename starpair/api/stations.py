@@ -183,6 +183,7 @@ def reduce_stations(
     groups: dict[tuple[str, str], list[Written]] = {}
     for number, given in enumerate(flatten(books)):
         name = str(given) if isinstance(given, str | Path) else getattr(given, "name", "book")
+        name = name if isinstance(name, str) else "table"  # which may have a column of that name
         try:
             drafts = by_station(read_draft(source(given, encoding), inputs.header_keys(header)))
         except StarpairError as error:

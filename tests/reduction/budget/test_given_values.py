@@ -58,7 +58,7 @@ def test_every_key_and_column_with_a_figure_is_declared():
     numbers = {"collimation", "flexure", "index-error", "refraction"}  # whose examples may be `solve`
     written = read_written(source((header + table).encode()))
     of_the_station = {"latitude", "longitude", "geodetic-latitude", "geodetic-longitude", "easting", "northing"}
-    with_figures = {*written.steps, *written.column_steps, *numbers} - of_the_station - {"xi", "eta"}
+    with_figures = {*written.steps, *written.column_steps, *numbers} - of_the_station - {"xi", "eta", "tolerance"}
     assert {name for name in with_figures if not name.startswith("sigma-")} == {*GIVEN, *READINGS}
 
 
