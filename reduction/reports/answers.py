@@ -87,7 +87,7 @@ def _against_the_known(mark: MarkJson) -> str:
     )
 
 
-def _set_out_answer(line: SetOutJson) -> Answer:
+def set_out_answer(line: SetOutJson) -> Answer:
     """Beside it stands what was asked for, as it was understood."""
     kind = {"azimuth": "geodetic azimuth", "bearing": "grid bearing", "astronomic": "astronomic azimuth"}[line["kind"]]
     words = [f"= {line['reading']}"] if "reading" in line else []
@@ -107,7 +107,7 @@ def _set_out_answer(line: SetOutJson) -> Answer:
             f"± {sideways} sideways at {f'{length_m:.4g} m' if length_m < 9999 else f'{length_m / 1000:.0f} km'}"
         )
     title = f"Angle from {line['from']} to {line['name']}"
-    return Answer(title, "Angle", line["angle"], "direction", beside="; ".join(words), beside_title="To set out")
+    return Answer(title, "Angle", line["angle"], "direction", beside="; ".join(words))
 
 
 def mark_answers(mark: MarkJson) -> list[Answer]:
@@ -164,7 +164,7 @@ def groups(result: ResultJson) -> list[list[Answer]]:
     on_a_grid = any("grid_bearing" in mark for mark in result.get("marks", ()))
     is_for_its_marks = on_a_grid or not (nights or {"latitude", "longitude"} & result.keys())
     ordered = [*marks, position, nights, north] if is_for_its_marks else [position, nights, *marks, north]
-    return [group for group in ordered if group] + [[_set_out_answer(line)] for line in result.get("set_out", ())]
+    return [group for group in ordered if group] + [[set_out_answer(line)] for line in result.get("set_out", ())]
 
 
 def _parts_table(result: ResultJson, parts: list[tuple[str, PartJson]], what: str) -> Table:

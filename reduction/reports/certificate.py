@@ -16,7 +16,7 @@ from reduction.screening.unchecked import Unchecked
 
 _STAMP_HEIGHT = 34  # kept free for the word SIMULATED
 _BLANK = "_" * 36
-_MOST_GROUPS = 9
+_MOST_GROUPS = 5
 _MOST_ANSWERS = 8
 _MOST_REMARKS = 6
 _HOUSEKEEPING = ("idle", "unread", "unnamed-column", "encoding")  # kinds of note that concern only the book's file
@@ -55,7 +55,7 @@ def _particulars(result: ResultJson) -> Iterator[list[str]]:
 
 def _answers(result: ResultJson, width: float) -> list[Flowable]:
     """Each leading answer large, over the steps that lead to it."""
-    groups = answers.groups(result)
+    groups = answers.groups({**result, "set_out": []})
     story = []
     for group in groups[:_MOST_GROUPS]:
         leading = [answer for answer in group[:_MOST_ANSWERS] if answer.leads]
@@ -68,6 +68,17 @@ def _answers(result: ResultJson, width: float) -> list[Flowable]:
                 steps += statistics.correction_rows(mark)
         story += paper.table_blocks(Table("", [], steps), width, 9.5) if steps else []
     if not groups or groups[_MOST_GROUPS:] or any(group[_MOST_ANSWERS:] for group in groups):
+        story.append(paper.paragraph("More is on the following pages.", 9.5))
+    return story
+
+
+def _setting_out(result: ResultJson) -> list[Flowable]:
+    lines = result.get("set_out", [])
+    story = [paper.heading("To set out")] if lines else []
+    for answer in map(answers.set_out_answer, lines[:_MOST_ANSWERS]):
+        story.append(paper.paragraph(f"{answer.title}: {answer._replace(beside='').text}", 11, bold=True, spaceAfter=1))
+        story.append(paper.paragraph(f"{answer.beside[0].upper()}{answer.beside[1:]}.", 9))
+    if lines[_MOST_ANSWERS:]:
         story.append(paper.paragraph("More is on the following pages.", 9.5))
     return story
 
@@ -92,7 +103,7 @@ def certificate(result: ResultJson, unchecked: list[Unchecked], size: str) -> Fl
     """It shrinks, if it must, to keep to one page."""
     width = paper.text_width(size)
     story = [paper.paragraph("Certificate of astronomic observation", 17, bold=True, spaceAfter=12)]
-    story += _answers(result, width)
+    story += _answers(result, width) + _setting_out(result)
     for k, sentence in enumerate(answers.verdict(result)):
         story.append(paper.paragraph(sentence, 9.5 if k else 11, bold=not k, spaceBefore=0 if k else 8))
     nights_differ = any(entry["kind"] == "nights-differ" for entry in result["notes"])
@@ -100,8 +111,8 @@ def certificate(result: ResultJson, unchecked: list[Unchecked], size: str) -> Fl
     story.append(paper.paragraph(f"{_MEANING} {agreement}", 9, spaceBefore=6))
     story += paper.table_blocks(Table("Particulars", [], list(_particulars(result))), width, 9.5)
     story += [paper.heading("As it was understood"), *(paper.paragraph(text, 9.5) for text in result["readback"])]
-    for table in answers.budget_tables(result)[:1]:
-        story += paper.table_blocks(table, width, 9)
+    for group in answers.groups(result)[:1]:
+        story += paper.table_blocks(answers.budget_table([answer for answer in group if answer.leads]), width, 9)
     if remarks := _remarks(result, unchecked):
         story += [paper.heading("Remarks"), *(paper.paragraph(text, 9) for text in remarks)]
     for who in ("Observed by", "Checked by"):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from notation.angles import format_dms
-from notation.fieldbook import spoken
+from notation.fieldbook import COLUMNS, spoken
 from notation.formats.result import Residual
 from notation.tables import Table
 from reduction.adjustment.solution import Solution
@@ -13,7 +13,7 @@ from reduction.results.computation import Row, computation
 
 MOST_POINTINGS = 600
 _ABREAST = 6
-_IN_THE_HEADING = ("target", "set", "face", "date", "planned")  # of a book's columns
+_IN_THE_HEADING = ("station", "target", "set", "face", "date", "planned")  # of a book's columns
 _STEPS = {
     "clock_correction_s": "+ clock correction",
     "utc": "UTC",
@@ -93,7 +93,7 @@ def _lines(rows: list[Row], cells: list[dict[str, str]], residuals: list[Residua
     yield ["Target", *(spoken(row["target"]) for row in rows)]
     yield ["Set, face", *(f"{row['set']}, {row['face']}".removeprefix(", ") for row in rows)]
     yield ["Date", *(row.get("date") or "" for row in rows)]
-    for column in dict.fromkeys(column for own in cells for column in own if column not in _IN_THE_HEADING):
+    for column in (column for column in COLUMNS if column not in _IN_THE_HEADING):
         yield [f"As written: {column}", *(own.get(column, "") for own in cells)]
     for name, title in _STEPS.items():
         texts = [_cell(name, row.get(name)) for row in rows]

@@ -99,7 +99,7 @@ def _computation(solution: Solution, result: ResultJson, width: float) -> list[F
     part = f": the first {computation.MOST_POINTINGS} of {count}" if count > computation.MOST_POINTINGS else ""
     story = [PageBreak(), paper.heading(f"The computation of each pointing{part}"), paper.paragraph(computation.KEY, 8)]
     for table in computation.computation_tables(solution, result["residuals"]):
-        story += [KeepTogether(paper.table_blocks(table, width, 7.5)), Spacer(0, 10)]
+        story += [KeepTogether(paper.table_blocks(table, width, 8.5)), Spacer(0, 10)]
     return story
 
 
