@@ -48,10 +48,15 @@ def test_the_readme_opens_with_lines_that_are_printed(run):
 
 
 def test_the_worked_bearing_ends_as_printed(run, tmp_path):
+    all_shown = ""
     for line in "".join(blocks("docs/bearing.md", "sh")).splitlines():
         status, shown, messages = run(*shlex.split(line)[1:])
         assert (status, "warning" in messages) == (0, False), line
-    assert blocks("docs/bearing.md", "text")[0] in shown
+        all_shown += shown
+    for printed in blocks("docs/bearing.md", "text"):
+        assert printed in all_shown
+    exec(*blocks("docs/bearing.md", "python"), {})
+    assert blocks("docs/bearing.md", "xml")[0] in (tmp_path / "spire" / "result" / "gama.gkf").read_text()
     true = re.search(r"Mark Spire at ([\d ]+\.\d+)", (tmp_path / "spire" / "filled.csv").read_text())[1]
     azimuth = json.loads((tmp_path / "spire" / "result" / "result.json").read_text())["marks"][0]["azimuth"]
     assert abs(arcsec(azimuth["deg"], dms(true))) < azimuth["interval_95_arcsec"]

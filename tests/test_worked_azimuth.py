@@ -106,3 +106,15 @@ def test_the_reduction_gives_what_the_page_works_by_hand():
     figures = printed()
     for symbol, key in (("A", "azimuth"), ("α", "geodetic_azimuth"), ("T", "grid_bearing")):
         assert radians(mark[key]["deg"]) == pytest.approx(figures[symbol], abs=0.05 * ARCSEC), key
+
+
+def test_the_computation_sheet_has_the_pages_figures_in_the_columns_that_it_names():
+    (book,) = re.findall(r"```csv\n(.*?)```", PAGE, re.S)
+    sheet = starpair.reduce(book.encode()).computation
+    figures = printed()
+    named = re.findall(r"^\| (\S+) \|.*\| (-?)`(\w+)` \| \S+\" \|$", PAGE, re.M)
+    assert len(named) == 17
+    for symbol, minus, column in named:
+        value = sheet[column].dropna().iloc[0] * (-1 if minus else 1)
+        in_radians = radians(value) if column.endswith("_deg") else value * ARCSEC
+        assert in_radians == pytest.approx(figures[symbol], abs=0.05 * ARCSEC), symbol
