@@ -12,7 +12,7 @@ from reduction.adjustment.solution import Solution
 from reduction.results.computation import Row, computation
 
 MOST_POINTINGS = 600
-_ABREAST = 6
+_ABREAST = 6  # which divides that
 _IN_THE_HEADING = ("station", "target", "set", "face", "date", "planned")  # of a book's columns
 _STEPS = {
     "clock_correction_s": "+ clock correction",
@@ -108,12 +108,12 @@ def _lines(rows: list[Row], cells: list[dict[str, str]], residuals: list[Residua
 def computation_tables(solution: Solution, residuals: list[Residual]) -> Iterator[Table]:
     """One table, in blocks that fit the page."""
     books = solution.problem.written
-    numbers = {book.name: number for number, book in enumerate(books, 1)}
-    cells = {(book.name, row.line): row.cells for book in books for row in book.rows}
+    written = [(number, row) for number, book in enumerate(books, 1) for row in book.rows]
     rows = computation(solution)[:MOST_POINTINGS]
+    sources = [written[i] for i in sorted(set(solution.everything.row.tolist()))]
     for start in range(0, len(rows), _ABREAST):
-        block = rows[start : start + _ABREAST]
-        where = [(row.get("book", books[0].name), row["line"]) for row in block]
-        headings = [f"Book {numbers[book]}, {line}" if len(books) > 1 else f"Line {line}" for book, line in where]
-        lines = _lines(block, [cells[own] for own in where], residuals[start : start + len(block)])
+        block = slice(start, start + _ABREAST)
+        own = sources[block]
+        headings = [f"Book {number}, {row.line}" if len(books) > 1 else f"Line {row.line}" for number, row in own]
+        lines = _lines(rows[block], [row.cells for _, row in own], residuals[block])
         yield Table("", ["", *headings], [line for line in lines if any(line[1:])])

@@ -206,7 +206,9 @@ def computation(solution: Solution) -> list[Row]:
     problem = solution.problem
     obs = problem.obs
     tt_s = instants_of(obs, solution.values)
-    written = [(book.name, row) for book in problem.written for row in book.rows]
+    names = [book.name for book in problem.written]
+    names = [name if names.count(name) == 1 else f"{name} {number}" for number, name in enumerate(names, 1)]
+    written = [(name, row) for name, book in zip(names, problem.written, strict=True) for row in book.rows]
     corrections_s = _figures("_s", np.where(obs.celestial & obs.clocked, clock_corrections_s(obs, tt_s), np.nan))
     utc = iso_utc(problem.sky.orientation, tt_s)
     figures = {name: _figures(name, values) for name, values in _columns(solution, tt_s).items()}

@@ -8,6 +8,7 @@ import pytest
 
 import starpair
 from tests import groups
+from tests.reduction.results.test_handing_over import night, pages
 from tests.witness import EXAMPLES
 
 BOOKS = sorted([*EXAMPLES.glob("*.csv"), *(EXAMPLES.parent / "tests/reduction/books/as-written").glob("*.csv")])
@@ -88,3 +89,9 @@ def test_a_sextants_altitude_stands_as_it_was_read():
     (row,) = assert_it_closes(starpair.reduce(text.encode())).itertuples()
     assert row.vertical_deg == pytest.approx(90 - 63 - 16 / 60)
     assert (row.vertical_index_arcsec, row.vertical_dip_arcsec) == pytest.approx((120, 1.76 * 2 * 60), abs=0.5)
+
+
+def test_books_with_one_name_keep_their_own_readings():
+    result = starpair.reduce(night(sets=1), night(sets=1, start="2024-03-06T23:00"))
+    assert list(result.computation.book) == 4 * ["book 1"] + 4 * ["book 2"]
+    assert "As written: time 20:00:00.300000 20:03:20.300000 23:00:00.300000" in " ".join(pages(result))
