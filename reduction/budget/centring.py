@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from notation.precision import format_distance
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
 from reduction.books.lines import distance_m
+from reduction.budget.quantity import Quantity
 from reduction.budget.sources import CENTRING_MM, FORCED_CENTRING_MM, Assumption, Effect
 
 
@@ -36,8 +37,20 @@ def centring(solution: Solution) -> Assumption:
     azimuth = solution.values["mark"][mark]
     effects = [Effect(turn * np.sin(azimuth)), Effect(turn * np.cos(azimuth)), Effect(turn, owner=mark + 1)]
 
-    given_m = sorted(lengths_m[np.isfinite(lengths_m)].tolist())
-    over = " to ".join(dict.fromkeys(map(format_distance, given_m[:1] + given_m[-1:])))
+    return _assumption(problem, effects, lengths_m[np.isfinite(lengths_m)].tolist())
+
+
+def of_further_sights(problem: Problem, quantity: Quantity) -> Iterator[tuple[Assumption, float]]:
+    """The variance from the centring of sights that are in no reading, such as that to a point to be set out."""
+    if lengths_m := quantity.centred_m:
+        turns = [centring_mm(problem) / 1000 / length_m for length_m in lengths_m]
+        yield _assumption(problem, [], lengths_m), math.hypot(*turns) ** 2
+
+
+def _assumption(problem: Problem, effects: list[Effect], lengths_m: Sequence[float]) -> Assumption:
+    sigma_mm = centring_mm(problem)
+    ends_m = sorted(lengths_m)[:1] + sorted(lengths_m)[-1:]
+    over = " to ".join(dict.fromkeys(f"{round(length_m, 1):.10g} m" for length_m in ends_m))
     text = f"{sigma_mm:g} mm at each end, over {over}."
     if sigma_mm > 2 * FORCED_CENTRING_MM:
         cure = f"Centre both ends to {FORCED_CENTRING_MM:g} mm, as on pillars, and state that."

@@ -11,6 +11,7 @@ import numpy as np
 from reduction.adjustment.model import station_of
 from reduction.adjustment.problem import Values
 from reduction.adjustment.solution import scale_of
+from reduction.budget.centring import of_further_sights
 from reduction.budget.collocation import Collocation
 from reduction.budget.cures import Cure, Parts, cures
 from reduction.budget.groups import GROUPS
@@ -79,8 +80,9 @@ class Propagation:
         for entry, variance in of_terms:
             _, so_far = parts.get(id(entry), (entry, 0.0))
             parts[id(entry)] = entry, so_far + variance * (left if entry.source in GROUPS else 1.0)
-        for entry, of_rounding in of_known_marks(self.solution, quantity):
-            parts[id(entry)] = entry, np.zeros_like(own) + of_rounding
+        in_no_reading = *of_known_marks(self.solution, quantity), *of_further_sights(self.solution.problem, quantity)
+        for entry, alike_for_all in in_no_reading:
+            parts[id(entry)] = entry, np.zeros_like(own) + alike_for_all
         for entry, others in self._others:
             parts[id(entry)] = entry, np.zeros_like(own) + (self._farthest(quantity, others) / NORMAL_95) ** 2
         of_members = ([(entry, float(variance[i])) for entry, variance in parts.values()] for i in range(len(own)))

@@ -25,6 +25,7 @@ class Quantity:
     per_geodetic: Shift = field(default=Shift())
     per_grid: Shift = field(default=Shift())
     is_on_the_map: bool = False
+    centred_m: tuple[float, ...] = ()  # for each further centring that it rests on, the length of the sight
 
     @classmethod
     def of(cls, *unknowns: Slot) -> Quantity:

@@ -274,7 +274,7 @@ def _marks(problem: Problem, result: ResultJson) -> Iterator[str]:
         yield from _taken_as_level(entry, result)
         if "given" in entry:
             yield f"The astronomic azimuth of {entry['name']} was taken as given, and as good to its last digit."
-    observed = [entry for entry in result["marks"] if "given" not in entry]
+    observed = [entry for entry in result["marks"] if "given" not in entry or "set_out" in result]
     if unmeasured := [entry for entry in observed if not distance_m(problem.written, entry["name"])]:
         yield from _centring(problem, unmeasured)
 

@@ -49,6 +49,10 @@ def _from_mark(
         quantity = replace(quantity, per_geodetic=Shift(north - per_station.north, east - per_station.east))
     if line.kind == "bearing":
         quantity = on_the_map(budget, quantity, line_deg)
+    centred_m = [length_m] if length_m else []  # a point is missed by as much as the instrument is off
+    if "given" in entry and (backsight_m := distance_m(solution.problem.written, entry["name"])):
+        centred_m += [backsight_m, backsight_m]  # both ends, which an observed azimuth has counted already
+    quantity = replace(quantity, centred_m=tuple(centred_m))
     whole = budget.whole(quantity)
     found: SetOutJson = {
         "name": line.name,

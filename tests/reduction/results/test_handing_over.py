@@ -246,3 +246,11 @@ def test_two_observers_get_a_result_each_and_their_lags_are_no_misfit():
     assert "Each observer alone" in str(result)
     assert result.warnings == []
     assert "observers" not in starpair.reduce(books, observer="A")
+
+
+def test_setting_out_counts_the_centring_of_a_known_backsight_and_toward_a_near_point():
+    (line,) = starpair.reduce(MELBOURNE, set_out="N = azimuth 0", mark_distance="4010 = 20")["set_out"]
+    assert share(line["angle"], "centring") == pytest.approx(2**0.5 / 20_000 * 206265, rel=1e-3)
+    (line,) = starpair.reduce(night(), set_out="P = 52.38119 N, 13.06670 E")["set_out"]
+    assert share(line["angle"], "centring") == pytest.approx(1 / 10_015 * 206265, rel=1e-3)
+    assert line["sideways_95_mm"] > 1.96
