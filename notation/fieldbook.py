@@ -155,7 +155,7 @@ KEYS = {
         "NAME = METRES to a mark, or along a line to set out; may be repeated", "Spire = 48.5", "marks"
     ),
     "known-azimuth": Word(
-        "NAME = astronomic azimuth of a mark already known; may be repeated", "Spire = 123 45 56.7", "turning"
+        "NAME = astronomic azimuth of a mark already known; may be repeated", "Spire = 123 45 56.7", "turning|sextant"
     ),
     "mark-azimuth": Word("[NAME =] rough azimuth of a mark sought; may be repeated", "100°", "marks"),
     "mark-altitude": Word("apparent altitude of a sextant's mark", "1 49 00", "sextant"),

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from reduction.adjustment.model import station_of
-from reduction.adjustment.problem import Values
+from reduction.adjustment.problem import Slot, Values
 from reduction.adjustment.solution import scale_of
 from reduction.budget.centring import of_further_sights
 from reduction.budget.collocation import Collocation
@@ -25,6 +25,7 @@ _MARGIN = 1.1  # on another explanation's distance, for its own error
 _DISAGREEMENT = Assumption(
     "disagreement", [], "The readings can be explained in more than one way.", "Find the fault, or observe another set."
 )
+_CONTRADICTED = Assumption("disagreement", [], "The known azimuths contradict each other.", "Find the wrong one.")
 _NO_CLOCK = Assumption(
     "clock", [], "The book names none, so it may be on a zone's time.", "Name the clock, even if it is utc.", "clock"
 )
@@ -57,15 +58,20 @@ class Propagation:
     """The budget of any result of one adjustment.
 
     `not_ruled_out` are the values under other explanations of the book, and `in_other_zones` those on other clocks.
-    Each interval must hold them too.
+    Each interval must hold them too. `contradicted` says how far from each known mark the other ones put it.
     """
 
     def __init__(
-        self, adjusted: Collocation, not_ruled_out: Sequence[Values] = (), in_other_zones: Sequence[Values] = ()
+        self,
+        adjusted: Collocation,
+        not_ruled_out: Sequence[Values] = (),
+        in_other_zones: Sequence[Values] = (),
+        contradicted: Mapping[int, float] | None = None,
     ) -> None:
         self.adjusted = adjusted
         self.solution = adjusted.solution
         self._others = [(_DISAGREEMENT, not_ruled_out), (_NO_CLOCK, in_other_zones)]
+        self._contradicted = {Slot("mark", mark): apart for mark, apart in (contradicted or {}).items()}
         self._pointings = _pointings(adjusted)
 
     def whole(self, quantity: Quantity) -> Whole:
@@ -83,6 +89,8 @@ class Propagation:
         in_no_reading = *of_known_marks(self.solution, quantity), *of_further_sights(self.solution.problem, quantity)
         for entry, alike_for_all in in_no_reading:
             parts[id(entry)] = entry, np.zeros_like(own) + alike_for_all
+        doubt = sum(self._contradicted.get(slot, 0.0) * factor for slot, factor in quantity.unknowns.items())
+        parts[id(_CONTRADICTED)] = _CONTRADICTED, np.zeros_like(own) + (_MARGIN * doubt / NORMAL_95) ** 2
         for entry, others in self._others:
             parts[id(entry)] = entry, np.zeros_like(own) + (self._farthest(quantity, others) / NORMAL_95) ** 2
         of_members = ([(entry, float(variance[i])) for entry, variance in parts.values()] for i in range(len(own)))

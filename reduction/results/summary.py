@@ -52,14 +52,16 @@ def summarise(screened: Screened) -> ResultJson:
     adjusted = screened.adjusted
     solution = adjusted.solution
     problem = solution.problem
-    budget = Propagation(adjusted, screened.not_ruled_out, screened.in_other_zones)
+    of_held_marks = known_azimuths.against_each_other(solution)
+    contradicted = known_azimuths.contradicted(of_held_marks)
+    budget = Propagation(adjusted, screened.not_ruled_out, screened.in_other_zones, contradicted)
     result = main_results(budget)
     if nights := [{"date": date} | _part(alone) for date, alone in each_night_alone(solution)]:
         result["nights"] = cast(list[NightJson], nights)
     if observers := [{"observer": name} | _part(alone) for name, alone in each_observer_alone(solution)]:
         result["observers"] = cast(list[ObserverJson], observers)
     tolerance.report(budget, result, setting_out.report(budget, result))
-    problem.warnings += known_azimuths.report(solution, result)
+    problem.warnings += known_azimuths.report(solution, result, of_held_marks)
     _zenith_points(adjusted, result)
     _constants(adjusted, result)
     for report in filter(None, dict.fromkeys(book.method.report for book in problem.books)):

@@ -254,3 +254,23 @@ def test_setting_out_counts_the_centring_of_a_known_backsight_and_toward_a_near_
     (line,) = starpair.reduce(night(), set_out="P = 52.38119 N, 13.06670 E")["set_out"]
     assert share(line["angle"], "centring") == pytest.approx(1 / 10_015 * 206265, rel=1e-3)
     assert line["sideways_95_mm"] > 1.96
+
+
+@pytest.mark.parametrize("off_arcsec", [1, 60])
+def test_known_marks_check_each_other(off_arcsec):
+    site = Site(50, 14)
+    rows = [site.mark(name, azimuth, face) for face in (1, -1) for name, azimuth in (("A", 10), ("B", 100))]
+    known = f"A = 10.000000; B = {100 + off_arcsec / 3600:.6f}"
+    result = starpair.reduce(
+        book(rows, method="azimuth", known_azimuth=known, **site.header), set_out="L = astronomic 50"
+    )
+    found = [mark["known"]["discrepancy_arcsec"] for mark in result["marks"]]
+    assert found == pytest.approx([off_arcsec, -off_arcsec], abs=0.01)
+    assert [line["angle"]["interval_95_arcsec"] > 60 for line in result["set_out"]] == 2 * [off_arcsec == 60]
+    assert any(entry["kind"] == "known-azimuth" for entry in result["notes"]) == (off_arcsec == 60)
+
+
+def test_a_sextants_known_mark_is_checked_and_is_not_idle():
+    result = starpair.reduce(EXAMPLES / "vienna-1885-sextant.csv", known_azimuth="Palace spire = 137 20 03")
+    assert result["marks"][0]["known"]["agrees"]
+    assert "idle" not in [entry["kind"] for entry in result["notes"]]
