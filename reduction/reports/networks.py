@@ -77,15 +77,20 @@ class _Measurement(NamedTuple):
 
 
 def _measurements(result: ResultJson) -> Iterator[_Measurement]:
-    """A line's geodetic and astronomic azimuths are one observation, so the second is marked to be ignored."""
+    """A line's geodetic and astronomic azimuths are one observation, so one is marked to be ignored.
+
+    The geodetic one is used, unless nothing is known of the deflection: the network's own geoid then does better.
+    """
+    used = result["assumed"].get("deflection", {})
+    is_deflected = any(own["from"] != "zero" for own in used.values())
     if "latitude" in result:
         yield _Measurement("I", result["latitude"])
     if "longitude" in result:
         yield _Measurement("J", result["longitude"])
     for mark in _marks(result):
         if "geodetic_azimuth" in mark:
-            yield _Measurement("B", mark["geodetic_azimuth"], mark["name"])
-        yield _Measurement("K", mark["azimuth"], mark["name"], is_ignored="geodetic_azimuth" in mark)
+            yield _Measurement("B", mark["geodetic_azimuth"], mark["name"], is_ignored=not is_deflected)
+        yield _Measurement("K", mark["azimuth"], mark["name"], is_ignored=is_deflected)
 
 
 def dynaml(stations: Sequence[Observed]) -> bytes:
@@ -117,6 +122,9 @@ WRITERS: dict[str, Callable[[Sequence[Observed]], bytes]] = {"gama.gkf": gama, "
 
 def network_files(stations: Sequence[Observed]) -> tuple[dict[str, bytes], dict[str, str]]:
     """By their names: the files that can be made, and why each of the others cannot."""
+    names = [station for station, _ in stations]
+    if any("station" not in result and names.count(station) > 1 for station, result in stations):
+        return {}, dict.fromkeys(WRITERS, "Stations with no name would become one point. Give each book its 'station'.")
     made = {}
     left_out = {}
     for name, write in WRITERS.items():

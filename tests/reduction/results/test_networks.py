@@ -97,3 +97,16 @@ def test_the_service_gives_them_or_says_why_not():
     assert service.post("/api/reduce?format=dynaml", content=night().text).content.startswith(b"<?xml")
     assert "hour_angle_deg" in service.post("/api/reduce?format=computation", content=night().text).text
     assert "grid bearings" in service.post("/api/reduce?format=gama", content=night().text).json()["detail"]
+
+
+def test_with_no_deflection_known_the_astronomic_azimuth_is_the_one_to_use():
+    result = starpair.reduce(night(xi=None, eta=None), crs=25833)
+    assert [(own["Type"], own["Ignore"]) for own in measurements(result.network_file("dynaml.xml"))] == [
+        ("B", "*"),
+        ("K", None),
+    ]
+
+
+def test_stations_with_no_name_do_not_become_one_point():
+    survey = starpair.reduce_stations(night(station=None), night(station=None, sets=1), crs=25833)
+    assert ["one point" in reason for reason in survey.left_out.values()] == [True, True]
