@@ -31,7 +31,7 @@ def _text(value: Any) -> str:
         value = pd.Timestamp(value) if isinstance(value, np.datetime64) else pd.Timedelta(value)
     if isinstance(value, dt.datetime):  # which may be of any century, unlike a workbook's
         return value.isoformat()
-    return value.decode() if isinstance(value, bytes) else cell_text(value)
+    return value.decode(errors="replace") if isinstance(value, bytes) else cell_text(value)
 
 
 def _texts(values: Iterable[Any]) -> list[str]:
@@ -59,6 +59,8 @@ def _astropy_column(name: str, column: Any) -> tuple[str, list[str]]:
     if unit.physical_type == "angle":
         shown = "deg" if column_name(name) in SPLIT_ANGLES else "arcsec"
         factor = unit.to(shown)
+    if column.dtype.kind not in "iuf":
+        return f"{name} ({unit})", _texts(column)
     return f"{name} ({shown})", _texts(column.value * factor)
 
 

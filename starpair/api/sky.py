@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict, Unpack, cast, overload
+from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict, Unpack, overload
 
 from notation.clocks import parse_clock
 from notation.dates import check_year, date_of, midnight_s, parse_interval
@@ -36,6 +36,7 @@ if TYPE_CHECKING:
 
 MOST_ROWS = 100_000
 MOST_DAYS = 20_000
+_DUT1_HOLDS_S = 2 * 86400.0
 _A_TARGET = "a star's name, Sun, Moon, a planet, or an Astropy SkyCoord"
 
 
@@ -107,7 +108,7 @@ def _table(setting: _Setting, index: int, tt_s: Array) -> EphemerisJson:
     clock = setting.keeper.clock
     label = sky.catalogue.label(index)
     rows = place_rows(setting.keeper, index, tt_s, setting.station, setting.air)
-    warnings = [*map(str, clock.doubts(date_of(tt_s[0]))), *sky.orientation.doubts(tt_s, not clock.local)]
+    warnings = [*map(str, clock.doubts(date_of(tt_s.min()))), *sky.orientation.doubts(tt_s, not clock.local)]
     if doubt := sky.catalogue.doubt(index, float(tt_s[0])):
         warnings.append(f"{label} is a doubtful star: {doubt}.")
     if setting.station:
@@ -154,9 +155,7 @@ def _overhead(setting: _Setting, tt_s: Array) -> OverheadJson:
 
 
 def _one_by_one(times: Any) -> list[object]:
-    import numpy as np
-
-    if np.ndim(times) > 1 or not 0 < len(times) <= MOST_ROWS:
+    if len(getattr(times, "shape", ())) > 1 or not 0 < len(times) <= MOST_ROWS:
         raise StarpairError(f"at: Give a flat array of 1 to {MOST_ROWS:,} times.")
     return list(times)
 
@@ -205,7 +204,7 @@ def where(
 
     from catalogs.names import find
 
-    is_array = np.ndim(cast(Any, at)) > 0
+    is_array = isinstance(at, list | tuple) or bool(getattr(at, "shape", ()))
     times = _one_by_one(at) if is_array else [at]
 
     def instant(keeper: Timekeeper, time: object = times[0]) -> float:
@@ -216,6 +215,10 @@ def where(
     conditions = _Conditions(pressure, temperature, humidity, dut1)
     setting = _setting(place, clock, inputs.sky(stars, iers), conditions, instant)
     tt_s = np.array([instant(setting.keeper, time) for time in times])
+    if dut1 is not None and np.ptp(tt_s) > _DUT1_HOLDS_S:
+        raise StarpairError(
+            "One dut1 cannot serve times that are days apart.", cure="Ask for each day, or leave it out."
+        )
     if is_array and not name:
         raise StarpairError("An array of times needs a target.")
     if not name:

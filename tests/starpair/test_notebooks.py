@@ -51,6 +51,8 @@ def with_units():
         lambda: frame().assign(date=lambda own: pd.to_datetime(own.date), set=lambda own: own["set"] * 1.0),
         lambda: frame().convert_dtypes().rename(columns={"target": "name"}),
         lambda: Table.from_pandas(frame()),
+        lambda: Table.from_pandas(frame().astype({"hz": str}), units={"hz": units.deg}),
+        lambda: frame().assign(note=b"\xe9"),
     ],
 )
 def test_a_table_gives_what_its_book_gives(table):
@@ -102,10 +104,17 @@ def test_where_takes_an_array_of_times(times):
         assert (found["azimuth_deg"][k], found["utc"][k]) == (pytest.approx(alone["azimuth_deg"]), alone["utc"])
 
 
-@pytest.mark.parametrize(("target", "times"), [("Sun", []), (None, TIMES), ("Sun", [TIMES]), ("Sun", ["soon", None])])
+@pytest.mark.parametrize(
+    ("target", "times"), [("Sun", []), (None, TIMES), ("Sun", [TIMES, "x"]), ("Sun", ["soon", None])]
+)
 def test_where_refuses_what_is_no_array_of_times(target, times):
     with pytest.raises(starpair.StarpairError):
         starpair.where(target, at=times, **POTSDAM)
+
+
+def test_one_dut1_does_not_serve_years():
+    with pytest.raises(starpair.StarpairError, match="days apart"):
+        starpair.where("Sirius", at=TIMES, dut1=0.1, **POTSDAM)
 
 
 def test_the_nights_and_the_budget_are_frames():
