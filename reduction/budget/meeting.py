@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from notation.errors import WOULD_GIVE
-from notation.precision import format_interval
+from notation.precision import format_interval, source_words
 from reduction.adjustment.solution import Solution
 from reduction.budget.cures import IN_A_SET, Parts, cures
 from reduction.budget.quantity import Quantity
@@ -18,6 +18,7 @@ from spherics.units import ARCSEC
 _MOST_SETS = 16  # in a night, as in first-order work; but twice as many are always possible
 _MOST_MORE_NIGHTS = 7
 _MOST_CURES = 4
+_WORTH_IT = 0.98  # of the interval, to which a step must shrink it
 
 
 def _is_new_each_time(entry: Assumption) -> bool:
@@ -56,18 +57,22 @@ def what_would_meet(
         return interval_of(_with_more(own, *utmost))
 
     while at_best(parts) > tolerance and len(steps) < _MOST_CURES:
-        open_ones = [entry for entry, _ in parts if not _is_new_each_time(entry) and entry.cure]
-        options = [own for entry in open_ones for own in cures(entry, parts, quantity, solution)]
-        options = [own for own in options if own.text not in steps and at_best(own.parts) < 0.99 * at_best(parts)]
-        if not options:
+        options = {
+            f"For the {source_words(entry.source)}: {own.text[0].lower()}{own.text[1:]}": own.parts
+            for entry, _ in parts
+            if entry.cure and not _is_new_each_time(entry)
+            for own in cures(entry, parts, quantity, solution)
+        }
+        left = {words: at_best(own) for words, own in options.items() if words not in steps}
+        useful = [words for words in left if left[words] < _WORTH_IT * at_best(parts) or left[words] <= tolerance]
+        if not useful:
             break
-        enough = (own for own in options if at_best(own.parts) <= tolerance)
-        best = next(enough, min(options, key=lambda own: at_best(own.parts)))
-        parts = best.parts
-        steps.append(best.text)
+        steps.append(next((words for words in useful if left[words] <= tolerance), min(useful, key=left.__getitem__)))
+        parts = options[steps[-1]]
     for words, *times in efforts:
         if (interval := interval_of(_with_more(parts, *times))) <= tolerance:
             return f"{' '.join([*steps, words]).strip()}{WOULD_GIVE}±{format_interval(interval / ARCSEC)}."
-    most = " ".join([*steps, efforts[-1][0]])
-    best_arcsec = at_best(parts) / ARCSEC
-    return f"It is out of reach. The most that could be done: {most}{WOULD_GIVE}±{format_interval(best_arcsec)}."
+    if at_best(parts) < _WORTH_IT * interval_of(parts):
+        steps.append(efforts[-1][0])
+    best = f"{' '.join(steps)}{WOULD_GIVE}±{format_interval(at_best(parts) / ARCSEC)}." if steps else ""
+    return f"It is out of reach. {best}".strip()

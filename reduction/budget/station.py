@@ -28,6 +28,7 @@ class _Place(Flag):
 _GEODETIC_AND_GRID = _Place.GEODETIC | _Place.ON_GRID
 _ALL_PLACES = _Place.ASTRONOMIC | _GEODETIC_AND_GRID
 _EGM2008_OVER_EGM96 = 1 / 3  # their errors at real stations
+_NO_SHIFT = "Use a grid on WGS 84 itself."
 _MODERN_DATUM = "Use a grid on a modern datum."
 
 
@@ -136,7 +137,9 @@ def position(solution: Solution) -> Assumption:
         text += f"; the shift to the grid's datum is {known}"
         if datum_m > max(steps) * METRES_PER_ARCSEC:
             by_gnss = "Give the latitude and longitude from GNSS, not the grid's coordinates.", "geodetic-latitude"
-            cure, key = by_gnss if place.from_grid else (_MODERN_DATUM, "crs")
+            cure, key = (
+                by_gnss if place.from_grid else (_MODERN_DATUM if place.datum.turn_sigma_arcsec else _NO_SHIFT, "crs")
+            )
     north, east = (math.hypot(*(effect.astronomic[k] for effect in effects)) for k in range(2))
     sigmas: dict[UnknownName, float] = {
         "latitude": north * ARCSEC,
