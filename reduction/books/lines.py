@@ -37,6 +37,8 @@ def check_lines(books: list[Written], marks: list[str], position: Position) -> N
     for book in books:
         for name, metres in book.header.get("mark-distance", ()) if marks else ():
             meant = (name or only_mark or "").lower()
+            if meant not in names and meant in book.draft.marks_elsewhere:
+                continue
             if meant not in names:
                 statement = f"No mark and no line to set out is called {quoted(name)}." if name else "It names no mark."
                 cure = f"Write it like: {marks[0]} = 48.5. The names are {listed(names.values())}."
@@ -60,6 +62,13 @@ def _trouble(book: Written, line: SetOut, position: Position) -> tuple[str, str]
     if line.kind == "bearing" and position.grid and position.grid.south_oriented and "azimuth-from" not in book.header:
         statement = "This grid counts from south, so the bearing may count from either end."
         return statement, "Add '# azimuth-from: north' or '# azimuth-from: south'."
+    if (
+        line.kind == "bearing"
+        and book.header.get("azimuth-from") == "south"
+        and not (position.grid and position.grid.south_oriented)
+    ):
+        statement = "The header's azimuths count from south, but this grid's bearings from north."
+        return statement, "Count them all from north, or write it like: Runway = azimuth 118 59 14."
     if line.point:
         apart_arcsec = math.hypot(*deflection_arcsec(NorthEast(*line.point), position.geodetic or position.as_taken))
         if apart_arcsec * METRES_PER_ARCSEC < _NEAREST_POINT_M:

@@ -35,6 +35,7 @@ class Draft:
     faults: list[Fault] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
     digest: str = ""
+    marks_elsewhere: frozenset[str] = frozenset()  # those of all its file's stations, in lower case
 
     def states(self, key: str) -> bool:
         """Whether the header has this key, soundly written or not."""

@@ -19,7 +19,8 @@ from reduction.reading.values import APPLIED, PER_SET, SOLVE, Header, NamedAzimu
 from spherics.presets import PRESETS
 from spherics.units import wrap
 
-_COULD_BE_PACKED = re.compile(r"\D*\d+[.,][0-5](\d([0-5]\d*)?)?[ NSEWnsew]*")
+_PACKED = r"\d+[.,][0-5](\d([0-5]\d*)?)?"
+_COULD_BE_PACKED = re.compile(rf"\D*{_PACKED}[ NSEWnsew]*")
 _ANGLE_WORDS = {
     "degrees": "deg", "decimal": "deg", "°": "deg", "grad": "gon", "gons": "gon", "dd.mmss": "ddd.mmss",
     "mils": "mil", "mil-6400": "mil", "packed": "ddd.mmss", "d m s": "dms", "° ' \"": "dms",
@@ -242,6 +243,7 @@ def read_header(draft: Draft) -> Header:
                 statement = "This key is given twice, with different values."
                 draft.fault(statement, line, key, cure="Keep one.", kind="contradiction")
     _doubt_packed_position(draft, header)
+    _refuse_packed_point(draft, header)
     _doubt_bare_angles(draft, header)
     _doubt_thousands_point(draft)
     return header
@@ -277,6 +279,16 @@ def _doubt_packed_position(draft: Draft, header: Header) -> None:
     if header.get("angles") == "ddd.mmss" and len(packed) > 1:
         statement = "The position was read as decimal degrees, though the circle readings are packed."
         draft.warn(statement, packed[0].line, cure="If it is packed, write it like 52 22 52 N.", kind="interpreted")
+
+
+def _refuse_packed_point(draft: Draft, header: Header) -> None:
+    for key, text, line in draft.header if header.get("angles") == "ddd.mmss" else ():
+        if key == "set-out" and re.search(
+            rf"=\s*(?:[-+NSEWnsew,; ]*{_PACKED}(?!\d)[ NSEWnsew]*){{2}}(;|$)", text[:400]
+        ):
+            statement = "The circle readings are packed, so this point may be packed too, or in decimal degrees."
+            cure = "Write it like 21.4225° N, 39.8262° E, or 21 25 21 N, 39 49 34 E."
+            draft.fault(statement, line, key, cure=cure, kind="ambiguous")
 
 
 def _doubt_thousands_point(draft: Draft) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from notation.errors import listed, quoted
+from notation.fieldbook import is_mark, spoken
 from reduction.reading.draft import Draft, HeaderLine, Row
 
 
@@ -30,6 +31,8 @@ def _named_parts(draft: Draft) -> dict[str, Draft]:
         return {"": draft}
     header = [entry for entry in draft.header if entry.key != "station"]
     has_one_position = any(entry.key in ("latitude", "geodetic-latitude", "easting") and entry.line for entry in header)
+    targets = {cells.get("target", "") for _, cells in draft.rows}
+    draft = replace(draft, marks_elsewhere=frozenset(spoken(own).lower() for own in targets if is_mark(own)))
     parts = {}
     for name, own in rows.items():
         parts[name] = replace(draft.copy(), header=[HeaderLine("station", name, None), *header], rows=own)

@@ -68,6 +68,7 @@ def _cells(row: Row) -> dict[str, str]:
         figure = {key.removeprefix(f"{name}_"): value for key, value in row.items() if key.startswith(f"{name}_")}
         wanted = figure and not (name == "north_reading" and ("mark" in row or "magnetic_declination_deg" in row))
         cells[heading] = Answer(heading, heading, figure, form).with_interval if wanted else ""
+    cells["Tolerance"] = {True: "met", False: "NOT MET", None: ""}[row.get("tolerance_met")]
     cells["Sigma0"] = "" if row.get("sigma0") is None else f"{row['sigma0']:.2f}"
     return cells | {"": "NOT REDUCED" if "error" in row else ""}
 

@@ -179,9 +179,12 @@ def test_a_tolerance_that_is_met_and_one_that_more_sets_would_meet():
 
 def test_a_tolerance_that_needs_a_cure_and_one_that_is_out_of_reach():
     short = night(mark_distance="Spire = 50")
-    assert starpair.reduce(short, tolerance=5)["tolerance"]["cure"].startswith("Centre both ends to 0.2 mm")
+    assert starpair.reduce(short, tolerance=5)["tolerance"]["cure"].startswith(
+        "For the centring: centre both ends to 0.2 mm"
+    )
     assert starpair.reduce(short, tolerance=5, sigma_centring=0.2)["tolerance"]["met"]
     assert "out of reach" in starpair.reduce(short, tolerance=0.1)["tolerance"]["cure"]
+    assert "Observe" not in starpair.reduce(MELBOURNE, tolerance=0.01)["tolerance"]["cure"]
 
 
 def test_a_tolerance_holds_for_a_position_and_a_clock():
@@ -274,3 +277,27 @@ def test_a_sextants_known_mark_is_checked_and_is_not_idle():
     result = starpair.reduce(EXAMPLES / "vienna-1885-sextant.csv", known_azimuth="Palace spire = 137 20 03")
     assert result["marks"][0]["known"]["agrees"]
     assert "idle" not in [entry["kind"] for entry in result["notes"]]
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"angles": "ddd.mmss", "set_out": "X = 52.2352 N, 13.0400 E"},
+        {"azimuth_from": "south", "set_out": "X = bearing 90 00 00"},
+        {"crs": 5513, "set_out": "X = bearing 90 00 00"},
+    ],
+)
+def test_a_line_with_two_meanings_is_refused(keys):
+    with pytest.raises(starpair.StarpairError, match=r"packed|from south"):
+        starpair.reduce(MELBOURNE, **keys)
+
+
+def test_one_header_gives_the_distances_of_several_stations_marks():
+    head, _, table = night(MARKS, station=None, mark_distance="Spire = 50; Mast = 500", tolerance=5).text.partition(
+        "target,"
+    )
+    names, *rows = table.splitlines()
+    own = [f"{name},{row}" for name, other in (("P", "Mast"), ("Q", "Spire")) for row in rows if other not in row]
+    survey = starpair.reduce_stations("\n".join([f"{head}station,target,{names}", *own]).encode())
+    assert list(survey.table.tolerance_met) == [False, True]
+    assert "NOT MET" in str(survey)
