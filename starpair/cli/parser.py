@@ -153,11 +153,18 @@ _COMMANDS = {
 def _add(group: argparse._ActionsContainer, option: Option) -> None:
     flags = [f"--{option.name}", *_ALIASES.get(option.name, [])]
     if option.kind == "switch":
-        group.add_argument(*flags, dest=option.keyword, help=option.help, action="store_const", const=True)
+        group.add_argument(
+            *flags, dest=option.keyword, help=option.help.replace("%", "%%"), action="store_const", const=True
+        )
         return
     action = "append" if option.kind == "repeated" else "store"
     group.add_argument(
-        *flags, dest=option.keyword, help=option.help, required=option.required, metavar=option.metavar, action=action
+        *flags,
+        dest=option.keyword,
+        help=option.help.replace("%", "%%"),
+        required=option.required,
+        metavar=option.metavar,
+        action=action,
     )
 
 

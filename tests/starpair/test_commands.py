@@ -85,7 +85,7 @@ def test_every_programme_can_be_drawn_with_any_text(method):
 def test_every_example_has_a_report(path):
     result = starpair.reduce(path, station=MARKUP)
     text = "".join(pages(result.report_pdf()))
-    assert all(part in text for part in (MARKUP, "Corrections to each row", "astropy-iers-data", path.name))
+    assert all(part in text for part in (MARKUP, "The computation of each pointing", "astropy-iers-data", path.name))
     assert len(result.residuals) == len(result["residuals"])
 
 

@@ -2,8 +2,8 @@
 
 from xml.etree import ElementTree
 
+import httpx
 import pytest
-from fastapi.testclient import TestClient
 
 import starpair
 from notation.angles import parse_angle
@@ -92,11 +92,13 @@ def test_a_survey_has_one_file_of_each_kind_and_gama_one_grid(tmp_path):
     assert "one grid" in mixed.left_out["gama.gkf"]
 
 
-def test_the_service_gives_them_or_says_why_not():
-    service = TestClient(starpair.create_app(), base_url="http://localhost")
-    assert service.post("/api/reduce?format=dynaml", content=night().text).content.startswith(b"<?xml")
-    assert "hour_angle_deg" in service.post("/api/reduce?format=computation", content=night().text).text
-    assert "grid bearings" in service.post("/api/reduce?format=gama", content=night().text).json()["detail"]
+def test_the_service_gives_them_or_says_why_not(service):
+    def answer(form):
+        return httpx.post(f"{service[0]}/api/reduce?format={form}", content=night().text, trust_env=False, timeout=60)
+
+    assert answer("dynaml").content.startswith(b"<?xml")
+    assert "hour_angle_deg" in answer("computation").text
+    assert "grid bearings" in answer("gama").json()["detail"]
 
 
 def test_with_no_deflection_known_the_astronomic_azimuth_is_the_one_to_use():
