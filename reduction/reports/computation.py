@@ -9,7 +9,7 @@ from notation.fieldbook import COLUMNS, spoken
 from notation.formats.result import Residual
 from notation.tables import Table
 from reduction.adjustment.solution import Solution
-from reduction.results.computation import Row, computation
+from reduction.results.computation import Row, computation, rows_of
 
 MOST_POINTINGS = 600
 _ABREAST = 6  # which divides that
@@ -109,7 +109,7 @@ def computation_tables(solution: Solution, residuals: list[Residual]) -> Iterato
     """One table, in blocks that fit the page."""
     books = solution.problem.written
     written = [(number, row) for number, book in enumerate(books, 1) for row in book.rows]
-    rows = computation(solution)[:MOST_POINTINGS]
+    rows = list(rows_of(computation(solution, MOST_POINTINGS)))
     sources = [written[i] for i in sorted(set(solution.everything.row.tolist()))]
     for start in range(0, len(rows), _ABREAST):
         block = slice(start, start + _ABREAST)

@@ -5,6 +5,7 @@ It lays the terms of `adjustment/model.py` side by side, at the adjusted values.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ Columns = dict[str, Array]  # a value for each row, or NaN. Angles are radians, 
 Row = dict[str, Any]
 
 _AS_WRITTEN = {
+    "limb": ("limb",),
     "hz_read": ("hz", "angle"),
     "vertical_read": ("zenith", "altitude", "double-altitude"),
     "distance_read": ("distance",),
@@ -194,38 +196,38 @@ def _figures(name: str, values: Array) -> list[float | None]:
     return [None if value != value else value for value in rounded.tolist()]
 
 
-def _as_written(row: Pointing) -> Row:
-    found = {"target": row.target, "face": "II" if row.face < 0 else "I", "limb": row.cells.get("limb")}
-    for name, columns in _AS_WRITTEN.items():
-        found[name] = next((row.cells[column] for column in columns if column in row.cells), None)
-    return found | {"date": row.date and row.date.isoformat(), "time": row.cells.get("time", row.cells.get("split"))}
+def _as_written(row: Pointing, columns: tuple[str, ...]) -> str | None:
+    return next((row.cells[column] for column in columns if column in row.cells), None)
 
 
-def computation(solution: Solution) -> list[Row]:
-    """One row for each residual, in the same order. A column that no row fills is left out."""
+def computation(solution: Solution, most: int | None = None) -> dict[str, list[Any]]:
+    """By columns, with a row for each of the first `most` residuals. A column that no row fills is left out."""
     problem = solution.problem
     obs = problem.obs
     tt_s = instants_of(obs, solution.values)
+    shown = np.unique(solution.everything.row)[:most]
     names = [book.name for book in problem.written]
     names = [name if names.count(name) == 1 else f"{name} {number}" for number, name in enumerate(names, 1)]
-    written = [(name, row) for name, book in zip(names, problem.written, strict=True) for row in book.rows]
-    corrections_s = _figures("_s", np.where(obs.celestial & obs.clocked, clock_corrections_s(obs, tt_s), np.nan))
-    utc = iso_utc(problem.sky.orientation, tt_s)
-    figures = {name: _figures(name, values) for name, values in _columns(solution, tt_s).items()}
-    rows = []
-    for i in np.unique(solution.everything.row).tolist():
-        book, row = written[i]
-        rows.append(
-            {
-                "book": book if len(problem.books) > 1 else None,
-                "line": row.line,
-                "set": row.set,
-                "rejected": not solution.active[i],
-                **_as_written(row),
-                "clock_correction_s": corrections_s[i],
-                "utc": utc[i] if obs.celestial[i] else None,
-                **{name: values[i] for name, values in figures.items()},
-            }
-        )
-    filled = [name for name in rows[0] if any(row[name] is not None for row in rows)]
-    return [{name: row[name] for name in filled} for row in rows]
+    all_rows = [row for book in problem.written for row in book.rows]
+    rows = [all_rows[i] for i in shown.tolist()]
+    corrections_s = np.where(obs.celestial & obs.clocked, clock_corrections_s(obs, tt_s), np.nan)
+    instants = zip(iso_utc(problem.sky.orientation, tt_s[shown]), obs.celestial[shown], strict=True)
+    sheet: dict[str, list[Any]] = {
+        "book": [names[number] for number in obs.book[shown]] if len(names) > 1 else [],
+        "line": [row.line for row in rows],
+        "set": [row.set for row in rows],
+        "rejected": (~solution.active[shown]).tolist(),
+        "target": [row.target for row in rows],
+        "face": ["II" if row.face < 0 else "I" for row in rows],
+        **{name: [_as_written(row, columns) for row in rows] for name, columns in _AS_WRITTEN.items()},
+        "date": [row.date and row.date.isoformat() for row in rows],
+        "time": [_as_written(row, ("time", "split")) for row in rows],
+        "clock_correction_s": _figures("_s", corrections_s[shown]),
+        "utc": [utc if is_celestial else None for utc, is_celestial in instants],
+        **{name: _figures(name, values[shown]) for name, values in _columns(solution, tt_s).items()},
+    }
+    return {name: values for name, values in sheet.items() if any(value is not None for value in values)}
+
+
+def rows_of(sheet: dict[str, list[Any]]) -> Iterator[Row]:
+    return (dict(zip(sheet, values, strict=True)) for values in zip(*sheet.values(), strict=True))

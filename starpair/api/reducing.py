@@ -146,10 +146,10 @@ class Result:
 
     def computation_csv(self) -> str:
         """The table `computation`, as CSV text."""
-        from reduction.results.computation import computation
+        from reduction.results.computation import computation, rows_of
 
-        rows = computation(self._solution)
-        return csv_text(list(rows[0]), rows)
+        sheet = computation(self._solution)
+        return csv_text(list(sheet), rows_of(sheet))
 
     def graph(self, name: str = "position-lines", format: str = "png") -> bytes:
         """A picture's bytes. `name` is `position-lines` or `residuals`, and `format` is `png` or `svg`."""
