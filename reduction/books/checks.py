@@ -205,7 +205,7 @@ def _check_marks(book: Written, method: Method) -> None:
     given = {"known-azimuth": book.header.get("known-azimuth", []), "mark-azimuth": book.header.get("mark-azimuth", [])}
     for key, azimuths in given.items():
         for name, *_ in azimuths:
-            if name.lower() not in marks and book.rows and not method.distance:
+            if name.lower() not in marks and book.rows and not (method.distance and key == "mark-azimuth"):
                 statement = f"No row holds a reading of the mark {quoted(name)}."
                 report = book.draft.fault if key == "known-azimuth" else book.draft.warn
                 report(statement, book.line_of(key), key, cure=f"Its target must read mark:{name}.", kind="missing")
