@@ -56,7 +56,7 @@ def what_would_meet(
     def at_best(own: Parts) -> float:
         return interval_of(_with_more(own, *utmost))
 
-    while at_best(parts) > tolerance and len(steps) < _MOST_CURES:
+    while (so_far := at_best(parts)) > tolerance and len(steps) < _MOST_CURES:
         options = {
             f"For the {source_words(entry.source)}: {own.text[0].lower()}{own.text[1:]}": own.parts
             for entry, _ in parts
@@ -64,15 +64,17 @@ def what_would_meet(
             for own in cures(entry, parts, quantity, solution)
         }
         left = {words: at_best(own) for words, own in options.items() if words not in steps}
-        useful = [words for words in left if left[words] < _WORTH_IT * at_best(parts) or left[words] <= tolerance]
-        if not useful:
+        enough = [words for words in left if left[words] <= tolerance]
+        useful = [words for words in left if left[words] < _WORTH_IT * so_far]
+        if not (enough or useful):
             break
-        steps.append(next((words for words in useful if left[words] <= tolerance), min(useful, key=left.__getitem__)))
-        parts = options[steps[-1]]
+        step = enough[0] if enough else min(useful, key=lambda words: left[words])
+        steps.append(step)
+        parts = options[step]
     for words, *times in efforts:
         if (interval := interval_of(_with_more(parts, *times))) <= tolerance:
             return f"{' '.join([*steps, words]).strip()}{WOULD_GIVE}±{format_interval(interval / ARCSEC)}."
-    if at_best(parts) < _WORTH_IT * interval_of(parts):
+    if so_far < _WORTH_IT * interval_of(parts):
         steps.append(efforts[-1][0])
-    best = f"{' '.join(steps)}{WOULD_GIVE}±{format_interval(at_best(parts) / ARCSEC)}." if steps else ""
+    best = f"{' '.join(steps)}{WOULD_GIVE}±{format_interval(so_far / ARCSEC)}." if steps else ""
     return f"It is out of reach. {best}".strip()

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -82,19 +83,23 @@ class Propagation:
         own, of_terms = self.adjusted.variances(quantity)
         of_groups = sum((variance for entry, variance in of_terms if entry.source in GROUPS), np.zeros_like(own))
         left = self._not_in_sigma0(own, of_groups)
-        parts = {id(self._pointings): (self._pointings, own)}
-        for entry, variance in of_terms:
-            _, so_far = parts.get(id(entry), (entry, 0.0))
-            parts[id(entry)] = entry, so_far + variance * (left if entry.source in GROUPS else 1.0)
-        in_no_reading = *of_known_marks(self.solution, quantity), *of_further_sights(self.solution.problem, quantity)
-        for entry, alike_for_all in in_no_reading:
-            parts[id(entry)] = entry, np.zeros_like(own) + alike_for_all
-        doubt = sum(self._contradicted.get(slot, 0.0) * factor for slot, factor in quantity.unknowns.items())
-        parts[id(_CONTRADICTED)] = _CONTRADICTED, np.zeros_like(own) + (_MARGIN * doubt / NORMAL_95) ** 2
-        for entry, others in self._others:
-            parts[id(entry)] = entry, np.zeros_like(own) + (self._farthest(quantity, others) / NORMAL_95) ** 2
-        of_members = ([(entry, float(variance[i])) for entry, variance in parts.values()] for i in range(len(own)))
+        parts = [(self._pointings, own)]
+        for _, of_one_entry in itertools.groupby(of_terms, lambda term: id(term[0])):  # its effects come together
+            entries, variances = zip(*of_one_entry, strict=True)
+            share = left if entries[0].source in GROUPS else 1.0
+            parts.append((entries[0], sum((variance * share for variance in variances), np.zeros_like(own))))
+        parts += [(entry, np.zeros_like(own) + variance) for entry, variance in self._in_no_reading(quantity)]
+        of_members = ([(entry, float(variance[i])) for entry, variance in parts] for i in range(len(own)))
         return [self._combined(of_one, quantity) for of_one in of_members]
+
+    def _in_no_reading(self, quantity: Quantity) -> Iterator[tuple[Assumption, Real]]:
+        """The variances that do not come through the adjustment."""
+        yield from of_known_marks(self.solution, quantity)
+        yield from of_further_sights(self.solution.problem, quantity)
+        doubt = sum(self._contradicted.get(slot, 0.0) * factor for slot, factor in quantity.unknowns.items())
+        yield _CONTRADICTED, (_MARGIN * doubt / NORMAL_95) ** 2
+        for entry, others in self._others:
+            yield entry, (self._farthest(quantity, others) / NORMAL_95) ** 2
 
     def what_would_meet(self, tolerance: float, whole: Whole, quantity: Quantity, unit: float) -> str:
         """The tolerance and the result's unit are in radians."""
@@ -156,11 +161,19 @@ class Propagation:
         ]
         shares.sort(key=lambda share: -share.sigma)  # rounded, so that equal ones keep their order on every machine
         interval = self._interval(parts)
-        possible = cures(shares[0].assumption, parts, quantity, self.solution)
-        offered = [(self._interval(own.parts), own) for own in possible]
-        nearly_the_best = min(_NEARLY * min(cured for cured, _ in offered), _WORTH_IT * interval)
-        cured, cure = next((pair for pair in offered if pair[0] <= nearly_the_best), (interval, None))
-        return Whole(interval, list(map(self._worded, shares)), cure, cured, parts)
+        cure = self._easiest_cure(shares[0].assumption, parts, quantity, interval)
+        cured_95 = self._interval(cure.parts) if cure else interval
+        return Whole(interval, list(map(self._worded, shares)), cure, cured_95, parts)
+
+    def _easiest_cure(self, largest: Assumption, parts: Parts, quantity: Quantity, interval: float) -> Cure | None:
+        """The first that is worth it, and does nearly as well as the best."""
+        possible = list(cures(largest, parts, quantity, self.solution))
+        intervals = [self._interval(cure.parts) for cure in possible]
+        good_enough = min(_NEARLY * min(intervals), _WORTH_IT * interval)
+        for cure, cured in zip(possible, intervals, strict=True):
+            if cured <= good_enough:
+                return cure
+        return None
 
 
 def _pointings(adjusted: Collocation) -> Assumption:
