@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack, cast
 
@@ -192,21 +193,23 @@ class Result:
 
         return WRITERS[choose(name, WRITERS, "network file")]([self._observed])
 
+    @cached_property
+    def _networks(self) -> tuple[dict[str, bytes], dict[str, str]]:
+        from reduction.reports.networks import network_files
+
+        return network_files([self._observed])
+
     @property
     def left_out(self) -> dict[str, str]:
         """The files that `write` leaves out, and why."""
-        from reduction.reports.networks import network_files
-
-        _, reasons = network_files([self._observed])
-        return reasons
+        _, reasons = self._networks
+        return dict(reasons)
 
     def _withdraw(self, folder: Path) -> None:
         writer.withdraw((folder / name for name in self.left_out), writer.Subject("result", (self._station,)))
 
     def _files(self, folder: Path, paper: str) -> dict[Path, writer.File]:
-        from reduction.reports.networks import network_files
-
-        networks, _ = network_files([self._observed])
+        networks, _ = self._networks
         contents = {
             "report.pdf": self.report_pdf(paper),
             "result.json": self.json_text().encode(),
