@@ -35,10 +35,10 @@ def with_checks_set_free(problem: Problem) -> Problem:
     freed = replace(problem, known_marks=problem.known_marks & ~_tied_to_the_sky(problem))
     if {"latitude", "longitude", "clock"}.isdisjoint(problem.required):
         return freed
+    if not problem.method.solves:
+        return problem
     try:
-        is_needed = not problem.method.solves or explain(
-            first_step(freed.prepared(), np.ones(len(problem.obs.row), bool))
-        )
+        trial = first_step(freed.prepared(), np.ones(len(problem.obs.row), bool))
     except StarpairError:
         return problem
-    return problem if is_needed else freed
+    return problem if explain(trial) else freed

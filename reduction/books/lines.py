@@ -54,21 +54,17 @@ def check_lines(books: list[Written], marks: list[str], position: Position) -> N
 
 def _trouble(book: Written, line: SetOut, position: Position) -> tuple[str, str] | None:
     """Why it cannot be set out from here, and the cure."""
-    if line.kind == "bearing" and not position.grid:
-        return (
-            "A grid bearing needs its grid.",
-            "Add '# crs: EPSG:25833', or write it like: Runway = azimuth 118 59 14.",
-        )
-    if line.kind == "bearing" and position.grid and position.grid.south_oriented and "azimuth-from" not in book.header:
-        statement = "This grid counts from south, so the bearing may count from either end."
-        return statement, "Add '# azimuth-from: north' or '# azimuth-from: south'."
-    if (
-        line.kind == "bearing"
-        and book.header.get("azimuth-from") == "south"
-        and not (position.grid and position.grid.south_oriented)
-    ):
-        statement = "The header's azimuths count from south, but this grid's bearings from north."
-        return statement, "Count them all from north, or write it like: Runway = azimuth 118 59 14."
+    if line.kind == "bearing":
+        as_an_azimuth = "or write it like: Runway = azimuth 118 59 14."
+        counted_from = book.header.get("azimuth-from")
+        if not position.grid:
+            return "A grid bearing needs its grid.", f"Add '# crs: EPSG:25833', {as_an_azimuth}"
+        if position.grid.south_oriented and not counted_from:
+            statement = "This grid counts from south, so the bearing may count from either end."
+            return statement, "Add '# azimuth-from: north' or '# azimuth-from: south'."
+        if not position.grid.south_oriented and counted_from == "south":
+            statement = "The header's azimuths count from south, but this grid's bearings from north."
+            return statement, f"Count them all from north, {as_an_azimuth}"
     if line.point:
         apart_arcsec = math.hypot(*deflection_arcsec(NorthEast(*line.point), position.geodetic or position.as_taken))
         if apart_arcsec * METRES_PER_ARCSEC < _NEAREST_POINT_M:

@@ -87,6 +87,14 @@ def _against_the_known(mark: MarkJson) -> str:
     )
 
 
+def _sideways(millimetres: float, length_m: float) -> str:
+    sideways = f"{millimetres:.{places_for(millimetres, 2)}f} mm"
+    if millimetres >= 1000:
+        sideways = format_distance(millimetres / 1000)
+    length = f"{length_m:.4g} m" if length_m < 9999 else f"{length_m / 1000:.0f} km"
+    return f"± {sideways} sideways at {length}"
+
+
 def set_out_answer(line: SetOutJson) -> Answer:
     """Beside it stands what was asked for, as it was understood."""
     kind = {"azimuth": "geodetic azimuth", "bearing": "grid bearing", "astronomic": "astronomic azimuth"}[line["kind"]]
@@ -96,16 +104,7 @@ def set_out_answer(line: SetOutJson) -> Answer:
         place = format_hemisphere(line["latitude_deg"], "NS"), format_hemisphere(line["longitude_deg"], "EW")
         words.append("toward {} {}".format(*place))
     if "distance_m" in line:
-        millimetres = line["sideways_95_mm"]
-        sideways = (
-            f"{millimetres:.{places_for(millimetres, 2)}f} mm"
-            if millimetres < 1000
-            else format_distance(millimetres / 1000)
-        )
-        length_m = line["distance_m"]
-        words.append(
-            f"± {sideways} sideways at {f'{length_m:.4g} m' if length_m < 9999 else f'{length_m / 1000:.0f} km'}"
-        )
+        words.append(_sideways(line["sideways_95_mm"], line["distance_m"]))
     title = f"Angle from {line['from']} to {line['name']}"
     return Answer(title, "Angle", line["angle"], "direction", beside="; ".join(words))
 

@@ -11,7 +11,6 @@ from dataclasses import replace
 from notation.formats.result import MarkJson, ResultJson, SetOutJson
 from reduction.adjustment.problem import Slot
 from reduction.books.lines import distance_m, lines_to_set_out
-from reduction.books.position import NorthEast
 from reduction.budget.propagation import Propagation
 from reduction.budget.quantity import Quantity, geodetic_azimuth
 from reduction.budget.sources import Shift
@@ -62,7 +61,7 @@ def _from_mark(
         "direction_deg": line_deg if line.point else line.degrees,
     }
     if line.point:
-        found["latitude_deg"], found["longitude_deg"] = NorthEast(*line.point)
+        found["latitude_deg"], found["longitude_deg"] = line.point
     if length_m := distance_m(solution.problem.written, line.name, is_a_mark=False) or length_m:
         found["distance_m"] = length_m
         found["sideways_95_mm"] = 1000 * length_m * found["angle"]["interval_95_arcsec"] * ARCSEC
