@@ -23,7 +23,6 @@ _SIZES = np.geomspace(0.03, 300, 41)
 _FREEDOM = 2  # of the prior, which is half of Student's law
 _PRIOR = _SIZES * (1 + _SIZES**2 / _FREEDOM) ** (-(_FREEDOM + 1) / 2)  # the density, times each step's width
 _PRIOR /= _PRIOR.sum()
-_SWEEPS = 2
 _TRIALS = 200
 _NORMAL_LIMITS = np.linspace(0, 6, 301)
 _NORMAL_WITHIN = np.array([math.erf(limit / math.sqrt(2)) for limit in _NORMAL_LIMITS])
@@ -110,7 +109,8 @@ def estimate(found: Residuals, family: Array, count: int) -> Components:
     for_ignorance = np.zeros(count)  # what it costs that a size is not known
     chi2_left = found.chi2
     cost = without_any = float(misfit(found.chi2, found.redundancy, found.worth))
-    for number in [*range(count)] * _SWEEPS:
+    present = np.unique(family).tolist()
+    for number in [*present, *range(count)]:  # the first sweep only finds the typical sizes
         own = family == number
         left, log_determinant = _given_the_others(found, own, widths)
         chi2, log_spread = _profile(left, _SIZES)

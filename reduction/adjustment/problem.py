@@ -122,9 +122,10 @@ class Problem:
         return [book.written for book in self.books]
 
     def copy(self) -> Problem:
-        """One that can be changed without harm to this."""
+        """One that can be changed without harm to this. It shares the tracks, which are costly, while they serve."""
         return replace(
             self,
+            _tracks=self.tracks(),
             obs=each_array(np.copy, self.obs),
             start=each_array(np.copy, self.start),
             required=self.required.copy(),
@@ -139,7 +140,7 @@ class Problem:
         obs = self.obs.take(rows)
         start: Values = {**self.start, "moment": self.start["moment"][rows]}
         obs.row = np.arange(len(obs.row))
-        return replace(self, obs=obs, start=start, _tracks=None)
+        return replace(self, obs=obs, start=start, _tracks=self._tracks and self._tracks.take(rows))
 
     def prepared(self) -> Problem:
         """A copy with the method's own checks made and its starting values set."""

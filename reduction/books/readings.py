@@ -39,11 +39,11 @@ _RESET = 3 * DEGREE / 60  # a mark's readings differ by less than this while the
 def each_array(work: Callable[..., Array], *alike: Any) -> Any:
     """Applies `work` to every array in records or dictionaries of one shape."""
     first = alike[0]
-    if is_dataclass(first):
-        return first.__class__(**each_array(work, *map(vars, alike)))
+    if isinstance(first, np.ndarray):
+        return work(*alike)
     if isinstance(first, dict):
-        return {name: each_array(work, *(one[name] for one in alike)) for name in first}
-    return work(*alike) if isinstance(first, np.ndarray) else first
+        return {name: each_array(work, *[one[name] for one in alike]) for name in first}
+    return first.__class__(**each_array(work, *map(vars, alike))) if is_dataclass(first) else first
 
 
 @dataclass(frozen=True)
