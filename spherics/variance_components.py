@@ -23,6 +23,7 @@ _SIZES = np.geomspace(0.03, 300, 41)
 _FREEDOM = 2  # of the prior, which is half of Student's law
 _PRIOR = _SIZES * (1 + _SIZES**2 / _FREEDOM) ** (-(_FREEDOM + 1) / 2)  # the density, times each step's width
 _PRIOR /= _PRIOR.sum()
+_SWEEPS = 2
 _TRIALS = 200
 _NORMAL_LIMITS = np.linspace(0, 6, 301)
 _NORMAL_WITHIN = np.array([math.erf(limit / math.sqrt(2)) for limit in _NORMAL_LIMITS])
@@ -79,12 +80,12 @@ def misfit(chi2: Real, redundancy: int, worth: float) -> Real:
 def _given_the_others(found: Residuals, own: Array, widths: Array) -> tuple[Residuals, float]:
     """What is left for one family of groups when the others have these sizes; and their Σ ln(1 + t²·λ)."""
     other = ~own & (widths > 0)
-    across = found.overlaps[np.ix_(other, own)]
-    normal = found.overlaps[np.ix_(other, other)] + np.diag(widths[other] ** -2.0)
+    across = found.overlaps[other][:, own]
+    normal = found.overlaps[other][:, other] + np.diag(widths[other] ** -2.0)
     solved = np.linalg.solve(normal, np.column_stack([found.pulls[other], across]))
     left = found._replace(
         chi2=found.chi2 - found.pulls[other] @ solved[:, 0],
-        overlaps=found.overlaps[np.ix_(own, own)] - across.T @ solved[:, 1:],
+        overlaps=found.overlaps[own][:, own] - across.T @ solved[:, 1:],
         pulls=found.pulls[own] - across.T @ solved[:, 0],
     )
     return left, float(np.linalg.slogdet(normal).logabsdet + 2 * np.log(widths[other]).sum())
@@ -105,12 +106,11 @@ def estimate(found: Residuals, family: Array, count: int) -> Components:
     the wider interval.
     """
     widths = np.zeros(len(family))
-    each = {}
+    each = [Component(PRIOR, PRIOR, 0.0)] * count
     for_ignorance = np.zeros(count)  # what it costs that a size is not known
     chi2_left = found.chi2
     cost = without_any = float(misfit(found.chi2, found.redundancy, found.worth))
-    present = np.unique(family).tolist()
-    for number in [*present, *range(count)]:  # the first sweep only finds the typical sizes
+    for number in np.unique(family).tolist() * _SWEEPS:
         own = family == number
         left, log_determinant = _given_the_others(found, own, widths)
         chi2, log_spread = _profile(left, _SIZES)
@@ -129,4 +129,4 @@ def estimate(found: Residuals, family: Array, count: int) -> Components:
         for_ignorance[number] = marginal - costs[typical]
         chi2_left = float(chi2[typical])
         cost = costs[typical] + log_determinant
-    return Components(list(each.values()), chi2_left, float(without_any - cost - for_ignorance.sum()))
+    return Components(each, chi2_left, float(without_any - cost - for_ignorance.sum()))

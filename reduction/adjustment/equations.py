@@ -13,6 +13,7 @@ from spherics.units import Array
 HZ, ZENITH, DISTANCE = range(3)
 KINDS = ("hz", "zenith", "distance")
 SETS_OWN: dict[int, UnknownName] = {HZ: "zero", ZENITH: "almucantar"}  # the unknown that a set's readings share
+_ALIKE = 0.03  # of a partial's largest value
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,13 @@ class Equations:
     @property
     def sigma(self) -> Array:
         return np.sqrt(self.own_variance + self.timing**2 + self.shared_variance)
+
+    def are_like(self, other: Equations) -> bool:
+        """Whether each error would do nearly the same to these readings as to those."""
+        if self.partials.keys() != other.partials.keys() or len(self.row) != len(other.row):
+            return False
+        own, others = (np.array([one.sigma, *map(one.partial, self.partials)]) for one in (self, other))
+        return bool((np.abs(own - others) <= _ALIKE * np.abs(own).max(axis=1, keepdims=True)).all())
 
     def _read_together(self, among: Array, rows: int) -> tuple[Array, Array]:
         """The hz equation and the zenith equation of each row that has both."""

@@ -112,15 +112,16 @@ class Collocation:
     @cached_property
     def _group_widths(self) -> Array:
         """Like sigma0, the residuals may widen what stated errors foresee, but not narrow it."""
-        widths = []
-        for source, component in zip(GROUPS, self.fit.groups.each, strict=True):
+        widths = np.zeros(len(GROUPS))
+        for family in np.unique(self.model.family).tolist():
+            component = self.fit.groups.each[family]
             sizes = [component.found, component.foreseen]
             if self.alone.from_scatter:
                 sizes = [component.found]
             elif abs(component.evidence) < _NO_EVIDENCE and self.fit.passes:  # as of a lone night
                 sizes = [component.foreseen]
-            widths.append(max(standard_error(source, size) for size in sizes))
-        return np.array(widths)
+            widths[family] = max(standard_error(GROUPS[family], size) for size in sizes)
+        return widths
 
     @cached_property
     def _widths(self) -> Array:

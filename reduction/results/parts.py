@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,12 +21,13 @@ Parts = Iterator[tuple[str, Solution | None]]
 def _each_alone(solution: Solution, names: list[str], part: Array) -> Parts:
     """Its name, and the adjustment of the rows that were kept of it; None if they alone determine nothing."""
     problem = solution.problem
+    start = problem.start | {name: solution.values[name] for name in problem.required}  # which saves a step
     parts = [rows for rows in in_groups(np.flatnonzero(solution.active), part) if problem.obs.celestial[rows].any()]
     if not 1 < len(parts) <= _MOST_PARTS:
         return
     for rows in sorted(parts, key=lambda rows: part[rows[0]]):
         try:
-            yield names[part[rows[0]]], adjust(problem.part(rows).copy(), np.ones(len(rows), bool))
+            yield names[part[rows[0]]], adjust(replace(problem, start=start).part(rows), np.ones(len(rows), bool))
         except StarpairError:
             yield names[part[rows[0]]], None
 

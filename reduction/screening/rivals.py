@@ -65,8 +65,7 @@ def _rival(blank: Problem, slip: Slip, base: Base, written_misfit: float) -> Exp
 
     def hopeless(step: Solution) -> bool:
         fit = base.adjusted.model.fit(_surely_left(step), step.redundancy)
-        least = misfit(fit.chi2, base.redundancy, blank.budget_stated)
-        return _is_astray(step, slip) or least > ceiling
+        return _is_astray(step, slip) or misfit(fit.chi2, base.redundancy, blank.budget_stated) > ceiling
 
     try:
         problem = undone(blank, slip.change).prepared()
@@ -75,7 +74,8 @@ def _rival(blank: Problem, slip: Slip, base: Base, written_misfit: float) -> Exp
         solution = iterate(problem, active, starting_values(problem, active), free, hopeless)
     except StarpairError:
         return None
-    adjusted = Collocation(solution)
+    is_alike = solution.slots == base.solution.slots and solution.equations.are_like(base.solution.equations)
+    adjusted = Collocation(solution, base.adjusted.model if is_alike else None)
     return _under(slip, solution, explanation(adjusted, base.redundancy, left_out))
 
 
