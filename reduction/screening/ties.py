@@ -70,7 +70,8 @@ def tied_slips(rivals: list[Explanation], least_cost: float, taken: Collocation)
     least_cost = min([least_cost, *(rival.cost for rival in rivals)])
     close = [rival for rival in rivals if rival.cost < least_cost + scale.TIE]
     close = [rival for rival in close if not rival.left_out or (rival.active != taken.alone.active).any()]
-    as_rough = max(scale.FAR_ROUGHER, (taken.sigma0 or 0) / scale.FAR_ROUGHER)
+    rough = scale.PLAINLY_ROUGH if taken.alone.active.all() else scale.FAR_ROUGHER
+    as_rough = max(rough, (taken.sigma0 or 0) / scale.FAR_ROUGHER)
     close = [rival for rival in close if rival.fit.sigma0 < as_rough]  # or else it only happens to scatter less
     return Yardstick(taken).that_differ(close)
 
