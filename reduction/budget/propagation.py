@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reduction.adjustment.model import station_of
 from reduction.adjustment.problem import Slot, Values
 from reduction.adjustment.solution import scale_of
 from reduction.budget.centring import of_further_sights
@@ -18,6 +17,7 @@ from reduction.budget.cures import Cure, Parts, cures
 from reduction.budget.groups import GROUPS
 from reduction.budget.meeting import what_would_meet
 from reduction.budget.quantity import Quantity
+from reduction.budget.result_intervals import result_values
 from reduction.budget.rounding import of_known_marks
 from reduction.budget.sources import DOUBLED, Assumption, Source
 from spherics.units import NORMAL_95, Array, Real, wrap
@@ -117,8 +117,7 @@ class Propagation:
     def _farthest(self, quantity: Quantity, others: Sequence[Values]) -> Real:
         """How far the result lies under the other explanations, with a margin for their own errors."""
         solution = self.solution
-        station = station_of(solution.problem, solution.values)
-        values: Values = {**solution.values, "latitude": np.array([station.lat]), "longitude": np.array([station.lon])}
+        values = result_values(self.adjusted) if others else {}
         farthest: Real = 0.0
         for other in others:
             apart: Real = quantity.through_the_deflection(other) - quantity.through_the_deflection(values)

@@ -23,10 +23,11 @@ from reduction.adjustment.solution import Solution
 from reduction.books.cross_checks import cross_checks
 from reduction.budget.collocation import Collocation
 from reduction.budget.mixed_model import Fit
+from reduction.budget.result_intervals import ResultIntervals
 from reduction.screening import refusals, rivals, ties, twice, unstated_clock, verdict
 from reduction.screening.as_written import AsWritten, as_written
 from reduction.screening.diagnosis import diagnosed
-from reduction.screening.explanation import Base, Explanation, Yardstick
+from reduction.screening.explanation import Base, Explanation
 from reduction.screening.unchecked import Unchecked, unchecked
 
 _MOST_DOUBTS = 4
@@ -81,9 +82,9 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
     base, not_ruled_out, tie = _decided(written, slips, keep_all)
 
     adjusted = _with_trunnion(base.adjusted)
-    yardstick = Yardstick(adjusted)
-    open_points = unchecked(base.explanation, yardstick, slips)
-    zones = unstated_clock.open_zones(base.explanation, yardstick, slips)
+    intervals = ResultIntervals(adjusted)
+    open_points = unchecked(base.explanation, intervals, slips)
+    zones = unstated_clock.open_zones(base.explanation, intervals, slips)
     solution = diagnosed(adjusted.alone, base.explanation.left_out)
     if base.explanation.left_out or not base.explanation.fit.passes:
         adjusted = Collocation(solution, adjusted.model if solution is adjusted.alone else None, is_doubted=True)

@@ -16,8 +16,9 @@ from notation.errors import Fault, listed, note, quoted
 from reduction.adjustment.engine import adjust
 from reduction.adjustment.problem import Problem
 from reduction.budget.collocation import Collocation
+from reduction.budget.result_intervals import ResultIntervals
 from reduction.screening import scale
-from reduction.screening.explanation import Explanation, Suspects, Yardstick
+from reduction.screening.explanation import Explanation, Suspects
 from reduction.screening.leaving_out import ONE_SET_OF_TWO
 from spherics.units import wrap
 
@@ -44,7 +45,7 @@ def choose(whole: Collocation | None, problem: Problem, explanations: list[Expla
     if best.objection == ONE_SET_OF_TWO:  # the smoother set is no likelier to be on the right mark
         others += [other for other in ranked[len(others) + 1 :] if _is_the_other_set(other, best)]
     adjusted = solved(best)
-    others = Yardstick(adjusted).that_differ(others)
+    others = ResultIntervals(adjusted).that_differ(others)
     if not best.objection and all(other.active[best.active].all() for other in others):
         return Choice(best, adjusted, others)  # they differ only in keeping more
 
@@ -56,7 +57,7 @@ def choose(whole: Collocation | None, problem: Problem, explanations: list[Expla
     adjusted = solved(taken)
     others = [other for other in (best, *others) if other is not taken]
     if taken.left_out and taken.fit.passes:
-        others = Yardstick(adjusted).that_differ(others)
+        others = ResultIntervals(adjusted).that_differ(others)
     return Choice(taken, adjusted, others)
 
 
@@ -73,7 +74,7 @@ def tied_slips(rivals: list[Explanation], least_cost: float, taken: Collocation)
     rough = scale.PLAINLY_ROUGH if taken.alone.active.all() else scale.FAR_ROUGHER
     as_rough = max(rough, (taken.sigma0 or 0) / scale.FAR_ROUGHER)
     close = [rival for rival in close if rival.fit.sigma0 < as_rough]  # or else it only happens to scatter less
-    return Yardstick(taken).that_differ(close)
+    return ResultIntervals(taken).that_differ(close)
 
 
 def _in_its_book(problem: Problem, row: int) -> str:

@@ -18,8 +18,8 @@ from reduction.adjustment.solution import Solution
 from reduction.books.position import ROUGH_DEG
 from reduction.budget import sources
 from reduction.budget.collocation import Collocation
+from reduction.budget.result_intervals import result_values
 from reduction.screening import circumstances
-from reduction.screening.explanation import main_results
 from spherics.units import ARCSEC, DEGREE, TIME_SECOND, Array
 
 _MARK_ASTRAY = 5 * DEGREE
@@ -56,7 +56,7 @@ def by_the_altitudes(adjusted: Collocation) -> list[Values]:
     if not times or not times.beyond_doubt or times.seconds is None or solution.solved("moment"):
         return []
     per_second = adjusted.influence("clock")
-    return [{name: value + per_second[name] * times.seconds for name, value in main_results(adjusted).items()}]
+    return [{name: value + per_second[name] * times.seconds for name, value in result_values(adjusted).items()}]
 
 
 def _lateness(solution: Solution) -> tuple[Array, Array, float]:
@@ -141,6 +141,6 @@ def by_either_face(adjusted: Collocation) -> tuple[list[Values], list[Fault]]:
         f"The mark's readings in face I and face II differ by {format_size(2 * abs(apart) / DEGREE)} more than those "
         "on the sky. Another object may have been sighted in one face. The interval holds each case."
     )
-    results = main_results(adjusted)
+    results = result_values(adjusted)
     each: list[Values] = [{**results, "mark": results["mark"] + sign * apart} for sign in (-1, 1)]
     return each, [note("disagreement", statement, "Read the mark again in both faces.")]

@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from notation.formats.result import UncheckedSlip
+from reduction.budget.result_intervals import Difference, ResultIntervals
 from reduction.screening import scale
-from reduction.screening.explanation import Explanation, Move, Yardstick
+from reduction.screening.explanation import Explanation
 
 
 class Unchecked(NamedTuple):
@@ -21,7 +22,7 @@ class Unchecked(NamedTuple):
 
 
 class _Case(NamedTuple):
-    move: Move
+    move: Difference
     words: str
     cure: str
 
@@ -34,11 +35,11 @@ def _fits_as_well(rival: Explanation, written: Explanation) -> bool:
     return rival.cost < written.cost + 2 * scale.CLEARLY
 
 
-def unchecked(written: Explanation, yardstick: Yardstick, rivals: list[Explanation]) -> list[Unchecked]:
+def unchecked(written: Explanation, intervals: ResultIntervals, rivals: list[Explanation]) -> list[Unchecked]:
     """For each assumption, the rival that moves the result most, and the one that moves it most the other way."""
     by_assumption: dict[str, list[_Case]] = {}
     for rival in rivals:
-        if rival.slip and _fits_as_well(rival, written) and (move := yardstick.move(rival.results)).arcsec:
+        if rival.slip and _fits_as_well(rival, written) and (move := intervals.difference(rival.results)).arcsec:
             case = _Case(move, rival.slip_words, rival.slip.settle or rival.slip.mend)
             by_assumption.setdefault(rival.slip.assumption, []).append(case)
     entries = []

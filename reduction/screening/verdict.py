@@ -8,9 +8,10 @@ from dataclasses import replace
 from notation.errors import Fault, StarpairError, UndeterminedError, note
 from reduction.adjustment.engine import first_step
 from reduction.adjustment.problem import Problem
+from reduction.budget.result_intervals import Difference, ResultIntervals
 from reduction.screening import cures, refusals, rivals, scale
 from reduction.screening.as_written import AsWritten
-from reduction.screening.explanation import Base, Explanation, Move, Yardstick
+from reduction.screening.explanation import Base, Explanation
 
 
 def with_cause(blank: Problem, error: StarpairError) -> StarpairError:
@@ -42,7 +43,7 @@ def slip_verdict(written: AsWritten, found: list[Explanation], keep_all: bool) -
     if not cure and not written.is_gross:
         return None
 
-    move = Yardstick(base.adjusted).move(best.results)
+    move = ResultIntervals(base.adjusted).difference(best.results)
     move = move._replace(arcsec=-move.arcsec)
     verdict = _worded(base, cure, move)
     if written.is_gross and not keep_all and _leaves_no_result(base.explanation, best, cure, move):
@@ -50,7 +51,7 @@ def slip_verdict(written: AsWritten, found: list[Explanation], keep_all: bool) -
     return verdict
 
 
-def _worded(base: Base, cure: cures.Cure | None, move: Move) -> Fault:
+def _worded(base: Base, cure: cures.Cure | None, move: Difference) -> Fault:
     sigma0 = base.explanation.fit.sigma0
     if base.explanation.symptoms:
         sizes = refusals.symptom_sizes(base.solution)
@@ -65,7 +66,7 @@ def _worded(base: Base, cure: cures.Cure | None, move: Move) -> Fault:
     return note("slip", statement, cure.mend)
 
 
-def _leaves_no_result(as_it_is: Explanation, best: Explanation, cure: cures.Cure | None, move: Move) -> bool:
+def _leaves_no_result(as_it_is: Explanation, best: Explanation, cure: cures.Cure | None, move: Difference) -> bool:
     """A slip must be shown, by its cure or by the adjustment itself; and it must matter."""
     shown_by_the_adjustment = best.direct + best.slip_cost < as_it_is.direct - 2 * scale.CLEARLY
     is_absurd = bool(as_it_is.symptoms) or as_it_is.fit.sigma0 > 10 * scale.FAR_ROUGHER
