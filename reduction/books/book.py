@@ -225,6 +225,7 @@ def _checked(
     marks = _mark_of_each_row(book, method)
     mark_numbers = {name: number for number, name in enumerate(dict.fromkeys(filter(None, marks)))}
     clamped = checks.clamped_labels(book, method)
+    has_offset = np.array([bool(row.time and row.time.offset_s is not None) for row in book.rows])
     rows = Rows(
         line=np.array([row.line for row in book.rows]),
         entry=np.arange(count),
@@ -234,6 +235,7 @@ def _checked(
         tt_s=placed.tt_s,
         timed=placed.timed,
         clocked=np.array([row.time is not None for row in book.rows]),
+        clock_assumed=~has_offset & (not book.names_its_clock),
         second_s=np.full(count, keeper.second_s),
         correction_s=instants.correction_s,
         local_clock=np.full(count, book.clock.local),

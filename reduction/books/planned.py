@@ -113,6 +113,7 @@ class PlannedBook:
             tt_s=tt_s,
             timed=np.ones(count, bool),
             clocked=np.ones(count, bool),
+            clock_assumed=np.zeros(count, bool),
             second_s=np.full(count, keeper.second_s),
             correction_s=np.zeros(count),
             local_clock=np.full(count, written.clock.local),

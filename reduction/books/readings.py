@@ -77,6 +77,7 @@ class Rows:
     tt_s: Array
     timed: Array  # whether that is a written or a planned time, and not merely the date's
     clocked: Array  # whether it is a written one
+    clock_assumed: Array  # whether that is taken as UTC, since neither its book nor the time itself names a clock
     second_s: Array
     correction_s: Array  # the clock correction already in tt_s
     local_clock: Array

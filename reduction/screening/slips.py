@@ -79,7 +79,7 @@ def _zones(problem: Problem) -> Iterator[Slip]:
 
 def _unstated_clocks(problem: Problem, zones_h: list[float]) -> Iterator[Slip]:
     def slip(name: str, later_s: Real) -> Slip:
-        change = Change(later_s=later_s * unstated_clock.rows_with_no_clock(problem))
+        change = Change(later_s=later_s * problem.obs.clock_assumed)
         words = f"the clock kept {name} time", f"Write '# clock: {name}'."
         return Slip("zone", change, *words, UNSTATED_ZONE, always_tried=True, settle="Name the clock.", clock=name)
 

@@ -8,15 +8,12 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from notation.dates import date_of
 from notation.errors import Fault, listed, note
 from reduction.adjustment.problem import Problem
 from reduction.budget.result_intervals import ResultIntervals
 from reduction.screening import scale
 from reduction.screening.explanation import Explanation
-from spherics.units import Array
 
 MISSING = "The key 'clock' is missing, so the times were taken as UTC."
 # Hours by which a civil clock is ahead of local mean time: from eastern Norway's winter to western Alaska's summer.
@@ -26,21 +23,9 @@ _ZONES_H = (*range(-12, 15), -9.5, -4.5, -3.5, -2.5, 3.5, 4.5, 5.5, 5.75, 6.5, 8
 _ZONES_EVERYWHERE_FROM = 1950  # before this year, clocks in many places kept local mean time, or sidereal time
 
 
-def rows_with_no_clock(problem: Problem) -> Array:
-    """Those of a book that names none, unless their own times have an offset from UTC."""
-    obs = problem.obs
-    found = np.zeros(len(obs.row), bool)
-    for number, book in enumerate(problem.written):
-        if not book.names_its_clock:
-            has_offset = np.array([bool(row.time and row.time.offset_s is not None) for row in book.rows])
-            own = obs.book == number
-            found[own] = ~has_offset[obs.entry[own]]
-    return found
-
-
 def is_missing(problem: Problem) -> bool:
     obs = problem.obs
-    return bool((rows_with_no_clock(problem) & obs.celestial & obs.clocked).any())
+    return bool((obs.clock_assumed & obs.celestial & obs.clocked).any())
 
 
 def is_before_zones(problem: Problem) -> bool:
