@@ -16,6 +16,7 @@ from reduction.adjustment.equations import HZ
 from reduction.adjustment.model import instants_of, station_of
 from reduction.adjustment.problem import Slot
 from reduction.adjustment.solution import Solution
+from reduction.budget.check_readings import times_against_altitudes
 from reduction.budget.collocation import Collocation
 from reduction.budget.propagation import Propagation
 from reduction.budget.quantity import Quantity
@@ -29,7 +30,6 @@ from reduction.results.position_lines import error_ellipse, position_lines, weak
 from reduction.results.readback import read_back
 from reduction.results.residuals import residuals
 from reduction.results.warnings import warnings_about
-from reduction.screening import twice
 from reduction.screening.screen import Screened
 from spherics.units import DEGREE, Array, azimuth_deg, wrap
 
@@ -313,7 +313,7 @@ def _zenith_points(adjusted: Collocation, result: ResultJson) -> None:
 def _statistics(screened: Screened, result: ResultJson) -> None:
     adjusted = screened.adjusted
     solution = adjusted.solution
-    if (times := twice.times_against_altitudes(solution)) and times.seconds is not None:
+    if (times := times_against_altitudes(solution)) and times.seconds is not None:
         result["time_disagreement_s"] = times.seconds
     result["sigma0"] = adjusted.sigma0
     result["redundancy"] = solution.redundancy

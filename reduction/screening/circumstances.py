@@ -7,22 +7,19 @@ a mark's rough azimuth, and daylight.
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
-from reduction.adjustment.equations import ZENITH, Equations
-from reduction.adjustment.model import evaluate, instants_of, station_of
+from reduction.adjustment.model import instants_of, station_of
 from reduction.adjustment.solution import Solution
 from reduction.books.position import ROUGH_DEG
+from reduction.budget.check_readings import zenith_miss
 from reduction.declaration import UnknownName
 from reduction.screening import scale
 from spherics.triangle import horizontal
 from spherics.units import ARCSEC, DEGREE, Array, wrap
 
 ASTRAY_DEG = 5.0
-_AIMED_WITHIN = 30 * ARCSEC
-_CHECKS_OF_AIM = 3  # readings, beyond those that a smooth curve takes up
 _BRIGHTEST = 3.5  # the faintest magnitude that can be found by day
 
 
@@ -47,46 +44,6 @@ def below_horizon(solution: Solution) -> Array:
     tt_s = instants_of(problem.obs, solution.values)
     zenith = problem.tracks(tt_s).place(tt_s, station_of(problem, solution.values)).zenith
     return np.flatnonzero((zenith > 93 * DEGREE) & problem.obs.celestial & solution.active)
-
-
-def unused_zeniths(solution: Solution) -> tuple[Equations, Array] | None:
-    """The equations of zenith readings that the method does not adjust, and what refraction may do to each."""
-    problem = solution.problem
-    obs = problem.obs
-    read = obs.celestial & solution.active & ~np.isnan(obs.zenith_read)
-    if problem.method.vertical or not read.any():
-        return None
-    unread = np.full(len(read), np.nan)
-    trial = replace(obs, zenith=np.where(read, obs.zenith_read, np.nan), hz=unread, distance=unread)
-    equations = evaluate(problem, solution.values, trial, problem.tracks(instants_of(obs, solution.values)))
-    vertical = equations.take(equations.kind == ZENITH)
-    if _were_not_aimed(solution, vertical):
-        return None
-    return vertical, 0.1 * obs.take(vertical.row).air.refraction(obs.zenith_read[vertical.row])
-
-
-def _were_not_aimed(solution: Solution, vertical: Equations) -> bool:
-    """A total station records the zenith reading even if only the vertical thread was set on the target.
-
-    Aimed readings agree with each other: whatever the slip, one target's misclosures change smoothly with the time.
-    """
-    obs = solution.problem.obs
-    rows = vertical.row
-    own = (obs.target[rows] == obs.target[rows[0]]) & (obs.night[rows] == obs.night[rows[0]])
-    rows = rows[own]
-    misclosure = vertical.misclosure[own]
-    hours = (obs.tt_s[rows] - obs.tt_s[rows[0]]) / 3600
-    face = obs.face[rows]
-    smooth = np.column_stack([np.ones(len(rows)), hours, hours**2, face, obs.limb_up[rows], obs.limb_right[rows]])
-    if len(rows) < np.linalg.matrix_rank(smooth) + _CHECKS_OF_AIM:
-        return False
-
-    def strays(among: Array) -> Array:
-        return np.asarray(np.abs(misclosure - smooth @ np.linalg.lstsq(smooth[among], misclosure[among])[0]))
-
-    without_the_worst = np.argsort(strays(np.arange(len(rows))))[: -math.ceil(len(rows) / 8)]  # blunders, if any
-    scatter = np.median(strays(without_the_worst))
-    return bool(scatter > max(_AIMED_WITHIN, np.median(np.abs(misclosure)) / 10))
 
 
 def rough_azimuth_miss(solution: Solution) -> float:
@@ -145,25 +102,6 @@ def _rough_times(solution: Solution) -> float:
     step_s = min(book.resolution_s for book in problem.written)
     late_s = float(np.median(np.abs(solution.values["moment"][problem.obs.celestial & solution.active])))
     return min(scale.rough_value(late_s / (2 + step_s)), scale.COINCIDENCE) + scale.rough_value(late_s / 3600)
-
-
-def zenith_miss(solution: Solution) -> float:
-    """How far the zenith readings that are not adjusted miss, over what the circle and the air can do.
-
-    Two faces show the index error. In one it is unknown, and 40" is allowed for it.
-    """
-    found = unused_zeniths(solution)
-    if not found:
-        return 0.0
-    vertical, air = found
-    obs = solution.problem.obs
-    sense = (obs.face * obs.sense)[vertical.row]
-    medians = [np.median(vertical.misclosure[sense == own]) for own in np.unique(sense)]
-    index_error = (medians[-1] - medians[0]) / 2
-    allowed = air / 2 + (10 if len(medians) > 1 else 40) * ARCSEC
-    if not solution.problem.method.timed:  # they were read only about the moment that is computed
-        allowed = allowed + DEGREE
-    return float(np.median(np.abs(vertical.misclosure - sense * index_error) / allowed))
 
 
 def cost(solution: Solution) -> float:

@@ -14,6 +14,7 @@ from notation.errors import StarpairError
 from reduction.adjustment.engine import adjust
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
+from reduction.budget import check_readings
 from reduction.screening import circumstances, scale, twice
 from reduction.screening.explanation import Explanation, base_of
 from reduction.screening.leaving_out import sky_redundancy, ways_to_leave_out
@@ -48,7 +49,7 @@ def _if_clean(blank: Problem, rival: Explanation) -> Solution | None:
     whole = base.explanation
     if problem.left_out or whole.symptoms or not whole.fit.passes or len(circumstances.below_horizon(solution)):
         return None
-    if circumstances.zenith_miss(solution) > _ZENITHS_AGREE:
+    if check_readings.zenith_miss(solution) > _ZENITHS_AGREE:
         return None
     if any(other.cost < whole.cost for other in ways_to_leave_out(base)):
         return None
@@ -68,7 +69,7 @@ def _could_be_chance(clean: list[tuple[Explanation, Solution]], as_written: list
     rival, mended = clean[0]
     slip = rival.slip
     obs = mended.problem.obs
-    if slip is None or circumstances.unused_zeniths(mended) is not None:
+    if slip is None or check_readings.unused_zeniths(mended) is not None:
         return False
     if slip.assumption == "target":
         return sky_redundancy(mended) < _MOTION_CHECKED

@@ -6,7 +6,6 @@ The header is compared with itself before any adjustment, in `books/cross_checks
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,13 +16,13 @@ from reduction.adjustment.problem import Values
 from reduction.adjustment.solution import Solution
 from reduction.books.position import ROUGH_DEG
 from reduction.budget import sources
+from reduction.budget.check_readings import lateness, strays, times_against_altitudes
 from reduction.budget.collocation import Collocation
 from reduction.budget.result_intervals import result_values
 from reduction.screening import circumstances
-from spherics.units import ARCSEC, DEGREE, TIME_SECOND, Array
+from spherics.units import ARCSEC, DEGREE
 
 _MARK_ASTRAY = 5 * DEGREE
-_ROUGH_TIME_S = 2.0  # of a time that only picks the declination, besides its last digit
 _MOST_NAMED = 3
 
 
@@ -59,66 +58,16 @@ def by_the_altitudes(adjusted: Collocation) -> list[Values]:
     return [{name: value + per_second[name] * times.seconds for name, value in result_values(adjusted).items()}]
 
 
-def _lateness(solution: Solution) -> tuple[Array, Array, float]:
-    """Where the altitudes give the time: the rows, how much later each says than the clock, and what is no misfit."""
-    problem = solution.problem
-    obs = problem.obs
-    rows = np.flatnonzero(obs.celestial & solution.active & ~np.isnan(obs.zenith_read))
-    steps_s = [row.time.resolution_s for book in problem.written for row in book.rows if row.time]
-    return rows, solution.values["moment"][rows], _ROUGH_TIME_S + min(steps_s, default=0.0)
-
-
-def _strays(late_s: Array, allowed_s: float) -> Array:
-    """Those that stand far from the others. Of two, neither does."""
-    apart_s = np.abs(late_s - np.median(late_s))
-    return np.asarray(apart_s > max(2 * allowed_s, 5 * np.median(apart_s)))
-
-
 def _mistimed_rows(solution: Solution) -> Iterator[Fault]:
     if not solution.solved("moment"):
         return
-    rows, late_s, allowed_s = _lateness(solution)
+    rows, late_s, allowed_s = lateness(solution)
     if not len(rows):
         return
-    for k in np.flatnonzero(_strays(late_s, allowed_s))[:_MOST_NAMED]:
+    for k in np.flatnonzero(strays(late_s, allowed_s))[:_MOST_NAMED]:
         size = format_duration(abs(late_s[k] - np.median(late_s)))
         statement = f"The time and the altitude disagree by {size} in this row. The result rests on the altitude."
         yield solution.problem.fault(rows[k], statement, kind="disagreement", cure="Check both.")
-
-
-class TimeDisagreement(NamedTuple):
-    seconds: float | None  # the altitudes' time less the clock's; None near the meridian
-    arcsec: float
-    beyond_doubt: bool
-
-
-def times_against_altitudes(solution: Solution) -> TimeDisagreement | None:
-    problem = solution.problem
-    obs = problem.obs
-    read = obs.celestial & solution.active & ~np.isnan(obs.zenith_read)
-    if read.any() and solution.solved("moment"):
-        _, late_s, allowed_s = _lateness(solution)
-        seconds = float(late_s[~_strays(late_s, allowed_s)].mean())
-        return TimeDisagreement(seconds, 0.0, abs(seconds) > allowed_s)
-    found = circumstances.unused_zeniths(solution)
-    if not found:
-        return None
-    vertical, air = found
-    if not problem.method.timed:  # the readings were made only about the moment that is computed
-        miss = float(np.median(np.abs(vertical.misclosure)))
-        return TimeDisagreement(None, miss / ARCSEC, miss > 3 * DEGREE)
-
-    # Each face's median, so that the index error cancels and one wild reading does not count.
-    faces = [obs.face[vertical.row] == face for face in np.unique(obs.face[vertical.row])]
-    per_second = vertical.partials["clock"]
-    rate = float(np.median(np.abs(per_second)))
-    allowed = (20 if len(faces) > 1 else 40) * ARCSEC + float(np.median(air)) + 3 * sources.UNCHECKED_CLOCK_S * rate
-    if rate < 0.1 * TIME_SECOND:
-        miss = float(np.mean([np.median(vertical.misclosure[face]) for face in faces]))
-        return TimeDisagreement(None, miss / ARCSEC, abs(miss) > max(allowed, DEGREE / 60))
-    usable = np.copysign(np.maximum(np.abs(per_second), 0.01 * TIME_SECOND), per_second)
-    seconds = float(np.mean([np.median((vertical.misclosure / usable)[face]) for face in faces]))
-    return TimeDisagreement(seconds, seconds * rate / ARCSEC, abs(seconds * rate) > allowed)
 
 
 def by_either_face(adjusted: Collocation) -> tuple[list[Values], list[Fault]]:
