@@ -12,7 +12,7 @@ from notation.formats.result import ResultJson
 from notation.tables import Table
 from reduction.reports import answers, statistics
 from reduction.reports.text import is_settled_by_read_back
-from reduction.screening.unchecked import Unchecked
+from reduction.results.unchecked import Unchecked
 
 _STAMP_HEIGHT = 34  # kept free for the word SIMULATED
 _BLANK = "_" * 36

@@ -20,6 +20,7 @@ from reduction.reading.written import Written
 from reduction.reports import computation, plots
 from reduction.reports import text as display
 from reduction.reports.certificate import certificate
+from reduction.results.unchecked import unchecked
 from reduction.screening.screen import Screened
 from spherics.units import ARCSEC, NORMAL_95, Real
 
@@ -115,7 +116,7 @@ def _header(book: Written, number: int | None) -> Table:
 def _story(screened: Screened, result: ResultJson, size: str) -> list[Flowable]:
     solution = screened.solution
     width = paper.text_width(size)
-    story: list[Flowable] = [certificate(result, screened.unchecked, size), PageBreak()]
+    story: list[Flowable] = [certificate(result, unchecked(screened), size), PageBreak()]
     story.append(paper.paragraph(f"Report. {display.title(result)}", 13, bold=True))
     for k, table in enumerate(display.tables(result, whole=True)):
         story += paper.table_blocks(table, width, 9 if k else 10.5)

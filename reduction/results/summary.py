@@ -29,6 +29,7 @@ from reduction.results.parts import each_night_alone, each_observer_alone
 from reduction.results.position_lines import error_ellipse, position_lines, weak_geometry
 from reduction.results.readback import read_back
 from reduction.results.residuals import residuals
+from reduction.results.unchecked import unchecked
 from reduction.results.warnings import warnings_about
 from reduction.screening.screen import Screened
 from spherics.units import DEGREE, Array, azimuth_deg, wrap
@@ -73,7 +74,7 @@ def summarise(screened: Screened) -> ResultJson:
     if lines := position_lines(solution):
         result["position_lines"] = lines
     result["readback"] = read_back(adjusted, result)
-    result["unchecked"] = [entry.to_json() for entry in screened.unchecked]
+    result["unchecked"] = [entry.to_json() for entry in unchecked(screened)]
     _statistics(screened, result)
     problem.warnings += warnings_about(screened)
     result["versions"] = {

@@ -55,6 +55,12 @@ class Explanation:
         doubted = self.circumstantial > scale.COMMON_SLIP
         return bool(self.left_out or self.symptoms or doubted or not self.fit.passes)
 
+    def fits_as_well_as(self, written: Explanation) -> bool:
+        """A slip that is tried only on a book in trouble must also come near to paying for its own odds."""
+        if self.slip and self.slip.always_tried:
+            return self.misfit < written.misfit + scale.AS_WELL
+        return self.cost < written.cost + 2 * scale.CLEARLY
+
 
 def explanation(adjusted: Collocation, redundancy: int, left_out: tuple[Suspects, ...] = ()) -> Explanation:
     """`redundancy` is that of the whole book. A row that is left out counts as if it had fitted like the rest."""

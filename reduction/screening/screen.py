@@ -23,20 +23,28 @@ from reduction.adjustment.solution import Solution
 from reduction.books.cross_checks import cross_checks
 from reduction.budget.collocation import Collocation
 from reduction.budget.mixed_model import Fit
-from reduction.budget.result_intervals import ResultIntervals
+from reduction.budget.result_intervals import Difference, ResultIntervals
 from reduction.screening import refusals, rivals, ties, twice, unstated_clock, verdict
 from reduction.screening.as_written import AsWritten, as_written
 from reduction.screening.diagnosis import diagnosed
 from reduction.screening.explanation import Base, Explanation
-from reduction.screening.unchecked import Unchecked, unchecked
+from reduction.screening.slip import Slip
 
 _MOST_DOUBTS = 4
+
+
+class OpenSlip(NamedTuple):
+    """One that the book cannot rule out: it fits as well as the book as written, and would move the result."""
+
+    slip: Slip
+    words: str
+    difference: Difference
 
 
 class Screened(NamedTuple):
     adjusted: Collocation
     fit: Fit
-    unchecked: list[Unchecked]
+    open_slips: list[OpenSlip]
     not_ruled_out: list[Values]  # other results, which the interval must hold
     in_other_zones: list[Values]  # likewise, for a book that names no clock
 
@@ -83,8 +91,10 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
 
     adjusted = _with_trunnion(base.adjusted)
     intervals = ResultIntervals(adjusted)
-    open_points = unchecked(base.explanation, intervals, slips)
-    zones = unstated_clock.open_zones(base.explanation, intervals, slips)
+    as_good = [rival for rival in slips if rival.fits_as_well_as(base.explanation)]
+    cases = (OpenSlip(one.slip, one.slip_words, intervals.difference(one.results)) for one in as_good if one.slip)
+    open_slips = [case for case in cases if case.difference.arcsec]
+    zones = unstated_clock.open_zones(base.explanation, intervals, as_good)
     solution = diagnosed(adjusted.alone, base.explanation.left_out)
     if base.explanation.left_out or not base.explanation.fit.passes:
         adjusted = Collocation(solution, adjusted.model if solution is adjusted.alone else None, is_doubted=True)
@@ -99,7 +109,7 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
         solution.problem.warnings.insert(0, unstated_clock.warning(zones))
     others = [other.results for other in not_ruled_out if not any(other is zone for zone in zones)]
     others += twice.by_the_altitudes(adjusted) + in_one_face
-    return Screened(adjusted, base.explanation.fit, open_points, others, [zone.results for zone in zones])
+    return Screened(adjusted, base.explanation.fit, open_slips, others, [zone.results for zone in zones])
 
 
 def _with_trunnion(adjusted: Collocation) -> Collocation:

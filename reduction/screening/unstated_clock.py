@@ -12,7 +12,6 @@ from notation.dates import date_of
 from notation.errors import Fault, listed, note
 from reduction.adjustment.problem import Problem
 from reduction.budget.result_intervals import ResultIntervals
-from reduction.screening import scale
 from reduction.screening.explanation import Explanation
 
 MISSING = "The key 'clock' is missing, so the times were taken as UTC."
@@ -42,9 +41,8 @@ def plausible_zones_h(problem: Problem) -> list[float]:
 
 
 def open_zones(written: Explanation, intervals: ResultIntervals, rivals: list[Explanation]) -> list[Explanation]:
-    """Those that fit as well as UTC; but none, if it makes no difference which it was."""
+    """The zones among rivals that fit as well as UTC; but none, if it makes no difference which it was."""
     zones = [rival for rival in rivals if rival.slip and rival.slip.clock]
-    zones = [zone for zone in zones if zone.misfit < written.misfit + scale.AS_WELL]
     matters = intervals.that_differ(zones) or any(zone.cost < written.cost for zone in zones)
     return zones if matters else []
 
