@@ -38,6 +38,10 @@ class AsWritten:
             bases.append(Base(Collocation(adjust(self.kept.solution.problem, best.active)), best, self.kept.redundancy))
         return [*bases, self.whole] if self.whole and self.whole is not self.kept else bases
 
+    def base_for(self, rival: Explanation) -> Base:
+        """A slip that needs no row left out is held against the whole book."""
+        return self.kept if rival.left_out else self.whole or self.kept
+
     @property
     def least_cost(self) -> float:
         return min(other.cost for other in self.explanations)

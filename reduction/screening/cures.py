@@ -11,14 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from notation.errors import StarpairError
-from reduction.adjustment.engine import adjust
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
 from reduction.budget import check_readings
-from reduction.screening import circumstances, scale, twice
+from reduction.screening import scale, twice
 from reduction.screening.explanation import Explanation, base_of
 from reduction.screening.leaving_out import sky_redundancy, ways_to_leave_out
-from reduction.screening.rivals import rivals_of, usable_rows
+from reduction.screening.rivals import adjusted_under, rivals_of
 from reduction.screening.slip import undone
 
 _MOST_NAMED = 3
@@ -40,20 +39,18 @@ def _if_clean(blank: Problem, rival: Explanation) -> Solution | None:
     if not rival.slip or rival.left_out:
         return None
     try:
-        mended = undone(blank, rival.slip.change)
-        problem = mended.prepared()
-        solution = adjust(problem, usable_rows(problem, False))
+        solution = adjusted_under(blank, rival.slip)
     except StarpairError:
         return None
     base = base_of(solution, solution.redundancy)
     whole = base.explanation
-    if problem.left_out or whole.symptoms or not whole.fit.passes or len(circumstances.below_horizon(solution)):
+    if solution.problem.left_out or whole.symptoms or not whole.fit.passes:
         return None
     if check_readings.zenith_miss(solution) > _ZENITHS_AGREE:
         return None
     if any(other.cost < whole.cost for other in ways_to_leave_out(base)):
         return None
-    further = rivals_of(mended, [base]) if whole.troubled else []
+    further = rivals_of(undone(blank, rival.slip.change), [base]) if whole.troubled else []
     if further and further[0].cost < whole.cost - scale.CLEARLY:
         return None
     return None if twice.in_the_readings(solution, position_is_sought=not rival.slip.change.frees) else solution

@@ -150,13 +150,15 @@ def rivals_of_nothing(blank: Problem, first_step: Solution | None) -> tuple[Prob
     solved = []
     for slip in candidates:
         with contextlib.suppress(StarpairError):
-            solved.append((slip, _from_scratch(part, slip)))
+            solved.append((slip, adjusted_under(part, slip)))
     redundancy = max((solution.redundancy for _, solution in solved), default=0)
     found = [_under(slip, solution, base_of(solution, redundancy).explanation) for slip, solution in solved]
     return part, sorted(filter(None, found), key=lambda rival: rival.cost)
 
 
-def _from_scratch(blank: Problem, slip: Slip) -> Solution:
+def adjusted_under(blank: Problem, slip: Slip) -> Solution:
+    """From scratch, with every usable row."""
+
     def hopeless(step: Solution) -> bool:
         return _is_astray(step, slip) or math.sqrt(np.mean(_surely_left(step) ** 2)) > _HOPELESS_SIGMA0
 

@@ -53,12 +53,6 @@ class Screened(NamedTuple):
         return self.adjusted.solution
 
 
-class _Decision(NamedTuple):
-    base: Base  # the rows that give the result
-    not_ruled_out: list[Explanation]
-    ties: list[Fault]
-
-
 def screen(blank: Problem, keep_all: bool) -> Screened:
     try:
         blank.warnings += cross_checks(blank.books, keep_all)
@@ -100,7 +94,7 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
         adjusted = Collocation(solution, adjusted.model if solution is adjusted.alone else None, is_doubted=True)
 
     refusals.refuse_disagreement(solution, keep_all, tie)
-    solution.problem.warnings += map(ties.held, tie)
+    solution.problem.warnings += [one.reworded(f"{one.statement} The interval holds each case.") for one in tie]
     solution.problem.warnings += twice.in_the_readings(solution)
     in_one_face, of_the_faces = twice.by_either_face(adjusted)
     solution.problem.warnings += of_the_faces
@@ -127,16 +121,14 @@ def misfit_is_named(problem: Problem) -> bool:
     return any(warning.kind in ("slip", "misfit", "disagreement") for warning in problem.warnings)
 
 
-def _decided(written: AsWritten, slips: list[Explanation], keep_all: bool) -> _Decision:
-    """Between the choices of rows and the slips, which come cheapest first."""
+def _decided(
+    written: AsWritten, slips: list[Explanation], keep_all: bool
+) -> tuple[Base, list[Explanation], list[Fault]]:
+    """The rows that give the result, the explanations that are not ruled out, and the tie between them if any."""
     kept = written.kept
-    tied_rows = written.choice.not_ruled_out
     tied_slips = ties.tied_slips(slips, written.least_cost, kept.adjusted) if written.is_gross else []
+    tied = [*written.choice.not_ruled_out, *tied_slips]
     if warning := verdict.slip_verdict(written, slips, keep_all):
         kept.solution.problem.warnings.append(warning)
-        rows_are_to_blame = bool(slips[0].left_out)
-        base = kept if rows_are_to_blame else written.whole or kept
-        return _Decision(base, [*tied_rows, slips[0], *tied_slips], [])
-    if tied_rows or tied_slips:
-        return _Decision(kept, [*tied_rows, *tied_slips], [ties.described(written.choice, tied_slips)])
-    return _Decision(kept, [], [])
+        return written.base_for(slips[0]), [slips[0], *tied], []
+    return kept, tied, [ties.described(written.choice, tied_slips)] if tied else []

@@ -148,8 +148,3 @@ def described(choice: Choice, slips: list[Explanation]) -> Fault:
         cases = (_with_its_blunder(choice.adjusted.alone.problem, slip) for slip in slips[:2])
         parts.append(f"They would agree as well if {', or if '.join(cases)}.")
     return note("disagreement", " ".join(filter(None, parts)), "Check each, or observe another set.")
-
-
-def held(tie: Fault) -> Fault:
-    """The warning beside a result."""
-    return tie.reworded(f"{tie.statement} The interval holds each case.")

@@ -35,7 +35,7 @@ def slip_verdict(written: AsWritten, found: list[Explanation], keep_all: bool) -
     if not found or found[0].cost > written.to_beat:
         return None
     best = found[0]
-    base = written.kept if best.left_out else written.whole or written.kept
+    base = written.base_for(best)
     if not base.redundancy and base.explanation.circumstantial < scale.COINCIDENCE + scale.CLEARLY:
         return None  # a lone row cannot disagree with itself, and to hit a rough position proves nothing
     is_clear = best.cost < written.to_beat - scale.CLEARLY
