@@ -121,6 +121,15 @@ class Problem:
     def written(self) -> list[Written]:
         return [book.written for book in self.books]
 
+    @property
+    def assumes_a_clock(self) -> bool:
+        """Whether a time on the sky was taken as UTC, for want of a named clock."""
+        return bool((self.obs.clock_assumed & self.obs.celestial & self.obs.clocked).any())
+
+    def usable_rows(self, keep_all: bool = False) -> Array:
+        """All but those that the method's own checks refuse."""
+        return ~np.isin(self.obs.row, [] if keep_all else list(self.left_out))
+
     def copy(self) -> Problem:
         """One that can be changed without harm to this. It shares the tracks, which are costly, while they serve."""
         return replace(

@@ -11,7 +11,7 @@ from reduction.adjustment.equations import Equations
 from reduction.adjustment.problem import UNKNOWNS, Problem, Slot, Values
 from reduction.declaration import UnknownName
 from spherics.leastsquares import Column, LinearFit
-from spherics.units import TIME_SECOND, Array
+from spherics.units import DEGREE, TIME_SECOND, Array
 
 _ENOUGH_FOR_SCATTER = 4  # the redundancy from which the residuals alone give the errors' size
 _CHECKED = 1e-4  # the redundancy number below which nothing checks an equation
@@ -62,6 +62,24 @@ class Solution:
     @property
     def redundancy(self) -> int:
         return self.fit.redundancy
+
+    @property
+    def sky_redundancy(self) -> float:
+        """How many checks fall on the pointings at the sky."""
+        return float(self.fit.redundancy_numbers[self.problem.obs.celestial[self.equations.row]].sum())
+
+    @property
+    def moved_deg(self) -> float:
+        """How far the station lies from the header's position."""
+        east = self.values["longitude"][0] * np.cos(self.problem.station.lat)
+        return float(np.hypot(self.values["latitude"][0], east) / DEGREE)
+
+    @property
+    def sure_residuals(self) -> Array:
+        """The weighted residuals, less what the last step's linearisation may have left behind."""
+        sigma = self.equations.sigma
+        unsettled = 5 * np.abs(self.change * sigma).max() ** 2
+        return np.asarray(np.sign(self.fit.residuals) * np.maximum(np.abs(self.fit.residuals) - unsettled / sigma, 0))
 
     @property
     def chi2(self) -> float:

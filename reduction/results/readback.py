@@ -31,7 +31,6 @@ from reduction.budget.centring import centring_mm, distance_for_m
 from reduction.budget.collocation import Collocation
 from reduction.budget.quantity import azimuth_needed
 from reduction.results.said_back import MATTERS, said_back
-from reduction.screening import unstated_clock
 from spherics.triangle import horizontal
 from spherics.units import ARCSEC, DAY_S, DEGREE, EARTH_RATE, NORMAL_95, Array
 
@@ -93,7 +92,7 @@ def _clock_words(problem: Problem, book: Book, tt_s: float) -> str:
         return f"in {_CLOCKS[clock.kind]}"
     ahead_min = round(clock.offset_at(float(book.keeper.sky.orientation.utc(tt_s))) / 60)
     if not book.written.names_its_clock:
-        return "taken as UTC" if unstated_clock.is_missing(problem) else "in UTC"
+        return "taken as UTC" if problem.assumes_a_clock else "in UTC"
     if not ahead_min:
         return "on a clock that kept UTC"
     hours, minutes = divmod(abs(ahead_min), 60)

@@ -15,7 +15,6 @@ from reduction.budget.rough_times import with_rougher_times
 from reduction.screening import refusals, scale, ties
 from reduction.screening.explanation import Base, Explanation, base_of
 from reduction.screening.leaving_out import ways_to_leave_out
-from reduction.screening.rivals import usable_rows
 
 _STRAY_SHARE = 0.005
 
@@ -74,7 +73,7 @@ def _with_rows_chosen(blank: Problem, keep_all: bool) -> AsWritten:
         if reason:
             statement = reason if keep_all else f"{reason} It is left out."
             problem.warnings.append(problem.fault(row, statement, kind="left-out", cure="Check the row."))
-    active = usable_rows(problem, keep_all)
+    active = problem.usable_rows(keep_all)
     failure = None
     try:
         start = adjust(problem, active)

@@ -6,8 +6,6 @@ a mark's rough azimuth, and daylight.
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from reduction.adjustment.model import instants_of, station_of
@@ -31,11 +29,6 @@ def symptoms(solution: Solution) -> list[UnknownName]:
         if solution.solved(name)
         and abs(solution.values[name][0]) > most * ARCSEC + 2 * solution.fit.sigma(solution.column(name))[0]
     ]
-
-
-def moved_deg(solution: Solution) -> float:
-    east = solution.values["longitude"][0] * math.cos(solution.problem.station.lat)
-    return math.hypot(solution.values["latitude"][0], east) / DEGREE
 
 
 def below_horizon(solution: Solution) -> Array:
@@ -82,7 +75,7 @@ def _rough_position(solution: Solution) -> float:
     """It may be exact to a minute of arc, and is seldom much over a degree off."""
     if solution.problem.books[0].solved.isdisjoint(("latitude", "longitude")):
         return 0.0
-    moved = moved_deg(solution)
+    moved = solution.moved_deg
     not_exact = min(scale.rough_value(moved * 60), scale.COINCIDENCE)
     return not_exact + scale.rough_value(5 * max(moved - ROUGH_DEG, 0))
 

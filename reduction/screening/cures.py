@@ -16,7 +16,7 @@ from reduction.adjustment.solution import Solution
 from reduction.budget import check_readings
 from reduction.screening import scale, twice
 from reduction.screening.explanation import Explanation, base_of
-from reduction.screening.leaving_out import sky_redundancy, ways_to_leave_out
+from reduction.screening.leaving_out import ways_to_leave_out
 from reduction.screening.rivals import adjusted_under, rivals_of
 from reduction.screening.slip import undone
 
@@ -69,7 +69,7 @@ def _could_be_chance(clean: list[tuple[Explanation, Solution]], as_written: list
     if slip is None or check_readings.unused_zeniths(mended) is not None:
         return False
     if slip.assumption == "target":
-        return sky_redundancy(mended) < _MOTION_CHECKED
+        return mended.sky_redundancy < _MOTION_CHECKED
     if len(clean) == 1 and slip.cost <= scale.COMMON_SLIP and not slip.change.frees:
         return False
     few_directions = len(np.unique(obs.target[obs.celestial])) < _DIRECTIONS and not mended.problem.method.vertical

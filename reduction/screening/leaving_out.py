@@ -223,13 +223,8 @@ def _loses_one_set_of_two(whole: Solution, rest: Solution) -> bool:
     return sets == [2, 1] or any(_linking_sets(whole, k) > 1 and _linking_sets(rest, k) == 1 for k in marks)
 
 
-def sky_redundancy(solution: Solution) -> float:
-    """How many checks fall on the pointings at the sky."""
-    return float(solution.fit.redundancy_numbers[solution.problem.obs.celestial[solution.equations.row]].sum())
-
-
 def _loses_the_last_check_on_the_sky(whole: Solution, rest: Solution, left_out: tuple[Suspects, ...]) -> bool:
     """Each blunder on the sky needs a check of its own to remain. With fewer, the rest can agree by chance."""
     celestial = whole.problem.obs.celestial
     blunders = sum(bool(celestial[list(suspects.rows)].any()) for suspects in left_out)
-    return blunders > 0 and round(sky_redundancy(rest)) < blunders and round(sky_redundancy(whole)) > 0
+    return blunders > 0 and round(rest.sky_redundancy) < blunders and round(whole.sky_redundancy) > 0

@@ -19,7 +19,7 @@ CHECK_ALL = "Check the targets, the faces, the limbs, the times and the position
 def refuse_nonsense(solution: Solution, keep_all: bool) -> None:
     """A station far from where it was said to be, or a target below the horizon."""
     problem = solution.problem
-    moved = circumstances.moved_deg(solution)
+    moved = solution.moved_deg
     wanted_anyway = keep_all and (solution.sigma0 or 0) > scale.FAR_ROUGHER
     if moved > circumstances.ASTRAY_DEG and not wanted_anyway:
         statement = f"The observations put the station {moved:.1f}° from where the header has it."

@@ -23,7 +23,6 @@ from reduction.budget.mixed_model import misfit
 from reduction.declaration import UnknownName
 from reduction.screening import circumstances, scale
 from reduction.screening.explanation import Base, Explanation, base_of, explanation
-from reduction.screening.leaving_out import sky_redundancy
 from reduction.screening.slip import Slip, undone
 from reduction.screening.slips import slips
 from reduction.screening.targets import wrong_targets
@@ -32,14 +31,6 @@ from spherics.units import DEGREE, EARTH_RATE, Array
 _SAMPLE = 300  # rows, on which a long book's slips are sifted first
 _HOPELESS_SIGMA0 = 300.0
 _STILL_CHECKED = 1.5  # checks on the sky, after a slip whose size was fitted
-
-
-def usable_rows(problem: Problem, keep_all: bool) -> Array:
-    """All but those that the method's own checks refuse."""
-    active = np.ones(len(problem.obs.row), bool)
-    if not keep_all:
-        active[list(problem.left_out)] = False
-    return active
 
 
 def rivals_of(blank: Problem, bases: list[Base]) -> list[Explanation]:
@@ -64,7 +55,7 @@ def _rival(blank: Problem, slip: Slip, base: Base, written_misfit: float) -> Exp
     ceiling += max(base.explanation.fit.groups.gain, 0)  # its sets or nights may differ as these do
 
     def hopeless(step: Solution) -> bool:
-        fit = base.adjusted.model.fit(_surely_left(step), step.redundancy)
+        fit = base.adjusted.model.fit(step.sure_residuals, step.redundancy)
         return _is_astray(step, slip) or misfit(fit.chi2, base.redundancy, blank.budget_stated) > ceiling
 
     try:
@@ -79,16 +70,8 @@ def _rival(blank: Problem, slip: Slip, base: Base, written_misfit: float) -> Exp
     return _under(slip, solution, explanation(adjusted, base.redundancy, left_out))
 
 
-def _surely_left(step: Solution) -> Array:
-    """A step's weighted residuals, less what its linearisation may have left behind."""
-    sigma = step.equations.sigma
-    residuals = step.fit.residuals
-    unsettled = 5 * np.abs(step.change * sigma).max() ** 2
-    return np.asarray(np.sign(residuals) * np.maximum(np.abs(residuals) - unsettled / sigma, 0))
-
-
 def _is_astray(step: Solution, slip: Slip) -> bool:
-    return circumstances.moved_deg(step) > circumstances.ASTRAY_DEG * (3 if slip.change.frees else 1)
+    return step.moved_deg > circumstances.ASTRAY_DEG * (3 if slip.change.frees else 1)
 
 
 def _under(slip: Slip, solution: Solution, found: Explanation) -> Explanation | None:
@@ -99,7 +82,7 @@ def _under(slip: Slip, solution: Solution, found: Explanation) -> Explanation | 
     words = slip.what
     freed = slip.change.frees
     if freed and freed != "zenith-point":  # which is no further unknown, for it takes the index error's place
-        if sky_redundancy(solution) < _STILL_CHECKED:
+        if solution.sky_redundancy < _STILL_CHECKED:
             return None
         column = next(k for k, (name, _) in enumerate(solution.slots) if name == freed)
         sigma = solution.fit.sigma(column) * max(found.fit.sigma0, 1.0)
@@ -160,9 +143,9 @@ def adjusted_under(blank: Problem, slip: Slip) -> Solution:
     """From scratch, with every usable row."""
 
     def hopeless(step: Solution) -> bool:
-        return _is_astray(step, slip) or math.sqrt(np.mean(_surely_left(step) ** 2)) > _HOPELESS_SIGMA0
+        return _is_astray(step, slip) or math.sqrt(np.mean(step.sure_residuals**2)) > _HOPELESS_SIGMA0
 
     problem = undone(blank, slip.change).prepared()
-    active = usable_rows(problem, False)
+    active = problem.usable_rows()
     iterate(problem, active, starting_values(problem, active), problem.required, hopeless)
     return adjust(problem, active)

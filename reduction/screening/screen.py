@@ -60,7 +60,7 @@ def screen(blank: Problem, keep_all: bool) -> Screened:
     except StarpairError as error:
         refusal = UndeterminedError if isinstance(error, UndeterminedError) else StarpairError
         first, *others = _with_doubts(blank, error)
-        if refusal is StarpairError and unstated_clock.is_missing(blank):
+        if refusal is StarpairError and blank.assumes_a_clock:
             first = first.reworded(f"{unstated_clock.MISSING} {first.statement}")
         raise refusal(first, *others) from None
 
@@ -99,7 +99,7 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
     in_one_face, of_the_faces = twice.by_either_face(adjusted)
     solution.problem.warnings += of_the_faces
     is_in_doubt = misfit_is_named(solution.problem) or not_ruled_out
-    if zones or (is_in_doubt and unstated_clock.is_missing(blank)):
+    if zones or (is_in_doubt and blank.assumes_a_clock):
         solution.problem.warnings.insert(0, unstated_clock.warning(zones))
     others = [other.results for other in not_ruled_out if not any(other is zone for zone in zones)]
     others += twice.by_the_altitudes(adjusted) + in_one_face

@@ -69,7 +69,7 @@ def _zones(problem: Problem) -> Iterator[Slip]:
     settle = _more_readings(problem)
     if "longitude" in problem.required:
         settle = "Give the station's position to a minute of arc."
-    zones_h = unstated_clock.plausible_zones_h(problem) if unstated_clock.is_missing(problem) else []
+    zones_h = unstated_clock.plausible_zones_h(problem) if problem.assumes_a_clock else []
     yield from _unstated_clocks(problem, zones_h) if zones_h else ()
     for hours in (hours for hours in _USUAL_HOURS if -hours not in zones_h):
         yield Slip("zone", Change(later_s=3600 * hours), *_zone_words(problem, hours), always_tried=True, settle=settle)

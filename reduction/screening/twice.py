@@ -29,7 +29,7 @@ _MOST_NAMED = 3
 def in_the_readings(solution: Solution, position_is_sought: bool = True) -> list[Fault]:
     """What the adjustment finds, against what else the book says of the same thing."""
     found = []
-    if position_is_sought and (moved := circumstances.moved_deg(solution)) > ROUGH_DEG:
+    if position_is_sought and (moved := solution.moved_deg) > ROUGH_DEG:
         statement = f"The result lies {moved:.1f}° from the position that was given."
         found.append(note("disagreement", statement, "Check that, the clock and the date."))
     if (miss := circumstances.rough_azimuth_miss(solution)) > _MARK_ASTRAY and not solution.problem.method.distance:

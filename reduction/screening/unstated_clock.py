@@ -22,11 +22,6 @@ _ZONES_H = (*range(-12, 15), -9.5, -4.5, -3.5, -2.5, 3.5, 4.5, 5.5, 5.75, 6.5, 8
 _ZONES_EVERYWHERE_FROM = 1950  # before this year, clocks in many places kept local mean time, or sidereal time
 
 
-def is_missing(problem: Problem) -> bool:
-    obs = problem.obs
-    return bool((obs.clock_assumed & obs.celestial & obs.clocked).any())
-
-
 def is_before_zones(problem: Problem) -> bool:
     return date_of(float(problem.obs.tt_s[0])).year < _ZONES_EVERYWHERE_FROM
 

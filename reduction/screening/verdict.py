@@ -21,7 +21,7 @@ def with_cause(blank: Problem, error: StarpairError) -> StarpairError:
     start = None
     with contextlib.suppress(StarpairError):
         problem = blank.prepared()
-        start = first_step(problem, rivals.usable_rows(problem, False))
+        start = first_step(problem, problem.usable_rows())
     part, found = rivals.rivals_of_nothing(blank, start)
     cure = cures.tried_cure(part, found, [])
     if cure is None:
