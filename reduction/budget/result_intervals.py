@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cached_property
+from itertools import combinations
 from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -80,13 +81,19 @@ class ResultIntervals:
     def that_differ(self, others: list[Other]) -> list[Other]:
         return [other for other in others if self.difference(other.results).arcsec]
 
-    def difference(self, results: Values) -> Difference:
-        """The largest difference that exceeds its interval."""
+    def spread(self, others: list[Other]) -> Difference:
+        """The largest difference between any two cases, this solution among them."""
+        cases = [self._results, *(other.results for other in others)]
+        return max((self.difference(*pair) for pair in combinations(cases, 2)), key=lambda one: abs(one.arcsec))
+
+    def difference(self, results: Values, against: Values | None = None) -> Difference:
+        """The largest that exceeds its interval: from this solution's results, or from those of `against`."""
+        against = against or self._results
         differences = [Difference()]
         for slot, title, quantity, interval in self._measures:
             name = slot.name
-            change = np.nan_to_num(results[name] - self._results[name])[slot.members]
-            change += quantity.through_the_deflection(results) - quantity.through_the_deflection(self._results)
+            change = np.nan_to_num(results[name] - against[name])[slot.members]
+            change += quantity.through_the_deflection(results) - quantity.through_the_deflection(against)
             if name != "clock":
                 change = wrap(change, np.pi if name == "zero" and self._clamped else TAU)
             if name in ("zero", "circle"):  # north reads less as the zero's azimuth grows

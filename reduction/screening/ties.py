@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from notation.angles import format_size
 from notation.errors import Fault, listed, note, quoted
 from reduction.adjustment.engine import adjust
 from reduction.adjustment.problem import Problem
@@ -20,7 +19,6 @@ from reduction.budget.result_intervals import ResultIntervals
 from reduction.screening import scale
 from reduction.screening.explanation import Explanation, Suspects
 from reduction.screening.leaving_out import ONE_SET_OF_TWO
-from spherics.units import wrap
 
 _MOST_NAMED = 4
 _ALIKE = 4.0  # the ratio of two sets' scatters that chance does not reach
@@ -81,41 +79,15 @@ def _in_its_book(problem: Problem, row: int) -> str:
     return f" of {PurePath(problem.written[problem.obs.book[row]].name).name}" if len(problem.books) > 1 else ""
 
 
-def _set_label(problem: Problem, row: int) -> str:
-    return quoted(problem.set_labels[problem.obs.set[row]]) + _in_its_book(problem, row)
-
-
 def _named(problem: Problem, suspects: Suspects) -> str:
     obs = problem.obs
     first = suspects.rows[0]
     if not suspects.together:
         lines = listed(sorted(set(obs.line[[first, *suspects.alike]].tolist())), last_joint="or")
         return f"line {lines}{_in_its_book(problem, first)}"
-    label = f"set {_set_label(problem, first)}"
+    label = f"set {quoted(problem.set_labels[obs.set[first]])}{_in_its_book(problem, first)}"
     is_one_target = len({problem.target_name(row) for row in suspects.rows}) == 1
     return f"{problem.target_name(first)} in {label}" if is_one_target else label
-
-
-def _two_sets(problem: Problem, choice: Choice) -> Fault | None:
-    """To leave out a set's stars one by one is only to leave out that set."""
-    obs = problem.obs
-    rivals = [other for other in choice.not_ruled_out if other.left_out]
-    rivals = [other for other in rivals if other.left_out[-1].together or other.objection != ONE_SET_OF_TWO]
-    last = [other.left_out[-1] for other in rivals]
-    firsts = sorted(suspects.rows[0] for suspects in last)
-    are_two_sets = len(rivals) == 2 and len(set(obs.set[firsts].tolist())) == 2
-    if not (are_two_sets and all(suspects.together for suspects in last) and problem.mark_names):
-        return None
-    one, other = rivals
-    apart = np.nan_to_num(np.abs(wrap(one.results["mark"] - other.results["mark"])))
-    if not apart.any():
-        return None
-    statement = (
-        f"The sets {listed(_set_label(problem, row) for row in firsts)} disagree about "
-        f"{quoted(problem.mark_names[int(apart.argmax())])} by {format_size(np.degrees(apart.max()))}, and nothing "
-        "tells which is right."
-    )
-    return note("disagreement", statement, "Observe a third set, or remove the wrong one.")
 
 
 def _about_rows(choice: Choice) -> str:
@@ -124,8 +96,9 @@ def _about_rows(choice: Choice) -> str:
     options = [
         listed(_named(problem, suspects) for suspects in other.left_out if suspects.rows not in already)
         for other in choice.not_ruled_out
+        if other.objection != ONE_SET_OF_TWO or other.left_out[-1].together  # and not that set row by row
     ]
-    options = list(dict.fromkeys(filter(None, options)))[:_MOST_NAMED]
+    options = sorted(list(dict.fromkeys(filter(None, options)))[:_MOST_NAMED])
     if len(options) > 1:
         return f"The fault may be in {', or in '.join(options)}, and nothing tells which is right."
     if options and (objection := choice.not_ruled_out[0].objection):
@@ -138,12 +111,12 @@ def _with_its_blunder(problem: Problem, slip: Explanation) -> str:
 
 
 def described(choice: Choice, slips: list[Explanation]) -> Fault:
-    if not slips and (of_two_sets := _two_sets(choice.adjusted.alone.problem, choice)):
-        return of_two_sets
     if not slips and not _about_rows(choice):
         statement = "What is left out may instead be sound, on a rough night."
         return note("disagreement", statement, "Check it, or observe another set.")
-    parts = ["The readings disagree.", _about_rows(choice)]
+    apart = ResultIntervals(choice.adjusted).spread([*choice.not_ruled_out, *slips])
+    about = f" about {apart.title} by {apart.size}" if apart.arcsec else ""
+    parts = [f"The readings disagree{about}.", _about_rows(choice)]
     if slips:
         cases = (_with_its_blunder(choice.adjusted.alone.problem, slip) for slip in slips[:2])
         parts.append(f"They would agree as well if {', or if '.join(cases)}.")

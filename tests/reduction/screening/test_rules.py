@@ -102,7 +102,8 @@ def test_a_rough_set_keeps_its_rows_and_its_interval():
 def test_of_two_sets_neither_is_chosen(name, truth):
     result = reduce(name)
     assert left_out(result) == []
-    assert result.warnings[0].startswith("The sets '1' and '2' disagree about 'M'")
+    assert result.warnings[0].startswith("The readings disagree about the azimuth of M by")
+    assert "The fault may be in set '1', or in set '2', and nothing tells which is right." in result.warnings[0]
     assert miss(result, truth)[1] < 1
 
 
