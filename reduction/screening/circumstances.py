@@ -11,7 +11,7 @@ import numpy as np
 from reduction.adjustment.model import instants_of, station_of
 from reduction.adjustment.solution import Solution
 from reduction.books.position import ROUGH_DEG
-from reduction.budget.check_readings import zenith_miss
+from reduction.budget.check_readings import lateness, zenith_miss
 from reduction.declaration import UnknownName
 from reduction.screening import scale
 from spherics.triangle import horizontal
@@ -91,10 +91,9 @@ def _rough_times(solution: Solution) -> float:
     """Where the altitudes give the time, the written one may be right to seconds, and is seldom hours off."""
     if not solution.solved("moment"):
         return 0.0
-    problem = solution.problem
-    step_s = min(book.resolution_s for book in problem.written)
-    late_s = float(np.median(np.abs(solution.values["moment"][problem.obs.celestial & solution.active])))
-    return min(scale.rough_value(late_s / (2 + step_s)), scale.COINCIDENCE) + scale.rough_value(late_s / 3600)
+    _, each_s, allowed_s = lateness(solution)
+    late_s = float(np.median(np.abs(each_s))) if len(each_s) else 0.0
+    return min(scale.rough_value(late_s / allowed_s), scale.COINCIDENCE) + scale.rough_value(late_s / 3600)
 
 
 def cost(solution: Solution) -> float:

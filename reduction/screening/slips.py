@@ -37,11 +37,8 @@ def slips(blank: Problem, prepared: Problem | None) -> list[Slip]:
         instrument_slips.reticle,
         _clock,
     )
-    return [
-        *(slip for kind in kinds for slip in kind(blank)),
-        *instrument_slips.air(blank, prepared),
-        *_sides(blank, prepared),
-    ]
+    found = [slip for kind in kinds for slip in kind(blank)]
+    return [*found, *instrument_slips.air(blank, prepared), *_sides(blank, prepared)]
 
 
 def _more_readings(problem: Problem) -> str:

@@ -69,8 +69,8 @@ def tied_slips(rivals: list[Explanation], least_cost: float, taken: Collocation)
     least_cost = min([least_cost, *(rival.cost for rival in rivals)])
     close = [rival for rival in rivals if rival.cost < least_cost + scale.TIE]
     close = [rival for rival in close if not rival.left_out or (rival.active != taken.alone.active).any()]
-    rough = scale.PLAINLY_ROUGH if taken.alone.active.all() else scale.FAR_ROUGHER
-    as_rough = max(rough, (taken.sigma0 or 0) / scale.FAR_ROUGHER)
+    scatter = taken.sigma0 or 0
+    as_rough = np.clip(scatter / 2, scale.PLAINLY_ROUGH, scale.FAR_ROUGHER + scatter / scale.FAR_ROUGHER)
     close = [rival for rival in close if rival.fit.sigma0 < as_rough]  # or else it only happens to scatter less
     return ResultIntervals(taken).that_differ(close)
 
@@ -98,7 +98,7 @@ def _about_rows(choice: Choice) -> str:
         for other in choice.not_ruled_out
         if other.objection != ONE_SET_OF_TWO or other.left_out[-1].together  # and not that set row by row
     ]
-    options = sorted(list(dict.fromkeys(filter(None, options)))[:_MOST_NAMED])
+    options = list(dict.fromkeys(filter(None, options)))[:_MOST_NAMED]
     if len(options) > 1:
         return f"The fault may be in {', or in '.join(options)}, and nothing tells which is right."
     if options and (objection := choice.not_ruled_out[0].objection):

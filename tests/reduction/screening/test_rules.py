@@ -103,7 +103,7 @@ def test_of_two_sets_neither_is_chosen(name, truth):
     result = reduce(name)
     assert left_out(result) == []
     assert result.warnings[0].startswith("The readings disagree about the azimuth of M by")
-    assert "The fault may be in set '1', or in set '2', and nothing tells which is right." in result.warnings[0]
+    assert all(words in result.warnings[0] for words in ("in set '1'", "in set '2'", "nothing tells which is right"))
     assert miss(result, truth)[1] < 1
 
 
@@ -215,7 +215,7 @@ def test_sets_of_one_name_are_told_apart_by_their_books():
     night = mishaps.wrong_mark_in_a_set(mishaps.any_night(random, sets=2, faces=(1, -1), mark="twice"), random)
     halves = [replace(night, rows=[row | {"set": 1} for row in night.rows if row["set"] == k]) for k in (1, 2)]
     books = [starpair.FieldBook(str(half.book()), name) for half, name in zip(halves, ("a.csv", "b.csv"), strict=True)]
-    assert "The sets '1' of a.csv and '1' of b.csv disagree" in starpair.reduce(books).warnings[0]
+    assert "in set '1' of a.csv, or in set '1' of b.csv" in starpair.reduce(books).warnings[0]
 
 
 def test_a_wrong_star_on_several_threads_is_named():
@@ -297,3 +297,12 @@ def test_packed_readings_under_a_header_of_degrees_are_named(faces):
     night = surveyor.bearing_night(surveyor.any_habits(random, sets=3, faces=faces), random)
     found = mishaps.outcome(mishaps.packed_angles(night, random))
     assert found.promised == "the readings are packed as ddd.mmss"
+
+
+def test_a_slip_that_leaves_a_rough_night_nearly_as_rough_is_no_tie():
+    """Tilts that are small beside the noise fit a little better with either sign, by chance."""
+    random = np.random.default_rng([2031, 31])
+    kind = surveyor.POSITION_KINDS[random.integers(len(surveyor.POSITION_KINDS))]
+    result = surveyor.reduced(mishaps.any_position_night(kind, 2032, random))
+    assert [entry["kind"] for entry in result["notes"]] == ["rough"]
+    assert "tilt" in [entry["assumption"] for entry in result["unchecked"]]
