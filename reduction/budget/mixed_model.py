@@ -68,7 +68,11 @@ class Fit(NamedTuple):
     @property
     def passes(self) -> bool:
         """The global test."""
-        return self.redundancy < 1 or chi2_tail(self.chi2, self.redundancy) >= GLOBAL_ALARM
+        return not self.is_rougher_than(1.0)
+
+    def is_rougher_than(self, times: float) -> bool:
+        """Whether the global test fails even against a budget so many times as large."""
+        return self.redundancy > 0 and chi2_tail(self.chi2 / times**2, self.redundancy) < GLOBAL_ALARM
 
     @property
     def passes_within_groups(self) -> bool:

@@ -18,10 +18,9 @@ from reduction.adjustment.engine import adjust
 from reduction.adjustment.equations import HZ
 from reduction.adjustment.solution import Solution
 from reduction.budget.collocation import Collocation
-from reduction.budget.mixed_model import GLOBAL_ALARM, Fit
+from reduction.budget.mixed_model import Fit
 from reduction.screening import circumstances, scale
 from reduction.screening.explanation import Base, Explanation, Suspects, explanation
-from spherics.distributions import chi2_tail
 from spherics.units import Array
 
 ONE_SET_OF_TWO = "one set of two"
@@ -184,7 +183,7 @@ def _is_still_unexplained(rest: Solution, found: Explanation) -> bool:
     With few, the rows were picked to make it small. A row is checked by the other rows, and a set by the other sets.
     """
     fit = found.fit
-    is_a_rough_night = chi2_tail(fit.chi2 / scale.PLAINLY_ROUGH**2, fit.redundancy) >= GLOBAL_ALARM
+    is_a_rough_night = not fit.is_rougher_than(scale.PLAINLY_ROUGH)
     checks = fit.redundancy
     if any(suspects.together for suspects in found.left_out):
         checks = min(checks, len(np.unique(rest.problem.obs.set[rest.active])))
