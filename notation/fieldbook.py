@@ -140,6 +140,7 @@ KEYS = {
     "sigma-star": Word("error of every star's place, arcseconds, in place of the catalogue's", "0.15", "stars"),
     "sigma-clock": Word("error that all of a night's times share, seconds", "0.1", "exact-clock"),
     "sigma-deflection": Word("error of each component of the deflection, arcseconds", "0.3", "deflected"),
+    "sigma-position": Word("error of each coordinate of the position, metres", "30", "sky"),
     "sigma-level": Word("lean of the vertical axis that all rows share, arcseconds", "2", "turning|raising"),
     "sigma-centring": Word("error of centring at each end of a line, millimetres (default 1)", "0.5", "marks"),
     "pressure": Word("hPa at the station", "1003", "air"),

@@ -161,7 +161,7 @@ _SMALL = (
 # What each key or column of a field book measures, so that its name may carry the unit in brackets.
 MEASURES: dict[str, Quantity] = {
     "pressure": PRESSURE, "temperature": TEMPERATURE, "humidity": HUMIDITY, "height": LENGTH, "eye-height": LENGTH,
-    "sigma-centring": SMALL_LENGTH,
+    "sigma-centring": SMALL_LENGTH, "sigma-position": LENGTH,
     "clock-rate": RATE, "micrometer": TURNS, **dict.fromkeys(_SMALL.split(), SMALL_ANGLE),
     **dict.fromkeys(("clock-correction", "dut1", "sigma-time", "sigma-clock", "personal-equation"), DURATION),
     **{f"level-{end}": DIVISIONS for end in ("left", "right", "left-2", "right-2", "front", "back")},

@@ -132,6 +132,7 @@ class HeaderKeywords(_SharedKeywords, total=False):
     pivot_inequality: Amount
     sigma_deflection: Amount
     sigma_level: Amount
+    sigma_position: Amount
     sigma_centring: Amount
     set_out: Repeated
     mark_distance: Repeated

@@ -22,7 +22,7 @@ _VALUES = {
     "SECONDS": "clock-correction personal-equation dut1 sigma-time sigma-clock true-clock comparison step",
     "S/DAY": "clock-rate rate",
     "MINUTES": "gap turn pair-minutes",
-    "METRES": "height eye-height",
+    "METRES": "height eye-height sigma-position",
     "MILLIMETRES": "sigma-centring",
     "NAME=METRES": "mark-distance",
     "NAME=DIRECTION": "set-out",
@@ -144,7 +144,7 @@ HEADER_GROUPS = {
     "the marks": "known-azimuth mark-azimuth mark-altitude mark mark-distance set-out",
     "the instrument": "",
     "standard errors": "preset sigma-pointing sigma-time sigma-circle sigma-tilt sigma-star sigma-clock "
-    "sigma-deflection sigma-level sigma-centring",
+    "sigma-deflection sigma-position sigma-level sigma-centring",
     "the air": "pressure temperature humidity refraction eye-height",
 }
 SKY_GROUPS = {"where and when": "", "the air and the Earth": "pressure temperature humidity dut1 iers stars"}

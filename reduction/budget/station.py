@@ -128,6 +128,13 @@ def position(solution: Solution) -> Assumption:
     cure = "Write the position with more digits."
     key = "easting" if place.from_grid else "latitude"
 
+    if stated_m := max(book.header.get("sigma-position", 0.0) for book in solution.problem.written):
+        for shift in _each_way(stated_m / METRES_PER_ARCSEC, stated_m / METRES_PER_ARCSEC):
+            effects.append(_moved(solution, shift, _GEODETIC_AND_GRID if both_are_written else _ALL_PLACES))
+        text += f", and good to {format_distance(stated_m)}"
+        if stated_m > max(steps) * METRES_PER_ARCSEC:
+            cure = "Give a better position, as from GNSS, with its own error."
+
     if place.datum and (datum_m := place.datum_shift_sigma_m):
         # A wrong shift moves the place that was carried across it: from the grid to WGS 84, or the reverse.
         carried = _Place.ASTRONOMIC | _Place.GEODETIC if place.from_grid else _Place.ON_GRID

@@ -139,6 +139,7 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(("sigma-deflection", "sigma-level"), number(0, 7200, units.SMALL_ANGLE)),
     **dict.fromkeys(("sigma-time", "sigma-clock"), number(0, 600, units.DURATION)),
     "sigma-centring": _with_example(number(0, 1000, units.SMALL_LENGTH), "sigma-centring"),
+    "sigma-position": _with_example(number(0, 200_000, units.LENGTH), "sigma-position"),
     "tolerance": _with_example(number(0.01, 36000, units.SMALL_ANGLE), "tolerance"),
     "mark-distance": parse_distance,
     "personal-equation": number(-5, 5, units.DURATION),

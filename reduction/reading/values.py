@@ -117,6 +117,7 @@ Header = TypedDict(
         "pressure": float,
         "temperature": float,
         "humidity": float,
+        "sigma-position": float,
         "sigma-centring": float,
         "tolerance": float,
         "set-out": list[SetOut],
