@@ -26,7 +26,8 @@ _COLUMNS = (
     "station", "date", "time", "set", "target", "face", "limb", "hz", "zenith", "pressure", "temperature", "note",
 )  # fmt: skip
 _OPTIONAL = ("station", "limb", "pressure", "temperature")
-_ONLY_OF_A_LOG = ("date", "date-order", "stopwatch-start", "station")
+_USED_UP = ("date-order", "stopwatch-start")  # in reading a timing log
+_ONLY_OF_A_LOG = (*_USED_UP, "date", "station")
 _FACES = {1: "I", -1: "II", 0: ""}
 _UNNAMED = "unnamed"
 
@@ -71,9 +72,9 @@ def to_fieldbook(
     draft = Draft(source.name, [HeaderLine(key, text, None) for key, text in opening.items()])
     if log:
         first_date = next((shot.date for shot in shots if shot.date), stated.get("date"))
-        log_draft, entries = timing_log.read_log(log, first_date)
+        log_draft, entries = timing_log.read_log(log, first_date, keys)
         draft.header += [entry for entry in log_draft.header if entry.key not in _ONLY_OF_A_LOG]
-        header = _header_of(draft, keys)
+        header = _header_of(draft, {key: own for key, own in keys.items() if key not in _USED_UP})
         cells, of_times = times.logged(log_draft, entries, targets, header)
         notes += [note(own.kind, str(own)) for own in log_draft.warnings]
     else:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import datetime as dt
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 
 from notation.angles import format_hms
@@ -39,9 +40,11 @@ def days_off(matched: dict[int, Pointing], shots: list[Shot], universal: bool) -
     return 0
 
 
-def read_log(source: Source, first_date: dt.date | None) -> tuple[Draft, list[Pointing]]:
+def read_log(source: Source, first_date: dt.date | None, keys: Mapping[str, list[str]]) -> tuple[Draft, list[Pointing]]:
+    """Of the `keys` that are given for the book, those that say how times are written hold for the log too."""
     draft = read_draft(
         source,
+        {key: values for key, values in keys.items() if key in ("stopwatch-start", "date-order", "times")},
         is_heading=lambda cells: bool({"time", "split"} & set(map(column_name, cells))) and cells[0][:1] != "#",
         headless="Begin the timing log with a line like: date,time,point.",
     )
