@@ -10,6 +10,7 @@ import re
 from typing import NamedTuple
 
 from notation.angles import narrow
+from notation.csv_text import from_text
 from notation.xml_limits import column_letters
 from reduction.reading import spelling
 
@@ -60,7 +61,8 @@ class Statement(NamedTuple):
     def text(self, separator: str = "") -> str:
         """The value. Commas that a spreadsheet took for separators go back; other cells stay visibly apart."""
         joint = "," if separator == "," else "; "
-        return " ".join(joint.join(part for part in [*self._halves[1:], *self.cells[1:]] if part.strip()).split())
+        parts = [*self._halves[1:], *map(from_text, self.cells[1:])]
+        return " ".join(joint.join(part for part in parts if part.strip()).split())
 
     @property
     def gives_a_key(self) -> bool:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Mapping
 
 from notation.angles import narrow
-from notation.cells import CELL_ERROR, UNCOMPUTED, Grid, Source, read_grid
+from notation.cells import CELL_ERROR, UNCOMPUTED, Grid, Source, read_grid, with_plain_line_ends
 from notation.csv_text import from_text
 from notation.errors import choose, quoted
 from notation.fieldbook import KEYS, MARK
@@ -57,7 +57,7 @@ def read_draft(
     draft = Draft(source.name, digest=hashlib.sha256(source.data).hexdigest())
     grid = read_grid(source, is_heading, draft.warnings.append)
     if grid is None:
-        raise source.error("No row of column names was found.", cure=headless, kind="no-table")
+        raise source.error("No row of column names was found.", _first_row(source), cure=headless, kind="no-table")
     for line, cells in grid.above:
         read_keys(draft, line, cells, grid.separator)
     _table(draft, grid)
@@ -65,6 +65,12 @@ def read_draft(
     name_keys_on_other_sheets(draft, grid.other_sheets)
     name_possible_keys(draft, draft.outside)
     return draft
+
+
+def _first_row(source: Source) -> int | None:
+    """The line at which the heading is missed."""
+    lines = [] if source.is_workbook else with_plain_line_ends(source.text(lambda _: None)[:100_000]).split("\n")
+    return next((number for number, line in enumerate(lines, 1) if re.match(r'[\s",;]*[^\s",;#]', line)), None)
 
 
 def _table(draft: Draft, grid: Grid) -> None:
