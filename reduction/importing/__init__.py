@@ -83,7 +83,8 @@ def to_fieldbook(
     if "clock" not in header:
         is_unsaid = not log and any(shot.time and shot.hours_to_utc is None for shot in shots)
         draft.header.append(HeaderLine("clock", "unknown" if is_unsaid else "utc", None))
-    if cells.get(shots[0], {}).get("date"):
+    first_on_the_sky = next((shot for shot in shots if not is_mark(targets[shot])), shots[0])
+    if any(cells.get(shot, {}).get("date") for shot in (shots[0], first_on_the_sky)):
         draft.header = [entry for entry in draft.header if entry.key != "date"]
 
     sets = {zero: number for number, zero in enumerate(dict.fromkeys(shot.zero for shot in shots), 1)}
