@@ -50,7 +50,7 @@ class Book:
     epoch_s: float  # when the header's clock correction holds
     clock_checks: list[ClockCheck]
     misfiled: list[Fault]
-    idle_keys: frozenset[str]  # the header's keys that can have no effect
+    idle_keys: frozenset[str]  # those that can have no effect, given or not
     azimuth_turn: float = 0.0  # added to the header's azimuths, by a rival reading
 
     def azimuths(self, key: Literal["known-azimuth", "mark-azimuth"]) -> dict[str, float]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Set
+from collections.abc import Iterable, Set
 
 import numpy as np
 
@@ -37,6 +37,15 @@ def method_facts(method: Method) -> set[str]:
         "exact-clock": method.exact_times,
     }
     return {fact for fact in FACTS if facts.get(fact, True)}
+
+
+def keys_that_serve(method: Method, columns: Iterable[str], absent: Set[str] = frozenset()) -> list[str]:
+    """Those that can have an effect in some book of this method with these columns, and without these facts."""
+    facts = method_facts(method) - {"gridded", *absent}
+    if not (method.horizontal or method.distance):
+        facts -= {"marks"}
+    facts |= {column for column in columns if column in COLUMNS and not lacking(COLUMNS[column], facts)}
+    return [key for key, word in KEYS.items() if not lacking(word, facts)]
 
 
 def _before_equals(text: str) -> str:
@@ -106,7 +115,7 @@ def _facts(book: Written, method: Method, rows: Readings) -> set[str]:
 
 
 def warn_of_idle_inputs(book: Written, method: Method, rows: Readings) -> frozenset[str]:
-    """Returns the keys that it names."""
+    """Returns all keys that would have no effect, whether the book gives them or not."""
     filled = set().union(*(row.cells for row in book.rows))
     if not any("split" in row.cells and "time" not in row.cells for row in book.rows) and "split" in filled:
         filled.remove("split")
@@ -126,4 +135,4 @@ def warn_of_idle_inputs(book: Written, method: Method, rows: Readings) -> frozen
         statement = f"{listed(names)} had no effect: {why}."
         cure = f"Remove {'them' if len(names) > 1 else 'it'}, or add what is missing."
         book.draft.warn(statement[0].upper() + statement[1:], cure=cure, kind="idle")
-    return frozenset(key for key in book.header if lacking(KEYS[key], live))
+    return frozenset(key for key, word in KEYS.items() if lacking(word, live))

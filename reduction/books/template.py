@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from notation.csv_text import csv_text, text_workbook
 from notation.fieldbook import COLUMNS, FORMAT, KEYS
-from reduction.books.effects import lacking, method_facts
+from reduction.books.effects import keys_that_serve, lacking, method_facts
 from reduction.declaration import Method
 from reduction.reading.header_lines import GUIDE_OPENS
 
@@ -41,13 +41,10 @@ class _Words(NamedTuple):
 
 
 def _words(method: Method) -> _Words:
-    facts = method_facts(method) - {"gridded"}
-    if not (method.horizontal or method.distance):
-        facts -= {"marks"}
+    facts = method_facts(method)
     columns = _columns(method)
     others = [name for name, word in COLUMNS.items() if not lacking(word, facts) and name not in (*columns, "planned")]
-    facts |= set(columns)
-    keys = dict.fromkeys([*_FIRST, *(name for name, word in KEYS.items() if not lacking(word, facts))])
+    keys = dict.fromkeys([*_FIRST, *keys_that_serve(method, columns)])
     return _Words([key for key in keys if key not in ("format", "method")], columns, others)
 
 

@@ -134,8 +134,8 @@ def _cancelled(solution: Solution) -> Iterator[Fault]:
     problem = solution.problem
     obs = problem.obs
     for name, given in obs.given.items():
-        is_in_a_header = any(name in book.header for book in problem.written) and not np.isnan(given).all()
-        if not is_in_a_header or name == "instrument-azimuth":
+        giving = [book for book in problem.books if name in book.written.header]
+        if not giving or np.isnan(given).all() or name == "instrument-azimuth":
             continue
         nudged = evaluate(problem, solution.values, replace(obs, given=obs.given | {name: given + ARCSEC}))
         change = (nudged.misclosure - evaluate(problem, solution.values).misclosure)[solution.active[nudged.row]]
@@ -146,7 +146,7 @@ def _cancelled(solution: Solution) -> Iterator[Fault]:
             if unknown in _RESULTS or (unknown == "zero" and not problem.method.solves)
         ]
         left = np.abs(fit.residuals * solution.equations.sigma).max()
-        if max([left, *moves]) < 1e-3 * ARCSEC and not any(name in book.idle_keys for book in problem.books):
+        if max([left, *moves]) < 1e-3 * ARCSEC and not any(name in book.idle_keys for book in giving):
             statement = f"The key '{name}' had no effect: it cancels in these observations."
             yield note("idle", statement, "It can be left out.")
 
