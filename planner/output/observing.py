@@ -20,6 +20,7 @@ def observing(programme: Programme) -> dict[str, object]:
     return {
         "title": title(programme),
         "place": place(programme),
+        "position": {"latitude": programme.night.request.lat_deg, "longitude": programme.night.request.lon_deg},
         "prediction": prediction(programme, lambda cure, _: cure),
         "instructions": programme.instructions,
         "warnings": programme.warnings,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 from reportlab.pdfgen.canvas import Canvas
@@ -151,20 +152,21 @@ class _Row(Flowable):
         self._draw_blanks()
 
 
-def _opening(programme: Programme, width: float) -> list[Flowable]:
+def _opening(programme: Programme, details: Sequence[str], width: float) -> list[Flowable]:
     """What stands above the first set."""
     notes = [programme.instructions, *display.eyepiece(programme), display.prediction(programme), *programme.warnings]
     if programme.needs_clock:
         each = " each night" if programme.night.limits.nights > 1 else ""
         notes.append(f"Clock check{each}, before: {_BLANK} = {_BLANK}   after: {_BLANK} = {_BLANK}")
-    opening = [paper.paragraph(text, 9.5) for text in notes]
+    opening = [paper.paragraph("; ".join(details), 9.5, bold=True)] if details else []
+    opening += [paper.paragraph(text, 9.5) for text in notes]
     for table in display.orientation_table(programme):
         opening.append(paper.paragraph(table.title, 9.5, bold=True))
         opening += paper.table_blocks(replace(table, title=""), width, 10)
     return opening
 
 
-def sheet_pdf(programme: Programme) -> bytes:
+def sheet_pdf(programme: Programme, details: Sequence[str] = ()) -> bytes:
     limits = programme.night.limits
     width = paper.text_width(limits.paper)
     unit = {"dms": "", "deg": " °", "gon": " gon"}[limits.angles]
@@ -189,7 +191,7 @@ def sheet_pdf(programme: Programme) -> bytes:
         if start.page < canvas.getPageNumber() <= end.page:
             _headings(canvas, paper.MARGIN, top - head_height + 5, unit)
 
-    opening = _opening(programme, width)
+    opening = _opening(programme, details, width)
     first_set, *other_sets = _sets(programme)
     first_height = sum(row.height for row in first_set)
     room = paper.text_height(limits.paper) - head_height - _GAP - _HEADINGS_HEIGHT - first_height

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import datetime as dt
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
@@ -106,11 +106,11 @@ class Programme:
 
         return stakeout_csv(self._inner.rows)
 
-    def sheet_pdf(self) -> bytes:
-        """The setting sheet."""
+    def sheet_pdf(self, details: Sequence[str] = ()) -> bytes:
+        """The setting sheet. `details` are printed at its head, such as the observer's name."""
         from planner.output.sheet import sheet_pdf
 
-        return sheet_pdf(self._inner)
+        return sheet_pdf(self._inner, details)
 
     def graphs_pdf(self) -> bytes:
         """Stechert's graph, the sky chart and the timeline; but none that would show nothing."""
