@@ -1,71 +1,146 @@
-"""A file that is given to the page, as a field book's text: one that can be shown, mended and saved."""
+"""A file as the page holds it: its bytes as they came, and the changes that were made since. Here it becomes a book."""
 
 from __future__ import annotations
 
-import csv
-import io
-from collections.abc import Mapping
-from typing import Any, TypedDict
+import contextlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, TypeAlias
 
-from notation.cells import Source, with_plain_line_ends
-from notation.csv_text import as_text
-from notation.errors import Fault, StarpairError
+from notation.cells import Source
+from notation.errors import Fault, StarpairError, note
+from reduction.importing import to_fieldbook
 from reduction.instruments import is_a_job
+from reduction.reading.draft import Draft
+from reduction.reading.header_lines import name_keys_on_other_sheets
 from reduction.reading.layout import grid_of, read_draft
-from starpair.api import books, inputs
+from reduction.reading.rewriting import as_csv, with_key, with_lines_changed
+from starpair.api import books, files, inputs
 
-_NEITHER = "It is neither a field book nor a file that starpair knows from an instrument."
-_CURE = "A book needs a row of column names, like date,time,set,target,face,hz."
-
-
-class Opened(TypedDict):
-    text: str
-    warnings: list[str]
-    from_instrument: bool
-    stations: list[str]  # of an instrument's file
+Part: TypeAlias = Literal["book", "file", "log"]  # an instrument's file and its timing log make a book
+LOG = "The timing log"
+# These say how an instrument's file is to be read. Any other key is written into its book afterwards.
+IMPORT_KEYS = ("target", "year", "clock", "angles", "date", "date-order", "times", "stopwatch-start", "longitude")
+_NOT_IN_A_HEADER = ("target", "year", "encoding")
 
 
-def opened(file: bytes, times: bytes | None, keywords: Mapping[str, Any]) -> Opened:
-    """Recognised by its content. `keywords` are those of `import_file`; a book heeds only the encoding."""
-    source = Source("file", file, keywords.get("encoding"))
-    doubts: list[Fault] = []
-    text = "" if source.is_workbook else source.text(doubts.append)
-    if is_a_job(text):
-        job = books.imported(file, times=times, **keywords)
-        warnings = [own.message for own in job.notes if own.kind != "to-reduce"]  # the reduction asks for those itself
-        return {"text": job.text, "warnings": warnings, "from_instrument": True, "stations": job.stations}
-    grid = grid_of(source)
-    if grid is None:
-        raise StarpairError(_NEITHER, cure=_CURE, kind="no-table")
-    if source.is_workbook:
-        draft = read_draft(source)  # the text below is of one sheet, and will not show what the others hold
-        if elsewhere := [fault for fault in draft.faults if fault.kind == "other-sheet"]:
-            raise StarpairError(*elsewhere)
-        doubts += [doubt for doubt in draft.warnings if doubt.kind == "other-sheet"]
-        text = _as_csv(dict([*grid.above, *grid.table]))
-    warnings = [own.message for own in doubts]
-    return {"text": with_plain_line_ends(text), "warnings": warnings, "from_instrument": False, "stations": []}
+class Detail(NamedTuple):
+    """A header key's values, in place of any that it had."""
+
+    key: str
+    values: list[str]
 
 
-def _as_csv(rows: Mapping[int, list[str]]) -> str:
-    """Each row of a sheet keeps its number as a line."""
-    out = io.StringIO()
-    lines = (map(as_text, rows.get(number, ())) for number in range(1, max(rows) + 1))
-    csv.writer(out, lineterminator="\n").writerows(lines)
-    return out.getvalue()
+class Edit(NamedTuple):
+    """Lines that were changed by hand, from about this one on."""
+
+    part: Part
+    line: int
+    old: list[str]
+    new: list[str]
 
 
-def with_keys(text: str, keys: Mapping[str, object]) -> str:
-    """The book with these header keys written into it, in place of its own."""
-    given = inputs.header_keys(keys)
-    draft = read_draft(books.source(books.FieldBook(text)))
-    replaced = {line for key, _, line in draft.header if key in given}
-    still_needed = {line for key, _, line in draft.header if key not in given} | {line for line, _ in draft.rows}
-    for key, _, line in draft.header:
-        if key in given and line in still_needed:
-            raise StarpairError(f"The book's own '{key}' shares line {line} with more.", cure="Change it in the book.")
-    kept = [line for number, line in enumerate(with_plain_line_ends(text).split("\n"), 1) if number not in replaced]
-    out = io.StringIO()
-    written = ([f"# {key}: {value}"] for key, values in given.items() for value in values)
-    csv.writer(out, lineterminator="\n").writerows(written)
-    return out.getvalue() + "\n".join(kept)
+@dataclass
+class Upload:
+    name: str
+    book_name: str  # under which the book is saved, unless it is the file itself
+    file: bytes
+    log: bytes | None
+    changes: Sequence[Detail | Edit]
+
+    def given(self, keys: Iterable[str]) -> dict[str, list[str]]:
+        """The last values of each of these."""
+        last = {change.key: change.values for change in self.changes if isinstance(change, Detail)}
+        return {key: last[key] for key in keys if last.get(key)}
+
+    def source(self, name: str, data: bytes) -> Source:
+        return Source(name, data, *self.given(["encoding"]).get("encoding", ())[:1])
+
+
+@dataclass
+class Opened:
+    upload: Upload
+    is_imported: bool = False
+    texts: dict[Part, str] = field(default_factory=dict)  # those that could be made, with their changes
+    notes: list[Fault] = field(default_factory=list)  # of the import, and of changes that could not be made
+    faults: list[Fault] = field(default_factory=list)  # for which there is no book
+    stations: list[str] = field(default_factory=list)
+    _book: Source | None = None
+
+    @property
+    def book(self) -> Source:
+        """What is reduced, and what is saved."""
+        if self._book is None:
+            raise StarpairError(*self.faults)
+        return self._book
+
+    def draft(self) -> Draft:
+        """Of several stations, one may have been picked."""
+        draft = read_draft(self.book, self.upload.given(["station"] if len(self.stations) > 1 else []))
+        original = self.upload.source(self.upload.name, self.upload.file)
+        if original.is_workbook and not self.book.is_workbook and (grid := grid_of(original)):
+            name_keys_on_other_sheets(draft, grid.other_sheets)  # the text is of one sheet alone
+        return draft
+
+
+def opened(upload: Upload) -> Opened:
+    """The file is recognised by its content. Nothing is raised: what cannot be read must be shown, to be mended."""
+    found = Opened(upload)
+    try:
+        source = upload.source(upload.name, upload.file)
+        found.is_imported = not source.is_workbook and is_a_job(source.text(lambda _: None))
+        if found.is_imported:
+            source = _imported(found, source)
+        else:
+            found.stations = _stations_of(source)
+        found._book = _changed(found, "book", source)
+    except StarpairError as error:
+        found.faults = error.faults
+    return found
+
+
+def _stations_of(source: Source) -> list[str]:
+    with contextlib.suppress(StarpairError):
+        return list(dict.fromkeys(cells["station"] for _, cells in read_draft(source).rows if "station" in cells))
+    return []
+
+
+def _imported(found: Opened, file: Source) -> Source:
+    """Most such files are of a bearing, so that is their method until another is given."""
+    from catalogs.own_stars import load_catalogue
+
+    upload = found.upload
+    file = _changed(found, "file", file)
+    log = None if upload.log is None else _changed(found, "log", upload.source(LOG, upload.log))
+    keys = upload.given(IMPORT_KEYS)
+    targets = books.named_targets(keys.pop("target", []))
+    year = next((int(inputs.number("year", text, 1800, 2100)) for text in keys.pop("year", ())), None)
+    job = to_fieldbook(file, log, load_catalogue(None), targets, keys, year)
+    found.notes += [own for own in job.notes if own.kind != "to-reduce"]  # the reduction asks for those itself
+    found.stations = job.stations
+    text = job.text
+    if not read_draft(Source(upload.book_name, text.encode())).states("method"):
+        text = with_key(text, "method", ["azimuth"])
+    return Source(upload.book_name, files.csv_bytes(text))
+
+
+def _changed(found: Opened, part: Part, source: Source) -> Source:
+    """The very same bytes, unless a change was made."""
+    before = text = as_csv(source)
+    for change in found.upload.changes:
+        try:
+            if isinstance(change, Edit) and change.part == part:
+                text = with_lines_changed(text, change.line, change.old, change.new)
+            elif isinstance(change, Detail) and part == "book" and _is_written_in(found, change.key):
+                text = with_key(text, *change)
+        except StarpairError as error:
+            found.notes.append(note("not-made", error.faults[0].statement, error.faults[0].cure))
+    found.texts[part] = text
+    if text == before:
+        return source
+    return Source(found.upload.book_name if part == "book" else source.name, files.csv_bytes(text))
+
+
+def _is_written_in(found: Opened, key: str) -> bool:
+    picks_one = key == "station" and len(found.stations) > 1
+    return not (key in _NOT_IN_A_HEADER or picks_one or (found.is_imported and key in IMPORT_KEYS))

@@ -2,103 +2,60 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from pathlib import Path
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi_offline import FastAPIOffline
 
 from catalogs.geoid import FindGeoid
 from notation.cells import MOST_BYTES
-from notation.errors import StarpairError, TooLargeError, choose
+from notation.errors import StarpairError, choose
 from notation.formats.programme import ComparisonJson, ProgrammeJson
 from notation.formats.result import ImportedJson, ResultJson
 from notation.formats.sky import AlmanacJson, DeflectionJson, EphemerisJson, OverheadJson, StarJson, WhereJson
 from planner.methods import METHOD_NAMES
 from reduction.methods import METHODS
-from reduction.pipeline import interpreted
 from reduction.reading.layout import read_draft
-from reduction.reading.stations import one_station
 from starpair import options
 from starpair.api import books, inputs, sky
 from starpair.api import planning as planning_api
 from starpair.api.books import source
 from starpair.api.deflection import deflection_by
-from starpair.api.planning import GRAPHS, PICTURES
-from starpair.api.reducing import PLOTS, Result
+from starpair.api.planning import GRAPHS
 from starpair.options import Option
 from starpair.page.document import WEB
-from starpair.service.http import POLICY, body_of, file_and_times, keywords_of, offered, respond, too_large
+from starpair.service.http import (
+    POLICY,
+    Format,
+    body_of,
+    file_and_times,
+    keywords_of,
+    offered,
+    pictures,
+    respond,
+    too_large,
+    with_geoid,
+)
 from starpair.service.long_jobs import LongJobs
 from starpair.service.openapi import BINARY, TEXT, Schema, add_schemas, description, or_for_a_screen, schema_of
 from starpair.service.page import add_page
+from starpair.service.reducing import MOST_DAYS, formats, reduced
+from starpair.service.uploads import add_uploads
 from starpair.version import __version__
 
-MOST_ROWS = 20_000
-MOST_DAYS = 1000
-
-
-class _Format(NamedTuple):
-    file: str
-    make: Callable[[Any], Any]
-
-
-def _pictures(names: tuple[str, ...]) -> dict[str, _Format]:
-    def picture(name: str, form: str) -> _Format:
-        return _Format(f"{name}.{form}", lambda found: found.graph(name, form))
-
-    return {f"{name}.{form}": picture(name, form) for name in names for form in PICTURES}
-
-
 _PLAN_FORMATS = {
-    "json": _Format("programme.json", lambda programme: programme.to_json()),
-    "pdf": _Format("sheet.pdf", lambda programme: programme.sheet_pdf()),
-    "csv": _Format("programme.csv", lambda programme: programme.programme_csv()),
-    "stakeout": _Format("stakeout.csv", lambda programme: programme.stakeout_csv()),
-    "fieldbook": _Format("fieldbook.csv", lambda programme: programme.fieldbook().text),
-    "graphs": _Format("graphs.pdf", lambda programme: programme.graphs_pdf()),
-    "observing": _Format("observing.json", lambda programme: programme.observing()),
-    **_pictures(GRAPHS),
+    "json": Format("programme.json", lambda programme: programme.to_json()),
+    "pdf": Format("sheet.pdf", lambda programme: programme.sheet_pdf()),
+    "csv": Format("programme.csv", lambda programme: programme.programme_csv()),
+    "stakeout": Format("stakeout.csv", lambda programme: programme.stakeout_csv()),
+    "fieldbook": Format("fieldbook.csv", lambda programme: programme.fieldbook().text),
+    "graphs": Format("graphs.pdf", lambda programme: programme.graphs_pdf()),
+    "observing": Format("observing.json", lambda programme: programme.observing()),
+    **pictures(GRAPHS),
 }
-_REDUCE_FORMATS = ("json", "pdf", "csv", "computation", "gama", "dynaml", "tables", "screen", *_pictures(PLOTS))
 _TARGET = Option("target", "a star's name, Sun, Moon or a planet", example="Polaris", required=True)
 _NAME = Option("name", "a star's name; may be repeated, and with none the catalogue is listed", "repeated")
-
-
-def _as_tables(result: Result) -> dict[str, object]:
-    return {"tables": result.tables(), "warnings": result.warnings, "position_lines": "position_lines" in result}
-
-
-def _reduced(body: bytes, keywords: dict[str, Any], find_geoid: FindGeoid) -> Response:
-    form = choose(keywords.pop("format", "json"), _REDUCE_FORMATS, "format")
-    paper = keywords.pop("paper", "a4")
-    keep_all = keywords.pop("keep_all", False)
-    encoding = keywords.pop("encoding", None)
-    too_long = TooLargeError(
-        f"The service takes up to {MOST_ROWS:,} rows on {MOST_DAYS:,} days.", cure="Use 'starpair reduce'."
-    )
-    if not body.startswith(b"PK") and max(body.count(b"\n"), body.count(b"\r")) > 2 * MOST_ROWS:
-        raise too_long
-    draft = read_draft(source(body, encoding), inputs.header_keys(keywords))
-    if len(draft.rows) > MOST_ROWS:
-        raise too_long
-    book = interpreted(one_station(draft))
-    if len({row.date for row in book.rows}) > MOST_DAYS:
-        raise too_long
-    result = Result([book], inputs.sky(None, None), keep_all, find_geoid)
-    formats = {
-        "json": _Format("result.json", lambda found: found.to_json()),
-        "pdf": _Format("report.pdf", lambda found: found.report_pdf(paper)),
-        "csv": _Format("residuals.csv", lambda found: found.residuals_csv()),
-        "computation": _Format("computation.csv", lambda found: found.computation_csv()),
-        "gama": _Format("gama.gkf", lambda found: found.network_file("gama.gkf")),
-        "dynaml": _Format("dynaml.xml", lambda found: found.network_file("dynaml.xml")),
-        "tables": _Format("tables.json", _as_tables),
-        "screen": _Format("screen.json", lambda found: found.for_the_screen()),
-        **_pictures(PLOTS),
-    }
-    return respond(formats[form].make(result), formats[form].file)
 
 
 def _imported(body: bytes, as_json: bool, keywords: dict[str, Any]) -> Response:
@@ -156,27 +113,20 @@ def build_app(find_geoid: FindGeoid) -> FastAPI:
     _add_deflection(app, find_geoid)
     _add_books(app, long_jobs)
     _add_almanac(app, long_jobs)
-    add_page(app, long_jobs)
+    add_page(app, long_jobs, find_geoid)
+    add_uploads(app, long_jobs, find_geoid)
     add_schemas(app)
     return app
 
 
-def _with_geoid(keywords: dict[str, Any], find_geoid: FindGeoid) -> dict[str, Any]:
-    """With the offered geoid in place of its name, which the API would take for a path."""
-    if "geoid" not in keywords:
-        return keywords
-    geoid = inputs.option("geoid", lambda text: find_geoid(text, Path()), keywords["geoid"])
-    return keywords | {"geoid": geoid or "none"}
-
-
 def _add_planning(app: FastAPI, long_jobs: LongJobs, find_geoid: FindGeoid) -> None:
     planning = offered(options.PLAN, _PLAN_FORMATS)
-    reducing = offered(options.REDUCE + options.HEADER, _REDUCE_FORMATS)
+    reducing = offered(options.REDUCE + options.HEADER, formats())
     described = description(planning, or_for_a_screen(ProgrammeJson, "tracks"), _PLAN_FORMATS, METHOD_NAMES)
 
     @app.get("/api/plan/{method}", summary="Plan a night", **described)
     async def plan(request: Request) -> Response:
-        keywords = _with_geoid(keywords_of(request, planning), find_geoid)
+        keywords = with_geoid(keywords_of(request, planning), find_geoid)
         file, make = _PLAN_FORMATS[choose(keywords.pop("format", "json"), _PLAN_FORMATS, "format")]
         method = request.path_params["method"]
         return await long_jobs.answer(request, lambda: respond(make(planning_api.plan(method, **keywords)), file))
@@ -190,7 +140,7 @@ def _add_planning(app: FastAPI, long_jobs: LongJobs, find_geoid: FindGeoid) -> N
     async def compare(request: Request) -> Response:
         from planner.comparison import choices, tables
 
-        keywords = _with_geoid(keywords_of(request, comparing), find_geoid)
+        keywords = with_geoid(keywords_of(request, comparing), find_geoid)
         form = choose(keywords.pop("format", "json"), forms, "format")
 
         def compared() -> Response:
@@ -204,7 +154,7 @@ def _add_planning(app: FastAPI, long_jobs: LongJobs, find_geoid: FindGeoid) -> N
     example = (WEB / "example.csv").read_text(encoding="utf-8")
     as_text = {"schema": TEXT, "example": example}
     book: dict[str, Schema] = {"text/csv": as_text, "application/octet-stream": {"schema": BINARY}}
-    described = description(reducing, or_for_a_screen(ResultJson, "tables", "answers"), _REDUCE_FORMATS, body=book)
+    described = description(reducing, or_for_a_screen(ResultJson, "tables", "answers"), formats(), body=book)
 
     @app.post("/api/reduce", summary="Reduce the field book in the body, CSV or .xlsx", **described)
     async def reduce(request: Request) -> Response:
@@ -212,7 +162,12 @@ def _add_planning(app: FastAPI, long_jobs: LongJobs, find_geoid: FindGeoid) -> N
         body = await body_of(request)
         if body is None:
             return too_large("book", "Split it into several.")
-        return await long_jobs.answer(request, lambda: _reduced(body, keywords, find_geoid))
+        asked: dict[str, Any] = {
+            name: keywords.pop(name) for name in ("format", "paper", "keep_all") if name in keywords
+        }
+        book = source(body, keywords.pop("encoding", None))
+        read = partial(read_draft, book, inputs.header_keys(keywords))
+        return await long_jobs.answer(request, lambda: reduced(book.data, read, asked, find_geoid))
 
 
 def _add_deflection(app: FastAPI, find_geoid: FindGeoid) -> None:

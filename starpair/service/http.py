@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import base64
 import json
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Callable, Collection
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from fastapi import Request, Response
 
+from catalogs.geoid import FindGeoid
 from notation.cells import MOST_BYTES
 from notation.errors import StarpairError, choose, quoted
 from starpair.api import files, inputs
+from starpair.api.planning import PICTURES
 from starpair.options import Option
 
 POLICY = "default-src 'self'; img-src 'self' blob: data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'"
@@ -20,6 +23,18 @@ MEDIA_TYPES = {
     "svg": "image/svg+xml", "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "xml": "application/xml", "gkf": "application/xml",
 }  # fmt: skip
+
+
+class Format(NamedTuple):
+    file: str
+    make: Callable[[Any], Any]
+
+
+def pictures(names: tuple[str, ...]) -> dict[str, Format]:
+    def picture(name: str, form: str) -> Format:
+        return Format(f"{name}.{form}", lambda found: found.graph(name, form))
+
+    return {f"{name}.{form}": picture(name, form) for name in names for form in PICTURES}
 
 
 def offered(own: list[Option], formats: Collection[str] = ()) -> list[Option]:
@@ -47,6 +62,14 @@ def keywords_of(request: Request, own: list[Option]) -> dict[str, Any]:
         if option.required:
             inputs.option(option.name, str, found.get(option.keyword))
     return found
+
+
+def with_geoid(keywords: dict[str, Any], find_geoid: FindGeoid) -> dict[str, Any]:
+    """With the offered geoid in place of its name, which the API would take for a path."""
+    if "geoid" not in keywords:
+        return keywords
+    geoid = inputs.option("geoid", lambda text: find_geoid(text, Path()), keywords["geoid"])
+    return keywords | {"geoid": geoid or "none"}
 
 
 def respond(content: Any, file: str = "answer.json", status: int = 200) -> Response:

@@ -8,12 +8,13 @@ from collections.abc import Callable, Mapping
 from fastapi import FastAPI, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse
 
-from notation.cells import MOST_BYTES, Source
+from catalogs.geoid import FindGeoid
 from reduction.methods import METHODS
 from starpair import options
-from starpair.api import books, outlook, uploads
+from starpair.api import outlook
+from starpair.api.planning import plan
 from starpair.page import document
-from starpair.service.http import POLICY, body_of, file_and_times, keywords_of, offered, respond, too_large
+from starpair.service.http import POLICY, keywords_of, offered, respond, with_geoid
 from starpair.service.long_jobs import LongJobs
 
 # Windows may map .js to text/plain, so no type is left to `mimetypes`.
@@ -68,31 +69,20 @@ def _add_question(app: FastAPI, name: str, answer: Callable[[Mapping[str, str]],
         return respond(answer({key: value for key, value in request.query_params.items() if value}))
 
 
-def _add_uploads(app: FastAPI, long_jobs: LongJobs) -> None:
-    importing = offered(options.IMPORT + options.header_beside(options.IMPORT))
+def _add_sheet(app: FastAPI, long_jobs: LongJobs, find_geoid: FindGeoid) -> None:
+    own = [*offered(options.PLAN), options.Option("detail", "a line for the sheet's head", "repeated")]
 
-    @app.post("/api/page/open", include_in_schema=False)
-    async def open_file(request: Request) -> Response:
-        keywords = keywords_of(request, importing)
-        keywords["targets"] = books.named_targets(keywords.pop("target", []))
-        body = await body_of(request, 2 * MOST_BYTES)
-        if body is None:
-            return too_large("file", "Export part of the job.")
-        file, times = file_and_times(body)
-        return await long_jobs.answer(request, lambda: respond(uploads.opened(file, times, keywords)))
-
-    @app.post("/api/page/book", include_in_schema=False)
-    async def with_keys(request: Request) -> Response:
-        keys = keywords_of(request, options.HEADER)
-        body = await body_of(request)
-        if body is None:
-            return too_large("book", "Split it into several.")
-        text = Source("book", body).text(lambda _: None)
-        return await long_jobs.answer(request, lambda: respond(uploads.with_keys(text, keys), "book.csv"))
+    @app.get("/api/page/sheet/{method}", include_in_schema=False)
+    async def sheet(request: Request, method: str) -> Response:
+        keywords = with_geoid(keywords_of(request, own), find_geoid)
+        details = keywords.pop("detail", [])
+        return await long_jobs.answer(
+            request, lambda: respond(plan(method, **keywords).sheet_pdf(details), "sheet.pdf")
+        )
 
 
-def add_page(app: FastAPI, long_jobs: LongJobs) -> None:
+def add_page(app: FastAPI, long_jobs: LongJobs, find_geoid: FindGeoid) -> None:
     _add_document(app)
     _add_question(app, "place", outlook.place)
     _add_question(app, "tracks", outlook.sky_tables)
-    _add_uploads(app, long_jobs)
+    _add_sheet(app, long_jobs, find_geoid)

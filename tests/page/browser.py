@@ -5,6 +5,7 @@ import datetime as dt
 import os
 import re
 import shutil
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -28,8 +29,14 @@ PHONE = {
     "is_mobile": True,
 }
 
+# The uptime moves on at each touch or key, since no person taps as fast as a test does; unless `hurried` is set.
 _CLOCK = """
-Date.now = () => Number(window.name) || %d;
+Date.now = () => Number(window.name) + (window.hurried ? uptime() - window.hurried : 0) || %d;
+const uptime = performance.now.bind(performance);
+let pauses = 0;
+performance.now = () => uptime() + pauses;
+for (const name of ["pointerdown", "keydown"]) addEventListener(name, () => window.hurried || (pauses += 1000), true);
+window.hurry = (on) => { window.hurried = on && uptime(); document.dispatchEvent(new Event("visibilitychange")); };
 Object.defineProperty(Event.prototype, "timeStamp", { get: () => performance.now() + 1 });
 """
 
@@ -55,6 +62,22 @@ def keyed(degrees):
 def degrees_in(text):
     whole, minutes, seconds = re.search(r"(\d+)°(\d+)'([\d.]*)", text).groups()
     return int(whole) + int(minutes) / 60 + float(seconds or 0) / 3600
+
+
+def text_of(path):
+    return Path(path).read_text(encoding="utf-8")
+
+
+def rows_of(book, timed=False):
+    return [line for line in text_of(book).splitlines() if line[0].isdigit() and (not timed or line[11] != ",")]
+
+
+def compare_methods(phone, hours="1 hour", unit="Gon", **values):
+    phone.go("new/position")
+    phone.page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+    phone.fill(**{"lat": "52.22.52", "lon": "13 04 E"} | values)
+    for choice in "Rough", hours, unit, "Find the best":
+        phone.tap(choice)
 
 
 class Phone:
@@ -98,10 +121,30 @@ class Phone:
     def go(self, hash):
         self.page.goto(f"{self.url}/#/{hash}")
 
-    def tap(self, name):
+    def control(self, name):
         """A button, link, choice or fold, by the beginning of its words."""
         controls = self.page.locator("a:visible, button:visible, .chip:visible, summary:visible")
-        controls.filter(has_text=re.compile(rf"^\s*{re.escape(name)}")).first.tap()
+        return controls.filter(has_text=re.compile(rf"^\s*{re.escape(name)}")).first
+
+    def tap(self, name):
+        self.control(name).tap()
+
+    def double_tap(self, name):
+        self.control(name).scroll_into_view_if_needed()
+        box = self.control(name).bounding_box()
+        self.touch(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, after_ms=[180])
+
+    def touch(self, x, y, after_ms=()):
+        """Taps at one spot, and again after each of these pauses, on a clock that runs meanwhile."""
+        self.page.evaluate("() => { dispatchEvent(new KeyboardEvent('keydown')); hurry(true); }")
+        device = self.context.new_cdp_session(self.page)
+        for pause_ms in (0, *after_ms):
+            self.page.wait_for_timeout(pause_ms)
+            device.send("Input.dispatchTouchEvent", {"type": "touchStart", "touchPoints": [{"x": x, "y": y}]})
+            device.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+        device.detach()
+        self.page.evaluate("() => new Promise(drawn => requestAnimationFrame(() => setTimeout(drawn)))")
+        self.page.evaluate("hurry(false)")
 
     def fill(self, **values):
         for name, value in values.items():
@@ -112,6 +155,17 @@ class Phone:
 
     def text(self, where):
         return self.page.locator(where).first.inner_text()
+
+    def offered(self):
+        """The keys that Details has a field for, or can add one for."""
+        self.sees("Add a detail")
+        return self.page.evaluate(
+            "[...document.querySelectorAll('[name], [name=more] option')].map(n => n.name ?? n.value)"
+        )
+
+    def action_count(self):
+        stored = "Object.entries(localStorage).find(([key]) => key.startsWith('starpair.actions'))[1]"
+        return self.page.evaluate(f"JSON.parse({stored}).actions.length")
 
     def saved(self, name):
         """Taps, and gives the file under its own name."""
@@ -160,6 +214,7 @@ class Phone:
 
     def aim(self):
         """The target, face and limb that the screen asks for."""
+        self.sees(" · face ", "h1")
         target, face = self.text("h1").split(" · face ")
         limb = self.page.locator(".limb:visible b")
         return target, {"I": 1, "II": -1}[face], limb.inner_text().split()[0].lower() if limb.count() else ""
@@ -170,7 +225,7 @@ class Phone:
             return site.mark(target, azimuth, face, zero)["hz"]
         return site.point(target, when, face, zero, limb=limb)["hz"]
 
-    def observe(self, count, written=keyed, **truth):
+    def observe(self, count, written=keyed, insisting=False, **truth):
         """So many pointings, each just as the screen asks."""
         for _ in range(count):
             self.wait(40)
@@ -178,9 +233,27 @@ class Phone:
             hz = self.true_hz(when, **truth)
             self.time(when)
             self.type(written(hz))
+            if insisting and self.text(".trigger") == "Keep it":
+                self.type("")
+
+    def check_clock(self):
+        """From Observe, and back; like the next two."""
+        self.tap("Clock")
+        true = later(self.now, 30).replace(microsecond=0)
+        self.fill(time=f"{later(true, 3600):%H.%M.%S}")
+        self.time(true)
+        self.sees(f"{self.fast_s:.2f} s ", ".checks")
+        self.tap("Back to observing")
+        self.wait(0.317)
+
+    def time_threads(self, distances):
+        for name in "Log", "Plan", "Time several threads":
+            self.tap(name)
+        self.page.fill("input:focus", distances)
+        self.tap("Observe")
+        self.sees(" · face ", "h1")
 
     def book(self):
-        """From Observe, and back."""
         self.tap("Log")
         path = self.saved("Save the field book")
         self.tap("Back to observing")

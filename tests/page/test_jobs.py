@@ -7,16 +7,12 @@ import pytest
 from playwright.sync_api import expect
 
 import starpair
-from tests.page.browser import LAPTOP, MORNING, SITE, Phone, needs_chromium
+from tests.page.browser import LAPTOP, MORNING, SITE, Phone, needs_chromium, text_of
 from tests.witness import arcsec, later, moment
 
 pytestmark = needs_chromium
 RELEASE = Path(__file__).parent.parent / "release"
 FULL = "Storage.prototype.setItem = () => { throw new DOMException('full', 'QuotaExceededError'); }"
-
-
-def text_of(path):
-    return Path(path).read_text(encoding="utf-8")
 
 
 def store_released(phone, text):
@@ -83,11 +79,17 @@ def test_a_job_moves_to_another_device_and_replaces_nothing(phone, browser):
             other.sees("Set 2 of 3")
         assert text_of(other.book()) == book
         other.observe(1)
-        other.open_file(saved)
-        other.sees("Spire · face I")
+        other.open_file(saved)  # which has nothing more
+        other.go("")
+        expect(other.page.locator(".lines a")).to_have_count(1)
+        phone.tap("Back to observing")
+        phone.observe(2)
+        phone.tap("Log")
+        other.open_file(phone.saved("Save the job"))  # each now has what the other lacks
+        other.sees("Set 2 of 3")
         other.go("")
         other.sees("7 taken")
-        other.sees("6 taken")
+        other.sees("8 taken")
         expect(other.page.locator(".lines a")).to_have_count(2)
 
 

@@ -32,16 +32,6 @@ def assert_azimuth(book, truth=77.7, rows=None):
     assert result.warnings == []
 
 
-def check_clock(phone):
-    phone.tap("Clock")
-    true = later(phone.now, 30).replace(microsecond=0)
-    phone.fill(time=f"{later(true, 3600):%H.%M.%S}")
-    phone.time(true)
-    phone.sees(f"{phone.fast_s:.2f} s fast", ".checks")
-    phone.tap("Back to observing")
-    phone.wait(0.317)
-
-
 def test_polaris_with_a_mistyped_minute_a_retake_and_a_reload(phone):
     astronomic(phone)
     phone.observe(2)
@@ -59,7 +49,7 @@ def test_polaris_with_a_mistyped_minute_a_retake_and_a_reload(phone):
     phone.page.reload()
     phone.observe(6, zero=70)
     phone.sees('Set 2: Spire at azimuth 77°42\'00", 0" from set 1.', ".say")
-    phone.observe(6, zero=130, azimuth=77.8)
+    phone.observe(6, zero=130, azimuth=77.8, insisting=True)
     phone.sees("6'00\" from set")
     phone.sees("too far")
     for _ in range(6):
@@ -72,7 +62,7 @@ def test_the_sun_in_gon_on_a_fast_clock(phone):
     phone.fast_s = 4.2
     phone.at(MORNING)
     astronomic(phone, unit="Gon")
-    check_clock(phone)
+    phone.check_clock()
     limbs = []
     for k in range(12):
         if k == 2:  # the other limb is the handier
@@ -83,7 +73,7 @@ def test_the_sun_in_gon_on_a_fast_clock(phone):
     phone.observe(1, written=lambda degrees: f"{degrees / 0.9:.6f}")
     phone.sees("Solar filter", ".limb")
     phone.tap("Undo")
-    check_clock(phone)
+    phone.check_clock()
     assert_azimuth(phone.book(), rows=12)
 
 
@@ -107,7 +97,7 @@ def test_on_a_summit_two_stars_by_turns_give_the_bearing_with_no_server(phone):
     phone.tap("Start observing")
     phone.sees("On the mark", ".trigger")
     phone.context.set_offline(True)
-    check_clock(phone)
+    phone.check_clock()
     stars = []
     for _ in range(3):
         phone.observe(1, site=Site(*true))
@@ -209,12 +199,7 @@ def test_altitudes_wait_for_an_observer_who_is_late(phone, tmp_path):
 
 def test_zinger_with_three_threads_of_which_some_are_missed(phone, tmp_path):
     events = stars_of(phone, tmp_path, "zinger", end="20:20")["events"]
-    phone.tap("Log")
-    phone.tap("Plan")
-    phone.tap("Time several threads")
-    phone.page.wait_for_selector("input:focus")  # or the first keys are lost
-    phone.page.keyboard.type("120, 0, -120")
-    phone.tap("Observe")
+    phone.time_threads("120, 0, -120")
     for k, event in enumerate(events):
         due = moment(event["utc"])
         clamped = events[k - k % 2]["zenith_setting_deg"]

@@ -4,15 +4,10 @@ import pytest
 from playwright.sync_api import expect
 
 import starpair
-from tests.page.browser import MORNING, SITE, Phone, degrees_in, keyed, needs_chromium
+from tests.page.browser import MORNING, SITE, Phone, degrees_in, keyed, needs_chromium, rows_of
 from tests.witness import Site, later, moment
 
 pytestmark = needs_chromium
-
-
-def rows_of(book):
-    with open(book, encoding="utf-8") as file:
-        return [line for line in file if line[0].isdigit()]
 
 
 def touch(phone, *points):
@@ -161,7 +156,7 @@ def test_a_double_tap_passes_no_warning_and_a_wrong_limb_is_put_right_on_the_key
     phone.time(later(phone.now, 40))
     phone.keys(keyed(SITE.point("Sun", phone.now, 1, 10, limb="left")["hz"]))
     phone.wait(2)
-    phone.page.locator(".trigger").dblclick()
+    phone.touch(180, 600, after_ms=[150])
     phone.sees("Keep it", ".trigger")
     phone.tap("Other limb")
     phone.next()

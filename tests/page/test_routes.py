@@ -70,15 +70,16 @@ def test_a_bad_station_is_refused(client, route, query):
     assert client.get(f"/api/page/{route}?{query}").status_code == 422
 
 
-def opened(client, content, **params):
-    return client.post("/api/page/open", params=params, json={"file": base64.b64encode(content).decode()})
+def opened(client, content):
+    sent = {"name": "a.xlsx", "book_name": "b.csv", "file": base64.b64encode(content).decode()}
+    return client.post("/api/page/open", json=sent)
 
 
 def test_a_workbook_opens_as_text_that_reduces_alike(client):
     book = starpair.FieldBook((EXAMPLES / "malta-2016-sun.csv").read_text(encoding="utf-8"))
     found = opened(client, book.workbook()).json()
-    assert not found["from_instrument"]
-    assert starpair.reduce(found["text"].encode())["marks"] == starpair.reduce(book)["marks"]
+    assert not found["is_imported"]
+    assert starpair.reduce(found["texts"]["book"].encode())["marks"] == starpair.reduce(book)["marks"]
 
 
 def test_the_phones_address_is_printed_as_a_code_only_on_a_network():

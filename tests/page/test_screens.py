@@ -11,20 +11,13 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import starpair
-from tests.page.browser import MORNING, SITE, Phone, needs_chromium
+from tests.page.browser import MORNING, SITE, Phone, compare_methods, needs_chromium
+from tests.page.screens import every_screen
 from tests.witness import EXAMPLES, arcsec, later, moment
 
 pytestmark = needs_chromium
 AXE = Path(__file__).parents[2] / "node_modules" / "axe-core" / "axe.min.js"
 MALTA = EXAMPLES / "malta-2016-sun.csv"
-
-
-def compare_methods(phone, **values):
-    phone.go("new/position")
-    phone.page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
-    phone.fill(**{"lat": "52.22.52", "lon": "13 04 E"} | values)
-    for choice in "Rough", "1 hour", "Gon", "Find the best":
-        phone.tap(choice)
 
 
 def test_a_position_asks_for_the_hours_and_recommends_a_method(phone):
@@ -76,7 +69,7 @@ def test_a_book_is_mended_at_its_line_saved_and_its_text_stays_text(phone, tmp_p
     phone.open_file(path)
     phone.sees("Line 9, hz: '<b>327</b>' is not an angle")
     phone.tap("Line 9")
-    phone.sees("Line 9.")
+    phone.sees("line 9.")
     phone.page.fill(".book", text)
     phone.tap("Details")
     phone.fill(crs=32633)
@@ -119,10 +112,9 @@ def test_an_instruments_file_with_its_timing_log(phone, tmp_path):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        ("A letter.", "neither a field book nor"),
         ('{"format": "starpair-job/1", "id": "a", "night": {', "damaged or cut short"),
         ('{"format": "starpair-job/1", "id": "a", "night": {}}', "The job is damaged"),
-        ('{"format": "starpair-job/2"}', "newer starpair"),
+        ('{"format": "starpair-job/3"}', "newer starpair"),
     ],
 )
 def test_a_file_of_no_use_makes_no_job(phone, tmp_path, content, words):
@@ -144,63 +136,10 @@ def test_blank_books_and_the_sky(phone):
     phone.sees("17:55Sun: set")
 
 
-def every_screen(phone):
-    """Goes to each in turn, and yields its name."""
-    phone.tap("Bearing of a mark")
-    phone.tap("More")
-    phone.tap("Start observing")
-    phone.sees("needed", ".at-field")
-    yield "bearing"
-    phone.begin_bearing(station="Pillar 12")
-    yield "mark"
-    phone.observe(7)
-    yield "aim"
-    phone.time(later(phone.now, 30))
-    phone.keys("179.14.1")
-    yield "type"
-    phone.next()
-    yield "doubt"
-    phone.next()
-    phone.type()
-    for _ in range(10):
-        phone.tap("Skip")
-    yield "done"
-    for name in "Clock", "Observe", "Target", "Log", "Spire, face I", "Plan", "Details":
-        phone.tap(name)
-        yield name
-    phone.tap("Delete the job")
-    yield "dialog"
-    phone.tap("Cancel")
-    phone.tap("Result")
-    phone.sees("Save the job")
-    yield "result"
-    compare_methods(phone)
-    phone.sees("Recommended")
-    phone.tap("The other methods")
-    yield "position"
-    phone.page.tap("[data-method=zinger]")
-    phone.page.wait_for_function("() => [...document.images].filter(image => image.naturalWidth).length === 3")
-    yield "plan"
-    phone.tap("Start observing")
-    yield "star"
-    phone.go("sky")
-    phone.sees("Almanac")
-    yield "sky"
-    phone.go("new/file")
-    yield "file"
-    phone.tap("An example")
-    phone.tap("Statistics")
-    phone.page.wait_for_function("() => [...document.images].filter(image => image.naturalWidth).length === 2")
-    yield "statistics"
-    phone.tap("Book")
-    yield "book"
-    phone.go("")
-    yield "home"
-
-
 _CUT_OFF = """() => [...document.querySelectorAll('main *, header *')].filter(node => {
     const box = node.getBoundingClientRect();
     if (!node.checkVisibility() || !box.width || node.matches('svg *, textarea, input, select, option')) return false;
+    if (node.closest('.figure')) return node.matches('.figure') && box.right > document.documentElement.clientWidth;
     const spills = node.scrollWidth > node.clientWidth + 1 && node.clientWidth;
     const isFixed = node.matches('.say, .sight:not(.summary), .middle');
     const overflows = isFixed && node.scrollHeight > node.clientHeight + 3;
@@ -224,9 +163,14 @@ def contrast(first, second):
     return (lighter + 0.05) / (darker + 0.05)
 
 
-@pytest.mark.parametrize("theme", ["day", "night"])
-def test_every_screen_is_legible_whole_and_fit_for_gloves(browser, service, theme):
-    with Phone(browser, service[0]) as phone:
+LARGE_TEXT = """addEventListener("DOMContentLoaded", () => (document.documentElement.style.fontSize = "150%"));"""
+
+
+@pytest.mark.parametrize(
+    ("theme", "script"), [("day", ""), ("night", ""), ("day", LARGE_TEXT)], ids=["day", "night", "large"]
+)
+def test_every_screen_is_legible_whole_and_fit_for_gloves(browser, service, theme, script):
+    with Phone(browser, service[0], script=script) as phone:
         if theme == "day":
             phone.at(MORNING)
         for name in every_screen(phone):

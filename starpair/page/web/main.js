@@ -13,7 +13,7 @@ import { positionView } from "./views/position.js";
 import { resultView } from "./views/result.js";
 import { skyView } from "./views/sky.js";
 
-/** @import { FileJob, Job, NightJob } from "./jobs/job.js" */
+/** @import { Job, NightJob } from "./jobs/job.js" */
 /** @import { Route, View } from "./parts/shell.js" */
 
 const TRIED_KEY = "starpair.version";
@@ -33,10 +33,10 @@ const SCREENS = new Map(
 /** @type {(job: Job, screen?: string, part?: string) => Route} */
 function jobRoute(job, screen, part) {
   if (screen === "result") return { job, tab: "result", view: resultView(job) };
-  if (screen === "replan") return { job, tab: "plan", view: positionView(job) };
+  if (screen === "replan" && job.night) return { job, tab: "plan", view: positionView(/** @type {NightJob} */ (job)) };
   if (job.night) return nightRoute(/** @type {NightJob} */ (job), screen, part);
   if (screen === "details") return { job, tab: "details", view: detailsView(job, part) };
-  return { job, tab: "book", view: bookView(/** @type {FileJob} */ (job), Number(part)) };
+  return { job, tab: "book", view: bookView(job, part) };
 }
 
 /** @type {(parts: string[]) => Route} */

@@ -1,68 +1,71 @@
-// A job's field book, and its reduction by the server.
+// A job's field book, as the server reads and reduces it. A night's is sent just as a file's is.
 
 import { fieldBook } from "../night/book.js";
-import { digest, keyIn } from "./job.js";
+import { digest, fileName, keyIn, marksOf, textInBase64 } from "./job.js";
 import { ask, request, vocabulary } from "./server.js";
-import { load, update } from "./store.js";
+import { latest, learn } from "./store.js";
 import { withGrid } from "./tables.js";
 
-/** @import { FileJob, Job, Keys, NightJob, Upload } from "./job.js" */
-/** @import { Screen } from "./server.js" */
+/** @import { Job, Keys, NightJob } from "./job.js" */
+/** @import { Opened, Screen } from "./server.js" */
 
-/** Whether a key says how the file is to be read, and not what its book holds. @type {(file: Upload, key: string) => boolean} */
-export function isForOpening(file, key) {
-  const isAJob = file.book?.from_instrument ?? true;
-  return key in vocabulary.importing || (isAJob && (key === "angles" || key === "clock"));
+/** Those that its book may yet get; and `mark`, if it has any. @param {NightJob["night"]} night */
+const columnsOf = (night) => [...night.columns, "thread", ...(marksOf(night).length ? ["mark"] : [])];
+
+/** @type {(job: Job) => RequestInit & {body: string}} */
+function posted(job) {
+  const bookName = fileName(job, ".csv");
+  const changes = job.changes.filter((change) => !("key" in change && change.key === "keep-all"));
+  const book = job.night
+    ? { name: bookName, file: textInBase64(fieldBook(job.night).text), columns: columnsOf(job.night) }
+    : { name: job.file?.name, file: job.file?.data, log: job.log, changes };
+  return { method: "POST", body: JSON.stringify({ book_name: bookName, ...book }) };
 }
 
-/** @type {(file: Upload) => Promise<Upload>} */
-export async function opened(file) {
-  const keys = file.keys.filter(([key]) => isForOpening(file, key));
-  const body = JSON.stringify({ file: file.data, times: file.times });
-  return { ...file, book: await ask("/api/page/open", keys, { method: "POST", body }) };
+/** @param {Job} job */
+export const keepsAll = (job) => Boolean(job.details["keep-all"]?.length);
+
+/** Of all that an answer depends on. @param {Job} job */
+const digestOf = (job) => digest([posted(job).body, keepsAll(job), vocabulary.release].join());
+
+/** With what the server reads in its book as that is now. @template {Job} J @param {J} job @returns {Promise<J & {answers: {opened: Opened}}>} */
+export async function opened(job) {
+  const of = digestOf(job);
+  if (job.answers.opened?.of === of) return /** @type {any} */ (job);
+  /** @type {Opened} */
+  const found = await ask("/api/page/open", [], posted(job));
+  const read = Object.entries(found.values).map(([key, value]) => [`${key}: ${keyIn(job, key)}`, value]);
+  const values = job.night && { ...latest(job).answers.values, ...Object.fromEntries(read) };
+  const now = learn(job, { opened: { ...found, of, texts: job.night ? {} : found.texts }, values });
+  return digestOf(now) === of
+    ? /** @type {any} */ ({ ...now, answers: { opened: found, ...now.answers } })
+    : opened(now);
 }
 
 /** With whatever its book still lacks from the server. @type {(job: Job) => Promise<Job>} */
-export async function readied(job) {
-  if (job.night) return withGrid(/** @type {NightJob} */ (job));
-  if (!job.file || job.file.book) return job;
-  const file = await opened(job.file);
-  const now = load(job.id);
-  return JSON.stringify(now?.file) === JSON.stringify(job.file) ? update(job, (own) => ({ ...own, file })) : job;
-}
+export const readied = (job) => (job.night ? withGrid(/** @type {NightJob} */ (job)) : opened(job));
 
-/** The text, and the keys that stand in place of its own. @type {(job: Job) => {text: string, keys: Keys}} */
-export function bookOf(job) {
-  if (job.night) return { text: fieldBook(job.night).text, keys: [] };
-  const { file } = /** @type {FileJob} */ (job);
-  const keys = file.keys.filter(([key]) => !isForOpening(file, key));
-  if (file.book?.from_instrument && !keyIn(job, "method")) keys.push(["method", "azimuth"]);
-  return { text: file.mended ?? file.book?.text ?? "", keys };
-}
-
-/** One text that reduces as the job does. @param {Job} job */
-export async function wholeBook(job) {
-  const { text, keys } = bookOf(job);
-  return keys.length ? (await request("/api/page/book", keys, { method: "POST", body: text })).blob() : text;
+/** The very bytes that are reduced, under the name that the certificate gives. @param {Job} job */
+export async function bookFile(job) {
+  if (job.night) return { content: fieldBook(job.night).text, name: fileName(job, ".csv") };
+  const response = await request("/api/page/book", [], posted(job));
+  const name = response.headers.has("Starpair-Changed") ? fileName(job, ".csv") : String(job.file?.name);
+  return { content: await response.blob(), name };
 }
 
 /** @type {(job: Job, format: string) => Promise<Response>} */
 export function reduced(job, format) {
-  const { text, keys } = bookOf(job);
   /** @type {Keys} */
-  const query = [...keys, ["keep-all", job.keepAll ? "true" : ""], ["format", format]];
-  return request("/api/reduce", query, { method: "POST", body: text });
+  const query = Object.entries({ "keep-all": keepsAll(job) ? "true" : "", format });
+  return request("/api/page/reduce", query, posted(job));
 }
 
-/** @param {Job} job */
-const digestOf = (job) => digest(JSON.stringify([bookOf(job), Boolean(job.keepAll), vocabulary.release]));
-
 /** The stored result, unless anything has changed since. @param {Job} job */
-export const resultOf = (job) => (job.result && job.result.of === digestOf(job) ? job.result.screen : undefined);
+export const resultOf = (job) => (job.answers.result?.of === digestOf(job) ? job.answers.result.screen : undefined);
 
 /** @type {(job: Job) => Promise<Screen>} */
 export async function reduce(job) {
   const screen = await (await reduced(job, "screen")).json();
-  if (load(job.id)) update(job, (own) => ({ ...own, result: { of: digestOf(job), screen } }));
+  learn(job, { result: { of: digestOf(job), screen } });
   return screen;
 }

@@ -1,16 +1,14 @@
 // Files into and out of the page.
 
-import { fromObserving, observingOf } from "../night/planned.js";
-import { begun } from "../night/state.js";
-import { deviceOffset } from "../night/times.js";
-import { opened, wholeBook } from "./books.js";
-import { checked, fileName, newJob } from "./job.js";
-import { faultsOf } from "./server.js";
-import { adopt, save } from "./store.js";
+import { observingOf } from "../night/planned.js";
+import { bookFile } from "./books.js";
+import { FORMAT, checked, fileName, newJob, storedOf } from "./job.js";
+import { needOf, planned, programmeOf } from "./planning.js";
+import { fromFirstFormat } from "./released.js";
+import { act, adopt, latest } from "./store.js";
 import { withGuides } from "./tables.js";
 
-/** @import { Observing } from "../night/planned.js" */
-/** @import { Job, NightJob, Upload } from "./job.js" */
+/** @import { Job, NightJob } from "./job.js" */
 
 const LARGEST_BYTES = 20e6;
 
@@ -24,10 +22,13 @@ export function download(content, name) {
 }
 
 /** @param {Job} job */
-export const saveJob = (job) => download(JSON.stringify(job), fileName(job, ".job.json"));
+export const saveJob = (job) => download(JSON.stringify(storedOf(latest(job))), fileName(latest(job), ".job.json"));
 
 /** @param {Job} job */
-export const saveBook = async (job) => download(await wholeBook(job), fileName(job, ".csv"));
+export async function saveBook(job) {
+  const { content, name } = await bookFile(latest(job));
+  download(content, name);
+}
 
 /** @type {(file: Blob) => Promise<string>} */
 export function inBase64(file) {
@@ -40,41 +41,31 @@ export function inBase64(file) {
   });
 }
 
-/** Its times are shown as the device's zone has them on that night. @param {Observing} observing */
-export function plannedJob(observing) {
-  const programme = fromObserving(observing, 0);
-  const offset = deviceOffset(programme.rows[0]?.due ?? Date.now());
-  const isOfAMark = programme.header.some(([key, value]) => key === "method" && /^(azimuth|digressions)$/.test(value));
-  return newJob(isOfAMark ? "bearing" : "position", { night: begun({ ...programme, offset }) });
+/** @type {(text: string) => Job} */
+function fromProgramme(text) {
+  const programme = programmeOf(observingOf(JSON.parse(text)));
+  return act(newJob(needOf(programme)), ...planned(programme));
 }
 
-/** A saved job or a programme.json; undefined for any other file. @type {(file: Blob) => Promise<Job | undefined>} */
-export async function fromOwnFile(file) {
+/** @type {Record<string, (text: string) => Job>} */
+const OWN_FORMATS = {
+  [FORMAT]: (text) => adopt(checked(JSON.parse(text))),
+  "starpair-job/1": (text) => adopt(fromFirstFormat(JSON.parse(text))),
+  "starpair-programme/1": fromProgramme,
+};
+
+/** Any file but a saved job or a programme is kept as it came, and the server says what it is. @type {(file: File) => Promise<Job>} */
+export async function fromFile(file) {
   const text = file.size > LARGEST_BYTES ? "" : await file.text();
-  const kind = text.match(/^\s*\{[^]*?"format"\s*:\s*"starpair-(job|programme)\//)?.[1];
-  if (!kind) return undefined;
-  let json;
+  const [, format, kind] = text.match(/^\s*\{[^]*?"format"\s*:\s*"(starpair-(job|programme)\/\w*)/) ?? [];
+  if (!format) return act(newJob("file"), { type: "file", name: file.name, data: await inBase64(file) });
+  if (!OWN_FORMATS[format]) throw new TypeError(`It is not a ${kind} that this release knows. Try a newer starpair.`);
+  let job;
   try {
-    json = JSON.parse(text);
-    if (kind === "programme") json = plannedJob(observingOf(json));
+    job = OWN_FORMATS[format](text);
   } catch (cause) {
     throw new TypeError(`The ${kind} is damaged or cut short. Save it again.`, { cause });
   }
-  const job = adopt(checked(json));
   if (job.night) await withGuides(/** @type {NightJob} */ (job)).catch(() => {});
   return job;
-}
-
-/** The server says what any other file is. One that only lacks a detail still becomes a job. @type {(file: File) => Promise<Job>} */
-export async function fromFile(file) {
-  const own = await fromOwnFile(file);
-  if (own) return own;
-  /** @type {Upload} */
-  const upload = { name: file.name, data: await inBase64(file), keys: [] };
-  try {
-    return save(newJob("file", { file: await opened(upload) }));
-  } catch (error) {
-    if (!faultsOf(error)[0].key) throw error;
-    return save(newJob("file", { file: upload }));
-  }
 }

@@ -10,6 +10,19 @@
  * @property {string | null} [key] The header key or option that the cure is about.
  * @property {string} [column] The column, key or flag at fault.
  * @property {number} [line]
+ * @property {string} [part] Of a file's job: the text that the line is in.
+ */
+
+/**
+ * @typedef {object} Opened What the server reads in a book.
+ * @property {Record<string, string>} texts Of the `book`; and of an instrument's `file` and its `log`.
+ * @property {boolean} is_imported
+ * @property {Keys} header
+ * @property {Record<string, unknown>} values
+ * @property {string[]} offered The keys that could have an effect.
+ * @property {string[]} stations
+ * @property {Fault[]} notes
+ * @property {Fault[]} faults
  */
 
 /** @typedef {{title: string, headings: string[], rows: string[][]}} Table */
@@ -17,13 +30,13 @@
 /** @typedef {Omit<Fault, "statement"> & {text: string}} Note */
 
 /**
- * @typedef {object} Screen The format `screen` of /api/reduce.
+ * @typedef {object} Screen The format `screen` of a reduction.
  * @property {string} title
  * @property {Figure[]} answers
- * @property {Table[]} [nights] A result that an earlier release stored has none.
- * @property {{met: boolean, text: string, cure: string} | null} [tolerance]
- * @property {string[]} [left_out] The files that cannot be made.
- * @property {boolean} [has_marks]
+ * @property {Table[]} nights
+ * @property {{met: boolean, text: string, cure: string} | null} tolerance
+ * @property {string[]} left_out The files that cannot be made.
+ * @property {boolean} has_marks
  * @property {Note[]} notes
  * @property {string[]} readback
  * @property {string[]} unchecked
@@ -49,6 +62,8 @@
 /** @type {Vocabulary} */
 export const vocabulary = JSON.parse(document.getElementById("vocabulary")?.textContent ?? "");
 
+const BRIEF_MS = 5e3;
+const LONGEST_MS = 120e3;
 const SILENT = {
   kind: "no-server",
   statement: "The laptop does not answer.",
@@ -75,11 +90,27 @@ export const isSilence = (error) => faultsOf(error)[0].kind === SILENT.kind;
 /** @type {(path: string, query: Keys) => string} */
 export const address = (path, query) => `${path}?${new URLSearchParams(query.filter(([, value]) => value))}`;
 
-/** @type {(path: string, query: Keys, options?: RequestInit) => Promise<Response>} */
+/** A long answer is waited for only while the server still answers a short question. @param {AbortController} patience */
+function watch(patience) {
+  const ping = () => fetch("/api/page/version", { ...briefly(), cache: "no-store" }).catch(() => patience.abort());
+  const timers = [setInterval(ping, BRIEF_MS), setTimeout(() => patience.abort(), LONGEST_MS)];
+  return () => timers.forEach(clearTimeout);
+}
+
+/** Its body has arrived, whole. @type {(path: string, query: Keys, options?: RequestInit) => Promise<Response>} */
 export async function request(path, query, options) {
   if (vocabulary.alone) throw new Refusal([SILENT]);
-  const response = await fetch(address(path, query), options).catch(() => undefined);
-  if (!response) throw new Refusal([SILENT]);
+  const patience = new AbortController();
+  const done = watch(patience);
+  let response;
+  try {
+    response = await fetch(address(path, query), { signal: patience.signal, ...options });
+    response = new Response(await response.blob(), response);
+  } catch {
+    throw new Refusal([SILENT]);
+  } finally {
+    done();
+  }
   if (response.ok) return response;
   const { detail, faults } = await response.json().catch(() => ({}));
   throw new Refusal(faults?.length ? faults : [{ statement: detail ?? `The service answered ${response.status}.` }]);
@@ -89,4 +120,4 @@ export async function request(path, query, options) {
 export const ask = async (path, query, options) => (await request(path, query, options)).json();
 
 /** For a question that the observer should not be kept waiting for. */
-export const briefly = () => ({ signal: AbortSignal.timeout(5000) });
+export const briefly = () => ({ signal: AbortSignal.timeout(BRIEF_MS) });

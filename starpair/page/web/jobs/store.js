@@ -1,18 +1,22 @@
 // The jobs in the browser's storage, each under its own key. One that cannot be stored stays in memory.
+//
+// A tab holds every job that it has seen. Whenever it finds that another tab has written, it merges the two lists of
+// actions, and writes again if the other lacked any of its own.
 
-import { fromStored } from "../night/released.js";
-import { checked, digest, keyIn, newId, newJob } from "./job.js";
+import { isSame, merged } from "./actions.js";
+import { checked, digest, jobOf, newId, storedOf, withActions } from "./job.js";
+import { fromFirstFormat, fromStoredNight } from "./released.js";
 
-/** @import { Job } from "./job.js" */
+/** @import { Action } from "./actions.js" */
+/** @import { Answers, Job, Stored } from "./job.js" */
 
-const PREFIX = "starpair.job.";
-const RELEASED_KEY = "starpair.night";
+const PREFIX = "starpair.actions.";
+const RELEASED = /^starpair\.(night$|job\.)/; // the keys of earlier releases
 const LARGEST_FILE_JOB = 1e6; // characters; a larger one would crowd out the nights, and its file exists anyway
+const TAB = newId().slice(-6);
 
-/** @type {Map<string, {text: string, job: Job}>} */
-const parsed = new Map();
-/** @type {Map<string, Job>} */
-const unstored = new Map();
+/** `text` is what the storage last had of it. @type {Map<string, {job: Job, text: string | null, isStored: boolean}>} */
+const held = new Map();
 let refuses = false;
 
 /** Fires "change" when another tab has written, and "trouble" when storing fails or works again. */
@@ -38,105 +42,135 @@ export function keep(key, text) {
   }
 }
 
-function storedIds() {
+function storedKeys() {
   try {
-    const keys = Object.keys(localStorage).filter((key) => key.startsWith(PREFIX));
-    return keys.map((key) => key.slice(PREFIX.length));
+    return Object.keys(localStorage);
   } catch {
     return [];
   }
 }
 
-/** As it is stored now, since another tab may have changed it. @type {(id: string) => Job | undefined} */
+const storedIds = () => storedKeys().flatMap((key) => (key.startsWith(PREFIX) ? key.slice(PREFIX.length) : []));
+const unstored = () => [...held.values()].flatMap(({ job, isStored }) => (isStored ? [] : job));
+
+/** @param {Job} job */
+function save(job) {
+  const text = JSON.stringify(storedOf(job));
+  const isStored = !(job.file && text.length > LARGEST_FILE_JOB) && keep(PREFIX + job.id, text);
+  held.set(job.id, { job, text: isStored ? text : recall(PREFIX + job.id), isStored });
+  refuses &&= !isStored;
+  events.dispatchEvent(new Event("trouble"));
+  return job;
+}
+
+/** With whatever another tab has added. @type {(id: string) => Job | undefined} */
 export function load(id) {
-  if (unstored.has(id)) return unstored.get(id);
+  const own = held.get(id);
   const text = recall(PREFIX + id);
-  if (text === null) return undefined;
+  if (own?.text === text) return own.job;
+  if (text === null) return void held.delete(id);
   try {
-    if (parsed.get(id)?.text !== text) parsed.set(id, { text, job: checked(JSON.parse(text)) });
-    return parsed.get(id)?.job;
+    const stored = checked(JSON.parse(text));
+    const actions = merged(stored.actions, own?.job.actions ?? []);
+    if (actions !== stored.actions) return save(jobOf({ ...stored, actions }));
+    held.set(id, { job: stored, text, isStored: true });
+    return stored;
   } catch {
-    return undefined;
+    return own?.job;
   }
 }
 
+/** As it is now. @template {Job} J @param {J} job */
+export const latest = (job) => /** @type {J} */ (load(job.id) ?? job);
+
 /** The newest first. */
 export function all() {
-  const jobs = [...new Set([...storedIds(), ...unstored.keys()])].flatMap((id) => load(id) ?? []);
+  const jobs = [...new Set([...storedIds(), ...held.keys()])].flatMap((id) => load(id) ?? []);
   return jobs.sort((a, b) => b.created - a.created);
 }
 
 /** What is stored and cannot be opened. It is left where it is. */
 export function unreadable() {
-  const keys = storedIds().flatMap((id) => (load(id) ? [] : PREFIX + id));
-  return [...keys, RELEASED_KEY].flatMap((key) => recall(key) ?? []);
+  const ofThisRelease = storedIds().flatMap((id) => (load(id) ? [] : PREFIX + id));
+  const ofEarlierOnes = storedKeys().filter((key) => RELEASED.test(key) && !released(key));
+  return [...ofThisRelease, ...ofEarlierOnes].flatMap((key) => recall(key) ?? []);
 }
 
-/** @param {Job} job */
-export function save(job) {
-  const text = JSON.stringify(job);
-  const isTooLarge = job.file && text.length > LARGEST_FILE_JOB;
-  if (!isTooLarge && keep(PREFIX + job.id, text)) {
-    parsed.set(job.id, { text, job });
-    unstored.delete(job.id);
-    refuses = false;
-  } else {
-    unstored.set(job.id, job);
-  }
-  events.dispatchEvent(new Event("trouble"));
-  return job;
+/**
+ * The one way in which a job is begun or changed. A row is named by its index in `job`.
+ * @template {Stored} J @param {J} job @param {...Action} actions
+ */
+export function act(job, ...actions) {
+  const now = load(job.id) ?? jobOf(job);
+  const { rows } = jobOf(job).doings;
+  const found = (/** @type {number} */ row) => now.doings.rows.findIndex(({ id }) => id === rows[row].id);
+  const own = actions.map((action) => ("row" in action ? { ...action, row: found(action.row) } : action));
+  return /** @type {J & Job} */ (save(withActions(now, TAB, own)));
 }
 
-/** @template {Job} J @param {J} job @param {(job: J) => Job} change It is given the job as it is stored now. */
-export function update(job, change) {
-  const stored = /** @type {J | undefined} */ (load(job.id));
-  return /** @type {J} */ (save(change(stored ?? job)));
+/** Keeps the server's answers, unless the job has been deleted meanwhile. @template {Job} J @param {J} job @param {Answers} more */
+export function learn(job, more) {
+  const now = load(job.id);
+  if (!now) return job;
+  const answers = { ...now.answers, ...more };
+  return /** @type {J} */ (isSame(answers, now.answers) ? now : save(jobOf({ ...now, answers })));
 }
 
 /** @param {string} id */
 export function remove(id) {
   keep(PREFIX + id, null);
-  unstored.delete(id);
-  for (const job of [...unstored.values()]) save(job); // there may be room now
+  held.delete(id);
+  unstored().forEach(save); // there may be room now
   events.dispatchEvent(new Event("trouble"));
 }
 
-/** A job from a file never replaces one that differs: both are kept. @param {Job} job */
+/**
+ * A copy of a job that is here already adds what it has more. If each has something that the other lacks, both are
+ * kept, since two devices have two clocks.
+ * @param {Job} job
+ */
 export function adopt(job) {
-  const contents = (/** @type {Job} */ own) => JSON.stringify({ ...own, id: "", result: null });
-  const twin = all().find((own) => contents(own) === contents(job));
-  const isTaken = unstored.has(job.id) || recall(PREFIX + job.id) !== null;
-  return twin ?? save(isTaken ? { ...job, id: newId() } : job);
+  /** @type {(one: Job, other: Job) => boolean} */
+  const begins = (one, other) => isSame(one.actions, other.actions.slice(0, one.actions.length));
+  const twin = all().find(
+    (own) => (own.id === job.id || own.created === job.created) && (begins(own, job) || begins(job, own)),
+  );
+  if (twin) return begins(job, twin) ? twin : save(jobOf({ ...job, id: twin.id }));
+  const isTaken = held.has(job.id) || recall(PREFIX + job.id) !== null;
+  return save(isTaken ? jobOf({ ...job, id: newId() }) : job);
 }
 
 /** What to tell the user; empty while everything is stored. */
 export function trouble() {
-  const jobs = [...unstored.values()];
+  const jobs = unstored();
   if (refuses || jobs.some((job) => job.night)) {
     return "This browser is not storing your work. Keep the page open, and save the job to a file.";
   }
   return jobs.length ? `${jobs[0].file?.name} is not stored: save its book before you close the page.` : "";
 }
 
-export const holdsUnstored = () => unstored.size > 0;
+export const holdsUnstored = () => unstored().length > 0;
 
-/** The one night of an earlier release becomes a job. Its old copy goes only once the new one is stored. */
-function adoptReleased() {
-  const text = recall(RELEASED_KEY);
-  if (text === null) return;
+/** What an earlier release stored under this key; undefined if that cannot be read. @param {string} key */
+function released(key) {
   try {
-    const job = checked({ ...newJob("position", { night: fromStored(JSON.parse(text)) }), id: digest(text) });
-    if (!load(job.id)) save(keyIn(job, "method") === "azimuth" ? { ...job, need: "bearing" } : job);
-    if (!unstored.has(job.id)) keep(RELEASED_KEY, null);
+    const text = String(recall(key));
+    return key.endsWith(".night") ? fromStoredNight(JSON.parse(text), digest(text)) : fromFirstFormat(JSON.parse(text));
   } catch {
-    // The home screen offers it as a file.
+    return undefined;
   }
 }
 
 export function open() {
   refuses = !keep("starpair.trial", "1") || !keep("starpair.trial", null);
-  adoptReleased();
+  for (const key of storedKeys().filter((own) => RELEASED.test(own))) {
+    const job = released(key);
+    if (job && held.get(adopt(job).id)?.isStored) keep(key, null); // the old copy goes only once the new one is stored
+  }
   navigator.storage?.persist?.().catch(() => {});
-  addEventListener("storage", () => events.dispatchEvent(new Event("change")));
+  addEventListener("storage", ({ key }) => {
+    if (key?.startsWith(PREFIX)) load(key.slice(PREFIX.length));
+    events.dispatchEvent(new Event("change"));
+  });
   addEventListener("beforeunload", (event) => holdsUnstored() && event.preventDefault());
 }

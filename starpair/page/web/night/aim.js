@@ -1,21 +1,22 @@
-// What a row is aimed at: its target for the hour, its limb, and the order of its threads.
+// What a row is aimed at: its target for the hour, and its limb.
 
-import { numberOf } from "./angles.js";
 import { cellsAt, entryAt, hasDisc, isMark, keyOf, rowAt, timed, trueMs } from "./rows.js";
-import { isDayByTheClock, sunObjection } from "./sun.js";
-import { motionAt, placeAt } from "./tracks.js";
+import { isDayByTheClock, sunAt, sunObjection } from "./sun.js";
+import { placeAt } from "./tracks.js";
 
 /** @import { Cells, Hour, Night } from "./types.js" */
 
 const SAME_SPELL_MS = 1800e3; // for which a target is kept, though the hour has a better one
+const LOWEST_SUN_DEG = 2; // as in the planner
+const LOWEST_POLE_DEG = 3;
 
 /**
  * The table's best target for a bearing; undefined if the table does not reach this instant.
  * @type {(night: Night, ms: number) => Hour | undefined}
  */
-export function hourAt({ programme }, ms) {
-  const hour = programme.hours.findLast((own) => own.first_ms <= ms);
-  return hour && placeAt(programme.tracks, hour.target, ms) ? hour : undefined;
+export function hourAt({ hours, tracks }, ms) {
+  const hour = hours.findLast((own) => own.first_ms <= ms);
+  return hour && placeAt(tracks, hour.target, ms) ? hour : undefined;
 }
 
 /**
@@ -31,16 +32,29 @@ function following(night, last, i) {
   return target === hour.target ? hour.opposite : target === hour.opposite ? hour.target : target;
 }
 
-/** For a row with no target of its own. @type {(night: Night, i: number, ms: number) => string} */
+/** Empty where neither is high enough. With no position, it is taken to be Polaris. @param {Night} night */
+export function poleStar({ position }) {
+  const latitude = position?.latitude ?? 90;
+  return Math.abs(latitude) < LOWEST_POLE_DEG ? "" : latitude > 0 ? "Polaris" : "sig Oct";
+}
+
+/** One with no table is taken on trust. @type {(night: Night, target: string, ms: number) => boolean} */
+export function isUp(night, target, ms) {
+  const now = trueMs(night, ms);
+  const place = target === "Sun" ? sunAt(night, now) : placeAt(night.tracks, target, now);
+  return (place?.zenith ?? 0) < 90;
+}
+
+/** For a row with no target of its own; empty if none is known to be up. @type {(night: Night, i: number, ms: number) => string} */
 function targetAt(night, i, ms) {
   const last = timed(night).findLast((k) => !rowAt(night, k).cells.target);
   if (last !== undefined && Math.abs(ms - Number(entryAt(night, last).ms)) < SAME_SPELL_MS) {
     const target = following(night, last, i);
-    const isUp = (placeAt(night.programme.tracks, target, ms)?.zenith ?? 0) < 90;
-    if (isUp && !sunObjection(night, target, ms)) return target;
+    if (isUp(night, target, ms) && !sunObjection(night, target, ms)) return target;
   }
-  const byTheClock = isDayByTheClock(night, ms) ? "Sun" : "Polaris";
-  return hourAt(night, trueMs(night, ms))?.target ?? byTheClock;
+  const sun = sunAt(night, trueMs(night, ms));
+  const isDay = sun ? sun.zenith < 90 - LOWEST_SUN_DEG : isDayByTheClock(night, ms);
+  return hourAt(night, trueMs(night, ms))?.target ?? (isDay ? "Sun" : poleStar(night));
 }
 
 /**
@@ -58,33 +72,10 @@ export function usualLimb(method, target) {
  */
 export function aimOf(night, i, ms) {
   const cells = cellsAt(night, i);
-  const target = cells.target || targetAt(night, i, ms);
+  const isAsPlanned = !rowAt(night, i).isAdded && !entryAt(night, i).cells?.target && !isMark(night, i);
+  const yields =
+    isAsPlanned && night.preferred && keyOf(night, "method") === "azimuth" && isUp(night, night.preferred, ms);
+  const target = yields ? night.preferred : cells.target || targetAt(night, i, ms);
   const limb = hasDisc(target) ? cells.limb || usualLimb(keyOf(night, "method"), target) : "";
   return { ...cells, target, limb };
-}
-
-/** @param {string} list */
-const distancesIn = (list) =>
-  list
-    .split(/[\s,;]+/)
-    .filter(Boolean)
-    .map(numberOf);
-
-/** @param {Night} night */
-export const threadCount = (night) => distancesIn(keyOf(night, "horizontal-threads") || keyOf(night, "threads")).length;
-
-/**
- * The threads' numbers as the target will cross them; none if only one is timed, or its motion is not known.
- * Their distances count upward, or to the right, in face I; and the other way in face II.
- * @type {(night: Night, i: number, ms: number) => number[]}
- */
-export function threadOrder(night, i, ms) {
-  const { target, face } = aimOf(night, i, ms);
-  const motion = motionAt(night.programme.tracks, target, trueMs(night, ms));
-  if (threadCount(night) < 2 || !motion || isMark(night, i) || rowAt(night, i).orienting) return [];
-  const horizontal = keyOf(night, "horizontal-threads");
-  const distances = distancesIn(horizontal || keyOf(night, "threads"));
-  const onTheSky = Math.sign(horizontal ? -motion.zenith : motion.azimuth);
-  const onTheReticle = face === "II" ? -onTheSky : onTheSky;
-  return [...distances.keys()].sort((a, b) => onTheReticle * (distances[a] - distances[b])).map((k) => k + 1);
 }

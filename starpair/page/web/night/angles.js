@@ -75,6 +75,7 @@ export const spelt = (typed, unit) => groupsOf(typed.trim(), unit)?.join(" ").re
  * @param {Unit} unit
  */
 export function echoed(typed, unit) {
+  if (typed.match(SINGLE)?.[2]) return format(parse(typed, unit), unit); // as the first release stored it
   if (!isSexagesimal(unit)) return typed;
   const whole = groupsOf(typed, unit);
   if (whole) return `${whole[0]}°${whole[1]}'${whole[2]}"`;

@@ -23,7 +23,7 @@ export function setRows(set, marks) {
 
 /** One more set on the night's marks, under the next free number. @param {Night} night */
 export function anotherSet(night) {
-  const numbers = indices(night).map((i) => parseInt(cellsAt(night, i).set) || 0);
+  const numbers = [...night.rows.keys()].map((i) => parseInt(cellsAt(night, i).set) || 0);
   const marks = indices(night)
     .filter((i) => isMark(night, i))
     .map((i) => cellsAt(night, i).target);
@@ -32,7 +32,6 @@ export function anotherSet(night) {
 
 /**
  * @param {object} wanted
- * @param {Record<string, string>} wanted.keys For the book's header.
  * @param {string[]} wanted.marks Their names.
  * @param {number} wanted.sets
  * @param {Unit} wanted.unit
@@ -41,16 +40,16 @@ export function anotherSet(night) {
  * @param {boolean} [wanted.byPoleStar]
  * @returns {Programme}
  */
-export function bearingProgramme({ keys, marks, sets, unit, offset, readsTilt, byPoleStar = false }) {
+export function bearingProgramme({ marks, sets, unit, offset, readsTilt, byPoleStar = false }) {
   const targets = marks.map((name) => `mark:${name}`);
   return {
-    header: Object.entries({ format: "starpair-fieldbook/1", ...keys, method: "azimuth", clock: "utc" }),
+    header: Object.entries({ format: "starpair-fieldbook/1", method: "azimuth", clock: "utc" }),
     columns: ["date", "time", "set", "target", "face", "hz", "zenith", ...(readsTilt ? ["tilt"] : [])],
     rows: Array.from({ length: sets }, (_, k) => setRows(k + 1, targets)).flat(),
     unit,
     offset,
     tracks: [],
-    hours: [],
+    onUtm: true,
     byPoleStar,
     guides: [],
     instructions: INSTRUCTIONS,

@@ -1,12 +1,14 @@
 // The night as a field book, on the device's clock. It needs no server.
 
 import { isSexagesimal, spelt } from "./angles.js";
-import { READINGS, cellsAt, entryAt, hasDisc, indices, isMark, isTaken, rowAt } from "./rows.js";
-import { offsetText, stamp } from "./times.js";
+import { jumpsThatMatter } from "./clock.js";
+import { READINGS, cellsAt, entryAt, hasDisc, indices, isMark, isTaken, keyOf, rowAt } from "./rows.js";
+import { clock, offsetText, stamp } from "./times.js";
 
 /** @import { Cells, Night } from "./types.js" */
 
 const HAND_TIMING_S = 0.1;
+const LARGEST_SIGMA_S = 600; // that a book may state
 
 /** Text that begins like a formula gets an apostrophe, so that no spreadsheet runs it. @param {string} [value] */
 function cell(value = "") {
@@ -17,7 +19,7 @@ function cell(value = "") {
 
 /** One line, or one for each thread. @type {(night: Night, i: number) => Cells[]} */
 function linesOf(night, i) {
-  const { offset, unit } = night.programme;
+  const { offset, unit } = night;
   const row = rowAt(night, i);
   const { ms, threads } = entryAt(night, i);
   const cells = isTaken(night, i) ? cellsAt(night, i) : { ...row.cells };
@@ -32,22 +34,35 @@ function linesOf(night, i) {
   );
 }
 
-/** The programme's, put right for this device and this hand. @type {(night: Night) => string[][]} */
-function headerOf({ programme, checks }) {
-  const { header, offset, unit } = programme;
+/** The job's, put right for this device and this hand. @type {(night: Night) => string[][]} */
+function headerOf(night) {
+  const { header, programme, checks, offset, unit } = night;
   const keys = header.some(([key]) => key === "angles") ? header : [...header, ["angles", ""]];
+  const plannedS = new Map(programme.header).get("sigma-time");
   /** @type {Record<string, (value: string) => string>} */
   const own = {
     clock: () => (offset ? offsetText(offset) : "utc"),
     "clock-correction": () => "", // a resumed book's, which was for another clock
     angles: () => (isSexagesimal(unit) ? "" : unit),
-    "sigma-time": (value) => (Number(value) < HAND_TIMING_S ? String(HAND_TIMING_S) : value),
+    "sigma-time": (value) => (value === plannedS && Number(value) < HAND_TIMING_S ? String(HAND_TIMING_S) : value),
   };
   const checked = checks.map(({ ms, correction }) => {
     const { date, time } = stamp(ms, offset);
     return ["clock-check", `${date} ${time} = ${correction.toFixed(3)}`];
   });
-  return [...keys.map(([key, value]) => [key, own[key]?.(value) ?? value]), ...checked].filter(([, value]) => value);
+  const all = [...keys.map(([key, value]) => [key, own[key]?.(value) ?? value]), ...checked, ...ofJumps(night)];
+  return all.filter(([, value]) => value);
+}
+
+/** Nothing tells on which side of a jump the clock was right, so the interval is made to hold both. @param {Night} night */
+function ofJumps(night) {
+  const jumps = jumpsThatMatter(night);
+  const notes = jumps.map(({ ms, seconds }) => [
+    "note",
+    `the clock jumped by ${seconds} s at ${clock(ms, night.offset)}`,
+  ]);
+  const doubtS = Math.min(Math.max(...jumps.map(({ seconds }) => Math.abs(seconds))) / 2, LARGEST_SIGMA_S);
+  return jumps.length && !keyOf(night, "sigma-clock") ? [...notes, ["sigma-clock", doubtS.toFixed(2)]] : notes;
 }
 
 /**
@@ -64,7 +79,7 @@ export function fieldBook(night) {
     .map(({ cells }) => ["note", `oriented on ${cells.target} at ${cells.time}, hz ${cells.hz ?? ""}`]);
   const header = [...headerOf(night), ...notes].map(([key, value]) => cell(`# ${key}: ${value}`));
   const used = ["limb", "thread", ...Object.keys(READINGS)].filter((name) => lines.some(({ cells }) => cells[name]));
-  const columns = [...new Set([...night.programme.columns, ...used])];
+  const columns = [...new Set([...night.columns, ...used])];
   const table = lines.map(({ cells }) => columns.map((name) => cell(cells[name])).join(","));
   const firstLine = header.length + 2;
   return {

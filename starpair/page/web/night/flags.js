@@ -4,6 +4,7 @@ import { doubtOf } from "./compare.js";
 import { isPunctual, isStray } from "./due.js";
 import { READINGS, cellsAt, entryAt, hasDisc, indices, isMark, isSound, isTaken } from "./rows.js";
 import { keyOf, readingsOf, rowAt, trueMs } from "./rows.js";
+import { leadMs } from "./threads.js";
 import { span } from "./times.js";
 
 /** @import { Night } from "./types.js" */
@@ -14,7 +15,7 @@ const FAR_FROM_PLAN_MS = 300e3;
 function ofReadings(night, i) {
   const cells = cellsAt(night, i);
   const missing = readingsOf(night, i).filter(({ name, required }) => required && !cells[name]?.trim());
-  const unsound = Object.keys(READINGS).filter((name) => !isSound(name, cells[name] ?? "", night.programme.unit));
+  const unsound = Object.keys(READINGS).filter((name) => !isSound(name, cells[name] ?? "", night.unit));
   return [
     ...missing.map(({ name }) => `${READINGS[name]} is missing.`),
     ...unsound.map((name) => `${READINGS[name]} is not a whole reading.`),
@@ -29,7 +30,7 @@ function ofTimes(night, i) {
   const found = [];
   const late = due === undefined ? 0 : trueMs(night, ms) - due;
   const mattersHere = isPunctual(night, ms) && keyOf(night, "method") !== "digressions";
-  if (isStray(night, i) || (mattersHere && Math.abs(late) > FAR_FROM_PLAN_MS)) {
+  if (isStray(night, i) || (mattersHere && Math.abs(late) > FAR_FROM_PLAN_MS + leadMs(night, i))) {
     found.push(`It was timed ${span(late)} ${late > 0 ? "late" : "early"}.`);
   }
   if (threads && threads.times.length < threads.order.length) {

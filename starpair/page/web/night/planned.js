@@ -3,7 +3,6 @@
 import { usualLimb } from "./aim.js";
 import { format, parse } from "./angles.js";
 import { hasDisc, printed } from "./rows.js";
-import { roughSun } from "./sun.js";
 import { instant } from "./times.js";
 import { motionAt, placeAt, sidesOf } from "./tracks.js";
 
@@ -34,6 +33,7 @@ import { motionAt, placeAt, sidesOf } from "./tracks.js";
  * @property {string[]} [notes]
  * @property {{target: string}[]} [orientation]
  * @property {Track[]} [tracks]
+ * @property {import("./types.js").Position} [position]
  */
 
 /** @type {(cells: ObservingRow["cells"]) => Cells} */
@@ -74,7 +74,7 @@ export function fromObserving(observing, offset) {
     unit: observing.angles,
     offset,
     tracks: observing.tracks ?? [],
-    hours: [],
+    position: observing.position,
     guides: [...new Set(observing.orientation?.map(({ target }) => target))],
     instructions: observing.instructions,
     prediction: observing.prediction ?? "",
@@ -153,12 +153,7 @@ export function observingOf(json) {
     warnings: json.warnings,
     orientation: json.orientation,
     rows: events.map((event) => rowOfEvent(event, angles)),
-    tracks: [
-      ...events.flatMap(trackOf),
-      roughSun(
-        json.station,
-        events.map(({ utc }) => instant(utc)),
-      ),
-    ],
+    tracks: events.flatMap(trackOf),
+    position: { latitude: json.station.latitude_deg, longitude: json.station.longitude_deg },
   };
 }

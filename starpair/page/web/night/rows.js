@@ -2,7 +2,7 @@
 
 import { parse } from "./angles.js";
 
-/** @import { Cells, Entry, Night, Row, Unit } from "./types.js" */
+/** @import { Cells, Doings, Entry, Night, Row, Unit } from "./types.js" */
 /** @typedef {{name: string, required: boolean}} Reading */
 
 /** The columns that an observer may read, with their names on the screen. @type {Record<string, string>} */
@@ -20,22 +20,22 @@ const GREEK_NAMES = "alp bet gam del eps zet eta the iot kap lam mu nu xi omi pi
 const GREEK = new Map(GREEK_NAMES.split(" ").map((name, k) => [name, "αβγδεζηθικλμνξοπρστυφχψω"[k]]));
 const NUMBER = /^[+-]?\d*[.,]?\d+$/;
 
-/** @param {Night} night */
-export const indices = (night) => [...Array(night.programme.rows.length + night.added.length).keys()];
+/** Of the rows that are part of the night. @param {Doings} night */
+export const indices = (night) => [...night.rows.keys()].filter((i) => !night.entries[i]?.withdrawn);
 
-/** @type {(night: Night, i: number) => Row} */
-export const rowAt = ({ programme, added }, i) => programme.rows[i] ?? added[i - programme.rows.length];
+/** @type {(night: Doings, i: number) => Row} */
+export const rowAt = (night, i) => night.rows[i];
 
-/** @type {(night: Night, i: number) => Entry} */
+/** @type {(night: Doings, i: number) => Entry} */
 export const entryAt = (night, i) => night.entries[i] ?? {};
 
-/** @type {(night: Night, i: number) => Cells} */
+/** @type {(night: Doings, i: number) => Cells} */
 export const cellsAt = (night, i) => ({ ...rowAt(night, i).cells, ...entryAt(night, i).cells });
 
 /** A header key's value, or nothing. @type {(night: Night, name: string) => string} */
-export const keyOf = (night, name) => night.programme.header.find(([key]) => key === name)?.[1] ?? "";
+export const keyOf = (night, name) => night.header.find(([key]) => key === name)?.[1] ?? "";
 
-/** @type {(night: Night, i: number) => boolean} */
+/** @type {(night: Doings, i: number) => boolean} */
 export const isMark = (night, i) => (cellsAt(night, i).target ?? "").startsWith("mark:");
 
 /** @param {string} [target] */
@@ -44,10 +44,10 @@ export const hasDisc = (target = "") => /^(sun|moon|mercury|venus|mars|jupiter|s
 /** @param {string} name */
 export const isAngle = (name) => name === "hz" || name === "zenith";
 
-/** @type {(night: Night, i: number) => boolean} */
+/** @type {(night: Doings, i: number) => boolean} */
 export const holdsReading = (night, i) => Object.keys(READINGS).some((name) => entryAt(night, i).cells?.[name]?.trim());
 
-/** A mark needs no time. @type {(night: Night, i: number) => boolean} */
+/** A mark needs no time. @type {(night: Doings, i: number) => boolean} */
 export function isTaken(night, i) {
   const { ms, skipped } = entryAt(night, i);
   return ms !== undefined || (!skipped && isMark(night, i) && holdsReading(night, i));
@@ -88,8 +88,7 @@ export function readingsOf(night, i) {
   const onMark = isMark(night, i);
   const byMicrometer = Boolean(keyOf(night, "micrometer-value"));
   const byLevel = Boolean(keyOf(night, "level-value"));
-  const { columns, rows } = night.programme;
-  const isAddedMark = onMark && i >= rows.length;
+  const isAddedMark = onMark && rowAt(night, i).isAdded;
   /** @type {Record<string, boolean>} */
   const ofUse = { offset: onMark, micrometer: byMicrometer, "level-front": byLevel, "level-back": byLevel };
   /** @type {Record<string, boolean>} */
@@ -100,7 +99,7 @@ export function readingsOf(night, i) {
     temperature: false,
   };
   return Object.keys(READINGS)
-    .filter((name) => (columns.includes(name) && (ofUse[name] ?? true)) || (name === "hz" && isAddedMark))
+    .filter((name) => (night.columns.includes(name) && (ofUse[name] ?? true)) || (name === "hz" && isAddedMark))
     .map((name) => ({ name, required: needed[name] ?? true }));
 }
 

@@ -2,7 +2,8 @@
 
 import { aimOf } from "./aim.js";
 import { format } from "./angles.js";
-import { halfTurn, predicted, trustedSights } from "./compare.js";
+import { trustedSights } from "./compare.js";
+import { halfTurn, markAzimuth, predicted } from "./sights.js";
 import { cellsAt, isMark, rowAt, takesAnyMoment, timed, trueMs } from "./rows.js";
 import { sunObjection } from "./sun.js";
 import { onLimb, placeAt } from "./tracks.js";
@@ -25,28 +26,27 @@ function directionOf(night, i, ms) {
   const row = rowAt(night, i);
   const { target, limb } = aimOf(night, i, ms);
   const isAsPlanned = row.azimuth !== undefined && row.cells.target === target;
-  const centre = placeAt(night.programme.tracks, target, trueMs(night, ms));
+  const centre = placeAt(night.tracks, target, trueMs(night, ms));
   if (centre && (!isAsPlanned || takesAnyMoment(night))) return { ...onLimb(centre, limb), moves: true };
   return isAsPlanned ? { azimuth: row.azimuth, zenith: row.zenith, moves: false } : { moves: false };
 }
 
 /** The circle is taken to stand as in this set; or if that predicts nothing, as at the last reading. @type {(night: Night, i: number, ms: number) => Setting} */
 export function settingOf(night, i, ms) {
-  const { unit } = night.programme;
+  const { unit } = night;
   const cells = aimOf(night, i, ms);
+  const sights = trustedSights(night).filter(({ row }) => row !== i);
   const { azimuth, zenith, moves } = directionOf(night, i, ms);
-  const danger = sunObjection(night, cells.target, ms, moves ? undefined : { azimuth, zenith });
+  const toTheMark = isMark(night, i) ? (markAzimuth(sights, cells.target) ?? azimuth) : undefined;
+  const awaited = isMark(night, i) ? { azimuth: toTheMark, zenith: 90 } : { azimuth, zenith };
+  const danger = sunObjection(night, cells.target, ms, moves ? undefined : awaited);
   const setting = { horizontalName: "Hz", horizontal: "", vertical: "", isSet: (zenith ?? 0) > 90, danger };
   if (danger) return setting;
   const fineness = moves ? "minute" : "second";
-  const sights = trustedSights(night).filter(({ row }) => row !== i);
-  const bySet = (/** @type {string | undefined} */ set) => {
-    const peers = sights.filter((sight) => sight.cells.set === set);
-    return predicted(sights, peers, { cells, azimuth });
-  };
-  const found = bySet(cells.set) ?? bySet(sights.at(-1)?.cells.set);
-  if (found) {
-    setting.horizontal = format(found.reading + halfTurn(cells), unit, isMark(night, i) ? "minute" : fineness);
+  const bySet = (/** @type {string | undefined} */ set) => predicted(sights, set, cells, toTheMark ?? azimuth);
+  const reading = bySet(cells.set) ?? bySet(sights.at(-1)?.cells.set);
+  if (reading !== undefined) {
+    setting.horizontal = format(reading + halfTurn(cells), unit, isMark(night, i) ? "minute" : fineness);
   } else if (azimuth !== undefined) {
     setting.horizontalName = "Azimuth";
     setting.horizontal = format(azimuth, unit, fineness);

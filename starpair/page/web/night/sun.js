@@ -6,7 +6,7 @@ import { printed, trueMs } from "./rows.js";
 import { DAY_MS, stamp } from "./times.js";
 import { RADIAN, lastMs, placeAt } from "./tracks.js";
 
-/** @import { Night, Track } from "./types.js" */
+/** @import { Night, Position } from "./types.js" */
 /** @typedef {{azimuth?: number, zenith?: number}} Direction In degrees. */
 
 export const POLE_STARS = ["Polaris", "sig Oct"]; // which the Sun never comes near
@@ -14,14 +14,30 @@ const FROM_THE_CENTRE_DEG = 15.28;
 const SET_ZENITH_DEG = 95; // beyond which none of the Sun is seen, even from a summit
 const KEEP_OFF = "Never point within 15° of it.";
 const STEP_MS = 600e3;
-export const ROUGH_SUN = "rough Sun"; // a table that is too rough to point by
 
-/** @type {(tracks: Track[], ms: number) => Required<Direction> | undefined} */
-const sunAt = (tracks, ms) => placeAt(tracks, "Sun", ms) ?? placeAt(tracks, ROUGH_SUN, ms);
+/**
+ * The Sun to 0.1°, by Kepler's motion to first order, as `Sky.rough_sun`. It is too rough to point by.
+ * @type {(position: Position, ms: number) => Required<Direction>}
+ */
+function roughSun({ latitude, longitude }, ms) {
+  const lat = latitude / RADIAN;
+  const days = (ms - Date.UTC(2000, 0, 1, 12)) / DAY_MS;
+  const onTheEcliptic = 4.895 + 0.01720279 * days + 0.0334 * Math.sin(6.24 + 0.01720197 * days);
+  const ra = Math.atan2(0.9175 * Math.sin(onTheEcliptic), Math.cos(onTheEcliptic));
+  const dec = Math.asin(0.3978 * Math.sin(onTheEcliptic));
+  const hourAngle = 4.89496 + 6.300388099 * days + longitude / RADIAN - ra;
+  const north = Math.sin(dec) * Math.cos(lat) - Math.cos(dec) * Math.cos(hourAngle) * Math.sin(lat);
+  const east = -Math.cos(dec) * Math.sin(hourAngle);
+  const up = Math.sin(dec) * Math.sin(lat) + Math.cos(dec) * Math.cos(hourAngle) * Math.cos(lat);
+  return { azimuth: onCircle(Math.atan2(east, north) * RADIAN), zenith: Math.acos(up) * RADIAN };
+}
 
-/** With no table of the Sun. @type {(night: Night, ms: number) => boolean} */
+/** By its table, or else roughly. @type {(night: Night, ms: number) => Required<Direction> | undefined} */
+export const sunAt = ({ tracks, position }, ms) => placeAt(tracks, "Sun", ms) ?? (position && roughSun(position, ms));
+
+/** With neither a table of the Sun nor a position. @type {(night: Night, ms: number) => boolean} */
 export function isDayByTheClock(night, ms) {
-  const hourOfDay = Number(stamp(ms, night.programme.offset).time.slice(0, 2));
+  const hourOfDay = Number(stamp(ms, night.offset).time.slice(0, 2));
   return hourOfDay >= 7 && hourOfDay < 18;
 }
 
@@ -33,13 +49,13 @@ function arc(one, other) {
 }
 
 /** In words; or how long the tables show it to stay near. @type {(night: Night, target: string, ms: number) => string} */
-function whenClear({ programme }, target, ms) {
-  const endMs = Math.max(...programme.tracks.map(lastMs));
+function whenClear(night, target, ms) {
+  const endMs = Math.max(...night.tracks.map(lastMs));
   for (let later = ms; later < endMs; later += STEP_MS) {
-    const place = placeAt(programme.tracks, target, later);
-    const sun = sunAt(programme.tracks, later);
+    const place = placeAt(night.tracks, target, later);
+    const sun = sunAt(night, later);
     if (place && sun && arc(place, sun) > FROM_THE_CENTRE_DEG) {
-      const { date, time } = stamp(later, programme.offset);
+      const { date, time } = stamp(later, night.offset);
       return `It is clear from ${date}, ${time.slice(0, 5)}.`;
     }
   }
@@ -54,11 +70,14 @@ function whenClear({ programme }, target, ms) {
  * @param {Direction} [planned] The setting at which it is awaited, if it is not taken where it stands.
  */
 export function sunObjection(night, target, ms, planned) {
-  if (target === "Sun" || target.startsWith("mark:") || POLE_STARS.includes(target)) return "";
+  const isAnUnknownMark = target.startsWith("mark:") && planned?.azimuth === undefined;
+  if (!target || target === "Sun" || isAnUnknownMark || POLE_STARS.includes(target)) return "";
   const now = trueMs(night, ms);
-  const sun = sunAt(night.programme.tracks, now);
-  const { azimuth, zenith } = planned ?? placeAt(night.programme.tracks, target, now) ?? {};
-  const isSunUp = sun ? sun.zenith < SET_ZENITH_DEG : azimuth !== undefined || isDayByTheClock(night, ms);
+  const sun = sunAt(night, now);
+  const { azimuth, zenith } = planned ?? placeAt(night.tracks, target, now) ?? {};
+  const isSunUp = sun
+    ? sun.zenith < SET_ZENITH_DEG
+    : (azimuth !== undefined && !target.startsWith("mark:")) || isDayByTheClock(night, ms);
   if (!isSunUp) return "";
   if (!sun || azimuth === undefined || zenith === undefined) {
     return `With no table for this hour, ${printed(target)} cannot be checked against the Sun. ${KEEP_OFF}`;
@@ -68,35 +87,4 @@ export function sunObjection(night, target, ms, planned) {
   if (planned)
     return `The Sun is now ${apart.toFixed(1)}° from this setting, which is shown once it is clear. ${KEEP_OFF}`;
   return `${printed(target)} is ${apart.toFixed(1)}° from the Sun. ${KEEP_OFF} ${whenClear(night, target, now)}`;
-}
-
-/**
- * For a programme.json, which has no tables: the Sun to 0.1°, by Kepler's motion to first order, as `Sky.rough_sun`.
- * It covers a day before and after these instants, and serves only the gate.
- * @type {(station: {latitude_deg: number, longitude_deg: number}, instants: number[]) => Track}
- */
-export function roughSun(station, instants) {
-  const stepMs = 1200e3;
-  const firstMs = Math.min(...instants) - DAY_MS;
-  const count = Math.ceil((Math.max(...instants) + DAY_MS - firstMs) / stepMs);
-  const lat = station.latitude_deg / RADIAN;
-  const places = Array.from({ length: count }, (_, k) => {
-    const days = (firstMs + k * stepMs - Date.UTC(2000, 0, 1, 12)) / DAY_MS;
-    const longitude = 4.895 + 0.01720279 * days + 0.0334 * Math.sin(6.24 + 0.01720197 * days);
-    const ra = Math.atan2(0.9175 * Math.sin(longitude), Math.cos(longitude));
-    const dec = Math.asin(0.3978 * Math.sin(longitude));
-    const hourAngle = 4.89496 + 6.300388099 * days + station.longitude_deg / RADIAN - ra;
-    const north = Math.sin(dec) * Math.cos(lat) - Math.cos(dec) * Math.cos(hourAngle) * Math.sin(lat);
-    const east = -Math.cos(dec) * Math.sin(hourAngle);
-    const up = Math.sin(dec) * Math.sin(lat) + Math.cos(dec) * Math.cos(hourAngle) * Math.cos(lat);
-    return { azimuth: onCircle(Math.atan2(east, north) * RADIAN), zenith: Math.acos(up) * RADIAN };
-  });
-  return {
-    target: ROUGH_SUN,
-    first_ms: firstMs,
-    step_s: stepMs / 1000,
-    azimuth_deg: places.map(({ azimuth }) => azimuth),
-    zenith_deg: places.map(({ zenith }) => zenith),
-    radius_deg: 0,
-  };
 }

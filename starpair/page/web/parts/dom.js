@@ -66,6 +66,10 @@ export function table({ title, headings, rows }) {
   );
 }
 
+/** For what would be illegible if it shrank: a narrow screen scrolls it. @type {(node: HTMLElement, name: string) => HTMLElement} */
+export const sideways = (node, name) =>
+  el("div", { class: "figure", tabindex: 0, role: "group", "aria-label": name }, node);
+
 /** The browser's own dialog is white. @type {(question: string, yes: string) => Promise<boolean>} */
 export function confirmed(question, yes) {
   return new Promise((resolve) => {

@@ -18,6 +18,7 @@ const HINTS = {
   longitude: "Like 13 04 00 E",
   height: "Above the sea",
   coordinates: "From GNSS or a map, it is geodetic",
+  "sigma-position": "Of each coordinate. Clear it if you give a better position",
 };
 
 let fields = 0;
@@ -42,13 +43,16 @@ export function field(name, look = {}) {
   return el("div", { class: "field" }, label, input, el("small", { id: `${id}-hint` }, look.hint));
 }
 
+/** @param {string} value */
+const choiceOf = (value) => (value === "true" ? [value, "Yes"] : [value]);
+
 /** For a header key or a limit, as the server describes it. @type {(name: string, word: Word, value?: string) => HTMLElement} */
 export function fieldOfWord(name, { meaning, example, choices, repeated }, value) {
   const words = worded(meaning.replace("may be repeated", "one to a line")).replace(/^./, (first) =>
     first.toUpperCase(),
   );
   const hint = HINTS[name] ?? (example && !choices.length ? `${words}. Like ${example}` : words);
-  return field(name, { value, repeated, hint, choices: choices.length ? choices.map((own) => [own]) : undefined });
+  return field(name, { value, repeated, hint, choices: choices.length ? choices.map(choiceOf) : undefined });
 }
 
 /** One of a few, each large enough for a glove. @type {(name: string, legend: string, choices: string[][], value?: string) => HTMLElement} */
@@ -110,14 +114,19 @@ export function faultInForm(fault, form) {
   return message(sentenceOf(fault), leads);
 }
 
+/** @type {(input: HTMLElement, fault: Fault) => void} */
+export function markFault(input, fault) {
+  input.setAttribute("aria-invalid", "true");
+  input.closest(".field")?.append(el("p", { class: "at-field", role: "alert" }, sentenceOf(fault)));
+}
+
 /** A fault of one field stands at that field, and any other in `place`. @type {(faults: Fault[], place: HTMLElement) => void} */
 export function showFaults(faults, place) {
   const form = place.closest("form") ?? place;
   const [{ key, column }] = faults;
   const input = inputOf(form, column?.replace("--", "") ?? key ?? "");
   if (input && faults.length === 1) {
-    input.setAttribute("aria-invalid", "true");
-    input.closest(".field")?.append(el("p", { class: "at-field", role: "alert" }, sentenceOf(faults[0])));
+    markFault(input, faults[0]);
     goTo(input);
   } else {
     fill(place, ...faults.map((fault) => faultInForm(fault, form)));
@@ -126,7 +135,7 @@ export function showFaults(faults, place) {
 }
 
 /** @param {ParentNode} root */
-function clearFaults(root) {
+export function clearFaults(root) {
   root.querySelectorAll(".at-field").forEach((old) => old.remove());
   root.querySelectorAll("[aria-invalid]").forEach((old) => old.removeAttribute("aria-invalid"));
 }

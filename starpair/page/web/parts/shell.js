@@ -4,6 +4,8 @@ import { titleOf, whenOf } from "../jobs/job.js";
 import { vocabulary } from "../jobs/server.js";
 import * as store from "../jobs/store.js";
 import { el, fill, link, write } from "./dom.js";
+import { watchForJumps } from "./jumps.js";
+import { guardTaps } from "./taps.js";
 import { applyTheme, themeButton } from "./theme.js";
 
 /** @import { Job } from "../jobs/job.js" */
@@ -17,6 +19,7 @@ import { applyTheme, themeButton } from "./theme.js";
  * @property {() => void} [shown]
  * @property {() => void} [tick] Four times a second.
  * @property {() => void} [left]
+ * @property {() => void} [changed] Another tab has written.
  * @property {(event: KeyboardEvent) => void} [pressed]
  */
 
@@ -28,6 +31,8 @@ const OF_A_NIGHT = ["plan", "observe", "log"];
 
 /** @type {View | undefined} */
 let showing;
+/** @type {Job | undefined} */
+let inHand;
 let show = () => {};
 
 /** @type {(job: Job, ...parts: (string | number)[]) => string} */
@@ -70,6 +75,7 @@ export function start(route) {
     showing?.left?.();
     const { view, job, tab } = route(location.hash.replace(/^#\/?/, "").split("/"));
     showing = view;
+    inHand = job;
     document.title = `${view.title} · starpair`;
     document.body.classList.toggle("observing", Boolean(view.fillsTheScreen));
     const heading = el("h1", { tabindex: -1 }, view.title);
@@ -83,6 +89,12 @@ export function start(route) {
 
   store.events.addEventListener("trouble", () => write(alarm, store.trouble()));
   write(alarm, store.trouble());
+  store.events.addEventListener("change", () => showing?.changed?.());
+  guardTaps();
+  watchForJumps((jump) => {
+    if (inHand?.night) store.act(inHand, { type: "jump", jump });
+    showing?.changed?.();
+  });
   addEventListener("hashchange", () => show());
   addEventListener("keydown", (event) => showing?.pressed?.(event));
   document.addEventListener("visibilitychange", () => showing?.tick?.()); // timers sleep with the screen

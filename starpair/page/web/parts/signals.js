@@ -9,19 +9,50 @@ const WARNINGS_S = [60, 30, 10];
 let audio;
 /** @type {WakeLockSentinel | undefined} */
 let lock;
+let isWanted = false;
+let isAsking = false;
 let lastSeconds = Infinity;
 
 export const isSilent = () => recall(KEY) !== null;
 export const toggleSound = () => keep(KEY, isSilent() ? null : "1");
 
-/** Sound and the lock need a touch first. */
-export async function awake() {
-  audio ??= new AudioContext();
-  audio.resume().catch(() => {});
-  if (!lock || lock.released) lock = await navigator.wakeLock?.request().catch(() => undefined);
+/** A browser drops the lock whenever the page is hidden. */
+async function holdTheLock() {
+  if (!isWanted || isAsking || document.hidden || (lock && !lock.released)) return;
+  isAsking = true;
+  lock = await navigator.wakeLock?.request().catch(() => undefined);
+  isAsking = false;
+  if (!isWanted) lock?.release();
 }
 
-export const asleep = () => lock?.release();
+/** Sound may begin only at a touch or a key. As playback, it is not muted by an iPhone's silent switch. */
+function rouse() {
+  if ("audioSession" in navigator) Object.assign(/** @type {object} */ (navigator.audioSession), { type: "playback" });
+  audio ??= new AudioContext();
+  audio.resume().catch(() => {});
+  holdTheLock();
+}
+
+/** @type {[EventTarget, string, () => void][]} */
+const LISTENERS = [
+  [window, "pointerdown", rouse],
+  [window, "pointerup", rouse], // a touch counts as the user's act only once it ends
+  [window, "keydown", rouse],
+  [document, "visibilitychange", holdTheLock],
+];
+
+export function awake() {
+  isWanted = true;
+  for (const [target, name, listener] of LISTENERS) target.addEventListener(name, listener, true);
+  if (navigator.userActivation?.hasBeenActive) rouse();
+  else holdTheLock();
+}
+
+export function asleep() {
+  isWanted = false;
+  for (const [target, name, listener] of LISTENERS) target.removeEventListener(name, listener, true);
+  lock?.release();
+}
 
 /** @type {(hertz: number, seconds: number) => void} */
 function beep(hertz, seconds) {

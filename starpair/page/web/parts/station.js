@@ -1,6 +1,7 @@
 // The fields that say where a station is, and what its instrument reads in.
 
 import { UNITS, wrapped } from "../night/angles.js";
+import { roughCoordinate, spaced } from "../night/keypad.js";
 import { deviceOffset } from "../night/times.js";
 import { Refusal, ask, briefly } from "../jobs/server.js";
 import { all } from "../jobs/store.js";
@@ -21,12 +22,11 @@ import { chips, field, grid, inputOf, valuesOf } from "./forms.js";
  */
 
 const FAR_FROM_ZONE_H = 3;
+const ACCURACY_IN_SIGMAS = 1.5; // of each coordinate. The standard asks for a circle of 95%, but Android gives one of 68%
 
 export const UNIT_CHOICES = Object.entries(UNITS).map(([unit, { name, example }]) => [unit, name, example]);
+export const ON_THE_SHEET = { dms: "dms", "ddd.mmss": "dms", gon: "gon", deg: "deg", mil: "deg" };
 export const zone = () => Intl.DateTimeFormat().resolvedOptions().timeZone;
-
-/** A keypad's 52.22.52 as the server reads it. @param {string} [typed] */
-export const spaced = (typed = "") => typed.replace(/(?<![\d.])(\d{1,3})\.(\d\d?)\.(?=\d)/, "$1 $2 ");
 
 /** @type {(key: string, statement: string) => never} */
 export function refuse(key, statement) {
@@ -43,7 +43,7 @@ export const positionOf = ({ lat, lon, height = "" }) => [
 /** Whether a longitude with no sign or letter would fit the device's time zone only in the west. @param {string} typed */
 function hasLostItsWest(typed) {
   const hoursOff = (/** @type {number} */ degrees) => Math.abs(wrapped(degrees - deviceOffset(Date.now()) / 4)) / 15;
-  const degrees = /[-+−a-z]/i.test(typed) ? NaN : parseFloat(typed);
+  const degrees = /[-+−a-z]/i.test(typed) ? NaN : roughCoordinate(spaced(typed), "EW");
   return hoursOff(degrees) > FAR_FROM_ZONE_H && hoursOff(-degrees) < FAR_FROM_ZONE_H && deviceOffset(Date.now()) < 0;
 }
 
@@ -64,9 +64,14 @@ function locate(root, said) {
   write(said, "Asking the device…");
   /** @param {GeolocationPosition} position */
   function found({ coords }) {
-    const values = { lat: coords.latitude.toFixed(6), lon: coords.longitude.toFixed(6) };
+    const sigma = String(Math.ceil(coords.accuracy / ACCURACY_IN_SIGMAS));
+    const values = { lat: coords.latitude.toFixed(6), lon: coords.longitude.toFixed(6), "sigma-position": sigma };
     for (const [name, value] of Object.entries(values)) Object.assign(inputOf(root, name) ?? {}, { value });
-    write(said, `The device gives its position to about ${Math.round(coords.accuracy)} m.`);
+    root.dispatchEvent(new Event("input", { bubbles: true })); // whatever followed from the old position goes
+    write(
+      said,
+      `The device gives its position to about ${Math.round(coords.accuracy)} m. The interval will allow for that.`,
+    );
   }
   const failed = () => write(said, "The device gave no position. Type it in.");
   navigator.geolocation.getCurrentPosition(found, failed, { enableHighAccuracy: true, timeout: 30e3 });
@@ -75,7 +80,8 @@ function locate(root, said) {
 /** They say back what was understood. @type {(values?: Record<string, string>, understood?: (place: Place) => void) => HTMLElement} */
 export function positionFields(values = {}, understood) {
   const said = el("p", { class: "said", "aria-live": "polite" });
-  const attributes = { required: true };
+  const sigma = el("input", { type: "hidden", name: "sigma-position", value: values["sigma-position"] });
+  const attributes = { required: true, oninput: () => (sigma.value = "") };
   /** @type {HTMLElement} */
   const node = el(
     "div",
@@ -85,6 +91,7 @@ export function positionFields(values = {}, understood) {
       field("lon", { value: values.lon, hint: "13 04 E. West is W or minus", attributes }),
     ),
     el("div", { class: "beside" }, isSecureContext && button("Locate me", () => locate(node, said)), said),
+    sigma,
   );
   node.addEventListener("change", async () => {
     const form = node.closest("form");
@@ -96,7 +103,7 @@ export function positionFields(values = {}, understood) {
 }
 
 /** The last job's unit is offered; the first job must say. @param {string} [value] */
-export function unitField(value = all().find((job) => job.night)?.night?.programme.unit) {
+export function unitField(value = all().find((job) => job.night)?.night?.unit) {
   return chips("unit", "The instrument shows", UNIT_CHOICES, value);
 }
 

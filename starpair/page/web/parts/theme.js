@@ -1,6 +1,6 @@
 // Red on black at night, and black on white by day. The document starts dark, so it never flashes.
 
-import { placeAt } from "../night/tracks.js";
+import { sunAt } from "../night/sun.js";
 import { all, keep, recall } from "../jobs/store.js";
 import { button, write } from "./dom.js";
 
@@ -16,11 +16,11 @@ try {
   // None was made.
 }
 
-/** By the user's choice, the Sun in the newest job's tables, or else the hour. */
+/** By the user's choice, the Sun at the newest job's station, or else the hour. */
 function isDay() {
   if (chosen && Math.abs(Date.now() - chosen.ms) < CHOICE_LASTS_MS) return chosen.day;
   for (const { night } of all()) {
-    const sun = night && placeAt(night.programme.tracks, "Sun", Date.now());
+    const sun = night && sunAt(night, Date.now());
     if (sun) return sun.zenith < DUSK_ZENITH_DEG;
   }
   const hour = new Date(Date.now()).getHours();

@@ -1,28 +1,40 @@
 // Setting up the bearing of a mark. It needs no server, though with one the position is checked at once.
 
 import { bearingProgramme } from "../night/bearing.js";
-import { begun } from "../night/state.js";
+import { roughCoordinate, spaced } from "../night/keypad.js";
 import { deviceOffset } from "../night/times.js";
-import { newJob } from "../jobs/job.js";
+import { asDetails, newJob, stationIn } from "../jobs/job.js";
 import { isSilence, vocabulary } from "../jobs/server.js";
-import { save } from "../jobs/store.js";
+import { act, learn } from "../jobs/store.js";
 import { withHours } from "../jobs/tables.js";
 import { actions, el, folded, write } from "../parts/dom.js";
 import { attempt, chips, field, fieldOfWord, form, grid, inputOf, messages, valuesOf } from "../parts/forms.js";
 import { go, hashOf } from "../parts/shell.js";
-import { placeOf, positionFields, refuse, spaced, unitField, unitOf } from "../parts/station.js";
+import { placeOf, positionFields, refuse, unitField, unitOf } from "../parts/station.js";
 
 /** @import { NightJob } from "../jobs/job.js" */
 /** @import { View } from "../parts/shell.js" */
 /** @import { Place } from "../parts/station.js" */
 
 const MOST_SETS = 50;
-const AS_TYPED = ["station", "observer", "instrument", "height", "easting", "northing", "coordinates", "preset"];
+const AS_TYPED = [
+  "station",
+  "observer",
+  "instrument",
+  "height",
+  "easting",
+  "northing",
+  "coordinates",
+  "preset",
+  "crs",
+  "sigma-position",
+];
 const AIMS = [
   ["", "The best stars", "surest, among hills too; check the clock"],
   ["pole-star", "The pole star", "simplest; good on flat land"],
 ];
 const GRID_HINT = "An EPSG code. If empty:";
+const OFFLINE = "With no laptop to read it, type it like";
 
 /** Undefined with no server. @param {Record<string, string>} values */
 async function checkedPlace(values) {
@@ -30,8 +42,10 @@ async function checkedPlace(values) {
     return await placeOf(values);
   } catch (error) {
     if (!isSilence(error)) throw error;
-    const unlike = ["lat", "lon"].find((name) => !values.easting && !/\d/.test(values[name]));
-    return unlike ? refuse(unlike, "That is not an angle.") : undefined;
+    if (values.easting) return undefined;
+    if (Number.isNaN(roughCoordinate(spaced(values.lat), "NS"))) refuse("lat", `Up to 90°. ${OFFLINE} 52 22 52 N.`);
+    if (Number.isNaN(roughCoordinate(spaced(values.lon), "EW"))) refuse("lon", `${OFFLINE} 13 04 00 E.`);
+    return undefined;
   }
 }
 
@@ -43,13 +57,11 @@ async function begin(values) {
   if (!marks.length) refuse("mark", "Give the mark a name.");
   if (!Number.isInteger(sets) || sets < 1 || sets > MOST_SETS) refuse("sets", `Give a number from 1 to ${MOST_SETS}.`);
   const keys = {
-    ...Object.fromEntries(AS_TYPED.map((name) => [name, values[name]])),
     latitude: spaced(values.lat),
     longitude: spaced(values.lon),
-    crs: values.crs || (place?.utm ?? ""),
+    ...Object.fromEntries(AS_TYPED.map((name) => [name, values[name]])),
   };
   const wanted = {
-    keys,
     marks,
     sets,
     unit: unitOf(values),
@@ -57,8 +69,11 @@ async function begin(values) {
     readsTilt: Boolean(values.tilt),
     byPoleStar: Boolean(values.by),
   };
-  const job = save(newJob("bearing", { night: begun(bearingProgramme(wanted)), onUtm: !values.crs }));
-  if (place) await withHours(/** @type {NightJob} */ (job)).catch(() => {}); // Observe asks again
+  const details = asDetails(Object.entries(keys).filter(([, value]) => value));
+  const job = /** @type {NightJob} */ (
+    act(newJob("bearing"), { type: "plan", programme: bearingProgramme(wanted) }, ...details)
+  );
+  if (place) await withHours(learn(job, { utm: { of: stationIn(job.keys), code: place.utm } })).catch(() => {}); // Observe asks again
   go(hashOf(job, "observe"), "in place");
 }
 

@@ -1,13 +1,15 @@
-// A file's field book as text, to mend and to save.
+// A file's field book as text, to mend and to save. So are an instrument's own file and its timing log.
 
-import { bookOf, readied } from "../jobs/books.js";
+import { opened } from "../jobs/books.js";
 import { saveBook } from "../jobs/files.js";
-import { load, update } from "../jobs/store.js";
-import { actions, button, confirmed, el, link, write } from "../parts/dom.js";
+import { act, latest } from "../jobs/store.js";
+import { actions, button, el, fill, link, write } from "../parts/dom.js";
 import { attempt, messages } from "../parts/forms.js";
 import { hashOf, redraw } from "../parts/shell.js";
+import { restorable } from "./restorable.js";
+import { PARTS, told } from "./told.js";
 
-/** @import { FileJob } from "../jobs/job.js" */
+/** @import { Job } from "../jobs/job.js" */
 /** @import { View } from "../parts/shell.js" */
 
 /** @type {(editor: HTMLTextAreaElement, line: number) => void} */
@@ -19,46 +21,72 @@ function selectLine(editor, line) {
   editor.scrollTo(0, (editor.scrollHeight * (line - 4)) / lines.length);
 }
 
-/** `line` is one to go to. @type {(job: FileJob, line: number) => View} */
-export function bookView(job, line) {
-  const place = messages();
-  const caret = el("p", { class: "aside" });
-  const editor = el("textarea", {
-    class: "book",
-    wrap: "off",
-    spellcheck: "false",
-    autocapitalize: "off",
-    "aria-label": "The book's text",
-  });
-  const mend = (/** @type {string | undefined} */ mended) =>
-    update(job, (own) => ({ ...own, file: { ...own.file, mended } }));
-  const sayLine = () =>
-    write(
-      caret,
-      `Line ${editor.value.slice(0, editor.selectionStart).split("\n").length}. Changes are kept as you type.`,
-    );
-  editor.addEventListener("input", () => mend(editor.value));
-  editor.addEventListener("selectionchange", sayLine);
-  editor.readOnly = true;
+/** The lines that differ. Only they are stored, so that a change elsewhere is not undone. @type {(before: string, after: string) => {line: number, old: string[], new: string[]}} */
+function difference(before, after) {
+  const [old, now] = [before, after].map((text) => text.split("\n"));
+  const most = Math.min(old.length, now.length);
+  let first = 0;
+  while (first < most - 1 && old[first] === now[first]) first++;
+  let last = 0;
+  while (last < most - first - 1 && old.at(-1 - last) === now.at(-1 - last)) last++;
+  return { line: first + 1, old: old.slice(first, old.length - last), new: now.slice(first, now.length - last) };
+}
 
-  async function restore() {
-    if (!(await confirmed("Drop your changes to the text, and read the file again?", "Drop them"))) return;
-    mend(undefined);
-    redraw();
+/** `wanted` is a text and a line to go to, like log-3. @type {(job: Job, wanted?: string) => View} */
+export function bookView(job, wanted = "") {
+  const [name, line] = wanted.split("-");
+  let part = name in PARTS ? name : "book";
+  let shown = "";
+  const place = messages();
+  const said = el("div");
+  const caret = el("p", { class: "aside" });
+  const attributes = { wrap: "off", spellcheck: "false", autocapitalize: "off", "aria-label": "The text" };
+  const editor = el("textarea", { class: "book", readonly: true, ...attributes });
+
+  function sayLine() {
+    const number = editor.value.slice(0, editor.selectionStart).split("\n").length;
+    write(caret, `${PARTS[part]}, line ${number}. Changes are kept as you type.`);
   }
+  editor.addEventListener("selectionchange", sayLine);
+  editor.addEventListener("input", () => {
+    act(job, { type: "edit", part, ...difference(shown, editor.value) });
+    shown = editor.value;
+  });
 
   async function show() {
-    editor.value = bookOf(await readied(job)).text;
-    editor.readOnly = false;
-    editor.setSelectionRange(0, 0);
-    if (line) selectLine(editor, line);
+    const now = await opened(latest(job));
+    const { texts, faults, notes } = now.answers.opened;
+    if (!(part in texts)) part = faults[0]?.part ?? part;
+    const others = Object.keys(texts).filter((own) => own !== part);
+    const links = others.map((own) => link(PARTS[own], hashOf(job, "book", own)));
+    const notMade = notes.filter(({ kind }) => kind === "not-made");
+    fill(
+      said,
+      links.length > 0 && actions(...links),
+      ...[...faults.slice(0, 3), ...notMade].map((own) => told(now, own)),
+    );
+    const { selectionStart, scrollTop } = editor;
+    editor.value = shown = texts[part] ?? "";
+    editor.readOnly = !(part in texts);
+    editor.setSelectionRange(selectionStart, selectionStart);
+    editor.scrollTop = scrollTop;
     sayLine();
+  }
+
+  function dropChanges() {
+    act(job, { type: "changes", changes: [] });
+    redraw();
   }
 
   const buttons = actions(
     link("Result", hashOf(job, "result"), { class: "button main" }),
-    button("Save the field book", () => attempt(place, "", () => saveBook(load(job.id) ?? job))),
-    job.file.mended !== undefined && button("Back to the file's text", restore),
+    button("Save the field book", () => attempt(place, "", () => saveBook(job))),
+    job.changes.length > 0 && button("Back to the file as it came", dropChanges),
   );
-  return { title: "Field book", content: [buttons, place, editor, caret], shown: () => attempt(place, "", show) };
+  return {
+    title: "Field book",
+    content: [buttons, place, editor, caret, said, restorable(job)],
+    shown: () => attempt(place, "", () => show().then(() => line && selectLine(editor, Number(line)))),
+    changed: () => attempt(place, "", show),
+  };
 }

@@ -1,16 +1,17 @@
 // Checking the device's clock against a true one.
 
-import { next } from "../night/state.js";
+import { checkInWords, clockDoubts, jumpsThatMatter } from "../night/clock.js";
 import { clock, nearest, span, timeOfDay, zoneName } from "../night/times.js";
-import { update } from "../jobs/store.js";
+import { act, latest } from "../jobs/store.js";
 import { actions, button, confirmed, el, fill, link, section } from "../parts/dom.js";
-import { attempt, chips, field, form, inputOf, messages, valuesOf } from "../parts/forms.js";
+import { attempt, chips, field, form, inputOf, message, messages, valuesOf } from "../parts/forms.js";
 import { hashOf } from "../parts/shell.js";
+import { acknowledge } from "../parts/signals.js";
 import { refuse } from "../parts/station.js";
 import { trigger } from "../parts/trigger.js";
 
 /** @import { NightJob } from "../jobs/job.js" */
-/** @import { Action } from "../night/state.js" */
+/** @import { Action } from "../jobs/actions.js" */
 /** @import { View } from "../parts/shell.js" */
 
 const UNLIKELY_MS = 30e3; // by which a phone is wrong
@@ -21,27 +22,32 @@ const WHY =
 
 /** @type {(job: NightJob) => View} */
 export function clockView(job) {
-  const { offset } = job.night.programme;
+  const { offset } = job.night;
   const place = messages();
+  const doubts = messages();
   const checks = el("ul", { class: "checks", "aria-live": "polite" });
 
-  /** @param {Action} action */
-  function act(action) {
-    job = update(job, (own) => ({ ...own, night: next(own.night, action) }));
-    list();
-  }
-
-  function list() {
-    const lines = job.night.checks.map(({ ms, correction }, index) => {
-      const words = `At ${clock(ms, offset)} it was ${Math.abs(correction).toFixed(2)} s ${correction < 0 ? "fast" : "slow"}.`;
-      return el(
+  /** @param {...Action} done */
+  function list(...done) {
+    job = done.length ? act(job, ...done) : latest(job);
+    /** @type {(words: string, action: Action) => HTMLElement} */
+    const line = (words, action) =>
+      el(
         "li",
         {},
         el("span", {}, words),
-        button("Delete", () => act({ type: "uncheck", index })),
+        button("Delete", () => list(action)),
       );
-    });
-    fill(checks, ...(lines.length ? lines : [el("li", {}, "None yet. Make one before the pointings, and one after.")]));
+    const lines = [
+      ...job.night.checks.map((check) => line(checkInWords(check, offset), { type: "uncheck", check })),
+      ...jumpsThatMatter(job.night).map((jump) =>
+        line(`At ${clock(jump.ms, offset)} it jumped by ${jump.seconds} s.`, { type: "unjump", jump }),
+      ),
+    ];
+    const none = el("li", {}, "None yet. Make one before the pointings, and one after.");
+    fill(checks, ...lines, !job.night.checks.length && none);
+    fill(doubts, ...clockDoubts(job.night).map((words) => message(words)));
+    return doubts.hasChildNodes();
   }
 
   /** @param {number} ms */
@@ -52,9 +58,10 @@ export function clockView(job) {
     const trueMs = nearest(seconds, Number(values.zone), ms);
     const doubt = `The device would be ${span(trueMs - ms)} ${trueMs < ms ? "fast" : "slow"}. Are the time and its zone right?`;
     if (Math.abs(trueMs - ms) > UNLIKELY_MS && !(await confirmed(doubt, "Keep the check"))) return;
-    act({ type: "check", ms, trueMs });
+    const isInDoubt = list({ type: "check", check: { ms, correction: (trueMs - ms) / 1000 } });
+    acknowledge(!isInDoubt);
     Object.assign(inputOf(asked, "time") ?? {}, { value: "" }); // each time serves once
-    checks.scrollIntoView({ block: "nearest" });
+    (isInDoubt ? doubts : checks).scrollIntoView({ block: "nearest" });
   }
 
   const now = trigger(
@@ -70,6 +77,7 @@ export function clockView(job) {
   const back = link("Back to observing", hashOf(job, "observe"), { class: "button main" });
   return {
     title: "Clock check",
-    content: [asked, section("Checks", checks), actions(back), el("p", { class: "aside" }, WHY)],
+    content: [asked, doubts, section("Checks", checks), actions(back), el("p", { class: "aside" }, WHY)],
+    changed: () => list(),
   };
 }

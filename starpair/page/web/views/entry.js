@@ -3,17 +3,27 @@
 import { aimOf } from "../night/aim.js";
 import { UNITS } from "../night/angles.js";
 import { flagsOf } from "../night/flags.js";
-import { READINGS, entryAt, hasDisc, isAngle, isMark, isSound, isTaken, named, readingsOf } from "../night/rows.js";
-import { next } from "../night/state.js";
+import {
+  READINGS,
+  cellsAt,
+  entryAt,
+  hasDisc,
+  isAngle,
+  isMark,
+  isSound,
+  isTaken,
+  named,
+  readingsOf,
+} from "../night/rows.js";
 import { nearest, stamp, timeOfDay, zoneName } from "../night/times.js";
-import { update } from "../jobs/store.js";
+import { act } from "../jobs/store.js";
 import { actions, button, el, link } from "../parts/dom.js";
 import { attempt, field, form, grid, message, messages, valuesOf } from "../parts/forms.js";
 import { go, hashOf } from "../parts/shell.js";
 import { refuse } from "../parts/station.js";
 
 /** @import { NightJob } from "../jobs/job.js" */
-/** @import { Action } from "../night/state.js" */
+/** @import { Action } from "../jobs/actions.js" */
 /** @import { Night } from "../night/types.js" */
 /** @import { View } from "../parts/shell.js" */
 
@@ -28,7 +38,7 @@ function timesOf(night, row) {
 
 /** @type {(night: Night, row: number, values: Record<string, string>) => Action} */
 function mending(night, row, values) {
-  const { offset, unit } = night.programme;
+  const { offset, unit } = night;
   const times = timesOf(night, row).map((old, k, all) => {
     const seconds = timeOfDay(values[`time-${k}`]);
     if (!values[`time-${k}`] && all.length > 1) return null;
@@ -37,17 +47,19 @@ function mending(night, row, values) {
   });
   if (times.length && times.every((ms) => ms === null)) refuse("time-0", "One time is needed. Or strike it out.");
   const cells = Object.fromEntries(Object.entries(values).filter(([name]) => !name.startsWith("time-")));
-  for (const name of ["target", "set"]) if (!cells[name]) refuse(name, "It is needed.");
+  for (const name of ["target", "set"]) if (!cells[name]) refuse(name, "Fill this in.");
   for (const name of Object.keys(READINGS)) {
     if (!isSound(name, cells[name] ?? "", unit)) refuse(name, "That is not a whole reading.");
   }
   if (isMark(night, row)) cells.target = `mark:${cells.target}`;
-  return { type: "mend", row, cells, times };
+  const before = cellsAt(night, row); // only what differs is sent, since another tab may have changed the rest
+  const changed = Object.entries(cells).filter(([name, text]) => text !== (before[name] ?? ""));
+  return { type: "mend", row, of: entryAt(night, row).ms, cells: Object.fromEntries(changed), times };
 }
 
 /** @type {(night: Night, row: number) => HTMLElement} */
 function fieldsOf(night, row) {
-  const { offset, unit } = night.programme;
+  const { offset, unit } = night;
   const cells = aimOf(night, row, Date.now());
   const limb = entryAt(night, row).cells?.limb ?? "";
   const times = timesOf(night, row).map((ms, k, all) => {
@@ -87,12 +99,12 @@ export function entryView(job, row) {
   const back = link("Back to the log", hashOf(job, "log"));
 
   /** @type {(action: Action, screen: string) => void} */
-  function act(action, screen) {
-    update(job, (own) => ({ ...own, night: next(own.night, action) }));
+  function actAndGo(action, screen) {
+    act(job, action);
     go(hashOf(job, screen));
   }
 
-  const choose = () => act({ type: "choose", row }, "observe");
+  const choose = () => actAndGo({ type: "choose", row, ms: Date.now() }, "observe");
   if (!isTaken(night, row)) {
     const take = button("Take it next", choose, { class: "main" });
     return { title, content: [el("p", {}, "It has not been taken."), actions(take, back)] };
@@ -100,12 +112,12 @@ export function entryView(job, row) {
   const buttons = actions(
     el("button", { class: "main" }, "Keep the changes"),
     button("Take it again", choose),
-    button("Strike it out", () => act({ type: "strike", row }, "log")),
+    button("Strike it out", () => actAndGo({ type: "strike", row }, "log")),
     back,
   );
   const mend = (/** @type {HTMLFormElement} */ own) =>
-    attempt(place, "", () => act(mending(night, row, valuesOf(own)), "log"));
+    attempt(place, "", () => actAndGo(mending(night, row, valuesOf(own)), "log"));
   const flags = flagsOf(night, row).map((words) => message(words));
-  const undoable = el("p", { class: "aside" }, "Undo, in Observe, takes back any of these.");
+  const undoable = el("p", { class: "aside" }, "Nothing is lost by any of these: the log can restore it.");
   return { title, content: [...flags, form(mend, fieldsOf(night, row), place, buttons), undoable] };
 }

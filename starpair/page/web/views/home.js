@@ -8,7 +8,7 @@ import { vocabulary } from "../jobs/server.js";
 import { all, unreadable } from "../jobs/store.js";
 import { button, el, section, svg } from "../parts/dom.js";
 import { message } from "../parts/forms.js";
-import { hashOf } from "../parts/shell.js";
+import { hashOf, redraw } from "../parts/shell.js";
 
 /** @import { Job } from "../jobs/job.js" */
 /** @import { View } from "../parts/shell.js" */
@@ -63,7 +63,7 @@ function line(job) {
     { href: hashOf(job, screenOf(job)) },
     el("b", {}, titleOf(job)),
     el("span", {}, facts.join(" · ")),
-    answer && el("span", {}, `${answer.title}: ${answer.value} ± ${answer.interval}`),
+    answer && el("span", {}, `${answer.title}: ${answer.own_unit || `${answer.value} ± ${answer.interval}`}`),
     flags > 0 && el("strong", { class: "flag" }, `Flagged in the log: ${flags}`),
   );
   return el("li", { class: "taken" }, opens);
@@ -85,5 +85,6 @@ export function homeView() {
       section("Jobs", ...damaged, jobs.length ? el("ul", { class: "lines" }, ...jobs.map(line)) : none),
       el("p", { class: "aside" }, `starpair ${vocabulary.release} · `, api),
     ],
+    changed: redraw,
   };
 }

@@ -1,17 +1,16 @@
 // The result: the answer first, with its 95% interval. Then the read-back, the budget and the certificate.
 
-import { fieldBook } from "../night/book.js";
+import { clockDoubts } from "../night/clock.js";
 import { flagCount } from "../night/flags.js";
-import { cellsAt, named } from "../night/rows.js";
-import { bookOf, readied, reduce, reduced, resultOf } from "../jobs/books.js";
+import { keepsAll, readied, reduce, reduced, resultOf } from "../jobs/books.js";
 import { download, saveBook, saveJob } from "../jobs/files.js";
 import { fileName, takenCount } from "../jobs/job.js";
 import { faultsOf } from "../jobs/server.js";
-import { asFault, keysOfFault, labelOf, sentenceOf, worded } from "../parts/advice.js";
-import { actions, button, el, fill, folded, link, section, table } from "../parts/dom.js";
+import { asFault, worded } from "../parts/advice.js";
+import { actions, button, el, fill, folded, link, section, sideways, table } from "../parts/dom.js";
 import { attempt, message, messages } from "../parts/forms.js";
 import { hashOf, redraw } from "../parts/shell.js";
-import { offers } from "./details.js";
+import { told } from "./told.js";
 
 /** @import { Job } from "../jobs/job.js" */
 /** @import { Fault, Figure, Screen } from "../jobs/server.js" */
@@ -26,36 +25,6 @@ const FILES = [
   ["For GNU Gama", "gama", "-gama.gkf"],
   ["For DynAdjust", "dynaml", "-dynaml.xml"],
 ];
-
-/** To the book's line, or the pointing that it came from. @type {(job: Job, line: number) => HTMLElement | undefined} */
-function toLine(job, line) {
-  if (!job.night) return link(`Line ${line}`, hashOf(job, "book", line));
-  const row = fieldBook(job.night).rowOfLine.get(line);
-  if (row === undefined) return undefined;
-  const cells = cellsAt(job.night, row);
-  return link(`Line ${line}: set ${cells.set}, ${named(cells)}`, hashOf(job, "entry", row));
-}
-
-/** @type {(job: Job, key: string) => HTMLElement | undefined} */
-function toField(job, key) {
-  if (job.night && key.startsWith("clock")) return link("Check the clock", hashOf(job, "clock"));
-  if (job.night && key === "angles") return link(labelOf(key), hashOf(job, "details", "unit"));
-  return offers(job, key) ? link(labelOf(key), hashOf(job, "details", key)) : undefined;
-}
-
-/** With buttons to what its cure is about. @type {(job: Job, fault: Fault, kind?: string) => HTMLElement} */
-function told(job, fault, kind) {
-  const { line, column } = fault;
-  const isInTheBook = line !== undefined && (job.night || job.file?.book);
-  const where = [line && `Line ${line}`, column && !column.startsWith("--") && column].filter(Boolean).join(", ");
-  const leads = [isInTheBook && toLine(job, line), ...keysOfFault(fault).map((key) => toField(job, key))];
-  const distinct = leads.filter(
-    (lead, k) => lead && leads.findIndex((own) => own && own.textContent === lead.textContent) === k,
-  );
-  const isOfAPointing = job.night && line !== undefined && fault.kind === "missing";
-  const words = sentenceOf(isOfAPointing ? { ...fault, cure: "Fill it in, or strike the pointing out." } : fault);
-  return message(where ? `${where}: ${words}` : words, distinct, kind);
-}
 
 /** In the instrument's own unit first. @param {Figure} figure */
 function answer({ title, value, interval, own_unit: inOwnUnit, beside, leads }) {
@@ -76,7 +45,7 @@ function graph(job, format, alt) {
   const node = el("div");
   const show = async () => {
     const src = URL.createObjectURL(await (await reduced(job, format)).blob());
-    fill(node, el("img", { src, alt, onload: () => URL.revokeObjectURL(src) }));
+    fill(node, sideways(el("img", { src, alt, onload: () => URL.revokeObjectURL(src) }), alt));
   };
   show().catch(() => {}); // a stored result is shown without its graphs
   return node;
@@ -102,7 +71,9 @@ function files(job, ofTheResult) {
     const fetched = async () => download(await (await reduced(job, format)).blob(), fileName(job, ending));
     return button(text, () => attempt(place, "Making it…", fetched), { class: format === "pdf" && "main" });
   }
-  const book = bookOf(job).text && button("Save the field book", () => attempt(place, "", () => saveBook(job)));
+  const book =
+    (job.night || job.answers.opened?.texts.book) &&
+    button("Save the field book", () => attempt(place, "", () => saveBook(job)));
   return el(
     "div",
     {},
@@ -118,14 +89,14 @@ function files(job, ofTheResult) {
 /** What stands between the entries and the result. @param {Job} job */
 function provisos(job) {
   const flags = job.night ? flagCount(job.night) : 0;
-  const given = job.file?.keys.map(([key, value]) => `${labelOf(key)}: ${value}`).join("; ");
-  const opening = job.file?.mended === undefined ? (job.file?.book?.warnings ?? []) : [];
+  const ofTheClock = job.night ? clockDoubts(job.night) : [];
+  const ofTheFile = job.file ? (job.answers.opened?.notes ?? []) : [];
   return [
     flags > 0 && message(`Pointings that the log flags: ${flags}.`, [link("Log", hashOf(job, "log"))]),
-    job.keepAll &&
+    keepsAll(job) &&
       message("Every row is kept, blunders too.", [link("Change that", hashOf(job, "details", "keep-all"))]),
-    given && message(`In place of the file's own: ${given}.`, [link("Details", hashOf(job, "details"))], "plain"),
-    ...opening.map((statement) => told(job, { statement }, "note")),
+    ...ofTheClock.map((words) => message(words, [link("Clock", hashOf(job, "clock"))])),
+    ...ofTheFile.map((note) => told(job, note, "note")),
   ];
 }
 
@@ -140,8 +111,8 @@ function reported(job, screen) {
   );
   const largest = screen.largest.map((note) => told(job, asFault(note), "plain"));
   const budget = section("Where the uncertainty comes from", ...largest, ...screen.budgets.map(table));
-  const nights = (screen.nights ?? []).map(table);
-  const { tolerance, left_out: leftOut = [] } = screen;
+  const nights = screen.nights.map(table);
+  const { tolerance, left_out: leftOut } = screen;
   const verdict = tolerance && message(`${tolerance.text} ${tolerance.cure}`, [], tolerance.met ? "plain" : "note");
   const setOut =
     screen.has_marks && actions(link("Set out a line", hashOf(job, "details", "set-out"), { class: "button" }));
@@ -163,9 +134,7 @@ function refused(job, faults) {
   const shown = faults.slice(0, MOST_FAULTS).map((fault) => told(job, fault));
   return section(
     "No result yet",
-    ...shown,
-    more,
-    ...provisos(job),
+    ...(job.night ? [...provisos(job), ...shown, more] : [...shown, more, ...provisos(job)]), // the likelier cause first
     actions(button("Try again", redraw)),
     files(job, []),
   );
@@ -180,10 +149,12 @@ export function resultView(job) {
       return fill(node, message("Nothing has been observed yet.", [link("Observe", hashOf(job, "observe"))], "plain"));
     try {
       job = await readied(job);
+      const { texts, faults = [] } = job.file ? (job.answers.opened ?? {}) : {};
+      if (texts && texts.book === undefined) return fill(node, refused(job, faults));
       fill(node, reported(job, resultOf(job) ?? (await reduce(job))));
     } catch (error) {
       fill(node, refused(job, faultsOf(error)));
     }
   }
-  return { title: "Result", content: [node], shown: show };
+  return { title: "Result", content: [node], shown: show, changed: redraw };
 }

@@ -5,13 +5,13 @@ import { printed } from "../night/rows.js";
 import { RADIAN } from "../night/tracks.js";
 import { keyIn, methodName } from "../jobs/job.js";
 import { ask } from "../jobs/server.js";
-import { all } from "../jobs/store.js";
+import { all, keep, recall } from "../jobs/store.js";
 import { instantKey } from "../jobs/tables.js";
-import { DAY_MS, deviceOffset, stamp, timeOfDay } from "../night/times.js";
+import { DAY_MS, clock, stamp, timeOfDay } from "../night/times.js";
 import { worded } from "../parts/advice.js";
 import { actions, el, fill, section, svg, table } from "../parts/dom.js";
-import { attempt, form, messages, valuesOf } from "../parts/forms.js";
-import { placeOf, positionFields, positionOf, zone } from "../parts/station.js";
+import { attempt, field, form, grid, messages, valuesOf } from "../parts/forms.js";
+import { placeOf, positionFields, positionOf, refuse, zone } from "../parts/station.js";
 
 /** @import { Keys } from "../jobs/job.js" */
 /** @import { Unit } from "../night/types.js" */
@@ -19,6 +19,7 @@ import { placeOf, positionFields, positionOf, zone } from "../parts/station.js";
 /** @typedef {{target: string, azimuth_deg: number, zenith_setting_deg: number, magnitude?: number}} Body */
 /** @typedef {{target: string, event: string, clock: string, azimuth_deg: number, near_the_sun?: boolean}} Happening */
 
+const PLACE_KEY = "starpair.sky";
 const LETTER = { width: 4.6, height: 8 }; // on the chart, whose radius is 90
 
 /** @param {string} warning */
@@ -62,12 +63,17 @@ function chart(bodies) {
 
 /** @type {(values: Record<string, string>, unit: Unit) => Promise<HTMLElement>} */
 async function skyAt(values, unit) {
-  const { words } = await placeOf(values);
+  const { words } = await placeOf({ ...values, date: "" });
+  const clockName = values.clock || zone();
   /** @type {Keys} */
-  const query = [...positionOf(values), ["clock", zone()]];
-  const { date } = stamp(Date.now(), deviceOffset(Date.now()));
+  const query = [...positionOf(values), ["clock", clockName]];
+  const now = await ask("/api/where", [...query, instantKey()]);
+  const date = values.date || now.date;
+  const seconds = timeOfDay(values.at || now.clock.slice(0, 8));
+  if (Number.isNaN(seconds)) refuse("at", "Write it like 21:30 or 21.30.");
+  const at = `${date} ${clock(1000 * seconds, 0)}`;
   const [up, almanac] = await Promise.all([
-    ask("/api/where", [...query, instantKey()]),
+    values.date || values.at ? ask("/api/where", [...query, ["at", at]]) : now,
     ask("/api/almanac", [...query, ["date", date]]),
   ]);
   const angle = (/** @type {number} */ degrees) => format(degrees, unit, "minute");
@@ -81,15 +87,15 @@ async function skyAt(values, unit) {
     angle(body.zenith_setting_deg),
     body.magnitude?.toFixed(1).replace("-0.0", "0.0") ?? "",
   ]);
-  const times = events.map(({ target, event, clock, azimuth_deg: azimuth, near_the_sun: isNear }) => {
+  const times = events.map(({ target, event, clock: time, azimuth_deg: azimuth, near_the_sun: isNear }) => {
     const isTwilight = event.includes("-");
     return [
-      toTheMinute(clock),
+      toTheMinute(time),
       isTwilight ? methodName(event) : `${target}: ${event}`,
       isNear ? "near the Sun" : isTwilight ? "" : angle(azimuth),
     ];
   });
-  const now = section(
+  const above = section(
     `Up at ${up.clock.slice(0, 5)}`,
     el("p", { class: "aside" }, `${words}. The chart lies like a map, with the zenith in the middle.`),
     chart(bodies),
@@ -98,28 +104,44 @@ async function skyAt(values, unit) {
   const notes = almanac.notes.map((/** @type {string} */ text) => el("p", {}, worded(text)));
   const day = section(
     `Almanac for ${date}`,
-    table({ title: `Times in ${zone()}`, headings: ["Time", "Event", "Azimuth"], rows: times }),
+    table({ title: `Times in ${clockName}`, headings: ["Time", "Event", "Azimuth"], rows: times }),
     ...notes,
   );
   return el(
     "div",
     { class: "abreast" },
-    now,
+    above,
     day,
     section("Places", table({ title: "", headings: ["Body", "Azimuth", "Zenith", "Mag."], rows: places })),
   );
 }
 
-/** It opens at the newest job's station. @returns {View} */
+/** Where Sky last looked; or at the newest job's station, if that job is newer. @returns {Record<string, string>} */
+function lastPlace() {
+  const job = all().find((own) => keyIn(own, "latitude") && keyIn(own, "longitude"));
+  const [ms, lat, lon, clockName] = (recall(PLACE_KEY) ?? "0").split("\n");
+  if (job && job.created > Number(ms)) return { lat: keyIn(job, "latitude"), lon: keyIn(job, "longitude") };
+  return { lat, lon, clock: clockName };
+}
+
+/** @returns {View} */
 export function skyView() {
-  const last = all().find((job) => keyIn(job, "latitude") && keyIn(job, "longitude"));
+  const last = lastPlace();
   const place = messages();
   const sky = el("div");
-  const show = () =>
-    attempt(place, "Looking…", async () =>
-      fill(sky, await skyAt(valuesOf(node), last?.night?.programme.unit ?? "dms")),
-    );
-  const fields = positionFields(last && { lat: keyIn(last, "latitude"), lon: keyIn(last, "longitude") });
-  const node = form(show, fields, place, actions(el("button", { class: "main" }, "Show the sky now")));
-  return { title: "The sky", content: [node, sky], shown: () => last && show() };
+
+  async function look() {
+    const values = valuesOf(node);
+    fill(sky, await skyAt(values, all().find((job) => job.night)?.night?.unit ?? "dms"));
+    keep(PLACE_KEY, [Date.now(), values.lat, values.lon, values.clock].join("\n"));
+  }
+
+  const show = () => attempt(place, "Looking…", look);
+  const when = grid(
+    field("date", { hint: "If empty, today", attributes: { type: "date" } }),
+    field("at", { label: "Time", hint: "Like 21.30. If empty, now" }),
+    field("clock", { label: "Time zone", value: last.clock, hint: `Like utc or +08:00. If empty, ${zone()}` }),
+  );
+  const node = form(show, positionFields(last), when, place, actions(el("button", { class: "main" }, "Show the sky")));
+  return { title: "The sky", content: [node, sky], shown: () => last.lat && show() };
 }

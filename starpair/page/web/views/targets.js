@@ -1,13 +1,13 @@
 // Pointing at something that was not planned: another target, one more pointing, or a star to orient the circle on.
 
 import { inHand } from "../night/setting.js";
-import { indices, isTaken, printed, rowAt } from "../night/rows.js";
-import { next } from "../night/state.js";
-import { ROUGH_SUN, sunObjection } from "../night/sun.js";
+import { isUp, poleStar } from "../night/aim.js";
+import { keyOf, printed } from "../night/rows.js";
+import { sunObjection } from "../night/sun.js";
 import { placeAt } from "../night/tracks.js";
 import { marksOf } from "../jobs/job.js";
 import { isSilence } from "../jobs/server.js";
-import { update } from "../jobs/store.js";
+import { act, latest } from "../jobs/store.js";
 import { fetchTrack } from "../jobs/tables.js";
 import { actions, button, el, link, section } from "../parts/dom.js";
 import { attempt, chips, field, form, grid, messages, valuesOf } from "../parts/forms.js";
@@ -15,7 +15,7 @@ import { go, hashOf } from "../parts/shell.js";
 import { refuse } from "../parts/station.js";
 
 /** @import { NightJob } from "../jobs/job.js" */
-/** @import { Action } from "../night/state.js" */
+/** @import { Action } from "../jobs/actions.js" */
 /** @import { Night } from "../night/types.js" */
 /** @import { View } from "../parts/shell.js" */
 
@@ -23,20 +23,19 @@ const POINTS = ["north", "north-east", "east", "south-east", "south", "south-wes
 
 /** @type {(night: Night, target: string) => boolean} */
 function isOffered(night, target) {
-  const isDown = (placeAt(night.programme.tracks, target, Date.now())?.zenith ?? 0) > 90;
-  return !isDown && target !== ROUGH_SUN && !sunObjection(night, target, Date.now());
+  return Boolean(target) && isUp(night, target, Date.now()) && !sunObjection(night, target, Date.now());
 }
 
 /** @type {(night: Night, target: string) => string} */
 function withItsPlace(night, target) {
-  const place = placeAt(night.programme.tracks, target, Date.now());
+  const place = placeAt(night.tracks, target, Date.now());
   if (!place) return printed(target);
   return `${printed(target)}: ${POINTS[Math.round(place.azimuth / 45) % 8]}, ${Math.round(90 - place.zenith)}° high`;
 }
 
 /** @type {(job: NightJob, action: Action) => void} */
 function observe(job, action) {
-  update(job, (own) => ({ ...own, night: next(own.night, action) }));
+  act(job, action);
   go(hashOf(job, "observe"));
 }
 
@@ -44,7 +43,10 @@ function observe(job, action) {
 async function targetNamed(job, name) {
   if (!name) refuse("target", "Give a name.");
   try {
-    return await fetchTrack(job, name);
+    const target = await fetchTrack(job, name);
+    return isUp(latest(job).night, target, Date.now())
+      ? target
+      : refuse("target", `${printed(target)} is below the horizon.`);
   } catch (error) {
     if (!isSilence(error)) throw error;
     const target = name.replace(/^./, (first) => (name.includes(" ") ? first : first.toUpperCase()));
@@ -72,11 +74,10 @@ function chooser(job, known, take, ...more) {
 /** @type {(job: NightJob) => View} */
 export function targetsView(job) {
   const { night } = job;
-  const { tracks, guides } = night.programme;
+  const { tracks, guides } = night;
   const lasting = tracks.filter((track) => guides.includes(track.target) || track.azimuth_deg.length > 12);
-  const up = [...new Set(lasting.map(({ target }) => target))].filter((target) => isOffered(night, target));
-  const known = tracks.length ? up : ["Sun", "Polaris"];
-  const free = indices(night).find((i) => !rowAt(night, i).cells.target && !isTaken(night, i));
+  const names = [...lasting.map(({ target }) => target), "Sun", poleStar(night)];
+  const known = [...new Set(names)].filter((target) => isOffered(night, target));
   const { set, face } = inHand(night);
 
   /** @type {(target: string, values: Record<string, string>) => void} */
@@ -91,8 +92,8 @@ export function targetsView(job) {
     observe(job, { type: "add", rows, words: `the choice of ${printed(target)} to orient on` });
   }
 
-  const instead = (/** @type {string} */ target) =>
-    observe(job, { type: "mend", row: Number(free), cells: { target } });
+  const instead = (/** @type {string} */ target) => observe(job, { type: "prefer", target });
+  const asPlanned = night.preferred && actions(button(`No longer ${printed(night.preferred)}`, () => instead("")));
   const faces = chips(
     "face",
     "Face",
@@ -116,7 +117,7 @@ export function targetsView(job) {
           el("p", {}, "Take a bright star once, and you are shown the readings to turn to."),
           actions(...orienting),
         ),
-      free !== undefined && section("From now on, take", chooser(job, known, instead)),
+      keyOf(night, "method") === "azimuth" && section("From now on, take", chooser(job, known, instead), asPlanned),
       section(`One more pointing, in set ${set}`, chooser(job, [...marksOf(night), ...known], addOne, faces, mark)),
     ],
   };

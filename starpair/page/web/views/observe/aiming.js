@@ -1,12 +1,14 @@
 // The middle of Observe until a time is taken: what to turn to, and when.
 
-import { aimOf, threadOrder } from "../../night/aim.js";
+import { aimOf } from "../../night/aim.js";
 import { anotherSet } from "../../night/bearing.js";
-import { setsOf } from "../../night/compare.js";
-import { isPunctual } from "../../night/due.js";
+import { setsOf } from "../../night/sights.js";
+import { NO_TARGET, comingSpare, firstDueAt, isPunctual } from "../../night/due.js";
 import { unfinishedSets } from "../../night/flags.js";
 import { entryAt, isMark, isTaken, keyOf, named, rowAt, takesAnyMoment, trueMs } from "../../night/rows.js";
 import { settingOf } from "../../night/setting.js";
+import { clockDoubts } from "../../night/clock.js";
+import { crossingOf } from "../../night/threads.js";
 import { clock, span } from "../../night/times.js";
 import { marksOf, takenCount } from "../../jobs/job.js";
 import { vocabulary } from "../../jobs/server.js";
@@ -27,6 +29,9 @@ function tools(desk, ...first) {
   return el("div", { class: "tools" }, ...first, ...others);
 }
 
+/** @type {(desk: Desk, row: number) => void} */
+const missed = (desk, row) => desk.act({ type: "thread", row, of: entryAt(desk.job().night, row).ms, ms: null });
+
 function figure() {
   const name = el("dt");
   const value = el("dd");
@@ -42,11 +47,11 @@ function figure() {
 
 /** @type {(night: Night, row: number, ms: number) => string} */
 function countdown(night, row, ms) {
-  const { due } = rowAt(night, row);
+  const due = firstDueAt(night, row);
   const now = trueMs(night, ms);
   const comesOnce = !takesAnyMoment(night) && !isMark(night, row);
-  if (due === undefined || !comesOnce) return "";
-  const at = clock(due, night.programme.offset);
+  if (due === Infinity || !comesOnce) return "";
+  const at = clock(due, night.offset);
   if (!isPunctual(night, now)) return due > now ? `in ${span(due - now)}` : "planned for another night";
   return due >= now ? `in ${span(due - now)}, at ${at}` : `${span(due - now)} past ${at}`;
 }
@@ -56,6 +61,7 @@ function remarkOf(night, row, ms) {
   const { magnitude, remark, cells } = rowAt(night, row);
   const { target } = aimOf(night, row, ms);
   const { isSet, horizontal, danger } = settingOf(night, row, ms);
+  if (!target) return NO_TARGET;
   if (danger) return danger;
   if (isSet) return "It is below the horizon. Choose another under Target.";
   if (!horizontal && isMark(night, row)) return FIRST_MARK;
@@ -74,7 +80,7 @@ function limbButton(desk, row) {
   let shown = "";
   function drawn() {
     const { target, limb } = aim();
-    const words = limb && limbWords(limb, desk.job().night.programme.tracks, target, Date.now());
+    const words = limb && limbWords(limb, desk.job().night.tracks, target, Date.now());
     node.hidden = !limb;
     node.disabled = limb === "centre";
     if (shown === target + words) return;
@@ -92,12 +98,14 @@ export function aiming(desk, row) {
   const when = el("p", { class: "when", role: "timer" });
   const remark = el("p", { class: "remark" });
   const limb = limbButton(desk, row);
-  const isRetaken = () => desk.job().night.chosen === row && isTaken(desk.job().night, row);
+  const isRetaken = () => desk.job().night.chosen?.row === row && isTaken(desk.job().night, row);
   const skip = button("", () => {
     const name = named(aimOf(desk.job().night, row, Date.now()));
     desk.act({ type: "skip", row }, `${isRetaken() ? "Kept" : "Skipped"} ${name}.`);
   });
-  const miss = button("Missed", () => desk.act({ type: "miss", row }));
+  const miss = button("Missed", () => missed(desk, row));
+  const spareRow = () => comingSpare(desk.job().night, row, Date.now());
+  const spare = button("Spare", () => desk.act({ type: "choose", row: spareRow() ?? row, ms: Date.now() }));
   const setting = el("dl", { class: "setting" }, horizontal.node, vertical.node);
   const sight = el("div", { class: "sight" }, setting, when, limb.node, remark);
 
@@ -106,31 +114,32 @@ export function aiming(desk, row) {
     const now = Date.now();
     const { horizontalName, ...to } = settingOf(night, row, now);
     const { ms, threads } = entryAt(night, row);
-    const count = threadOrder(night, row, now).length;
-    const missed = ms === undefined ? (threads?.times.length ?? 0) : 0;
+    const count = crossingOf(night, row, now)?.order.length ?? 0;
+    const passed = ms === undefined ? (threads?.times.length ?? 0) : 0;
     horizontal.set(horizontalName, to.horizontal);
     vertical.set("V", to.vertical);
     write(when, countdown(night, row, now));
     write(remark, remarkOf(night, row, now));
     remark.classList.toggle("alone", !to.horizontal);
     write(skip, isRetaken() ? "Keep" : "Skip");
-    miss.hidden = missed >= count - 1;
+    miss.hidden = passed >= count - 1;
+    spare.hidden = spareRow() === undefined;
     limb.drawn();
     if (isMark(night, row)) return "On the mark";
-    return count ? `Thread ${missed + 1} of ${count}` : "On the thread";
+    return count ? `Thread ${passed + 1} of ${count}` : "On the thread";
   }
-  return { node: el("div", {}, sight, tools(desk, skip, miss)), drawn };
+  return { node: el("div", {}, sight, tools(desk, skip, miss, spare)), drawn };
 }
 
 /** @type {(desk: Desk, row: number) => Panel} */
 export function threading(desk, row) {
   const times = el("ol", { class: "threads" });
-  const miss = button("Missed this thread", () => desk.act({ type: "miss", row }));
+  const miss = button("Missed this thread", () => missed(desk, row));
 
   function drawn() {
     const { night } = desk.job();
     const { order = [], times: taken = [] } = entryAt(night, row).threads ?? {};
-    const words = taken.map((ms) => (ms === null ? "missed" : clock(ms, night.programme.offset, 1)));
+    const words = taken.map((ms) => (ms === null ? "missed" : clock(ms, night.offset, 1)));
     if (times.textContent !== words.join("")) fill(times, ...words.map((text) => el("li", {}, text)));
     return `Thread ${taken.length + 1} of ${order.length}`;
   }
@@ -155,6 +164,7 @@ export function finished(desk) {
       const lines = [
         `Pointings taken: ${takenCount(night)}.`,
         flags ? `Flagged in the log: ${flags}. Look before you pack up.` : "The log flags nothing.",
+        ...clockDoubts(night),
         unfinishedSets(night).length > 0 && `Unfinished sets: ${unfinishedSets(night).join(", ")}.`,
         ...setsOf(night).map(({ words }) => words),
       ];

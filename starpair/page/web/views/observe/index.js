@@ -1,9 +1,9 @@
 // Observe: one pointing at a time, in a frame whose top and bottom never move.
 
-import { current, frameOf, objection } from "../../night/due.js";
-import { cellsAt, isMark, printed, rowAt, trueMs } from "../../night/rows.js";
-import { next } from "../../night/state.js";
+import { current, firstDueAt, frameOf, objection, timing } from "../../night/due.js";
+import { cellsAt, isMark, printed, trueMs } from "../../night/rows.js";
 import { clock } from "../../night/times.js";
+import { opened } from "../../jobs/books.js";
 import { saveBook } from "../../jobs/files.js";
 import { vocabulary } from "../../jobs/server.js";
 import * as store from "../../jobs/store.js";
@@ -11,6 +11,7 @@ import { withGuides, withHours } from "../../jobs/tables.js";
 import { button, el, fill, link, write } from "../../parts/dom.js";
 import { go, hashOf } from "../../parts/shell.js";
 import { acknowledge, asleep, awake, countDown } from "../../parts/signals.js";
+import { passes, unsettle } from "../../parts/taps.js";
 import { instantOf, trigger } from "../../parts/trigger.js";
 import { aiming, finished, threading } from "./aiming.js";
 import { typing } from "./typing.js";
@@ -18,7 +19,7 @@ import { flagsCounted, headingOf, progressOf, standingWords } from "./words.js";
 
 /** @import { NightJob } from "../../jobs/job.js" */
 /** @import { Frame } from "../../night/due.js" */
-/** @import { Action } from "../../night/state.js" */
+/** @import { Action } from "../../jobs/actions.js" */
 /** @import { View } from "../../parts/shell.js" */
 
 /**
@@ -37,7 +38,7 @@ import { flagsCounted, headingOf, progressOf, standingWords } from "./words.js";
  * @property {(key: string) => boolean} [keyed] Whether it used a key of a real keyboard.
  */
 
-const SETTLING_MS = 600; // after the big button's meaning changes, in which a touch was meant for the old one
+const QUICKEST_THREADS_MS = 270; // between two taps; those of a double tap come closer
 const MESSAGE_MS = 20e3;
 const LONG_HEADING = 22; // letters that fill a narrow screen
 const TIMING_KEYS = ["t", "T", " "];
@@ -57,7 +58,6 @@ export function observeView(job) {
   const desk = { job: () => job, act, warn, redraw: () => tell("") };
   let frame = frameOf(job.night, Date.now());
   let panel = panelOf(frame);
-  let changed = { ms: -Infinity, uptime: -Infinity };
   let message = { words: "", isWarning: false, ms: 0 };
 
   /** @type {(own: Frame) => Panel} */
@@ -69,11 +69,14 @@ export function observeView(job) {
     const { night } = job;
     const now = Date.now();
     const due = frameOf(night, now);
-    if (due.kind !== frame.kind || due.row !== frame.row) {
+    const hasChanged = due.kind !== frame.kind || due.row !== frame.row;
+    if (hasChanged) {
       frame = due;
       panel = panelOf(frame);
-      changed = { ms: now, uptime: performance.now() };
     }
+    if (frame.kind === "thread") big.dataset.repeats = String(QUICKEST_THREADS_MS);
+    else delete big.dataset.repeats;
+    if (hasChanged) unsettle(big);
     if (panel.node.parentNode !== middle) fill(middle, panel.node);
     const isFresh = message.words && Math.abs(now - message.ms) < MESSAGE_MS;
     const standing = store.trouble() ? { words: store.trouble(), isWarning: true } : standingWords(night, frame, now);
@@ -89,7 +92,7 @@ export function observeView(job) {
     undo.disabled = !night.past.length;
     redo.disabled = !night.future.length;
     const coming = current(night, now);
-    countDown(coming < 0 ? Infinity : ((rowAt(night, coming).due ?? Infinity) - trueMs(night, now)) / 1000);
+    countDown(coming < 0 ? Infinity : (firstDueAt(night, coming) - trueMs(night, now)) / 1000);
   }
 
   /** @type {(words: string, isWarning?: boolean) => void} */
@@ -100,14 +103,13 @@ export function observeView(job) {
 
   /** @type {Desk["act"]} */
   function act(action, words = "") {
-    job = store.update(job, (own) => ({ ...own, night: next(own.night, action) }));
+    job = store.act(job, action);
     tell(words);
   }
 
   /** @type {Desk["warn"]} */
   function warn(words) {
     acknowledge(false);
-    changed = { ms: Date.now(), uptime: performance.now() }; // a double tap must not pass a warning
     tell(words, true);
   }
 
@@ -117,23 +119,22 @@ export function observeView(job) {
     act({ type }, `${type === "undo" ? "Took back" : "Put back"} ${step?.words}.`);
   }
 
-  /** @type {(row: number, ms: number) => void} */
-  function take(row, ms) {
-    const why = frame.kind === "aim" ? objection(job.night, row, ms) : "";
+  /** @type {(shown: Frame, ms: number) => void} */
+  function take(shown, ms) {
+    const { kind, row } = shown;
+    const why = kind === "aim" ? objection(job.night, row, ms) : "";
     if (why) return warn(why);
-    act({ type: "time", row, ms });
+    act(timing(job.night, shown, ms));
     acknowledge(true);
     const name = printed(cellsAt(job.night, row).target);
-    if (frame.row !== row) tell(`${name} was timed at ${clock(ms, job.night.programme.offset, 1)}.`);
+    if (frame.row !== row) tell(`${name} was timed at ${clock(ms, job.night.offset, 1)}.`);
   }
 
   /** The tap belongs to what the screen showed as the finger landed. @param {number} ms */
   function landed(ms) {
-    const isUnsettled = Math.abs(ms - changed.ms) < SETTLING_MS && performance.now() - changed.uptime < SETTLING_MS;
-    const { kind, row } = frame;
-    if (isUnsettled) return () => {};
-    if (kind === "done") return () => (vocabulary.alone ? saveBook(job) : go(hashOf(job, "result")));
-    return panel.pressed ?? (() => take(row, ms));
+    const shown = frame;
+    if (shown.kind === "done") return () => (vocabulary.alone ? saveBook(job) : go(hashOf(job, "result")));
+    return panel.pressed ?? (() => take(shown, ms));
   }
 
   /** @param {KeyboardEvent} event */
@@ -143,22 +144,22 @@ export function observeView(job) {
     const worksIt = isOnAControl && [" ", "Enter"].includes(event.key);
     if (event.ctrlKey || event.metaKey || event.altKey || worksIt) return;
     const isTimed = frame.kind === "aim" || frame.kind === "thread";
-    if (isTimed && isMark(job.night, frame.row) && /^\d$/.test(event.key)) take(frame.row, instantOf(event));
+    if (isTimed && isMark(job.night, frame.row) && /^\d$/.test(event.key)) take(frame, instantOf(event));
     if (isTimed && TIMING_KEYS.includes(event.key)) {
       event.preventDefault();
-      if (!event.repeat) landed(instantOf(event))();
+      if (!event.repeat && passes(big)) landed(instantOf(event))();
     } else if (panel.keyed?.(event.key)) {
       event.preventDefault();
     }
   }
 
   function reload() {
-    job = /** @type {NightJob | undefined} */ (store.load(job.id)) ?? job;
+    job = store.latest(job);
     draw();
   }
 
   const top = el("div", { class: "top" }, progress, log, undo, redo);
-  const node = el("div", { class: "observe", onpointerdown: awake }, top, heading, middle, say, big);
+  const node = el("div", { class: "observe" }, top, heading, middle, say, big);
   // A button that kept the focus would take the next Space for itself.
   node.addEventListener("click", (event) => event.detail && event.target instanceof HTMLElement && event.target.blur());
   return {
@@ -168,15 +169,14 @@ export function observeView(job) {
     tick: draw,
     pressed,
     shown() {
-      store.events.addEventListener("change", reload);
+      awake();
       withHours(job)
         .then(withGuides)
+        .then((own) => (own.night.threads.length ? own : opened(own)))
         .then(reload, () => {});
       draw();
     },
-    left() {
-      store.events.removeEventListener("change", reload);
-      asleep();
-    },
+    changed: reload,
+    left: asleep,
   };
 }

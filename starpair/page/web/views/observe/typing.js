@@ -44,7 +44,13 @@ export function typing(desk, row) {
   const taken = el("p", { class: "taken" });
   const value = el("output", { class: "typed", "aria-live": "off" });
   const names = readings.map(({ name }, k) => button(READINGS[name], () => turnTo(k)));
-  const keys = KEYS.map((key) => button(key, () => press(key), { "aria-label": SPOKEN[key], "data-key": key }));
+  const keys = KEYS.map((key) =>
+    button(key, () => press(key), {
+      "aria-label": SPOKEN[key],
+      "data-key": key,
+      "data-repeats": /[\d.⌫]/.test(key) && 0,
+    }),
+  );
 
   const limb = () => cellsAt(desk.job().night, row).limb ?? "";
   const otherLimb = () => opposite(limb());
@@ -60,17 +66,22 @@ export function typing(desk, row) {
   /** @param {string} key */
   function press(key) {
     const name = named(cellsAt(desk.job().night, row));
+    const of = entryAt(desk.job().night, row).ms;
     doubted = "";
     if (key === "±" && offersLimb())
-      desk.act({ type: "mend", row, cells: { limb: otherLimb() } }, `It was the ${otherLimb()} limb.`);
-    else if (key === "Again") desk.act({ type: "choose", row }, "A new tap replaces the time and its readings.");
+      desk.act({ type: "mend", row, of, cells: { limb: otherLimb() } }, `It was the ${otherLimb()} limb.`);
+    else if (key === "Again")
+      desk.act(
+        { type: "choose", row, ms: Date.now() },
+        "A new tap replaces the time and its readings. The log keeps the old.",
+      );
     else if (key === "Later") desk.act({ type: "close", row }, `The log keeps ${name} for you to finish.`);
-    else desk.act({ type: "key", row, name: readings[at].name, text: edited(textOf(at), key) });
+    else desk.act({ type: "key", row, of, name: readings[at].name, from: textOf(at), text: edited(textOf(at), key) });
   }
 
   /** Why the reading in hand cannot be taken. */
   function fault() {
-    const { unit } = desk.job().night.programme;
+    const { unit } = desk.job().night;
     const { name, required } = readings[at];
     const like = isAngle(name) ? UNITS[unit].example : "1.5";
     if (required && !textOf(at)) return `Type ${READINGS[name]}, like ${like}. Or press Later.`;
@@ -95,7 +106,7 @@ export function typing(desk, row) {
 
   function drawn() {
     const { night } = desk.job();
-    const { unit, offset } = night.programme;
+    const { unit, offset } = night;
     const { name = "hz", required = false } = readings[at] ?? {};
     const text = textOf(at);
     const hint = isAngle(name) ? `like ${UNITS[unit].example}` : "a number";

@@ -1,8 +1,9 @@
 // What the frame round a pointing says.
 
 import { aimOf, hourAt } from "../../night/aim.js";
-import { setsOf } from "../../night/compare.js";
-import { isStray } from "../../night/due.js";
+import { setsOf } from "../../night/sights.js";
+import { clockDoubts } from "../../night/clock.js";
+import { comingSpare, firstDueAt, isStray } from "../../night/due.js";
 import { flagCount, unfinishedSets } from "../../night/flags.js";
 import {
   cellsAt,
@@ -19,6 +20,7 @@ import {
 } from "../../night/rows.js";
 import { settingOf } from "../../night/setting.js";
 import { POLE_STARS } from "../../night/sun.js";
+import { span } from "../../night/times.js";
 
 /** @import { Frame } from "../../night/due.js" */
 /** @import { Night } from "../../night/types.js" */
@@ -27,7 +29,7 @@ const OF_LATITUDE = ["pevtsov", "talcott", "sterneck"];
 
 /** @type {(night: Night, isKept: (i: number) => boolean) => Night} */
 function withOnly(night, isKept) {
-  const kept = indices(night).filter(isKept);
+  const kept = [...night.rows.keys()].filter((i) => entryAt(night, i).withdrawn || isKept(i));
   return { ...night, entries: Object.fromEntries(kept.map((i) => [i, entryAt(night, i)])) };
 }
 
@@ -59,7 +61,7 @@ export function progressOf(night, { row }) {
 export function headingOf(night, { row }, ms) {
   if (row < 0) return unfinishedSets(night).length || !timed(night).length ? "Nothing more is due" : "All observed";
   const { target, face = "I" } = aimOf(night, row, ms);
-  return `${printed(target)} · face ${face}`;
+  return `${printed(target) || "No target"} · face ${face}`;
 }
 
 /** @type {(night: Night, row: number, ms: number) => string} */
@@ -70,8 +72,10 @@ function advice(night, row, ms) {
     !isMark(night, row) && !POLE_STARS.includes(target) && !OF_LATITUDE.includes(keyOf(night, "method"));
   if (rowAt(night, row).orienting)
     return "Centre the star, tap, and type Hz. From then on you are shown the readings to turn to.";
+  if ((keyOf(night, "threads") || keyOf(night, "horizontal-threads")) && !night.threads.length)
+    return "The threads are not read yet, so time the middle one alone. See Details.";
   const isFaint = target === "sig Oct" || rowAt(night, row).due !== undefined;
-  if (isFaint && night.programme.guides.length && timed(night).every((i) => isMark(night, i)) && !isMark(night, row)) {
+  if (isFaint && night.guides.length && timed(night).every((i) => isMark(night, i)) && !isMark(night, row)) {
     return `First orient the circle on a bright star, under Target${needsTime && !night.checks.length ? ", and check the clock" : ""}.`;
   }
   if (needsTime && !night.checks.length && timed(night).length < 3) {
@@ -91,10 +95,21 @@ export function standingWords(night, { kind, row }, ms) {
   if (row >= 0 && isStray(night, row)) {
     return { words: "That tap came long before the star. Its own will replace it.", isWarning: true };
   }
+  const spare = kind === "aim" ? comingSpare(night, row, ms) : undefined;
+  if (spare !== undefined) {
+    const { cells, spareFor } = rowAt(night, spare);
+    const wait = span(firstDueAt(night, spare) - trueMs(night, ms));
+    return {
+      words: `${printed(cells.target)}, the spare for ${printed(spareFor)}, comes first, in ${wait}. Under cloud, tap Spare.`,
+      isWarning: false,
+    };
+  }
   if (kind === "aim" && untyped !== undefined) {
     const words = `Time this first. The readings of ${printed(cellsAt(night, untyped).target)} come after it.`;
     return { words, isWarning: false };
   }
+  const ofTheClock = clockDoubts(night).at(-1);
+  if (ofTheClock && kind === "aim" && (told?.agrees ?? true)) return { words: ofTheClock, isWarning: true };
   if (told && kind !== "done") return { words: told.words, isWarning: !told.agrees };
   return { words: kind === "aim" ? advice(night, row, ms) : "", isWarning: false };
 }
