@@ -17,7 +17,7 @@ const NEEDS = [
   [
     "#/new/bearing",
     "Bearing of a mark",
-    "By the Sun or the pole star, at any hour",
+    "By the Sun or the stars, at any hour",
     "M6 30V3M3 8l3-5 3 5M6 30L29 11M6 16a14 14 0 0 1 11 5",
   ],
   [

@@ -46,10 +46,10 @@ function hiddenOf(night) {
   const pointings = hiddenEntries(night).map(({ row, entry }) => {
     const then = { ...night, entries: { [row]: entry } };
     const cells = cellsAt(then, row);
-    const instead = isTaken(night, row) ? " Restoring it puts the present one here." : "";
+    const instead = isTaken(night, row) ? ". Restoring it puts the present one here." : "";
     return {
       title: `Set ${cells.set}: ${named(cells)}`,
-      words: stateOf(then, row) + "." + instead,
+      words: stateOf(then, row) + instead,
       action: { type: "restore", row, entry },
     };
   });

@@ -161,9 +161,11 @@ export function finished(desk) {
     const flags = flagsCounted(night);
     more.hidden = keyOf(night, "method") !== "azimuth" || !marksOf(night).length;
     if (shown !== night) {
+      const isSound = !flags && !clockDoubts(night).length && setsOf(night).every(({ agrees }) => agrees);
       const lines = [
         `Pointings taken: ${takenCount(night)}.`,
-        flags ? `Flagged in the log: ${flags}. Look before you pack up.` : "The log flags nothing.",
+        flags > 0 && `Flagged in the log: ${flags}. Look before you pack up.`,
+        isSound && "The log flags nothing.",
         ...clockDoubts(night),
         unfinishedSets(night).length > 0 && `Unfinished sets: ${unfinishedSets(night).join(", ")}.`,
         ...setsOf(night).map(({ words }) => words),
