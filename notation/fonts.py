@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import importlib.util
 import re
+import threading
 import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import Any
 
 from notation.errors import Fault, listed, note
 
+IN_USE = threading.RLock()  # neither ReportLab's fonts nor Matplotlib's can be shared between threads
 # Latin, Greek, Cyrillic and the usual signs, all of which DejaVu has and none of which needs shaping.
 _SIMPLE = re.compile("[\0-\u02af\u0384-\u03ce\u0400-\u04ff\u1ea0-\u1ef9\u2010-\u2027\u2030-\u203a\u2070-\u2079\u2212]*")
 _LETTERS_FIRST = re.compile("sans|gothic|hei|arial|segoe|nirmala|leelawadee|malgun|msyh|pingfang", re.IGNORECASE)
@@ -66,11 +68,22 @@ def _has(font: Any, letters: str) -> bool:
 
 
 @functools.lru_cache(maxsize=4096)
+def _path_with(letters: str, bold: bool) -> Path | None:
+    if _has(_loaded(own_font(bold)), letters):
+        return own_font(bold)
+    return next((path for path in _in_order_of_choice(bold) if _has(_loaded(path), letters)), None)
+
+
 def font_with(letters: str, bold: bool) -> Any:
     """The first font that has all of these; None if none has."""
-    if _has(own := _loaded(own_font(bold)), letters):
-        return own
-    return next((font for font in map(_loaded, _in_order_of_choice(bold)) if _has(font, letters)), None)
+    path = _path_with(letters, bold)
+    return path and _loaded(path)
+
+
+def paths_for(text: str) -> list[Path]:
+    """The fonts that this text needs, if it is not simple."""
+    paths = (_path_with(char, False) for char in text if not is_simple(char))
+    return list(dict.fromkeys(filter(None, paths)))
 
 
 def fallback_font(bold: bool) -> Any:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import io
-import threading
 from collections.abc import Callable, Sequence
 from typing import Any
 from xml.sax.saxutils import escape
@@ -16,6 +15,7 @@ from reportlab.lib.units import mm
 from reportlab.pdfbase import pdfmetrics
 from reportlab.platypus import BaseDocTemplate, Flowable, Frame, LongTable, PageTemplate, Paragraph
 
+from notation import fonts
 from notation.lettering import Lettering
 from notation.tables import Table, printable
 from spherics.abandoning import checkpoint
@@ -24,7 +24,6 @@ PLAIN = "DejaVuSans"
 BOLD = "DejaVuSans-Bold"
 MARGIN = 12 * mm
 SIZES = {"a4": pagesizes.A4, "letter": pagesizes.LETTER}
-DRAWING = threading.RLock()  # neither ReportLab's fonts nor Matplotlib's can be shared between threads
 rl_config.useA85 = False  # a slow encoding that only makes the file larger
 _PROSE = 25  # letters: a last column with a longer cell takes the rest of the width
 _ROWS_AT_ONCE = 400  # ReportLab's cost grows with the square of a table's length
@@ -120,11 +119,10 @@ def document(
     paper: str,
     head_height: float = 0,
     head: Callable[[Any, float], None] | None = None,
-    landscape: bool = False,
 ) -> bytes:
     """A PDF with the title and a page number at each foot. `head` draws the top of each page, down from a height."""
     out = io.BytesIO()
-    width, height = pagesizes.landscape(SIZES[paper]) if landscape else SIZES[paper]
+    width, height = SIZES[paper]
 
     def furnish(canvas: Any, doc: Any) -> None:
         checkpoint()
@@ -135,9 +133,48 @@ def document(
             head(canvas, height - MARGIN)
 
     frame = Frame(MARGIN, MARGIN + 6, width - 2 * MARGIN, height - 2 * MARGIN - 6 - head_height, 0, 0, 0, 0)
-    with DRAWING:
+    with fonts.IN_USE:
         load_fonts()
         doc = BaseDocTemplate(out, pagesize=(width, height), title=printable(title), author="starpair", invariant=True)
         doc.addPageTemplates([PageTemplate(frames=[frame], onPage=furnish)])
+        doc.graphs = []
         doc.build(story)
+    return _with_graphs(out, doc.graphs) if doc.graphs else out.getvalue()
+
+
+class Graph(Flowable):
+    """Keeps a place for a graph that is a PDF of its own. It is laid there afterwards, and so stays vector."""
+
+    def __init__(self, pdf: bytes) -> None:
+        from pypdf import PdfReader
+
+        super().__init__()
+        self.page = PdfReader(io.BytesIO(pdf)).pages[0]
+        self.width = float(self.page.mediabox.width)
+        self.height = float(self.page.mediabox.height)
+
+    def draw(self) -> None:
+        graphs = self.canv._doctemplate.graphs
+        self.canv.addLiteral(f"/Graph{len(graphs)} Do")
+        graphs.append((self.canv.getPageNumber(), self.page))
+
+
+def _with_graphs(pdf: io.BytesIO, graphs: list[tuple[int, Any]]) -> bytes:
+    """Each graph's page becomes the form that its place calls for (ISO 32000-1, 8.10)."""
+    from pypdf import PdfWriter
+    from pypdf.generic import DictionaryObject, NameObject
+
+    writer = PdfWriter(clone_from=pdf)
+    for number, (page_number, graph) in enumerate(graphs):
+        form = graph["/Contents"].clone(writer)
+        entries = {
+            "/Subtype": NameObject("/Form"),
+            "/BBox": graph.mediabox,
+            "/Resources": graph["/Resources"].clone(writer),
+        }
+        form.update({NameObject(name): value for name, value in entries.items()})
+        resources: Any = writer.pages[page_number - 1]["/Resources"]
+        forms = resources.setdefault(NameObject("/XObject"), DictionaryObject())
+        forms[NameObject(f"/Graph{number}")] = form.indirect_reference
+    writer.write(out := io.BytesIO())
     return out.getvalue()

@@ -4,20 +4,24 @@ from __future__ import annotations
 
 import itertools
 import math
+import textwrap
+from collections.abc import Iterator
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
 from catalogs.bodies import MOON, SUN
-from notation import paper
+from notation import graphs, paper
 from notation.angles import format_hms
-from notation.drawing import OnPaper, picture_file
 from notation.errors import listed
 from notation.greek import printed
-from notation.pictures import Axes, Box, Lines, Picture, round_ticks
 from planner.event import bodies_of, in_time_order, instants_of
 from planner.output import text as display
 from planner.programme import Programme
-from spherics.units import DEGREE, SIDEREAL_RATE, TAU, Array, wrap
+from spherics.units import DEGREE, SIDEREAL_RATE, TAU, Array, Real, wrap
 
 # Sizes are in points.
 _PAGE_H = 4.0  # hours of Stechert's graph
@@ -26,7 +30,9 @@ _JOINED_H = 1.6  # the stars of a longer set are not joined by a line, and go by
 _MOST_STOPS = 24  # at which the timeline gives the standard error
 _ON_MERIDIAN = 0.1  # the sine of an azimuth
 _MOST_LABELS = 160
-_SIDES = (("polar side", True), ("equator side", False))
+_TITLE_HEIGHT = 20
+_TITLES = {"stechert": "Stechert's graph", "sky": "Sky chart, as seen looking up", "timeline": "Timeline"}
+_SIDES = {"polar side": graphs.dot_sample(True), "equator side": graphs.dot_sample(False)}
 _OF_A_MARK = "azimuth_sigma_arcsec"  # whose sets are chosen by the whole interval, so that is drawn
 _MEASURES = {
     "position_sigma_arcsec": 'Position, ± "', _OF_A_MARK: '95% interval, ± "', "clock_sigma_s": "Clock, ± s",
@@ -54,24 +60,24 @@ class _Plot:
     def hours(self, tt_s: Array) -> Array:
         return self._first_h + (tt_s - self.tt_s[0]) * SIDEREAL_RATE / 3600
 
-    def picture(self, name: str, size: tuple[float, float]) -> Picture:
-        picture = Picture(*size)
-        paper.load_fonts()
-        title = paper.fitted(f"{name}: {display.title(self.programme)}", paper.BOLD, 11, picture.width - 12)
-        picture.text(6, picture.height - 14, title, 11, bold=True)
-        return picture
+
+def _panels(figure: Figure, xlim: tuple[float, float], ticks: Array, *ylims: tuple[float, float]) -> list[Axes]:
+    """One above another, the first at the top. Only the last has its ticks named."""
+    width, height = figure.bbox.size
+    step = (height - 44 - _TITLE_HEIGHT) / len(ylims)
+    panels = []
+    for k, ylim in enumerate(ylims, 1):
+        axes = graphs.panel(figure, 50, 50 + (len(ylims) - k) * step, width - 68, step - 10, xlim=xlim, ylim=ylim)
+        axes.locator_params("y", nbins=7, steps=[1, 2, 5, 10])
+        axes.set_xticks([])
+        axes.vlines(ticks, *ylim, colors="0.85", linewidths=0.4, zorder=1)
+        panels.append(axes)
+    return panels
 
 
-def _panels(picture: Picture, xlim: tuple[float, float], *ylims: tuple[float, float]) -> list[Axes]:
-    """One above another, the first at the top."""
-    step = (picture.height - 64) / len(ylims)
-    boxes = [Box(50, 50 + k * step, picture.width - 68, step - 10) for k in reversed(range(len(ylims)))]
-    return [Axes(picture, box, xlim, ylim) for box, ylim in zip(boxes, ylims, strict=True)]
-
-
-def _stechert(plot: _Plot, span_h: tuple[float, float], size: tuple[float, float]) -> Picture:
+def _stechert(plot: _Plot, span_h: tuple[float, float], size: tuple[float, float]) -> Figure:
     """Each star's zenith distance and azimuth against sidereal time, with the chosen sets drawn in."""
-    picture = plot.picture("Stechert's graph", size)
+    figure = graphs.new_figure(*size)
     first_h, last_h = span_h
     hours = plot.hours(plot.tt_s)
     shown = np.flatnonzero((hours > first_h) & (hours < last_h))
@@ -88,29 +94,30 @@ def _stechert(plot: _Plot, span_h: tuple[float, float], size: tuple[float, float
 
     zenith_range = zenith_deg[near].min() - 3, zenith_deg[near].max() + 3
     turn_range = turn_deg[near].min() - 14, turn_deg[near].max() + 14
-    upper, lower = _panels(picture, span_h, zenith_range, turn_range)
-    step_h = 0.5 if (last_h - first_h) / picture.width < 0.01 else 2
+    step_h = 0.5 if (last_h - first_h) / size[0] < 0.01 else 2
     ticks = np.arange(math.ceil(first_h / step_h), last_h / step_h) * step_h
-    upper.frame(ticks, None, "", "Zenith distance (°)")
-    lower.frame(
-        ticks, lambda h: format_hms(h * 3600, 0)[:5], "Local sidereal time", "Azimuth from the meridian, clockwise (°)"
-    )
+    upper, lower = _panels(figure, span_h, ticks, zenith_range, turn_range)
+    upper.set(ylabel="Zenith distance (°)")
+    lower.set(xlabel="Local sidereal time", ylabel="Azimuth from the meridian, clockwise (°)")
+    lower.set_xticks(ticks, [format_hms(tick * 3600, 0)[:5] for tick in ticks])
 
     joined = [own for own in plot.sets if np.ptp(hours[own]) < _JOINED_H]
     for axes, paths, values in ((upper, zenith_paths, zenith_deg), (lower, turn_paths, turn_deg)):
         for polar in (True, False):
             side = plot.polar[near] == polar
-            axes.lines(zip(plot.hours(arc_s[side]), paths[side], strict=True), grey=0.35, dashed=not polar)
-        chosen = axes.lines([(hours[own], values[own]) for own in joined], width=2)
-        picture.dots(axes.at(hours[shown], values[shown]), plot.polar[shown])
+            arcs_of_side = zip(plot.hours(arc_s[side]), paths[side], strict=True)
+            graphs.lines(axes, arcs_of_side, "0.35", linestyle="-" if polar else "--")
+        chosen = graphs.lines(axes, [(hours[own], values[own]) for own in joined], linewidth=2)
+        graphs.dots(axes, hours[shown], values[shown], plot.polar[shown])
 
     followers = {i for own in joined for i in own[1:].tolist()}
+    names = graphs.Names(figure)
     for i in shown[:_MOST_LABELS].tolist():
-        picture.label(upper.at(hours[i], zenith_deg[i]), plot.labels[i], below=not plot.polar[i])
+        names.beside(upper, hours[i], zenith_deg[i], plot.labels[i], (5, -11) if plot.polar[i] else (-11, 5))
         if i not in followers:
-            picture.label(lower.at(hours[i], turn_deg[i]), str(plot.events[i].set), bold=True)
-    picture.key(*_SIDES, ("chosen set", chosen))
-    return picture
+            names.beside(lower, hours[i], turn_deg[i], str(plot.events[i].set), weight="bold")
+    graphs.legend(figure, {**_SIDES, "chosen set": chosen})
+    return figure
 
 
 def _sky_names(plot: _Plot) -> list[str]:
@@ -125,42 +132,50 @@ def _sky_names(plot: _Plot) -> list[str]:
     return names
 
 
-def _sky(plot: _Plot, size: tuple[float, float]) -> Picture:
-    picture = plot.picture("Sky chart, as seen looking up", size)
+def _sky(plot: _Plot, size: tuple[float, float]) -> Figure:
+    """North is at the top, and east on the left."""
+    figure = graphs.new_figure(*size)
+    width, height = size
     zenith = plot.zenith / DEGREE
     edge = min(5 * math.ceil(zenith.max() / 5 + 0.4), 90)
-    reach = min(picture.width / 2 - 24, picture.height / 2 - 38)
+    reach = min(width / 2 - 24, height / 2 - 38)
+    box = width / 2 - reach, height / 2 - reach, 2 * reach, 2 * reach
+    axes = graphs.panel(figure, *box, xlim=(-edge, edge), ylim=(-edge, edge))
+    axes.set_axis_off()
 
-    def at(azimuth: Array | float, degrees: Array | float) -> Array:
-        arms = np.broadcast_arrays(-np.sin(azimuth) * degrees, np.cos(azimuth) * degrees)  # east is on the left
-        return np.asarray(np.stack(arms, -1) * reach / edge + np.array(size) / 2)
+    def at(azimuth: Real, zenith_deg: Real) -> tuple[Array, Array]:
+        return -np.sin(azimuth) * zenith_deg, np.cos(azimuth) * zenith_deg
 
     around = np.linspace(0, TAU, 181)
-    rings = round_ticks(1, edge - 1, 6)
+    rings = [ring for ring in MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(1, edge - 1) if 0 < ring < edge]
     if len(plot.night.horizon):
-        skyline = 90 - plot.night.skyline(around) / DEGREE
-        picture.marks.append(Lines([np.vstack([at(around, edge), at(around, skyline.clip(0, edge))[::-1]])], fill=0.85))
+        skyline = (90 - plot.night.skyline(around) / DEGREE).clip(0, edge)
+        axes.fill(*np.hstack([at(around, edge), at(around[::-1], skyline[::-1])]), color="0.85", linewidth=0)
     spokes = [at(k * TAU / 8, np.array([0, edge])) for k in range(8)]
-    picture.marks += [Lines([*spokes, *(at(around, ring) for ring in rings)], 0.4, 0.8), Lines([at(around, edge)])]
-    for k, name in enumerate(("N", "NE", "E", "SE", "S", "SW", "W", "NW")):
-        x, y = at(k * TAU / 8, edge * (1 + 11 / reach))
-        picture.text(x, y - 3, name, align=0.5)
-    picture.marks.append(Lines([at(plot.azimuth[own], zenith[own]) for own in plot.sets if len(own) <= 4], 0.6, 0.7))
+    graphs.lines(axes, [*spokes, *(at(around, ring) for ring in rings)], "0.8", linewidth=0.4)
+    graphs.lines(axes, [at(around, edge)], clip_on=False)
+    for k, point in enumerate(("N", "NE", "E", "SE", "S", "SW", "W", "NW")):
+        across, up = at(k * TAU / 8, reach + 11)
+        graphs.write(figure, width / 2 + across.item(), height / 2 + up.item() - 3, point, ha="center")
+    x, y = at(plot.azimuth, zenith)
+    graphs.lines(axes, [(x[own], y[own]) for own in plot.sets if len(own) <= 4], "0.7", linewidth=0.6)
     magnitude = np.array([plot.night.sky.catalogue.magnitude(event.body) for event in plot.events])
-    names = _sky_names(plot)
+    graphs.dots(axes, x, y, plot.polar, 1.9 * np.sqrt((7 - magnitude).clip(0.7, 8)))
+
+    texts = _sky_names(plot)
+    names = graphs.Names(figure)
     on_meridian = bool((np.abs(np.sin(plot.azimuth)) < _ON_MERIDIAN).all()) and not plot.programme.any_moment
     if on_meridian:
-        shown = int(2 * (picture.height - 70) / 8.5)  # as many as two columns hold
-        picture.callouts(at(plot.azimuth, zenith)[:shown], names[:shown], reach / 3)
-    picture.dots(at(plot.azimuth, zenith), plot.polar, 1.9 * np.sqrt((7 - magnitude).clip(0.7, 8)))
+        shown = int(2 * (height - 70) / 8.5)  # as many as two columns hold
+        names.in_two_columns(axes, x[:shown], y[:shown], texts[:shown], reach / 3)
     emptiest = DEGREE * max(range(10, 360, 20), key=lambda a: np.abs(wrap(plot.azimuth - a * DEGREE)).min())
     for ring in rings:
-        picture.label(at(emptiest, ring) - [0, 7], f"{ring:g}°")
-    if not on_meridian:
-        for i, name in [(i, name) for i, name in enumerate(names) if name][:_MOST_LABELS]:
-            picture.label(at(plot.azimuth[i], zenith[i]), name)
-    picture.key(*_SIDES)
-    return picture
+        ring_x, ring_y = at(emptiest, ring)
+        names.beside(axes, ring_x.item(), ring_y.item(), f"{ring:g}°", rises=(-2, -18))
+    for i, text in [(i, text) for i, text in enumerate(texts) if text and not on_meridian][:_MOST_LABELS]:
+        names.beside(axes, x[i], y[i], text)
+    graphs.legend(figure, {**_SIDES})
+    return figure
 
 
 def _progress(plot: _Plot, key: str) -> dict[float, float]:
@@ -186,9 +201,9 @@ def _clock_ticks(plot: _Plot, first_s: float, last_s: float) -> Array:
     return np.arange(first_s - since_tick_s + step_s, last_s, step_s)
 
 
-def _timeline(plot: _Plot, size: tuple[float, float]) -> Picture:
+def _timeline(plot: _Plot, size: tuple[float, float]) -> Figure:
     """When the sky is dark, when to be at the eyepiece, and what stopping early would cost."""
-    picture = plot.picture("Timeline", size)
+    figure = graphs.new_figure(*size)
     night = plot.night
     keeper = night.keeper
     span_s = plot.tt_s[0] - 2400, plot.tt_s[-1] + 2400
@@ -196,50 +211,60 @@ def _timeline(plot: _Plot, size: tuple[float, float]) -> Picture:
     progress = _progress(plot, key)
     sigmas = list(progress.values())
     top = 1.15 * min(max(sigmas), 5 * sigmas[-1])
-    sky, work, gain = _panels(picture, span_s, (-30, 90), (-25, 385), (0, top))
     ticks = _clock_ticks(plot, *span_s)
-    times = {tick: time[:5] for tick, (_, time) in zip(ticks.tolist(), keeper.written(ticks, 0), strict=True)}
+    sky, work, gain = _panels(figure, span_s, ticks, (-30, 90), (-25, 385), (0, top))
+    sky.set(ylabel="Altitude (°)", yticks=np.arange(-30, 91, 30))
+    work.set(ylabel="Azimuth of each set (°)", yticks=np.arange(0, 361, 90))
+    gain.set(xlabel=f"Clock ({keeper.clock.name})", ylabel=f"{_MEASURES[key]}, if you stop here")
+    gain.set_xticks(ticks, [time[:5] for _, time in keeper.written(ticks, 0)])
+
     grid_s = np.linspace(*span_s, 150)
     sun, moon = (90 - night.place(body, grid_s).zenith / DEGREE for body in (SUN, MOON))
-    runs = itertools.groupby(range(len(grid_s)), lambda i: sun[i] > night.limits.twilight)
-    bright_s = [grid_s[list(run)] for is_bright, run in runs if is_bright]
     for axes in (sky, work, gain):
-        boxes = [([run_s[0], run_s[-1], run_s[-1], run_s[0]], np.repeat(axes.ylim, 2)) for run_s in bright_s]
-        shade = axes.lines(boxes, fill=0.92)
-    sky.frame(ticks, None, "", "Altitude (°)", np.arange(-30, 91, 30))
-    work.frame(ticks, None, "", "Azimuth of each set (°)", np.arange(0, 361, 90))
-    gain.frame(ticks, lambda tick: times[tick], f"Clock ({keeper.clock.name})", f"{_MEASURES[key]}, if you stop here")
-    sky.lines([(span_s, [0, 0])], width=0.5)
-    sun_line = sky.lines([(grid_s, sun)], width=1.6)
-    moon_line = sky.lines([(grid_s, moon)], width=1.2, dashed=True)
+        axes.fill_between(
+            grid_s, *axes.get_ylim(), where=(sun > night.limits.twilight).tolist(), color="0.92", zorder=0
+        )
+    sky.axhline(color="k", linewidth=0.5)
+    sun_line = graphs.lines(sky, [(grid_s, sun)], linewidth=1.6)
+    moon_line = graphs.lines(sky, [(grid_s, moon)], linewidth=1.2, linestyle="--")
+
     azimuth = (plot.azimuth / DEGREE).round(2) % 360
     joined = [own for own in plot.sets if np.ptp(plot.tt_s[own]) < _JOINED_H * 3600]
-    work.lines([(plot.tt_s[own], azimuth[own]) for own in joined], grey=0.5)
-    picture.dots(work.at(plot.tt_s, azimuth), plot.polar, 2.2)
-    for own in plot.sets[:_MOST_LABELS]:
-        picture.label(work.at(plot.tt_s[own[0]], azimuth[own[0]]), str(plot.events[own[0]].set), bold=True)
-    gain.lines([(list(progress), sigmas)], width=1.6)
+    graphs.lines(work, [(plot.tt_s[own], azimuth[own]) for own in joined], "0.5")
+    graphs.dots(work, plot.tt_s, azimuth, plot.polar, 2.2)
+    names = graphs.Names(figure)
+    for first, *_ in plot.sets[:_MOST_LABELS]:
+        names.beside(work, plot.tt_s[first], azimuth[first], str(plot.events[first].set), weight="bold")
+
+    gain.plot(list(progress), sigmas, "k.-", linewidth=1.6)
     for end_s, sigma in reversed(progress.items()):
         if sigma < top:
-            picture.dots(gain.at([end_s], [sigma]), True, 1.8)
-            picture.label(gain.at(end_s, sigma), f"{sigma:.2g}")
-    picture.key(("Sun", sun_line), ("Moon", moon_line), ("sky not dark", shade), *_SIDES)
-    return picture
+            names.beside(gain, end_s, sigma, f"{sigma:.2g}")
+    graphs.legend(figure, {"Sun": sun_line, "Moon": moon_line, "sky not dark": Patch(color="0.92"), **_SIDES})
+    return figure
+
+
+def _titled(figure: Figure, programme: Programme, name: str) -> Figure:
+    width, height = figure.bbox.size
+    title = textwrap.shorten(f"{_TITLES[name]}: {display.title(programme)}", int(width / 7), placeholder="…")
+    graphs.write(figure, 6, height - 14, title, size=11, weight="bold")
+    return figure
 
 
 def graph(programme: Programme, name: str, form: str) -> bytes:
     """One picture, as `png` or `svg`. Stechert's graph grows wider with the night."""
     plot = _Plot(programme)
     first, last = plot.hours(plot.tt_s[[0, -1]])
-    with paper.DRAWING:
+    width = min(max(173 * (last - first), 720), 2160)
+
+    def draw() -> Figure:
         if name == "stechert":
-            width = min(max(173 * (last - first), 720), 2160)
-            picture = _stechert(plot, (first - 0.2, last + 0.2), (width, 470))
-        elif name == "sky":
-            picture = _sky(plot, (540, 560))
+            figure = _stechert(plot, (first - 0.2, last + 0.2), (width, 470))
         else:
-            picture = _timeline(plot, (720, 500))
-    return picture_file(picture, form)
+            figure = _sky(plot, (540, 560)) if name == "sky" else _timeline(plot, (720, 500))
+        return _titled(figure, programme, name)
+
+    return graphs.rendered(draw, form)
 
 
 def graphs_pdf(programme: Programme) -> bytes:
@@ -247,13 +272,17 @@ def graphs_pdf(programme: Programme) -> bytes:
     plot = _Plot(programme)
     sheet = programme.night.limits.paper
     _, long_side = paper.SIZES[sheet]
-    size = long_side - 2 * paper.MARGIN, paper.text_width(sheet) - 8
+    size = long_side - 2 * paper.MARGIN, paper.text_width(sheet)
     hours = plot.hours(plot.tt_s)
     count = min(round(np.ptp(hours) / _PAGE_H), math.ceil(len(plot.events) / 20))
     spans = [(a - 0.2, b + 0.2) for a, b in itertools.pairwise(np.linspace(hours[0], hours[-1], max(count, 1) + 1))]
     with_stars = [(first_h, last_h) for first_h, last_h in spans if ((hours > first_h) & (hours < last_h)).any()]
-    with paper.DRAWING:
-        pictures = [_stechert(plot, span, size) for span in with_stars if "stechert" in programme.graphs]
-        pictures.append(_sky(plot, size))
-        pictures += [_timeline(plot, size)] if "timeline" in programme.graphs else []
-    return paper.document([OnPaper(picture) for picture in pictures], display.title(programme), sheet, landscape=True)
+
+    def pages() -> Iterator[Figure]:
+        for span in with_stars if "stechert" in programme.graphs else ():
+            yield _titled(_stechert(plot, span, size), programme, "stechert")
+        yield _titled(_sky(plot, size), programme, "sky")
+        if "timeline" in programme.graphs:
+            yield _titled(_timeline(plot, size), programme, "timeline")
+
+    return graphs.as_pages(pages(), display.title(programme), paper.MARGIN)

@@ -8,11 +8,9 @@ import numpy as np
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Flowable, KeepTogether, PageBreak, Spacer
 
-from notation import paper
+from notation import fonts, paper
 from notation.angles import format_dms
-from notation.drawing import OnPaper
 from notation.formats.result import ResultJson
-from notation.pictures import Picture
 from notation.tables import Table
 from reduction.adjustment.solution import Solution
 from reduction.declaration import UnknownName
@@ -25,8 +23,8 @@ from reduction.screening.screen import Screened
 from spherics.units import ARCSEC, NORMAL_95, Real
 
 
-def _picture(picture: Picture, title: str) -> Flowable:
-    return KeepTogether([paper.heading(title), OnPaper(picture)])
+def _graph(result: ResultJson, name: str, title: str) -> Flowable:
+    return KeepTogether([paper.heading(title), paper.Graph(plots.plot(result, name, "pdf"))])
 
 
 def _stamp(canvas: Canvas, top: float) -> None:
@@ -123,8 +121,8 @@ def _story(screened: Screened, result: ResultJson, size: str) -> list[Flowable]:
     if result["warnings"]:
         story += [paper.heading("Warnings"), *(paper.paragraph(text, 9) for text in result["warnings"][:200])]
     if "position_lines" in result:
-        story.append(_picture(plots.position_lines(result), "Position lines"))
-    story.append(_picture(plots.residuals(result), "Residual plot"))
+        story.append(_graph(result, "position-lines", "Position lines"))
+    story.append(_graph(result, "residuals", "Residual plot"))
 
     books = solution.problem.written
     headers = [_header(book, number if len(books) > 1 else None) for number, book in enumerate(books, 1)]
@@ -136,5 +134,5 @@ def _story(screened: Screened, result: ResultJson, size: str) -> list[Flowable]:
 
 def report_pdf(screened: Screened, result: ResultJson, size: str) -> bytes:
     head = (24, _stamp) if "simulated" in result else (0, None)
-    with paper.DRAWING:
+    with fonts.IN_USE:
         return paper.document(_story(screened, result, size), display.title(result), size, *head)

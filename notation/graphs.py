@@ -1,0 +1,173 @@
+"""What all graphs share, on Matplotlib: black on white, fixed layouts, and names that keep clear of each other.
+
+A figure has 72 dots to the inch, so its display coordinates are points from the lower left corner.
+"""
+
+from __future__ import annotations
+
+import io
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.font_manager import get_font
+from matplotlib.lines import Line2D
+
+from notation import fonts
+from notation.tables import printable
+from spherics.abandoning import checkpoint
+from spherics.units import Array, Real
+
+_STYLE: dict[Any, Any] = {
+    "font.size": 9, "text.parse_math": False, "axes.unicode_minus": False, "axes.linewidth": 0.7, "axes.titley": 1,
+    "axes.grid": True, "axes.axisbelow": True, "grid.color": "0.85", "grid.linewidth": 0.4,
+    "xtick.labelsize": 8.5, "ytick.labelsize": 8.5, "xtick.bottom": False, "ytick.left": False,
+    "xtick.major.pad": 0, "ytick.major.pad": 0, "lines.linewidth": 0.7, "lines.scale_dashes": False,
+    "lines.dashed_pattern": (3, 2), "legend.fontsize": 8.5, "legend.frameon": False, "svg.hashsalt": "starpair",
+}  # fmt: skip
+_NO_DATE: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+_NAME_SIZE = 7.5
+_LETTER_WIDTH = 0.6 * _NAME_SIZE  # the mean, which is near enough to keep names apart
+_LONGEST_NAME = 30
+
+
+@contextmanager
+def _our_style() -> Iterator[None]:
+    """A user's own Matplotlib settings have no part in it."""
+    with fonts.IN_USE, matplotlib.rc_context(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # `fonts.unprintable` says so, once
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_STYLE)
+        yield
+
+
+def rendered(draw: Callable[[], Figure], form: str) -> bytes:
+    """As `png`, `svg` or `pdf`."""
+    out = io.BytesIO()
+    with _our_style():
+        draw().savefig(out, format=form, dpi=110, metadata=_NO_DATE[form])
+    return out.getvalue()
+
+
+def as_pages(figures: Iterator[Figure], title: str, margin: float) -> bytes:
+    """A PDF, with that margin round each figure, and the title and a page number at each foot."""
+    out = io.BytesIO()
+    with (
+        _our_style(),
+        PdfPages(out, metadata={"Title": printable(title), "Author": "starpair", **_NO_DATE["pdf"]}) as pdf,
+    ):
+        for number, figure in enumerate(figures, 1):
+            checkpoint()
+            write(figure, 6, -10, f"starpair: {title}"[:110], size=8)
+            write(figure, figure.bbox.width, -10, f"Page {number}", size=8, ha="right")
+            pdf.savefig(figure, bbox_inches=figure.bbox_inches.padded(margin / 72))
+    return out.getvalue()
+
+
+def new_figure(width: float, height: float) -> Figure:
+    return Figure((width / 72, height / 72), dpi=72)
+
+
+def panel(figure: Figure, left: float, bottom: float, width: float, height: float, **settings: Any) -> Axes:
+    """Its axes' names stand at fixed places, which spares Matplotlib measuring every tick's."""
+    whole_width, whole_height = figure.bbox.size
+    box = left / whole_width, bottom / whole_height, width / whole_width, height / whole_height
+    axes: Axes = figure.add_axes(box, autoscale_on=False, **settings)
+    axes.xaxis.set_label_coords(0.5, -16 / height)
+    axes.yaxis.set_label_coords(-32 / width, 0.5)
+    return axes
+
+
+def write(figure: Figure, x: float, y: float, text: str, **style: Any) -> None:
+    """A user's text, with the system's fonts for any letters that ours lacks."""
+    text = printable(text)
+    others = [get_font(str(path)).family_name for path in fonts.paths_for(text)]
+    width, height = figure.bbox.size
+    figure.text(x / width, y / height, text, family=["DejaVu Sans", *others], **style)
+
+
+def lines(axes: Axes, paths: Iterable[tuple[Real | Sequence[float], ...]], color: str = "k", **style: Any) -> Line2D:
+    """Each path is its x and its y. Returns a sample for the legend."""
+    axes.add_collection(LineCollection([np.column_stack(path) for path in paths], colors=color, **style), autolim=False)
+    return Line2D([], [], color=color, **style)
+
+
+def dots(axes: Axes, x: Real, y: Real, is_black: bool | Array = True, radius: Real = 2.6) -> None:
+    colours = np.where(np.broadcast_to(is_black, np.size(x)), "k", "w").tolist()
+    axes.scatter(x, y, (2 * radius - 0.7) ** 2, colours, edgecolors="k", linewidths=0.7, zorder=3)
+
+
+def dot_sample(is_black: bool) -> Line2D:
+    return Line2D([], [], linestyle="", marker="o", markersize=4.5, color="k", markerfacecolor="k" if is_black else "w")
+
+
+def legend(figure: Figure, samples: dict[str, Artist]) -> None:
+    """Along the foot."""
+    corner: dict[str, Any] = {"bbox_to_anchor": (46 / figure.bbox.width, 0), "bbox_transform": figure.transFigure}
+    figure.legend(samples.values(), samples.keys(), loc="lower left", borderaxespad=0, ncols=len(samples), **corner)
+
+
+class Names:
+    """Those on one figure. A name is left out if every place near its point is taken."""
+
+    def __init__(self, figure: Figure) -> None:
+        self._figure = figure
+        self._taken: list[tuple[float, float, float]] = []  # the middle, the baseline and the width of each
+
+    def _put(self, middle: float, base: float, text: str, align: float = 0.5, **style: Any) -> None:
+        width = _LETTER_WIDTH * len(text)
+        self._taken.append((middle, base, width))
+        halo = {"facecolor": "w", "edgecolor": "none", "pad": 0.3}
+        side = {0.0: "left", 0.5: "center", 1.0: "right"}[align]
+        write(self._figure, middle + (align - 0.5) * width, base, text, size=_NAME_SIZE, ha=side, bbox=halo, **style)
+
+    def _is_free(self, middle: float, base: float, width: float) -> bool:
+        is_on_the_figure = width / 2 < middle < self._figure.bbox.width - width / 2
+        return is_on_the_figure and all(
+            abs(middle - x) > (width + own) / 2 or abs(base - y) > _NAME_SIZE for x, y, own in self._taken
+        )
+
+    def beside(
+        self, axes: Axes, x: float, y: float, text: str, rises: Sequence[float] = (5, -11), **style: Any
+    ) -> None:
+        """Tries each of the `rises` above the point, and then its right and its left."""
+        text = text[:_LONGEST_NAME]
+        across, up = axes.transData.transform((x, y)).tolist()
+        width = _LETTER_WIDTH * len(text)
+        places = [(across, up + rise, 0.5) for rise in rises]
+        places += [(across + 5 + width / 2, up - 2.5, 0.0), (across - 5 - width / 2, up - 2.5, 1.0)]
+        for middle, base, align in places:
+            if self._is_free(middle, base, width):
+                return self._put(middle, base, text, align, **style)
+
+    def in_two_columns(self, axes: Axes, x: Array, y: Array, texts: list[str], aside: float) -> None:
+        """For points on one upright line: a column on each side, with a thread to each point."""
+        points = axes.transData.transform(np.column_stack([x, y]))
+        order = np.argsort(points[:, 1], kind="stable")
+        for side, own in ((1, order[::2]), (-1, order[1::2])):
+            edge = points[:, 0].mean() + side * aside
+            heights = _spread(points[own, 1], _NAME_SIZE + 1, 30.0, self._figure.bbox.height - 40.0)
+            threads = [[points[i], (edge - 2 * side, up)] for i, up in zip(own, heights, strict=True)]
+            in_inches = [np.array(thread) / 72 for thread in threads]
+            style: dict[str, Any] = {"colors": "0.5", "linewidths": 0.3, "clip_on": False}
+            axes.add_collection(LineCollection(in_inches, transform=self._figure.dpi_scale_trans, **style), False)
+            for i, up in zip(own.tolist(), heights.tolist(), strict=True):
+                text = texts[i][:_LONGEST_NAME]
+                self._put(edge + side * _LETTER_WIDTH * len(text) / 2, up - 2.5, text, (1 - side) / 2)
+
+
+def _spread(wanted: Array, gap: float, low: float, high: float) -> Array:
+    """Rising values, moved so that they lie a gap apart: the mean of pushing them up and of pushing them down."""
+    steps = gap * np.arange(len(wanted))
+    packed = wanted - steps
+    up = np.maximum.accumulate(packed)
+    down = np.minimum.accumulate(packed[::-1])[::-1]
+    return np.asarray(((up + down) / 2).clip(low, high - steps.max(initial=0.0)) + steps)
