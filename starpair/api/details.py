@@ -69,6 +69,8 @@ def details(found: Opened, columns: Sequence[str] | None, find_geoid: FindGeoid)
     values: dict[str, object] = dict(read_header(draft))
     header = [(key, text) for key, text, _ in draft.header]
     given = upload.given(["encoding", *(IMPORT_KEYS if found.is_imported else ())])
+    if "book" in found.texts:  # these go into it, where they may have been edited since
+        given = {key: texts for key, texts in given.items() if key not in ("clock", "longitude")}
     if found.is_imported:  # the book's own unit and date are not the file's
         header = [(key, text) for key, text in header if key not in (*given, "angles", *_OF_A_LOG)]
         offered = [key for key in offered if key not in _OF_A_LOG] + [*_OF_ANY_INSTRUMENT, "log"]

@@ -94,6 +94,8 @@ def opened(upload: Upload) -> Opened:
         else:
             found.stations = _stations_of(source)
         found._book = _changed(found, "book", source)
+        if not found.is_imported and found._book is not source:
+            found.stations = _stations_of(found._book)
     except StarpairError as error:
         found.faults = error.faults
     return found

@@ -225,3 +225,44 @@ test("the book holds every time with its reading, and the log flags each time th
       else assert.ok(flagsOf(night, i).includes("Hz is missing."));
     }
   }));
+
+const zinger = () => withActions(newJob("position"), "a", [{ type: "plan", programme: PROGRAMMES[2](START + 60e3) }]);
+const detail = (key, value, goesOn) => ({ type: "detail", key, values: value ? [value] : [], goesOn });
+
+for (const list of ["100 0 -100", "-100 0 100", ["102 0 -98", [102, 0, -98]], "200 100 0 -100 -200", "0 -100", ""]) {
+  test(`a star keeps its threads when the list becomes '${list}'`, () => {
+    const job = zinger();
+    const ms = START + 50e3;
+    const first = timing(job.night, frameOf(job.night, ms), ms);
+    const rest = [1, 2].map((k) => ({ type: "thread", row: first.row, of: ms, ms: ms + 9e3 * k }));
+    const { night } = withActions(job, "a", [first, ...rest, detail("horizontal-threads", list)]);
+    const lines = fieldBook(night).text.split("\n");
+    const written = lines.find((line) => line.includes("horizontal-threads")).match(/-?\d+/g);
+    const threads = lines.filter((line) => line.includes(",HIP 0,")).map((line) => line.split(",").at(-1));
+    assert.deepEqual(
+      threads.map((number) => Number(written[number - 1])),
+      list.includes("102") ? [-98, 0, 102] : [-100, 0, 100], // it rises
+    );
+  });
+}
+
+test("a detail or a mend that is changed again can be restored, but not each letter of it", () => {
+  const typed = [detail("observer", "A"), detail("observer", "Ann", true), detail("observer", "B")];
+  const mend = (old, now, goesOn) => ({ type: "edit", part: "book", line: 3, old: [old], new: [now], goesOn });
+  const mends = [mend("1", "12"), mend("12", "123", true), mend("123", "4")];
+  const [changes, observer] = hiddenActions(withActions(newJob("file"), "a", [...typed, ...mends]));
+  assert.deepEqual(observer.values, ["Ann"]);
+  assert.deepEqual(changes.changes.at(-1), { part: "book", line: 3, old: ["1"], new: ["123"] });
+});
+
+test("a timing log's edits go with it, and come back with it", () => {
+  const edit = { part: "log", line: 1, old: ["a"], new: ["b"] };
+  const actions = [
+    { type: "log", data: "one" },
+    { type: "edit", ...edit },
+    { type: "log", data: "two" },
+  ];
+  const job = withActions(newJob("file"), "a", actions);
+  assert.deepEqual(job.changes, []);
+  assert.deepEqual(withActions(job, "a", hiddenActions(job)).changes, [edit]);
+});

@@ -196,3 +196,36 @@ def test_threads_are_numbered_as_the_server_reads_them(phone, tmp_path, threads)
         for when in sorted(SITE.at_zenith(event["target"], due, clamped - up * up_arcsec / 3600) for up in (1, 0, -1)):
             phone.time(when)
     assert starpair.reduce(phone.book())["longitude"]["deg"] == pytest.approx(SITE.lon, abs=0.05 / 3600)
+
+
+def details_of(client, path, *changes):
+    sent = {"name": path.name, "book_name": "b.csv", "file": base64.b64encode(path.read_bytes()).decode()}
+    return client.post("/api/page/open", json={**sent, "changes": changes}).json()
+
+
+def test_details_shows_an_instruments_longitude_as_its_book_was_edited(client):
+    job = JOBS / "sdr-three-sets.sdr"
+    given = {"key": "longitude", "values": ["13 04 00 E"]}
+    (line,) = [own for own in details_of(client, job, given)["texts"]["book"].split("\n") if "longitude:" in own]
+    edit = {"part": "book", "line": 1, "old": [line], "new": ["# longitude: 14 E"]}
+    assert dict(details_of(client, job, given, edit)["header"])["longitude"] == "14 E"
+
+
+def test_the_stations_to_pick_from_follow_the_edits(client, tmp_path):
+    (path := tmp_path / "b.csv").write_text("station,target,hz\nA,mark:M,1\nB,mark:M,2\n")
+    edit = {"part": "book", "line": 3, "old": ["B,mark:M,2"], "new": ["C,mark:M,2"]}
+    assert details_of(client, path, edit)["stations"] == ["A", "C"]
+
+
+@needs_chromium
+def test_typing_goes_on_while_another_tab_shows_the_same_details(phone):
+    phone.open_file(MALTA)
+    phone.tap("Details")
+    phone.sees("Add a detail")
+    other = phone.page.context.new_page()
+    other.goto(phone.page.url)
+    phone.page.bring_to_front()
+    phone.page.fill("[name=observer]", "")
+    for typed in ("A", "An", "Ann"):
+        phone.page.keyboard.type(typed[-1])
+        expect(other.locator("[name=observer]")).to_have_value(typed)

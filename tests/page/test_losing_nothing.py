@@ -228,3 +228,12 @@ def test_the_first_releases_readings_are_shown_as_angles(phone):
     phone.page.tap(".lines a")
     phone.tap("Log")
     phone.sees("Hz 208°42'19\"")
+
+
+def test_a_released_files_clock_check_is_added_to_the_books_own(phone):
+    text = "# clock-check: 11:00:00 = +2.00\n" + text_of(EXAMPLES / "malta-2016-sun.csv")
+    keys = [["clock-check", "12:00:00 = +2.10"]]
+    file = {"name": "m.csv", "data": base64.b64encode(text.encode()).decode(), "keys": keys}
+    store_released(phone, {"format": "starpair-job/1", "id": "a", "need": "file", "created": 1, "file": file})
+    phone.tap("Details")
+    expect(phone.page.locator("[name=clock-check]")).to_have_value("12:00:00 = +2.10\n11:00:00 = +2.00")

@@ -18,16 +18,9 @@ import { skyView } from "./views/sky.js";
 
 const TRIED_KEY = "starpair.version";
 
-/** The last two are the first releases' addresses. @type {Map<string, () => View>} */
+/** @type {Map<string, () => View>} */
 const SCREENS = new Map(
-  Object.entries({
-    "new/bearing": bearingView,
-    "new/position": positionView,
-    "new/file": fileView,
-    sky: skyView,
-    plan: positionView,
-    reduce: fileView,
-  }),
+  Object.entries({ "new/bearing": bearingView, "new/position": positionView, "new/file": fileView, sky: skyView }),
 );
 
 /** @type {(job: Job, screen?: string, part?: string) => Route} */

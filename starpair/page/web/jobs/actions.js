@@ -12,14 +12,15 @@ import { NOTHING_DONE, next, withProgramme } from "../night/state.js";
 
 /**
  * @typedef {Deed
- *   | ({type: "detail"} & Detail)
+ *   | ({type: "detail", goesOn?: boolean} & Detail)
  *   | {type: "plan", programme: Programme, asked?: Asked}
  *   | {type: "file", name: string, data: string}
- *   | {type: "log", data: string | null}
- *   | ({type: "edit"} & Edit)
+ *   | {type: "log", data: string | null, edits?: (Detail | Edit)[]}
+ *   | ({type: "edit", goesOn?: boolean} & Edit)
  *   | {type: "changes", changes: (Detail | Edit)[]}
  *   | {type: "carried", doings: Omit<Doings, "rows">, added: Row[]}} Action
- * Bytes are in base 64. The last holds what an earlier release had stored.
+ * Bytes are in base 64. `goesOn` is for more typing in a field that has not been left.
+ * The last holds what an earlier release had stored.
  */
 
 /** @typedef {{n: number, tab: string, action: any}} Stamped `n` is one more than any that its tab had seen. */
@@ -52,16 +53,36 @@ function withChange(changes, change) {
   return [...changes, change];
 }
 
-/** @type {(state: State, detail: Detail) => State} */
-function withDetail(state, { key, values }) {
-  const last = state.changes.at(-1);
+/** @type {(state: State, detail: Detail & {goesOn?: boolean}) => State} */
+function withDetail(state, { key, values, goesOn }) {
   const old = state.details[key] ?? [];
-  const replaces = old.length > 0 && !(last && "key" in last && last.key === key);
+  const replaces = old.length > 0 && !goesOn;
   return {
     ...state,
     details: { ...state.details, [key]: values },
     changes: withChange(state.changes, { key, values }),
     earlier: replaces ? [...state.earlier, { type: "detail", key, values: old }] : state.earlier,
+  };
+}
+
+/** @type {(state: State, edit: Edit & {goesOn?: boolean}) => State} */
+function withEdit(state, { part, line, old, new: now, goesOn }) {
+  const replaces = !goesOn && state.changes.some((own) => "part" in own && own.new.some((text) => old.includes(text)));
+  return {
+    ...state,
+    changes: withChange(state.changes, { part, line, old, new: now }),
+    earlier: replaces ? [...state.earlier, { type: "changes", changes: state.changes }] : state.earlier,
+  };
+}
+
+/** A log's edits go and come with it. @type {(state: State, log: Action & {type: "log"}) => State} */
+function withLog(state, { data, edits = [] }) {
+  const isOfTheLog = (/** @type {Detail | Edit} */ own) => "part" in own && own.part === "log";
+  return {
+    ...state,
+    log: data,
+    changes: [...state.changes.filter((own) => !isOfTheLog(own)), ...edits],
+    earlier: [...state.earlier, { type: "log", data: state.log, edits: state.changes.filter(isOfTheLog) }],
   };
 }
 
@@ -92,11 +113,9 @@ function after(state, { n, tab, action: stored }) {
         earlier: state.file ? [...state.earlier, { type: "file", ...state.file }] : state.earlier,
       };
     case "log":
-      return { ...state, log: action.data, earlier: [...state.earlier, { type: "log", data: state.log }] };
-    case "edit": {
-      const { part, line, old } = action;
-      return { ...state, changes: withChange(state.changes, { part, line, old, new: action.new }) };
-    }
+      return withLog(state, action);
+    case "edit":
+      return withEdit(state, action);
     case "changes":
       return withChanges(state, action.changes);
     case "carried":
@@ -140,7 +159,11 @@ export function hiddenActions({ earlier, details, file, log, changes }) {
   function isHidden(action) {
     if (action.type === "detail") return !isSame(action.values, details[action.key]);
     if (action.type === "file") return action.data !== file?.data;
-    if (action.type === "log") return action.data && action.data !== log;
+    if (action.type === "log")
+      return (
+        action.data &&
+        (action.data !== log || !(action.edits ?? []).every((own) => changes.some((one) => isSame(one, own))))
+      );
     return action.type === "changes" && action.changes.length > 0 && !isSame(action.changes, changes);
   }
   return [...new Map(earlier.filter(isHidden).map((action) => [JSON.stringify(action), action])).values()].reverse();

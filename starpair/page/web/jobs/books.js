@@ -1,6 +1,7 @@
 // A job's field book, as the server reads and reduces it. A night's is sent just as a file's is.
 
 import { fieldBook } from "../night/book.js";
+import { threadsOfTheBook } from "../night/threads.js";
 import { digest, fileName, keyIn, marksOf, textInBase64 } from "./job.js";
 import { ask, request, vocabulary } from "./server.js";
 import { latest, learn } from "./store.js";
@@ -34,7 +35,10 @@ export async function opened(job) {
   if (job.answers.opened?.of === of) return /** @type {any} */ (job);
   /** @type {Opened} */
   const found = await ask("/api/page/open", [], posted(job));
-  const read = Object.entries(found.values).map(([key, value]) => [`${key}: ${keyIn(job, key)}`, value]);
+  const rewritten = job.night && threadsOfTheBook(job.night).header[0]?.[0];
+  const read = Object.entries(found.values)
+    .filter(([key]) => key !== rewritten)
+    .map(([key, value]) => [`${key}: ${keyIn(job, key)}`, value]);
   const values = job.night && { ...latest(job).answers.values, ...Object.fromEntries(read) };
   const now = learn(job, { opened: { ...found, of, texts: job.night ? {} : found.texts }, values });
   return digestOf(now) === of
@@ -43,7 +47,11 @@ export async function opened(job) {
 }
 
 /** With whatever its book still lacks from the server. @type {(job: Job) => Promise<Job>} */
-export const readied = (job) => (job.night ? withGrid(/** @type {NightJob} */ (job)) : opened(job));
+export async function readied(job) {
+  if (!job.night) return opened(job);
+  const hasUnreadThreads = !job.night.threads.length && job.keys.some(([key]) => key.endsWith("threads"));
+  return withGrid(/** @type {NightJob} */ (hasUnreadThreads ? await opened(job) : job));
+}
 
 /** The very bytes that are reduced, under the name that the certificate gives. @param {Job} job */
 export async function bookFile(job) {

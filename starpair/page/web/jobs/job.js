@@ -50,7 +50,8 @@ const valueIn = (keys, name) => keys.find(([key]) => key === name)?.[1] ?? "";
 export const keyIn = (job, name) => valueIn(job.keys, name);
 
 /** What the tables and the UTM zone depend on. @param {Keys} keys */
-export const stationIn = (keys) => STATION.map((name) => valueIn(keys, name)).join("|");
+export const stationIn = (keys) =>
+  [...STATION, ...(valueIn(keys, "easting") ? ["crs"] : [])].map((name) => valueIn(keys, name)).join("|");
 
 /** Each detail stands where the first of its key's old values stood. @type {(header: Keys, details: State["details"]) => Keys} */
 function withDetails(header, details) {

@@ -10,7 +10,7 @@ import { asDetails, checked, newJob, stationIn, textInBase64, withActions } from
 
 /** @import { Doings, Entry, Step } from "../night/types.js" */
 /** @import { Action } from "./actions.js" */
-/** @import { Job, Stored } from "./job.js" */
+/** @import { Job, Keys, Stored } from "./job.js" */
 
 /** Version 1 kept, for each step, only the time or the skip that it replaced. @param {any} old */
 function asVersion2(old) {
@@ -118,6 +118,13 @@ function ofANight({ night, plan, onUtm }) {
   };
 }
 
+/** The book's own clock checks were not shown, so those that were given are added to them. @type {(keys: Keys) => Action[]} */
+function asChanges(keys) {
+  const checks = keys.flatMap(([key, value]) => (key === "clock-check" && value ? `# ${key}: ${value}` : []));
+  const details = asDetails(keys.filter(([key]) => key !== "clock-check"));
+  return checks.length ? [...details, { type: "edit", part: "book", line: 1, old: [], new: checks }] : details;
+}
+
 /**
  * A text that was mended takes the file's place. The keys by which the file was read were then used up.
  * @type {(old: any) => {actions: Action[], answers: Stored["answers"]}}
@@ -126,13 +133,13 @@ function ofAFile({ file: { name, data, times, keys, book, mended } }) {
   /** @type {Action[]} */
   const actions = [{ type: "file", name, data }];
   if (times) actions.push({ type: "log", data: times });
-  if (mended === undefined) return { actions: [...actions, ...asDetails(keys)], answers: {} };
+  if (mended === undefined) return { actions: [...actions, ...asChanges(keys)], answers: {} };
   const usedUp = ["target", "year", "encoding", ...((book?.from_instrument ?? true) ? ["angles", "clock"] : [])];
   actions.push(
     ...asDetails(keys.filter((/** @type {string[]} */ [key]) => usedUp.includes(key))),
     { type: "changes", changes: [] },
     { type: "file", name: name.replace(/(\.\w+)?$/, ".csv"), data: textInBase64(mended) },
-    ...asDetails(keys.filter((/** @type {string[]} */ [key]) => !usedUp.includes(key))),
+    ...asChanges(keys.filter((/** @type {string[]} */ [key]) => !usedUp.includes(key))),
   );
   return { actions, answers: {} };
 }

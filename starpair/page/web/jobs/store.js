@@ -161,6 +161,9 @@ function released(key) {
   }
 }
 
+/** @param {string | null} text As `storedOf` orders it. */
+const actionsIn = (text) => text?.split(',"answers":{', 1)[0];
+
 export function open() {
   refuses = !keep("starpair.trial", "1") || !keep("starpair.trial", null);
   for (const key of storedKeys().filter((own) => RELEASED.test(own))) {
@@ -168,8 +171,9 @@ export function open() {
     if (job && held.get(adopt(job).id)?.isStored) keep(key, null); // the old copy goes only once the new one is stored
   }
   navigator.storage?.persist?.().catch(() => {});
-  addEventListener("storage", ({ key }) => {
+  addEventListener("storage", ({ key, oldValue, newValue }) => {
     if (key?.startsWith(PREFIX)) load(key.slice(PREFIX.length));
+    if (key && actionsIn(oldValue) === actionsIn(newValue)) return; // it has only stored an answer of the server's
     events.dispatchEvent(new Event("change"));
   });
   addEventListener("beforeunload", (event) => holdsUnstored() && event.preventDefault());

@@ -3,6 +3,7 @@
 import { isSexagesimal, spelt } from "./angles.js";
 import { jumpsThatMatter } from "./clock.js";
 import { READINGS, cellsAt, entryAt, hasDisc, indices, isMark, isTaken, keyOf, rowAt } from "./rows.js";
+import { threadsOfTheBook } from "./threads.js";
 import { clock, offsetText, stamp } from "./times.js";
 
 /** @import { Cells, Night } from "./types.js" */
@@ -30,14 +31,18 @@ function linesOf(night, i) {
   if (isMark(night, i)) return [{ ...cells, date: stamp(ms, offset).date }];
   if (!threads) return [{ ...cells, ...stamp(ms, offset) }];
   return threads.times.flatMap((own, k) =>
-    own === null ? [] : [{ ...cells, ...stamp(own, offset), thread: String(threads.order[k]) }],
+    own === null
+      ? []
+      : [{ ...cells, ...stamp(own, offset), thread: String(threadsOfTheBook(night).numberOf(threads, k)) }],
   );
 }
 
 /** The job's, put right for this device and this hand. @type {(night: Night) => string[][]} */
 function headerOf(night) {
   const { header, programme, checks, offset, unit } = night;
-  const keys = header.some(([key]) => key === "angles") ? header : [...header, ["angles", ""]];
+  const threads = threadsOfTheBook(night).header;
+  const keys = [...header.filter(([key]) => key !== threads[0]?.[0]), ...threads];
+  if (!keys.some(([key]) => key === "angles")) keys.push(["angles", ""]);
   const plannedS = new Map(programme.header).get("sigma-time");
   /** @type {Record<string, (value: string) => string>} */
   const own = {

@@ -23,6 +23,8 @@
 /**
  * @typedef {object} Threads
  * @property {number[]} order The threads' numbers, as the target crosses them.
+ * @property {number[]} [arcsec] Their distances, as the list then stood.
+ * @property {string} [key] Of that list.
  * @property {number[]} [afterMs] When it should cross each, from the first.
  * @property {(number | null)[]} times So far; null for one that was missed.
  */

@@ -37,6 +37,7 @@ export function bookView(job, wanted = "") {
   const [name, line] = wanted.split("-");
   let part = name in PARTS ? name : "book";
   let shown = "";
+  let lineInHand = 0;
   const place = messages();
   const said = el("div");
   const caret = el("p", { class: "aside" });
@@ -49,9 +50,12 @@ export function bookView(job, wanted = "") {
   }
   editor.addEventListener("selectionchange", sayLine);
   editor.addEventListener("input", () => {
-    act(job, { type: "edit", part, ...difference(shown, editor.value) });
+    const edit = difference(shown, editor.value);
+    act(job, { type: "edit", part, ...edit, goesOn: edit.line === lineInHand });
+    lineInHand = edit.line;
     shown = editor.value;
   });
+  editor.addEventListener("blur", () => (lineInHand = 0));
 
   async function show() {
     const now = await opened(latest(job));

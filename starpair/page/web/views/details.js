@@ -7,10 +7,10 @@ import { inBase64, saveJob } from "../jobs/files.js";
 import { keyIn, marksOf, titleOf } from "../jobs/job.js";
 import { isSilence, vocabulary } from "../jobs/server.js";
 import { act, latest, remove } from "../jobs/store.js";
-import { keysOfFault, labelOf } from "../parts/advice.js";
+import { keysOfFault, labelOf, sentenceOf } from "../parts/advice.js";
 import { actions, button, confirmed, el, fill, link, section } from "../parts/dom.js";
 import { attempt, chips, clearFaults, field, fieldOfWord, fileButton, form } from "../parts/forms.js";
-import { goTo, grid, inputOf, markFault, messages } from "../parts/forms.js";
+import { goTo, grid, inputOf, markFault, message, messages } from "../parts/forms.js";
 import { go, hashOf, redraw } from "../parts/shell.js";
 import { UNIT_CHOICES, refuse } from "../parts/station.js";
 
@@ -120,7 +120,7 @@ function fieldsOf(job, wanted) {
   return [
     ...(isImported(job) ? [timingLog(job)] : []),
     grid(...marks, ...usual.map(fieldOf)),
-    ...(job.night ? [chips("unit", "The instrument shows", UNIT_CHOICES, job.night.unit)] : []),
+    ...(job.night ? [chips("unit", "Every reading of this job is in", UNIT_CHOICES, job.night.unit)] : []),
     section("More", grid(...others.map(fieldOf)), field("more", more)),
     chips("keep-all", "In the reduction", BLUNDERS, keepsAll(job) ? "true" : ""),
   ];
@@ -130,9 +130,12 @@ function fieldsOf(job, wanted) {
 export function detailsView(job, wanted = "") {
   const place = messages();
   const fields = el("div");
+  const notMade = el("div");
+  let keyInHand = "";
   const node = form(
     () => go(hashOf(job, job.night ? "observe" : "result")),
     job.file && el("p", { class: "aside" }, "This is the book's own header. What you change here is written into it."),
+    notMade,
     fields,
     place,
     actions(
@@ -149,6 +152,8 @@ export function detailsView(job, wanted = "") {
     const key = ["threads", "horizontal-threads"].find((own) => keyIn(latest(job), own));
     const unread = night && key && !night.threads.length ? [{ statement: UNREAD_THREADS, column: key }] : [];
     clearFaults(node);
+    const notes = now?.answers.opened.notes.filter(({ kind }) => kind === "not-made") ?? [];
+    fill(notMade, ...notes.map((note) => message(sentenceOf(note))));
     for (const fault of now?.answers.opened.faults ?? unread) {
       const input = inputOf(node, fault.column?.replace("--", "") ?? "");
       if (input) markFault(input, fault);
@@ -170,8 +175,12 @@ export function detailsView(job, wanted = "") {
     const { name, value } = /** @type {HTMLInputElement} */ (event.target);
     const lines = value.split("\n").map((line) => (/latitude|longitude/.test(name) ? spaced(line) : line).trim());
     if (name in WORDS || name === "unit" || name === "keep-all")
-      act(job, { type: "detail", key: name, values: lines.filter(Boolean) });
+      act(job, { type: "detail", key: name, values: lines.filter(Boolean), goesOn: name === keyInHand });
+    keyInHand = name;
   });
-  node.addEventListener("change", check);
+  node.addEventListener("change", () => {
+    keyInHand = "";
+    check();
+  });
   return { title: "Details", content: [node], shown: () => attempt(place, "", show), changed: redraw };
 }

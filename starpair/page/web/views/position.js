@@ -233,7 +233,9 @@ export function positionView(old) {
     chips("need", "You need", NEEDS, given.need),
     chips("hours", "How long do you have?", HOURS, given.hours),
     chips("eyepiece", "Eyepiece", EYEPIECES, given.eyepiece),
-    unitField(/** @type {any} */ (given.unit)),
+    old && takenCount(old.night)
+      ? el("input", { type: "hidden", name: "unit", value: given.unit }) // it is that of the readings so far
+      : unitField(/** @type {any} */ (given.unit)),
     folded("Another date or hour; the height", when),
     folded("The instrument, and every limit", el("div", { class: "topics" }, ...limitFields(given))),
     place,

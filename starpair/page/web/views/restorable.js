@@ -13,7 +13,11 @@ import { redraw } from "../parts/shell.js";
 /** @type {(action: Action) => Hidden} */
 function worded(action) {
   if (action.type === "detail") return { title: labelOf(action.key), words: action.values.join("; "), action };
-  if (action.type === "changes") return { title: "Your changes", words: `${action.changes.length} in all`, action };
+  if (action.type === "changes") {
+    const last = action.changes[action.changes.length - 1];
+    const text = ("key" in last ? last.values : last.new).join(" / ").slice(0, 80);
+    return { title: "Your changes", words: `${action.changes.length} in all, up to: ${text}`, action };
+  }
   return { title: action.type === "log" ? "A timing log" : "The file", words: "As it was before", action };
 }
 
