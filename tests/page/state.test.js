@@ -229,7 +229,7 @@ test("the book holds every time with its reading, and the log flags each time th
 const zinger = () => withActions(newJob("position"), "a", [{ type: "plan", programme: PROGRAMMES[2](START + 60e3) }]);
 const detail = (key, value, goesOn) => ({ type: "detail", key, values: value ? [value] : [], goesOn });
 
-for (const list of ["100 0 -100", "-100 0 100", ["102 0 -98", [102, 0, -98]], "200 100 0 -100 -200", "0 -100", ""]) {
+for (const list of ["100 0 -100", "-100 0 100", "102 0 -98", "200 100 0 -100 -200", "0 -100", ""]) {
   test(`a star keeps its threads when the list becomes '${list}'`, () => {
     const job = zinger();
     const ms = START + 50e3;
