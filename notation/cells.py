@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import csv
 import datetime as dt
 import io
@@ -25,11 +24,6 @@ _MOST_CELLS = 40 * MOST_ROWS
 _FREE_ELEMENTS = 50_000  # of a workbook's XML; and two for each byte of its file, where real ones have under one
 _LINES_ABOVE_TABLE = 2000
 _SPLIT_IT = "Split it into several books and reduce them together."
-_MARKED = [
-    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
-]  # fmt: skip
-_GREEK_1253 = re.compile(rb'[,;\t"\r\n][\xe1-\xf9]\d? [A-Z][A-Za-z]{2}')
 
 UNCOMPUTED = "#UNCOMPUTED!"  # stands for a formula with no stored value
 CELL_ERROR = re.compile(
@@ -42,11 +36,14 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def _unmarked_utf_16(opening: bytes) -> str | None:
-    """In UTF-16, every other byte of plain text is zero."""
-    if opening.count(0) <= len(opening) / 4:
-        return None
-    return "utf-16-le" if opening[1::2].count(0) > opening[::2].count(0) else "utf-16-be"
+def _decoded(data: bytes, given: str | None) -> tuple[str, str | None]:
+    """The text; and its encoding, if that had to be guessed."""
+    if data.isascii() and not given:  # spares most books the import
+        return data.decode(), None
+    from bs4.dammit import UnicodeDammit
+
+    found = UnicodeDammit(data, user_encodings=[given or "utf-8", "cp1252"])
+    return found.unicode_markup or "", found.original_encoding if len(found.tried_encodings) > 1 else None
 
 
 @dataclass(frozen=True)
@@ -74,23 +71,19 @@ class Source:
         return self.data.startswith(b"PK\x03\x04")
 
     def text(self, warn: Callable[[Fault], None]) -> str:
-        """In the encoding that it shows, or else the one given, or else UTF-8, or else a Windows code page."""
-        data = self.data
-        encoding = next((name for mark, name in _MARKED if data.startswith(mark)), self.encoding)
-        encoding = encoding or _unmarked_utf_16(data[:200])
-        try:
-            text = data.decode(encoding or "utf-8")
-        except (LookupError, ValueError):
-            if encoding:
-                raise self.error(f"It cannot be read as {quoted(encoding)}.", cure="Save it as CSV in UTF-8.") from None
-            page = "cp1253" if _GREEK_1253.search(data) else "cp1252"
-            text = data.decode(page, "replace")
-            statement = f"The file is not UTF-8 and was read as {page}."
-            cure = "If names look wrong, give its code page."
+        """By its byte-order mark; or else in the encoding given; or else as UTF-8, or the Western code page."""
+        text, guessed = _decoded(self.data, self.encoding)
+        if guessed and self.encoding:
+            raise self.error(f"It cannot be read as {quoted(self.encoding)}.", cure="Save it as CSV in UTF-8.")
+        if guessed:
+            cure = "If names look wrong, give its code page, like cp1253 for Greek."
+            statement = f"The file is not UTF-8 and was read as {guessed}."
             warn(note("encoding", statement, cure, key="encoding", file=self.name))
         text = text.rstrip("\0\x1a").replace("\ufeff", "").replace("\u200b", "")
         if "\0" in text:
-            raise self.error("It is not a text file or an .xlsx workbook.", cure="Save it as CSV or .xlsx.")
+            statement = "It is neither text nor an .xlsx workbook, or it is UTF-16 with no byte-order mark."
+            cure = "Save it as .xlsx, or as CSV in UTF-8; or give its encoding, like utf-16-le."
+            raise StarpairError(note("file", statement, cure, key="encoding", file=self.name))
         return text
 
     def error(self, statement: str, line: int | None = None, cure: str = "", kind: str = "file") -> StarpairError:

@@ -95,7 +95,9 @@ class Book:
 
 def _raise_faults(books: list[Written]) -> None:
     if faults := [fault for book in books for fault in sorted(book.draft.faults, key=lambda fault: fault.line or 0)]:
-        raise StarpairError(*faults)
+        may_be_garbled = not all(fault.statement.isascii() for fault in faults)
+        encodings = [own for book in books for own in book.draft.warnings if own.kind == "encoding"]
+        raise StarpairError(*(encodings if may_be_garbled else ()), *faults)
 
 
 def _method(book: Written, methods: Mapping[str, Method]) -> Method | None:

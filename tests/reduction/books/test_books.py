@@ -55,9 +55,7 @@ def workbook():
 VARIANTS = {
     "marked utf-8": POTSDAM.encode("utf-8-sig"),
     "utf-16": POTSDAM.encode("utf-16"),
-    "unmarked utf-16": POTSDAM.encode("utf-16-be"),
     "cp1252": rewritten(hz=lambda t: "{}°{}'{}\"".format(*t.split())).encode("cp1252"),
-    "cp1253": POTSDAM.replace("eps C", "ε C").encode("cp1253"),
     "crlf": POTSDAM.replace("\n", "\r\n"),
     "cr": POTSDAM.replace("\n", "\r"),
     "semicolons": rewritten(list(map(commas, HEADER)), ";", time=commas, hz=commas, tilt=commas),
@@ -88,6 +86,15 @@ VARIANTS = {
     "xlsx": workbook(),
 }
 VARIANTS["three columns"] = re.sub(r",II,(\d+) (\d+) ", r",II,\1,\2,", VARIANTS["three columns"])
+
+
+@pytest.mark.parametrize(("encoding", "named"), [("utf-16-be", "UTF-16"), ("cp1253", "cp1253")])
+def test_an_encoding_that_does_not_show_is_asked_for(tmp_path, encoding, named):
+    (path := tmp_path / "book.csv").write_bytes(POTSDAM.replace("eps C", "ε C").encode(encoding))
+    with pytest.raises(starpair.StarpairError, match=named):
+        starpair.reduce(path)
+    given = starpair.reduce(path, encoding=encoding)
+    assert given.to_json()["latitude"] == starpair.reduce(starpair.FieldBook(POTSDAM)).to_json()["latitude"]
 
 
 @pytest.mark.parametrize("name", VARIANTS)
