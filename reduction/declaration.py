@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from notation.errors import choose
+from notation.errors import Fault, choose
 
 # `adjustment/problem.py` says what each is, and to how many rows it belongs.
 UnknownName = Literal[
@@ -14,6 +14,13 @@ UnknownName = Literal[
     "mark-zenith", "latitude", "longitude", "collimator", "collimation", "flexure", "index-error", "refraction",
     "micrometer-value", "clock-rate", "pillar-rotation", "xi", "eta",
 ]  # fmt: skip
+
+
+class Remarks(NamedTuple):
+    """What a method's own step has to say."""
+
+    warnings: Sequence[Fault] = ()
+    understood: Sequence[str] = ()  # for the read-back
 
 
 @dataclass(frozen=True)
@@ -43,8 +50,8 @@ class Method:
     sides: tuple[str, ...] = ()  # the two words of its `side` column
     own_columns: tuple[str, ...] = ()  # further ones for its blank book
     family: Method | None = None  # methods of one family can be reduced together, as this one
-    prepare: Callable[..., None] | None = None  # takes the Problem: checks, and starting values
-    report: Callable[..., None] | None = None  # takes the Collocation and the result's JSON, and adds to that
+    prepare: Callable[..., Remarks | None] | None = None  # takes the Problem: checks, and starting values
+    report: Callable[..., Remarks | None] | None = None  # takes the Collocation, and adds to the result's JSON
 
     @property
     def exact_times(self) -> bool:

@@ -30,10 +30,9 @@ from reduction.budget.propagation import Propagation
 from reduction.budget.quantity import Quantity, azimuth_needed
 from reduction.budget.set_covariance import set_covariance
 from reduction.methods import METHODS
+from reduction.results.geodesy import outside_the_grid
 from reduction.results.summary import main_results
 from spherics.units import ARCSEC, Array
-
-_KNOWN_BEFOREHAND = ("outside-geoid", "outside-grid")
 
 
 class Foreseen:
@@ -95,8 +94,9 @@ class Foreseen:
     @property
     def warnings(self) -> list[Fault]:
         """Those that can still be heeded before the night."""
-        doubts = self._adjusted.alone.problem.warnings if self._result else []
-        return [replace(doubt, file=None) for doubt in doubts if doubt.kind in _KNOWN_BEFOREHAND]
+        of_the_geoid = [own for own in self._adjusted.alone.problem.warnings if own.kind == "outside-geoid"]
+        of_the_grid = outside_the_grid(Propagation(self._adjusted), self._result)
+        return [replace(doubt, file=None) for doubt in (*of_the_geoid, *of_the_grid)]
 
 
 class Foresight:

@@ -146,5 +146,5 @@ def assemble(books: list[Book]) -> Problem:
         start=start,
         required=required,
         optional=optional,
-        warnings=[warning for book in books for warning in (*book.misfiled, *book.written.draft.warnings)],
+        warnings=tuple(warning for book in books for warning in (*book.misfiled, *book.written.draft.warnings)),
     )

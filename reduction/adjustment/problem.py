@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
@@ -96,8 +97,8 @@ class Problem:
     start: Values
     required: list[UnknownName]
     optional: list[UnknownName]  # solved only where the observations determine them well
-    warnings: list[Fault] = field(default_factory=list)
-    understood: list[str] = field(default_factory=list)  # what the method adds to the read-back
+    warnings: tuple[Fault, ...] = ()  # about how it was put together
+    understood: tuple[str, ...] = ()  # what the method adds to the read-back
     left_out: dict[int, str] = field(default_factory=dict)  # rows that a method's own checks refuse, and why
     _tracks: Tracks | None = None
 
@@ -139,8 +140,6 @@ class Problem:
             start=each_array(np.copy, self.start),
             required=self.required.copy(),
             optional=self.optional.copy(),
-            warnings=self.warnings.copy(),
-            understood=self.understood.copy(),
             left_out=self.left_out.copy(),
         )
 
@@ -155,9 +154,14 @@ class Problem:
         """A copy with the method's own checks made and its starting values set."""
         problem = self.copy()
         for prepare in dict.fromkeys(book.method.prepare for book in self.books):
-            if prepare:
-                prepare(problem)
+            if prepare and (said := prepare(problem)):
+                problem = replace(
+                    problem.with_warnings(said.warnings), understood=(*problem.understood, *said.understood)
+                )
         return problem
+
+    def with_warnings(self, warnings: Iterable[Fault]) -> Problem:
+        return replace(self, warnings=(*self.warnings, *warnings))
 
     def tracks(self, tt_s: Array | None = None) -> Tracks:
         """Every row's path near these instants."""

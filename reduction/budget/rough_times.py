@@ -54,5 +54,4 @@ def with_rougher_times(blank: Problem, solution: Solution) -> Problem | None:
     statement = (
         f"The times scatter by about {seconds:.2g} s, far more than the budget allows, and were weighted to match."
     )
-    problem.warnings.append(note("rough-times", statement, "Give their real error.", key="sigma-time"))
-    return problem
+    return problem.with_warnings([note("rough-times", statement, "Give their real error.", key="sigma-time")])

@@ -10,14 +10,14 @@ import numpy as np
 
 from notation.errors import StarpairError, note
 from reduction.adjustment.problem import Problem
-from reduction.declaration import Method
+from reduction.declaration import Method, Remarks
 from spherics import triangle
 from spherics.units import DEGREE, wrap
 
 _NEAREST_MERIDIAN = 15 * DEGREE
 
 
-def _prepare(problem: Problem) -> None:
+def _prepare(problem: Problem) -> Remarks:
     obs = problem.obs
     station = problem.station
     tracks = problem.tracks()
@@ -37,7 +37,8 @@ def _prepare(problem: Problem) -> None:
     if (obs.celestial & (np.abs(wrap(azimuth, np.pi)) < _NEAREST_MERIDIAN)).any():
         statement = "A pointing lies within 15° of the meridian, where an altitude says little of the azimuth."
         cure = "Observe nearer east or west, or reduce by hour angle with the method 'azimuth'."
-        problem.warnings.append(note("weak-geometry", statement, cure))
+        return Remarks([note("weak-geometry", statement, cure)])
+    return Remarks()
 
 
 METHOD = Method(

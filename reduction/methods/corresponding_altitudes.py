@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from catalogs import events
-from notation.errors import UndeterminedError, listed, note, quoted
+from notation.errors import Fault, UndeterminedError, listed, note, quoted
 from notation.formats.result import ClassicalResult, ResultJson
 from reduction.adjustment.model import clock_corrections_s, instants_of
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
 from reduction.budget.collocation import Collocation
-from reduction.declaration import Method
+from reduction.declaration import Method, Remarks
 from spherics import classical, triangle
 from spherics.units import ARCSEC, DEGREE, Array, azimuth_deg, wrap
 
@@ -51,7 +51,7 @@ def _pairs(problem: Problem, among: Array) -> tuple[Array, Array]:
     return np.array(firsts, int), np.array(lasts, int)
 
 
-def _prepare(problem: Problem) -> None:
+def _prepare(problem: Problem) -> Remarks:
     obs = problem.obs
     first, last = _pairs(problem, obs.celestial)
     if not len(first):
@@ -63,16 +63,20 @@ def _prepare(problem: Problem) -> None:
     middle_s = np.full(len(problem.set_labels), np.inf)
     middle_s[obs.set[first]] = (obs.tt_s[first] + obs.tt_s[last]) / 2
     obs.side = obs.on_the_sky(np.where(obs.tt_s > middle_s[obs.set], 1, -1))
+    warnings = []
     for night in np.unique(obs.night[first]).tolist():
         own = obs.night[first] == night
         for target in np.unique(obs.target[first[own]]).tolist():
             same = own & (obs.target[first] == target)
             _check_sequence(problem, first[same], last[same])
         if "clock" in problem.required:
-            problem.start["clock"][night] = _rough_correction_s(problem, first[own], last[own])
+            passage = _likeliest_passage(problem, first[own], last[own])
+            problem.start["clock"][night] = passage.correction_s / obs.second_s[first[own][0]]
+            warnings += [_wrong_clock(passage)] if passage.needs_wrong_clock else []
+    return Remarks(warnings)
 
 
-def _rough_correction_s(problem: Problem, first: Array, last: Array) -> float:
+def _likeliest_passage(problem: Problem, first: Array, last: Array) -> _Passage:
     """The clock may be hours wrong: midway between a set's times the target is on the meridian, above or below."""
     tt_s = problem.obs.tt_s
     station = problem.station
@@ -89,17 +93,18 @@ def _rough_correction_s(problem: Problem, first: Array, last: Array) -> float:
             zenith > _BELOW_HORIZON, abs(correction_s) > _TRUSTED_CLOCK_S, zenith, correction_s, passage > 0
         )
 
-    taken = min(if_about(0.0), if_about(np.pi))
-    if taken.needs_wrong_clock:
-        statement = (
-            f"The clock is {abs(taken.correction_s) / 3600:.1f} hours wrong. The altitudes were taken to enclose the "
-            f"{'lower' if taken.is_lower else 'upper'} meridian passage, which puts the target higher."
-        )
-        cure = "Check the clock's zone."
-        if abs(taken.correction_s) > _ABOUT_HALF_A_DAY_S:
-            cure = "Probably the times lack their 'pm': mend them, or the day is in doubt."
-        problem.warnings.append(note("large-correction", statement, cure))
-    return taken.correction_s / float(problem.obs.second_s[first[0]])
+    return min(if_about(0.0), if_about(np.pi))
+
+
+def _wrong_clock(taken: _Passage) -> Fault:
+    statement = (
+        f"The clock is {abs(taken.correction_s) / 3600:.1f} hours wrong. The altitudes were taken to enclose the "
+        f"{'lower' if taken.is_lower else 'upper'} meridian passage, which puts the target higher."
+    )
+    cure = "Check the clock's zone."
+    if abs(taken.correction_s) > _ABOUT_HALF_A_DAY_S:
+        cure = "Probably the times lack their 'pm': mend them, or the day is in doubt."
+    return note("large-correction", statement, cure)
 
 
 def _check_sequence(problem: Problem, first: Array, last: Array) -> None:
@@ -161,7 +166,7 @@ def _classical(solution: Solution, first: Array, last: Array) -> list[ClassicalR
     return found
 
 
-def _check_spreads(solution: Solution, rows: Array) -> None:
+def _check_spreads(solution: Solution, rows: Array) -> list[Fault]:
     """`rows` are one of each set that has both readings. A set whose spread is unlike the others' has a wrong limb."""
     problem = solution.problem
     obs = problem.obs
@@ -170,23 +175,22 @@ def _check_spreads(solution: Solution, rows: Array) -> None:
     sigma_arcsec = np.hypot(obs.budget.circle_arcsec, 15 * obs.budget.time_s)[rows]
     is_wide = excess_arcsec > _LIMBS_APART_ARCSEC + 6 * sigma_arcsec
     if not is_wide.any():
-        return
+        return []
     sets = listed(quoted(problem.set_labels[number]) for number in obs.set[rows[is_wide]])
     size = f"{excess_arcsec[is_wide].max() / 60:.1f}'"
     if is_wide.sum() > 1:
         size = f"up to {size}"
     statement = f"The distance between the two readings of set {sets} is {size} from what its times allow."
-    problem.warnings.append(note("misfit", f"{statement} Only their mean is used.", "Check the limbs."))
+    return [note("misfit", f"{statement} Only their mean is used.", "Check the limbs.")]
 
 
-def _report(adjusted: Collocation, result: ResultJson) -> None:
+def _report(adjusted: Collocation, result: ResultJson) -> Remarks:
     solution = adjusted.solution
     hz = solution.problem.obs.hz
     first, last = _pairs(solution.problem, solution.active)
     result["classical"] = _classical(solution, first, last)
     with_readings = first[~np.isnan(hz[first]) & ~np.isnan(hz[last])]
-    if len(with_readings) > 2:
-        _check_spreads(solution, with_readings)
+    return Remarks(_check_spreads(solution, with_readings) if len(with_readings) > 2 else [])
 
 
 METHOD = Method(

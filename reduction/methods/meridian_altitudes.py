@@ -6,14 +6,14 @@ import numpy as np
 
 from notation.errors import StarpairError, listed, note
 from reduction.adjustment.problem import Problem
-from reduction.declaration import Method
+from reduction.declaration import Method, Remarks
 from reduction.methods.zenith_pairs import onto_meridian
 from spherics.units import ARCSEC, DEGREE
 
 _ROUGH = 1.5 * DEGREE  # how far the header's latitude may be out
 
 
-def _prepare(problem: Problem) -> None:
+def _prepare(problem: Problem) -> Remarks:
     """On the meridian φ = δ + side·z, where the side is +1 south of the zenith and -1 north of it."""
     obs = problem.obs
     station = problem.station
@@ -38,7 +38,8 @@ def _prepare(problem: Problem) -> None:
     if (off := obs.clocked & obs.celestial & exact & (np.abs(as_timed - zenith) > ARCSEC)).any():
         statement = f"The time in line {listed(obs.line[off].tolist())} is off the meridian, and was taken as rough."
         cure = "If it is exact, use the method 'altitudes' with '# solve: latitude'."
-        problem.warnings.append(note("interpreted", statement, cure))
+        return Remarks([note("interpreted", statement, cure)])
+    return Remarks()
 
 
 METHOD = Method(

@@ -11,7 +11,7 @@ import numpy as np
 from notation.formats.result import ResultJson
 from reduction.adjustment.problem import Problem
 from reduction.budget.collocation import Collocation
-from reduction.declaration import Method
+from reduction.declaration import Method, Remarks
 from spherics.units import ARCSEC, wrap
 
 
@@ -21,15 +21,15 @@ def _prepare(problem: Problem) -> None:
         problem.start["zero"][problem.obs.set] = given
 
 
-def _report(adjusted: Collocation, result: ResultJson) -> None:
+def _effect_of_the_azimuth(adjusted: Collocation) -> str:
+    per_arcsec_s = np.abs(adjusted.influence("zero")["clock"]).max() * ARCSEC
+    return f"The instrument's azimuth was taken as given: 10\" in it moves the clock by {10 * per_arcsec_s:.2f} s."
+
+
+def _report(adjusted: Collocation, result: ResultJson) -> Remarks:
     solution = adjusted.solution
     if not solution.solved("zero"):
-        if solution.solved("clock"):
-            per_arcsec_s = np.abs(adjusted.influence("zero")["clock"]).max() * ARCSEC
-            solution.problem.understood.append(
-                f"The instrument's azimuth was taken as given: 10\" in it moves the clock by {10 * per_arcsec_s:.2f} s."
-            )
-        return
+        return Remarks(understood=[_effect_of_the_azimuth(adjusted)] if solution.solved("clock") else [])
     sigmas = adjusted.sigmas("zero")
     scale = adjusted.scale
     result["instrument_azimuths"] = [
@@ -41,6 +41,7 @@ def _report(adjusted: Collocation, result: ResultJson) -> None:
         for label, zero, sigma in zip(solution.problem.set_labels, solution.values["zero"], sigmas, strict=True)
         if np.isfinite(sigma) and solution.problem.obs.clamped.all()
     ]
+    return Remarks()
 
 
 METHOD = Method(

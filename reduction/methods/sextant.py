@@ -10,7 +10,7 @@ import numpy as np
 
 from notation.errors import StarpairError, UndeterminedError, note, quoted
 from reduction.adjustment.problem import Problem
-from reduction.declaration import Method
+from reduction.declaration import Method, Remarks
 from spherics import triangle
 from spherics.triangle import Horizontal
 from spherics.units import DEGREE, Array
@@ -32,7 +32,7 @@ def _known_altitudes(problem: Problem) -> Array:
     return is_known
 
 
-def _prepare(problem: Problem) -> None:
+def _prepare(problem: Problem) -> Remarks:
     obs = problem.obs
     place = problem.tracks().place(obs.tt_s, problem.station)
     seen_zenith = obs.air.apparent(place.zenith)
@@ -41,6 +41,8 @@ def _prepare(problem: Problem) -> None:
     altitudes_known = _known_altitudes(problem)[sought].all()
     if not altitudes_known:
         problem.required.append("mark-zenith")
+    warnings = []
+    understood = []
     for mark in sought.tolist():
         rows = np.flatnonzero(obs.celestial & (obs.mark == mark))
         sun = Horizontal(place.azimuth[rows], seen_zenith[rows])
@@ -49,9 +51,15 @@ def _prepare(problem: Problem) -> None:
             cause = "No point lies at these distances from the Sun."
             cure = "Check them, the times and the mark's altitude."
             raise StarpairError(problem.fault(rows[0], cause, "distance", cure=cure))
-        taken = _choose(problem, mark, both, sun, to_centre[rows])
+        taken, statement = _choose(problem, mark, both, sun, to_centre[rows])
         problem.start["mark"][mark] = both.azimuth[taken]
         problem.start["mark-zenith"][mark] = both.zenith[taken]
+        if problem.mark_hint(mark) is None:
+            cure = "Confirm it with the mark's rough azimuth."
+            warnings.append(note("two-solutions", statement, cure, key="mark-azimuth"))
+        else:
+            understood.append(statement)
+    return Remarks(warnings, understood)
 
 
 def _intersections(sun: Horizontal, distance: Array, mark_zenith: float | None) -> Horizontal:
@@ -76,8 +84,8 @@ def _intersections(sun: Horizontal, distance: Array, mark_zenith: float | None) 
     return triangle.along_arc(first_azimuth, first_zenith, base.direction + np.array([corner, -corner]), distance[0])
 
 
-def _choose(problem: Problem, mark: int, both: Horizontal, sun: Horizontal, distance: Array) -> int:
-    """Which of the two solutions is the mark. Each rests on one or two distances, and so is named only roughly."""
+def _choose(problem: Problem, mark: int, both: Horizontal, sun: Horizontal, distance: Array) -> tuple[int, str]:
+    """Which of the two solutions is the mark, and why. Each rests on one or two distances, and so is only rough."""
     hint = problem.mark_hint(mark)
     name = quoted(problem.mark_names[mark])
     misfit = np.zeros(2)
@@ -101,12 +109,7 @@ def _choose(problem: Problem, mark: int, both: Horizontal, sun: Horizontal, dist
             cure="Say which with '# mark-azimuth: ANGLE'.",
         )
     statement = f"Two solutions exist for {name}. Taken: {texts[taken]}, which {why}. The other: {texts[1 - taken]}."
-    if hint is None:
-        cure = "Confirm it with the mark's rough azimuth."
-        problem.warnings.append(note("two-solutions", statement, cure, key="mark-azimuth"))
-    else:
-        problem.understood.append(statement)
-    return int(taken)
+    return int(taken), statement
 
 
 METHOD = Method(

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
 
 from catalogs.geoid import LARGEST_DEFLECTION_ARCSEC
-from notation.errors import note
+from notation.errors import Fault, note
 from notation.formats.result import Angle, Component, MainSmallAngle, MarkJson, ResultJson, UsedComponent
 from reduction.adjustment.model import station_of
 from reduction.adjustment.problem import Slot
@@ -36,7 +37,6 @@ def report(budget: Propagation, result: ResultJson) -> None:
         result["deflection"] = observed
     if position.geodetic and position.model:
         result["model_deflection"] = position.model.to_json()
-    _compare_with_model(solution, result)
     if not solution.problem.needs_laplace:
         return
     used: dict[Component, UsedComponent] = {}
@@ -142,20 +142,27 @@ def _add_grid_bearing(budget: Propagation, grid: Grid, geodetic: Quantity, entry
     entry["crs"] = f"{grid.code} ({grid.crs.name})"
     if grid.south_oriented:
         entry["grid_bearing_from_south"] = half_turned(entry["grid_bearing"])
-    if grid.outside(*point):
-        statement = f"The station lies outside the area for which {entry['crs']} is meant."
-        budget.solution.problem.warnings.append(note("outside-grid", statement, "Check the code.", key="crs"))
 
 
-def _compare_with_model(solution: Solution, result: ResultJson) -> None:
+def outside_the_grid(budget: Propagation, result: ResultJson) -> Iterator[Fault]:
+    grid = budget.solution.problem.position.grid
+    on_the_grid = [mark for mark in result.get("marks", ()) if "crs" in mark]
+    if grid and on_the_grid and grid.outside(*place_as_found(budget, "grid")):
+        statement = f"The station lies outside the area for which {on_the_grid[0]['crs']} is meant."
+        yield note("outside-grid", statement, "Check the code.", key="crs")
+
+
+def unlikely_deflection(solution: Solution, result: ResultJson) -> Iterator[Fault]:
     """An observed deflection has nothing else to check it. η rests wholly on the clock: 1 s is 15"·cos φ of it."""
     problem = solution.problem
     for key, observed in result.get("deflection", {}).items():
+        if ("latitude" if key == "xi" else "longitude") not in problem.required:
+            continue  # it was found with the model's as its prior
         name = "ξ" if key == "xi" else "η"
         cure = "Check the geodetic position." if key == "xi" else "Check the clock, then the geodetic position."
         if "model_deflection" not in result:
             if abs(observed["arcsec"]) > LARGEST_DEFLECTION_ARCSEC:
-                problem.warnings.append(note("deflection", f"No real deflection exceeds 2', but {name} does.", cure))
+                yield note("deflection", f"No real deflection exceeds 2', but {name} does.", cure)
             continue
         model = result["model_deflection"][key]
         apart = observed["arcsec"] - model["arcsec"]
@@ -166,4 +173,4 @@ def _compare_with_model(solution: Solution, result: ResultJson) -> None:
         if key == "eta":
             slow_s = apart / (15 * math.cos(problem.station.lat))  # a slow clock puts the station too far east
             statement += f", as if the clock were {abs(slow_s):.1f} s {'slow' if slow_s > 0 else 'fast'}"
-        problem.warnings.append(note("deflection", f"{statement}.", cure))
+        yield note("deflection", f"{statement}.", cure)

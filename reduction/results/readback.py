@@ -17,7 +17,7 @@ import numpy as np
 from catalogs.bodies import SUN
 from notation.angles import format_size
 from notation.dates import MONTHS
-from notation.errors import listed
+from notation.errors import Fault, listed
 from notation.formats.result import MarkJson, ResultJson
 from notation.greek import printed
 from notation.precision import format_angle, format_distance, format_duration
@@ -56,9 +56,9 @@ class Headline(NamedTuple):
     interval_arcsec: float
 
 
-def read_back(adjusted: Collocation, result: ResultJson) -> list[str]:
+def read_back(adjusted: Collocation, result: ResultJson, warnings: list[Fault]) -> list[str]:
     solution = adjusted.solution
-    first = [warning.statement for warning in solution.problem.warnings if warning.kind == "no-clock"]
+    first = [warning.statement for warning in warnings if warning.kind == "no-clock"]
     sentences = [*_when(solution), *_clock(adjusted, result), *_station(solution, result), *_targets(solution)]
     return [
         *first,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal, cast
 
@@ -20,7 +21,7 @@ from reduction.budget.check_readings import times_against_altitudes
 from reduction.budget.collocation import Collocation
 from reduction.budget.propagation import Propagation
 from reduction.budget.quantity import Quantity
-from reduction.declaration import UnknownName
+from reduction.declaration import Remarks, UnknownName
 from reduction.reading.header import angle_unit
 from reduction.reading.written import Written
 from reduction.results import geodesy, known_azimuths, marks, setting_out, tolerance
@@ -62,21 +63,25 @@ def summarise(screened: Screened) -> ResultJson:
     if observers := [{"observer": name} | _part(alone) for name, alone in each_observer_alone(solution)]:
         result["observers"] = cast(list[ObserverJson], observers)
     tolerance.report(budget, result, setting_out.report(budget, result))
-    problem.warnings += known_azimuths.report(solution, result, of_held_marks)
+    warnings = [*screened.warnings, *_undetermined(solution, result)]
+    warnings += geodesy.unlikely_deflection(solution, result)
+    warnings += geodesy.outside_the_grid(budget, result)
+    warnings += known_azimuths.report(solution, result, of_held_marks)
     _zenith_points(adjusted, result)
     _constants(adjusted, result)
-    for report in filter(None, dict.fromkeys(book.method.report for book in problem.books)):
-        report(adjusted, result)
+    reports = filter(None, dict.fromkeys(book.method.report for book in problem.books))
+    remarks = [report(adjusted, result) or Remarks() for report in reports]
+    warnings += [warning for own in remarks for warning in own.warnings]
     _own_units(problem.written[0], result)
     if ellipse := error_ellipse(adjusted):
         result["error_ellipse"] = ellipse
-        problem.warnings += weak_geometry(ellipse)
+        warnings += weak_geometry(ellipse)
     if lines := position_lines(solution):
         result["position_lines"] = lines
-    result["readback"] = read_back(adjusted, result)
+    result["readback"] = read_back(adjusted, result, warnings) + [text for own in remarks for text in own.understood]
     result["unchecked"] = [entry.to_json() for entry in unchecked(screened)]
     _statistics(screened, result)
-    problem.warnings += warnings_about(screened)
+    warnings += warnings_about(screened._replace(warnings=warnings))
     result["versions"] = {
         "stars": problem.sky.catalogue.version,
         "ephemeris": EPHEMERIS_VERSION,
@@ -85,7 +90,7 @@ def summarise(screened: Screened) -> ResultJson:
     result["warnings"] = []
     result["notes"] = []
     has_one_book = len(problem.written) == 1
-    add_notes(result, [replace(warning, file=None) if has_one_book else warning for warning in problem.warnings])
+    add_notes(result, [replace(warning, file=None) if has_one_book else warning for warning in warnings])
     return result
 
 
@@ -240,9 +245,17 @@ def _clock(budget: Propagation, result: ResultJson) -> None:
                     "budget": budget_entries(wholes[night], of_a_clock=True),
                 }
             )
-        elif obs.celestial[obs.night == night].any():
+
+
+def _undetermined(solution: Solution, result: ResultJson) -> Iterator[Fault]:
+    """What was solved for and is not in the result."""
+    problem = solution.problem
+    if "clock_corrections" in result:
+        for date in sorted(set(result["dates"]) - {night["date"] for night in result["clock_corrections"]}):
             statement = f"The observations of {date} do not determine that night's clock correction."
-            problem.warnings.append(note("undetermined", statement, "Add stars to that night, or leave it out."))
+            yield note("undetermined", statement, "Add stars to that night, or leave it out.")
+    if sum(slot.name == "circle" for slot in solution.slots) > 1 and len(problem.books) > 1:
+        yield note("undetermined", "Each book has its own circle zero.", "Reduce them singly for their north readings.")
 
 
 def _circle(budget: Propagation, result: ResultJson) -> None:
@@ -256,9 +269,6 @@ def _circle(budget: Propagation, result: ResultJson) -> None:
         result["north_reading"] = main_angle(budget, azimuth_deg(-zero * problem.books[0].clockwise), slot)
         if problem.books[0].compass:
             result["magnetic_declination"] = main_angle(budget, wrap(zero) / DEGREE, slot)
-    elif slots and len(problem.books) > 1:
-        statement = "Each book has its own circle zero."
-        problem.warnings.append(note("undetermined", statement, "Reduce them singly for their north readings."))
     if solution.solved("zero") and not problem.obs.clamped.any():
         _north_of_each_set(budget, result)
 

@@ -30,7 +30,7 @@ def _differing(screened: Screened) -> list[Fault]:
     """Nights that differ are always named; sets and bursts, where they are why the global test fails."""
     fit = screened.fit
     groups = fit.groups_that_differ
-    if not groups or misfit_is_named(screened.solution.problem):
+    if not groups or misfit_is_named(screened.warnings):
         return []
     differ = "differ by more than their pointings explain. The intervals allow for that."
     if "night" in groups:
@@ -45,7 +45,7 @@ def _differing(screened: Screened) -> list[Fault]:
 def _roughness(screened: Screened) -> Iterator[Fault]:
     solution = screened.solution
     problem = solution.problem
-    if screened.fit.passes or (screened.not_ruled_out and misfit_is_named(problem)):
+    if screened.fit.passes or (screened.not_ruled_out and misfit_is_named(screened.warnings)):
         return
     w = solution.row_w(*screened.adjusted.residuals)
     worst = listed(sorted(set(problem.obs.line[w > w.max() * 0.999].tolist())))

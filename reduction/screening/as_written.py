@@ -69,10 +69,9 @@ def as_written(blank: Problem, keep_all: bool) -> AsWritten:
 
 def _with_rows_chosen(blank: Problem, keep_all: bool) -> AsWritten:
     problem = blank.prepared()
-    for row, reason in problem.left_out.items():
-        if reason:
-            statement = reason if keep_all else f"{reason} It is left out."
-            problem.warnings.append(problem.fault(row, statement, kind="left-out", cure="Check the row."))
+    reasons = {row: why if keep_all else f"{why} It is left out." for row, why in problem.left_out.items() if why}
+    refused = [problem.fault(row, why, kind="left-out", cure="Check the row.") for row, why in reasons.items()]
+    problem = problem.with_warnings(refused)
     active = problem.usable_rows(keep_all)
     failure = None
     try:

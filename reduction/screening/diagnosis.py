@@ -38,7 +38,7 @@ class Verdict(NamedTuple):
     cause: str
 
 
-def diagnosed(solution: Solution, left_out: tuple[Suspects, ...]) -> Solution:
+def diagnosed(solution: Solution, left_out: tuple[Suspects, ...]) -> tuple[Solution, list[Fault]]:
     """Names each blunder and its likely cause, which may put the blame on another of its suspects."""
     problem = solution.problem
     active = solution.active.copy()
@@ -52,8 +52,7 @@ def diagnosed(solution: Solution, left_out: tuple[Suspects, ...]) -> Solution:
         active[suspects.rows[0]] = True
         active[_whole_lines(problem.obs, verdict.rows)] = False
         warnings.append(_row_warning(problem, verdict))
-    problem.warnings[:0] = warnings
-    return solution if (active == solution.active).all() else adjust(problem, active)
+    return solution if (active == solution.active).all() else adjust(problem, active), warnings
 
 
 def _whole_lines(obs: Observations, rows: list[int]) -> Array:

@@ -58,7 +58,7 @@ def _refuse_unwritten_faces(solution: Solution) -> None:
 
 
 def refuse_disagreement(solution: Solution, keep_all: bool, ties: list[Fault]) -> None:
-    """Readings that are degrees apart; or no mark left, in a book that was kept for its marks."""
+    """Readings that are degrees apart."""
     problem = solution.problem
     misses = np.abs(solution.equations.misclosure)
     if not keep_all and misses.max() > circumstances.ASTRAY_DEG * DEGREE:
@@ -67,13 +67,18 @@ def refuse_disagreement(solution: Solution, keep_all: bool, ties: list[Fault]) -
         cure = "Check the faces, the targets, and that each set kept one circle zero."
         worst = solution.equations.row[misses.argmax()]
         raise StarpairError(problem.fault(worst, statement, cure=cure, kind="misfit"), *ties)
+
+
+def lost_marks(solution: Solution, said: list[Fault]) -> list[Fault]:
+    """A book that was kept for its marks and has none left is refused, with all that was `said` of it."""
+    problem = solution.problem
     sought = np.flatnonzero(~problem.known_marks[:-1]).tolist()
     lost = [quoted(problem.mark_names[mark]) for mark in sought if mark not in solution.solved_marks()]
-    if lost:
-        statement = f"No sound reading of {listed(lost)} is left, so there is no azimuth for it."
-        problem.warnings.append(note("lost-mark", statement, "Read it again."))
+    statement = f"No sound reading of {listed(lost)} is left, so there is no azimuth for it."
+    warnings = [note("lost-mark", statement, "Read it again.")] if lost else []
     if lost and len(lost) == len(sought) and not problem.method.solves:
-        raise UndeterminedError(*problem.warnings)
+        raise UndeterminedError(*said, *warnings)
+    return warnings
 
 
 def symptom_sizes(solution: Solution) -> str:

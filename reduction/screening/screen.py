@@ -47,6 +47,7 @@ class Screened(NamedTuple):
     open_slips: list[OpenSlip]
     not_ruled_out: list[Values]  # other results, which the interval must hold
     in_other_zones: list[Values]  # likewise, for a book that names no clock
+    warnings: list[Fault]
 
     @property
     def solution(self) -> Solution:
@@ -55,7 +56,7 @@ class Screened(NamedTuple):
 
 def screen(blank: Problem, keep_all: bool) -> Screened:
     try:
-        blank.warnings += cross_checks(blank.books, keep_all)
+        blank = blank.with_warnings(cross_checks(blank.books, keep_all))
         return _screen(blank, keep_all)
     except StarpairError as error:
         refusal = UndeterminedError if isinstance(error, UndeterminedError) else StarpairError
@@ -81,7 +82,8 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
     except StarpairError as error:
         raise verdict.with_cause(blank, error) from None
     slips = rivals.rivals_of(written.blank, written.bases)
-    base, not_ruled_out, tie = _decided(written, slips, keep_all)
+    named = verdict.slip_verdict(written, slips, keep_all)
+    base, not_ruled_out, tie = _decided(written, slips, named)
 
     adjusted = _with_trunnion(base.adjusted)
     intervals = ResultIntervals(adjusted)
@@ -89,21 +91,21 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
     cases = (OpenSlip(one.slip, one.slip_words, intervals.difference(one.results)) for one in as_good if one.slip)
     open_slips = [case for case in cases if case.difference.arcsec]
     zones = unstated_clock.open_zones(base.explanation, intervals, as_good)
-    solution = diagnosed(adjusted.alone, base.explanation.left_out)
+    solution, warnings = diagnosed(adjusted.alone, base.explanation.left_out)
     if base.explanation.left_out or not base.explanation.fit.passes:
         adjusted = Collocation(solution, adjusted.model if solution is adjusted.alone else None, is_doubted=True)
 
     refusals.refuse_disagreement(solution, keep_all, tie)
-    solution.problem.warnings += [one.reworded(f"{one.statement} The interval holds each case.") for one in tie]
-    solution.problem.warnings += twice.in_the_readings(solution)
+    warnings += [*solution.problem.warnings, *([named] if named else [])]
+    warnings += refusals.lost_marks(solution, warnings)
+    warnings += [one.reworded(f"{one.statement} The interval holds each case.") for one in tie]
     in_one_face, of_the_faces = twice.by_either_face(adjusted)
-    solution.problem.warnings += of_the_faces
-    is_in_doubt = misfit_is_named(solution.problem) or not_ruled_out
-    if zones or (is_in_doubt and blank.assumes_a_clock):
-        solution.problem.warnings.insert(0, unstated_clock.warning(zones))
+    warnings += twice.in_the_readings(solution) + of_the_faces
+    if zones or ((misfit_is_named(warnings) or not_ruled_out) and blank.assumes_a_clock):
+        warnings.insert(0, unstated_clock.warning(zones))
     others = [other.results for other in not_ruled_out if not any(other is zone for zone in zones)]
     others += twice.by_the_altitudes(adjusted) + in_one_face
-    return Screened(adjusted, base.explanation.fit, open_slips, others, [zone.results for zone in zones])
+    return Screened(adjusted, base.explanation.fit, open_slips, others, [zone.results for zone in zones], warnings)
 
 
 def _with_trunnion(adjusted: Collocation) -> Collocation:
@@ -116,19 +118,18 @@ def _with_trunnion(adjusted: Collocation) -> Collocation:
     return Collocation(adjust(replace(problem, optional=[*problem.optional, "flexure"]), solution.active))
 
 
-def misfit_is_named(problem: Problem) -> bool:
+def misfit_is_named(warnings: list[Fault]) -> bool:
     """Whether a warning already says why the fit is bad."""
-    return any(warning.kind in ("slip", "misfit", "disagreement") for warning in problem.warnings)
+    return any(warning.kind in ("slip", "misfit", "disagreement") for warning in warnings)
 
 
 def _decided(
-    written: AsWritten, slips: list[Explanation], keep_all: bool
+    written: AsWritten, slips: list[Explanation], named: Fault | None
 ) -> tuple[Base, list[Explanation], list[Fault]]:
     """The rows that give the result, the explanations that are not ruled out, and the tie between them if any."""
     kept = written.kept
     tied_slips = ties.tied_slips(slips, written.least_cost, kept.adjusted) if written.is_gross else []
     tied = [*written.choice.not_ruled_out, *tied_slips]
-    if warning := verdict.slip_verdict(written, slips, keep_all):
-        kept.solution.problem.warnings.append(warning)
+    if named:
         return written.base_for(slips[0]), [slips[0], *tied], []
     return kept, tied, [ties.described(written.choice, tied_slips)] if tied else []
