@@ -1,4 +1,7 @@
-"""A book's way through the stages, from its text to its JSON."""
+"""A book's way through the stages, from its text to its JSON.
+
+Whatever starts a book on that way again, to simulate, resume or sort it, does so through this file.
+"""
 
 from __future__ import annotations
 
@@ -10,6 +13,7 @@ from notation.cells import Source
 from notation.formats.result import ResultJson
 from reduction.adjustment.assembly import assemble
 from reduction.adjustment.known_marks import with_checks_set_free
+from reduction.adjustment.problem import Problem
 from reduction.books.book import Book, check_books
 from reduction.methods import METHODS
 from reduction.reading.draft import Draft
@@ -33,9 +37,18 @@ def checked(books: list[Written], sky: Sky, find_geoid: FindGeoid = open_geoid) 
     return check_books(books, METHODS, sky, find_geoid)
 
 
+def assembled(books: list[Written], sky: Sky, find_geoid: FindGeoid = open_geoid) -> Problem:
+    return assemble(checked(books, sky, find_geoid))
+
+
+def checked_alone(book: Written, sky: Sky, find_geoid: FindGeoid = open_geoid) -> Book:
+    """A trial, which leaves no fault or warning on the book."""
+    return checked([book.copy()], sky, find_geoid)[0]
+
+
 def reduce_books(
     books: list[Written], sky: Sky, keep_all: bool = False, find_geoid: FindGeoid = open_geoid
 ) -> tuple[Screened, ResultJson]:
-    problem = with_checks_set_free(assemble(checked(books, sky, find_geoid)))
+    problem = with_checks_set_free(assembled(books, sky, find_geoid))
     screened = screen(problem, keep_all)
     return screened, summarise(screened)

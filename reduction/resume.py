@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 from catalogs.sky import Sky
 from notation.errors import StarpairError
-from reduction.adjustment.assembly import assemble
 from reduction.books.position import Position
 from reduction.declaration import Method
-from reduction.pipeline import checked
+from reduction.pipeline import assembled
 from reduction.reading.calendar import planned_utc_s
 from reduction.reading.written import Written
 
@@ -30,7 +29,7 @@ class LastNight(NamedTuple):
 
 
 def last_night(book: Written, sky: Sky) -> LastNight:
-    problem = assemble(checked([book], sky))
+    problem = assembled([book], sky)
     obs = problem.obs
 
     position = problem.position

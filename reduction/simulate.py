@@ -15,14 +15,13 @@ from notation.angles import format_dms, format_hemisphere, format_reading
 from notation.csv_text import csv_text
 from notation.errors import StarpairError, note
 from notation.fieldbook import is_mark
-from reduction.adjustment.assembly import assemble
 from reduction.adjustment.equations import HZ, ZENITH, Equations
 from reduction.adjustment.model import Sight, evaluate, instants_of
 from reduction.adjustment.problem import Problem, Values
 from reduction.books.planned import filled_columns
 from reduction.books.readings import book_budget
 from reduction.declaration import UnknownName
-from reduction.pipeline import checked, interpreted
+from reduction.pipeline import assembled, interpreted
 from reduction.reading.draft import Draft, Row
 from reduction.reading.pointings import holds_reading
 from reduction.reading.values import Header
@@ -238,9 +237,8 @@ def _bubble(rise: float, header: Header) -> dict[str, str]:
     return {"level-front": f"{10 + divisions:.5f}", "level-back": f"{10 - divisions:.5f}"}
 
 
-def _exactly_placed(draft: Draft) -> Draft:
+def _exactly_placed(draft: Draft, book: Written) -> Draft:
     """Readings that are made for the header's position make it exact, however few its digits."""
-    book = interpreted(replace(draft, rows=[], faults=[]))
     exact = {}
     for key, letters in (("latitude", "NS"), ("longitude", "EW")):
         if (degrees := book.number(key)) is not None:
@@ -250,9 +248,10 @@ def _exactly_placed(draft: Draft) -> Draft:
 
 def simulate(draft: Draft, sky: Sky, truth: Truth, seed: int | None) -> str:
     """The filled book as CSV. A spare, which has no planned time, stays blank."""
-    header = interpreted(replace(draft, rows=[])).header
+    of_the_header = interpreted(replace(draft, rows=[]))
+    header = of_the_header.header
     planned = _planned_rows(draft)
-    problem = assemble(checked([_provisional(draft, planned)], sky))
+    problem = assembled([_provisional(draft, planned)], sky)
     columns = filled_columns(draft)
     observer = _Observer(problem, columns, truth, seed)
     readings, is_lost = observer.observe(header)
@@ -278,5 +277,5 @@ def simulate(draft: Draft, sky: Sky, truth: Truth, seed: int | None) -> str:
     remarks = [f"SIMULATED readings with seed {seed}."]
     for name, azimuth in zip(problem.mark_names, observer.values["mark"], strict=False):
         remarks.append(f"Mark {name} at {format_dms(azimuth_deg(azimuth), 4, marks=False)}.")
-    lines = [(key, text) for key, text, _ in _exactly_placed(draft).header]
+    lines = [(key, text) for key, text, _ in _exactly_placed(draft, of_the_header).header]
     return csv_text(draft.columns, [cells for _, cells in draft.rows], [*lines, ("note", " ".join(remarks))])

@@ -14,7 +14,7 @@ from reduction.books.effects import keys_that_serve
 from reduction.books.readings import SIGMAS
 from reduction.declaration import method_named
 from reduction.methods import METHODS
-from reduction.pipeline import checked, interpreted
+from reduction.pipeline import checked_alone, interpreted
 from reduction.reading.draft import Draft
 from reduction.reading.header import read_header
 from reduction.reading.stations import one_station
@@ -47,7 +47,7 @@ def _serving(draft: Draft, columns: Sequence[str] | None, find_geoid: FindGeoid)
     """By the book's own rows, if it can be checked; or else by its method; or else all."""
     if columns is None:
         with contextlib.suppress(StarpairError):
-            (book,) = checked([interpreted(one_station(draft.copy()))], inputs.sky(None, None), find_geoid)
+            book = checked_alone(interpreted(one_station(draft.copy())), inputs.sky(None, None), find_geoid)
             return [key for key in KEYS if key not in book.idle_keys]
     with contextlib.suppress(StarpairError):
         method = method_named(read_header(draft.copy()).get("method", ""), METHODS)

@@ -173,7 +173,7 @@ def reduce_stations(
         starpair.reduce_stations("examples/malta-2016-sun.csv", "examples/kremsmuenster-1874-polaris.csv").table
     """
     shadowing.refuse("reduction")
-    from reduction.pipeline import checked, interpreted
+    from reduction.pipeline import checked_alone, interpreted
     from reduction.reading.layout import read_draft
     from reduction.reading.stations import by_station
 
@@ -191,7 +191,7 @@ def reduce_stations(
             continue
         for book in map(interpreted, drafts):
             try:
-                (alone,) = checked([book.copy()], sky)
+                alone = checked_alone(book, sky)
             except StarpairError as error:
                 station = book.header["station"] if len(drafts) > 1 else Path(name).stem
                 unread.append(Outcome(station, [name], error=str(error)))
