@@ -18,7 +18,7 @@ import starpair
 from catalogs import DATA
 from catalogs.bodies import MOON, SUN
 from catalogs.stars import bundled
-from catalogs.tracks import Station
+from catalogs.topocentric import Station
 from planner.crossings import Crossings, through_plane
 from planner.methods import METHOD_NAMES
 from starpair.api.inputs import sky

@@ -8,8 +8,8 @@ from __future__ import annotations
 import numpy as np
 
 import starpair
-from catalogs.rebuild.long_term import fk5_miss_mas, source
-from catalogs.wanderers import FK5_EPOCH
+from catalogs.binary_orbits import FK5_EPOCH
+from catalogs.rebuild.fk5_and_orbits import fk5_miss_mas, source
 
 
 def misses() -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:

@@ -10,7 +10,7 @@ import zipfile
 import numpy as np
 
 from catalogs import iers
-from catalogs.orientation import predicted_ut1_sigma_s
+from catalogs.earth_orientation import predicted_ut1_sigma_s
 from spherics.units import NORMAL_95, Array
 
 SPANS = ((1, 30), (31, 90), (91, 180), (181, 400), (1, 400))

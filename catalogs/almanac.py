@@ -14,12 +14,12 @@ from typing import NamedTuple
 import numpy as np
 
 from catalogs.bodies import MOON, SUN
-from catalogs.events import vertex
-from catalogs.nodes import NODE_S
+from catalogs.event_times import vertex
+from catalogs.interpolation_nodes import NODE_S
 from catalogs.sky import Sky
 from catalogs.sun_avoidance import Sightlines, SunAvoidance
 from catalogs.timekeeping import Timekeeper, iso_utc
-from catalogs.tracks import Place, Station
+from catalogs.topocentric import Place, Station
 from notation.clocks import parse_clock
 from notation.dates import midnight_s
 from notation.errors import note

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from catalogs import nodes
+from catalogs import interpolation_nodes
 from catalogs.bodies import SUN
-from catalogs.nodes import FOR_PLANETS, FOR_STARS, Nodes
-from catalogs.orientation import Orientation, rotation_angle
+from catalogs.earth_orientation import Orientation, rotation_angle
+from catalogs.interpolation_nodes import FOR_PLANETS, FOR_STARS, Nodes
 from catalogs.stars import Catalogue
-from catalogs.tracks import Tracks
+from catalogs.topocentric import Tracks
 from spherics.triangle import Equatorial
 from spherics.units import DAY_S, TAU, Array, Real
 
@@ -34,9 +34,9 @@ class Sky:
     def sidereal(self, tt_s: Real) -> Array:
         """Greenwich apparent sidereal time, in radians."""
         instants = np.atleast_1d(tt_s)
-        first = nodes.first_node(instants, FOR_STARS)
+        first = interpolation_nodes.first_node(instants, FOR_STARS)
         origins = self._nodes.origins(first + np.arange(FOR_STARS)[:, None])
-        origin = (origins * nodes.weights(first, instants, FOR_STARS)).sum(axis=0)
+        origin = (origins * interpolation_nodes.weights(first, instants, FOR_STARS)).sum(axis=0)
         sidereal = (origin + rotation_angle(self.orientation.ut1(instants))) % TAU
         return sidereal.reshape(np.shape(tt_s))
 
@@ -58,7 +58,7 @@ class Sky:
         each, instants = np.broadcast_arrays(np.atleast_1d(targets), np.atleast_1d(tt_s))
         has_planets = bool((each < SUN).any())  # or the Moon
         count = FOR_PLANETS if has_planets else FOR_STARS
-        first = nodes.first_node(instants, count)
+        first = interpolation_nodes.first_node(instants, count)
         if len(first) == 1 and not has_planets:  # the commonest call needs no sorting out
             numbers = first[0] + np.arange(count)
             vectors = self._nodes.of_target(int(each[0]), numbers)[:3]

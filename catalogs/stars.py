@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from catalogs import DATA
+from catalogs.binary_orbits import OldTrack, Orbit, wanderers
 from catalogs.bodies import BODIES
-from catalogs.wanderers import OldTrack, Orbit, wanderers
 from spherics.units import ARCSEC, Array, Real
 
 VERSION = "Hipparcos-2 with long-term motions from Gaia DR3 and FK5, and orbits; build 2"

@@ -13,7 +13,7 @@ import numpy as np
 
 from catalogs.bodies import SUN
 from catalogs.sky import Sky
-from catalogs.tracks import Station
+from catalogs.topocentric import Station
 from notation.dates import LAST_YEAR, date_of, midnight_s
 from notation.errors import Fault, note
 from spherics.refraction import Air

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from catalogs.bodies import SUN
-from catalogs.orientation import TAI_MINUS_GPS_S, TT_MINUS_TAI_S, Orientation
+from catalogs.earth_orientation import TAI_MINUS_GPS_S, TT_MINUS_TAI_S, Orientation
 from catalogs.sky import Sky
 from notation.angles import format_hms
 from notation.clocks import Clock

@@ -22,8 +22,8 @@ from matplotlib.font_manager import get_font
 from matplotlib.lines import Line2D
 
 from notation import fonts
-from notation.tables import printable
-from spherics.abandoning import checkpoint
+from notation.text_tables import printable
+from spherics.cancellation import checkpoint
 from spherics.units import Array, Real
 
 _STYLE: dict[Any, Any] = {

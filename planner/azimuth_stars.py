@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catalogs import names
+from catalogs import star_names
 from planner.book_form import BookForm
 from planner.event import FACE_I, FACE_II, Event
 from planner.night import Night, pole_star
@@ -58,7 +58,7 @@ class StarChoice:
         self._night = night
         self._length_s = length_s
         catalogue = night.sky.catalogue
-        self.pole_star = names.find(catalogue, pole_star(night.station))
+        self.pole_star = star_names.find(catalogue, pole_star(night.station))
         stars = np.union1d(night.stars(min(night.limits.mag, _FAINTEST)).targets, [self.pole_star])
         self._tracks = night.sky.tracks(stars, night.middle_s)
         self._magnitude = catalogue.rows["magnitude"][stars]

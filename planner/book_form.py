@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
-from notation import fieldbook
+from notation import fieldbook_keys
 from notation.angles import format_hemisphere
+from planner.circle_settings import clock_correction_s
 from planner.event import Event
-from planner.foresight import Foreseen, Form, Prediction
 from planner.night import Night
-from planner.settings import clock_correction_s
+from planner.preanalysis import Foreseen, Form, Prediction
 
 HeaderLines: TypeAlias = list[tuple[str, object]]  # keys and values; an empty value is for the observer to fill in
 
@@ -45,7 +45,7 @@ def header_of(night: Night, exact: bool = False) -> HeaderLines:
     # A rough position keeps its few digits, so that the budget shows it if the observer writes no better one.
     latitude, longitude = in_full if exact else request.rough_position or in_full
     keys = {
-        "format": fieldbook.FORMAT,
+        "format": fieldbook_keys.FORMAT,
         "station": limits.station or None,
         "latitude": latitude,
         "longitude": longitude,

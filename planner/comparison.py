@@ -10,7 +10,7 @@ from typing import cast
 from notation.angles import format_hemisphere
 from notation.errors import NoProgrammeError, StarpairError, listed
 from notation.formats.programme import ComparisonJson, MethodEntry, Predicted
-from notation.tables import Table
+from notation.text_tables import Table
 from planner.methods import METHOD_NAMES
 from planner.output.text import PREDICTED, intervals
 from planner.plan import unheeded

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catalogs import events
-from catalogs.tracks import Station, Tracks
+from catalogs import event_times
+from catalogs.topocentric import Station, Tracks
 from planner.night import Night
 from spherics import triangle
 from spherics.units import Array, wrap
@@ -39,7 +39,7 @@ def through_plane(tracks: Tracks, station: Station, azimuth: float, start_s: flo
     midway = tracks.geocentric((start_s + end_s) / 2, station.lon)
     hour_angles = triangle.hour_angles_in_plane(azimuth, midway.dec, station.lat)
     own, near_s = _in_span(tracks, hour_angles - midway.hour_angle, start_s, end_s)
-    return _found(own, station, events.at_azimuth(own, station, azimuth, near_s), start_s, end_s)
+    return _found(own, station, event_times.at_azimuth(own, station, azimuth, near_s), start_s, end_s)
 
 
 def through_almucantar(tracks: Tracks, station: Station, zenith: float, start_s: float, end_s: float) -> Crossings:
@@ -47,7 +47,7 @@ def through_almucantar(tracks: Tracks, station: Station, zenith: float, start_s:
     midway = tracks.geocentric((start_s + end_s) / 2, station.lon)
     west = triangle.hour_angle_at_zenith(zenith, midway.dec, station.lat)
     own, near_s = _in_span(tracks, np.array([-west, west]) - midway.hour_angle, start_s, end_s)
-    return _found(own, station, events.at_zenith(own, station, zenith, near_s), start_s, end_s)
+    return _found(own, station, event_times.at_zenith(own, station, zenith, near_s), start_s, end_s)
 
 
 def _in_span(tracks: Tracks, turns: Array, start_s: float, end_s: float) -> tuple[Tracks, Array]:

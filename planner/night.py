@@ -9,17 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catalogs import names
+from catalogs import star_names
 from catalogs.bodies import MOON, SUN
 from catalogs.sky import Sky
 from catalogs.sun_avoidance import IN_CHOOSING, KEEP_OFF_DEG, Sightlines, SunAvoidance
 from catalogs.timekeeping import Timekeeper
-from catalogs.tracks import Place, Station, Tracks
+from catalogs.topocentric import Place, Station, Tracks
 from notation.angles import bounded, parse_angle
 from notation.dates import TimeOfDay, midnight_s
 from notation.errors import Fault, NoProgrammeError, StarpairError, listed, note, quoted
 from planner.request import Limits, Request
-from spherics.presets import PRESETS
+from spherics.instrument_sigmas import PRESETS
 from spherics.refraction import Air
 from spherics.triangle import unit_vector
 from spherics.units import ARCSEC, DAY_S, DEGREE, SIDEREAL_DAY_S, TAU, Array, Real
@@ -125,7 +125,7 @@ class Night:
     def target(self, name: str) -> int:
         """It is refused if it stays near the Sun."""
         try:
-            index = names.find(self.sky.catalogue, name)
+            index = star_names.find(self.sky.catalogue, name)
         except StarpairError as error:
             raise StarpairError(error.at(column="--target")) from None
         lines = self.sun_avoidance.lines_to(index, np.linspace(self.start_s, self.end_s, 25))

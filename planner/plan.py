@@ -9,8 +9,8 @@ from dataclasses import replace
 from typing import Any
 
 from catalogs.bodies import BY_DAY, SUN
-from catalogs.names import body_named
 from catalogs.sky import Sky
+from catalogs.star_names import body_named
 from notation.dates import check_year, date_of
 from notation.errors import Fault, NoProgrammeError, StarpairError, listed
 from planner import tolerance

@@ -17,13 +17,13 @@ from notation.formats.programme import (
     OrientingStar,
     ProgrammeJson,
 )
-from notation.tables import Table
+from notation.text_tables import Table
 from planner.book_form import BookForm, HeaderLines, header_of
+from planner.circle_settings import clock_correction_s, settings, turn_to_limb
 from planner.event import Event, in_time_order, instants_of
-from planner.foresight import Foreseen, Prediction
 from planner.night import Night
-from planner.orienting import orienting_stars
-from planner.settings import clock_correction_s, settings, turn_to_limb
+from planner.orientation_stars import orienting_stars
+from planner.preanalysis import Foreseen, Prediction
 from planner.stakeout import Aim, aim_of, point_names
 
 SOLAR_FILTER = "SOLAR FILTER: never point at the Sun without a solar filter over the objective. It blinds at once."

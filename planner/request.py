@@ -14,10 +14,10 @@ from notation.clocks import Clock
 from notation.dates import TimeOfDay
 from notation.errors import StarpairError, choose
 from notation.formats.common import StationJson
-from spherics.presets import PRESETS
+from spherics.instrument_sigmas import PRESETS
 
 if TYPE_CHECKING:
-    from planner.foresight import Foresight
+    from planner.preanalysis import Foresight
 
 STRAIGHT_DEG = 40.0  # the least zenith distance at which the eye fits behind a straight eyepiece
 READY_S = 900.0  # from now until the first pointing, where no date is given

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from catalogs.bodies import SUN
-from catalogs.points import point_name
+from catalogs.point_names import point_name
 from catalogs.sun_avoidance import Sightlines
 from notation.csv_text import csv_text
 from notation.formats.programme import EventJson

@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Collection
 
 from notation.errors import NoProgrammeError, listed
-from notation.precision import format_interval, source_words
+from notation.significant_digits import format_interval, source_words
 from planner.output.text import cure_of, leading
 from planner.programme import Programme
 from planner.request import MOST_NIGHTS, flag

@@ -9,18 +9,18 @@ from collections.abc import Mapping
 
 from catalogs.geoid import FindGeoid, open_geoid
 from catalogs.sky import Sky
-from notation.cells import Source
 from notation.formats.result import ResultJson
+from notation.table_files import Source
 from reduction.adjustment.assembly import assemble
 from reduction.adjustment.known_marks import with_checks_set_free
 from reduction.adjustment.problem import Problem
 from reduction.books.book import Book, check_books
 from reduction.methods import METHODS
-from reduction.reading.draft import Draft
-from reduction.reading.layout import read_draft
+from reduction.reading.book_as_text import Draft
+from reduction.reading.book_as_written import Written, interpret
 from reduction.reading.stations import one_station
-from reduction.reading.written import Written, interpret
-from reduction.results.summary import summarise
+from reduction.reading.table_layout import read_draft
+from reduction.results.result_json import summarise
 from reduction.screening.screen import Screened, screen
 
 

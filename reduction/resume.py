@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from catalogs.sky import Sky
 from notation.errors import StarpairError
-from reduction.books.position import Position
-from reduction.declaration import Method
+from reduction.books.station_position import Position
+from reduction.method_declaration import Method
 from reduction.pipeline import assembled
-from reduction.reading.calendar import planned_utc_s
-from reduction.reading.written import Written
+from reduction.reading.book_as_written import Written
+from reduction.reading.dates_and_times import planned_utc_s
 
 _FROM_BOOK = (
     "station", "preset", "sigma-pointing", "sigma-time", "sigma-circle", "sigma-tilt", "sigma-star", "pressure",

@@ -7,25 +7,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catalogs import events
+from catalogs import event_times
 from catalogs.bodies import SUN
 from catalogs.sky import Sky
 from catalogs.timekeeping import Stamp
 from notation.angles import format_dms, format_hemisphere, format_reading
 from notation.csv_text import csv_text
 from notation.errors import StarpairError, note
-from notation.fieldbook import is_mark
-from reduction.adjustment.equations import HZ, ZENITH, Equations
-from reduction.adjustment.model import Sight, evaluate, instants_of
+from notation.fieldbook_keys import is_mark
+from reduction.adjustment.linearised_equations import HZ, ZENITH, Equations
+from reduction.adjustment.observation_model import Sight, evaluate, instants_of
 from reduction.adjustment.problem import Problem, Values
-from reduction.books.planned import filled_columns
+from reduction.books.planned_book import filled_columns
 from reduction.books.readings import book_budget
-from reduction.declaration import UnknownName
+from reduction.method_declaration import UnknownName
 from reduction.pipeline import assembled, interpreted
-from reduction.reading.draft import Draft, Row
+from reduction.reading.book_as_text import Draft, Row
+from reduction.reading.book_as_written import Written
+from reduction.reading.header_values import Header
 from reduction.reading.pointings import holds_reading
-from reduction.reading.values import Header
-from reduction.reading.written import Written
 from spherics.triangle import place_partials
 from spherics.units import ARCSEC, DEGREE, Array, Real, azimuth_deg
 
@@ -153,7 +153,7 @@ class _Observer:
         return (across_and_along * per_right).sum(axis=0), (across_and_along * per_down).sum(axis=0)
 
     def _pointing_errors(self, sight: Sight) -> _Errors:
-        """By the budget of `spherics/budget.py`, all but the timing."""
+        """By the budget of `spherics/pointing_errors.py`, all but the timing."""
         budget = self.obs.budget
         star_right, star_down = self._star_errors(sight)
         sideways = (self._error(budget.pointing_arcsec * ARCSEC) + star_right) / np.sin(sight.zenith)
@@ -184,7 +184,7 @@ class _Observer:
             rate = self._by_row(equations, kind, equations.partials["moment"])
             return np.where(waits, (miss - error) / rate, 0)
 
-        return events.settle(step_s, np.zeros(self.count))
+        return event_times.settle(step_s, np.zeros(self.count))
 
     def _times(self, header: Header) -> list[Stamp]:
         """The error that `sigma-clock` states is the same through a night."""

@@ -4,9 +4,9 @@ What this module exports is the public API. Importing it loads no scientific lib
 """
 
 # ruff: noqa: E402
-from starpair import shadowing
+from starpair import name_clashes
 
-shadowing.refuse("spherics", "notation", "catalogs", "planner")  # `reduction` is checked where it is needed
+name_clashes.refuse("spherics", "notation", "catalogs", "planner")  # `reduction` is checked where it is needed
 
 from notation.errors import Fault, NoProgrammeError, StarpairError, TooLargeError, UndeterminedError
 from notation.formats.programme import ComparisonJson, ProgrammeJson

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import fields
 from typing import Literal, NamedTuple
 
-from notation.fieldbook import KEYS, REPEATABLE
+from notation.fieldbook_keys import KEYS, REPEATABLE
 from planner.request import Limits
 
 # What stands for each option's value in the help. Any other takes a WORD.

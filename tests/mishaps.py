@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 import starpair
-from notation.greek import printed
+from notation.bayer_letters import printed
 from tests import surveyor
 from tests.witness import later
 

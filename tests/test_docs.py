@@ -8,7 +8,7 @@ import shutil
 import pytest
 
 import starpair
-from notation.fieldbook import COLUMNS, KEYS
+from notation.fieldbook_keys import COLUMNS, KEYS
 from reduction.methods import METHODS
 from tests.witness import EXAMPLES, arcsec, dms
 

@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial import KDTree
 
+from catalogs.binary_orbits import HIPPARCOS_EPOCH
 from catalogs.stars import GAIA_EPOCH, MOTIONS
-from catalogs.wanderers import HIPPARCOS_EPOCH
 from spherics.triangle import unit_vector
 from spherics.units import ARCSEC, DEGREE, Array
 

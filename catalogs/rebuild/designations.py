@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from catalogs.names import fold
-from notation.greek import GREEK
+from catalogs.star_names import fold
+from notation.bayer_letters import GREEK
 
 _GENITIVES = {"Cru": "Crucis", "CrA": "Coronae Australis"}  # wrong in the source
 _BAYER = {20535: "υ3"}  # "undefined3" in the source

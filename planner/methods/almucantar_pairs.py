@@ -6,11 +6,11 @@ import numpy as np
 
 from planner.book_form import BookForm
 from planner.night import Night
-from planner.pairs import PAIR_LIMITS, choosing
+from planner.pairs import PAIR_LIMITS, selection
 from planner.pairs.equal_zenith import Rule
-from planner.pairs.goal import Goal
-from planner.pairs.nights import open_hours
-from planner.pairs.terms import Terms, azimuth_terms
+from planner.pairs.normal_matrices import Terms, azimuth_terms
+from planner.pairs.objective import Goal
+from planner.pairs.resume_and_repeat import open_hours
 from planner.programme import Planner, Programme
 from spherics.units import DEGREE, Array, wrap
 
@@ -60,7 +60,7 @@ def _terms(night: Night, azimuth: Array, zenith: Array, star_sigma: Array) -> Te
 
 
 RULE = Rule(_sieve, _opposite)
-_PAIRING = choosing.Pairing(
+_PAIRING = selection.Pairing(
     Goal(BookForm(("hz", "tilt"))),
     _terms,
     "Take both stars of a pair in one face, at one zenith setting, without touching the level. Time each star through "
@@ -71,7 +71,7 @@ _PAIRING = choosing.Pairing(
 
 def _build(night: Night) -> Programme:
     hours = open_hours(night)
-    return choosing.build(night, _PAIRING, choosing.meeting_offer(night, RULE, night.stars(), *hours))
+    return selection.build(night, _PAIRING, selection.meeting_offer(night, RULE, night.stars(), *hours))
 
 
 PLANNER = Planner(

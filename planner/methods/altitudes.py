@@ -11,11 +11,11 @@ from collections import Counter
 
 import numpy as np
 
-from catalogs.tracks import Tracks
+from catalogs.topocentric import Tracks
 from planner.book_form import BookForm
 from planner.event import FACE_I, FACE_II, Event
 from planner.night import Night
-from planner.pairs.nights import on_all_nights, shifted
+from planner.pairs.resume_and_repeat import on_all_nights, shifted
 from planner.programme import Planner, Programme
 from planner.tolerance import least
 from spherics.units import DEGREE, wrap

@@ -15,17 +15,17 @@ import numpy as np
 from catalogs.bodies import BY_DAY, SUN
 from catalogs.sun_avoidance import IN_CHOOSING, KEEP_OFF_DEG
 from notation.angles import format_reading
+from notation.bayer_letters import printed
 from notation.errors import NoProgrammeError, listed
 from notation.formats.programme import Particulars
-from notation.greek import printed
-from notation.precision import format_interval
+from notation.significant_digits import format_interval
 from planner.azimuth_stars import ON_STARS, ROUND, Offer, StarChoice, herr_and_tinter
 from planner.book_form import BookForm
 from planner.event import Event, bodies_of, instants_of
-from planner.finder import finder, seen_by_day
-from planner.mark_avoidance import mark_objection, marks_are_clear
+from planner.mark_near_sun import mark_objection, marks_are_clear
 from planner.night import Night, pole_star
 from planner.output.text import leading
+from planner.pole_star_table import finder, seen_by_day
 from planner.programme import Planner, Programme
 from planner.tolerance import least
 from spherics.units import DEGREE, Array

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catalogs import events as moments
+from catalogs import event_times as moments
 from catalogs.bodies import BY_DAY, SUN
-from catalogs.tracks import Tracks
+from catalogs.topocentric import Tracks
 from notation.errors import NoProgrammeError, StarpairError
 from notation.formats.programme import PassageCorrection
-from notation.tables import Table
+from notation.text_tables import Table
 from planner.book_form import BookForm
 from planner.event import Event, in_time_order
 from planner.night import Night

@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from catalogs.events import at_digression
-from catalogs.tracks import Tracks
+from catalogs.event_times import at_digression
+from catalogs.topocentric import Tracks
 from notation.errors import NoProgrammeError, listed
 from notation.formats.programme import Particulars
 from planner.book_form import BookForm

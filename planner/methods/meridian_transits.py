@@ -7,7 +7,7 @@ import bisect
 import numpy as np
 
 from catalogs.bodies import SUN
-from catalogs.events import at_azimuth
+from catalogs.event_times import at_azimuth
 from notation.errors import NoProgrammeError
 from planner.book_form import BookForm
 from planner.crossings import Crossings, through_plane

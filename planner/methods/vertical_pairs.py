@@ -19,10 +19,10 @@ from planner.book_form import BookForm
 from planner.crossings import Crossings, through_plane
 from planner.event import FACE_I, FACE_II, ROUNDING_S, Event
 from planner.night import Night
-from planner.pairs import PAIR_LIMITS, nights
-from planner.pairs.goal import Goal
+from planner.pairs import PAIR_LIMITS, resume_and_repeat
+from planner.pairs.normal_matrices import Terms, azimuth_terms, set_normals
+from planner.pairs.objective import Goal
 from planner.pairs.spares import find_spares
-from planner.pairs.terms import Terms, azimuth_terms, set_normals
 from planner.programme import Planner, Programme
 from spherics.units import DEGREE, Array, azimuth_deg
 
@@ -182,7 +182,7 @@ def _with_marks(night: Night, stars: list[Event], plane: float) -> list[Event]:
 
 
 def _build(night: Night) -> Programme:
-    start_s, end_s = nights.open_hours(night)
+    start_s, end_s = resume_and_repeat.open_hours(night)
     tracks = night.stars()
     planes = _planes(night)
     found = [through_plane(tracks, night.station, plane, start_s, end_s).usable(night) for plane in planes]
@@ -204,7 +204,7 @@ def _build(night: Night) -> Programme:
         return chosen
 
     def retime(own: list[Event], shift_s: float) -> list[Event]:
-        return nights.retimed_in_plane(night, own[0].extra["plane_deg"] * DEGREE, own, shift_s)
+        return resume_and_repeat.retimed_in_plane(night, own[0].extra["plane_deg"] * DEGREE, own, shift_s)
 
     def along(event: Event, start_s: float, end_s: float) -> Crossings:
         return through_plane(tracks, night.station, event.extra["plane_deg"] * DEGREE, start_s, end_s)
@@ -214,7 +214,7 @@ def _build(night: Night) -> Programme:
         schedule.Candidates(sets.start_s, sets.end_s, sets.plane, in_both_faces, sets.stars),
         schedule.SERIES,
         turn_s=60 * night.limits.turn,
-        known=nights.known_normal(night, _terms, unknowns=4),
+        known=resume_and_repeat.known_normal(night, _terms, unknowns=4),
         target_arcsec=_GOAL.nightly_target(night),
         judge=_GOAL.judge(night, sets_of),
     )
@@ -222,7 +222,7 @@ def _build(night: Night) -> Programme:
         what = "No series of four sets, in both planes and both faces, meets the limits; one takes over an hour."
         raise night.nothing(what, "--mag", "--gap", "--turn", "--spread", "--pair-minutes")
 
-    planned = nights.on_all_nights(night, sets_of(choice.picks), retime)
+    planned = resume_and_repeat.on_all_nights(night, sets_of(choice.picks), retime)
     goal = _GOAL
     instructions = _INSTRUCTIONS
     if night.marks():

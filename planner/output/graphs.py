@@ -14,10 +14,10 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from catalogs.bodies import MOON, SUN
-from notation import graphs, paper
+from notation import graphs, pdf_layout
 from notation.angles import format_hms
+from notation.bayer_letters import printed
 from notation.errors import listed
-from notation.greek import printed
 from planner.event import bodies_of, in_time_order, instants_of
 from planner.output import text as display
 from planner.programme import Programme
@@ -271,8 +271,8 @@ def graphs_pdf(programme: Programme) -> bytes:
     """Stechert's graph at about four hours to the page, the sky chart and the timeline: those that serve."""
     plot = _Plot(programme)
     sheet = programme.night.limits.paper
-    _, long_side = paper.SIZES[sheet]
-    size = long_side - 2 * paper.MARGIN, paper.text_width(sheet)
+    _, long_side = pdf_layout.SIZES[sheet]
+    size = long_side - 2 * pdf_layout.MARGIN, pdf_layout.text_width(sheet)
     hours = plot.hours(plot.tt_s)
     count = min(round(np.ptp(hours) / _PAGE_H), math.ceil(len(plot.events) / 20))
     spans = [(a - 0.2, b + 0.2) for a, b in itertools.pairwise(np.linspace(hours[0], hours[-1], max(count, 1) + 1))]
@@ -285,4 +285,4 @@ def graphs_pdf(programme: Programme) -> bytes:
         if "timeline" in programme.graphs:
             yield _titled(_timeline(plot, size), programme, "timeline")
 
-    return graphs.as_pages(pages(), display.title(programme), paper.MARGIN)
+    return graphs.as_pages(pages(), display.title(programme), pdf_layout.MARGIN)

@@ -10,13 +10,13 @@ from collections.abc import Callable, Iterator
 from catalogs.almanac import find_events
 from catalogs.bodies import MOON, SUN
 from notation.angles import format_dms, format_hemisphere, format_reading
+from notation.bayer_letters import printed
 from notation.errors import with_flag
-from notation.fieldbook import spoken
+from notation.fieldbook_keys import spoken
 from notation.formats.common import BudgetEntry
 from notation.formats.programme import EventJson, ForeseenBudget
-from notation.greek import printed
-from notation.precision import format_interval, format_seconds, source_words
-from notation.tables import Table, printable
+from notation.significant_digits import format_interval, format_seconds, source_words
+from notation.text_tables import Table, printable
 from planner.night import Night
 from planner.programme import Programme
 from planner.request import STRAIGHT_DEG, Limits

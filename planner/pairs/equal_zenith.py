@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catalogs import events
-from catalogs.tracks import Tracks
+from catalogs import event_times
+from catalogs.topocentric import Tracks
 from notation.errors import TooLargeError
 from planner.crossings import Crossings, through_almucantar
 from planner.event import Event
@@ -118,9 +118,11 @@ def _exact(night: Night, first: Tracks, second: Tracks, near_s: Array) -> Array:
     def step(tt_s: Array) -> Array:
         a = first.place(tt_s, station)
         b = second.place(tt_s + gap_s, station)
-        return (b.zenith - a.zenith) / (events.zenith_rate(first, station, a) - events.zenith_rate(second, station, b))
+        return (b.zenith - a.zenith) / (
+            event_times.zenith_rate(first, station, a) - event_times.zenith_rate(second, station, b)
+        )
 
-    return events.settle(step, near_s)
+    return event_times.settle(step, near_s)
 
 
 def made_exact(night: Night, rule: Rule, tracks: Tracks, chosen: Meetings) -> Array:

@@ -9,11 +9,11 @@ import numpy as np
 
 from planner.book_form import BookForm
 from planner.night import Night
-from planner.pairs import PAIR_LIMITS, choosing
+from planner.pairs import PAIR_LIMITS, selection
 from planner.pairs.equal_zenith import Rule
-from planner.pairs.goal import Goal
-from planner.pairs.nights import open_hours
-from planner.pairs.terms import Terms, zenith_terms
+from planner.pairs.normal_matrices import Terms, zenith_terms
+from planner.pairs.objective import Goal
+from planner.pairs.resume_and_repeat import open_hours
 from planner.programme import Programme
 from spherics.units import DEGREE, Array, wrap
 
@@ -68,7 +68,7 @@ def build(night: Night, sought: Literal["latitude", "longitude"], placed: Callab
         return Terms(sought_first, weight)
 
     keys = ("horizontal-threads", ""), ("level-value", night.limits.level_value or "")
-    pairing = choosing.Pairing(
+    pairing = selection.Pairing(
         Goal(BookForm(("thread", "level-front", "level-back"), keys), sought),
         terms,
         instructions=_INSTRUCTIONS,
@@ -76,5 +76,5 @@ def build(night: Night, sought: Literal["latitude", "longitude"], placed: Callab
         disturbance=_ROUGH_ARCSEC,
     )
     start_s, end_s = open_hours(night)
-    offer = choosing.meeting_offer(night, _rule(for_time, placed), night.stars(), start_s, end_s)
-    return choosing.build(night, pairing, offer)
+    offer = selection.meeting_offer(night, _rule(for_time, placed), night.stars(), start_s, end_s)
+    return selection.build(night, pairing, offer)

@@ -12,10 +12,10 @@ from planner.book_form import BookForm
 from planner.crossings import Crossings, through_plane
 from planner.event import Event
 from planner.night import Night
-from planner.pairs import PAIR_LIMITS, choosing
-from planner.pairs.goal import Goal
-from planner.pairs.nights import open_hours, retimed_in_plane
-from planner.pairs.terms import Terms, zenith_terms
+from planner.pairs import PAIR_LIMITS, selection
+from planner.pairs.normal_matrices import Terms, zenith_terms
+from planner.pairs.objective import Goal
+from planner.pairs.resume_and_repeat import open_hours, retimed_in_plane
 from planner.programme import Programme
 from spherics.units import DEGREE, Array
 
@@ -38,7 +38,7 @@ def _near_in_time(night: Night, tt_s: Array) -> tuple[Array, Array]:
     return first, second
 
 
-def _offer(night: Night) -> choosing.Offer:
+def _offer(night: Night) -> selection.Offer:
     start_s, end_s = open_hours(night)
     stars = through_plane(night.stars(), night.station, 0.0, start_s, end_s).usable(night)
     field = (night.limits.field / 60 - _DRIFT_DEG) * DEGREE
@@ -52,7 +52,7 @@ def _offer(night: Night) -> choosing.Offer:
         near = np.abs(stars.zenith - night.place(event.body, event.tt_s).zenith) <= field / 2
         return stars.take(near & (stars.tt_s >= start_s) & (stars.tt_s <= end_s))
 
-    return choosing.Offer(
+    return selection.Offer(
         pairs.target,
         pairs.tt_s,
         pairs.azimuth,
@@ -73,5 +73,5 @@ def build(night: Night, disturbed: Callable[[Array], Array], form: BookForm, ins
 
     goal = Goal(form, "latitude")
     relax = ("--mag", "--field", "--zenith-max")
-    pairing = choosing.Pairing(goal, terms, instructions, relax, disturbance=1.0)
-    return choosing.build(night, pairing, _offer(night))
+    pairing = selection.Pairing(goal, terms, instructions, relax, disturbance=1.0)
+    return selection.build(night, pairing, _offer(night))

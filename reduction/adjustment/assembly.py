@@ -11,7 +11,7 @@ from notation.errors import TooLargeError
 from reduction.adjustment.problem import UNKNOWNS, Observations, Problem, Values
 from reduction.books.book import Book
 from reduction.books.readings import Readings, each_array
-from reduction.declaration import Method, UnknownName
+from reduction.method_declaration import Method, UnknownName
 from spherics.units import DAY_S, Array
 
 # Each mark is a column of its own, so these bound the time and the memory.

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from notation.errors import StarpairError
-from reduction.adjustment.engine import first_step
+from reduction.adjustment.iteration import first_step
 from reduction.adjustment.problem import Problem
-from reduction.adjustment.undetermined import explain
+from reduction.adjustment.rank_defects import explain
 from spherics.units import Array
 
 

@@ -10,16 +10,16 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from catalogs.sky import Sky
-from catalogs.tracks import Station, Tracks
+from catalogs.topocentric import Station, Tracks
 from notation.errors import Fault, note
 from reduction.books.book import Book
-from reduction.books.grouping import in_groups
-from reduction.books.lines import lines_to_set_out
-from reduction.books.position import Position
+from reduction.books.line_lengths import lines_to_set_out
 from reduction.books.readings import Readings, each_array
-from reduction.declaration import Method, UnknownName
-from reduction.reading.values import NamedAzimuth
-from reduction.reading.written import Written
+from reduction.books.sets_and_nights import in_groups
+from reduction.books.station_position import Position
+from reduction.method_declaration import Method, UnknownName
+from reduction.reading.book_as_written import Written
+from reduction.reading.header_values import NamedAzimuth
 from spherics.units import Array
 
 Values = dict[UnknownName, Array]  # each family of unknowns as one array

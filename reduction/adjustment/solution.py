@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from reduction.adjustment.equations import Equations
+from reduction.adjustment.linearised_equations import Equations
 from reduction.adjustment.problem import UNKNOWNS, Problem, Slot, Values
-from reduction.declaration import UnknownName
+from reduction.method_declaration import UnknownName
 from spherics.leastsquares import Column, LinearFit
 from spherics.units import DEGREE, TIME_SECOND, Array
 

@@ -12,20 +12,20 @@ from catalogs.bodies import SUN
 from catalogs.geoid import FindGeoid
 from catalogs.sky import Sky
 from catalogs.timekeeping import Timekeeper
-from catalogs.tracks import Station
+from catalogs.topocentric import Station
 from notation.dates import TimeOfDay
 from notation.errors import Fault, StarpairError
-from reduction.books import checks, effects, lines, meridian, plausibility, together
-from reduction.books.filing import misfiled
-from reduction.books.grouping import group_sets, with_neighbours
-from reduction.books.instants import ClockCheck, Instants, row_instants
-from reduction.books.position import Position, read_position
+from reduction.books import compatibility, completeness, line_lengths, meridian_times, unit_checks, unused_inputs
+from reduction.books.ambiguities import choose_stars, settled
+from reduction.books.clock_checks import ClockCheck, Instants, row_instants
+from reduction.books.misfiled_rows import misfiled
 from reduction.books.readings import MARK, SIGMAS, Readings, Rows, read_rows
-from reduction.books.settling import choose_stars, settled
-from reduction.declaration import Method, UnknownName, method_named
+from reduction.books.sets_and_nights import group_sets, with_neighbours
+from reduction.books.station_position import Position, read_position
+from reduction.method_declaration import Method, UnknownName, method_named
+from reduction.reading.book_as_written import Written
+from reduction.reading.header_values import SOLVE
 from reduction.reading.pointings import Pointing
-from reduction.reading.values import SOLVE
-from reduction.reading.written import Written
 from spherics.units import DAY_S, DEGREE, Array
 
 _SOLVABLE: tuple[UnknownName, ...] = (
@@ -127,19 +127,19 @@ def check_books(books: list[Written], known: Mapping[str, Method], sky: Sky, fin
     targets = []
     named = [_method(book, known) for book in books]
     for book, method in zip(books, named, strict=True):
-        solved = checks.solved_for(book, *filter(None, named)) if method else frozenset()
+        solved = completeness.solved_for(book, *filter(None, named)) if method else frozenset()
         position = read_position(book, solved, find_geoid)
-        targets.append(checks.find_targets(book, sky.catalogue))
+        targets.append(completeness.find_targets(book, sky.catalogue))
         if method:
-            checks.check_readings(book, method)
+            completeness.check_readings(book, method)
         if method and position:
             methods.append(method)
             positions.append(position)
     if len(methods) < len(books) or not all(book.rows for book in books):
         _raise_faults(books)
 
-    together.check_together(books, methods, positions)
-    position = together.one_position(books, positions)
+    compatibility.check_together(books, methods, positions)
+    position = compatibility.one_position(books, positions)
     sky = _with_given_dut1(sky, books[0], position.station.lon)
     keepers = [Timekeeper(sky, book.clock, position.station.lon) for book in books]
     instants = [row_instants(book, keeper) for book, keeper in zip(books, keepers, strict=True)]
@@ -147,7 +147,7 @@ def check_books(books: list[Written], known: Mapping[str, Method], sky: Sky, fin
 
     each_book = zip(books, methods, keepers, targets, instants, strict=True)
     checked = [_checked(position, methods, *own) for own in each_book]
-    lines.check_lines(books, [name for book in checked for name in book.mark_names], position)
+    line_lengths.check_lines(books, [name for book in checked for name in book.mark_names], position)
     _raise_faults(books)
     return checked
 
@@ -190,7 +190,7 @@ def _placed(
 
     if method.meridian:
         body = np.where(target == MARK, SUN, target)
-        tt_s = meridian.upper_passages(book, body, tt_s, only_dated, keeper.sky, station)
+        tt_s = meridian_times.upper_passages(book, body, tt_s, only_dated, keeper.sky, station)
         return _Placed(tt_s, timed, filed_s=tt_s, by_day=target == SUN)
     if not (target >= 0).any():  # the Moon and the planets too are observed by day
         by_day |= (keeper.local_s(filed_s) + DAY_S / 2) % DAY_S > _EARLIEST_BY_DAY_S
@@ -216,7 +216,7 @@ def _checked(
     book: Written,
     method: Method,
     keeper: Timekeeper,
-    targets: checks.Targets,
+    targets: completeness.Targets,
     instants: Instants,
 ) -> Book:
     sky = keeper.sky
@@ -226,7 +226,7 @@ def _checked(
     sets, set_nights = group_sets(book, keeper, placed.filed_s, placed.by_day, method)
     marks = _mark_of_each_row(book, method)
     mark_numbers = {name: number for number, name in enumerate(dict.fromkeys(filter(None, marks)))}
-    clamped = checks.clamped_labels(book, method)
+    clamped = completeness.clamped_labels(book, method)
     has_offset = np.array([bool(row.time and row.time.offset_s is not None) for row in book.rows])
     rows = Rows(
         line=np.array([row.line for row in book.rows]),
@@ -242,13 +242,13 @@ def _checked(
         correction_s=instants.correction_s,
         local_clock=np.full(count, book.clock.local),
         clamped=np.array([row.set in clamped for row in book.rows]),
-        on_meridian=meridian.untimed(book, method),
+        on_meridian=meridian_times.untimed(book, method),
     )
 
     choose_stars(book, method, rows, targets.ambiguous, sky, station)
     book = settled(book, method, rows, sky, station)
     if method.meridian:
-        passages_s = meridian.chosen_passages(book, method, rows, sky, station)
+        passages_s = meridian_times.chosen_passages(book, method, rows, sky, station)
         # Only its reading shows that a star was below the pole, and to read that needs its set's zenith point.
         if (passages_s != rows.tt_s).any():  # it has moved by half a day, perhaps into another night
             rows.tt_s = passages_s
@@ -256,9 +256,9 @@ def _checked(
 
     star_sigma = sky.catalogue.sigma(rows.target, rows.tt_s)
     readings = read_rows(book, method, rows, set_nights[rows.set], position.height_m, star_sigma)
-    checks.warn_of_steep_marks(book)
-    idle_keys = effects.warn_of_idle_inputs(book, method, readings)
-    plausibility.warn_of_units(book, readings, sky, station)
+    completeness.warn_of_steep_marks(book)
+    idle_keys = unused_inputs.warn_of_idle_inputs(book, method, readings)
+    unit_checks.warn_of_units(book, readings, sky, station)
     _, first_rows = np.unique(rows.set, return_index=True)
     written_utc_s = np.where(np.isnan(instants.tt_s), np.nan, sky.orientation.utc(rows.tt_s))
     return Book(
@@ -267,7 +267,7 @@ def _checked(
         position=position,
         keeper=keeper,
         readings=readings,
-        solved=checks.solved_for(book, *all_methods) | _constants_sought(book, readings),
+        solved=completeness.solved_for(book, *all_methods) | _constants_sought(book, readings),
         set_labels=[book.rows[i].set for i in first_rows],
         set_nights=set_nights,
         mark_names=list(mark_numbers),

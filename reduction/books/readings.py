@@ -11,14 +11,14 @@ from typing import Any, Self
 import numpy as np
 
 from catalogs.bodies import SUN
-from reduction.books.circles import solves_zenith_point
-from reduction.books.grouping import in_groups, nearest
+from reduction.books.face_and_zenith import solves_zenith_point
 from reduction.books.reticle import level_rise, thread_distances
-from reduction.declaration import Method
+from reduction.books.sets_and_nights import in_groups, nearest
+from reduction.method_declaration import Method
+from reduction.reading.book_as_written import Written
+from reduction.reading.header_values import APPLIED, PER_SET
 from reduction.reading.pointings import CENTRE, VERTICAL, Pointing
-from reduction.reading.values import APPLIED, PER_SET
-from reduction.reading.written import Written
-from spherics.presets import PRESETS, Budget
+from spherics.instrument_sigmas import PRESETS, Budget
 from spherics.refraction import Air
 from spherics.units import ARCSEC, DAY_S, DEGREE, Array, Real, wrap
 

@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from reduction.declaration import Method
-from reduction.reading.written import Written
+from reduction.method_declaration import Method
+from reduction.reading.book_as_written import Written
 from spherics.units import ARCSEC, Array
 
 ThreadKey = Literal["threads", "horizontal-threads"]

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from notation.csv_text import csv_text, text_workbook
-from notation.fieldbook import COLUMNS, FORMAT, KEYS
-from reduction.books.effects import keys_that_serve, lacking, method_facts
-from reduction.declaration import Method
+from notation.fieldbook_keys import COLUMNS, FORMAT, KEYS
+from reduction.books.unused_inputs import keys_that_serve, lacking, method_facts
+from reduction.method_declaration import Method
 from reduction.reading.header_lines import GUIDE_OPENS
 
 _FIRST = ("station", "observer", "instrument", "latitude", "longitude", "height", "coordinates", "clock")

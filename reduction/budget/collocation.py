@@ -18,15 +18,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reduction.adjustment.model import evaluate
+from reduction.adjustment.observation_model import evaluate
 from reduction.adjustment.problem import Slot, Values
 from reduction.adjustment.solution import Solution, add_steps, scale_of
-from reduction.budget.groups import GROUPS, standard_error
+from reduction.budget.default_sigmas import Assumption, Source
+from reduction.budget.linear_function import HELD_DEFLECTION, Quantity
 from reduction.budget.mixed_model import TOO_FAINT, MixedModel, Term, terms_of
-from reduction.budget.quantity import HELD_DEFLECTION, Quantity
+from reduction.budget.set_and_night_errors import GROUPS, standard_error
 from reduction.budget.shared_errors import only_counted
-from reduction.budget.sources import Assumption, Source
-from reduction.declaration import UnknownName
+from reduction.method_declaration import UnknownName
 from spherics.distributions import student_limit
 from spherics.leastsquares import LinearFit
 from spherics.units import NORMAL_95, Array

@@ -16,9 +16,9 @@ from typing import NamedTuple
 import numpy as np
 
 from reduction.adjustment.solution import Solution
-from reduction.budget.groups import GROUPS
+from reduction.budget.default_sigmas import NEGLECTED_TRUNNION, Assumption, Effect, Source
+from reduction.budget.set_and_night_errors import GROUPS
 from reduction.budget.shared_errors import shared_errors
-from reduction.budget.sources import NEGLECTED_TRUNNION, Assumption, Effect, Source
 from spherics import variance_components
 from spherics.distributions import chi2_tail
 from spherics.units import Array

@@ -13,13 +13,13 @@ from reduction.adjustment.problem import Slot, Values
 from reduction.adjustment.solution import scale_of
 from reduction.budget.centring import of_further_sights
 from reduction.budget.collocation import Collocation
-from reduction.budget.cures import Cure, Parts, cures
-from reduction.budget.groups import GROUPS
-from reduction.budget.meeting import what_would_meet
-from reduction.budget.quantity import Quantity
+from reduction.budget.default_sigmas import DOUBLED, Assumption, Source
+from reduction.budget.improvements import Cure, Parts, cures
+from reduction.budget.linear_function import Quantity
 from reduction.budget.result_intervals import result_values
 from reduction.budget.rounding import of_known_marks
-from reduction.budget.sources import DOUBLED, Assumption, Source
+from reduction.budget.set_and_night_errors import GROUPS
+from reduction.budget.sets_for_tolerance import what_would_meet
 from spherics.units import NORMAL_95, Array, Real, wrap
 
 _MARGIN = 1.1  # on another explanation's distance, for its own error

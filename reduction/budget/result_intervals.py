@@ -10,12 +10,12 @@ from typing import NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from notation.angles import format_size
-from reduction.adjustment.model import station_of
+from reduction.adjustment.observation_model import station_of
 from reduction.adjustment.problem import Slot, Values
 from reduction.adjustment.solution import Solution
 from reduction.budget.collocation import Collocation
-from reduction.budget.quantity import Quantity, azimuth_needed
-from reduction.declaration import UnknownName
+from reduction.budget.linear_function import Quantity, azimuth_needed
+from reduction.method_declaration import UnknownName
 from spherics.units import ARCSEC, DEGREE, TAU, Array, wrap
 
 _RESULTS: tuple[UnknownName, ...] = ("latitude", "longitude", "clock", "mark", "zero", "circle", "xi", "eta")

@@ -10,10 +10,10 @@ import numpy as np
 from reduction.adjustment.solution import Solution, scale_of
 from reduction.books.book import Book
 from reduction.books.readings import columns_read
-from reduction.budget.given import GIVEN, READINGS, Given, Sensitivities, worded
-from reduction.budget.quantity import Quantity
-from reduction.budget.sources import INDEX_ERROR_ARCSEC, Assumption, Effect
-from reduction.reading.written import Written
+from reduction.budget.default_sigmas import INDEX_ERROR_ARCSEC, Assumption, Effect
+from reduction.budget.input_sensitivities import GIVEN, READINGS, Given, Sensitivities, worded
+from reduction.budget.linear_function import Quantity
+from reduction.reading.book_as_written import Written
 from spherics.units import DEGREE, Array
 
 _UNIFORM = 1 / math.sqrt(12)

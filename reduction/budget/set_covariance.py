@@ -8,8 +8,8 @@ from __future__ import annotations
 import numpy as np
 
 from reduction.adjustment.solution import Solution
-from reduction.budget.groups import GROUPS, standard_error
-from reduction.budget.quantity import Quantity
+from reduction.budget.linear_function import Quantity
+from reduction.budget.set_and_night_errors import GROUPS, standard_error
 from reduction.budget.shared_errors import shared_errors
 from spherics.units import Array
 from spherics.variance_components import PRIOR

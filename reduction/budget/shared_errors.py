@@ -7,34 +7,34 @@ their readings, and so how large it is. `mixed_model.py` makes a parameter with 
 from __future__ import annotations
 
 from reduction.adjustment.solution import Solution
-from reduction.budget import assumptions, groups, station
+from reduction.budget import set_and_night_errors, station_errors, systematic_effects
 from reduction.budget.centring import centring
-from reduction.budget.given import Sensitivities
+from reduction.budget.default_sigmas import Assumption
+from reduction.budget.input_sensitivities import Sensitivities
 from reduction.budget.rounding import roundings
-from reduction.budget.sources import Assumption
 
 
 def shared_errors(solution: Solution, clock_checked: bool) -> list[Assumption]:
     """One that this book does not rest on has effects of no size. Those whose sizes are estimated come last."""
     return [
-        assumptions.clock(solution, clock_checked),
-        assumptions.stated_clock(solution),
-        assumptions.observers(solution),
-        assumptions.star_places(solution),
-        station.deflection(solution),
-        assumptions.level(solution),
-        station.position(solution),
-        assumptions.earth_orientation(solution),
-        assumptions.collimation(solution),
-        assumptions.trunnion(solution),
-        assumptions.index_error(solution),
-        assumptions.air(solution),
+        systematic_effects.clock(solution, clock_checked),
+        systematic_effects.stated_clock(solution),
+        systematic_effects.observers(solution),
+        systematic_effects.star_places(solution),
+        station_errors.deflection(solution),
+        systematic_effects.level(solution),
+        station_errors.position(solution),
+        systematic_effects.earth_orientation(solution),
+        systematic_effects.collimation(solution),
+        systematic_effects.trunnion(solution),
+        systematic_effects.index_error(solution),
+        systematic_effects.air(solution),
         centring(solution),
-        station.datum(solution),
-        station.rounded_deflection(solution),
-        groups.nights(solution),
-        groups.sets(solution),
-        groups.bursts(solution),
+        station_errors.datum(solution),
+        station_errors.rounded_deflection(solution),
+        set_and_night_errors.nights(solution),
+        set_and_night_errors.sets(solution),
+        set_and_night_errors.bursts(solution),
     ]
 
 

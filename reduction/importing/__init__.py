@@ -8,19 +8,19 @@ from typing import NamedTuple
 
 from catalogs.stars import Catalogue
 from notation.angles import format_reading
-from notation.cells import Source
 from notation.csv_text import csv_text
 from notation.errors import Fault, listed, note, quoted
-from notation.fieldbook import FORMAT, is_mark
+from notation.fieldbook_keys import FORMAT, is_mark
+from notation.table_files import Source
 from reduction.importing import times, timing_log
 from reduction.importing.targets import part_staked_sets, targets_of
 from reduction.instruments import read_job
+from reduction.instruments.circle_zeros import compare_marks
 from reduction.instruments.shot import Shot
-from reduction.instruments.zeros import compare_marks
-from reduction.reading.draft import Draft, HeaderLine
+from reduction.reading.book_as_text import Draft, HeaderLine
 from reduction.reading.header import read_header
-from reduction.reading.layout import apply_overrides
-from reduction.reading.values import Header
+from reduction.reading.header_values import Header
+from reduction.reading.table_layout import apply_overrides
 
 _COLUMNS = (
     "station", "date", "time", "set", "target", "face", "limb", "hz", "zenith", "pressure", "temperature", "note",

@@ -6,17 +6,17 @@ import functools
 import itertools
 from collections.abc import Mapping
 
-from catalogs import names, points
+from catalogs import point_names, star_names
 from catalogs.stars import Catalogue
-from notation.cells import Source
 from notation.errors import listed, quoted
-from notation.fieldbook import MARK, is_mark, spoken
+from notation.fieldbook_keys import MARK, is_mark, spoken
+from notation.table_files import Source
+from reduction.instruments.circle_zeros import set_apart
 from reduction.instruments.shot import Shot
-from reduction.instruments.zeros import set_apart
 
 
 def _given(catalogue: Catalogue, text: str) -> str:
-    return MARK + spoken(text) if is_mark(text) else catalogue.label(names.find(catalogue, text))
+    return MARK + spoken(text) if is_mark(text) else catalogue.label(star_names.find(catalogue, text))
 
 
 def targets_of(source: Source, shots: list[Shot], catalogue: Catalogue, given: Mapping[str, str]) -> dict[Shot, str]:
@@ -30,9 +30,9 @@ def targets_of(source: Source, shots: list[Shot], catalogue: Catalogue, given: M
     def target(point: str, code: str) -> str:
         if point.lower() in named:
             return named[point.lower()]
-        if point in earthly and not points.staked(catalogue, point):
+        if point in earthly and not point_names.staked(catalogue, point):
             return MARK + point
-        found = (points.target_of(catalogue, name) for name in (point, code))
+        found = (point_names.target_of(catalogue, name) for name in (point, code))
         return next((catalogue.label(index) for index in found if index is not None), MARK + point)
 
     return {shot: target(shot.point, shot.code) for shot in shots}
@@ -44,7 +44,7 @@ def part_staked_sets(shots: list[Shot], catalogue: Catalogue) -> None:
         own = list(group)
         sets: dict[int, list[Shot]] = {}
         for shot in own:
-            if not (staked := points.staked(catalogue, shot.point)):
+            if not (staked := point_names.staked(catalogue, shot.point)):
                 break
             sets.setdefault(staked.set, []).append(shot)
         else:

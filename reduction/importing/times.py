@@ -9,12 +9,12 @@ from dataclasses import replace
 from notation.clocks import Clock
 from notation.dates import midnight_s
 from notation.errors import Fault, StarpairError, listed, note
-from notation.fieldbook import is_mark
+from notation.fieldbook_keys import is_mark
 from reduction.importing import timing_log
 from reduction.instruments.shot import Shot
-from reduction.reading.draft import Draft
+from reduction.reading.book_as_text import Draft
+from reduction.reading.header_values import Header
 from reduction.reading.pointings import Pointing
-from reduction.reading.values import Header
 from spherics.units import wrap
 
 Times = dict[Shot, dict[str, str]]  # the cells `date` and `time`

@@ -11,15 +11,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from notation.angles import format_hms
-from notation.cells import Source
 from notation.dates import midnight_s, offset_text, split_stamp
 from notation.errors import StarpairError, note, quoted
+from notation.table_files import Source
 from reduction.instruments.shot import Shot
 from reduction.pipeline import interpreted
-from reduction.reading.draft import Draft, HeaderLine, Row
-from reduction.reading.layout import read_draft
+from reduction.reading.book_as_text import Draft, HeaderLine, Row
 from reduction.reading.pointings import Pointing
-from reduction.reading.spelling import column_name
+from reduction.reading.synonyms import column_name
+from reduction.reading.table_layout import read_draft
 from spherics.units import DAY_S, SIDEREAL_RATE, wrap
 
 _UNNAMED = "?"

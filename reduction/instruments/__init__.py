@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from types import ModuleType
 
-from notation.cells import Source
 from notation.errors import Fault
+from notation.table_files import Source
 from reduction.instruments import gsi, gts7, idex, jobxml, landxml, m5, nikon, rw5, sdr
+from reduction.instruments.circle_zeros import compare_backsights
 from reduction.instruments.faces import settle_faces
 from reduction.instruments.job import Job
-from reduction.instruments.zeros import compare_backsights
 
 _READERS = (landxml, jobxml, m5, idex, sdr, rw5, nikon, gsi, gts7)
 _OPENING = 20_000  # characters in which a format must show itself

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from reduction.instruments.doubts import Doubts
+from reduction.instruments.import_warnings import Doubts
 from reduction.instruments.shot import Shot, Zero, apart_deg
 
 _SAME_POINT_DEG = 45.0  # further than a star moves in a set

@@ -10,8 +10,8 @@ import re
 from dataclasses import dataclass, field
 
 from notation.errors import StarpairError, quoted
-from reduction.instruments.fields import in_century, lines
 from reduction.instruments.job import Job, WholeJobError
+from reduction.instruments.text_fields import in_century, lines
 
 SIGNATURE = r"(?:^|[\r\n\x02])\*?\d\d[\d.]{4}[+-]"
 _WORD = re.compile(r"\d\d[\d.]{4}[+-].*", re.ASCII)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from reduction.instruments.fields import lines, padded
 from reduction.instruments.job import Job
+from reduction.instruments.text_fields import lines, padded
 
 SIGNATURE = r"(?:^|[\r\n\x02])(?:UNITS|STN|BKB|HV|SD)[ \t]+[^\r\n,]*,"
 _UNITS = {"D": "ddd.mmss", "G": "gon"}

@@ -6,8 +6,8 @@ import re
 
 from notation.dates import parse_date
 from notation.errors import StarpairError
-from reduction.instruments.fields import clock_time, lines
 from reduction.instruments.job import Job
+from reduction.instruments.text_fields import clock_time, lines
 
 SIGNATURE = r"\A[\s\x02]*HEADER\s+VERSION|SLOPE ?\(TgtNo"
 _UNITS = {

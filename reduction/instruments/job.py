@@ -11,9 +11,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from notation.angles import DEGREES_IN, parse_angle, parse_number
-from notation.cells import MOST_ROWS
 from notation.errors import Fault, StarpairError, TooLargeError, note, quoted
-from reduction.instruments.doubts import Doubts
+from notation.table_files import MOST_ROWS
+from reduction.instruments.import_warnings import Doubts
 from reduction.instruments.shot import Orientation, Sequel, Shot, Zero
 
 _MOST_FAULTS = 200

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from notation.angles import bounded, parse_number
-from reduction.instruments import markup
+from reduction.instruments import xml_fields
 from reduction.instruments.job import Job
 
 SIGNATURE = r"\A[\s\x02]*<"
@@ -27,7 +27,7 @@ def _has_a_reading(record: Any) -> bool:
 
 def _pointing(job: Job, record: Any, hours_to_utc: float | None) -> None:
     shot = job.sights(_text(record, "Name"), _text(record, "Code"))
-    if markup.is_true(_text(record, "Deleted")):
+    if xml_fields.is_true(_text(record, "Deleted")):
         return job.withdraw(shot)
     hz = job.angle(_text(record, "Circle/HorizontalCircle"))
     zenith = job.angle(_text(record, "Circle/VerticalCircle"))
@@ -35,18 +35,18 @@ def _pointing(job: Job, record: Any, hours_to_utc: float | None) -> None:
     shot.face = _FACES.get(_text(record, "Circle/Face"), 0)
     shot.pressure_hpa = _number(record, "Pressure", 0, 2000)
     shot.temperature_c = _number(record, "Temperature", -100, 100)
-    markup.stamp(job, shot, record.get("TimeStamp"), hours_to_utc)
+    xml_fields.stamp(job, shot, record.get("TimeStamp"), hours_to_utc)
 
 
 def read(job: Job, text: str) -> None:
-    records = markup.root(job.name, text).findall("{*}FieldBook/*")
-    stations = {own.get("ID"): _text(own, "StationName") for own in records if markup.tag(own) == "StationRecord"}
-    orientations = {own.get("ID"): own for own in records if markup.tag(own) == "BackBearingRecord"}
+    records = xml_fields.root(job.name, text).findall("{*}FieldBook/*")
+    stations = {own.get("ID"): _text(own, "StationName") for own in records if xml_fields.tag(own) == "StationRecord"}
+    orientations = {own.get("ID"): own for own in records if xml_fields.tag(own) == "BackBearingRecord"}
     job.unit = "deg"
     hours_to_utc = None
     setup = None
     for record in records:
-        kind = markup.tag(record)
+        kind = xml_fields.tag(record)
         name = f"record {record.get('ID', '?')}"
         if kind == "TimeZoneRecord":
             hours_to_utc = None

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from reduction.instruments import markup
+from reduction.instruments import xml_fields
 from reduction.instruments.job import Job
 
 SIGNATURE = r"<(\w+:)?LandXML\b"
@@ -25,8 +25,8 @@ def _in_order(root: Any) -> Iterator[_Placed]:
     waiting = [_Placed(root, None, False)]
     while waiting:
         element, setup, withdrawn = waiting.pop()
-        setup = element.get("id") if markup.tag(element) == "InstrumentSetup" else element.get("setupID") or setup
-        withdrawn = withdrawn or element.get("status") == "deleted" or markup.is_true(element.get("unused"))
+        setup = element.get("id") if xml_fields.tag(element) == "InstrumentSetup" else element.get("setupID") or setup
+        withdrawn = withdrawn or element.get("status") == "deleted" or xml_fields.is_true(element.get("unused"))
         waiting += [_Placed(child, setup, withdrawn) for child in reversed(element)]
         yield _Placed(element, setup, withdrawn)
 
@@ -46,11 +46,11 @@ def _pointing(job: Job, element: Any, point: str, withdrawn: bool) -> None:
     zenith = job.angle(element.get("zenithAngle", ""))
     job.reads(shot, hz, zenith, element.get("slopeDistance") or element.get("horizDistance", ""))
     shot.face = _FACES.get(element.get("directFace"), 0)
-    markup.stamp(job, shot, element.get("timeStamp"))
+    xml_fields.stamp(job, shot, element.get("timeStamp"))
 
 
 def read(job: Job, text: str) -> None:
-    root = markup.root(job.name, text)
+    root = xml_fields.root(job.name, text)
     for units in root.findall("{*}Units/*")[:1]:
         job.unit = _UNITS.get(units.get("angularUnit", "radians"))
     setups = root.findall(".//{*}InstrumentSetup")
@@ -60,7 +60,7 @@ def read(job: Job, text: str) -> None:
     circle_position = None
     count = 0
     for element, setup, withdrawn in _in_order(root):
-        kind = markup.tag(element)
+        kind = xml_fields.tag(element)
         if kind == "Backsight":
             backsights[element.get("setupID") or setup or occupied] = element
         if kind not in ("RawObservation", "ReducedObservation"):

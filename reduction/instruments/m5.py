@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 from notation.angles import parse_number
 from notation.errors import StarpairError, quoted
-from reduction.instruments.fields import lines
 from reduction.instruments.job import Job
 from reduction.instruments.shot import Zero
+from reduction.instruments.text_fields import lines
 
 SIGNATURE = r"For[ _]M5\|"
 _UNITS = {"dms": "ddd.mmss", "gon": "gon", "grd": "gon", "deg": "deg", "mil": "mil"}

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from notation.dates import parse_date
 from notation.errors import StarpairError
 from notation.units import PRESSURE, TEMPERATURE
-from reduction.instruments.fields import clock_time, lines, padded
 from reduction.instruments.job import Job
 from reduction.instruments.shot import apart_deg
+from reduction.instruments.text_fields import clock_time, lines, padded
 
 SIGNATURE = r"(?:^|[\r\n\x02])(?:CO,|(?:SS|F1),[^,\r\n]*,[-\d.]*,[-\d.]*,[-\d.]+,[-\d.]+,)"
 _UNITS = {

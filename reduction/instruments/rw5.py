@@ -12,9 +12,9 @@ from dataclasses import dataclass, field
 from notation.dates import parse_date
 from notation.errors import StarpairError
 from reduction.instruments import tds
-from reduction.instruments.fields import clock_time, lines
 from reduction.instruments.job import Job
 from reduction.instruments.shot import Shot
+from reduction.instruments.text_fields import clock_time, lines
 
 SIGNATURE = r"(?:^|[\r\n\x02])(?:(?:--)?(?:JB,NM|MO,AD)|(?:OC|BK|SS|TR|BD|FD|RB|RF),OP)"
 _UNITS = {"0": "ddd.mmss", "1": "gon"}

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 
 from notation.dates import parse_date
 from notation.errors import StarpairError, note
-from reduction.instruments.fields import in_century, lines
+from reduction.instruments.circle_zeros import set_apart
 from reduction.instruments.job import Job
 from reduction.instruments.shot import Shot
-from reduction.instruments.zeros import set_apart
+from reduction.instruments.text_fields import in_century, lines
 
 SIGNATURE = r"(?:^|[\r\n\x02])(?:00[A-Z]{2}SDR|09F[12])"
 _NIKONS_MILS = "4"  # N/K manual, p. 163. Sokkia defines only the others

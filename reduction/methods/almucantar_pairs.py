@@ -4,7 +4,7 @@ Both stars are taken in one face, so collimation and flexure cancel and only the
 adjustment uses each star's own zenith distance, so the two need not be exactly equal.
 """
 
-from reduction.declaration import Method
+from reduction.method_declaration import Method
 from reduction.methods import horizontal_angles
 
 METHOD = Method(

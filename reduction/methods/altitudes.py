@@ -4,7 +4,7 @@ One star east or west gives the time (`solve: clock`), Polaris the latitude (`so
 sky the position, with an index error and a refraction term in tan z. Horizontal readings are used too, if present.
 """
 
-from reduction.declaration import Method
+from reduction.method_declaration import Method
 
 METHOD = Method(
     "altitudes",

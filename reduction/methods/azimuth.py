@@ -3,6 +3,6 @@
 A mark of known azimuth may stand in for the star, which carries its azimuth to the others (§230, 3).
 """
 
-from reduction.declaration import Method
+from reduction.method_declaration import Method
 
 METHOD = Method("azimuth", own_columns=("zenith",))

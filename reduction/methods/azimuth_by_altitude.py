@@ -10,7 +10,7 @@ import numpy as np
 
 from notation.errors import StarpairError, note
 from reduction.adjustment.problem import Problem
-from reduction.declaration import Method, Remarks
+from reduction.method_declaration import Method, Remarks
 from spherics import triangle
 from spherics.units import DEGREE, wrap
 

@@ -4,6 +4,6 @@ The transit instrument is the mark of known azimuth. It is reversed when the the
 collimation changes sign with the face, and is an unknown wherever both faces are observed.
 """
 
-from reduction.declaration import Method
+from reduction.method_declaration import Method
 
 METHOD = Method("collimated-azimuth", where_determined=("collimator", "collimation"))

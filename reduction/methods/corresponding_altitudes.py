@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catalogs import events
+from catalogs import event_times
 from notation.errors import Fault, UndeterminedError, listed, note, quoted
 from notation.formats.result import ClassicalResult, ResultJson
-from reduction.adjustment.model import clock_corrections_s, instants_of
+from reduction.adjustment.observation_model import clock_corrections_s, instants_of
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
 from reduction.budget.collocation import Collocation
-from reduction.declaration import Method, Remarks
+from reduction.method_declaration import Method, Remarks
 from spherics import classical, triangle
 from spherics.units import ARCSEC, DEGREE, Array, azimuth_deg, wrap
 
@@ -142,7 +142,7 @@ def _classical(solution: Solution, first: Array, last: Array) -> list[ClassicalR
     hour_angle, dec = tracks.geocentric(middle_s, station.lon)
     dec_rate = tracks.declination_rate(middle_s)
     is_lower = np.abs(hour_angle) > np.pi / 2
-    passage_s = events.near_hour_angle(tracks, station, np.where(is_lower, np.pi, 0.0), middle_s)
+    passage_s = event_times.near_hour_angle(tracks, station, np.where(is_lower, np.pi, 0.0), middle_s)
     applied_s = clock_corrections_s(obs, tt_s)
 
     found = []

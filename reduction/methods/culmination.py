@@ -7,10 +7,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from catalogs import events
+from catalogs import event_times
 from reduction.adjustment.problem import Problem
-from reduction.declaration import Method
-from reduction.methods.sides import sides_by_time
+from reduction.method_declaration import Method
+from reduction.methods.side_of_meridian import sides_by_time
 from spherics.units import ARCSEC, EARTH_RATE
 
 
@@ -24,7 +24,7 @@ def _prepare(problem: Problem) -> None:
     from_lower_s = (np.pi - np.abs(hour_angle)) / EARTH_RATE
     lower = sides_by_time(problem, from_upper_s, from_lower_s) > 0
     obs.side = obs.on_the_sky(np.where(lower, 1, -1))
-    obs.tt_s = np.where(obs.celestial, events.at_culmination(tracks, station, lower, near_s), obs.tt_s)
+    obs.tt_s = np.where(obs.celestial, event_times.at_culmination(tracks, station, lower, near_s), obs.tt_s)
     # z leaves its extreme as ½·cos φ·cos δ·t²/sin z, and a change under the pointing error goes unseen.
     zenith = problem.tracks().place(obs.tt_s, station).zenith
     curvature = np.maximum(np.cos(station.lat) * np.cos(dec), 1e-3) / np.sin(zenith)

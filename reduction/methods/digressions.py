@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catalogs import events
+from catalogs import event_times
 from notation.errors import StarpairError
 from reduction.adjustment.problem import Problem
-from reduction.declaration import Method
-from reduction.methods.sides import sides_by_time
+from reduction.method_declaration import Method
+from reduction.methods.side_of_meridian import sides_by_time
 from spherics.units import ARCSEC, Array, wrap
 
 _EAST = -1
@@ -47,8 +47,8 @@ def _prepare(problem: Problem) -> None:
     station = problem.station
     near_s = obs.tt_s
     tracks = problem.tracks(near_s)
-    east_s = events.at_digression(tracks, station, False, near_s)
-    west_s = events.at_digression(tracks, station, True, near_s)
+    east_s = event_times.at_digression(tracks, station, False, near_s)
+    west_s = event_times.at_digression(tracks, station, True, near_s)
     if len(never := np.flatnonzero(obs.celestial & (np.isnan(east_s) | (obs.target < 0)))):
         cause = "It has no digression at this latitude: only stars between the zenith and the pole do."
         raise StarpairError(*(problem.fault(row, cause, "target") for row in never))

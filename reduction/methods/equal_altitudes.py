@@ -4,7 +4,7 @@ Each set's altitude is an unknown, which takes up refraction and index error. If
 the zenith readings for their differences, and the horizontal ones with one zero for the whole book.
 """
 
-from reduction.declaration import Method
+from reduction.method_declaration import Method
 
 METHOD = Method(
     "equal-altitudes",

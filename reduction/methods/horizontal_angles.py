@@ -3,6 +3,6 @@
 Each set has its own circle zero, so only differences of azimuth count, and refraction drops out.
 """
 
-from reduction.declaration import Method
+from reduction.method_declaration import Method
 
 METHOD = Method("horizontal-angles", solves="position", preset="douglas")

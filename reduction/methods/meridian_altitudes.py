@@ -6,7 +6,7 @@ import numpy as np
 
 from notation.errors import StarpairError, listed, note
 from reduction.adjustment.problem import Problem
-from reduction.declaration import Method, Remarks
+from reduction.method_declaration import Method, Remarks
 from reduction.methods.zenith_pairs import onto_meridian
 from spherics.units import ARCSEC, DEGREE
 

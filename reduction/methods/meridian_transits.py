@@ -11,7 +11,7 @@ import numpy as np
 from notation.formats.result import ResultJson
 from reduction.adjustment.problem import Problem
 from reduction.budget.collocation import Collocation
-from reduction.declaration import Method, Remarks
+from reduction.method_declaration import Method, Remarks
 from spherics.units import ARCSEC, wrap
 
 

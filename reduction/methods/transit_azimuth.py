@@ -4,6 +4,6 @@ Star and mark are each measured by their offset from the middle thread. The mark
 stars in the sets, `solve: clock` finds the clock correction as well.
 """
 
-from reduction.declaration import Method
+from reduction.method_declaration import Method
 
 METHOD = Method("transit-azimuth", horizontal="clamped", preset="precise", own_columns=("offset",))

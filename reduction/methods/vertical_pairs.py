@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from reduction.adjustment.problem import Problem
-from reduction.declaration import Method
+from reduction.method_declaration import Method
 from reduction.methods import horizontal_angles
 from spherics.units import DEGREE
 

@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from catalogs import events
+from catalogs import event_times
 from notation.formats.result import ClassicalResult, ResultJson
-from reduction.adjustment.model import Sight, clock_corrections_s, instants_of
+from reduction.adjustment.observation_model import Sight, clock_corrections_s, instants_of
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
 from reduction.budget.collocation import Collocation
@@ -26,7 +26,7 @@ def onto_meridian(problem: Problem) -> None:
     station = problem.station
     tracks = problem.tracks()
     is_lower = np.abs(tracks.geocentric(obs.tt_s, station.lon).hour_angle) > np.pi / 2
-    passage_s = events.near_hour_angle(tracks, station, np.where(is_lower, np.pi, 0.0), obs.tt_s)
+    passage_s = event_times.near_hour_angle(tracks, station, np.where(is_lower, np.pi, 0.0), obs.tt_s)
     tt_s = np.where(obs.on_meridian, passage_s, obs.tt_s)
     tracks = problem.tracks(tt_s)
     speed = EARTH_RATE * np.cos(tracks.geocentric(tt_s).dec)  # across the field

@@ -3,7 +3,7 @@
 The pair's zenith distance is an unknown, which takes up the refraction and the index error.
 """
 
-from reduction.declaration import Method
+from reduction.method_declaration import Method
 from reduction.methods import equal_altitudes
 from reduction.methods.zenith_pairs import Pairs, classical
 from spherics.classical import zinger_hour_angle

@@ -6,10 +6,10 @@ import re
 
 from notation.angles import narrow, tidy
 from notation.errors import quoted
-from notation.fieldbook import NAMED
+from notation.fieldbook_keys import NAMED
 from notation.units import MEASURES, SMALL_ANGLE
-from reduction.reading import spelling
-from reduction.reading.draft import Draft
+from reduction.reading import synonyms
+from reduction.reading.book_as_text import Draft
 from reduction.reading.key_cells import FREE_TEXT
 
 BARE_NUMBER = re.compile(r"[-+]?\s*[\d.,]+(e[-+]?\d+)?")
@@ -21,15 +21,15 @@ _UNITS = {
     "split": ("s", "sec", "seconds", "mm:ss", "h:mm:ss"), "planned": ("utc",),
     **dict.fromkeys(("micrometer", "threads", "horizontal-threads"), _ARCSEC),
     **dict.fromkeys(("latitude", "longitude", "geodetic-latitude", "geodetic-longitude"), _ANGLE[:6]),
-    **dict.fromkeys(spelling.SPLIT_ANGLES, _ANGLE),
+    **dict.fromkeys(synonyms.SPLIT_ANGLES, _ANGLE),
 }  # fmt: skip
 _NAMES = (*FREE_TEXT, "target", "mark", *NAMED, "geoid")  # kept letter for letter
 _ANY_REMARK = (*FREE_TEXT, "set", "target", "face", "limb", "side", "thread", "date", "time")  # `calendar` checks time
 
 
 def unit_of(written: str) -> str:
-    unit = spelling.bracketed(written)
-    name = spelling.column_name(written) or spelling.key_name(written)
+    unit = synonyms.bracketed(written)
+    name = synonyms.column_name(written) or synonyms.key_name(written)
     return '"' if unit == "sec" and MEASURES.get(name or "") is SMALL_ANGLE else unit
 
 

@@ -11,12 +11,12 @@ from typing import Any, cast
 from notation import angles, dates, units
 from notation.clocks import Clock, parse_clock
 from notation.errors import StarpairError, choose, quoted
-from notation.fieldbook import FORMAT, KEYS, MARK, NAMED, REPEATABLE, parse_crs
+from notation.fieldbook_keys import FORMAT, KEYS, MARK, NAMED, REPEATABLE, parse_crs
 from notation.units import Quantity
-from reduction.reading.draft import Draft, HeaderLine
-from reduction.reading.lines import parse_distance, parse_set_out, with_example
-from reduction.reading.values import APPLIED, PER_SET, SOLVE, Header, NamedAzimuth, Stamp, WrittenCheck
-from spherics.presets import PRESETS
+from reduction.reading.book_as_text import Draft, HeaderLine
+from reduction.reading.header_values import APPLIED, PER_SET, SOLVE, Header, NamedAzimuth, Stamp, WrittenCheck
+from reduction.reading.line_keys import parse_distance, parse_set_out, with_example
+from spherics.instrument_sigmas import PRESETS
 from spherics.units import wrap
 
 _PACKED = r"\d+[.,][0-5](\d([0-5]\d*)?)?"

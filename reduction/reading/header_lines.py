@@ -6,14 +6,14 @@ import itertools
 import re
 from collections.abc import Mapping
 
-from notation.cells import Row
 from notation.errors import quoted
-from notation.fieldbook import KEYS
-from reduction.reading import spelling
+from notation.fieldbook_keys import KEYS
+from notation.table_files import Row
+from reduction.reading import synonyms
+from reduction.reading.book_as_text import Draft, HeaderLine
 from reduction.reading.bracketed_units import check_unit, unit_of, with_unit
-from reduction.reading.draft import Draft, HeaderLine
 from reduction.reading.key_cells import FREE_TEXT, Statement, statements
-from reduction.reading.possible_keys import name_possible_keys
+from reduction.reading.stray_keys import name_possible_keys
 
 GUIDE_OPENS = "To use one more, insert a row above the table"  # in B1 of the sheet that explains a blank workbook
 _MOVE_IT = "Move it above the table; or if it is only a remark, begin it with ##."
@@ -35,7 +35,7 @@ def read_keys(draft: Draft, line: int, cells: list[str], separator: str) -> None
 def _key_without_colon(written: str) -> str | None:
     """The key in a line like `latitude 52 22 52` or `method azimuth`."""
     match = re.match(r"(.+?)\s+[-+]?\d|(\S+)\s+\S+$", written)
-    return spelling.key_name(match[1] or match[2]) if match else None
+    return synonyms.key_name(match[1] or match[2]) if match else None
 
 
 def _read_key(draft: Draft, line: int, own: Statement, text: str) -> None:
@@ -49,7 +49,7 @@ def _read_key(draft: Draft, line: int, own: Statement, text: str) -> None:
         draft.header.append(HeaderLine(key, with_unit(key, text, unit_of(written)), line))
     elif key or written.lower() == "sep":  # Excel's line that names the separator
         return
-    elif text and (near := spelling.near_key(written)) and (own.is_marked or own.has_colon):
+    elif text and (near := synonyms.near_key(written)) and (own.is_marked or own.has_colon):
         draft.fault(f"{quoted(written)} is not a header key.", line, cure=f"Did you mean '{near}'?")
     elif meant := _key_without_colon(written):
         report = draft.fault if own.is_marked and meant not in FREE_TEXT else draft.warn

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from notation.angles import narrow
 from notation.csv_text import from_text
 from notation.xml_limits import column_letters
-from reduction.reading import spelling
+from reduction.reading import synonyms
 
 FREE_TEXT = ("station", "source", "observer", "instrument", "note")
 _COMMENT = re.compile(r"\s*#\s*#")
@@ -52,11 +52,11 @@ class Statement(NamedTuple):
     @property
     def written(self) -> str:
         """The key as it is written, with any unit in brackets."""
-        return spelling.with_brackets(narrow(self._halves[0]))
+        return synonyms.with_brackets(narrow(self._halves[0]))
 
     @property
     def key(self) -> str | None:
-        return None if self.is_comment else spelling.key_name(self.written)
+        return None if self.is_comment else synonyms.key_name(self.written)
 
     def text(self, separator: str = "") -> str:
         """The value. Commas that a spreadsheet took for separators go back; other cells stay visibly apart."""
@@ -71,7 +71,7 @@ class Statement(NamedTuple):
             return False
         if self.is_marked or self.has_colon:
             return self.is_marked or self.key != "mark"
-        return not spelling.key_name(self.cells[1]) and not spelling.column_name(self.cells[1])
+        return not synonyms.key_name(self.cells[1]) and not synonyms.column_name(self.cells[1])
 
 
 def _begins_anew(before: Statement, own: Statement, follows_a_gap: bool) -> bool:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 from notation.errors import listed, quoted
-from notation.fieldbook import is_mark, spoken
-from reduction.reading.draft import Draft, HeaderLine, Row
+from notation.fieldbook_keys import is_mark, spoken
+from reduction.reading.book_as_text import Draft, HeaderLine, Row
 
 
 def _rows_by_station(draft: Draft) -> dict[str, list[Row]]:

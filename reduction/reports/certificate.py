@@ -6,13 +6,13 @@ from collections.abc import Iterator
 
 from reportlab.platypus import Flowable, KeepInFrame
 
-from notation import paper
+from notation import pdf_layout
 from notation.angles import format_hemisphere
 from notation.formats.result import ResultJson
-from notation.tables import Table
-from reduction.reports import answers, statistics
+from notation.text_tables import Table
+from reduction.reports import main_figures, statistics
 from reduction.reports.text import is_settled_by_read_back
-from reduction.results.unchecked import Unchecked
+from reduction.results.undetectable_slips import Unchecked
 
 _STAMP_HEIGHT = 34  # kept free for the word SIMULATED
 _BLANK = "_" * 36
@@ -55,31 +55,33 @@ def _particulars(result: ResultJson) -> Iterator[list[str]]:
 
 def _answers(result: ResultJson, width: float) -> list[Flowable]:
     """Each leading answer large, over the steps that lead to it."""
-    groups = answers.groups({**result, "set_out": []})
+    groups = main_figures.groups({**result, "set_out": []})
     story = []
     for group in groups[:_MOST_GROUPS]:
         leading = [answer for answer in group[:_MOST_ANSWERS] if answer.leads]
         rows = [[answer.title, answer._replace(beside="").text] for answer in leading]
-        story += paper.table_blocks(Table("", [], rows), width, 13, bold=True)
+        story += pdf_layout.table_blocks(Table("", [], rows), width, 13, bold=True)
         steps = [[answer.beside_title, answer.beside] for answer in leading if answer.beside_title]
         steps += [[answer.title.strip(), answer.text] for answer in group if not answer.leads]
         for mark in result.get("marks", ()):
             if any(answer.figure is mark["azimuth"] for answer in group):
                 steps += statistics.correction_rows(mark)
-        story += paper.table_blocks(Table("", [], steps), width, 9.5) if steps else []
+        story += pdf_layout.table_blocks(Table("", [], steps), width, 9.5) if steps else []
     if not groups or groups[_MOST_GROUPS:] or any(group[_MOST_ANSWERS:] for group in groups):
-        story.append(paper.paragraph("More is on the following pages.", 9.5))
+        story.append(pdf_layout.paragraph("More is on the following pages.", 9.5))
     return story
 
 
 def _setting_out(result: ResultJson) -> list[Flowable]:
     lines = result.get("set_out", [])
-    story = [paper.heading("To set out")] if lines else []
-    for answer in map(answers.set_out_answer, lines[:_MOST_ANSWERS]):
-        story.append(paper.paragraph(f"{answer.title}: {answer._replace(beside='').text}", 11, bold=True, spaceAfter=1))
-        story.append(paper.paragraph(f"{answer.beside[0].upper()}{answer.beside[1:]}.", 9))
+    story = [pdf_layout.heading("To set out")] if lines else []
+    for answer in map(main_figures.set_out_answer, lines[:_MOST_ANSWERS]):
+        story.append(
+            pdf_layout.paragraph(f"{answer.title}: {answer._replace(beside='').text}", 11, bold=True, spaceAfter=1)
+        )
+        story.append(pdf_layout.paragraph(f"{answer.beside[0].upper()}{answer.beside[1:]}.", 9))
     if lines[_MOST_ANSWERS:]:
-        story.append(paper.paragraph("More is on the following pages.", 9.5))
+        story.append(pdf_layout.paragraph("More is on the following pages.", 9.5))
     return story
 
 
@@ -101,21 +103,26 @@ def _remarks(result: ResultJson, unchecked: list[Unchecked]) -> list[str]:
 
 def certificate(result: ResultJson, unchecked: list[Unchecked], size: str) -> Flowable:
     """It shrinks, if it must, to keep to one page."""
-    width = paper.text_width(size)
-    story = [paper.paragraph("Certificate of astronomic observation", 17, bold=True, spaceAfter=12)]
+    width = pdf_layout.text_width(size)
+    story = [pdf_layout.paragraph("Certificate of astronomic observation", 17, bold=True, spaceAfter=12)]
     story += _answers(result, width) + _setting_out(result)
-    for k, sentence in enumerate(answers.verdict(result)):
-        story.append(paper.paragraph(sentence, 9.5 if k else 11, bold=not k, spaceBefore=0 if k else 8))
+    for k, sentence in enumerate(main_figures.verdict(result)):
+        story.append(pdf_layout.paragraph(sentence, 9.5 if k else 11, bold=not k, spaceBefore=0 if k else 8))
     nights_differ = any(entry["kind"] == "nights-differ" for entry in result["notes"])
     agreement = _AGREEMENT["failed" if nights_differ else result.get("global_test")]
-    story.append(paper.paragraph(f"{_MEANING} {agreement}", 9, spaceBefore=6))
-    story += paper.table_blocks(Table("Particulars", [], list(_particulars(result))), width, 9.5)
-    story += [paper.heading("As it was understood"), *(paper.paragraph(text, 9.5) for text in result["readback"])]
-    for group in answers.groups(result)[:1]:
-        story += paper.table_blocks(answers.budget_table([answer for answer in group if answer.leads]), width, 9)
+    story.append(pdf_layout.paragraph(f"{_MEANING} {agreement}", 9, spaceBefore=6))
+    story += pdf_layout.table_blocks(Table("Particulars", [], list(_particulars(result))), width, 9.5)
+    story += [
+        pdf_layout.heading("As it was understood"),
+        *(pdf_layout.paragraph(text, 9.5) for text in result["readback"]),
+    ]
+    for group in main_figures.groups(result)[:1]:
+        story += pdf_layout.table_blocks(
+            main_figures.budget_table([answer for answer in group if answer.leads]), width, 9
+        )
     if remarks := _remarks(result, unchecked):
-        story += [paper.heading("Remarks"), *(paper.paragraph(text, 9) for text in remarks)]
+        story += [pdf_layout.heading("Remarks"), *(pdf_layout.paragraph(text, 9) for text in remarks)]
     for who in ("Observed by", "Checked by"):
-        story.append(paper.paragraph(f"{who}, signature {_BLANK}    Date {_BLANK[:18]}", 10, spaceBefore=24))
-    story.append(paper.paragraph(f"Reduced with starpair {result['versions']['starpair']}.", 8, spaceBefore=8))
-    return KeepInFrame(width, paper.text_height(size) - _STAMP_HEIGHT, story, mode="shrink")
+        story.append(pdf_layout.paragraph(f"{who}, signature {_BLANK}    Date {_BLANK[:18]}", 10, spaceBefore=24))
+    story.append(pdf_layout.paragraph(f"Reduced with starpair {result['versions']['starpair']}.", 8, spaceBefore=8))
+    return KeepInFrame(width, pdf_layout.text_height(size) - _STAMP_HEIGHT, story, mode="shrink")

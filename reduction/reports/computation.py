@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from notation.angles import format_dms
-from notation.fieldbook import COLUMNS, spoken
+from notation.fieldbook_keys import COLUMNS, spoken
 from notation.formats.result import Residual
-from notation.tables import Table
+from notation.text_tables import Table
 from reduction.adjustment.solution import Solution
-from reduction.results.computation import Row, computation, rows_of
+from reduction.results.computation_sheet import Row, computation, rows_of
 
 MOST_POINTINGS = 600
 _ABREAST = 6  # which divides that

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from notation.angles import sexagesimal
 from notation.errors import StarpairError, listed
 from notation.formats.result import MainAngle, MarkJson, ResultJson
-from notation.tables import printable
+from notation.text_tables import printable
 
 _GAMA = "http://www.gnu.org/software/gama/gama-local"
 _PLACES = 4  # of an arcsecond

@@ -8,28 +8,28 @@ import numpy as np
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Flowable, KeepTogether, PageBreak, Spacer
 
-from notation import fonts, paper
+from notation import fonts, pdf_layout
 from notation.angles import format_dms
 from notation.formats.result import ResultJson
-from notation.tables import Table
+from notation.text_tables import Table
 from reduction.adjustment.solution import Solution
-from reduction.declaration import UnknownName
-from reduction.reading.written import Written
+from reduction.method_declaration import UnknownName
+from reduction.reading.book_as_written import Written
 from reduction.reports import computation, plots
 from reduction.reports import text as display
 from reduction.reports.certificate import certificate
-from reduction.results.unchecked import unchecked
+from reduction.results.undetectable_slips import unchecked
 from reduction.screening.screen import Screened
 from spherics.units import ARCSEC, NORMAL_95, Real
 
 
 def _graph(result: ResultJson, name: str, title: str) -> Flowable:
-    return KeepTogether([paper.heading(title), paper.Graph(plots.plot(result, name, "pdf"))])
+    return KeepTogether([pdf_layout.heading(title), pdf_layout.Graph(plots.plot(result, name, "pdf"))])
 
 
 def _stamp(canvas: Canvas, top: float) -> None:
-    canvas.setFont(paper.BOLD, 14)
-    canvas.drawString(paper.MARGIN, top - 12, "SIMULATED: these readings were computed, not observed")
+    canvas.setFont(pdf_layout.BOLD, 14)
+    canvas.drawString(pdf_layout.MARGIN, top - 12, "SIMULATED: these readings were computed, not observed")
 
 
 def _span(values: Real, form: str) -> str:
@@ -96,9 +96,13 @@ def _model(solution: Solution, result: ResultJson) -> Table:
 def _computation(solution: Solution, result: ResultJson, width: float) -> list[Flowable]:
     count = len(result["residuals"])
     part = f": the first {computation.MOST_POINTINGS} of {count}" if count > computation.MOST_POINTINGS else ""
-    story = [PageBreak(), paper.heading(f"The computation of each pointing{part}"), paper.paragraph(computation.KEY, 8)]
+    story = [
+        PageBreak(),
+        pdf_layout.heading(f"The computation of each pointing{part}"),
+        pdf_layout.paragraph(computation.KEY, 8),
+    ]
     for table in computation.computation_tables(solution, result["residuals"]):
-        story += [KeepTogether(paper.table_blocks(table, width, 8.5)), Spacer(0, 10)]
+        story += [KeepTogether(pdf_layout.table_blocks(table, width, 8.5)), Spacer(0, 10)]
     return story
 
 
@@ -113,13 +117,13 @@ def _header(book: Written, number: int | None) -> Table:
 
 def _story(screened: Screened, result: ResultJson, size: str) -> list[Flowable]:
     solution = screened.solution
-    width = paper.text_width(size)
+    width = pdf_layout.text_width(size)
     story: list[Flowable] = [certificate(result, unchecked(screened), size), PageBreak()]
-    story.append(paper.paragraph(f"Report. {display.title(result)}", 13, bold=True))
+    story.append(pdf_layout.paragraph(f"Report. {display.title(result)}", 13, bold=True))
     for k, table in enumerate(display.tables(result, whole=True)):
-        story += paper.table_blocks(table, width, 9 if k else 10.5)
+        story += pdf_layout.table_blocks(table, width, 9 if k else 10.5)
     if result["warnings"]:
-        story += [paper.heading("Warnings"), *(paper.paragraph(text, 9) for text in result["warnings"][:200])]
+        story += [pdf_layout.heading("Warnings"), *(pdf_layout.paragraph(text, 9) for text in result["warnings"][:200])]
     if "position_lines" in result:
         story.append(_graph(result, "position-lines", "Position lines"))
     story.append(_graph(result, "residuals", "Residual plot"))
@@ -128,11 +132,11 @@ def _story(screened: Screened, result: ResultJson, size: str) -> list[Flowable]:
     headers = [_header(book, number if len(books) > 1 else None) for number, book in enumerate(books, 1)]
     versions = [[name.replace("_", " ").capitalize(), text] for name, text in result["versions"].items()]
     for table in (_model(solution, result), *headers, Table("Versions", [], versions)):
-        story += paper.table_blocks(table, width, 8.5)
+        story += pdf_layout.table_blocks(table, width, 8.5)
     return story + _computation(solution, result, width)
 
 
 def report_pdf(screened: Screened, result: ResultJson, size: str) -> bytes:
     head = (24, _stamp) if "simulated" in result else (0, None)
     with fonts.IN_USE:
-        return paper.document(_story(screened, result, size), display.title(result), size, *head)
+        return pdf_layout.document(_story(screened, result, size), display.title(result), size, *head)

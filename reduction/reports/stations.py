@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from notation.formats.result import PartJson, ResultJson
-from notation.tables import Table
-from reduction.reports.answers import Answer, Figure, Form
+from notation.text_tables import Table
+from reduction.reports.main_figures import Answer, Figure, Form
 
 Row = dict[str, Any]
 

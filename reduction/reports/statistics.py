@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator
 from typing import Any, cast
 
 from notation.angles import format_dms, format_hemisphere
-from notation.fieldbook import spoken
+from notation.bayer_letters import printed
+from notation.fieldbook_keys import spoken
 from notation.formats.result import Angle, MarkJson, Residual, ResultJson, SmallAngle
-from notation.greek import printed
-from notation.precision import format_interval, format_signed
-from notation.tables import Table
-from reduction.reports.answers import Answer, groups, in_own_unit
+from notation.significant_digits import format_interval, format_signed
+from notation.text_tables import Table
+from reduction.reports.main_figures import Answer, groups, in_own_unit
 from spherics.units import wrap
 
 _MOST_ROWS = 200

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 
 from notation.errors import Fault, listed, note, with_flag
 from notation.formats.result import ResultJson
-from notation.precision import source_words
-from notation.tables import Table, printable
-from reduction.reports import answers, statistics
+from notation.significant_digits import source_words
+from notation.text_tables import Table, printable
+from reduction.reports import main_figures, statistics
 
 # What a person can tell from the read-back: the hour, the day, the clock's state and the station's place.
 _READ_BACK = ("zone", "date", "clock", "latitude", "longitude", "grid")
@@ -41,8 +41,8 @@ def _plain_cure(cure: str, key: str | None) -> str:
 
 def largest_sources(result: ResultJson) -> Iterator[Fault]:
     """Which source limits the first answers, and what would shrink it."""
-    for group in answers.groups(result)[:1]:
-        entries = answers.largest_sources(group)
+    for group in main_figures.groups(result)[:1]:
+        entries = main_figures.largest_sources(group)
         for entry, headings in entries:
             whose = f" for {listed(headings).lower()}" if len(entries) > 1 else ""
             source = source_words(entry["source"])
@@ -57,11 +57,11 @@ def tables(
     result: ResultJson, whole: bool = False, worded: Callable[[str, str | None], str] = _plain_cure
 ) -> list[Table]:
     """With `whole`, all that is unchecked and every answer's budget. `worded` words a cure for its front door."""
-    budgets = answers.budget_tables(result)
+    budgets = main_figures.budget_tables(result)
     found = [
-        Table("Result", [], answers.answer_rows(result)),
-        Table("", [], [[sentence] for sentence in answers.verdict(result)]),
-        *answers.parts_tables(result),
+        Table("Result", [], main_figures.answer_rows(result)),
+        Table("", [], [[sentence] for sentence in main_figures.verdict(result)]),
+        *main_figures.parts_tables(result),
         Table("Read this back", [], [[sentence] for sentence in result["readback"]]),
         *unchecked_tables(result, whole),
         *budgets[:1],

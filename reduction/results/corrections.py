@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from catalogs.timekeeping import iso_utc
-from reduction.adjustment.model import Sight, clock_corrections_s, instants_of
+from reduction.adjustment.observation_model import Sight, clock_corrections_s, instants_of
 from reduction.adjustment.solution import Solution
 from spherics.instrument import azimuth_correction, limb_azimuth
 from spherics.units import ARCSEC, DEGREE, Array, azimuth_deg

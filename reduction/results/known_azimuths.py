@@ -11,13 +11,13 @@ import numpy as np
 from notation.angles import format_size
 from notation.errors import Fault, StarpairError, note
 from notation.formats.result import KnownAzimuth, MarkJson, ResultJson
-from reduction.adjustment.engine import adjust
+from reduction.adjustment.iteration import adjust
 from reduction.adjustment.problem import Slot
 from reduction.adjustment.solution import Solution
 from reduction.budget.collocation import Collocation
+from reduction.budget.linear_function import Quantity
 from reduction.budget.propagation import Propagation
-from reduction.budget.quantity import Quantity
-from reduction.reading.values import NamedAzimuth
+from reduction.reading.header_values import NamedAzimuth
 from spherics.units import ARCSEC, DEGREE, NORMAL_95, wrap
 
 _NORMAL_99 = 2.576  # so that, as with the global test, one sound book in a hundred fails

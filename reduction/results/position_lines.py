@@ -6,12 +6,12 @@ import numpy as np
 
 from notation.errors import Fault, note
 from notation.formats.result import ErrorEllipse, PositionLine
-from reduction.adjustment.equations import HZ, ZENITH
+from reduction.adjustment.linearised_equations import HZ, ZENITH
 from reduction.adjustment.problem import Slot
 from reduction.adjustment.solution import Solution, unit_of
 from reduction.budget.collocation import Collocation
-from reduction.budget.quantity import Quantity
-from reduction.declaration import UnknownName
+from reduction.budget.linear_function import Quantity
+from reduction.method_declaration import UnknownName
 from spherics.units import ARCSEC, Array, azimuth_deg
 
 _WEAK = 5  # the ratio of the ellipse's axes

@@ -16,21 +16,21 @@ import numpy as np
 
 from catalogs.bodies import SUN
 from notation.angles import format_size
+from notation.bayer_letters import printed
 from notation.dates import MONTHS
 from notation.errors import Fault, listed
 from notation.formats.result import MarkJson, ResultJson
-from notation.greek import printed
-from notation.precision import format_angle, format_distance, format_duration
-from reduction.adjustment.model import instants_of, station_of
+from notation.significant_digits import format_angle, format_distance, format_duration
+from reduction.adjustment.observation_model import instants_of, station_of
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
 from reduction.books.book import Book
-from reduction.books.instants import ClockCheck
-from reduction.books.lines import distance_m
+from reduction.books.clock_checks import ClockCheck
+from reduction.books.line_lengths import distance_m
 from reduction.budget.centring import centring_mm, distance_for_m
 from reduction.budget.collocation import Collocation
-from reduction.budget.quantity import azimuth_needed
-from reduction.results.said_back import MATTERS, said_back
+from reduction.budget.linear_function import azimuth_needed
+from reduction.results.readback_values import MATTERS, said_back
 from spherics.triangle import horizontal
 from spherics.units import ARCSEC, DAY_S, DEGREE, EARTH_RATE, NORMAL_95, Array
 

@@ -8,7 +8,7 @@ from typing import cast
 import numpy as np
 
 from notation.formats.result import Residual
-from reduction.adjustment.equations import DISTANCE, HZ, KINDS, SETS_OWN, ZENITH
+from reduction.adjustment.linearised_equations import DISTANCE, HZ, KINDS, SETS_OWN, ZENITH
 from reduction.adjustment.solution import Solution
 from reduction.budget.collocation import Collocation
 from spherics.units import ARCSEC, Array, wrap

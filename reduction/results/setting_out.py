@@ -10,13 +10,13 @@ from dataclasses import replace
 
 from notation.formats.result import MarkJson, ResultJson, SetOutJson
 from reduction.adjustment.problem import Slot
-from reduction.books.lines import distance_m, lines_to_set_out
+from reduction.books.line_lengths import distance_m, lines_to_set_out
+from reduction.budget.default_sigmas import Shift
+from reduction.budget.linear_function import Quantity, geodetic_azimuth
 from reduction.budget.propagation import Propagation
-from reduction.budget.quantity import Quantity, geodetic_azimuth
-from reduction.budget.sources import Shift
-from reduction.reading.values import SetOut
-from reduction.results.figures import angle, with_interval
-from reduction.results.geodesy import laplace_arcsec, on_the_map, place_as_found
+from reduction.reading.header_values import SetOut
+from reduction.results.angle_json import angle, with_interval
+from reduction.results.laplace_and_grid import laplace_arcsec, on_the_map, place_as_found
 from spherics.units import ARCSEC
 
 
@@ -24,7 +24,7 @@ def _geodetic_direction(budget: Propagation, line: SetOut) -> tuple[float, Shift
     """The line's azimuth in degrees; how that changes as the station moves; and its length, if it ends at a point."""
     grid = budget.solution.problem.position.grid
     if line.point:
-        from catalogs.grid import geodesic_to
+        from catalogs.map_grid import geodesic_to
 
         to_point = geodesic_to(*place_as_found(budget, "geodetic"), *line.point)
         return to_point.azimuth_deg, Shift(*to_point.partials), to_point.length_m

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from notation.formats.result import ResultJson
 from reduction.adjustment.problem import Slot
+from reduction.budget.linear_function import Quantity, azimuth_needed
 from reduction.budget.propagation import Propagation
-from reduction.budget.quantity import Quantity, azimuth_needed
-from reduction.results.geodesy import on_the_map
+from reduction.results.laplace_and_grid import on_the_map
 from spherics.units import ARCSEC, TIME_SECOND
 
 

@@ -10,9 +10,9 @@ import numpy as np
 from catalogs.bodies import MOON
 from notation.dates import date_of
 from notation.errors import Fault, listed, note
-from reduction.adjustment.model import evaluate, instants_of
+from reduction.adjustment.observation_model import evaluate, instants_of
 from reduction.adjustment.solution import Solution, unit_of
-from reduction.screening import circumstances, refusals, scale
+from reduction.screening import plausibility, priors, refusals
 from reduction.screening.refusals import CHECK_ALL
 from reduction.screening.screen import Screened, misfit_is_named
 from spherics.units import ARCSEC
@@ -36,7 +36,7 @@ def _differing(screened: Screened) -> list[Fault]:
     if "night" in groups:
         named = note("nights-differ", f"The nights {differ}", "Compare their own results, and observe another night.")
         return [named] if fit.passes_within_groups else [named, *_roughness(screened)]
-    if fit.passes or not fit.passes_within_groups or fit.sigma0 > scale.FAR_ROUGHER:
+    if fit.passes or not fit.passes_within_groups or fit.sigma0 > priors.FAR_ROUGHER:
         return []
     which = "sets" if "set" in groups else "runs of pointings at one target"
     return [note("rough", f"The {which} {differ}", "Observe more sets, for a narrower one.")]
@@ -51,7 +51,7 @@ def _roughness(screened: Screened) -> Iterator[Fault]:
     worst = listed(sorted(set(problem.obs.line[w > w.max() * 0.999].tolist())))
     budget = "the book's error budget" if problem.budget_stated else "the default error budget"
     opening = f"The global test fails: the residuals are {screened.adjusted.sigma0:.1f} times {budget}."
-    if screened.fit.sigma0 > scale.FAR_ROUGHER:
+    if screened.fit.sigma0 > priors.FAR_ROUGHER:
         statement = (
             f"{opening} The readings disagree, worst in line {worst}, and no single cause was found. They are weighted "
             "by their scatter; but if the cause is a slip, the result may lie far outside its interval."
@@ -77,7 +77,7 @@ def _unchecked_rows(solution: Solution) -> Iterator[Fault]:
 
 
 def _symptoms(solution: Solution) -> Iterator[Fault]:
-    if circumstances.symptoms(solution):
+    if plausibility.symptoms(solution):
         statement = f"The result rests on {refusals.symptom_sizes(solution)}, far more than is usual."
         cure = "Check the faces, the limbs and the readings; if the instrument really has it, give it in the header."
         yield note("large-error", statement, cure)
@@ -163,7 +163,7 @@ def _clock(solution: Solution) -> Iterator[Fault]:
         rounding2 = (equations.partials["clock"] * resolution_s) ** 2 / 12
         mostly_timing = equations.sigma**2 < 2 * equations.timing**2
         mostly_rounding = mostly_timing & (equations.timing**2 < 4 * rounding2)
-        is_the_limit = mostly_rounding.any() and (solution.sigma0 or 0) < scale.PLAINLY_ROUGH
+        is_the_limit = mostly_rounding.any() and (solution.sigma0 or 0) < priors.PLAINLY_ROUGH
         if resolution_s >= 1 and is_the_limit and problem.method.timed:
             unit = {1: "whole second", 60: "whole minute"}.get(round(resolution_s), "tenth of a minute")
             arcsec = np.abs(equations.partials["clock"] * equations.on_sky).max() * resolution_s / np.sqrt(12) / ARCSEC

@@ -9,7 +9,7 @@ import numpy as np
 
 from catalogs.bodies import SUN
 from reduction.adjustment.problem import Problem
-from reduction.screening.scale import RARE_SLIP, UNCOMMON_SLIP
+from reduction.screening.priors import RARE_SLIP, UNCOMMON_SLIP
 from reduction.screening.slip import Change, Slip
 from spherics.refraction import standard_pressure_hpa
 from spherics.units import DEGREE, Array

@@ -6,11 +6,11 @@ import numpy as np
 
 from notation.angles import format_hemisphere
 from notation.errors import Fault, StarpairError, UndeterminedError, listed, note, quoted
-from reduction.adjustment.equations import HZ
-from reduction.adjustment.model import station_of
+from reduction.adjustment.linearised_equations import HZ
+from reduction.adjustment.observation_model import station_of
 from reduction.adjustment.problem import UNKNOWNS
 from reduction.adjustment.solution import Solution
-from reduction.screening import circumstances, scale
+from reduction.screening import plausibility, priors
 from spherics.units import ARCSEC, DEGREE, wrap
 
 CHECK_ALL = "Check the targets, the faces, the limbs, the times and the position."
@@ -20,8 +20,8 @@ def refuse_nonsense(solution: Solution, keep_all: bool) -> None:
     """A station far from where it was said to be, or a target below the horizon."""
     problem = solution.problem
     moved = solution.moved_deg
-    wanted_anyway = keep_all and (solution.sigma0 or 0) > scale.FAR_ROUGHER
-    if moved > circumstances.ASTRAY_DEG and not wanted_anyway:
+    wanted_anyway = keep_all and (solution.sigma0 or 0) > priors.FAR_ROUGHER
+    if moved > plausibility.ASTRAY_DEG and not wanted_anyway:
         statement = f"The observations put the station {moved:.1f}° from where the header has it."
         raise StarpairError(statement, cure="Check the position, the clock and the date.", kind="misfit")
     station = station_of(problem, solution.values)
@@ -30,7 +30,7 @@ def refuse_nonsense(solution: Solution, keep_all: bool) -> None:
         lon = format_hemisphere(float(wrap(station.lon + np.pi) / DEGREE), "EW", 0)
         statement = f"The latitude comes out past 90°: the station lies beyond the pole, at about {lat}, {lon}."
         raise UndeterminedError(statement, cure="Put that position in the header.")
-    hidden = circumstances.below_horizon(solution)
+    hidden = plausibility.below_horizon(solution)
     if len(hidden) and not keep_all:
         others = f", as were the targets of {len(hidden) - 1} more rows" if len(hidden) > 1 else ""
         statement = f"{problem.target_name(hidden[0])} was below the horizon at this time{others}."
@@ -49,7 +49,7 @@ def _refuse_unwritten_faces(solution: Solution) -> None:
     _, first, place = np.unique(sets, return_index=True, return_inverse=True)
     misclosure = equations.misclosure[horizontal]
     apart = np.abs(wrap(misclosure - misclosure[first[place]]))
-    is_opposite = apart > np.pi - circumstances.ASTRAY_DEG * DEGREE
+    is_opposite = apart > np.pi - plausibility.ASTRAY_DEG * DEGREE
     if is_opposite.any():
         statement = "The readings of this set lie 180° apart, as in two faces, but no row is in face II."
         cure = "Write I or II in every row, in a column 'face'."
@@ -61,7 +61,7 @@ def refuse_disagreement(solution: Solution, keep_all: bool, ties: list[Fault]) -
     """Readings that are degrees apart."""
     problem = solution.problem
     misses = np.abs(solution.equations.misclosure)
-    if not keep_all and misses.max() > circumstances.ASTRAY_DEG * DEGREE:
+    if not keep_all and misses.max() > plausibility.ASTRAY_DEG * DEGREE:
         _refuse_unwritten_faces(solution)
         statement = f"The readings disagree by {misses.max() / DEGREE:.0f}°, and no single row is to blame."
         cure = "Check the faces, the targets, and that each set kept one circle zero."
@@ -82,5 +82,5 @@ def lost_marks(solution: Solution, said: list[Fault]) -> list[Fault]:
 
 
 def symptom_sizes(solution: Solution) -> str:
-    names = circumstances.symptoms(solution)
+    names = plausibility.symptoms(solution)
     return listed(f'{UNKNOWNS[name].title} being {solution.values[name][0] / ARCSEC:+.0f}"' for name in names)

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from notation.angles import DEGREES_IN, format_dms
-from reduction.adjustment.equations import KINDS
+from reduction.adjustment.linearised_equations import KINDS
 from reduction.adjustment.solution import Solution
 from reduction.reading.header import angle_unit
 from reduction.reading.pointings import VERTICAL
-from reduction.screening.scale import ONE_STEP, SEVERAL_STEPS
+from reduction.screening.priors import ONE_STEP, SEVERAL_STEPS
 from spherics.units import DEGREE
 
 _LIMBS = {

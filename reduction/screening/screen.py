@@ -6,7 +6,7 @@
 4. A cure is tried before it is promised (`cures`).
 5. The target can be wrong (`targets`).
 6. What is said twice is compared (`twice`).
-7. The scatter outranks the budget (`budget/collocation`, `budget/rough_times`).
+7. The scatter outranks the budget (`budget/collocation`, `budget/timing_variance`).
 """
 
 from __future__ import annotations
@@ -17,17 +17,17 @@ from typing import NamedTuple
 import numpy as np
 
 from notation.errors import Fault, StarpairError, UndeterminedError
-from reduction.adjustment.engine import adjust
+from reduction.adjustment.iteration import adjust
 from reduction.adjustment.problem import Problem, Values
 from reduction.adjustment.solution import Solution
-from reduction.books.cross_checks import cross_checks
+from reduction.books.header_checks import header_checks
 from reduction.budget.collocation import Collocation
 from reduction.budget.mixed_model import Fit
 from reduction.budget.result_intervals import Difference, ResultIntervals
-from reduction.screening import refusals, rivals, ties, twice, unstated_clock, verdict
-from reduction.screening.as_written import AsWritten, as_written
-from reduction.screening.diagnosis import diagnosed
-from reduction.screening.explanation import Base, Explanation
+from reduction.screening import alternatives, cross_checks, refusals, slip_messages, ties, unstated_clock
+from reduction.screening.blunder_causes import diagnosed
+from reduction.screening.hypothesis import Base, Explanation
+from reduction.screening.null_hypothesis import AsWritten, as_written
 from reduction.screening.slip import Slip
 
 _MOST_DOUBTS = 4
@@ -56,7 +56,7 @@ class Screened(NamedTuple):
 
 def screen(blank: Problem, keep_all: bool) -> Screened:
     try:
-        blank = blank.with_warnings(cross_checks(blank.books, keep_all))
+        blank = blank.with_warnings(header_checks(blank.books, keep_all))
         return _screen(blank, keep_all)
     except StarpairError as error:
         refusal = UndeterminedError if isinstance(error, UndeterminedError) else StarpairError
@@ -80,9 +80,9 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
     try:
         written = as_written(blank, keep_all)
     except StarpairError as error:
-        raise verdict.with_cause(blank, error) from None
-    slips = rivals.rivals_of(written.blank, written.bases)
-    named = verdict.slip_verdict(written, slips, keep_all)
+        raise slip_messages.with_cause(blank, error) from None
+    slips = alternatives.rivals_of(written.blank, written.bases)
+    named = slip_messages.slip_verdict(written, slips, keep_all)
     base, not_ruled_out, tie = _decided(written, slips, named)
 
     adjusted = _with_trunnion(base.adjusted)
@@ -99,12 +99,12 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
     warnings += [*solution.problem.warnings, *([named] if named else [])]
     warnings += refusals.lost_marks(solution, warnings)
     warnings += [one.reworded(f"{one.statement} The interval holds each case.") for one in tie]
-    in_one_face, of_the_faces = twice.by_either_face(adjusted)
-    warnings += twice.in_the_readings(solution) + of_the_faces
+    in_one_face, of_the_faces = cross_checks.by_either_face(adjusted)
+    warnings += cross_checks.in_the_readings(solution) + of_the_faces
     if zones or ((misfit_is_named(warnings) or not_ruled_out) and blank.assumes_a_clock):
         warnings.insert(0, unstated_clock.warning(zones))
     others = [other.results for other in not_ruled_out if not any(other is zone for zone in zones)]
-    others += twice.by_the_altitudes(adjusted) + in_one_face
+    others += cross_checks.by_the_altitudes(adjusted) + in_one_face
     return Screened(adjusted, base.explanation.fit, open_slips, others, [zone.results for zone in zones], warnings)
 
 

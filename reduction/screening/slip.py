@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from reduction.adjustment.problem import Problem
-from reduction.declaration import UnknownName
-from reduction.screening.scale import COMMON_SLIP
+from reduction.method_declaration import UnknownName
+from reduction.screening.priors import COMMON_SLIP
 from spherics.units import SECONDS_PER_DEGREE, Array
 
 

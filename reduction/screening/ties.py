@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from notation.errors import Fault, listed, note, quoted
-from reduction.adjustment.engine import adjust
+from reduction.adjustment.iteration import adjust
 from reduction.adjustment.problem import Problem
 from reduction.budget.collocation import Collocation
 from reduction.budget.result_intervals import ResultIntervals
-from reduction.screening import scale
-from reduction.screening.explanation import Explanation, Suspects
-from reduction.screening.leaving_out import ONE_SET_OF_TWO
+from reduction.screening import priors
+from reduction.screening.hypothesis import Explanation, Suspects
+from reduction.screening.outliers import ONE_SET_OF_TWO
 
 _MOST_NAMED = 4
 _ALIKE = 4.0  # the ratio of two sets' scatters that chance does not reach
@@ -39,7 +39,7 @@ def choose(whole: Collocation | None, problem: Problem, explanations: list[Expla
     ranked = sorted(explanations, key=lambda explanation: explanation.cost)
     if not ranked:
         return None
-    best, *others = (explanation for explanation in ranked if explanation.cost < ranked[0].cost + scale.TIE)
+    best, *others = (explanation for explanation in ranked if explanation.cost < ranked[0].cost + priors.TIE)
     if best.objection == ONE_SET_OF_TWO:  # the smoother set is no likelier to be on the right mark
         others += [other for other in ranked[len(others) + 1 :] if _is_the_other_set(other, best)]
     adjusted = solved(best)
@@ -67,10 +67,10 @@ def _is_the_other_set(other: Explanation, best: Explanation) -> bool:
 def tied_slips(rivals: list[Explanation], least_cost: float, taken: Collocation) -> list[Explanation]:
     """The slips that explain a gross misfit about as well as anything does, and would give another result."""
     least_cost = min([least_cost, *(rival.cost for rival in rivals)])
-    close = [rival for rival in rivals if rival.cost < least_cost + scale.TIE]
+    close = [rival for rival in rivals if rival.cost < least_cost + priors.TIE]
     close = [rival for rival in close if not rival.left_out or (rival.active != taken.alone.active).any()]
     scatter = taken.sigma0 or 0
-    as_rough = np.clip(scatter / 2, scale.PLAINLY_ROUGH, scale.FAR_ROUGHER + scatter / scale.FAR_ROUGHER)
+    as_rough = np.clip(scatter / 2, priors.PLAINLY_ROUGH, priors.FAR_ROUGHER + scatter / priors.FAR_ROUGHER)
     close = [rival for rival in close if rival.fit.sigma0 < as_rough]  # or else it only happens to scatter less
     return ResultIntervals(taken).that_differ(close)
 

@@ -12,7 +12,7 @@ from notation.dates import date_of
 from notation.errors import Fault, listed, note
 from reduction.adjustment.problem import Problem
 from reduction.budget.result_intervals import ResultIntervals
-from reduction.screening.explanation import Explanation
+from reduction.screening.hypothesis import Explanation
 
 MISSING = "The key 'clock' is missing, so the times were taken as UTC."
 # Hours by which a civil clock is ahead of local mean time: from eastern Norway's winter to western Alaska's summer.

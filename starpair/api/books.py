@@ -10,18 +10,18 @@ from typing import IO, TYPE_CHECKING, TypeAlias, Unpack
 
 from notation.angles import parse_latitude, parse_longitude
 from notation.errors import StarpairError, quoted
-from starpair import options, shadowing
-from starpair.api import files, inputs, notebooks, writer
-from starpair.api.described import described
+from starpair import name_clashes, options
+from starpair.api import file_writer, inputs, notebooks, serialising
+from starpair.api.docstrings import described
 from starpair.arguments import AngleLike, HeaderKeywords, PathLike, StarsLike
 
 if TYPE_CHECKING:
     import pandas as pd
     from astropy.table import Table
 
-    from notation.cells import Source
+    from notation.table_files import Source
     from reduction.importing import Imported
-    from reduction.reading.written import Written
+    from reduction.reading.book_as_written import Written
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,9 @@ class FieldBook:
     text: str
     name: str = "book"
     warnings: list[str] = field(default_factory=list)
-    _subject: writer.Subject | None = field(default=None, kw_only=True, repr=False, compare=False)  # of a blank one
+    _subject: file_writer.Subject | None = field(
+        default=None, kw_only=True, repr=False, compare=False
+    )  # of a blank one
 
     def __str__(self) -> str:
         return self.text
@@ -53,8 +55,8 @@ class FieldBook:
         file = Path(path)
         if not file.name:
             raise StarpairError("--out needs the name of a file.")
-        data = self.workbook() if file.suffix.lower() == ".xlsx" else files.csv_bytes(self.text)
-        return writer.write({file: writer.File(data, self._subject)})[0]
+        data = self.workbook() if file.suffix.lower() == ".xlsx" else serialising.csv_bytes(self.text)
+        return file_writer.write({file: file_writer.File(data, self._subject)})[0]
 
 
 BookLike: TypeAlias = "PathLike | bytes | IO[str] | IO[bytes] | FieldBook | pd.DataFrame | Table"
@@ -75,7 +77,7 @@ class _Template(FieldBook):
 
 def source(book: object, encoding: str | None = None) -> Source:
     """A path, a FieldBook, a file's bytes, an open file or a table."""
-    from notation.cells import MOST_BYTES, Source
+    from notation.table_files import MOST_BYTES, Source
 
     if isinstance(book, FieldBook):
         return Source(book.name, book.text.encode("utf-8", "replace"))
@@ -101,7 +103,7 @@ def flatten(books: Iterable[Books]) -> list[object]:
 
 
 def read_books(books: Iterable[Books], encoding: str | None, header: Mapping[str, object]) -> list[Written]:
-    shadowing.refuse("reduction")
+    name_clashes.refuse("reduction")
     from reduction.pipeline import read_written
 
     read = []
@@ -138,11 +140,11 @@ def simulate(
         programme = starpair.plan("azimuth", lat=52.3811, lon=13.0667, date="2024-03-05")
         starpair.simulate(programme.fieldbook(), seed=1, true_collimation=8).write("filled.csv")
     """
-    shadowing.refuse("reduction")
+    name_clashes.refuse("reduction")
     import secrets
 
     from reduction import simulate as simulator
-    from reduction.reading.layout import read_draft
+    from reduction.reading.table_layout import read_draft
 
     truth = simulator.Truth(
         None if true_lat is None else inputs.option("true-lat", parse_latitude, true_lat),
@@ -170,14 +172,14 @@ def template(method: str) -> FieldBook:
     Example:
         starpair.template("azimuth").write("blank.xlsx")
     """
-    shadowing.refuse("reduction")
+    name_clashes.refuse("reduction")
     from reduction.books.template import template_text
-    from reduction.declaration import method_named
+    from reduction.method_declaration import method_named
     from reduction.methods import METHODS
 
     chosen = method_named(str(method), METHODS)
     return _Template(
-        template_text(chosen), f"{chosen.name}.csv", method=chosen.name, _subject=writer.Subject("template")
+        template_text(chosen), f"{chosen.name}.csv", method=chosen.name, _subject=file_writer.Subject("template")
     )
 
 
@@ -216,8 +218,8 @@ def imported(
     year: int | None = None,
     **header: Unpack[HeaderKeywords],
 ) -> Imported:
-    shadowing.refuse("reduction")
-    from catalogs.own_stars import load_catalogue
+    name_clashes.refuse("reduction")
+    from catalogs.user_catalogue import load_catalogue
     from reduction.importing import to_fieldbook
 
     year = None if year is None else int(inputs.number("year", year, 1800, 2100))

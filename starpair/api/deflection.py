@@ -10,7 +10,7 @@ from notation.errors import StarpairError
 from notation.formats.sky import DeflectionJson
 from starpair import options
 from starpair.api import inputs
-from starpair.api.described import described
+from starpair.api.docstrings import described
 from starpair.arguments import Amount, AngleLike, Location, PathLike
 
 if TYPE_CHECKING:

@@ -8,10 +8,10 @@ from typing import cast
 
 from notation.errors import StarpairError
 from notation.formats.result import DifferenceJson, ResultJson
-from starpair import options, shadowing
+from starpair import name_clashes, options
 from starpair.api import inputs
 from starpair.api.books import BookLike, source
-from starpair.api.described import described
+from starpair.api.docstrings import described
 from starpair.api.reducing import Result, reduce
 
 
@@ -49,8 +49,8 @@ def longitude_difference(
         night = starpair.reduce("examples/potsdam-1924-11-24-almucantar.csv")
         starpair.longitude_difference(night, "examples/potsdam-1924-10-11-vertical.csv")["difference_s"]
     """
-    shadowing.refuse("reduction")
-    from reduction.results.difference import difference
+    name_clashes.refuse("reduction")
+    from reduction.results.longitude_difference import difference
 
     comparison = None if comparison is None else inputs.number("comparison", comparison, -86400, 86400)
     rate = None if rate is None else inputs.number("rate", rate, -600, 600)

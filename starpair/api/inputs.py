@@ -129,9 +129,9 @@ def header_keys(keys: Mapping[str, Any]) -> dict[str, list[str]]:
 
 
 def sky(stars: StarsLike | None, iers: PathLike | None) -> Sky:
-    from catalogs.orientation import load_orientation
-    from catalogs.own_stars import load_catalogue
+    from catalogs.earth_orientation import load_orientation
     from catalogs.sky import Sky
+    from catalogs.user_catalogue import load_catalogue
 
     return Sky(load_catalogue(stars), load_orientation(None if iers is None else os.fspath(iers)))
 

@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from html import escape
 from typing import Any
 
-from notation.cells import cell_text
 from notation.csv_text import csv_text
 from notation.errors import StarpairError, quoted
-from notation.tables import Table, printable
+from notation.table_files import cell_text
+from notation.text_tables import Table, printable
 from starpair.api.inputs import is_astropy
 
 
@@ -43,7 +43,7 @@ def _texts(values: Iterable[Any]) -> list[str]:
 
 def _astropy_column(name: str, column: Any) -> tuple[str, list[str]]:
     """Its unit goes into its heading, where the reader checks it."""
-    from reduction.reading.spelling import SPLIT_ANGLES, column_name
+    from reduction.reading.synonyms import SPLIT_ANGLES, column_name
 
     if is_astropy(column, "Time"):
         if column.scale != "utc":

@@ -14,15 +14,15 @@ from notation.clocks import parse_clock
 from notation.csv_text import csv_text
 from notation.dates import parse_time
 from notation.errors import StarpairError, choose
-from notation.fieldbook import parse_crs
+from notation.fieldbook_keys import parse_crs
 from notation.fonts import unprintable
 from notation.formats.programme import ComparisonJson, ForeseenBudget, Predicted, ProgrammeJson
 from planner.methods import METHOD_NAMES
 from planner.request import Observed, Request, read_limit
-from starpair import options, shadowing
-from starpair.api import files, inputs, notebooks, writer
+from starpair import name_clashes, options
+from starpair.api import file_writer, inputs, notebooks, serialising
 from starpair.api.books import BookLike, FieldBook, read_books
-from starpair.api.described import described
+from starpair.api.docstrings import described
 from starpair.arguments import Amount, AngleLike, DateLike, LimitKeywords, Location, PathLike, StarsLike, TimeLike
 
 if TYPE_CHECKING:
@@ -85,12 +85,12 @@ class Programme:
         return notebooks.html([heading, *(f"Warning: {text}" for text in self.warnings), *others])
 
     @property
-    def _subject(self) -> writer.Subject:
+    def _subject(self) -> file_writer.Subject:
         night = self._inner.night
-        station = writer.Station(
-            night.limits.station or "", (writer.Place(night.request.lat_deg, night.request.lon_deg),)
+        station = file_writer.Station(
+            night.limits.station or "", (file_writer.Place(night.request.lat_deg, night.request.lon_deg),)
         )
-        return writer.Subject("plan", (station,))
+        return file_writer.Subject("plan", (station,))
 
     def fieldbook(self) -> FieldBook:
         """The blank field book."""
@@ -108,7 +108,7 @@ class Programme:
 
     def sheet_pdf(self, details: Sequence[str] = ()) -> bytes:
         """The setting sheet. `details` are printed at its head, such as the observer's name."""
-        from planner.output.sheet import sheet_pdf
+        from planner.output.setting_sheet import sheet_pdf
 
         return sheet_pdf(self._inner, details)
 
@@ -126,7 +126,7 @@ class Programme:
 
     def observing(self) -> dict[str, Any]:
         """The blank book with each row's settings as text: what the page needs to observe without the server."""
-        from planner.output.observing import observing
+        from planner.output.for_the_page import observing
 
         return observing(self._inner)
 
@@ -141,14 +141,16 @@ class Programme:
         contents = {
             "sheet.pdf": self.sheet_pdf(),
             "graphs.pdf": self.graphs_pdf(),
-            "programme.csv": files.csv_bytes(self.programme_csv()),
-            "programme.json": files.json_text(self._data).encode(),
-            "stakeout.csv": files.csv_bytes(self.stakeout_csv()),
+            "programme.csv": serialising.csv_bytes(self.programme_csv()),
+            "programme.json": serialising.json_text(self._data).encode(),
+            "stakeout.csv": serialising.csv_bytes(self.stakeout_csv()),
             "observe.html": self.observe_html().encode(),
         }
         if not self._inner.same_book:
-            contents["fieldbook.csv"] = files.csv_bytes(self.fieldbook().text)
-        return writer.write({Path(folder, name): writer.File(data, self._subject) for name, data in contents.items()})
+            contents["fieldbook.csv"] = serialising.csv_bytes(self.fieldbook().text)
+        return file_writer.write(
+            {Path(folder, name): file_writer.File(data, self._subject) for name, data in contents.items()}
+        )
 
 
 class _Asked(NamedTuple):
@@ -253,9 +255,9 @@ def _request(
     from catalogs.geoid import Geoid, offered_geoids, open_geoid
     from planner.plan import make_programme, tonight
 
-    shadowing.refuse("reduction")
-    from reduction.foresight import Foresight
+    name_clashes.refuse("reduction")
     from reduction.pipeline import checked
+    from reduction.preanalysis import Foresight
 
     find_geoid: FindGeoid = open_geoid
     if isinstance(geoid := limits.get("geoid"), Geoid):  # one that the service offers, and names without its path
@@ -306,7 +308,7 @@ def _grid_and_geoid(given: Mapping[str, object], find_geoid: FindGeoid) -> dict[
     """Each is checked now, before the night, and spelt as the field book will need it."""
     found = {}
     if "crs" in given:
-        from catalogs.grid import Grid
+        from catalogs.map_grid import Grid
 
         found["crs"] = inputs.option("crs", lambda text: Grid(parse_crs(text)).code, given["crs"])
     if "geoid" in given:

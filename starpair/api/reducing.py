@@ -13,9 +13,9 @@ from notation.fonts import unprintable
 from notation.formats.result import ResultJson
 from spherics.units import METRES_PER_ARCSEC
 from starpair import options
-from starpair.api import files, inputs, notebooks, writer
+from starpair.api import file_writer, inputs, notebooks, serialising
 from starpair.api.books import A_BOOK, Books, read_books
-from starpair.api.described import described
+from starpair.api.docstrings import described
 from starpair.api.planning import PICTURES
 from starpair.arguments import PathLike, ReduceKeywords, StarsLike
 from starpair.version import __version__
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
     from catalogs.geoid import FindGeoid
     from catalogs.sky import Sky
-    from reduction.reading.written import Written
+    from reduction.reading.book_as_written import Written
     from reduction.reports.networks import Observed
 
 PLOTS = ("position-lines", "residuals")
@@ -38,7 +38,7 @@ class Result:
     def __init__(self, books: list[Written], sky: Sky, keep_all: bool, find_geoid: FindGeoid | None = None) -> None:
         from catalogs.geoid import open_geoid
         from reduction.pipeline import reduce_books
-        from reduction.results.summary import add_notes
+        from reduction.results.result_json import add_notes
 
         self._screened, self._data = reduce_books(books, sky, keep_all, find_geoid or open_geoid)
         self._solution = self._screened.solution
@@ -57,7 +57,7 @@ class Result:
 
     def json_text(self) -> str:
         """The same JSON as text, which spares a long book's rows their copy."""
-        return files.json_text(self._data)
+        return serialising.json_text(self._data)
 
     def __getitem__(self, key: str) -> Any:
         return copy.deepcopy(dict(self._data)[key])
@@ -88,7 +88,7 @@ class Result:
         """The computation sheet: a row for each pointing, and a column for each step."""
         import pandas as pd
 
-        from reduction.results.computation import computation
+        from reduction.results.computation_sheet import computation
 
         return pd.DataFrame(computation(self._solution))
 
@@ -108,7 +108,7 @@ class Result:
         """A row for each source of error of each main result."""
         import pandas as pd
 
-        from reduction.reports.answers import budget_rows
+        from reduction.reports.main_figures import budget_rows
 
         return pd.DataFrame(budget_rows(self._data))
 
@@ -136,7 +136,7 @@ class Result:
 
     def for_the_screen(self) -> dict[str, Any]:
         """The answers, the read-back, the budget and the statistics as text, in the parts that the page lays out."""
-        from reduction.reports.on_screen import for_the_screen
+        from reduction.reports.for_the_page import for_the_screen
 
         return {**for_the_screen(self._data), "left_out": list(self.left_out)}
 
@@ -147,7 +147,7 @@ class Result:
 
     def computation_csv(self) -> str:
         """The table `computation`, as CSV text."""
-        from reduction.results.computation import computation, rows_of
+        from reduction.results.computation_sheet import computation, rows_of
 
         sheet = computation(self._solution)
         return csv_text(list(sheet), rows_of(sheet))
@@ -165,7 +165,7 @@ class Result:
         return report_pdf(self._screened, self._data, choose(paper, ("a4", "letter"), "paper size"))
 
     @property
-    def _station(self) -> writer.Station:
+    def _station(self) -> file_writer.Station:
         problem = self._solution.problem
         lat_deg, lon_deg = problem.position.as_taken
         doubt_arcsec = 0.0
@@ -175,10 +175,12 @@ class Result:
         if not problem.position.geodetic and "longitude" in self._data:
             lon_deg = self._data["longitude"]["deg"]
             doubt_arcsec += self._data["longitude"]["interval_95_arcsec"]
-        readings = tuple(writer.checksum(repr([row.cells for row in book.rows]).encode()) for book in problem.written)
-        given = writer.Place(*problem.position.as_taken)
-        observed = writer.Place(lat_deg, lon_deg, doubt_arcsec * METRES_PER_ARCSEC)
-        return writer.Station(self._data.get("station", ""), (given, observed), readings)
+        readings = tuple(
+            file_writer.checksum(repr([row.cells for row in book.rows]).encode()) for book in problem.written
+        )
+        given = file_writer.Place(*problem.position.as_taken)
+        observed = file_writer.Place(lat_deg, lon_deg, doubt_arcsec * METRES_PER_ARCSEC)
+        return file_writer.Station(self._data.get("station", ""), (given, observed), readings)
 
     @property
     def _observed(self) -> Observed:
@@ -206,23 +208,23 @@ class Result:
         return dict(reasons)
 
     def _withdraw(self, folder: Path) -> None:
-        writer.withdraw((folder / name for name in self.left_out), writer.Subject("result", (self._station,)))
+        file_writer.withdraw((folder / name for name in self.left_out), file_writer.Subject("result", (self._station,)))
 
-    def _files(self, folder: Path, paper: str) -> dict[Path, writer.File]:
+    def _files(self, folder: Path, paper: str) -> dict[Path, file_writer.File]:
         networks, _ = self._networks
         contents = {
             "report.pdf": self.report_pdf(paper),
             "result.json": self.json_text().encode(),
-            "residuals.csv": files.csv_bytes(self.residuals_csv()),
-            "computation.csv": files.csv_bytes(self.computation_csv()),
+            "residuals.csv": serialising.csv_bytes(self.residuals_csv()),
+            "computation.csv": serialising.csv_bytes(self.computation_csv()),
             **networks,
         }
-        subject = writer.Subject("result", (self._station,))
-        return {folder / name: writer.File(data, subject) for name, data in contents.items()}
+        subject = file_writer.Subject("result", (self._station,))
+        return {folder / name: file_writer.File(data, subject) for name, data in contents.items()}
 
     def write(self, folder: PathLike, paper: str = "a4") -> list[Path]:
         """Writes the report, the JSON, tables and network files into `folder`. `paper` is `a4` or `letter`."""
-        written = writer.write(self._files(Path(folder), paper))
+        written = file_writer.write(self._files(Path(folder), paper))
         self._withdraw(Path(folder))
         return written
 

@@ -14,7 +14,7 @@ from notation.formats.sky import AlmanacJson, BrightBody, EphemerisJson, Overhea
 from planner.request import read_limit
 from starpair import options
 from starpair.api import inputs
-from starpair.api.described import described
+from starpair.api.docstrings import described
 from starpair.arguments import (
     Amount,
     AngleLike,
@@ -30,7 +30,7 @@ from starpair.arguments import (
 if TYPE_CHECKING:
     from catalogs.sky import Sky
     from catalogs.timekeeping import Timekeeper
-    from catalogs.tracks import Station
+    from catalogs.topocentric import Station
     from spherics.refraction import Air
     from spherics.units import Array
 
@@ -87,7 +87,7 @@ def _setting(
 ) -> _Setting:
     """`first_s` finds the instant at which a given UT1 - UTC holds."""
     from catalogs.sky import Sky
-    from catalogs.tracks import Station
+    from catalogs.topocentric import Station
     from spherics.refraction import Air
 
     pressure, temperature, humidity, dut1 = _checked(given)
@@ -101,7 +101,7 @@ def _setting(
 def _table(setting: _Setting, index: int, tt_s: Array) -> EphemerisJson:
     import numpy as np
 
-    from catalogs.places import place_rows
+    from catalogs.places_json import place_rows
     from catalogs.sun_avoidance import SunAvoidance
 
     sky = setting.keeper.sky
@@ -123,7 +123,7 @@ def _table(setting: _Setting, index: int, tt_s: Array) -> EphemerisJson:
 
 def _overhead(setting: _Setting, tt_s: Array) -> OverheadJson:
     from catalogs.bodies import SUN
-    from catalogs.places import bright_targets
+    from catalogs.places_json import bright_targets
     from catalogs.sun_avoidance import KEEP_OFF
 
     assert setting.station
@@ -202,7 +202,7 @@ def where(
     """
     import numpy as np
 
-    from catalogs.names import find
+    from catalogs.star_names import find
 
     is_array = isinstance(at, list | tuple) or bool(getattr(at, "shape", ()))
     times = _one_by_one(at) if is_array else [at]
@@ -260,8 +260,8 @@ def almanac(
     import numpy as np
 
     from catalogs import almanac as events
-    from catalogs.names import find
-    from catalogs.tracks import Station
+    from catalogs.star_names import find
+    from catalogs.topocentric import Station
 
     names = []
     for target in targets or ("Sun", "Moon"):
@@ -308,7 +308,7 @@ def ephemeris(
         starpair.ephemeris("Sun", start="2024-03-19", end="2024-03-21", step="1d")["rows"]
     """
 
-    from catalogs.names import find
+    from catalogs.star_names import find
 
     step_s = inputs.option("step", parse_interval, step.total_seconds() if isinstance(step, dt.timedelta) else step)
 
@@ -338,9 +338,9 @@ def stars(
     """
     import numpy as np
 
-    from catalogs.names import find
-    from catalogs.own_stars import load_catalogue
-    from catalogs.places import star_rows
+    from catalogs.places_json import star_rows
+    from catalogs.star_names import find
+    from catalogs.user_catalogue import load_catalogue
 
     catalogue = load_catalogue(stars)
     tt_s = midnight_s(dt.date.today() if date is None else inputs.date(date))

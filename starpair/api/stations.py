@@ -12,17 +12,17 @@ from typing import TYPE_CHECKING, Any, Unpack
 from notation.csv_text import all_columns, csv_text
 from notation.errors import StarpairError, note
 from notation.formats.result import StationOutcome, StationsJson
-from starpair import shadowing
-from starpair.api import files, inputs, writer
+from starpair import name_clashes
+from starpair.api import file_writer, inputs, serialising
 from starpair.api.books import A_BOOK, Books, flatten, source
-from starpair.api.described import described
+from starpair.api.docstrings import described
 from starpair.api.reducing import KEYWORDS, Result
 from starpair.arguments import PathLike, ReduceKeywords, StarsLike
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from reduction.reading.written import Written
+    from reduction.reading.book_as_written import Written
 
 
 @dataclass(frozen=True)
@@ -110,17 +110,19 @@ class Stations:
         folder = Path(folder)
         rows = self._rows()
         reports = _report_folders(folder, self.outcomes)
-        subject = writer.Subject("survey", tuple(result._station for result in reports.values()))
+        subject = file_writer.Subject("survey", tuple(result._station for result in reports.values()))
         contents = {
-            folder / "stations.csv": writer.File(files.csv_bytes(csv_text(all_columns(rows), rows)), subject),
-            folder / "stations.geojson": writer.File(files.json_text(self.to_geojson()).encode(), subject),
+            folder / "stations.csv": file_writer.File(
+                serialising.csv_bytes(csv_text(all_columns(rows), rows)), subject
+            ),
+            folder / "stations.geojson": file_writer.File(serialising.json_text(self.to_geojson()).encode(), subject),
         }
         networks, left_out = self._networks()
-        contents |= {folder / name: writer.File(data, subject) for name, data in networks.items()}
+        contents |= {folder / name: file_writer.File(data, subject) for name, data in networks.items()}
         for own, result in reports.items():
             contents |= result._files(own, paper)
-        written = writer.write(contents)
-        writer.withdraw((folder / name for name in left_out), subject)
+        written = file_writer.write(contents)
+        file_writer.withdraw((folder / name for name in left_out), subject)
         for own, result in reports.items():
             result._withdraw(own)
         return written
@@ -130,7 +132,7 @@ def _report_folders(folder: Path, outcomes: list[Outcome]) -> dict[Path, Result]
     """A station keeps the folder that it has there, so none goes stale. That of any other station stops the writing."""
     earlier = {}
     for own in sorted(folder.glob("[0-9][0-9]*-*")):
-        if (entry := writer.record_of(own).get("result.json")) and (own / "result.json").exists():
+        if (entry := file_writer.record_of(own).get("result.json")) and (own / "result.json").exists():
             earlier[own] = entry.subject.stations[0]
     taken = set(earlier)
     found = {}
@@ -147,7 +149,7 @@ def _report_folders(folder: Path, outcomes: list[Outcome]) -> dict[Path, Result]
         found[own] = outcome.result
     for own, station in earlier.items():
         statement = f"It holds a result for {station}, which this survey lacks"
-        lacking = writer.refusal(own, statement, "Choose another --out, or move it away.")
+        lacking = file_writer.refusal(own, statement, "Choose another --out, or move it away.")
         bad_books = [note("book", outcome.error) for outcome in outcomes if outcome.error]  # the likelier cause
         raise StarpairError(*bad_books, *lacking.faults)
     return found
@@ -172,10 +174,10 @@ def reduce_stations(
     Example:
         starpair.reduce_stations("examples/malta-2016-sun.csv", "examples/kremsmuenster-1874-polaris.csv").table
     """
-    shadowing.refuse("reduction")
+    name_clashes.refuse("reduction")
     from reduction.pipeline import checked_alone, interpreted
-    from reduction.reading.layout import read_draft
     from reduction.reading.stations import by_station
+    from reduction.reading.table_layout import read_draft
 
     sky = inputs.sky(stars, iers)
     outcomes: list[Outcome] = []

@@ -7,15 +7,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
-from notation.cells import Source
 from notation.errors import Fault, StarpairError, note
+from notation.table_files import Source
 from reduction.importing import to_fieldbook
 from reduction.instruments import is_a_job
-from reduction.reading.draft import Draft
+from reduction.reading.book_as_text import Draft
+from reduction.reading.editing import as_csv, with_key, with_lines_changed
 from reduction.reading.header_lines import name_keys_on_other_sheets
-from reduction.reading.layout import grid_of, read_draft
-from reduction.reading.rewriting import as_csv, with_key, with_lines_changed
-from starpair.api import books, files, inputs
+from reduction.reading.table_layout import grid_of, read_draft
+from starpair.api import books, inputs, serialising
 
 Part: TypeAlias = Literal["book", "file", "log"]  # an instrument's file and its timing log make a book
 LOG = "The timing log"
@@ -109,7 +109,7 @@ def _stations_of(source: Source) -> list[str]:
 
 def _imported(found: Opened, file: Source) -> Source:
     """Most such files are of a bearing, so that is their method until another is given."""
-    from catalogs.own_stars import load_catalogue
+    from catalogs.user_catalogue import load_catalogue
 
     upload = found.upload
     file = _changed(found, "file", file)
@@ -123,7 +123,7 @@ def _imported(found: Opened, file: Source) -> Source:
     text = job.text
     if not read_draft(Source(upload.book_name, text.encode())).states("method"):
         text = with_key(text, "method", ["azimuth"])
-    return Source(upload.book_name, files.csv_bytes(text))
+    return Source(upload.book_name, serialising.csv_bytes(text))
 
 
 def _changed(found: Opened, part: Part, source: Source) -> Source:
@@ -140,7 +140,7 @@ def _changed(found: Opened, part: Part, source: Source) -> Source:
     found.texts[part] = text
     if text == before:
         return source
-    return Source(found.upload.book_name if part == "book" else source.name, files.csv_bytes(text))
+    return Source(found.upload.book_name if part == "book" else source.name, serialising.csv_bytes(text))
 
 
 def _is_written_in(found: Opened, key: str) -> bool:

@@ -11,7 +11,7 @@ import time
 import unicodedata
 from types import TracebackType
 
-from notation.tables import printable
+from notation.text_tables import printable
 
 _PLAIN = {"°": "d", "±": "+-", "′": "'", "″": '"', "−": "-", "…": "...", "ß": "ss"}
 _PATIENCE_S = 1.5

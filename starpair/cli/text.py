@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from notation.angles import format_dms, format_hemisphere, format_hms
 from notation.formats.result import DifferenceJson
 from notation.formats.sky import AlmanacJson, DeflectionJson, EphemerisJson, OverheadJson, StarJson, WhereJson
-from notation.precision import format_angle, format_interval, format_seconds, format_signed
-from notation.tables import Table
+from notation.significant_digits import format_angle, format_interval, format_seconds, format_signed
+from notation.text_tables import Table
 from spherics.units import AU_M, SECONDS_PER_DEGREE
 
 

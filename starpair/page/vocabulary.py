@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import Field, fields
 from typing import Any, TypedDict
 
-from notation.fieldbook import KEYS, REPEATABLE
+from notation.fieldbook_keys import KEYS, REPEATABLE
 from planner.methods import METHOD_NAMES
 from planner.plan import unheeded
 from planner.request import Limits

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from notation.errors import StarpairError
-from starpair import shadowing
-from starpair.api.described import described
+from starpair import name_clashes
+from starpair.api.docstrings import described
 from starpair.arguments import PathLike
 
 _GEOIDS = "paths of GeoTIFF or GTX grids to offer, each under its file's name"
@@ -25,7 +25,7 @@ def create_app(geoids: Iterable[PathLike] = ()) -> FastAPI:
     Example:
         app = starpair.create_app()
     """
-    shadowing.refuse("reduction")
+    name_clashes.refuse("reduction")
     from catalogs.geoid import offered_geoids, open_geoid
     from starpair.service.app import build_app
 

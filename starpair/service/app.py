@@ -9,14 +9,14 @@ from fastapi import FastAPI, Request, Response
 from fastapi_offline import FastAPIOffline
 
 from catalogs.geoid import FindGeoid
-from notation.cells import MOST_BYTES
 from notation.errors import StarpairError, choose
 from notation.formats.programme import ComparisonJson, ProgrammeJson
 from notation.formats.result import ImportedJson, ResultJson
 from notation.formats.sky import AlmanacJson, DeflectionJson, EphemerisJson, OverheadJson, StarJson, WhereJson
+from notation.table_files import MOST_BYTES
 from planner.methods import METHOD_NAMES
 from reduction.methods import METHODS
-from reduction.reading.layout import read_draft
+from reduction.reading.table_layout import read_draft
 from starpair import options
 from starpair.api import books, inputs, sky
 from starpair.api import planning as planning_api

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 from fastapi import Request, Response
 
 from catalogs.geoid import FindGeoid
-from notation.cells import MOST_BYTES
 from notation.errors import StarpairError, choose, quoted
-from starpair.api import files, inputs
+from notation.table_files import MOST_BYTES
+from starpair.api import inputs, serialising
 from starpair.api.planning import PICTURES
 from starpair.options import Option
 
@@ -77,9 +77,9 @@ def respond(content: Any, file: str = "answer.json", status: int = 200) -> Respo
     _, _, kind = file.rpartition(".")
     body = content
     if kind == "json":
-        body = files.json_text(content).encode()
+        body = serialising.json_text(content).encode()
     elif kind == "csv":
-        body = files.csv_bytes(content)
+        body = serialising.csv_bytes(content)
     is_to_save = kind in ("pdf", "csv", "xlsx", "xml", "gkf")
     headers = {"Content-Disposition": f'attachment; filename="{file}"'} if is_to_save else {}
     return Response(body, status, headers, MEDIA_TYPES[kind])

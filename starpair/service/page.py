@@ -11,7 +11,7 @@ from fastapi.responses import HTMLResponse
 from catalogs.geoid import FindGeoid
 from reduction.methods import METHODS
 from starpair import options
-from starpair.api import outlook
+from starpair.api import station_preview
 from starpair.api.planning import plan
 from starpair.page import document
 from starpair.service.http import POLICY, keywords_of, offered, respond, with_geoid
@@ -83,6 +83,6 @@ def _add_sheet(app: FastAPI, long_jobs: LongJobs, find_geoid: FindGeoid) -> None
 
 def add_page(app: FastAPI, long_jobs: LongJobs, find_geoid: FindGeoid) -> None:
     _add_document(app)
-    _add_question(app, "place", outlook.place)
-    _add_question(app, "tracks", outlook.sky_tables)
+    _add_question(app, "place", station_preview.place)
+    _add_question(app, "tracks", station_preview.sky_tables)
     _add_sheet(app, long_jobs, find_geoid)

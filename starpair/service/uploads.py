@@ -10,10 +10,10 @@ from fastapi import FastAPI, Request, Response
 from pydantic import Base64Bytes, BaseModel, Field, ValidationError
 
 from catalogs.geoid import FindGeoid
-from notation.cells import MOST_BYTES
 from notation.errors import StarpairError
+from notation.table_files import MOST_BYTES
 from starpair import options
-from starpair.api.details import details
+from starpair.api.book_details import details
 from starpair.api.uploads import Detail, Edit, Opened, Part, Upload, opened
 from starpair.service.http import body_of, keywords_of, offered, respond, too_large
 from starpair.service.long_jobs import LongJobs

@@ -6,7 +6,7 @@ import pytest
 
 import starpair
 from benchmarks.stars import misses
-from catalogs.wanderers import wanderers
+from catalogs.binary_orbits import wanderers
 
 
 def place(name, year):

@@ -9,8 +9,8 @@ import pytest
 from astropy.utils.iers import LeapSeconds
 
 import starpair
+from catalogs.earth_orientation import Orientation, predicted_ut1_sigma_s
 from catalogs.iers import bundled
-from catalogs.orientation import Orientation, predicted_ut1_sigma_s
 from notation.dates import date_of
 from tests.witness import NORTH, Site, arcsec, book, later, moment
 

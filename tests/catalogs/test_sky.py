@@ -12,7 +12,7 @@ from astropy.time import Time
 from scipy.integrate import solve_ivp
 
 import starpair
-from catalogs.orientation import load_orientation
+from catalogs.earth_orientation import load_orientation
 from catalogs.stars import bundled
 from spherics.refraction import Air
 from spherics.units import ARCSEC, DEGREE

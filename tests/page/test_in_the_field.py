@@ -5,7 +5,7 @@ import json
 import pytest
 from playwright.sync_api import expect
 
-from notation.greek import printed
+from notation.bayer_letters import printed
 from tests.page.browser import MORNING, SITE, Phone, compare_methods, keyed, needs_chromium, rows_of, text_of
 from tests.witness import Site, arcsec, later, moment
 

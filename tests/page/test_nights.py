@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import starpair
-from notation.greek import printed
+from notation.bayer_letters import printed
 from tests import surveyor
 from tests.page.browser import MORNING, SITE, degrees_in, keyed, needs_chromium
 from tests.witness import SOUTH, Site, arcsec, later, moment

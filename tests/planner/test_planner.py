@@ -11,7 +11,7 @@ from skyfield.searchlib import find_discrete
 import starpair
 from catalogs import DATA
 from catalogs.stars import bundled
-from catalogs.tracks import Station
+from catalogs.topocentric import Station
 from planner import schedule
 from planner.crossings import through_plane
 from planner.methods import METHOD_NAMES

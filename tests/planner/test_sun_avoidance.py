@@ -10,7 +10,7 @@ import pytest
 import starpair
 from planner.methods import METHOD_NAMES
 from planner.night import Night
-from starpair.api import outlook
+from starpair.api import station_preview
 from tests.planner.test_stakeout import directions
 from tests.witness import NORTH, Site, later, moment
 
@@ -140,7 +140,7 @@ def test_where_ephemeris_and_almanac_say_what_is_near():
 def test_the_pages_hourly_targets_keep_off_the_sun():
     site = Site(-5.0, 30.0)
     for date in ("2023-06-08", "2023-08-30", "2023-10-25", "2023-12-08"):
-        hours = outlook.sky_tables({"lat": "-5", "lon": "30", "at": f"{date}T12:00Z"})["hours"]
+        hours = station_preview.sky_tables({"lat": "-5", "lon": "30", "at": f"{date}T12:00Z"})["hours"]
         stars = [hour for hour in hours if hour["target"] != "Sun"]
         instants = [dt.datetime(1970, 1, 1) + dt.timedelta(milliseconds=hour["first_ms"]) for hour in stars]
         places = [site.place(hour["target"], at)[:2] for hour, at in zip(stars, instants, strict=True)]

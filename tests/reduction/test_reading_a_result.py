@@ -8,7 +8,7 @@ from pypdf import PdfReader
 
 import starpair
 from notation import fonts
-from notation.shaping import shaped
+from notation.text_shaping import shaped
 from tests import surveyor
 from tests.reduction.budget.test_budget import EVENING, GNSS, reduce, rows_of, without
 from tests.witness import EXAMPLES, NORTH, Site, arcsec, book, later, moment

@@ -14,12 +14,12 @@ from fastapi.testclient import TestClient
 from pydantic import TypeAdapter
 
 import starpair
-from notation.fieldbook import KEYS
+from notation.fieldbook_keys import KEYS
 from planner.request import Limits
 from reduction.adjustment.problem import UNKNOWNS
-from reduction.declaration import UnknownName
-from reduction.reading.values import Header
-from spherics.presets import PRESETS
+from reduction.method_declaration import UnknownName
+from reduction.reading.header_values import Header
+from spherics.instrument_sigmas import PRESETS
 from starpair import arguments
 from starpair.cli import main
 from tests.release.surface import COMMANDS, PLACE, PLANS

@@ -43,7 +43,7 @@ def test_personal_equation_is_taken_off_every_time():
     ],
 )
 def test_prediction_simulation_and_reduction_agree(method, key, limits, monkeypatch):
-    monkeypatch.setattr("reduction.screening.rivals.slips", lambda *_: [])  # for speed
+    monkeypatch.setattr("reduction.screening.alternatives.slips", lambda *_: [])  # for speed
     planned = SITE.plan(method, sigma_star=1, **limits)
     results = [starpair.reduce(starpair.simulate(planned.fieldbook(), seed), keep_all=True) for seed in range(100)]
     found = [result["marks"][0][key] if key == "azimuth" else result[key] for result in results]

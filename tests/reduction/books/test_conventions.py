@@ -7,8 +7,8 @@ import pytest
 
 import starpair
 from notation.angles import parse_angle, parse_longitude
-from notation.cells import Source
 from notation.dates import parse_stamp, parse_time
+from notation.table_files import Source
 from notation.units import DURATION, LENGTH, PRESSURE, SMALL_ANGLE, TEMPERATURE
 from reduction.methods import METHODS
 from reduction.pipeline import read_written

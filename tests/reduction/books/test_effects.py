@@ -3,7 +3,7 @@
 import pytest
 
 import starpair
-from notation.fieldbook import COLUMNS, KEYS
+from notation.fieldbook_keys import COLUMNS, KEYS
 from tests import nights
 from tests.witness import book
 
@@ -29,7 +29,7 @@ def outcome(rows, header):
 
 @pytest.mark.parametrize("kind", FIRST_OF_EACH)
 def test_nothing_is_accepted_in_silence(kind, monkeypatch):
-    monkeypatch.setattr("reduction.screening.rivals.slips", lambda *_: [])  # for speed
+    monkeypatch.setattr("reduction.screening.alternatives.slips", lambda *_: [])  # for speed
     night = nights.noisy(kind, 101)
     night.header = {key: value for key, value in night.header.items() if key != "sigma_tilt"}  # so that it is open
     base, silent = outcome(night.rows, night.header), []

@@ -9,7 +9,7 @@ import pytest
 
 import starpair
 from notation.angles import last_digit_deg
-from notation.precision import format_angle, format_interval
+from notation.significant_digits import format_angle, format_interval
 from tests import nights, surveyor
 from tests.witness import EXAMPLES, NORTH, SOUTH, Site, arcsec, book, later, moment
 

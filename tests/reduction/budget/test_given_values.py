@@ -6,8 +6,8 @@ import re
 import pytest
 
 import starpair
-from notation.fieldbook import COLUMNS, KEYS
-from reduction.budget.given import GIVEN, READINGS
+from notation.fieldbook_keys import COLUMNS, KEYS
+from reduction.budget.input_sensitivities import GIVEN, READINGS
 from reduction.pipeline import read_written
 from starpair.api.books import source
 from tests.reduction.books.test_keys_anywhere import UNSAFE

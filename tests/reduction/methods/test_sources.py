@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import starpair
-from catalogs.tracks import Place, Tracks
-from reduction.adjustment.model import evaluate
+from catalogs.topocentric import Place, Tracks
+from reduction.adjustment.observation_model import evaluate
 from spherics import classical, triangle
-from spherics.budget import azimuth_sigma
-from spherics.presets import PRESETS, Budget
+from spherics.instrument_sigmas import PRESETS, Budget
+from spherics.pointing_errors import azimuth_sigma
 from spherics.triangle import azimuth_partials
 from spherics.units import ARCSEC, DEGREE
 from tests.witness import EXAMPLES, arcsec, dms
