@@ -72,7 +72,7 @@ def rotation_angle(ut1_s: Real) -> Array:
     return erfa.ufunc.era00(J2000_JD, ut1_s / DAY_S)
 
 
-class Orientation:
+class EarthOrientation:
     """The IERS tables, perhaps with a user's own file laid over them."""
 
     def __init__(self, own_file: str | Path | None = None) -> None:
@@ -89,7 +89,7 @@ class Orientation:
         self.timescale = Timescale(table, leap_mjd + erfa.DJM0, self._leap_s)
         self._given: _Given | None = None
 
-    def with_dut1(self, dut1_s: float | None, tt_s: float) -> Orientation:
+    def with_dut1(self, dut1_s: float | None, tt_s: float) -> EarthOrientation:
         """A copy in which UT1 - UTC has this value at this instant, and steps only at a leap second."""
         if dut1_s is None:
             return self
@@ -259,9 +259,9 @@ class Orientation:
 
 
 @functools.cache
-def _bundled() -> Orientation:
-    return Orientation()
+def _bundled() -> EarthOrientation:
+    return EarthOrientation()
 
 
-def load_orientation(own_file: str | Path | None = None) -> Orientation:
-    return _bundled() if own_file is None else Orientation(own_file)
+def load_orientation(own_file: str | Path | None = None) -> EarthOrientation:
+    return _bundled() if own_file is None else EarthOrientation(own_file)

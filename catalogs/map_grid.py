@@ -93,7 +93,7 @@ def _is_within(crs: pyproj.CRS, lat: float, lon: float, margin_deg: float) -> bo
     return within and area.south - margin_deg <= lat <= area.north + margin_deg
 
 
-class Grid:
+class MapGrid:
     def __init__(self, code: str) -> None:
         pyproj.network.set_network_enabled(False)
         try:

@@ -1,4 +1,4 @@
-"""Apparent places: `nodes` computes what changes slowly, and `tracks` adds what changes fast."""
+"""Apparent places: `interpolation_nodes` computes what changes slowly, and `topocentric` adds what changes fast."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from catalogs import interpolation_nodes
 from catalogs.bodies import SUN
-from catalogs.earth_orientation import Orientation, rotation_angle
+from catalogs.earth_orientation import EarthOrientation, rotation_angle
 from catalogs.interpolation_nodes import FOR_PLANETS, FOR_STARS, Nodes
 from catalogs.stars import Catalogue
 from catalogs.topocentric import Tracks
@@ -26,7 +26,7 @@ class Sky:
     With `rough`, a long run of nodes takes the short series of nutation: good to a few mas, and ten times as fast.
     """
 
-    def __init__(self, catalogue: Catalogue, orientation: Orientation, rough: bool = False) -> None:
+    def __init__(self, catalogue: Catalogue, orientation: EarthOrientation, rough: bool = False) -> None:
         self.catalogue = catalogue
         self.orientation = orientation
         self._nodes = Nodes(catalogue, orientation.timescale, rough)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from catalogs.bodies import SUN
-from catalogs.earth_orientation import TAI_MINUS_GPS_S, TT_MINUS_TAI_S, Orientation
+from catalogs.earth_orientation import TAI_MINUS_GPS_S, TT_MINUS_TAI_S, EarthOrientation
 from catalogs.sky import Sky
 from notation.angles import format_hms
 from notation.clocks import Clock
@@ -36,13 +36,13 @@ def day_start(seconds: Real) -> Array:
     return np.floor(seconds / DAY_S + 0.5) * DAY_S - DAY_S / 2
 
 
-def _before_leap(orientation: Orientation, tt_s: Array) -> tuple[Array, Array]:
+def _before_leap(orientation: EarthOrientation, tt_s: Array) -> tuple[Array, Array]:
     """The instants, with those in a leap second moved to the second before it; and which those are."""
     is_leap = orientation.in_leap_second(tt_s)
     return np.where(is_leap, tt_s - 1, tt_s), is_leap
 
 
-def iso_utc(orientation: Orientation, tt_s: Array) -> list[str]:
+def iso_utc(orientation: EarthOrientation, tt_s: Array) -> list[str]:
     """ISO 8601 to the millisecond; a leap second reads 60."""
     half_digit_s = 0.0005  # the rounded instant decides whether it is a leap second
     instants, leaps = _before_leap(orientation, tt_s + half_digit_s)

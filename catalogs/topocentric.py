@@ -14,7 +14,7 @@ import numpy as np
 
 from catalogs import interpolation_nodes
 from catalogs.bodies import HOUR_ANGLE_RATE, RADIUS_AU, SUN
-from catalogs.earth_orientation import Orientation, Pole, rotation_angle
+from catalogs.earth_orientation import EarthOrientation, Pole, rotation_angle
 from notation.formats.common import StationJson
 from spherics.cancellation import checkpoint
 from spherics.triangle import Equatorial, from_components, separation
@@ -107,7 +107,7 @@ def _local(moment: _Moment, pole: Pole, station: Station, has_parallax: bool | A
 class Tracks:
     """Paths of n targets. Every method takes one instant for each of them, or one for all."""
 
-    orientation: Orientation
+    orientation: EarthOrientation
     targets: Array
     first_node: Array
     # Each of these has the shape (values, nodes, n).

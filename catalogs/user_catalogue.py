@@ -18,7 +18,7 @@ from catalogs.star_names import find_bundled
 from catalogs.stars import ROW, Catalogue, bundled
 from notation import xml_limits
 from notation.errors import Fault, StarpairError, TooLargeError, listed, near_words, note
-from notation.table_files import Source, read_grid
+from notation.table_files import InputFile, read_grid
 from spherics.units import Array
 
 if TYPE_CHECKING:
@@ -86,7 +86,7 @@ def _read(path: Path) -> Table:
         raise StarpairError("Its type is not known.", cure=f"Use one of {', '.join(_FORMATS)}.")
     form = _FORMATS[path.suffix.lower()]
     try:
-        source = Source.open(path)
+        source = InputFile.open(path)
         if form is None:
             return _typed(source)
         if form == "votable":
@@ -105,7 +105,7 @@ def _read(path: Path) -> Table:
         ) from None
 
 
-def _typed(source: Source) -> Table:
+def _typed(source: InputFile) -> Table:
     """A CSV file or workbook as a table of text."""
     from astropy.table import Table
 

@@ -31,7 +31,7 @@ CELL_ERROR = re.compile(
 )
 
 
-class Row(NamedTuple):
+class CellRow(NamedTuple):
     line: int  # counted from 1
     cells: list[str]
 
@@ -47,7 +47,7 @@ def _decoded(data: bytes, given: str | None) -> tuple[str, str | None]:
 
 
 @dataclass(frozen=True)
-class Source:
+class InputFile:
     """A file that has been read, or text that stands for one."""
 
     name: str
@@ -59,7 +59,7 @@ class Source:
             raise TooLargeError(note("too-large", "It is larger than 20 MB.", _SPLIT_IT, file=self.name))
 
     @classmethod
-    def open(cls, path: str | Path, encoding: str | None = None) -> Source:
+    def open(cls, path: str | Path, encoding: str | None = None) -> InputFile:
         try:
             with open(path, "rb") as file:
                 return cls(str(path), file.read(MOST_BYTES + 1), encoding)
@@ -91,16 +91,18 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Grid:
+class CellTable:
     """`above` is what stands over the table; `table` starts with its heading row. No row is empty."""
 
-    above: list[Row]
-    table: list[Row]
+    above: list[CellRow]
+    table: list[CellRow]
     separator: str  # empty for a workbook
-    other_sheets: dict[str, list[Row]] = field(default_factory=dict)  # by their names
+    other_sheets: dict[str, list[CellRow]] = field(default_factory=dict)  # by their names
 
 
-def read_grid(source: Source, is_heading: Callable[[list[str]], bool], warn: Callable[[Fault], None]) -> Grid | None:
+def read_grid(
+    source: InputFile, is_heading: Callable[[list[str]], bool], warn: Callable[[Fault], None]
+) -> CellTable | None:
     """None if no row is a heading."""
     grid = _workbook(source, is_heading) if source.is_workbook else _delimited(source, is_heading, warn)
     if grid and len(grid.table) > MOST_ROWS + 1:
@@ -108,7 +110,7 @@ def read_grid(source: Source, is_heading: Callable[[list[str]], bool], warn: Cal
     return grid
 
 
-def _too_many(source: Source) -> TooLargeError:
+def _too_many(source: InputFile) -> TooLargeError:
     return TooLargeError(note("too-large", f"It has more than {MOST_ROWS:,} rows.", _SPLIT_IT, file=source.name))
 
 
@@ -124,7 +126,9 @@ def _split(line: str, separator: str, keeps_spaces: bool = False) -> list[str]:
         return [line]
 
 
-def _delimited(source: Source, is_heading: Callable[[list[str]], bool], warn: Callable[[Fault], None]) -> Grid | None:
+def _delimited(
+    source: InputFile, is_heading: Callable[[list[str]], bool], warn: Callable[[Fault], None]
+) -> CellTable | None:
     lines = with_plain_line_ends(source.text(warn)).split("\n", 3 * MOST_ROWS)
     if len(lines) > 3 * MOST_ROWS:
         raise _too_many(source)
@@ -132,10 +136,11 @@ def _delimited(source: Source, is_heading: Callable[[list[str]], bool], warn: Ca
         separator = max(",;\t|", key=line.count)
         if is_heading(_split(line, separator)):
             above = [
-                Row(n, _split(text.strip(" "), separator, keeps_spaces=True)) for n, text in enumerate(lines[:start], 1)
+                CellRow(n, _split(text.strip(" "), separator, keeps_spaces=True))
+                for n, text in enumerate(lines[:start], 1)
             ]
             table = list(_table(source, lines, start, separator))
-            return Grid([row for row in above if "".join(row.cells).strip()], table, separator)
+            return CellTable([row for row in above if "".join(row.cells).strip()], table, separator)
     return None
 
 
@@ -149,7 +154,7 @@ def _with_ditto_marks_quoted(text: str, separator: str) -> str:
     return re.sub(rf"(?<!{edge}) *+(?:({alone})|{quoted_cell})", lambda cell: '""""' if cell[1] else cell[0], text)
 
 
-def _table(source: Source, lines: list[str], start: int, separator: str) -> Iterator[Row]:
+def _table(source: InputFile, lines: list[str], start: int, separator: str) -> Iterator[CellRow]:
     """The rows from the heading on. A quoted cell may run over several lines, unless it swallows a whole row."""
     own = _with_ditto_marks_quoted("\n".join(lines[start:]), separator).split("\n")
     reader = csv.reader(
@@ -164,7 +169,7 @@ def _table(source: Source, lines: list[str], start: int, separator: str) -> Iter
             if following > number + 1 and any("\n" in cell and cell.count(separator) > 2 for cell in cells):
                 raise source.error(unclosed, number)
             if "".join(cells).strip():
-                yield Row(number, list(map(sys.intern, cells)))  # most cells of a long book repeat
+                yield CellRow(number, list(map(sys.intern, cells)))  # most cells of a long book repeat
                 count += 1
                 if count > MOST_ROWS + 1:
                     return
@@ -173,7 +178,7 @@ def _table(source: Source, lines: list[str], start: int, separator: str) -> Iter
         raise source.error("A cell is too long." if "limit" in str(error) else unclosed, number) from None
 
 
-def _workbook(source: Source, is_heading: Callable[[list[str]], bool]) -> Grid | None:
+def _workbook(source: InputFile, is_heading: Callable[[list[str]], bool]) -> CellTable | None:
     grids = []
     others = {}
     try:
@@ -184,7 +189,7 @@ def _workbook(source: Source, is_heading: Callable[[list[str]], bool]) -> Grid |
                 if (start := next(headings, None)) is None:
                     others[name] = rows
                 else:
-                    grids.append(Grid(rows[:start], rows[start:], "", others))
+                    grids.append(CellTable(rows[:start], rows[start:], "", others))
     except TooLargeError as error:
         raise TooLargeError(error.at(source.name)) from None
     except Exception:  # a damaged archive fails in zipfile, zlib, the XML parser or openpyxl, each in its own way
@@ -194,7 +199,7 @@ def _workbook(source: Source, is_heading: Callable[[list[str]], bool]) -> Grid |
     return grids[0] if grids else None
 
 
-def _parts(source: Source) -> dict[str, bytes]:
+def _parts(source: InputFile) -> dict[str, bytes]:
     """The files within a workbook, unless they are out of all proportion to it."""
     with zipfile.ZipFile(io.BytesIO(source.data)) as archive:  # zipfile never unpacks past a declared size
         if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
@@ -207,7 +212,7 @@ def _parts(source: Source) -> dict[str, bytes]:
     return parts
 
 
-def _sheets(source: Source) -> Iterator[tuple[str, list[Row]]]:
+def _sheets(source: InputFile) -> Iterator[tuple[str, list[CellRow]]]:
     """A workbook is opened twice: for the values that it stores, and for what was typed."""
     import openpyxl
 
@@ -228,7 +233,7 @@ def _sheets(source: Source) -> Iterator[tuple[str, list[Row]]]:
         yield values.title, _sheet_rows(values.iter_rows(**within), as_typed)
 
 
-def _sheet_rows(stored: Iterator[Any], typed: Iterator[Any]) -> list[Row]:
+def _sheet_rows(stored: Iterator[Any], typed: Iterator[Any]) -> list[CellRow]:
     rows = []
     count = 0
     letters = 0
@@ -243,7 +248,7 @@ def _sheet_rows(stored: Iterator[Any], typed: Iterator[Any]) -> list[Row]:
             if formula is not None and cell.value is None and cell.data_type == "n":
                 texts[i] = UNCOMPUTED
         if whole := "".join(texts).strip():
-            rows.append(Row(number, texts))
+            rows.append(CellRow(number, texts))
             letters += len(whole)
     return rows
 

@@ -32,7 +32,7 @@ def _runs_on(larger: _Term, smaller: _Term) -> bool:
 
 
 @dataclass(frozen=True)
-class Quantity:
+class UnitTable:
     unit: str  # as messages name it
     sizes: Mapping[str, float]  # the spellings of each unit, and how many of the first it holds
     zeros: Mapping[str, float] = field(default_factory=dict)  # where a unit's scale starts elsewhere
@@ -94,14 +94,14 @@ class Quantity:
             raise StarpairError(fault.statement, cure=cure) from None
 
 
-class _SmallAngle(Quantity):
+class _SmallAngle(UnitTable):
     def parse(self, text: str) -> float:
         if re.fullmatch(r"[-+]?\s*\d+([ :]+[\d.]+){2}", tidy(text)):
             return 3600 * parse_angle(text)
         return super().parse(text)
 
 
-class _Duration(Quantity):
+class _Duration(UnitTable):
     def parse(self, text: str) -> float:
         if match := re.fullmatch(r"([-+]\s*\d+):(\d+):([\d.]+)", tidy(text)):
             text = "{}h {}m {}s".format(*match.groups())
@@ -115,7 +115,7 @@ def refuse_thousands(text: str, most_before: int = 3) -> None:
         raise StarpairError(statement, cure="Write it with no comma, or with a decimal point.")
 
 
-class _Length(Quantity):
+class _Length(UnitTable):
     def parse(self, text: str) -> float:
         """No height has over 9,000 m, so only then is a comma sure to be a decimal one."""
         refuse_thousands(text, most_before=3 if "f" in text.lower() else 1)
@@ -124,18 +124,18 @@ class _Length(Quantity):
 
 _FAHRENHEIT = "F °f degf fahrenheit"
 _KELVIN = "K kelvin"
-PRESSURE = Quantity(
+PRESSURE = UnitTable(
     "hPa", {"hpa mbar mb": 1, "mmHg mm torr": HPA_PER_MMHG, "inHg in inches": 25.4 * HPA_PER_MMHG, "kPa": 10}
 )
-TEMPERATURE = Quantity(
+TEMPERATURE = UnitTable(
     "°C",
     {"°c c degc celsius": 1, _FAHRENHEIT: 5 / 9, _KELVIN: 1, "°ré ré °re réaumur reaumur": 1.25},
     {_FAHRENHEIT: 32, _KELVIN: 273.15},
 )
-HUMIDITY = Quantity("per cent", {"% percent": 1})
+HUMIDITY = UnitTable("per cent", {"% percent": 1})
 LENGTH = _Length("metres", {"m metres meters": 1, "ft feet": METRES_PER_FOOT})
-DISTANCE = Quantity("metres", {"m metres meters": 1, "km": 1000, "ft feet": METRES_PER_FOOT})
-SMALL_LENGTH = Quantity("millimetres", {"mm millimetres millimeters": 1, "cm": 10, "m": 1000})
+DISTANCE = UnitTable("metres", {"m metres meters": 1, "km": 1000, "ft feet": METRES_PER_FOOT})
+SMALL_LENGTH = UnitTable("millimetres", {"mm millimetres millimeters": 1, "cm": 10, "m": 1000})
 SMALL_ANGLE = _SmallAngle(
     "arcseconds",
     {
@@ -149,9 +149,9 @@ SMALL_ANGLE = _SmallAngle(
     sexagesimal=True,
 )
 DURATION = _Duration("seconds", {"s sec seconds": 1, "m min minutes": 60, "h hours": 3600}, sexagesimal=True)
-RATE = Quantity("seconds a day", {"s/d s/day s secondsaday": 1})
-DIVISIONS = Quantity("divisions", {"divisions div": 1})
-TURNS = Quantity("turns", {"turns rev r": 1})
+RATE = UnitTable("seconds a day", {"s/d s/day s secondsaday": 1})
+DIVISIONS = UnitTable("divisions", {"divisions div": 1})
+TURNS = UnitTable("turns", {"turns rev r": 1})
 
 _SMALL = (
     "tilt offset collimation flexure index-error index-correction refraction instrument-azimuth level-value "
@@ -159,7 +159,7 @@ _SMALL = (
     "sigma-deflection sigma-level tolerance"
 )
 # What each key or column of a field book measures, so that its name may carry the unit in brackets.
-MEASURES: dict[str, Quantity] = {
+MEASURES: dict[str, UnitTable] = {
     "pressure": PRESSURE, "temperature": TEMPERATURE, "humidity": HUMIDITY, "height": LENGTH, "eye-height": LENGTH,
     "sigma-centring": SMALL_LENGTH, "sigma-position": LENGTH,
     "clock-rate": RATE, "micrometer": TURNS, **dict.fromkeys(_SMALL.split(), SMALL_ANGLE),

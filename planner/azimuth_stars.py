@@ -34,15 +34,15 @@ _LOW_DEG = 15.0
 _FOR_THE_POLE_STAR_ALONE = 0.14  # which stays put, and forgives a clock that was not checked
 
 
-class Offer(NamedTuple):
+class CandidateStars(NamedTuple):
     """The stars that can be taken through a set that begins at this instant."""
 
     start_s: float
     stars: Array
     awkwardness: Array  # of each, as a share of the interval
 
-    def without(self, star: int) -> Offer:
-        return Offer(self.start_s, self.stars[self.stars != star], self.awkwardness[self.stars != star])
+    def without(self, star: int) -> CandidateStars:
+        return CandidateStars(self.start_s, self.stars[self.stars != star], self.awkwardness[self.stars != star])
 
 
 def herr_and_tinter(marks: list[str], target: int) -> list[tuple[int, int | str]]:
@@ -67,7 +67,7 @@ class StarChoice:
         is_favoured = self._pole_is_bright or night.limits.coordinates != "geodetic"
         self._for_the_pole_star = _FOR_THE_POLE_STAR_ALONE if is_favoured else 0.0
 
-    def offer(self, start_s: float, for_s: float = 0.0) -> Offer:
+    def offer(self, start_s: float, for_s: float = 0.0) -> CandidateStars:
         """`for_s` is how much longer than one set they must stay within the limits."""
         night = self._night
         stars = self._tracks.targets
@@ -84,9 +84,9 @@ class StarChoice:
         awkwardness = _PER_MAGNITUDE * self._magnitude + _PER_DEGREE_TOO_LOW * (_LOW_DEG - altitude_deg).clip(0)
         by_ease = np.lexsort((awkwardness, stars != self.pole_star))
         offered = by_ease[usable[by_ease]][:_MOST_TO_CHOOSE_FROM]
-        return Offer(start_s, stars[offered], awkwardness[offered])
+        return CandidateStars(start_s, stars[offered], awkwardness[offered])
 
-    def _covariance(self, offers: list[Offer]) -> Array:
+    def _covariance(self, offers: list[CandidateStars]) -> Array:
         """Of the azimuths from every star that is offered, each in a set of its own."""
         night = self._night
         events = []
@@ -94,9 +94,9 @@ class StarChoice:
             aims = herr_and_tinter(night.mark_names()[:1], int(star))
             times_s = np.linspace(start_s, start_s + self._length_s, len(aims)).tolist()
             events += [Event(number, aim, tt_s, face) for (face, aim), tt_s in zip(aims, times_s, strict=True)]
-        return night.request.foresight.of_sets(night.sky, ON_STARS.at(night), events)
+        return night.request.preanalysis.of_sets(night.sky, ON_STARS.at(night), events)
 
-    def best(self, offers: list[Offer]) -> list[int]:
+    def best(self, offers: list[CandidateStars]) -> list[int]:
         """A star for each of a few sets. Two are chosen at a time, since it takes two to cancel anything."""
         covariance = self._covariance(offers)
         stars = np.concatenate([offer.stars for offer in offers])

@@ -10,7 +10,7 @@ from notation.angles import format_hemisphere
 from planner.circle_settings import clock_correction_s
 from planner.event import Event
 from planner.night import Night
-from planner.preanalysis import Foreseen, Form, Prediction
+from planner.preanalysis import Form, Prediction, StandardErrors
 
 HeaderLines: TypeAlias = list[tuple[str, object]]  # keys and values; an empty value is for the observer to fill in
 
@@ -25,13 +25,13 @@ class BookForm(NamedTuple):
         """A prediction takes the position as exact."""
         return tuple((key, str(value)) for key, value in (*header_of(night, exact=True), *self.keys)), self.columns
 
-    def foresee(self, night: Night, pointings: Sequence[Event], with_observed: bool = True) -> Foreseen | None:
-        return night.request.foresight(night.sky, self.at(night), pointings, with_observed)
+    def predict(self, night: Night, pointings: Sequence[Event], with_observed: bool = True) -> Prediction | None:
+        return night.request.preanalysis(night.sky, self.at(night), pointings, with_observed)
 
-    def predict(self, night: Night, pointings: Sequence[Event], with_observed: bool = True) -> Prediction:
+    def standard_errors(self, night: Night, pointings: Sequence[Event], with_observed: bool = True) -> StandardErrors:
         """The observations' standard errors; none, unless the pointings determine the method's unknowns."""
-        foreseen = self.foresee(night, pointings, with_observed)
-        return dict(foreseen.predicted) if foreseen else {}
+        prediction = self.predict(night, pointings, with_observed)
+        return dict(prediction.predicted) if prediction else {}
 
 
 def header_of(night: Night, exact: bool = False) -> HeaderLines:

@@ -14,7 +14,7 @@ from notation.text_tables import Table
 from planner.methods import METHOD_NAMES
 from planner.output.text import PREDICTED, intervals
 from planner.plan import unheeded
-from planner.programme import Programme
+from planner.programme import NightProgramme
 from planner.request import DEFAULT_PRESET, Request
 
 _NEEDS = {"position": ("latitude", "longitude"), "latitude": ("latitude",), "longitude": ("longitude",)}
@@ -25,7 +25,7 @@ _GIVES = {
 }  # fmt: skip
 
 
-def _entry(programme: Programme) -> MethodEntry:
+def _entry(programme: NightProgramme) -> MethodEntry:
     times = [event.tt_s for event in programme.pointings]
     return {
         "method": programme.night.request.method,
@@ -39,7 +39,7 @@ def _entry(programme: Programme) -> MethodEntry:
     }
 
 
-def compare(request: Request, make: Callable[[Request], Programme]) -> ComparisonJson:
+def compare(request: Request, make: Callable[[Request], NightProgramme]) -> ComparisonJson:
     """A limit that only some methods heed goes only to those. One that has no programme says why."""
     entries: list[MethodEntry] = []
     failures = []
@@ -51,7 +51,7 @@ def compare(request: Request, make: Callable[[Request], Programme]) -> Compariso
         try:
             programme = make(own)
             entries.append(_entry(programme))
-            if programme.foreseen and programme.foreseen.interval_arcsec > tolerance:
+            if programme.prediction and programme.prediction.interval_arcsec > tolerance:
                 too_wide.append(method)
         except StarpairError as error:
             failures.append(error)

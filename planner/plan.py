@@ -16,7 +16,7 @@ from notation.errors import Fault, NoProgrammeError, StarpairError, listed
 from planner import tolerance
 from planner.methods import METHOD_NAMES
 from planner.night import Night
-from planner.programme import Planner, Programme
+from planner.programme import NightProgramme, Planner
 from planner.request import READY_S, STRAIGHT_DEG, Limits, Request, flag
 from spherics.units import SECONDS_PER_DEGREE
 
@@ -51,7 +51,7 @@ def _limits(planner: Planner, given: Mapping[str, Any], sun: bool) -> Limits:
     return limits
 
 
-def tonight(request: Request, sky: Sky, now_s: float) -> Programme:
+def tonight(request: Request, sky: Sky, now_s: float) -> NightProgramme:
     """The programme for what is left of the present night or day, or else for the next."""
     today = date_of(now_s + request.lon_deg * SECONDS_PER_DEGREE)
     failures = []
@@ -69,7 +69,7 @@ def night_of(request: Request, sky: Sky) -> Night:
     return Night(request, _limits(PLANNERS[request.method], request.given, sun=False), sky, by_day=False)
 
 
-def make_programme(request: Request, sky: Sky) -> Programme:
+def make_programme(request: Request, sky: Sky) -> NightProgramme:
     planner = PLANNERS[request.method]
     given = request.given
     asked = [*given, "resume"] if request.observed else list(given)
@@ -79,7 +79,7 @@ def make_programme(request: Request, sky: Sky) -> Programme:
     limits = _limits(planner, given, sun=body == SUN)
     by_day = body in BY_DAY and limits.across == "noon"
 
-    def build(**chosen: Any) -> Programme:
+    def build(**chosen: Any) -> NightProgramme:
         night = Night(request, replace(limits, **chosen), sky, by_day)
         try:
             return planner.build(night)
@@ -93,5 +93,5 @@ def make_programme(request: Request, sky: Sky) -> Programme:
     for row in programme.rows:  # a book that runs past the ephemeris could not be reduced
         check_year(int(row["utc"][:4]))
         check_year(int(row["date"][:4]))
-    programme.night.warnings += map(str, programme.foreseen.warnings if programme.foreseen else ())
+    programme.night.warnings += map(str, programme.prediction.warnings if programme.prediction else ())
     return programme

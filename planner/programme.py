@@ -12,9 +12,9 @@ from notation.csv_text import all_columns, csv_text
 from notation.formats.programme import (
     BlankBookJson,
     EventJson,
-    ForeseenBudget,
     MethodsOwn,
     OrientingStar,
+    PredictedBudget,
     ProgrammeJson,
 )
 from notation.text_tables import Table
@@ -23,7 +23,7 @@ from planner.circle_settings import clock_correction_s, settings, turn_to_limb
 from planner.event import Event, in_time_order, instants_of
 from planner.night import Night
 from planner.orientation_stars import orienting_stars
-from planner.preanalysis import Foreseen, Prediction
+from planner.preanalysis import Prediction, StandardErrors
 from planner.stakeout import Aim, aim_of, point_names
 
 SOLAR_FILTER = "SOLAR FILTER: never point at the Sun without a solar filter over the objective. It blinds at once."
@@ -34,7 +34,7 @@ class Planner:
     """A method's declaration: how it builds a programme, its own defaults, and the further limits that it heeds."""
 
     name: str
-    build: Callable[[Night], Programme]
+    build: Callable[[Night], NightProgramme]
     defaults: Mapping[str, float | str]
     heeds: tuple[str, ...] = ()
     for_sun: Mapping[str, float] = field(default_factory=dict)  # defaults that differ for the Sun
@@ -48,10 +48,10 @@ class BlankBook(NamedTuple):
 
 
 @dataclass
-class Programme:
+class NightProgramme:
     night: Night
     events: list[Event]
-    predicted: Prediction
+    predicted: StandardErrors
     form: BookForm
     instructions: str
     book: list[Event] | None = None  # the rows of the sheet and the field book, where they are not just the events
@@ -69,13 +69,13 @@ class Programme:
         return self.events if self.book is None else self.book
 
     @cached_property
-    def foreseen(self) -> Foreseen | None:
+    def prediction(self) -> Prediction | None:
         """None where the book alone gives no result, as in the second half of corresponding altitudes."""
-        return None if self.same_book else self.form.foresee(self.night, self.pointings)
+        return None if self.same_book else self.form.predict(self.night, self.pointings)
 
     @property
-    def budgets(self) -> dict[str, ForeseenBudget]:
-        return self.foreseen.budgets if self.foreseen else {}
+    def budgets(self) -> dict[str, PredictedBudget]:
+        return self.prediction.budgets if self.prediction else {}
 
     @property
     def _listed(self) -> list[Event]:

@@ -17,7 +17,7 @@ from notation.formats.common import StationJson
 from spherics.instrument_sigmas import PRESETS
 
 if TYPE_CHECKING:
-    from planner.preanalysis import Foresight
+    from planner.preanalysis import Preanalysis
 
 STRAIGHT_DEG = 40.0  # the least zenith distance at which the eye fits behind a straight eyepiece
 READY_S = 900.0  # from now until the first pointing, where no date is given
@@ -131,7 +131,7 @@ def _read_number(spec: Field[Any], text: str) -> float:
     return int(number)
 
 
-class Observed(NamedTuple):
+class ObservedPointing(NamedTuple):
     """A pointing in a half-filled book."""
 
     set: str
@@ -152,8 +152,8 @@ class Request:
     start: TimeOfDay | None
     end: TimeOfDay | None
     given: Mapping[str, Any]  # the limits that the user set
-    foresight: Foresight
-    observed: tuple[Observed, ...] = ()
+    preanalysis: Preanalysis
+    observed: tuple[ObservedPointing, ...] = ()
     planned_end_s: float | None = None  # when the half-filled book's own programme ends
     rough_position: tuple[str, str] | None = None  # as given, if that is in too few digits for an azimuth
     not_before_s: float = -math.inf  # now, where no date was given

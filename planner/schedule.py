@@ -98,7 +98,7 @@ def _series_order() -> Order:
 SERIES = _series_order()
 
 
-class Choice(NamedTuple):
+class Schedule(NamedTuple):
     picks: Picks
     sigma_arcsec: float
     bound_arcsec: float
@@ -191,7 +191,7 @@ def _blend(normals: Array, weights: Array, sought: int) -> Array:
     return weights
 
 
-def optimise(candidates: Candidates, order: Order, turn_s: float, known: Array) -> Choice | None:
+def optimise(candidates: Candidates, order: Order, turn_s: float, known: Array) -> Schedule | None:
     """The best programme found, given the normal matrix `known` of what is already observed. None if there is none."""
     if not len(candidates.kind):
         return None
@@ -233,7 +233,7 @@ def optimise(candidates: Candidates, order: Order, turn_s: float, known: Array) 
 
     loosest = _Scheduler(candidates, order, turn_s - MARGIN_S).best(_gradient(proving_trial, sought))
     bound = _bound(proving_trial, normal(loosest), sought)
-    return Choice(best, float(np.sqrt(variance_of(best))), float(np.sqrt(bound)))
+    return Schedule(best, float(np.sqrt(variance_of(best))), float(np.sqrt(bound)))
 
 
 class _Series(NamedTuple):
@@ -284,10 +284,10 @@ def _swap(candidates: Candidates, turn_s: float, known: Array, picks: Picks) -> 
         latest_s = candidates.start_s[which[k + 1]] - turn_s if k + 1 < len(which) else np.inf
         ending = np.arange(*np.searchsorted(candidates.end_s, [earliest_s, latest_s]))
         fits = (candidates.start_s[ending] >= earliest_s) & (candidates.kind[ending] == candidates.kind[which[k]])
-        rivals = np.append(ending[fits], which[k])
-        totals = total - candidates.normal[face, which[k]] + candidates.normal[face, rivals]
+        alternatives = np.append(ending[fits], which[k])
+        totals = total - candidates.normal[face, which[k]] + candidates.normal[face, alternatives]
         best = variance(totals, candidates.sought).argmin()
-        which[k] = rivals[best]
+        which[k] = alternatives[best]
         total = totals[best]
     return Picks(picks.face, which)
 
@@ -305,7 +305,7 @@ def _first_sets_of_returning_stars(stars: Array, picks: Picks) -> dict[int, int]
     return returning
 
 
-def _varied(candidates: Candidates, order: Order, turn_s: float, known: Array, judge: Judge) -> Choice | None:
+def _varied(candidates: Candidates, order: Order, turn_s: float, known: Array, judge: Judge) -> Schedule | None:
     """The optimum, or a programme with fewer returning stars if `judge`, which knows what they cost, prefers that."""
     choice = optimise(candidates, order, turn_s, known)
     if choice is None or candidates.stars is None:
@@ -327,13 +327,13 @@ def _varied(candidates: Candidates, order: Order, turn_s: float, known: Array, j
             break
         picks = Picks(trial.picks.face, allowed[trial.picks.which])
         if (sigma_arcsec := judge(picks)) < best.sigma_arcsec:
-            best = Choice(picks, sigma_arcsec, choice.bound_arcsec)
+            best = Schedule(picks, sigma_arcsec, choice.bound_arcsec)
     return best
 
 
 def shortest(
     candidates: Candidates, order: Order, turn_s: float, known: Array, target_arcsec: float | None, judge: Judge
-) -> Choice | None:
+) -> Schedule | None:
     """The programme that meets the target soonest, by bisection; or, with none or one out of reach, the best of all."""
     choice = _varied(candidates, order, turn_s, known, judge)
     if choice is None or target_arcsec is None or choice.sigma_arcsec > target_arcsec:

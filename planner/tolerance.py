@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection
 from notation.errors import NoProgrammeError, listed
 from notation.significant_digits import format_interval, source_words
 from planner.output.text import cure_of, leading
-from planner.programme import Programme
+from planner.programme import NightProgramme
 from planner.request import MOST_NIGHTS, flag
 
 MOST_SETS = 16  # in a night, as in first-order work
@@ -29,16 +29,16 @@ def least(is_enough: Callable[[int], bool], most: int) -> int | None:
     return enough
 
 
-def _interval_arcsec(programme: Programme) -> float:
-    return programme.foreseen.interval_arcsec if programme.foreseen else math.inf
+def _interval_arcsec(programme: NightProgramme) -> float:
+    return programme.prediction.interval_arcsec if programme.prediction else math.inf
 
 
-def meeting(tolerance: float, build: Callable[..., Programme], free: Collection[str]) -> Programme:
+def meeting(tolerance: float, build: Callable[..., NightProgramme], free: Collection[str]) -> NightProgramme:
     """`build` takes limits as keywords. `free` names those of `nights`, `sets` and `precision` that may be chosen."""
-    tried: list[Programme] = []
+    tried: list[NightProgramme] = []
 
     @functools.cache
-    def programme(nights: int, sets: int) -> Programme:
+    def programme(nights: int, sets: int) -> NightProgramme:
         """A method that counts no sets gets that many sixteenths of a whole night's weight."""
         limits: dict[str, float] = {"nights": nights} if "nights" in free else {}
         if "sets" in free:
@@ -66,7 +66,7 @@ def meeting(tolerance: float, build: Callable[..., Programme], free: Collection[
     return programme(nights, sets or MOST_SETS)
 
 
-def _out_of_reach(tolerance: float, best: Programme) -> str:
+def _out_of_reach(tolerance: float, best: NightProgramme) -> str:
     opening = f"No programme within these limits gives ±{format_interval(tolerance)}."
     if not best.budgets:
         return f"{opening} This book alone gives no result."

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from catalogs.geoid import FindGeoid, open_geoid
 from catalogs.sky import Sky
 from notation.formats.result import ResultJson
-from notation.table_files import Source
+from notation.table_files import InputFile
 from reduction.adjustment.assembly import assemble
 from reduction.adjustment.known_marks import with_checks_set_free
 from reduction.adjustment.problem import Problem
@@ -28,7 +28,7 @@ def interpreted(draft: Draft) -> Written:
     return interpret(draft, METHODS)
 
 
-def read_written(source: Source, overrides: Mapping[str, list[str]] | None = None) -> Written:
+def read_written(source: InputFile, overrides: Mapping[str, list[str]] | None = None) -> Written:
     """One station's book. `overrides` are header keys that replace its own."""
     return interpreted(one_station(read_draft(source, overrides)))
 

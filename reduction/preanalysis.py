@@ -16,10 +16,10 @@ import numpy as np
 from catalogs.geoid import FindGeoid
 from catalogs.sky import Sky
 from notation.errors import Fault, StarpairError
-from notation.formats.programme import ForeseenBudget
+from notation.formats.programme import PredictedBudget
 from notation.formats.result import MainAngle, ResultJson
 from reduction.adjustment.assembly import assemble
-from reduction.adjustment.iteration import foreseen
+from reduction.adjustment.iteration import without_readings
 from reduction.adjustment.problem import Slot
 from reduction.adjustment.solution import Solution
 from reduction.books.book import Book
@@ -35,7 +35,7 @@ from reduction.results.result_json import main_results
 from spherics.units import ARCSEC, Array
 
 
-class Foreseen:
+class Prediction:
     """The adjustment of faultless readings."""
 
     def __init__(self, solution: Solution) -> None:
@@ -81,7 +81,7 @@ class Foreseen:
         return max(of_position) if of_position else next(iter(_directions(result).values()))["interval_95_arcsec"]
 
     @cached_property
-    def budgets(self) -> dict[str, ForeseenBudget]:
+    def budgets(self) -> dict[str, PredictedBudget]:
         """Each main result's interval and budget, by the result's name."""
         checked = self._result
         unchecked = main_results(Propagation(Collocation(self._adjusted.alone)))
@@ -99,7 +99,7 @@ class Foreseen:
         return [replace(doubt, file=None) for doubt in (*of_the_geoid, *of_the_grid)]
 
 
-class Foresight:
+class Preanalysis:
     """`observed` holds the half-filled book of a night that is being resumed."""
 
     def __init__(self, observed: list[Book], find_geoid: FindGeoid) -> None:
@@ -112,12 +112,12 @@ class Foresight:
             self._books[form] = PlannedBook(form, METHODS, sky, self._find_geoid)
         book = self._books[form].with_pointings(pointings)
         observed = [replace(own, position=book.position) for own in self._observed if with_observed]
-        return foreseen(assemble([*observed, book]).prepared())
+        return without_readings(assemble([*observed, book]).prepared())
 
-    def __call__(self, sky: Sky, form: Form, pointings: Sequence[Planned], with_observed: bool) -> Foreseen | None:
+    def __call__(self, sky: Sky, form: Form, pointings: Sequence[Planned], with_observed: bool) -> Prediction | None:
         """None if the pointings do not determine the method's unknowns."""
         try:
-            return Foreseen(self._solution(sky, form, pointings, with_observed)) if pointings else None
+            return Prediction(self._solution(sky, form, pointings, with_observed)) if pointings else None
         except StarpairError:
             if form not in self._books:  # its header would refuse the night's book too
                 raise
@@ -129,7 +129,7 @@ class Foresight:
         return set_covariance(solution, azimuth_needed(solution, 0)) / ARCSEC**2
 
 
-def _budgets(checked_clock: dict[str, MainAngle], unchecked_clock: dict[str, MainAngle]) -> dict[str, ForeseenBudget]:
+def _budgets(checked_clock: dict[str, MainAngle], unchecked_clock: dict[str, MainAngle]) -> dict[str, PredictedBudget]:
     return {
         name: {
             "interval_95_arcsec": figure["interval_95_arcsec"],

@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 
-def chi2_tail(chi2: float, freedom: int) -> float:
+def chi2_tail(chi2: float, degrees_of_freedom: int) -> float:
     """The probability of a greater χ². With x = χ²/2, it is the sum of e⁻ˣ·xᵖ / Γ(p + 1).
 
     p is 0, 1, 2 and so on, below half the freedom. If that is odd, p is ½, 1½ and so on, and erfc √x is added.
@@ -20,22 +20,22 @@ def chi2_tail(chi2: float, freedom: int) -> float:
     if chi2 <= 0:
         return 1.0
     x = chi2 / 2
-    is_odd = freedom % 2 == 1
+    is_odd = degrees_of_freedom % 2 == 1
     first_power = 0.5 if is_odd else 0.0
-    powers = first_power + np.arange(freedom // 2)
+    powers = first_power + np.arange(degrees_of_freedom // 2)
     log_gammas = math.lgamma(1 + first_power) + np.cumsum(np.log(np.maximum(powers, 1)))
     series = float(np.exp(powers * math.log(x) - x - log_gammas).sum())
     return math.erfc(math.sqrt(x)) + series if is_odd else series
 
 
 @functools.lru_cache(maxsize=256)
-def student_limit(tail: float, freedom: int) -> float:
+def student_limit(tail: float, degrees_of_freedom: int) -> float:
     """The value t that is exceeded with this probability, which must be under a half.
 
     With tan θ = t / √freedom, the probability within ±t is a finite series in cos θ. θ is found by bisection.
     """
-    is_odd = freedom % 2 == 1
-    powers = np.arange(1 if is_odd else 0, freedom - 1, 2)
+    is_odd = degrees_of_freedom % 2 == 1
+    powers = np.arange(1 if is_odd else 0, degrees_of_freedom - 1, 2)
     factors = np.cumprod(np.where(powers > 1, (powers - 1) / np.maximum(powers, 1), 1))
     low = 0.0
     high = math.pi / 2
@@ -47,4 +47,4 @@ def student_limit(tail: float, freedom: int) -> float:
             low = theta
         else:
             high = theta
-    return math.sqrt(freedom) * math.tan(low)
+    return math.sqrt(degrees_of_freedom) * math.tan(low)

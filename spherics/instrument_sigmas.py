@@ -8,7 +8,7 @@ from spherics.units import Real
 
 
 @dataclass(frozen=True)
-class Budget:
+class InstrumentSigmas:
     """Standard errors of one row of a field book."""
 
     pointing_arcsec: Real  # on the sky
@@ -16,9 +16,11 @@ class Budget:
     circle_arcsec: Real
     tilt_arcsec: Real
 
-    def amended(self, pointing: Real | None, time: Real | None, circle: Real | None, tilt: Real | None) -> Budget:
+    def amended(
+        self, pointing: Real | None, time: Real | None, circle: Real | None, tilt: Real | None
+    ) -> InstrumentSigmas:
         """With those errors replaced that are given."""
-        return Budget(
+        return InstrumentSigmas(
             self.pointing_arcsec if pointing is None else pointing,
             self.time_s if time is None else time,
             self.circle_arcsec if circle is None else circle,
@@ -28,11 +30,11 @@ class Budget:
 
 # Douglas's figures are from his book: six threads timed on a chronograph. The rest are round working values.
 PRESETS = {
-    "douglas": Budget(0.31, 0.029, 0.35, 0.25),
-    "precise": Budget(0.5, 0.03, 0.5, 0.3),
-    "total-station": Budget(1.0, 0.1, 1.0, 0.5),
-    "theodolite": Budget(3.0, 0.2, 6.0, 5.0),
-    "sun": Budget(3.0, 0.3, 2.0, 1.0),
-    "sextant": Budget(10.0, 0.5, 10.0, 0.0),
-    "compass": Budget(10.0, 0.5, 300.0, 0.0),
+    "douglas": InstrumentSigmas(0.31, 0.029, 0.35, 0.25),
+    "precise": InstrumentSigmas(0.5, 0.03, 0.5, 0.3),
+    "total-station": InstrumentSigmas(1.0, 0.1, 1.0, 0.5),
+    "theodolite": InstrumentSigmas(3.0, 0.2, 6.0, 5.0),
+    "sun": InstrumentSigmas(3.0, 0.3, 2.0, 1.0),
+    "sextant": InstrumentSigmas(10.0, 0.5, 10.0, 0.0),
+    "compass": InstrumentSigmas(10.0, 0.5, 300.0, 0.0),
 }

@@ -13,25 +13,25 @@ from __future__ import annotations
 
 import numpy as np
 
-from spherics.instrument_sigmas import Budget
+from spherics.instrument_sigmas import InstrumentSigmas
 from spherics.units import ARCSEC, EARTH_RATE, Array, Real
 
 
-def _from_timing(budget: Budget, per_hour_angle: Real) -> Real:
+def _from_timing(budget: InstrumentSigmas, per_hour_angle: Real) -> Real:
     return budget.time_s * EARTH_RATE * per_hour_angle
 
 
-def _from_circle(budget: Budget, circle_read: bool | Array) -> Array:
+def _from_circle(budget: InstrumentSigmas, circle_read: bool | Array) -> Array:
     return np.where(circle_read, budget.circle_arcsec * ARCSEC, 0.0)
 
 
-def transit_variance(budget: Budget, zenith: Real, per_hour_angle: Real) -> Array:
+def transit_variance(budget: InstrumentSigmas, zenith: Real, per_hour_angle: Real) -> Array:
     """The part of an azimuth's variance that is new at each thread: bisection and timing."""
     pointing = budget.pointing_arcsec * ARCSEC / np.sin(zenith)
     return pointing**2 + _from_timing(budget, per_hour_angle) ** 2
 
 
-def setting_variance(budget: Budget, zenith: Real, star: Real, circle_read: bool | Array) -> Array:
+def setting_variance(budget: InstrumentSigmas, zenith: Real, star: Real, circle_read: bool | Array) -> Array:
     """The part that all threads of one pointing share: the star's place, the level and the circle."""
     place = star / np.sin(zenith)
     tilt = budget.tilt_arcsec * ARCSEC / np.tan(zenith)
@@ -39,7 +39,7 @@ def setting_variance(budget: Budget, zenith: Real, star: Real, circle_read: bool
 
 
 def azimuth_sigma(
-    budget: Budget, zenith: Real, per_hour_angle: Real, star: Real, circle_read: bool | Array = True
+    budget: InstrumentSigmas, zenith: Real, per_hour_angle: Real, star: Real, circle_read: bool | Array = True
 ) -> Array:
     """Of one horizontal reading."""
     of_transit = transit_variance(budget, zenith, per_hour_angle)
@@ -47,7 +47,7 @@ def azimuth_sigma(
     return np.sqrt(of_transit + of_setting)
 
 
-def arc_sigma(budget: Budget, per_hour_angle: Real, star: Real, circle_read: bool | Array = True) -> Array:
+def arc_sigma(budget: InstrumentSigmas, per_hour_angle: Real, star: Real, circle_read: bool | Array = True) -> Array:
     """Of a zenith distance or a sextant distance. The tilt's error stands for the index level or compensator."""
     pointing = budget.pointing_arcsec * ARCSEC
     tilt = budget.tilt_arcsec * ARCSEC

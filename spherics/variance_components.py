@@ -62,7 +62,7 @@ PRIOR = Size(_SIZES, _PRIOR)
 
 class Component(NamedTuple):
     found: Size
-    foreseen: Size  # with no residuals, and the errors as stated
+    prediction: Size  # with no residuals, and the errors as stated
     evidence: float  # 2 ln of the odds that it is there, against its being zero
 
 

@@ -1,7 +1,7 @@
 """What goes wrong in a surveyor's book, and what the screening then makes of it.
 
-The screening has a rival for each of `LISTED`. It has none for `HELD_OUT`, on purpose: for those, a refusal or a plain
-"these disagree" is right, and a named cause is false.
+The screening has an alternative for each of `LISTED`. It has none for `HELD_OUT`, on purpose: for those, a refusal or
+a plain "these disagree" is right, and a named cause is false.
 """
 
 import re

@@ -97,7 +97,7 @@ class Predicted(TypedDict, total=False):
     imbalance_arcmin: float
 
 
-class ForeseenBudget(TypedDict):
+class PredictedBudget(TypedDict):
     """A result's whole interval, if the clock is checked."""
 
     interval_95_arcsec: NotRequired[float]
@@ -131,7 +131,7 @@ class ProgrammeJson(MethodsOwn):
     events: list[EventJson]
     spares: NotRequired[list[EventJson]]
     predicted: Predicted
-    budgets: dict[str, ForeseenBudget]  # by the result's name
+    budgets: dict[str, PredictedBudget]  # by the result's name
     fieldbook: BlankBookJson
     warnings: list[str]
 
@@ -143,7 +143,7 @@ class MethodEntry(TypedDict):
     error: NotRequired[str]
     determines: NotRequired[list[str]]
     predicted: NotRequired[Predicted]
-    budgets: NotRequired[dict[str, ForeseenBudget]]
+    budgets: NotRequired[dict[str, PredictedBudget]]
     pointings: NotRequired[int]
     hours: NotRequired[float]
     by_day: NotRequired[bool]

@@ -8,10 +8,10 @@ from planner.book_form import BookForm
 from planner.night import Night
 from planner.pairs import PAIR_LIMITS, selection
 from planner.pairs.equal_zenith import Rule
-from planner.pairs.normal_matrices import Terms, azimuth_terms
-from planner.pairs.objective import Goal
+from planner.pairs.normal_matrices import NormalMatrices, azimuth_terms
+from planner.pairs.objective import Objective
 from planner.pairs.resume_and_repeat import open_hours
-from planner.programme import Planner, Programme
+from planner.programme import NightProgramme, Planner
 from spherics.units import DEGREE, Array, wrap
 
 # The sieve works in single precision. These keep it from losing a pair to rounding.
@@ -53,15 +53,15 @@ def _opposite(night: Night, first: Array, second: Array) -> Array:
     return np.asarray(np.abs(wrap(first - second - np.pi)) <= night.limits.opposite * DEGREE)
 
 
-def _terms(night: Night, azimuth: Array, zenith: Array, star_sigma: Array) -> Terms:
+def _terms(night: Night, azimuth: Array, zenith: Array, star_sigma: Array) -> NormalMatrices:
     """By latitude and longitude alone: at one zenith distance, collimation and flexure cancel."""
     partials, weight = azimuth_terms(night, azimuth, zenith, star_sigma, circle_read=True)
-    return Terms(partials[..., :2], weight)
+    return NormalMatrices(partials[..., :2], weight)
 
 
 RULE = Rule(_sieve, _opposite)
 _PAIRING = selection.Pairing(
-    Goal(BookForm(("hz", "tilt"))),
+    Objective(BookForm(("hz", "tilt"))),
     _terms,
     "Take both stars of a pair in one face, at one zenith setting, without touching the level. Time each star through "
     "the vertical thread, then read the horizontal circle and the tilt.",
@@ -69,7 +69,7 @@ _PAIRING = selection.Pairing(
 )
 
 
-def _build(night: Night) -> Programme:
+def _build(night: Night) -> NightProgramme:
     hours = open_hours(night)
     return selection.build(night, _PAIRING, selection.meeting_offer(night, RULE, night.stars(), *hours))
 

@@ -16,7 +16,7 @@ from planner.book_form import BookForm
 from planner.event import FACE_I, FACE_II, Event
 from planner.night import Night
 from planner.pairs.resume_and_repeat import on_all_nights, shifted
-from planner.programme import Planner, Programme
+from planner.programme import NightProgramme, Planner
 from planner.tolerance import least
 from spherics.units import DEGREE, wrap
 
@@ -72,7 +72,7 @@ def _sets(night: Night, most: int) -> list[list[Event]]:
     return sets
 
 
-def _build(night: Night) -> Programme:
+def _build(night: Night) -> NightProgramme:
     limits = night.limits
     fills_the_hours = limits.precision or night.request.end
     sets = _sets(night, limits.sets or (_MOST_SETS if fills_the_hours else _IN_AN_HOUR))
@@ -81,12 +81,12 @@ def _build(night: Night) -> Programme:
     form = BookForm(("zenith",), tuple((key, "") for key, value in weather.items() if value is None))
 
     def is_enough(count: int) -> bool:
-        predicted = form.predict(night, on_all_nights(night, sets[:count], shifted))
+        predicted = form.standard_errors(night, on_all_nights(night, sets[:count], shifted))
         return predicted.get("position_sigma_arcsec", math.inf) <= (limits.precision or 0)
 
     count = least(is_enough, len(sets)) if limits.precision and sets else None
     events = on_all_nights(night, sets[:count], shifted)
-    predicted = form.predict(night, events)
+    predicted = form.standard_errors(night, events)
     if not sets and np.ptp(night.dark_hours()) < _length_s(night) + 60:
         raise night.nothing(f"A set takes {_length_s(night) / 60:g} minutes, and these dark hours hold none.", "--gap")
     if not predicted:
@@ -97,7 +97,7 @@ def _build(night: Night) -> Programme:
     elif limits.sets and len(sets) < limits.sets and not (limits.precision or limits.tolerance):
         night.warnings.append(f"{limits.sets} sets are wanted, and these hours hold {len(sets)}. Add --nights.")
     predicted["sets"] = len({event.set for event in events})
-    return Programme(night, events, predicted, form, _INSTRUCTIONS, any_moment=True)
+    return NightProgramme(night, events, predicted, form, _INSTRUCTIONS, any_moment=True)
 
 
 PLANNER = Planner(

@@ -19,14 +19,14 @@ from notation.bayer_letters import printed
 from notation.errors import NoProgrammeError, listed
 from notation.formats.programme import Particulars
 from notation.significant_digits import format_interval
-from planner.azimuth_stars import ON_STARS, ROUND, Offer, StarChoice, herr_and_tinter
+from planner.azimuth_stars import ON_STARS, ROUND, CandidateStars, StarChoice, herr_and_tinter
 from planner.book_form import BookForm
 from planner.event import Event, bodies_of, instants_of
 from planner.mark_near_sun import mark_objection, marks_are_clear
 from planner.night import Night, pole_star
 from planner.output.text import leading
 from planner.pole_star_table import finder, seen_by_day
-from planner.programme import Planner, Programme
+from planner.programme import NightProgramme, Planner
 from planner.tolerance import least
 from spherics.units import DEGREE, Array
 
@@ -80,7 +80,7 @@ def _usable(night: Night, target: int, grid_s: Array) -> Array:
     return usable
 
 
-def _is_free(night: Night, slots: Sequence[_Slot | Offer], length_s: float, start_s: float) -> bool:
+def _is_free(night: Night, slots: Sequence[_Slot | CandidateStars], length_s: float, start_s: float) -> bool:
     """Whether the set before, and the pause after it, are over."""
     return not slots or start_s >= slots[-1].start_s + length_s + 60 * night.limits.turn - _SLACK_S
 
@@ -102,7 +102,7 @@ def _chosen_stars(night: Night, length_s: float) -> list[_Slot]:
     choice = StarChoice(night, length_s)
     grid_s = night.whole_minutes
     ends = [night.dark(tt_s) & _marks_are_clear(night, tt_s) for tt_s in (grid_s, grid_s + length_s)]
-    offers: list[Offer] = []
+    offers: list[CandidateStars] = []
     for start_s in grid_s[np.all(ends, axis=0)].tolist():
         if _is_free(night, offers, length_s, start_s) and len((offer := choice.offer(start_s)).stars):
             offers.append(offer)
@@ -162,14 +162,14 @@ def _form(target: int) -> BookForm:
 
 
 def _interval_arcsec(night: Night, slots: list[_Slot]) -> float:
-    foreseen = _form(slots[0].target).foresee(night, _events(night, slots))
-    return foreseen.interval_arcsec if foreseen else math.inf
+    prediction = _form(slots[0].target).predict(night, _events(night, slots))
+    return prediction.interval_arcsec if prediction else math.inf
 
 
 def _sigma_arcsec(night: Night, slots: list[_Slot], times: int = 1) -> float:
     """The observations' standard error of the azimuth that is needed, if each set is observed so many times."""
     events = [replace(event, set=f"{event.set} {k}") for k in range(times) for event in _events(night, slots)]
-    predicted = _form(slots[0].target).predict(night, events)
+    predicted = _form(slots[0].target).standard_errors(night, events)
     return predicted.get("geodetic_azimuth_sigma_arcsec", predicted["azimuth_sigma_arcsec"])
 
 
@@ -201,7 +201,7 @@ def _sets_for(precision: float, night: Night, slots: list[_Slot]) -> int | None:
     return max(math.ceil(len(slots) * (once - floor**2) / (precision**2 - floor**2)), len(slots) + 1)
 
 
-def _why(programme: Programme, pole_star_fits: bool) -> str:
+def _why(programme: NightProgramme, pole_star_fits: bool) -> str:
     """Why these stars, and what they ask of the clock."""
     night = programme.night
     sky = [event for event in programme.events if not event.is_mark]
@@ -240,7 +240,7 @@ def _low_sun(night: Night, events: list[Event]) -> str:
     return f"The Sun is low, at azimuth {' to '.join(ends)}: read no mark within {KEEP_OFF_DEG:g}° of it. "
 
 
-def _build(night: Night) -> Programme:
+def _build(night: Night) -> NightProgramme:
     limits = night.limits
     asked = night.target(limits.target or pole_star(night.station))
     length_s = 60 * limits.gap * (len(herr_and_tinter(night.mark_names(), asked)) - 1)
@@ -271,9 +271,9 @@ def _build(night: Night) -> Programme:
     if _is_moon_or_planet(target) and not night.dark(instants_of(events)).all():
         care = f"Never sweep for it near the Sun: set the circles first, and only then look. {care}"
 
-    programme = Programme(night, events, {}, _form(target), care + _INSTRUCTIONS, any_moment=True)
-    assert programme.foreseen
-    programme.predicted = programme.foreseen.predicted | {"sets": len(slots) * limits.nights}
+    programme = NightProgramme(night, events, {}, _form(target), care + _INSTRUCTIONS, any_moment=True)
+    assert programme.prediction
+    programme.predicted = programme.prediction.predicted | {"sets": len(slots) * limits.nights}
     if limits.precision and wanted:
         programme.predicted["sets_needed"] = wanted * limits.nights
     stars = [slot.target for slot in slots if slot.target >= 0]

@@ -19,7 +19,7 @@ from notation.text_tables import Table
 from planner.book_form import BookForm
 from planner.event import Event, in_time_order
 from planner.night import Night
-from planner.programme import Planner, Programme
+from planner.programme import NightProgramme, Planner
 from spherics import classical
 from spherics.units import ARCSEC, DAY_S, DEGREE, Array
 
@@ -142,7 +142,7 @@ def _corrections(
     return corrections, Table("Add to the mean of each set's two readings", headings, rows)
 
 
-def _build(night: Night) -> Programme:
+def _build(night: Night) -> NightProgramme:
     is_resumed = bool(night.request.observed)
     first = _observed(night) if is_resumed else _planned(night)
     tracks = night.sky.tracks(first.target, np.full(len(first.tt_s), first.passage_s))
@@ -159,10 +159,10 @@ def _build(night: Night) -> Programme:
     marks = [Event("", mark.name, events[-1].tt_s + _MARK_AFTER_S) for mark in night.marks()]
     form = BookForm(("hz", "temperature") if first.target >= 0 else ("limb", "hz", "temperature"))
     corrections, table = _corrections(night, tracks, first, second_s)
-    return Programme(
+    return NightProgramme(
         night,
         events,
-        form.predict(night, both + marks, with_observed=False),
+        form.standard_errors(night, both + marks, with_observed=False),
         form,
         _INSTRUCTIONS,
         book=events + marks,

@@ -17,7 +17,7 @@ from notation.formats.programme import Particulars
 from planner.book_form import BookForm
 from planner.event import FACE_I, FACE_II, Event, in_time_order, instants_of
 from planner.night import Night, pole_star
-from planner.programme import Planner, Programme
+from planner.programme import NightProgramme, Planner
 from spherics.triangle import digression_dwell_s
 from spherics.units import DEGREE
 
@@ -30,7 +30,7 @@ _INSTRUCTIONS = (
 )
 
 
-def _build(night: Night) -> Programme:
+def _build(night: Night) -> NightProgramme:
     """Where the pole star is too high or too low, other stars serve."""
     if not night.limits.target:
         with contextlib.suppress(NoProgrammeError):
@@ -67,7 +67,7 @@ def _on_one_side(night: Night, tracks: Tracks, side: str) -> list[Event]:
     return events
 
 
-def _digressions(night: Night, every: bool) -> Programme:
+def _digressions(night: Night, every: bool) -> NightProgramme:
     """Of `every` star that is bright enough, or else of those named."""
     limits = night.limits
     named = [] if every else [night.target(name) for name in (limits.target or pole_star(night.station)).split(",")]
@@ -90,7 +90,9 @@ def _digressions(night: Night, every: bool) -> Programme:
 
     book = [row for event in events for row in _pointings(night, event)]
     form = BookForm(("side", "hz", "tilt"))
-    return Programme(night, events, form.predict(night, book), form, _INSTRUCTIONS, book=book, needs_clock=False)
+    return NightProgramme(
+        night, events, form.standard_errors(night, book), form, _INSTRUCTIONS, book=book, needs_clock=False
+    )
 
 
 def _pointings(night: Night, event: Event) -> list[Event]:

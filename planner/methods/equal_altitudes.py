@@ -8,7 +8,7 @@ from planner.book_form import BookForm
 from planner.crossings import Crossings, through_almucantar
 from planner.event import ROUNDING_S, Event
 from planner.night import Night
-from planner.programme import Planner, Programme
+from planner.programme import NightProgramme, Planner
 from spherics.units import DEGREE, TAU, Array
 
 _SECTORS = 8
@@ -33,7 +33,7 @@ def _next_set(stars: Crossings, sector: Array, free_s: float, gap_s: float) -> l
     return own
 
 
-def _build(night: Night) -> Programme:
+def _build(night: Night) -> NightProgramme:
     limits = night.limits
     stars = through_almucantar(night.stars(), night.station, limits.zenith * DEGREE, *night.dark_hours())
     stars = stars.take(stars.are_clear(night))
@@ -51,14 +51,17 @@ def _build(night: Night) -> Programme:
         count += 1
         events += [Event(count, int(stars.target[i]), float(stars.tt_s[i])) for i in own]
         free_s = events[-1].tt_s + 60 * max(limits.gap, limits.turn) + ROUNDING_S
-        if limits.precision and _FORM.predict(night, events).get("position_sigma_arcsec", np.inf) <= limits.precision:
+        if (
+            limits.precision
+            and _FORM.standard_errors(night, events).get("position_sigma_arcsec", np.inf) <= limits.precision
+        ):
             break
-    predicted = _FORM.predict(night, events)
+    predicted = _FORM.standard_errors(night, events)
     if not predicted:
         raise night.nothing("Too few stars cross the almucantar on different sides.", "--mag", "--gap", "--zenith")
     if limits.precision and predicted["position_sigma_arcsec"] > limits.precision:
         night.warnings.append(f'These hours do not give the {limits.precision:g}" asked for.')
-    return Programme(night, events, predicted | {"sets": count}, _FORM, _INSTRUCTIONS)
+    return NightProgramme(night, events, predicted | {"sets": count}, _FORM, _INSTRUCTIONS)
 
 
 PLANNER = Planner(

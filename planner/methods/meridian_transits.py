@@ -13,7 +13,7 @@ from planner.book_form import BookForm
 from planner.crossings import Crossings, through_plane
 from planner.event import FACE_I, FACE_II, ROUNDING_S, Event, in_time_order
 from planner.night import Night
-from planner.programme import Planner, Programme
+from planner.programme import NightProgramme, Planner
 from spherics.instrument import limb_azimuth
 
 _SET = 10  # stars
@@ -39,7 +39,7 @@ def _spaced(night: Night, stars: Crossings) -> list[int]:
     return taken
 
 
-def _sun(night: Night) -> Programme:
+def _sun(night: Night) -> NightProgramme:
     found = through_plane(night.sky.tracks(SUN, night.middle_s), night.station, 0.0, night.start_s, night.end_s)
     found = found.take(night.unobstructed(found.azimuth, found.zenith))
     if not len(found.target):
@@ -56,7 +56,9 @@ def _sun(night: Night) -> Programme:
     limbs = [Event(1, SUN, left_s, extra={"limb": "left"}), Event(1, SUN, right_s, extra={"limb": "right"})]
 
     form = BookForm(("limb", "tilt"), (("instrument-azimuth", 0),))
-    return Programme(night, [event], form.predict(night, limbs), form, _SUN_INSTRUCTIONS, book=in_time_order(limbs))
+    return NightProgramme(
+        night, [event], form.standard_errors(night, limbs), form, _SUN_INSTRUCTIONS, book=in_time_order(limbs)
+    )
 
 
 def _sets(night: Night, stars: Crossings) -> list[list[int]]:
@@ -74,7 +76,7 @@ def _sets(night: Night, stars: Crossings) -> list[list[int]]:
     return sets
 
 
-def _build(night: Night) -> Programme:
+def _build(night: Night) -> NightProgramme:
     limits = night.limits
     if limits.target and night.target(limits.target) == SUN:
         return _sun(night)
@@ -92,10 +94,10 @@ def _build(night: Night) -> Programme:
             )
         face = reversed_face
     form = BookForm(("tilt",))
-    predicted = form.predict(night, events) if len(events) > 2 else {}
+    predicted = form.standard_errors(night, events) if len(events) > 2 else {}
     if not predicted:
         raise night.nothing("Too few stars cross the meridian.", "--mag", "--gap", "--zenith-max")
-    return Programme(night, events, predicted, form, _INSTRUCTIONS)
+    return NightProgramme(night, events, predicted, form, _INSTRUCTIONS)
 
 
 PLANNER = Planner(

@@ -5,7 +5,7 @@ import numpy as np
 from planner.book_form import BookForm
 from planner.night import Night
 from planner.pairs import on_the_meridian
-from planner.programme import Planner, Programme
+from planner.programme import NightProgramme, Planner
 
 _REFRACTION_ERROR_ARCSEC = 20.0  # times tan z: a third of it all, so that the night needs no barometer
 _INSTRUCTIONS = (
@@ -14,7 +14,7 @@ _INSTRUCTIONS = (
 )
 
 
-def _build(night: Night) -> Programme:
+def _build(night: Night) -> NightProgramme:
     return on_the_meridian.build(
         night,
         disturbed=lambda zenith: _REFRACTION_ERROR_ARCSEC * np.tan(zenith),

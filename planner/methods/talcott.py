@@ -14,7 +14,7 @@ from planner.book_form import BookForm
 from planner.event import Event, bodies_of, instants_of
 from planner.night import Night
 from planner.pairs import on_the_meridian
-from planner.programme import Planner, Programme
+from planner.programme import NightProgramme, Planner
 from spherics.units import ARCSEC, DEGREE, Array
 
 _SCREW_ERROR = 0.02  # the share by which the screw's value may be wrong
@@ -38,7 +38,7 @@ def _with_setting(night: Night, event: Event, zenith_deg: float, setting_deg: fl
     return replace(event, extra={**event.extra, "pair_setting_deg": setting_deg}, remark=remark)
 
 
-def _add_settings(programme: Programme) -> None:
+def _add_settings(programme: NightProgramme) -> None:
     """The telescope is set midway between a pair's stars, and stays there for their spares."""
     night = programme.night
     count = len(programme.events)
@@ -56,7 +56,7 @@ def _add_settings(programme: Programme) -> None:
     programme.predicted["imbalance_arcmin"] = float(60 * southward_deg[:count].sum())
 
 
-def _build(night: Night) -> Programme:
+def _build(night: Night) -> NightProgramme:
     limits = night.limits
     columns: tuple[str, ...] = ("micrometer", "level-front", "level-back")
     if not limits.micrometer_value:

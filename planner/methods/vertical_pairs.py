@@ -20,10 +20,10 @@ from planner.crossings import Crossings, through_plane
 from planner.event import FACE_I, FACE_II, ROUNDING_S, Event
 from planner.night import Night
 from planner.pairs import PAIR_LIMITS, resume_and_repeat
-from planner.pairs.normal_matrices import Terms, azimuth_terms, set_normals
-from planner.pairs.objective import Goal
+from planner.pairs.normal_matrices import NormalMatrices, azimuth_terms, set_normals
+from planner.pairs.objective import Objective
 from planner.pairs.spares import find_spares
-from planner.programme import Planner, Programme
+from planner.programme import NightProgramme, Planner
 from spherics.units import DEGREE, Array, azimuth_deg
 
 _PARTNERS = 12  # equator-side stars considered with each polar one
@@ -36,7 +36,7 @@ _THREES = list(itertools.combinations(range(_PARTNERS), 3))
 _COMBINATIONS = np.array(_TWOS + _THREES)
 # What a change of face does to the partials by latitude, longitude, collimation and flexure.
 _REVERSED = np.array([1, 1, -1, -1])
-_GOAL = Goal(BookForm(("tilt",)))
+_GOAL = Objective(BookForm(("tilt",)))
 _INSTRUCTIONS = (
     "Clamp the alidade at the set's azimuth and leave it. Plunge the telescope between the two sides of the zenith, "
     "which changes the face. Time each star through the vertical thread and read the tilt."
@@ -127,7 +127,7 @@ def _members(night: Night, stars: Crossings, is_polar: Array) -> Array:
     return members[is_spaced & is_spread]
 
 
-def _terms(night: Night, azimuth: Array, zenith: Array, star_sigma: Array) -> Terms:
+def _terms(night: Night, azimuth: Array, zenith: Array, star_sigma: Array) -> NormalMatrices:
     return azimuth_terms(night, azimuth, zenith, star_sigma, circle_read=False)
 
 
@@ -181,7 +181,7 @@ def _with_marks(night: Night, stars: list[Event], plane: float) -> list[Event]:
     return events
 
 
-def _build(night: Night) -> Programme:
+def _build(night: Night) -> NightProgramme:
     start_s, end_s = resume_and_repeat.open_hours(night)
     tracks = night.stars()
     planes = _planes(night)
@@ -228,10 +228,10 @@ def _build(night: Night) -> Programme:
     if night.marks():
         planned = _with_marks(night, planned, planes[0])
         keys = () if night.limits.plane is None else (("mark-azimuth", f"{night.limits.plane:.7f}d"),)
-        goal = Goal(BookForm(("tilt", "offset"), keys))
+        goal = Objective(BookForm(("tilt", "offset"), keys))
         instructions += " In the mark's vertical, measure its offset before and after the stars."
     predicted = goal.prediction(night, planned, choice) | {"candidate_sets": len(sets.members)}
-    return Programme(night, planned, predicted, goal.form, instructions, spares=find_spares(night, planned, along))
+    return NightProgramme(night, planned, predicted, goal.form, instructions, spares=find_spares(night, planned, along))
 
 
 PLANNER = Planner(

@@ -8,13 +8,13 @@ from notation.fieldbook_keys import spoken
 from notation.formats.programme import EventJson
 from planner.ephemeris_tables import A_FEW_DAYS_S, Track, instants, track
 from planner.output.text import eyepiece, light, place, prediction, remark, setting, title, whole_seconds
-from planner.programme import Programme
+from planner.programme import NightProgramme
 from spherics.units import DAY_S
 
 _SETTING_UP_S = 3 * 3600.0  # before the first pointing, in which the circle may be oriented
 
 
-def observing(programme: Programme) -> dict[str, object]:
+def observing(programme: NightProgramme) -> dict[str, object]:
     columns, blanks, header = programme.blank_book()
     unit = programme.night.limits.angles
     return {
@@ -56,7 +56,7 @@ def _row(row: EventJson, blank: dict[str, object], unit: str) -> dict[str, objec
     }
 
 
-def _tracks(programme: Programme) -> list[Track]:
+def _tracks(programme: NightProgramme) -> list[Track]:
     """About each pointing. Any moment will do for an azimuth, so its targets' tracks run on for days."""
     night = programme.night
     events = [*programme.pointings, *programme.spares]

@@ -20,7 +20,7 @@ from notation.bayer_letters import printed
 from notation.errors import listed
 from planner.event import bodies_of, in_time_order, instants_of
 from planner.output import text as display
-from planner.programme import Programme
+from planner.programme import NightProgramme
 from spherics.units import DEGREE, SIDEREAL_RATE, TAU, Array, Real, wrap
 
 # Sizes are in points.
@@ -43,7 +43,7 @@ _MEASURES = {
 class _Plot:
     """The first night's stars, with their sidereal times in hours, counted on past 24."""
 
-    def __init__(self, programme: Programme) -> None:
+    def __init__(self, programme: NightProgramme) -> None:
         self.programme = programme
         self.night = programme.night
         self.events = in_time_order([event for event in programme.events if not event.is_mark and event.night == 1])
@@ -187,8 +187,8 @@ def _progress(plot: _Plot, key: str) -> dict[float, float]:
     found = {}
     for end_s in [] if programme.same_book else sorted(ends_s[::-every]):  # counted from the last
         done = [event for event in programme.pointings if end_of.get(event.set, math.inf) <= end_s]
-        if (foreseen := programme.form.foresee(plot.night, done)) and key in foreseen.predicted:
-            found[end_s] = foreseen.interval_arcsec if key == _OF_A_MARK else foreseen.predicted[key]
+        if (prediction := programme.form.predict(plot.night, done)) and key in prediction.predicted:
+            found[end_s] = prediction.interval_arcsec if key == _OF_A_MARK else prediction.predicted[key]
     return found or {ends_s[-1]: programme.predicted[key]}
 
 
@@ -244,14 +244,14 @@ def _timeline(plot: _Plot, size: tuple[float, float]) -> Figure:
     return figure
 
 
-def _titled(figure: Figure, programme: Programme, name: str) -> Figure:
+def _titled(figure: Figure, programme: NightProgramme, name: str) -> Figure:
     width, height = figure.bbox.size
     title = textwrap.shorten(f"{_TITLES[name]}: {display.title(programme)}", int(width / 7), placeholder="…")
     graphs.write(figure, 6, height - 14, title, size=11, weight="bold")
     return figure
 
 
-def graph(programme: Programme, name: str, form: str) -> bytes:
+def graph(programme: NightProgramme, name: str, form: str) -> bytes:
     """One picture, as `png` or `svg`. Stechert's graph grows wider with the night."""
     plot = _Plot(programme)
     first, last = plot.hours(plot.tt_s[[0, -1]])
@@ -267,7 +267,7 @@ def graph(programme: Programme, name: str, form: str) -> bytes:
     return graphs.rendered(draw, form)
 
 
-def graphs_pdf(programme: Programme) -> bytes:
+def graphs_pdf(programme: NightProgramme) -> bytes:
     """Stechert's graph at about four hours to the page, the sky chart and the timeline: those that serve."""
     plot = _Plot(programme)
     sheet = programme.night.limits.paper

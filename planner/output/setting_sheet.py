@@ -15,7 +15,7 @@ from notation.fieldbook_keys import spoken
 from notation.formats.programme import EventJson
 from notation.pdf_layout import BOLD, PLAIN
 from planner.output import text as display
-from planner.programme import Programme
+from planner.programme import NightProgramme
 
 # Sizes are in points.
 _ROW = 54.0
@@ -46,7 +46,7 @@ _LABELS = {
 
 
 class _Row(Flowable):
-    def __init__(self, row: EventJson, programme: Programme, opens_set: bool, new_date: bool) -> None:
+    def __init__(self, row: EventJson, programme: NightProgramme, opens_set: bool, new_date: bool) -> None:
         super().__init__()
         self.row = row
         self.opens_set = opens_set
@@ -152,7 +152,7 @@ class _Row(Flowable):
         self._draw_blanks()
 
 
-def _opening(programme: Programme, details: Sequence[str], width: float) -> list[Flowable]:
+def _opening(programme: NightProgramme, details: Sequence[str], width: float) -> list[Flowable]:
     """What stands above the first set."""
     notes = [programme.instructions, *display.eyepiece(programme), display.prediction(programme), *programme.warnings]
     if programme.needs_clock:
@@ -166,7 +166,7 @@ def _opening(programme: Programme, details: Sequence[str], width: float) -> list
     return opening
 
 
-def sheet_pdf(programme: Programme, details: Sequence[str] = ()) -> bytes:
+def sheet_pdf(programme: NightProgramme, details: Sequence[str] = ()) -> bytes:
     limits = programme.night.limits
     width = pdf_layout.text_width(limits.paper)
     unit = {"dms": "", "deg": " °", "gon": " gon"}[limits.angles]
@@ -212,7 +212,7 @@ def sheet_pdf(programme: Programme, details: Sequence[str] = ()) -> bytes:
     return pdf_layout.document(story, display.title(programme), limits.paper, head_height, head)
 
 
-def _sets(programme: Programme) -> list[list[_Row]]:
+def _sets(programme: NightProgramme) -> list[list[_Row]]:
     """The rows, set by set. A star's row shows its date where that changes."""
     sets = []
     last_date = None

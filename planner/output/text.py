@@ -14,11 +14,11 @@ from notation.bayer_letters import printed
 from notation.errors import with_flag
 from notation.fieldbook_keys import spoken
 from notation.formats.common import BudgetEntry
-from notation.formats.programme import EventJson, ForeseenBudget
+from notation.formats.programme import EventJson, PredictedBudget
 from notation.significant_digits import format_interval, format_seconds, source_words
 from notation.text_tables import Table, printable
 from planner.night import Night
-from planner.programme import Programme
+from planner.programme import NightProgramme
 from planner.request import STRAIGHT_DEG, Limits
 from spherics.units import DAY_S
 
@@ -35,13 +35,13 @@ PREDICTED = {
 }  # fmt: skip
 
 
-def title(programme: Programme) -> str:
+def title(programme: NightProgramme) -> str:
     request = programme.night.request
     parts = [request.method.replace("-", " ").capitalize(), str(request.date), programme.night.limits.station]
     return printable(", ".join(part for part in parts if part))
 
 
-def place(programme: Programme) -> str:
+def place(programme: NightProgramme) -> str:
     request = programme.night.request
     position = f"{format_hemisphere(request.lat_deg, 'NS', 1)}  {format_hemisphere(request.lon_deg, 'EW', 1)}"
     return f"{position}  {request.height_m:g} m   Clock: {request.clock.name}"
@@ -54,7 +54,7 @@ def _comings_and_goings(night: Night, body: int, words: dict[str, str]) -> str:
     return ", ".join(f"{words[name]} {time[:5]}" for name, (_, time) in times if name in words)
 
 
-def light(programme: Programme) -> str:
+def light(programme: NightProgramme) -> str:
     """Dusk, dawn and the Moon, in the 24 hours that the programme begins in."""
     night = programme.night
     middle_s = programme.events[len(programme.events) // 2].tt_s
@@ -71,19 +71,19 @@ def light(programme: Programme) -> str:
     return f"{sun.capitalize()}.   Moon {lit:.0%} lit, {moon}."
 
 
-def _interval(budget: ForeseenBudget) -> str:
+def _interval(budget: PredictedBudget) -> str:
     if "interval_95_s" in budget:
         return f"±{format_seconds(budget['interval_95_s'])}"
     return f"±{format_interval(budget['interval_95_arcsec'])}"
 
 
-def leading(budgets: dict[str, ForeseenBudget]) -> dict[str, ForeseenBudget]:
+def leading(budgets: dict[str, PredictedBudget]) -> dict[str, PredictedBudget]:
     """The budgets by their results' spoken names; of a mark's, only the one that a surveyor uses."""
     of_mark = [name for name in ("grid_bearing", "geodetic_azimuth", "azimuth") if name in budgets]
     return {name.replace("_", " "): budget for name, budget in budgets.items() if name not in of_mark[1:]}
 
 
-def intervals(budgets: dict[str, ForeseenBudget]) -> str:
+def intervals(budgets: dict[str, PredictedBudget]) -> str:
     return ", ".join(f"{name} {_interval(budget)}" for name, budget in leading(budgets).items())
 
 
@@ -93,7 +93,7 @@ def cure_of(largest: BudgetEntry, worded: Callable[[str, str | None], str] = wit
     return worded(largest["cure"], key if hasattr(Limits, key.replace("-", "_")) else None)
 
 
-def _limits(programme: Programme, worded: Callable[[str, str | None], str]) -> Iterator[str]:
+def _limits(programme: NightProgramme, worded: Callable[[str, str | None], str]) -> Iterator[str]:
     """What will limit each result, unless that is the observing itself; and what a clock that is not checked costs."""
     for name, budget in leading(programme.budgets).items():
         largest = budget["budget"][0]
@@ -108,7 +108,7 @@ def _limits(programme: Programme, worded: Callable[[str, str | None], str]) -> I
         yield "The position was given roughly. Write the exact one into the field book."
 
 
-def prediction(programme: Programme, worded: Callable[[str, str | None], str] = with_flag) -> str:
+def prediction(programme: NightProgramme, worded: Callable[[str, str | None], str] = with_flag) -> str:
     predicted = dict(programme.predicted)
     if "geodetic_azimuth_sigma_arcsec" in predicted:
         del predicted["azimuth_sigma_arcsec"]
@@ -122,7 +122,7 @@ def prediction(programme: Programme, worded: Callable[[str, str | None], str] = 
     return text
 
 
-def _bound(programme: Programme) -> str:
+def _bound(programme: NightProgramme) -> str:
     predicted = programme.predicted
     among = "within these limits"
     if "candidate_sets" in predicted:
@@ -165,7 +165,7 @@ def remark(row: EventJson, name: Callable[[str], str] = printed) -> str:
     return ", ".join(parts)
 
 
-def eyepiece(programme: Programme) -> list[str]:
+def eyepiece(programme: NightProgramme) -> list[str]:
     """A note, if one is needed."""
     highest = min(row.get("zenith_deg", 90) for row in programme.rows)
     if highest >= STRAIGHT_DEG:
@@ -174,7 +174,7 @@ def eyepiece(programme: Programme) -> list[str]:
     return [f"{text} Without one, plan with --eyepiece straight."]
 
 
-def orientation_table(programme: Programme, name: Callable[[str], str] = printed) -> list[Table]:
+def orientation_table(programme: NightProgramme, name: Callable[[str], str] = printed) -> list[Table]:
     """One table, if there are stars for it. Its title says what to do."""
     rows = programme.orientation
     if not rows:
@@ -193,7 +193,7 @@ def orientation_table(programme: Programme, name: Callable[[str], str] = printed
     return [Table(ORIENTING, headings, lines)]
 
 
-def _pointings_table(programme: Programme) -> Table:
+def _pointings_table(programme: NightProgramme) -> Table:
     unit = programme.night.limits.angles
     lines = []
     last_date = None
@@ -215,7 +215,7 @@ def _pointings_table(programme: Programme) -> Table:
     return Table("", list(cells), lines)
 
 
-def parts(programme: Programme) -> list[str | Table]:
+def parts(programme: NightProgramme) -> list[str | Table]:
     return [
         f"{title(programme)}\n{place(programme)}\n{light(programme)}",
         *orientation_table(programme, str),
@@ -225,5 +225,5 @@ def parts(programme: Programme) -> list[str | Table]:
     ]
 
 
-def to_text(programme: Programme) -> str:
+def to_text(programme: NightProgramme) -> str:
     return "\n\n".join(map(str, parts(programme)))

@@ -102,8 +102,8 @@ def find_meetings(night: Night, rule: Rule, tracks: Tracks, start_s: float, end_
         found = solved(block[in_block], stars[in_stars])
         parts.append(found.take(allowed(night, rule, found)))
         count += len(parts[-1].tt_s)
-        foreseen = count * len(stars) / (len(parts) * _BLOCK)
-        if count > _ENOUGH_TO_JUDGE and foreseen > _MOST_PAIRS:
+        prediction = count * len(stars) / (len(parts) * _BLOCK)
+        if count > _ENOUGH_TO_JUDGE and prediction > _MOST_PAIRS:
             cure = "Lower --mag, --zenith-max or --opposite."
             raise TooLargeError("These limits allow millions of pairs.", cure=cure)
     merged = Meetings(*(np.concatenate(values, axis=-1) for values in zip(*parts, strict=True)))

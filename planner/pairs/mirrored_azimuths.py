@@ -11,10 +11,10 @@ from planner.book_form import BookForm
 from planner.night import Night
 from planner.pairs import PAIR_LIMITS, selection
 from planner.pairs.equal_zenith import Rule
-from planner.pairs.normal_matrices import Terms, zenith_terms
-from planner.pairs.objective import Goal
+from planner.pairs.normal_matrices import NormalMatrices, zenith_terms
+from planner.pairs.objective import Objective
 from planner.pairs.resume_and_repeat import open_hours
-from planner.programme import Programme
+from planner.programme import NightProgramme
 from spherics.units import DEGREE, Array, wrap
 
 _ROUGH_ARCSEC = 120.0  # the error of the other coordinate, which the night as a whole should cancel
@@ -58,18 +58,18 @@ def _rule(for_time: bool, placed: Callable[[Array], Array]) -> Rule:
     return Rule(sieve, suits)
 
 
-def build(night: Night, sought: Literal["latitude", "longitude"], placed: Callable[[Array], Array]) -> Programme:
+def build(night: Night, sought: Literal["latitude", "longitude"], placed: Callable[[Array], Array]) -> NightProgramme:
     """`placed` says at which azimuths a star may be taken."""
     for_time = sought == "longitude"
 
-    def terms(night: Night, azimuth: Array, zenith: Array, star_sigma: Array) -> Terms:
+    def terms(night: Night, azimuth: Array, zenith: Array, star_sigma: Array) -> NormalMatrices:
         partials, weight = zenith_terms(night, azimuth, star_sigma, circle_read=False)
         sought_first = np.flip(partials, axis=-1) if for_time else partials
-        return Terms(sought_first, weight)
+        return NormalMatrices(sought_first, weight)
 
     keys = ("horizontal-threads", ""), ("level-value", night.limits.level_value or "")
     pairing = selection.Pairing(
-        Goal(BookForm(("thread", "level-front", "level-back"), keys), sought),
+        Objective(BookForm(("thread", "level-front", "level-back"), keys), sought),
         terms,
         instructions=_INSTRUCTIONS,
         relax=("--mag", "--zenith-max", "--opposite", "--gap"),

@@ -14,14 +14,14 @@ from spherics import pointing_errors, triangle
 from spherics.units import ARCSEC, Array, Real
 
 
-class Terms(NamedTuple):
+class NormalMatrices(NamedTuple):
     """The equations of some pointings."""
 
     partials: Array  # with the unknowns along the last axis
     weight: Array  # in 1/arcsec²
 
 
-def azimuth_terms(night: Night, azimuth: Array, zenith: Array, star_sigma: Real, circle_read: bool) -> Terms:
+def azimuth_terms(night: Night, azimuth: Array, zenith: Array, star_sigma: Real, circle_read: bool) -> NormalMatrices:
     """An azimuth's partials by latitude, longitude·cos φ, collimation and flexure, in face I.
 
     ∂A/∂t holds a term sin φ, which is the same for all stars and so goes into the set's zero.
@@ -33,14 +33,14 @@ def azimuth_terms(night: Night, azimuth: Array, zenith: Array, star_sigma: Real,
     cot_z = 1 / np.tan(zenith)
     per_easting = -np.cos(azimuth) * cot_z
     per_collimation = 1 / np.sin(zenith)
-    return Terms(np.stack([partials.per_latitude, per_easting, per_collimation, cot_z], axis=-1), sigma**-2)
+    return NormalMatrices(np.stack([partials.per_latitude, per_easting, per_collimation, cot_z], axis=-1), sigma**-2)
 
 
-def zenith_terms(night: Night, azimuth: Array, star_sigma: Real, circle_read: bool) -> Terms:
+def zenith_terms(night: Night, azimuth: Array, star_sigma: Real, circle_read: bool) -> NormalMatrices:
     """A zenith distance's partials by latitude and longitude."""
     partials = triangle.zenith_partials(azimuth, night.station.lat)
     sigma = pointing_errors.arc_sigma(night.budget, partials.per_hour_angle, star_sigma, circle_read) / ARCSEC
-    return Terms(np.stack(partials, axis=-1), sigma**-2)
+    return NormalMatrices(np.stack(partials, axis=-1), sigma**-2)
 
 
 def set_normals(partials: Array, weight: Array) -> Array:

@@ -11,14 +11,14 @@ from planner.book_form import BookForm
 from planner.event import Event
 from planner.night import Night
 from planner.pairs.resume_and_repeat import on_all_nights, shifted
-from planner.preanalysis import Prediction
-from planner.schedule import Choice, Judge, Picks
+from planner.preanalysis import StandardErrors
+from planner.schedule import Judge, Picks, Schedule
 from spherics.units import ARCSEC, EARTH_RATE
 
 _JUST_MET = 1.0005  # of the precision asked for, which the exact instants may move a little
 
 
-class Goal(NamedTuple):
+class Objective(NamedTuple):
     """What the programme is to give, and from which book."""
 
     form: BookForm
@@ -50,13 +50,13 @@ class Goal(NamedTuple):
 
         def sigma_arcsec(picks: Picks) -> float:
             events = on_all_nights(night, sets_of(picks), shifted)
-            return self._of_one_night(night, self.form.predict(night, events).get(self.key, np.inf))
+            return self._of_one_night(night, self.form.standard_errors(night, events).get(self.key, np.inf))
 
         return sigma_arcsec
 
-    def prediction(self, night: Night, events: list[Event], choice: Choice) -> Prediction:
+    def prediction(self, night: Night, events: list[Event], choice: Schedule) -> StandardErrors:
         limits = night.limits
-        predicted = self.form.predict(night, events)
+        predicted = self.form.standard_errors(night, events)
         sigma = predicted.get(self.key, np.inf)
         useless = 50 * night.budget.pointing_arcsec + 500 * night.budget.time_s  # some fifty times one pointing's error
         if sigma > useless:

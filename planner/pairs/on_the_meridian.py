@@ -13,10 +13,10 @@ from planner.crossings import Crossings, through_plane
 from planner.event import Event
 from planner.night import Night
 from planner.pairs import PAIR_LIMITS, selection
-from planner.pairs.normal_matrices import Terms, zenith_terms
-from planner.pairs.objective import Goal
+from planner.pairs.normal_matrices import NormalMatrices, zenith_terms
+from planner.pairs.objective import Objective
 from planner.pairs.resume_and_repeat import open_hours, retimed_in_plane
-from planner.programme import Programme
+from planner.programme import NightProgramme
 from spherics.units import DEGREE, Array
 
 LIMITS = (*PAIR_LIMITS, "field", "pair_minutes")
@@ -38,7 +38,7 @@ def _near_in_time(night: Night, tt_s: Array) -> tuple[Array, Array]:
     return first, second
 
 
-def _offer(night: Night) -> selection.Offer:
+def _offer(night: Night) -> selection.CandidatePairs:
     start_s, end_s = open_hours(night)
     stars = through_plane(night.stars(), night.station, 0.0, start_s, end_s).usable(night)
     field = (night.limits.field / 60 - _DRIFT_DEG) * DEGREE
@@ -52,7 +52,7 @@ def _offer(night: Night) -> selection.Offer:
         near = np.abs(stars.zenith - night.place(event.body, event.tt_s).zenith) <= field / 2
         return stars.take(near & (stars.tt_s >= start_s) & (stars.tt_s <= end_s))
 
-    return selection.Offer(
+    return selection.CandidatePairs(
         pairs.target,
         pairs.tt_s,
         pairs.azimuth,
@@ -63,15 +63,15 @@ def _offer(night: Night) -> selection.Offer:
     )
 
 
-def build(night: Night, disturbed: Callable[[Array], Array], form: BookForm, instructions: str) -> Programme:
+def build(night: Night, disturbed: Callable[[Array], Array], form: BookForm, instructions: str) -> NightProgramme:
     """`disturbed` gives the arcseconds by which an error that is to cancel would change each zenith distance."""
 
-    def terms(night: Night, azimuth: Array, zenith: Array, star_sigma: Array) -> Terms:
+    def terms(night: Night, azimuth: Array, zenith: Array, star_sigma: Array) -> NormalMatrices:
         partials, weight = zenith_terms(night, azimuth, star_sigma, circle_read="zenith" in form.columns)
         per_latitude = partials[..., 0]
-        return Terms(np.stack([per_latitude, disturbed(zenith)], axis=-1), weight)
+        return NormalMatrices(np.stack([per_latitude, disturbed(zenith)], axis=-1), weight)
 
-    goal = Goal(form, "latitude")
+    goal = Objective(form, "latitude")
     relax = ("--mag", "--field", "--zenith-max")
     pairing = selection.Pairing(goal, terms, instructions, relax, disturbance=1.0)
     return selection.build(night, pairing, _offer(night))

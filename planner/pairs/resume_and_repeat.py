@@ -11,12 +11,12 @@ from catalogs.event_times import at_azimuth
 from notation.errors import NoProgrammeError
 from planner.event import Event, bodies_of, instants_of
 from planner.night import Night
-from planner.pairs.normal_matrices import Terms, set_normals
+from planner.pairs.normal_matrices import NormalMatrices, set_normals
 from spherics.units import Array
 
 # Of the night, and of each pointing's azimuth, zenith distance and star's error. Unknowns after the first two are the
 # instrument's, and change their sign with the face.
-TermsOf = Callable[[Night, Array, Array, Array], Terms]
+TermsOf = Callable[[Night, Array, Array, Array], NormalMatrices]
 # Of a set and the seconds to a later night: the set at its exact instants then, which are NaN if there are none.
 Retime = Callable[[list[Event], float], list[Event]]
 

@@ -14,10 +14,10 @@ from planner import schedule
 from planner.event import ROUNDING_S, Event
 from planner.night import Night
 from planner.pairs import equal_zenith
-from planner.pairs.objective import Goal
+from planner.pairs.objective import Objective
 from planner.pairs.resume_and_repeat import Retime, TermsOf, known_normal, on_all_nights
 from planner.pairs.spares import Along, find_spares
-from planner.programme import Programme
+from planner.programme import NightProgramme
 from spherics.units import Array
 
 _MOST_ATTEMPTS = 20
@@ -27,14 +27,14 @@ _MOST_ATTEMPTS = 20
 class Pairing:
     """What a method's pairs are for, and how they are read."""
 
-    goal: Goal
+    goal: Objective
     terms: TermsOf  # the sought come first; any further one is a disturbance that the programme should cancel
     instructions: str
     relax: tuple[str, ...]  # the flags to name if there is no pair
     disturbance: float = 0.0  # its size, in the unit of its partial
 
 
-class Offer(NamedTuple):
+class CandidatePairs(NamedTuple):
     """The pairs to choose from, in order of their ends. The arrays have the shape (2, pairs)."""
 
     targets: Array
@@ -46,10 +46,12 @@ class Offer(NamedTuple):
     along: Along
 
 
-def meeting_offer(night: Night, rule: equal_zenith.Rule, tracks: Tracks, start_s: float, end_s: float) -> Offer:
+def meeting_offer(
+    night: Night, rule: equal_zenith.Rule, tracks: Tracks, start_s: float, end_s: float
+) -> CandidatePairs:
     """The pairs that reach one zenith distance, the gap apart."""
     found = equal_zenith.find_meetings(night, rule, tracks, start_s, end_s)
-    return Offer(
+    return CandidatePairs(
         targets=tracks.targets[found.stars],
         tt_s=np.array([found.tt_s, found.tt_s + 60 * night.limits.gap]),
         azimuth=found.azimuth,
@@ -60,7 +62,7 @@ def meeting_offer(night: Night, rule: equal_zenith.Rule, tracks: Tracks, start_s
     )
 
 
-def _normals(night: Night, pairing: Pairing, offer: Offer) -> Array:
+def _normals(night: Night, pairing: Pairing, offer: CandidatePairs) -> Array:
     """Each pair's normal matrix. Its two equations' difference is free of the zero, and weighs w₁·w₂/(w₁ + w₂)."""
     terms = pairing.terms(night, offer.azimuth, offer.zenith, night.nightly_star_sigma(offer.targets))
     of_first, of_second = terms.partials
@@ -78,7 +80,7 @@ def _bound_without_balance(night: Night, pairs: schedule.Candidates, known: Arra
     return best.bound_arcsec if best else 0.0
 
 
-def _choose(night: Night, pairing: Pairing, offer: Offer) -> tuple[schedule.Choice, list[list[Event]]]:
+def _choose(night: Night, pairing: Pairing, offer: CandidatePairs) -> tuple[schedule.Schedule, list[list[Event]]]:
     """Schedules the pairs and makes their instants exact; if one then breaks a limit, starts again without it."""
     turn_s = 60 * night.limits.turn
     normals = _normals(night, pairing, offer)
@@ -117,10 +119,10 @@ def _choose(night: Night, pairing: Pairing, offer: Offer) -> tuple[schedule.Choi
     raise night.nothing("No pair of stars meets the limits.", *pairing.relax)
 
 
-def build(night: Night, pairing: Pairing, offer: Offer) -> Programme:
+def build(night: Night, pairing: Pairing, offer: CandidatePairs) -> NightProgramme:
     choice, sets = _choose(night, pairing, offer)
     planned = on_all_nights(night, sets, offer.retime)
-    return Programme(
+    return NightProgramme(
         night,
         planned,
         pairing.goal.prediction(night, planned, choice),

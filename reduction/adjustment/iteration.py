@@ -170,7 +170,7 @@ def adjust(problem: Problem, active: Array) -> Solution:
     return iterate(problem, active, values, free)
 
 
-def foreseen(problem: Problem) -> Solution:
+def without_readings(problem: Problem) -> Solution:
     """The solution that faultless readings would give, whatever the problem's own readings are."""
     active = np.ones(len(problem.obs.row), bool)
     solution = _step(problem, active, problem.start, _well_determined(problem, active, problem.start))

@@ -51,7 +51,7 @@ class Book:
     clock_checks: list[ClockCheck]
     misfiled: list[Fault]
     idle_keys: frozenset[str]  # those that can have no effect, given or not
-    azimuth_turn: float = 0.0  # added to the header's azimuths, by a rival reading
+    azimuth_turn: float = 0.0  # added to the header's azimuths, by an alternative hypothesis
 
     def azimuths(self, key: Literal["known-azimuth", "mark-azimuth"]) -> dict[str, float]:
         """The header's `known-azimuth` or `mark-azimuth` of each mark, by its name in lower case."""

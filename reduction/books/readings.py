@@ -18,7 +18,7 @@ from reduction.method_declaration import Method
 from reduction.reading.book_as_written import Written
 from reduction.reading.header_values import APPLIED, PER_SET
 from reduction.reading.pointings import CENTRE, VERTICAL, Pointing
-from spherics.instrument_sigmas import PRESETS, Budget
+from spherics.instrument_sigmas import PRESETS, InstrumentSigmas
 from spherics.refraction import Air
 from spherics.units import ARCSEC, DAY_S, DEGREE, Array, Real, wrap
 
@@ -56,7 +56,7 @@ class RowAir(Air):
 
 
 @dataclass(frozen=True)
-class RowBudget(Budget):
+class RowSigmas(InstrumentSigmas):
     """With a value for each row."""
 
     pointing_arcsec: Array
@@ -128,7 +128,7 @@ class Readings(Rows):
     offset: Array
     given: dict[str, Array]  # the header's CONSTANTS
     air: RowAir
-    budget: RowBudget
+    budget: RowSigmas
     sigma_star: Array
     sigma_clock_s: Array
     timing_s: Array  # one pointing's timing error as the book has it; a method may change that in `budget`
@@ -149,7 +149,7 @@ def _default_preset(book: Written, method: Method, sun: bool) -> str:
     return "sun" if sun and not method.distance else method.preset
 
 
-def book_budget(book: Written, method: Method, sun: bool) -> Budget:
+def book_budget(book: Written, method: Method, sun: bool) -> InstrumentSigmas:
     preset = book.header.get("preset") or _default_preset(book, method, sun)
     return PRESETS[preset].amended(*(book.number(key) for key in SIGMAS))
 
@@ -199,7 +199,7 @@ def columns_read(method: Method) -> list[str]:
     return [column for columns, is_read in kinds.items() if is_read for column in columns]
 
 
-def _budget(book: Written, method: Method, rows: Rows) -> RowBudget:
+def _budget(book: Written, method: Method, rows: Rows) -> RowSigmas:
     """Times that are written to the second, or coarser, have the error of that rounding too: the step over √12.
 
     A circle's error holds its usual rounding, and is no less than that of the readings as they are written.
@@ -209,7 +209,7 @@ def _budget(book: Written, method: Method, rows: Rows) -> RowBudget:
     steps_deg = [book.column_steps.get(column, 0.0) for column in columns_read(method)]
     circle_arcsec = max(budget.circle_arcsec, 3600 * max(steps_deg, default=0.0) / np.sqrt(12))
     errors = budget.pointing_arcsec, np.hypot(budget.time_s, rounding_s), circle_arcsec, budget.tilt_arcsec
-    return RowBudget(*(np.full(len(book.rows), sigma, float) for sigma in errors))
+    return RowSigmas(*(np.full(len(book.rows), sigma, float) for sigma in errors))
 
 
 def _sense(row: Pointing) -> float:

@@ -21,7 +21,7 @@ from spherics.units import METRES_PER_ARCSEC, wrap
 
 if TYPE_CHECKING:
     from catalogs.datums import DatumShift
-    from catalogs.map_grid import Grid
+    from catalogs.map_grid import MapGrid
 
 Kind = Literal["astronomic", "geodetic"]
 ROUGH_DEG = 1.6  # how far a position that is a degree off in each coordinate can move
@@ -68,7 +68,7 @@ class Position:
     astronomic_step_arcsec: NorthEast | None = None
     geodetic_step_arcsec: NorthEast | None = None
     written: tuple[WrittenPlace, ...] = ()  # the one that is used comes first
-    grid: Grid | None = None
+    grid: MapGrid | None = None
     from_grid: bool = False  # whether the geodetic place was written as easting and northing
     datum: DatumShift | None = None  # from WGS 84 to the grid
 
@@ -155,17 +155,17 @@ def _place(book: Written, latitude: str, longitude: str) -> WrittenPlace | None:
     return WrittenPlace(latitude, name, degrees, NorthEast(north, east), declared)
 
 
-def _grid_and_place(book: Written) -> tuple[Grid | None, WrittenPlace | None]:
+def _grid_and_place(book: Written) -> tuple[MapGrid | None, WrittenPlace | None]:
     point = _pair(book, "easting", "northing")
     if point and not book.states("crs"):
         cure = "Add '# crs: EPSG:25833'."
         book.draft.fault("A grid position needs its system.", book.line_of("easting"), cure=cure, kind="missing")
     if "crs" not in book.header:
         return None, None
-    from catalogs.map_grid import Grid
+    from catalogs.map_grid import MapGrid
 
     try:
-        grid = Grid(book.header["crs"])
+        grid = MapGrid(book.header["crs"])
         if point is None:
             return grid, None
         north, east = (

@@ -115,11 +115,11 @@ class Collocation:
         widths = np.zeros(len(GROUPS))
         for family in np.unique(self.model.family).tolist():
             component = self.fit.groups.each[family]
-            sizes = [component.found, component.foreseen]
+            sizes = [component.found, component.prediction]
             if self.alone.from_scatter:
                 sizes = [component.found]
             elif abs(component.evidence) < _NO_EVIDENCE and self.fit.passes:  # as of a lone night
-                sizes = [component.foreseen]
+                sizes = [component.prediction]
             widths[family] = max(standard_error(GROUPS[family], size) for size in sizes)
         return widths
 

@@ -20,7 +20,7 @@ CHECK_HOLDS_S = 12 * 3600.0
 UNCHECKED_CLOCK_S = 1.0  # a watch set by eye, or a telephone
 DRIFT_S_PER_DAY = 0.5  # quartz watches are sold as good to 15 s a month
 
-# The deflection of the vertical and a datum's shift have their errors with the position: see `books/station_position.py`.
+# The deflection of the vertical and a datum's shift have their errors in `books/station_position.py`.
 
 # The level. With no tilt read, the axis leans by one pointing's tilt error, in each of two directions.
 

@@ -22,7 +22,7 @@ _BLACKS_METHOD = "Take stars on opposite sides of the sky, with the clock checke
 _LEFT_BY_THEM = Assumption("clock", [], "", "")
 
 
-class Cure(NamedTuple):
+class Improvement(NamedTuple):
     text: str
     key: str | None  # the header key that it is about
     parts: Parts  # of the budget, once it is applied
@@ -38,7 +38,7 @@ def _by_opposite_stars(azimuth: Quantity, position: Position) -> float:
     return of_clock**2 + of_the_slope**2
 
 
-def cures(largest: Assumption, parts: Parts, quantity: Quantity, solution: Solution) -> Iterator[Cure]:
+def cures(largest: Assumption, parts: Parts, quantity: Quantity, solution: Solution) -> Iterator[Improvement]:
     """The one that takes least work comes first."""
 
     def left(entry: Assumption) -> float:
@@ -53,5 +53,7 @@ def cures(largest: Assumption, parts: Parts, quantity: Quantity, solution: Solut
     has_a_longitude = problem.position.geodetic and not problem.obs.local_clock.any()
     if largest.source == "deflection" and is_a_geodetic_azimuth and has_a_longitude:
         others = [(entry, variance) for entry, variance in parts if entry.source not in ("deflection", "clock")]
-        yield Cure(_BLACKS_METHOD, None, [*others, (_LEFT_BY_THEM, _by_opposite_stars(quantity, problem.position))])
-    yield Cure(largest.cure, largest.key, [(entry, variance * left(entry)) for entry, variance in parts])
+        yield Improvement(
+            _BLACKS_METHOD, None, [*others, (_LEFT_BY_THEM, _by_opposite_stars(quantity, problem.position))]
+        )
+    yield Improvement(largest.cure, largest.key, [(entry, variance * left(entry)) for entry, variance in parts])

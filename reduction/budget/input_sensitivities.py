@@ -1,7 +1,8 @@
 """The values that a book gives: each one's unit, and how a change in it moves the readings.
 
 From this one table come a value's rounding in the budget (`rounding.py`), and its sentence in the read-back
-(`results/readback_values.py`). The station's position and deflection move more than the readings, and are in `station_errors.py`.
+(`results/readback_values.py`). The station's position and deflection move more than the readings:
+see `station_errors.py`.
 """
 
 from __future__ import annotations
@@ -119,7 +120,7 @@ class Sensitivities:
         return self.where(ZENITH, dips_deg * DEGREE * (self.rows(self.obs.sense) == -1))
 
 
-class Given(NamedTuple):
+class InputSensitivity(NamedTuple):
     """A header key or a column, by its name there."""
 
     title: str  # reads on from "The"
@@ -129,8 +130,8 @@ class Given(NamedTuple):
     corrects: bool = False  # whether it is a correction, so that its absence would mean zero
 
 
-def _constant(title: str, name: UnknownName, source: Source, unit: Unit = "arcsec") -> Given:
-    return Given(title, unit, source, lambda per: per.per_arcsec(name), corrects=True)
+def _constant(title: str, name: UnknownName, source: Source, unit: Unit = "arcsec") -> InputSensitivity:
+    return InputSensitivity(title, unit, source, lambda per: per.per_arcsec(name), corrects=True)
 
 
 def _per_rate(per: Sensitivities) -> Array:
@@ -184,9 +185,9 @@ def _per_level_value(per: Sensitivities) -> Array:
     return np.asarray((of_tilts + per.where(ZENITH, per.rows(per.obs.level_up))) / per.header("level-value").clip(1e-9))
 
 
-def _bubble_end(title: str, per_arcsec: Callable[[Sensitivities], Array]) -> Given:
+def _bubble_end(title: str, per_arcsec: Callable[[Sensitivities], Array]) -> InputSensitivity:
     """The bubble lies midway between its ends."""
-    return Given(title, "div", "level", lambda per: per_arcsec(per) * per.header("level-value") / 2)
+    return InputSensitivity(title, "div", "level", lambda per: per_arcsec(per) * per.header("level-value") / 2)
 
 
 def _per_turn(per: Sensitivities) -> Array:
@@ -202,40 +203,42 @@ def _per_raising(per: Sensitivities) -> Array:
     return per.where(ZENITH, ARCSEC)
 
 
-GIVEN: dict[str, Given] = {
-    "height": Given("height", "m", "refraction", _per_height),
-    "pressure": Given("pressure", "hPa", "refraction", lambda per: per.per_hpa),
-    "temperature": Given("temperature", "°C", "refraction", lambda per: per.per_kelvin),
-    "humidity": Given("humidity", "%", "refraction", lambda per: per.per_percent),
-    "eye-height": Given("eye's height", "m", "refraction", _per_eye_height),
+GIVEN: dict[str, InputSensitivity] = {
+    "height": InputSensitivity("height", "m", "refraction", _per_height),
+    "pressure": InputSensitivity("pressure", "hPa", "refraction", lambda per: per.per_hpa),
+    "temperature": InputSensitivity("temperature", "°C", "refraction", lambda per: per.per_kelvin),
+    "humidity": InputSensitivity("humidity", "%", "refraction", lambda per: per.per_percent),
+    "eye-height": InputSensitivity("eye's height", "m", "refraction", _per_eye_height),
     "refraction": _constant("further refraction at 45°", "refraction", "refraction"),
-    "clock-correction": Given("clock correction", "s", "clock", lambda per: per.per_second_of_correction),
-    "clock-check": Given("clock check", "s", "clock", lambda per: per.per_second_of_correction),
-    "clock-rate": Given("clock's rate", "s/day", "clock", _per_rate),
-    "stopwatch-start": Given("stopwatch's start", "s", "clock", lambda per: per.per_second),
-    "personal-equation": Given("observer's lag", "s", "clock", lambda per: per.per_second, corrects=True),
-    "dut1": Given("difference UT1 - UTC", "s", "earth-orientation", _per_dut1),
+    "clock-correction": InputSensitivity("clock correction", "s", "clock", lambda per: per.per_second_of_correction),
+    "clock-check": InputSensitivity("clock check", "s", "clock", lambda per: per.per_second_of_correction),
+    "clock-rate": InputSensitivity("clock's rate", "s/day", "clock", _per_rate),
+    "stopwatch-start": InputSensitivity("stopwatch's start", "s", "clock", lambda per: per.per_second),
+    "personal-equation": InputSensitivity("observer's lag", "s", "clock", lambda per: per.per_second, corrects=True),
+    "dut1": InputSensitivity("difference UT1 - UTC", "s", "earth-orientation", _per_dut1),
     "collimation": _constant("collimation", "collimation", "collimation"),
     "flexure": _constant("flexure", "flexure", "trunnion"),
     "index-error": _constant("index error", "index-error", "index-error"),
-    "index-correction": Given("index correction", "arcsec", "index-error", _per_index_correction, corrects=True),
-    "zenith-point": Given("zenith point", "deg", "index-error", _per_zenith_point),
+    "index-correction": InputSensitivity(
+        "index correction", "arcsec", "index-error", _per_index_correction, corrects=True
+    ),
+    "zenith-point": InputSensitivity("zenith point", "deg", "index-error", _per_zenith_point),
     "pillar-rotation": _constant("pillar's rotation", "pillar-rotation", "rounding", "arcsec/h"),
     "micrometer-value": _constant("micrometer's turn", "micrometer-value", "rounding"),
     "instrument-azimuth": _constant("instrument's azimuth", "zero", "rounding"),
-    "known-azimuth": Given("known azimuth", "deg", "rounding", _per_known_azimuth),
-    "mark-altitude": Given(
+    "known-azimuth": InputSensitivity("known azimuth", "deg", "rounding", _per_known_azimuth),
+    "mark-altitude": InputSensitivity(
         "mark's altitude", "deg", "rounding", lambda per: per.equations.partial("mark-zenith") * DEGREE, corrects=True
     ),
-    "threads": Given("threads' distance", "arcsec", "rounding", _per_thread(lambda per: per.per_offset)),
-    "horizontal-threads": Given("threads' distance", "arcsec", "rounding", _per_thread(_per_raising)),
-    "level-value": Given("level's division", "arcsec", "level", _per_level_value),
-    "pivot-inequality": Given(
+    "threads": InputSensitivity("threads' distance", "arcsec", "rounding", _per_thread(lambda per: per.per_offset)),
+    "horizontal-threads": InputSensitivity("threads' distance", "arcsec", "rounding", _per_thread(_per_raising)),
+    "level-value": InputSensitivity("level's division", "arcsec", "level", _per_level_value),
+    "pivot-inequality": InputSensitivity(
         "pivots' inequality", "arcsec", "level", lambda per: per.per_tilt * per.rows(per.obs.face), corrects=True
     ),
-    "tilt": Given("tilt", "arcsec", "level", lambda per: per.per_tilt),
-    "offset": Given("offset", "arcsec", "rounding", lambda per: per.per_offset),
-    "micrometer": Given("micrometer", "turn", "rounding", _per_turn),
+    "tilt": InputSensitivity("tilt", "arcsec", "level", lambda per: per.per_tilt),
+    "offset": InputSensitivity("offset", "arcsec", "rounding", lambda per: per.per_offset),
+    "micrometer": InputSensitivity("micrometer", "turn", "rounding", _per_turn),
     **{
         f"level-{end}": _bubble_end("level", lambda per: per.per_tilt) for end in ("left", "right", "left-2", "right-2")
     },
@@ -243,13 +246,17 @@ GIVEN: dict[str, Given] = {
 }
 
 # The circles' readings, which the scatter and the instrument's errors mostly cover.
-READINGS: dict[str, Given] = {
-    **dict.fromkeys(("hz", "angle"), Given("horizontal circle", "deg", "rounding", lambda per: per.where(HZ, DEGREE))),
+READINGS: dict[str, InputSensitivity] = {
+    **dict.fromkeys(
+        ("hz", "angle"), InputSensitivity("horizontal circle", "deg", "rounding", lambda per: per.where(HZ, DEGREE))
+    ),
     **dict.fromkeys(
         ("zenith", "altitude", "double-altitude"),
-        Given("vertical circle", "deg", "rounding", lambda per: per.where(ZENITH, per.rows(per.obs.sense) * DEGREE)),
+        InputSensitivity(
+            "vertical circle", "deg", "rounding", lambda per: per.where(ZENITH, per.rows(per.obs.sense) * DEGREE)
+        ),
     ),
-    "distance": Given("distance", "deg", "rounding", lambda per: per.where(DISTANCE, DEGREE)),
+    "distance": InputSensitivity("distance", "deg", "rounding", lambda per: per.where(DISTANCE, DEGREE)),
 }
 
 

@@ -14,7 +14,7 @@ from reduction.adjustment.solution import scale_of
 from reduction.budget.centring import of_further_sights
 from reduction.budget.collocation import Collocation
 from reduction.budget.default_sigmas import DOUBLED, Assumption, Source
-from reduction.budget.improvements import Cure, Parts, cures
+from reduction.budget.improvements import Improvement, Parts, cures
 from reduction.budget.linear_function import Quantity
 from reduction.budget.result_intervals import result_values
 from reduction.budget.rounding import of_known_marks
@@ -22,7 +22,7 @@ from reduction.budget.set_and_night_errors import GROUPS
 from reduction.budget.sets_for_tolerance import what_would_meet
 from spherics.units import NORMAL_95, Array, Real, wrap
 
-_MARGIN = 1.1  # on another explanation's distance, for its own error
+_MARGIN = 1.1  # on another hypothesis's distance, for its own error
 _DISAGREEMENT = Assumption(
     "disagreement", [], "The readings can be explained in more than one way.", "Find the fault, or observe another set."
 )
@@ -35,17 +35,17 @@ _NEARLY = 1.5  # times the interval of the best cure, within which an easier one
 _NEGLIGIBLE = 0.02  # of a result's whole standard error: such a source adds 0.02% to it, and is not listed
 
 
-class Share(NamedTuple):
+class Contribution(NamedTuple):
     assumption: Assumption
     sigma: float
 
 
-class Whole(NamedTuple):
+class ExpandedUncertainty(NamedTuple):
     """In the result's own unit: radians, or seconds for a clock."""
 
     interval_95: float
-    shares: list[Share]  # largest first
-    cure: Cure | None  # for the largest, if any shrinks the interval
+    shares: list[Contribution]  # largest first
+    cure: Improvement | None  # for the largest, if any shrinks the interval
     cured_95: float
     parts: Parts
 
@@ -58,7 +58,7 @@ class Whole(NamedTuple):
 class Propagation:
     """The budget of any result of one adjustment.
 
-    `not_ruled_out` are the values under other explanations of the book, and `in_other_zones` those on other clocks.
+    `not_ruled_out` are the values under other hypotheses of the book, and `in_other_zones` those on other clocks.
     Each interval must hold them too. `contradicted` says how far from each known mark the other ones put it.
     """
 
@@ -75,10 +75,10 @@ class Propagation:
         self._contradicted = {Slot("mark", mark): apart for mark, apart in (contradicted or {}).items()}
         self._pointings = _pointings(adjusted)
 
-    def whole(self, quantity: Quantity) -> Whole:
+    def uncertainty(self, quantity: Quantity) -> ExpandedUncertainty:
         return self.each(quantity)[0]
 
-    def each(self, quantity: Quantity) -> list[Whole]:
+    def each(self, quantity: Quantity) -> list[ExpandedUncertainty]:
         """One for each member of a family of unknowns, such as the nights' clock corrections."""
         own, of_terms = self.adjusted.variances(quantity)
         of_groups = sum((variance for entry, variance in of_terms if entry.source in GROUPS), np.zeros_like(own))
@@ -101,9 +101,13 @@ class Propagation:
         for entry, others in self._others:
             yield entry, (self._farthest(quantity, others) / NORMAL_95) ** 2
 
-    def what_would_meet(self, tolerance: float, whole: Whole, quantity: Quantity, unit: float) -> str:
+    def what_would_meet(
+        self, tolerance: float, uncertainty: ExpandedUncertainty, quantity: Quantity, unit: float
+    ) -> str:
         """The tolerance and the result's unit are in radians."""
-        return what_would_meet(tolerance, whole.parts, lambda own: self._interval(own) * unit, quantity, self.solution)
+        return what_would_meet(
+            tolerance, uncertainty.parts, lambda own: self._interval(own) * unit, quantity, self.solution
+        )
 
     def _not_in_sigma0(self, own: Array, of_groups: Array) -> Real:
         """The share of the groups' variance that is still to count. The rest has raised sigma0, and so is in `own`."""
@@ -115,7 +119,7 @@ class Propagation:
         return 1 - np.divide(counted, of_groups, out=np.ones_like(own), where=of_groups > counted.clip(0))
 
     def _farthest(self, quantity: Quantity, others: Sequence[Values]) -> Real:
-        """How far the result lies under the other explanations, with a margin for their own errors."""
+        """How far the result lies under the other hypotheses, with a margin for their own errors."""
         solution = self.solution
         values = result_values(self.adjusted) if others else {}
         farthest: Real = 0.0
@@ -138,13 +142,13 @@ class Propagation:
         assumed = sum(variance for entry, variance in parts if entry.source != "observations")
         return math.sqrt(self.adjusted.factor_95**2 * observed + NORMAL_95**2 * assumed)
 
-    def _worded(self, share: Share) -> Share:
+    def _worded(self, share: Contribution) -> Contribution:
         entry = share.assumption
         if entry.source in ("clock", "deflection", "position") and entry.source in self.adjusted.solved_sources:
             return share._replace(assumption=entry._replace(text=f"{entry.text} The stars then improved on that."))
         return share
 
-    def _combined(self, parts: Parts, quantity: Quantity) -> Whole:
+    def _combined(self, parts: Parts, quantity: Quantity) -> ExpandedUncertainty:
         """A source with several parts gets the words of its largest."""
         variances: dict[Source, float] = {}
         largest: dict[Source, tuple[Assumption, float]] = {}
@@ -154,7 +158,7 @@ class Propagation:
                 largest[assumption.source] = assumption, variance
         total = sum(variances.values())
         shares = [
-            Share(assumption, float(f"{math.sqrt(variances[assumption.source]):.9g}"))
+            Contribution(assumption, float(f"{math.sqrt(variances[assumption.source]):.9g}"))
             for assumption, _ in largest.values()
             if assumption.source == "observations" or variances[assumption.source] > _NEGLIGIBLE**2 * total
         ]
@@ -162,9 +166,11 @@ class Propagation:
         interval = self._interval(parts)
         cure = self._easiest_cure(shares[0].assumption, parts, quantity, interval)
         cured_95 = self._interval(cure.parts) if cure else interval
-        return Whole(interval, list(map(self._worded, shares)), cure, cured_95, parts)
+        return ExpandedUncertainty(interval, list(map(self._worded, shares)), cure, cured_95, parts)
 
-    def _easiest_cure(self, largest: Assumption, parts: Parts, quantity: Quantity, interval: float) -> Cure | None:
+    def _easiest_cure(
+        self, largest: Assumption, parts: Parts, quantity: Quantity, interval: float
+    ) -> Improvement | None:
         """The first that is worth it, and does nearly as well as the best."""
         possible = list(cures(largest, parts, quantity, self.solution))
         intervals = [self._interval(cure.parts) for cure in possible]

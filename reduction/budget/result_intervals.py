@@ -41,8 +41,8 @@ def result_values(adjusted: Collocation) -> Values:
     return found
 
 
-class Difference(NamedTuple):
-    """By how much one result differs under another explanation. `arcsec` is signed, and zero if none does."""
+class ResultChange(NamedTuple):
+    """By how much one result differs under another hypothesis. `arcsec` is signed, and zero if none does."""
 
     arcsec: float = 0.0
     title: str = ""
@@ -81,15 +81,15 @@ class ResultIntervals:
     def that_differ(self, others: list[Other]) -> list[Other]:
         return [other for other in others if self.difference(other.results).arcsec]
 
-    def spread(self, others: list[Other]) -> Difference:
+    def spread(self, others: list[Other]) -> ResultChange:
         """The largest difference between any two cases, this solution among them."""
         cases = [self._results, *(other.results for other in others)]
         return max((self.difference(*pair) for pair in combinations(cases, 2)), key=lambda one: abs(one.arcsec))
 
-    def difference(self, results: Values, against: Values | None = None) -> Difference:
+    def difference(self, results: Values, against: Values | None = None) -> ResultChange:
         """The largest that exceeds its interval: from this solution's results, or from those of `against`."""
         against = against or self._results
-        differences = [Difference()]
+        differences = [ResultChange()]
         for slot, title, quantity, interval in self._measures:
             name = slot.name
             change = np.nan_to_num(results[name] - against[name])[slot.members]
@@ -101,9 +101,9 @@ class ResultIntervals:
             beyond = np.where(np.abs(change) > interval, change, 0.0)
             largest = float(beyond[np.abs(beyond).argmax()])
             if name == "clock":
-                differences.append(Difference(15 * largest, title, f"{abs(largest):.2f} s"))
+                differences.append(ResultChange(15 * largest, title, f"{abs(largest):.2f} s"))
             else:
-                differences.append(Difference(largest / ARCSEC, title, format_size(abs(largest) / DEGREE)))
+                differences.append(ResultChange(largest / ARCSEC, title, format_size(abs(largest) / DEGREE)))
         largest_arcsec = max(abs(one.arcsec) for one in differences)
         return next(one for one in differences if abs(one.arcsec) >= _TIED * largest_arcsec)
 

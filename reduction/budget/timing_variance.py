@@ -27,20 +27,20 @@ def _misfit(solution: Solution) -> float:
     return float(solution.redundancy * np.log(solution.chi2) + spread + solution.fit.log_determinant)
 
 
-def with_rougher_times(blank: Problem, solution: Solution) -> Problem | None:
+def with_rougher_times(unprepared: Problem, solution: Solution) -> Problem | None:
     """The problem with the timing error that fits best, where rows that read both circles show a far larger one."""
     equations = solution.equations
     with_both_circles = (np.bincount(equations.row) > 1).sum()
     has_enough = solution.redundancy >= _LEAST_REDUNDANCY and with_both_circles >= _LEAST_WITH_BOTH_CIRCLES
-    if not has_enough or not blank.method.exact_times:
+    if not has_enough or not unprepared.method.exact_times:
         return None
     start = _misfit(solution)
     least = start
-    problem = blank
+    problem = unprepared
     best = solution
     with contextlib.suppress(StarpairError):
         for factor in 2.0 ** np.arange(1, 11):
-            trial = blank.copy()
+            trial = unprepared.copy()
             trial.obs.budget.time_s[:] *= factor
             found = adjust(trial.prepared(), solution.active)
             if _misfit(found) > least:

@@ -11,7 +11,7 @@ from notation.angles import format_reading
 from notation.csv_text import csv_text
 from notation.errors import Fault, listed, note, quoted
 from notation.fieldbook_keys import FORMAT, is_mark
-from notation.table_files import Source
+from notation.table_files import InputFile
 from reduction.importing import times, timing_log
 from reduction.importing.targets import part_staked_sets, targets_of
 from reduction.instruments import read_job
@@ -48,8 +48,8 @@ def _header_of(draft: Draft, keys: Mapping[str, list[str]]) -> Header:
 
 
 def to_fieldbook(
-    source: Source,
-    log: Source | None,
+    source: InputFile,
+    log: InputFile | None,
     catalogue: Catalogue,
     given: Mapping[str, str],
     keys: Mapping[str, list[str]],

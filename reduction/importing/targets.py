@@ -10,7 +10,7 @@ from catalogs import point_names, star_names
 from catalogs.stars import Catalogue
 from notation.errors import listed, quoted
 from notation.fieldbook_keys import MARK, is_mark, spoken
-from notation.table_files import Source
+from notation.table_files import InputFile
 from reduction.instruments.circle_zeros import set_apart
 from reduction.instruments.shot import Shot
 
@@ -19,7 +19,7 @@ def _given(catalogue: Catalogue, text: str) -> str:
     return MARK + spoken(text) if is_mark(text) else catalogue.label(star_names.find(catalogue, text))
 
 
-def targets_of(source: Source, shots: list[Shot], catalogue: Catalogue, given: Mapping[str, str]) -> dict[Shot, str]:
+def targets_of(source: InputFile, shots: list[Shot], catalogue: Catalogue, given: Mapping[str, str]) -> dict[Shot, str]:
     """A point whose distance was ever measured is a mark, whatever it is called, unless it is a staked-out star."""
     named = {point.lower(): _given(catalogue, text) for point, text in given.items()}
     if unknown := named.keys() - {shot.point.lower() for shot in shots}:

@@ -13,7 +13,7 @@ from dataclasses import replace
 from notation.angles import format_hms
 from notation.dates import midnight_s, offset_text, split_stamp
 from notation.errors import StarpairError, note, quoted
-from notation.table_files import Source
+from notation.table_files import InputFile
 from reduction.instruments.shot import Shot
 from reduction.pipeline import interpreted
 from reduction.reading.book_as_text import Draft, HeaderLine, Row
@@ -40,7 +40,9 @@ def days_off(matched: dict[int, Pointing], shots: list[Shot], universal: bool) -
     return 0
 
 
-def read_log(source: Source, first_date: dt.date | None, keys: Mapping[str, list[str]]) -> tuple[Draft, list[Pointing]]:
+def read_log(
+    source: InputFile, first_date: dt.date | None, keys: Mapping[str, list[str]]
+) -> tuple[Draft, list[Pointing]]:
     """Of the `keys` that are given for the book, those that say how times are written hold for the log too."""
     draft = read_draft(
         source,

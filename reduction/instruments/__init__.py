@@ -6,7 +6,7 @@ import re
 from types import ModuleType
 
 from notation.errors import Fault
-from notation.table_files import Source
+from notation.table_files import InputFile
 from reduction.instruments import gsi, gts7, idex, jobxml, landxml, m5, nikon, rw5, sdr
 from reduction.instruments.circle_zeros import compare_backsights
 from reduction.instruments.faces import settle_faces
@@ -25,7 +25,7 @@ def is_a_job(text: str) -> bool:
     return _reader_of(text) is not None
 
 
-def read_job(source: Source, unit: str | None, year: int | None) -> tuple[Job, list[Fault]]:
+def read_job(source: InputFile, unit: str | None, year: int | None) -> tuple[Job, list[Fault]]:
     """The job, and any doubts of the file's encoding. `unit` overrides the file's own."""
     of_encoding: list[Fault] = []
     text = source.text(of_encoding.append)

@@ -12,8 +12,8 @@ from collections.abc import Collection, Iterable
 
 from notation.angles import format_dms
 from notation.errors import quoted
-from reduction.instruments.import_warnings import Doubts
-from reduction.instruments.shot import Orientation, Shot, Zero, apart_deg
+from reduction.instruments.import_warnings import ImportWarnings
+from reduction.instruments.shot import Backsight, CircleZero, Shot, apart_deg
 
 # Twice the collimation stays below the first. A circle is advanced between sets by far more than the second.
 _SAME_READING_DEG = 5 / 60
@@ -21,9 +21,9 @@ _SAME_MARK_DEG = 15 / 60
 _JOIN = "If the circle stayed put, join the sets in the book."
 
 
-def by_zero(shots: Iterable[Shot]) -> dict[Zero, list[Shot]]:
+def by_zero(shots: Iterable[Shot]) -> dict[CircleZero, list[Shot]]:
     """Those with a horizontal reading."""
-    found = defaultdict[Zero, list[Shot]](list)
+    found = defaultdict[CircleZero, list[Shot]](list)
     for shot in shots:
         if shot.hz_deg is not None:
             found[shot.zero].append(shot)
@@ -31,7 +31,7 @@ def by_zero(shots: Iterable[Shot]) -> dict[Zero, list[Shot]]:
 
 
 def set_apart(shots: list[Shot]) -> None:
-    zero = Zero(shots[0].station)
+    zero = CircleZero(shots[0].station)
     for shot in shots:
         shot.zero = zero
 
@@ -41,13 +41,13 @@ def _reads(shot: Shot, face_one_deg: float, within_deg: float = _SAME_READING_DE
     return apart < within_deg or (not shot.face and apart > 180 - within_deg)
 
 
-def compare_backsights(shots: list[Shot], doubts: Doubts) -> None:
+def compare_backsights(shots: list[Shot], doubts: ImportWarnings) -> None:
     for zero, own in by_zero(shots).items():
         if zero.orientation:
             _compare_backsight(own, zero.orientation, doubts)
 
 
-def _compare_backsight(shots: list[Shot], orientation: Orientation, doubts: Doubts) -> None:
+def _compare_backsight(shots: list[Shot], orientation: Backsight, doubts: ImportWarnings) -> None:
     def is_on_it(shot: Shot) -> bool:
         is_nameless = shot.point == shot.where and shot.maybe_raw
         return shot.point == orientation.backsight or (is_nameless and not orientation.backsight)
@@ -76,7 +76,7 @@ def _compare_backsight(shots: list[Shot], orientation: Orientation, doubts: Doub
 
 
 def _turn_to_azimuths(
-    opening: list[Shot], later: list[Shot], again: list[Shot], orientation: Orientation, doubts: Doubts
+    opening: list[Shot], later: list[Shot], again: list[Shot], orientation: Backsight, doubts: ImportWarnings
 ) -> None:
     """Later records of the opening's kind may be on either zero. Only the backsight among them tells which."""
     read_deg = opening[0].face_one_deg
@@ -93,7 +93,7 @@ def _turn_to_azimuths(
         shot.turn(orientation.circle_deg - read_deg, f"by {orientation.where}")
 
 
-def compare_marks(shots: list[Shot], on_marks: Collection[Shot], doubts: Doubts) -> None:
+def compare_marks(shots: list[Shot], on_marks: Collection[Shot], doubts: ImportWarnings) -> None:
     """In the sets that hold a star: begins a new set where the circle was moved, and names a mark that is two."""
     for own in by_zero(shots).values():
         if any(shot not in on_marks for shot in own):
@@ -103,7 +103,7 @@ def compare_marks(shots: list[Shot], on_marks: Collection[Shot], doubts: Doubts)
             _name_the_doubled([shot for shot in own if shot in on_marks], doubts)
 
 
-def _split_at_moves(shots: list[Shot], on_marks: Collection[Shot], doubts: Doubts) -> None:
+def _split_at_moves(shots: list[Shot], on_marks: Collection[Shot], doubts: ImportWarnings) -> None:
     """Where the sets open with a mark, a new one begins at its new reading. Where they close with it, after its old."""
     opens = shots[0] in on_marks
     if not opens and shots[-1] not in on_marks:
@@ -124,7 +124,7 @@ def _elevation_deg(shot: Shot) -> float | None:
     return None if shot.zenith_deg is None else abs(180 - shot.zenith_deg) - 90
 
 
-def _name_the_doubled(shots: list[Shot], doubts: Doubts) -> None:
+def _name_the_doubled(shots: list[Shot], doubts: ImportWarnings) -> None:
     firsts: dict[str, Shot] = {}
     for shot in shots:
         first = firsts.setdefault(shot.point, shot)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from reduction.instruments.import_warnings import Doubts
-from reduction.instruments.shot import Shot, Zero, apart_deg
+from reduction.instruments.import_warnings import ImportWarnings
+from reduction.instruments.shot import CircleZero, Shot, apart_deg
 
 _SAME_POINT_DEG = 45.0  # further than a star moves in a set
 
-Witnesses = dict[tuple[Zero, str], Shot]
+Witnesses = dict[tuple[CircleZero, str], Shot]
 
 
 def _by_zenith(shot: Shot) -> int:
@@ -31,7 +31,7 @@ def _is_plain(shot: Shot) -> bool:
     return {shot.face, _by_zenith(shot)} - {0} in ({1}, {-1})
 
 
-def settle_faces(shots: list[Shot], doubts: Doubts) -> None:
+def settle_faces(shots: list[Shot], doubts: ImportWarnings) -> None:
     """Gives each pointing its face, where that can be known, and a zenith reading of that face."""
     witnesses: Witnesses = {}
     for shot in sorted(shots, key=lambda own: not _is_plain(own)):

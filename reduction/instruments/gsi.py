@@ -98,7 +98,7 @@ def _date(job: Job, words: dict[str, str]) -> dt.date | None:
         year = job.date.year + 1 if has_turned else job.date.year
     date = dt.date(year or job.year or 2000, month, day)
     if not (year or job.year):
-        raise WholeJobError(f"The file gives the day, {day} {date:%B}, but no year.", cure="Give it.", key="year")
+        raise WholeJobError(f"The file gives the day, {day} {date:%B}, but no year.", cure="Give the year.", key="year")
     return date
 
 

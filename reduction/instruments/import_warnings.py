@@ -10,7 +10,7 @@ _MOST_KINDS = 20
 _MOST_PLACES = 12
 
 
-class Doubts:
+class ImportWarnings:
     def __init__(self) -> None:
         self._places: dict[tuple[str, str, str], list[str]] = defaultdict(list)
 

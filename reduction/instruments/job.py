@@ -13,8 +13,8 @@ from dataclasses import dataclass, field
 from notation.angles import DEGREES_IN, parse_angle, parse_number
 from notation.errors import Fault, StarpairError, TooLargeError, note, quoted
 from notation.table_files import MOST_ROWS
-from reduction.instruments.import_warnings import Doubts
-from reduction.instruments.shot import Orientation, Sequel, Shot, Zero
+from reduction.instruments.import_warnings import ImportWarnings
+from reduction.instruments.shot import Backsight, CircleZero, Sequel, Shot
 
 _MOST_FAULTS = 200
 _SHARE_OF_A_WRONG_EXPORT = 0.25  # of the pointings. So many are not damaged by chance
@@ -32,8 +32,8 @@ class Job:
     given_unit: str | None = None  # the user's, which overrides the file's
     year: int | None = None  # the user's, for a file that gives only months and days
     shots: list[Shot] = field(default_factory=list)
-    doubts: Doubts = field(default_factory=Doubts)
-    zero: Zero = field(default_factory=lambda: Zero(""))
+    doubts: ImportWarnings = field(default_factory=ImportWarnings)
+    zero: CircleZero = field(default_factory=lambda: CircleZero(""))
 
     # What a file states once, and holds until it states it again.
     unit: str | None = None
@@ -84,28 +84,28 @@ class Job:
     # Stations and circle zeros
 
     def occupy(self, station: str) -> None:
-        self.zero = Zero(station)
+        self.zero = CircleZero(station)
 
     def new_zero(self, doubt: str = "") -> None:
         """`doubt` says why, where the format leaves open whether the circle moved."""
         if doubt and self.shots and self.shots[-1].zero is self.zero:
             cure = "If the circle stayed put, join the sets in the book."
             self.doubts.add("zero", self.where, f"A new set begins in {{}}: {doubt}.", cure)
-        self.zero = Zero(self.zero.station)
+        self.zero = CircleZero(self.zero.station)
 
     def orient(self, backsight: str, circle_deg: float | None, sequel: Sequel) -> None:
         """A new zero, on which the backsight is said to read so much."""
         self.new_zero()
         if circle_deg is not None:
-            self.zero.orientation = Orientation(backsight.strip(), circle_deg % 360, self.where, sequel)
+            self.zero.orientation = Backsight(backsight.strip(), circle_deg % 360, self.where, sequel)
 
-    def link(self, earlier: Zero, turn_deg: float) -> None:
+    def link(self, earlier: CircleZero, turn_deg: float) -> None:
         """The present zero's readings are an earlier one's with so much added."""
         for shot in self.last_on(earlier):
             shot.zero = self.zero
             shot.turn(turn_deg, f"by {self.where}")
 
-    def last_on(self, zero: Zero) -> list[Shot]:
+    def last_on(self, zero: CircleZero) -> list[Shot]:
         """The pointings at the job's end that are on this zero."""
         return list(itertools.takewhile(lambda shot: shot.zero is zero, reversed(self.shots)))[::-1]
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from notation.angles import parse_number
 from notation.errors import StarpairError, quoted
 from reduction.instruments.job import Job
-from reduction.instruments.shot import Zero
+from reduction.instruments.shot import CircleZero
 from reduction.instruments.text_fields import lines
 
 SIGNATURE = r"For[ _]M5\|"
@@ -108,7 +108,7 @@ def _pointing(job: Job, line: _Line, point: str, code: str) -> None:
 class _Setup:
     """Its backsights come first, then the station's name, and then Om, which is added to all later readings."""
 
-    backsights: Zero | None = None
+    backsights: CircleZero | None = None
 
     def opens(self, job: Job, station: str) -> None:
         job.occupy(station)

@@ -13,7 +13,7 @@ from notation.dates import midnight_s
 Sequel = Literal["raw", "azimuths", "unknown"]
 
 
-class Orientation(NamedTuple):
+class Backsight(NamedTuple):
     """A record's statement that the circle reads so much on the backsight, in face I."""
 
     backsight: str
@@ -23,11 +23,11 @@ class Orientation(NamedTuple):
 
 
 @dataclass(eq=False)
-class Zero:
+class CircleZero:
     """One setting of the horizontal circle. Its pointings become one set."""
 
     station: str
-    orientation: Orientation | None = None
+    orientation: Backsight | None = None
 
 
 @dataclass(kw_only=True, eq=False)
@@ -36,7 +36,7 @@ class Shot:
 
     where: str  # its place in the file, for messages and the book's note
     point: str
-    zero: Zero
+    zero: CircleZero
     hz_deg: float | None = None
     zenith_deg: float | None = None
     face: int = 0  # 1 or -1; 0 if it is not known

@@ -31,7 +31,7 @@ class Draft:
     columns: list[str] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)  # as written in brackets after a column's name
     rows: list[Row] = field(default_factory=list)
-    outside: list[table_files.Row] = field(default_factory=list)  # the rows that are no part of the table
+    outside: list[table_files.CellRow] = field(default_factory=list)  # the rows that are no part of the table
     faults: list[Fault] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
     digest: str = ""

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 
 from notation.csv_text import as_text
 from notation.errors import StarpairError, quoted
-from notation.table_files import Grid, Source, read_grid, with_plain_line_ends
+from notation.table_files import CellTable, InputFile, read_grid, with_plain_line_ends
 from reduction.reading.key_cells import statements
 from reduction.reading.table_layout import grid_of, read_draft
 
@@ -20,11 +20,11 @@ def _line(cells: Iterable[str], separator: str) -> str:
     return out.getvalue()
 
 
-def as_csv(source: Source) -> str:
+def as_csv(source: InputFile) -> str:
     """A file's text; or a workbook's sheet, each row of which keeps its number as a line."""
     if not source.is_workbook:
         return with_plain_line_ends(source.text(lambda _: None))
-    grid = grid_of(source) or read_grid(source, lambda _: True, lambda _: None) or Grid([], [], "")
+    grid = grid_of(source) or read_grid(source, lambda _: True, lambda _: None) or CellTable([], [], "")
     rows = dict([*grid.above, *grid.table])
     # A comma between the cells of one value would be read as a decimal comma.
     has_long_values = any(own.key and len(own.cells) > 2 for _, cells in grid.above for own in statements(cells))
@@ -34,7 +34,7 @@ def as_csv(source: Source) -> str:
 
 def with_key(text: str, key: str, values: list[str]) -> str:
     """With these values in the place of the key's own, or else at the end of the opening lines that begin with #."""
-    source = Source("book", text.encode("utf-8", "replace"))
+    source = InputFile("book", text.encode("utf-8", "replace"))
     lines = text.split("\n")
     outside = [(number, [line]) for number, line in enumerate(lines, 1) if line.startswith("#")]
     in_the_table: set[int] = set()
@@ -43,7 +43,7 @@ def with_key(text: str, key: str, values: list[str]) -> str:
         draft = read_draft(source)
         outside = list(draft.outside)
         in_the_table = {line for line, _ in draft.rows}
-        separator = (grid_of(source) or Grid([], [], separator)).separator
+        separator = (grid_of(source) or CellTable([], [], separator)).separator
         in_the_table |= {line for line, cells in outside if not "".join(cells[: len(draft.columns)]).strip()}
     own = {line: statements(cells) for line, cells in outside if any(one.key == key for one in statements(cells))}
     for line, found in own.items():

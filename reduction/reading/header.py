@@ -12,9 +12,9 @@ from notation import angles, dates, units
 from notation.clocks import Clock, parse_clock
 from notation.errors import StarpairError, choose, quoted
 from notation.fieldbook_keys import FORMAT, KEYS, MARK, NAMED, REPEATABLE, parse_crs
-from notation.units import Quantity
+from notation.units import UnitTable
 from reduction.reading.book_as_text import Draft, HeaderLine
-from reduction.reading.header_values import APPLIED, PER_SET, SOLVE, Header, NamedAzimuth, Stamp, WrittenCheck
+from reduction.reading.header_values import APPLIED, PER_SET, SOLVE, Header, NamedAzimuth, WrittenCheck, WrittenTime
 from reduction.reading.line_keys import parse_distance, parse_set_out, with_example
 from spherics.instrument_sigmas import PRESETS
 from spherics.units import wrap
@@ -30,7 +30,7 @@ _CONVENTIONS = ("angles", "times", "date-order", "clock", "azimuth-from")  # the
 _TIME_WORDS = {"h.mmss": "hh.mmss", "decimal": "hours", "hh:mm:ss": "hms"}
 
 
-def number(low: float, high: float, quantity: Quantity) -> Callable[[str], float]:
+def number(low: float, high: float, quantity: UnitTable) -> Callable[[str], float]:
     return partial(quantity.within, low, high)
 
 
@@ -172,10 +172,10 @@ def _named_azimuth(header: Header, rough: bool, text: str) -> NamedAzimuth:
     return NamedAzimuth(name, degrees % 360, angles.last_digit_by(parse, angle))
 
 
-def _stamp(header: Header, text: str) -> Stamp:
+def _stamp(header: Header, text: str) -> WrittenTime:
     date, time = dates.split_stamp(text)
     day = dates.parse_date(date, header.get("date-order")) if date else None
-    return Stamp(day, dates.parse_time(time, unit=header.get("times", "hms")))
+    return WrittenTime(day, dates.parse_time(time, unit=header.get("times", "hms")))
 
 
 def _time_step_s(header: Header, text: str) -> float:

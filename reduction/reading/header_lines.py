@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 from notation.errors import quoted
 from notation.fieldbook_keys import KEYS
-from notation.table_files import Row
+from notation.table_files import CellRow
 from reduction.reading import synonyms
 from reduction.reading.book_as_text import Draft, HeaderLine
 from reduction.reading.bracketed_units import check_unit, unit_of, with_unit
@@ -21,7 +21,7 @@ _MOVE_IT = "Move it above the table; or if it is only a remark, begin it with ##
 
 def read_keys(draft: Draft, line: int, cells: list[str], separator: str) -> None:
     """A row that is no part of the table."""
-    draft.outside.append(Row(line, cells))
+    draft.outside.append(CellRow(line, cells))
     found = statements(cells)
     for before, own in itertools.pairwise(found):
         if before.is_comment:
@@ -90,7 +90,7 @@ def without_keys(draft: Draft, line: int, cells: list[str], names: list[str], se
     return cells
 
 
-def name_keys_on_other_sheets(draft: Draft, sheets: Mapping[str, list[Row]]) -> None:
+def name_keys_on_other_sheets(draft: Draft, sheets: Mapping[str, list[CellRow]]) -> None:
     """Such a sheet may be of another night, or a computation. So its keys are not used, and none is passed over."""
     for sheet, rows in sheets.items():
         is_the_guide = bool(rows) and GUIDE_OPENS in rows[0].cells

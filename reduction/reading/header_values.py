@@ -40,7 +40,7 @@ class SetOut(NamedTuple):
     point: tuple[float, float] | None = None
 
 
-class Stamp(NamedTuple):
+class WrittenTime(NamedTuple):
     date: dt.date | None
     time: TimeOfDay
 
@@ -84,7 +84,7 @@ Header = TypedDict(
         "dut1": float,
         "date": dt.date,
         "date-order": Literal["dmy", "mdy"],
-        "stopwatch-start": Stamp,
+        "stopwatch-start": WrittenTime,
         "solve": frozenset[UnknownName],
         "angles": str,
         "times": str,

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from notation.errors import quoted
-from notation.table_files import Row
+from notation.table_files import CellRow
 from reduction.reading import synonyms
 from reduction.reading.book_as_text import Draft
 from reduction.reading.key_cells import FREE_TEXT, Statement, statements
@@ -37,7 +37,7 @@ def _as_headings(own: Statement, row: list[str], beneath: list[str]) -> Iterator
             yield above.key, "over a value"
 
 
-def name_possible_keys(draft: Draft, rows: list[Row], sheet: str | None = None) -> None:
+def name_possible_keys(draft: Draft, rows: list[CellRow], sheet: str | None = None) -> None:
     """Unless the book has that key anyway, or the result cannot depend on it."""
     settled = {*FREE_TEXT, "mark", *draft.columns, *(entry.key for entry in draft.header)}
     by_line = dict(rows)

@@ -10,7 +10,7 @@ from notation.angles import narrow
 from notation.csv_text import from_text
 from notation.errors import choose, quoted
 from notation.fieldbook_keys import KEYS, MARK
-from notation.table_files import CELL_ERROR, UNCOMPUTED, Grid, Source, read_grid, with_plain_line_ends
+from notation.table_files import CELL_ERROR, UNCOMPUTED, CellTable, InputFile, read_grid, with_plain_line_ends
 from reduction.reading import synonyms
 from reduction.reading.book_as_text import Draft, HeaderLine, Row
 from reduction.reading.bracketed_units import BARE_NUMBER, check_unit, unit_of, with_unit
@@ -43,13 +43,13 @@ def _is_heading(cells: list[str]) -> bool:
     return len(names) > 2
 
 
-def grid_of(source: Source) -> Grid | None:
+def grid_of(source: InputFile) -> CellTable | None:
     """Its cells, if it holds a field book's table."""
     return read_grid(source, _is_heading, lambda _: None)
 
 
 def read_draft(
-    source: Source,
+    source: InputFile,
     overrides: Mapping[str, list[str]] | None = None,
     is_heading: Callable[[list[str]], bool] = _is_heading,
     headless: str = _HEADLESS,
@@ -67,13 +67,13 @@ def read_draft(
     return draft
 
 
-def _first_row(source: Source) -> int | None:
+def _first_row(source: InputFile) -> int | None:
     """The line at which the heading is missed."""
     lines = [] if source.is_workbook else with_plain_line_ends(source.text(lambda _: None)[:100_000]).split("\n")
     return next((number for number, line in enumerate(lines, 1) if re.match(r'[\s",;]*[^\s",;#]', line)), None)
 
 
-def _table(draft: Draft, grid: Grid) -> None:
+def _table(draft: Draft, grid: CellTable) -> None:
     (line, heading), *body = grid.table
     beside = next((own.column for own in statements(heading) if _ends_the_heading(own)), len(heading))
     read_keys(draft, line, [""] * beside + heading[beside:], grid.separator)

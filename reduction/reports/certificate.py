@@ -12,7 +12,7 @@ from notation.formats.result import ResultJson
 from notation.text_tables import Table
 from reduction.reports import main_figures, statistics
 from reduction.reports.text import is_settled_by_read_back
-from reduction.results.undetectable_slips import Unchecked
+from reduction.results.undetectable_slips import UndetectableSlip
 
 _STAMP_HEIGHT = 34  # kept free for the word SIMULATED
 _BLANK = "_" * 36
@@ -85,7 +85,7 @@ def _setting_out(result: ResultJson) -> list[Flowable]:
     return story
 
 
-def _remarks(result: ResultJson, unchecked: list[Unchecked]) -> list[str]:
+def _remarks(result: ResultJson, unchecked: list[UndetectableSlip]) -> list[str]:
     open_points = [
         f"Not checked by these observations. {entry.statement}"
         for entry in unchecked
@@ -101,7 +101,7 @@ def _remarks(result: ResultJson, unchecked: list[Unchecked]) -> list[str]:
     return notes + open_points
 
 
-def certificate(result: ResultJson, unchecked: list[Unchecked], size: str) -> Flowable:
+def certificate(result: ResultJson, unchecked: list[UndetectableSlip], size: str) -> Flowable:
     """It shrinks, if it must, to keep to one page."""
     width = pdf_layout.text_width(size)
     story = [pdf_layout.paragraph("Certificate of astronomic observation", 17, bold=True, spaceAfter=12)]

@@ -15,7 +15,7 @@ _GAMA = "http://www.gnu.org/software/gama/gama-local"
 _PLACES = 4  # of an arcsecond
 
 
-class Observed(NamedTuple):
+class NetworkObservation(NamedTuple):
     station: str
     result: ResultJson
 
@@ -42,7 +42,7 @@ def _document(root: Element) -> bytes:
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "unicode")}\n'.encode()
 
 
-def gama(stations: Sequence[Observed]) -> bytes:
+def gama(stations: Sequence[NetworkObservation]) -> bytes:
     """Gama's azimuth counts from the grid's north. With hyphens it is in degrees, and its `stdev` in arcseconds."""
     grids = {mark["crs"] for _, result in stations for mark in _marks(result) if "grid_bearing" in mark}
     if not grids:
@@ -93,7 +93,7 @@ def _measurements(result: ResultJson) -> Iterator[_Measurement]:
         yield _Measurement("K", mark["azimuth"], mark["name"], is_ignored=is_deflected)
 
 
-def dynaml(stations: Sequence[Observed]) -> bytes:
+def dynaml(stations: Sequence[NetworkObservation]) -> bytes:
     """A value is packed as ddd.mmssssss, with a sign for south and west. `StdDev` is in arcseconds."""
     root = Element("DnaXmlFormat", type="Measurement File")
     for station, result in stations:
@@ -117,10 +117,10 @@ def dynaml(stations: Sequence[Observed]) -> bytes:
     return _document(root)
 
 
-WRITERS: dict[str, Callable[[Sequence[Observed]], bytes]] = {"gama.gkf": gama, "dynaml.xml": dynaml}
+WRITERS: dict[str, Callable[[Sequence[NetworkObservation]], bytes]] = {"gama.gkf": gama, "dynaml.xml": dynaml}
 
 
-def network_files(stations: Sequence[Observed]) -> tuple[dict[str, bytes], dict[str, str]]:
+def network_files(stations: Sequence[NetworkObservation]) -> tuple[dict[str, bytes], dict[str, str]]:
     """By their names: the files that can be made, and why each of the others cannot."""
     names = [station for station, _ in stations]
     if any("station" not in result and names.count(station) > 1 for station, result in stations):

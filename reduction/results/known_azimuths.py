@@ -72,8 +72,8 @@ def against_each_other(solution: Solution) -> dict[int, KnownAzimuth]:
     for mark in held if 1 < len(held) <= _MOST_HELD else ():
         freed = _by_the_others(solution, mark)
         if freed and mark in freed.solved_marks() and (given := solution.problem.known_azimuth(mark)):
-            whole = Propagation(Collocation(freed)).whole(Quantity.of(Slot("mark", mark)))
-            tests[mark] = _tested(given, freed.values["mark"][mark] / DEGREE, whole.interval_95 / ARCSEC)
+            uncertainty = Propagation(Collocation(freed)).uncertainty(Quantity.of(Slot("mark", mark)))
+            tests[mark] = _tested(given, freed.values["mark"][mark] / DEGREE, uncertainty.interval_95 / ARCSEC)
     return tests
 
 

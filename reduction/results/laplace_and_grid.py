@@ -22,7 +22,7 @@ from reduction.results.angle_json import angle, half_turned, small_angle, whole_
 from spherics.units import ARCSEC, DEGREE, NORMAL_95, azimuth_deg, wrap
 
 if TYPE_CHECKING:
-    from catalogs.map_grid import Grid
+    from catalogs.map_grid import MapGrid
 
 # The share of a component's error that the stars may leave: for it to count as observed, and to be a result.
 _IMPROVED = 0.98
@@ -47,7 +47,7 @@ def report(budget: Propagation, result: ResultJson) -> None:
         used[key], left = _held(budget, key)
         if left < _FOUND and position.geodetic and "marks" in result:
             found = small_angle(used[key]["arcsec"] * ARCSEC, budget.adjusted.sigma(held))
-            result.setdefault("deflection", {})[key] = {**found, **whole_interval(budget.whole(held))}
+            result.setdefault("deflection", {})[key] = {**found, **whole_interval(budget.uncertainty(held))}
     result["assumed"]["deflection"] = used
     for mark, entry in zip(solution.reported_marks(), result.get("marks", ()), strict=True):
         _add_geodetic_azimuth(budget, mark, used, entry)
@@ -61,7 +61,7 @@ def _observed(budget: Propagation, geodetic: NorthEast) -> dict[Component, MainS
 
     def figure(arcsec: float, quantity: Quantity) -> MainSmallAngle:
         radians = arcsec * ARCSEC + budget.adjusted.shift(quantity)
-        return {**small_angle(radians, budget.adjusted.sigma(quantity)), **whole_interval(budget.whole(quantity))}
+        return {**small_angle(radians, budget.adjusted.sigma(quantity)), **whole_interval(budget.uncertainty(quantity))}
 
     found: dict[Component, MainSmallAngle] = {}
     if "latitude" in solution.problem.required:
@@ -77,7 +77,7 @@ def _held(budget: Propagation, key: Component) -> tuple[UsedComponent, float]:
     which = list(HELD_DEFLECTION).index(key)
     arcsec = (position.deflection_arcsec or (0.0, 0.0))[which] + float(budget.solution.values[key][0]) / ARCSEC
     before = budget.adjusted.prior_sigma(HELD_DEFLECTION[key])
-    after = budget.whole(HELD_DEFLECTION[key]).sigma
+    after = budget.uncertainty(HELD_DEFLECTION[key]).sigma
     if after < _IMPROVED * before:
         return {"arcsec": arcsec, "sigma_arcsec": after / ARCSEC, "from": "observed"}, after / before
     sigma_arcsec = None if position.deflection_from == "zero" else position.deflection_sigma_arcsec[which]
@@ -120,23 +120,25 @@ def _add_geodetic_azimuth(
     geodetic = angle(azimuth_deg(azimuth + correction_arcsec * ARCSEC), sigma)
     entry["laplace_correction_arcsec"] = correction_arcsec
     entry["geodetic_datum"] = "WGS 84"
-    entry["geodetic_azimuth"] = with_interval(geodetic, budget.whole(quantity))
+    entry["geodetic_azimuth"] = with_interval(geodetic, budget.uncertainty(quantity))
     if position.grid:
         _add_grid_bearing(budget, position.grid, quantity, entry)
 
 
-def _add_grid_bearing(budget: Propagation, grid: Grid, geodetic: Quantity, entry: MarkJson) -> None:
+def _add_grid_bearing(budget: Propagation, grid: MapGrid, geodetic: Quantity, entry: MarkJson) -> None:
     """Grid bearing = geodetic azimuth + the datum's correction - the convergence."""
     azimuth = entry["geodetic_azimuth"]
     point = place_as_found(budget, "grid")
     bearing = grid.bearing(*point, azimuth["deg"])
-    whole = budget.whole(on_the_map(budget, geodetic, azimuth["deg"]))
-    entry["grid_bearing"] = with_interval({"deg": bearing.grid_deg, "sigma_arcsec": azimuth["sigma_arcsec"]}, whole)
+    uncertainty = budget.uncertainty(on_the_map(budget, geodetic, azimuth["deg"]))
+    entry["grid_bearing"] = with_interval(
+        {"deg": bearing.grid_deg, "sigma_arcsec": azimuth["sigma_arcsec"]}, uncertainty
+    )
     entry["convergence_arcsec"] = 3600 * wrap(bearing.datum_deg - bearing.grid_deg, 360)
     entry["datum"] = bearing.datum
     entry["datum_correction_arcsec"] = 3600 * wrap(bearing.datum_deg - azimuth["deg"], 360)
     if (datum := budget.solution.problem.position.datum) and datum.turn_sigma_arcsec:
-        on_the_datum = budget.whole(replace(geodetic, is_on_the_map=True))
+        on_the_datum = budget.uncertainty(replace(geodetic, is_on_the_map=True))
         figure: Angle = {"deg": bearing.datum_deg, "sigma_arcsec": azimuth["sigma_arcsec"]}
         entry["datum_azimuth"] = with_interval(figure, on_the_datum)
     entry["crs"] = f"{grid.code} ({grid.crs.name})"

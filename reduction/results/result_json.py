@@ -223,7 +223,7 @@ def _clock(budget: Propagation, result: ResultJson) -> None:
     if not solution.solved("clock"):
         return
     sigmas = budget.adjusted.sigmas("clock")
-    wholes = budget.each(Quantity.of(Slot("clock")))
+    uncertainties = budget.each(Quantity.of(Slot("clock")))
     nights = len(problem.night_dates)
     count = np.maximum(np.bincount(obs.night, obs.celestial, nights), 1)
     applied_s = np.bincount(obs.night, obs.on_the_sky(obs.correction_s), nights) / count
@@ -240,9 +240,9 @@ def _clock(budget: Propagation, result: ResultJson) -> None:
                     "s": float(total_s[night]),
                     "sigma_s": None if scale is None else float(sigmas[night]),
                     "utc": epochs[night],
-                    "total_sigma_s": wholes[night].sigma,
-                    "interval_95_s": wholes[night].interval_95,
-                    "budget": budget_entries(wholes[night], of_a_clock=True),
+                    "total_sigma_s": uncertainties[night].sigma,
+                    "interval_95_s": uncertainties[night].interval_95,
+                    "budget": budget_entries(uncertainties[night], of_a_clock=True),
                 }
             )
 
@@ -282,10 +282,10 @@ def _north_of_each_set(budget: Propagation, result: ResultJson) -> None:
     if not sets or (len(sets) > 1 and gives_more):
         return
     sigmas = budget.adjusted.sigmas("zero")
-    wholes = budget.each(Quantity.of(Slot("zero")))
+    uncertainties = budget.each(Quantity.of(Slot("zero")))
     north_deg = azimuth_deg(-solution.values["zero"] * problem.books[0].clockwise)
     readings = [
-        with_interval(angle(north_deg[k], None if budget.adjusted.scale is None else sigmas[k]), wholes[k])
+        with_interval(angle(north_deg[k], None if budget.adjusted.scale is None else sigmas[k]), uncertainties[k])
         for k in sets
     ]
     if len(sets) == 1:

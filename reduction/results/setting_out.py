@@ -52,11 +52,11 @@ def _from_mark(
     if "given" in entry and (backsight_m := distance_m(solution.problem.written, entry["name"])):
         centred_m += [backsight_m, backsight_m]  # both ends, which an observed azimuth has counted already
     quantity = replace(quantity, centred_m=tuple(centred_m))
-    whole = budget.whole(quantity)
+    uncertainty = budget.uncertainty(quantity)
     found: SetOutJson = {
         "name": line.name,
         "from": entry["name"],
-        "angle": with_interval(angle((line_deg - mark_deg) % 360, budget.adjusted.sigma(quantity)), whole),
+        "angle": with_interval(angle((line_deg - mark_deg) % 360, budget.adjusted.sigma(quantity)), uncertainty),
         "kind": line.kind,
         "direction_deg": line_deg if line.point else line.degrees,
     }

@@ -56,16 +56,21 @@ def report(budget: Propagation, result: ResultJson, set_out: list[Quantity]) -> 
     if not stated or not (signed := list(_signed(budget, result, set_out)) or _north(budget)):
         return
     tolerance_arcsec = min(stated)
-    wholes = [(own, whole) for own in signed for whole in budget.each(own.quantity) if whole.interval_95 < float("inf")]
-    worst, whole = max(wholes, key=lambda pair: pair[1].interval_95 * pair[0].unit)
-    interval_arcsec = whole.interval_95 * worst.unit / ARCSEC
+    uncertainties = [
+        (own, uncertainty)
+        for own in signed
+        for uncertainty in budget.each(own.quantity)
+        if uncertainty.interval_95 < float("inf")
+    ]
+    worst, uncertainty = max(uncertainties, key=lambda pair: pair[1].interval_95 * pair[0].unit)
+    interval_arcsec = uncertainty.interval_95 * worst.unit / ARCSEC
     is_met = interval_arcsec <= tolerance_arcsec
-    which = "the widest 95% interval" if len(wholes) > 1 else "the 95% interval"
+    which = "the widest 95% interval" if len(uncertainties) > 1 else "the 95% interval"
     text = (
         f'The tolerance of ±{tolerance_arcsec:g}" is {"met" if is_met else "not met"}: '
         f'{which} is ±{_enough_digits(interval_arcsec, tolerance_arcsec)}", of {worst.title}.'
     )
-    cure = "" if is_met else budget.what_would_meet(tolerance_arcsec * ARCSEC, whole, worst.quantity, worst.unit)
+    cure = "" if is_met else budget.what_would_meet(tolerance_arcsec * ARCSEC, uncertainty, worst.quantity, worst.unit)
     result["tolerance"] = {
         "arcsec": tolerance_arcsec,
         "met": is_met,

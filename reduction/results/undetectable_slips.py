@@ -8,7 +8,7 @@ from notation.formats.result import UncheckedSlip
 from reduction.screening.screen import OpenSlip, Screened
 
 
-class Unchecked(NamedTuple):
+class UndetectableSlip(NamedTuple):
     assumption: str
     moves_arcsec: float
     statement: str
@@ -19,7 +19,7 @@ class Unchecked(NamedTuple):
         return {"assumption": self.assumption, "moves_arcsec": round(self.moves_arcsec, 2), "text": text}
 
 
-def unchecked(screened: Screened) -> list[Unchecked]:
+def unchecked(screened: Screened) -> list[UndetectableSlip]:
     """For each assumption, the slip that moves the result most, and the one that moves it most the other way."""
     by_assumption: dict[str, list[OpenSlip]] = {}
     for case in screened.open_slips:
@@ -36,6 +36,8 @@ def unchecked(screened: Screened) -> list[Unchecked]:
                 statement += f"; if {other.words}, {other.difference.amount}"
                 break
         entries.append(
-            Unchecked(assumption, abs(worst.difference.arcsec), f"{statement}.", worst.slip.settle or worst.slip.mend)
+            UndetectableSlip(
+                assumption, abs(worst.difference.arcsec), f"{statement}.", worst.slip.settle or worst.slip.mend
+            )
         )
     return sorted(entries, key=lambda entry: -entry.moves_arcsec)

@@ -1,4 +1,4 @@
 """From a problem to the solution that can be signed: which rows count, what is refused, and what is left unchecked.
 
-`screen` lists the seven rules and where each lives. `scale` has the one scale on which explanations compete.
+`screen` lists the seven rules and where each lives. `priors` has the odds; each rule has its own limits beside it.
 """

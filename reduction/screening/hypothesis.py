@@ -26,7 +26,7 @@ class Suspects(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Explanation:
+class Hypothesis:
     """It keeps no solution, since a long book's takes much memory."""
 
     fit: Fit
@@ -55,14 +55,14 @@ class Explanation:
         doubted = self.circumstantial > priors.COMMON_SLIP
         return bool(self.left_out or self.symptoms or doubted or not self.fit.passes)
 
-    def fits_as_well_as(self, written: Explanation) -> bool:
+    def fits_as_well_as(self, written: Hypothesis) -> bool:
         """A slip that is tried only on a book in trouble must also come near to paying for its own odds."""
         if self.slip and self.slip.always_tried:
             return self.misfit < written.misfit + priors.AS_WELL
         return self.cost < written.cost + 2 * priors.CLEARLY
 
 
-def explanation(adjusted: Collocation, redundancy: int, left_out: tuple[Suspects, ...] = ()) -> Explanation:
+def hypothesis(adjusted: Collocation, redundancy: int, left_out: tuple[Suspects, ...] = ()) -> Hypothesis:
     """`redundancy` is that of the whole book. A row that is left out counts as if it had fitted like the rest."""
     solution = adjusted.alone
     fit = adjusted.fit
@@ -70,17 +70,17 @@ def explanation(adjusted: Collocation, redundancy: int, left_out: tuple[Suspects
     symptoms = plausibility.symptoms(solution)
     direct = misfit(chi2, redundancy, solution.problem.budget_stated) + fit.causes_cost
     direct += priors.SYMPTOM * len(symptoms) + sum(suspects.cost for suspects in left_out)
-    return Explanation(
+    return Hypothesis(
         fit, direct, plausibility.cost(solution), symptoms, result_values(adjusted), solution.active, left_out
     )
 
 
 @dataclass(frozen=True)
 class Base:
-    """A solution as written, whose rows and unknowns the rivals take."""
+    """A solution as written, whose rows and unknowns the alternatives take."""
 
     adjusted: Collocation
-    explanation: Explanation
+    hypothesis: Hypothesis
     redundancy: int  # of the whole book
 
     @property
@@ -90,4 +90,4 @@ class Base:
 
 def base_of(solution: Solution, redundancy: int) -> Base:
     adjusted = Collocation(solution)
-    return Base(adjusted, explanation(adjusted, redundancy), redundancy)
+    return Base(adjusted, hypothesis(adjusted, redundancy), redundancy)

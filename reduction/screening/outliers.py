@@ -20,7 +20,7 @@ from reduction.adjustment.solution import Solution
 from reduction.budget.collocation import Collocation
 from reduction.budget.mixed_model import Fit
 from reduction.screening import plausibility, priors
-from reduction.screening.hypothesis import Base, Explanation, Suspects, explanation
+from reduction.screening.hypothesis import Base, Hypothesis, Suspects, hypothesis
 from spherics.units import Array
 
 ONE_SET_OF_TWO = "one set of two"
@@ -36,27 +36,27 @@ _CHECKS_OF_A_ROUGH_REST = 5  # for each blunder
 _LONG_BOOK = 500  # rows; a longer one loses up to a row a night in each round, and no runner-up is tried
 
 
-def ways_to_leave_out(whole: Base) -> list[Explanation]:
+def ways_to_leave_out(whole: Base) -> list[Hypothesis]:
     """`whole` has every usable row. It may be a first linear step, where a blunder keeps it from settling."""
-    found: list[Explanation] = []
+    found: list[Hypothesis] = []
     start = whole.solution
     current = whole
-    least_cost = whole.explanation.cost
+    least_cost = whole.hypothesis.cost
     fruitless = 0
     most = max(2, int(start.active.sum()) // 5)  # when more is off, the fault is not in single rows
     for _ in range(_MOST_ROUNDS):
         w = current.adjusted.model.row_w(current.solution)
-        scatter = max(current.explanation.fit.sigma0, 1.0)
+        scatter = max(current.hypothesis.fit.sigma0, 1.0)
         stands_out = w.max() > _worth_trying(len(w)) and (not found or w.max() > 1.5 * scatter)
-        if not stands_out or fruitless == _FRUITLESS_ROUNDS or len(current.explanation.left_out) >= most:
+        if not stands_out or fruitless == _FRUITLESS_ROUNDS or len(current.hypothesis.left_out) >= most:
             break
         best, tried = _round(start, current, w)
         found += tried
         if best is None:
             break
-        fruitless = 0 if best.explanation.cost < least_cost else fruitless + 1
+        fruitless = 0 if best.hypothesis.cost < least_cost else fruitless + 1
         current = best
-        least_cost = min(least_cost, best.explanation.cost)
+        least_cost = min(least_cost, best.hypothesis.cost)
     return found
 
 
@@ -65,24 +65,24 @@ def _worth_trying(rows: int) -> float:
     return max(_WORTH_TRYING, math.sqrt(priors.blunder(_WORTH_TRYING, rows, 0) - priors.TIE))
 
 
-def _round(start: Solution, current: Base, w: Array) -> tuple[Base | None, list[Explanation]]:
+def _round(start: Solution, current: Base, w: Array) -> tuple[Base | None, list[Hypothesis]]:
     """Every way to leave out one thing more. A set is not blamed where one of its rows does as well."""
     sets = start.problem.obs.set
     best: Base | None = None
-    tried: list[Explanation] = []
+    tried: list[Hypothesis] = []
     by_one_row: dict[int, float] = {}  # the least cost in each set
     for more in _candidates(current.solution, w):
         with contextlib.suppress(StarpairError):
             step = _without(start, current, more)
             own_set = int(sets[more[0].rows[0]])
-            cost = step.explanation.cost
+            cost = step.hypothesis.cost
             if more[0].together and by_one_row.get(own_set, math.inf) < cost + priors.TIE:
                 continue
             if not more[0].together:
                 by_one_row[own_set] = min(cost, by_one_row.get(own_set, math.inf))
-            tried.append(step.explanation)
-            is_a_dead_end = step.explanation.objection == ONE_SET_OF_TWO and more[0].together
-            if not is_a_dead_end and (best is None or cost < best.explanation.cost):
+            tried.append(step.hypothesis)
+            is_a_dead_end = step.hypothesis.objection == ONE_SET_OF_TWO and more[0].together
+            if not is_a_dead_end and (best is None or cost < best.hypothesis.cost):
                 best = step
     return best, tried
 
@@ -144,16 +144,16 @@ def _groups_in(solution: Solution, number: int, w: Array) -> Iterator[Suspects]:
 
 
 def _without(start: Solution, current: Base, more: list[Suspects]) -> Base:
-    active = current.explanation.active.copy()
+    active = current.hypothesis.active.copy()
     active[[row for suspects in more for row in suspects.rows]] = False
     solution = adjust(start.problem, active)
     adjusted = Collocation(solution)
-    size = _size(current.explanation.fit, adjusted.fit, len(more))
-    cost = priors.blunder(size, len(active), len(current.explanation.left_out))
+    size = _size(current.hypothesis.fit, adjusted.fit, len(more))
+    cost = priors.blunder(size, len(active), len(current.hypothesis.left_out))
     if more[0].together:
-        cost += priors.LOST_CHECK * max(current.explanation.fit.redundancy - solution.redundancy - 1, 0)
+        cost += priors.LOST_CHECK * max(current.hypothesis.fit.redundancy - solution.redundancy - 1, 0)
     priced = tuple(suspects._replace(cost=cost) for suspects in more)
-    found = explanation(adjusted, start.redundancy, current.explanation.left_out + priced)
+    found = hypothesis(adjusted, start.redundancy, current.hypothesis.left_out + priced)
     return Base(adjusted, replace(found, objection=objection(start, solution, found)), start.redundancy)
 
 
@@ -164,7 +164,7 @@ def _size(before: Fit, after: Fit, count: int) -> float:
     return beyond_causes * widened_by_causes
 
 
-def objection(whole: Solution, rest: Solution, found: Explanation) -> str:
+def objection(whole: Solution, rest: Solution, found: Hypothesis) -> str:
     """Rule 2. What leaving the rows out would remove that must stay; empty if they may go."""
     if _loses_a_face(whole, rest, [row for suspects in found.left_out for row in suspects.alike]):
         return "a face"
@@ -177,7 +177,7 @@ def objection(whole: Solution, rest: Solution, found: Explanation) -> str:
     return ""
 
 
-def _is_still_unexplained(rest: Solution, found: Explanation) -> bool:
+def _is_still_unexplained(rest: Solution, found: Hypothesis) -> bool:
     """A rest that no rough night explains has only its own scatter to vouch for it, and that needs many checks.
 
     With few, the rows were picked to make it small. A row is checked by the other rows, and a set by the other sets.

@@ -1,4 +1,4 @@
-"""What a book holds besides the readings that are adjusted, and what that says against an explanation.
+"""What a book holds besides the readings that are adjusted, and what that says against a hypothesis.
 
 It may be rough, so it counts robustly: zenith readings, the times of a method that needs none, the header's position,
 a mark's rough azimuth, and daylight.

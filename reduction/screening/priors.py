@@ -1,10 +1,10 @@
-"""The one scale on which the explanations of a misfit compete.
+"""The prior odds of blunders and slips, and the thresholds by which hypotheses about a misfit are compared.
 
     cost = -2 ln (likelihood × prior)
 
-So a difference of 2 is odds of e to 1, one of 4.6 is 10 to 1, and one of 9.2 is 100 to 1. An explanation's cost is
+So a difference of 2 is odds of e to 1, one of 4.6 is 10 to 1, and one of 9.2 is 100 to 1. A hypothesis's cost is
 the sum of: its residuals' misfit and ordinary causes (`budget/mixed_model`); what the book's other evidence holds
-against it (`circumstances`); and the prior odds against each blunder or slip that it needs. The odds are
+against it (`plausibility`); and the prior odds against each blunder or slip that it needs. The odds are
 judgements of how surveyors err, not measurements. The slip census in docs/accuracy.md shows how well they serve.
 """
 
@@ -52,7 +52,7 @@ STAR_BY_DAY = odds(20)  # the brightest can be found then, but seldom are
 FAINT_STAR_BY_DAY = odds(400)  # it tips the scale, but alone names no slip: too many would put the star in the dark
 
 # Decisions.
-CLEARLY = 2.0  # by which a slip, with its own odds, must beat every other explanation to be named
+CLEARLY = 2.0  # by which a slip, with its own odds, must beat every other hypothesis to be named
 TIE = odds(30)  # within which another choice of rows is not ruled out
 AS_WELL = 9.0  # a slip that is true fits worse than this, before its odds, once in 700 times
 PLAINLY_ROUGH = 3.0  # times the budget: beyond it, a misfit is gross

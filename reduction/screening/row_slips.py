@@ -59,7 +59,7 @@ def _digits(unit: str) -> tuple[Digit, ...]:
     return _SEXAGESIMAL_DIGITS + decimal[:2] if unit == "deg" else decimal
 
 
-class Column(NamedTuple):
+class ReadingColumn(NamedTuple):
     """Where one of the model's readings stands in the book."""
 
     name: str
@@ -73,13 +73,13 @@ class Column(NamedTuple):
         return f"{degrees / DEGREES_IN[self.unit]:.{4 if self.unit == 'gon' else 2}f} {self.unit[:3]}"
 
 
-def column_of(solution: Solution, row: int, kind: str) -> Column:
+def column_of(solution: Solution, row: int, kind: str) -> ReadingColumn:
     obs = solution.problem.obs
     book = solution.problem.written[obs.book[row]]
     names = {"hz": ("hz", "angle"), "zenith": VERTICAL}.get(kind, (kind,))
     name = next((name for name in names if name in book.rows[obs.entry[row]].cells), kind)
     unit = book.header.get("angles") or angle_unit(book.draft.units.get(name) or "dms")
-    return Column(name, unit, 2.0 if name == "double-altitude" else 1.0)
+    return ReadingColumn(name, unit, 2.0 if name == "double-altitude" else 1.0)
 
 
 def _wrong_digits(digits: tuple[Digit, ...]) -> Iterator[tuple[str, float, float]]:

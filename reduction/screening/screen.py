@@ -1,11 +1,11 @@
-"""Decides how a book is to be read. Every explanation of its misfit competes on the one `scale`, under seven rules:
+"""Decides how a book is to be read. Hypotheses about its misfit compete by likelihood and `priors`, under seven rules:
 
 1. Ordinary causes come first (`budget/mixed_model`).
-2. What remains must still check the result (`leaving_out.objection`).
+2. What remains must still check the result (`outliers.objection`).
 3. A tie is not broken (`ties`).
-4. A cure is tried before it is promised (`cures`).
-5. The target can be wrong (`targets`).
-6. What is said twice is compared (`twice`).
+4. A cure is tried before it is promised (`verified_cures`).
+5. The target can be wrong (`wrong_target`).
+6. What is said twice is compared (`cross_checks`).
 7. The scatter outranks the budget (`budget/collocation`, `budget/timing_variance`).
 """
 
@@ -23,11 +23,12 @@ from reduction.adjustment.solution import Solution
 from reduction.books.header_checks import header_checks
 from reduction.budget.collocation import Collocation
 from reduction.budget.mixed_model import Fit
-from reduction.budget.result_intervals import Difference, ResultIntervals
-from reduction.screening import alternatives, cross_checks, refusals, slip_messages, ties, unstated_clock
+from reduction.budget.result_intervals import ResultChange, ResultIntervals
+from reduction.screening import cross_checks, refusals, slip_messages, ties, unstated_clock
+from reduction.screening.alternatives import alternatives_of
 from reduction.screening.blunder_causes import diagnosed
-from reduction.screening.hypothesis import Base, Explanation
-from reduction.screening.null_hypothesis import AsWritten, as_written
+from reduction.screening.hypothesis import Base, Hypothesis
+from reduction.screening.null_hypothesis import NullHypothesis, as_written
 from reduction.screening.slip import Slip
 
 _MOST_DOUBTS = 4
@@ -38,7 +39,7 @@ class OpenSlip(NamedTuple):
 
     slip: Slip
     words: str
-    difference: Difference
+    difference: ResultChange
 
 
 class Screened(NamedTuple):
@@ -54,45 +55,45 @@ class Screened(NamedTuple):
         return self.adjusted.solution
 
 
-def screen(blank: Problem, keep_all: bool) -> Screened:
+def screen(unprepared: Problem, keep_all: bool) -> Screened:
     try:
-        blank = blank.with_warnings(header_checks(blank.books, keep_all))
-        return _screen(blank, keep_all)
+        unprepared = unprepared.with_warnings(header_checks(unprepared.books, keep_all))
+        return _screen(unprepared, keep_all)
     except StarpairError as error:
         refusal = UndeterminedError if isinstance(error, UndeterminedError) else StarpairError
-        first, *others = _with_doubts(blank, error)
-        if refusal is StarpairError and blank.assumes_a_clock:
+        first, *others = _with_doubts(unprepared, error)
+        if refusal is StarpairError and unprepared.assumes_a_clock:
             first = first.reworded(f"{unstated_clock.MISSING} {first.statement}")
         raise refusal(first, *others) from None
 
 
-def _with_doubts(blank: Problem, error: StarpairError) -> list[Fault]:
+def _with_doubts(unprepared: Problem, error: StarpairError) -> list[Fault]:
     """Misfiled rows are the likeliest cause. Where no cause is named, what was doubted in reading may be it."""
-    misfiled = [fault for book in blank.books for fault in book.misfiled]
+    misfiled = [fault for book in unprepared.books for fault in book.misfiled]
     if isinstance(error, UndeterminedError) or error.faults[-1].kind in ("slip", "two-positions"):
         return [*misfiled, *error.faults]
-    doubts = [doubt for doubt in blank.warnings if doubt not in (*misfiled, *error.faults) and doubt.kind != "idle"]
+    doubts = [one for one in unprepared.warnings if one not in (*misfiled, *error.faults) and one.kind != "idle"]
     hints = [doubt.reworded(f"This may be the cause: {doubt.statement}") for doubt in doubts[:_MOST_DOUBTS]]
     return [*misfiled, *error.faults, *hints]
 
 
-def _screen(blank: Problem, keep_all: bool) -> Screened:
+def _screen(unprepared: Problem, keep_all: bool) -> Screened:
     try:
-        written = as_written(blank, keep_all)
+        written = as_written(unprepared, keep_all)
     except StarpairError as error:
-        raise slip_messages.with_cause(blank, error) from None
-    slips = alternatives.rivals_of(written.blank, written.bases)
+        raise slip_messages.with_cause(unprepared, error) from None
+    slips = alternatives_of(written.unprepared, written.bases)
     named = slip_messages.slip_verdict(written, slips, keep_all)
     base, not_ruled_out, tie = _decided(written, slips, named)
 
     adjusted = _with_trunnion(base.adjusted)
     intervals = ResultIntervals(adjusted)
-    as_good = [rival for rival in slips if rival.fits_as_well_as(base.explanation)]
+    as_good = [one for one in slips if one.fits_as_well_as(base.hypothesis)]
     cases = (OpenSlip(one.slip, one.slip_words, intervals.difference(one.results)) for one in as_good if one.slip)
     open_slips = [case for case in cases if case.difference.arcsec]
-    zones = unstated_clock.open_zones(base.explanation, intervals, as_good)
-    solution, warnings = diagnosed(adjusted.alone, base.explanation.left_out)
-    if base.explanation.left_out or not base.explanation.fit.passes:
+    zones = unstated_clock.open_zones(base.hypothesis, intervals, as_good)
+    solution, warnings = diagnosed(adjusted.alone, base.hypothesis.left_out)
+    if base.hypothesis.left_out or not base.hypothesis.fit.passes:
         adjusted = Collocation(solution, adjusted.model if solution is adjusted.alone else None, is_doubted=True)
 
     refusals.refuse_disagreement(solution, keep_all, tie)
@@ -101,11 +102,11 @@ def _screen(blank: Problem, keep_all: bool) -> Screened:
     warnings += [one.reworded(f"{one.statement} The interval holds each case.") for one in tie]
     in_one_face, of_the_faces = cross_checks.by_either_face(adjusted)
     warnings += cross_checks.in_the_readings(solution) + of_the_faces
-    if zones or ((misfit_is_named(warnings) or not_ruled_out) and blank.assumes_a_clock):
+    if zones or ((misfit_is_named(warnings) or not_ruled_out) and unprepared.assumes_a_clock):
         warnings.insert(0, unstated_clock.warning(zones))
     others = [other.results for other in not_ruled_out if not any(other is zone for zone in zones)]
     others += cross_checks.by_the_altitudes(adjusted) + in_one_face
-    return Screened(adjusted, base.explanation.fit, open_slips, others, [zone.results for zone in zones], warnings)
+    return Screened(adjusted, base.hypothesis.fit, open_slips, others, [zone.results for zone in zones], warnings)
 
 
 def _with_trunnion(adjusted: Collocation) -> Collocation:
@@ -124,9 +125,9 @@ def misfit_is_named(warnings: list[Fault]) -> bool:
 
 
 def _decided(
-    written: AsWritten, slips: list[Explanation], named: Fault | None
-) -> tuple[Base, list[Explanation], list[Fault]]:
-    """The rows that give the result, the explanations that are not ruled out, and the tie between them if any."""
+    written: NullHypothesis, slips: list[Hypothesis], named: Fault | None
+) -> tuple[Base, list[Hypothesis], list[Fault]]:
+    """The rows that give the result, the hypotheses that are not ruled out, and the tie between them if any."""
     kept = written.kept
     tied_slips = ties.tied_slips(slips, written.least_cost, kept.adjusted) if written.is_gross else []
     tied = [*written.choice.not_ruled_out, *tied_slips]

@@ -35,9 +35,9 @@ class Slip:
     clock: str = ""  # the name of one that a book with no `clock` may be on
 
 
-def undone(blank: Problem, change: Change) -> Problem:
-    """The problem as it would be without the slip. Like `blank`, it is still to be prepared."""
-    problem = blank.copy()
+def undone(unprepared: Problem, change: Change) -> Problem:
+    """The problem as it would be without the slip. Like `unprepared`, it is still to be prepared."""
+    problem = unprepared.copy()
     obs = problem.obs
     for name, values in change.fields.items():
         setattr(obs, name, values.copy())

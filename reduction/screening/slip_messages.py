@@ -8,54 +8,53 @@ from dataclasses import replace
 from notation.errors import Fault, StarpairError, UndeterminedError, note
 from reduction.adjustment.iteration import first_step
 from reduction.adjustment.problem import Problem
-from reduction.budget.result_intervals import Difference, ResultIntervals
-from reduction.screening import alternatives, priors, refusals, verified_cures
-from reduction.screening.hypothesis import Base, Explanation
-from reduction.screening.null_hypothesis import AsWritten
+from reduction.budget.result_intervals import ResultChange, ResultIntervals
+from reduction.screening import alternatives, priors, refusals
+from reduction.screening.hypothesis import Base, Hypothesis
+from reduction.screening.null_hypothesis import NullHypothesis
+from reduction.screening.verified_cures import Cure, tried_cure
 
 
-def with_cause(blank: Problem, error: StarpairError) -> StarpairError:
+def with_cause(unprepared: Problem, error: StarpairError) -> StarpairError:
     """For a book that cannot be reduced as written: the error, with the slip that mends it if there is one."""
     if isinstance(error, UndeterminedError):
         return error
     start = None
     with contextlib.suppress(StarpairError):
-        problem = blank.prepared()
+        problem = unprepared.prepared()
         start = first_step(problem, problem.usable_rows())
-    part, found = alternatives.rivals_of_nothing(blank, start)
-    cure = verified_cures.tried_cure(part, found, [])
+    part, found = alternatives.alternatives_of_nothing(unprepared, start)
+    cure = tried_cure(part, found, [])
     if cure is None:
         return error
     *others, last = error.faults
     return StarpairError(*others, replace(last.reworded(f"{last.statement} {cure.statement}", cure.mend), kind="slip"))
 
 
-def slip_verdict(written: AsWritten, found: list[Explanation], keep_all: bool) -> Fault | None:
+def slip_verdict(written: NullHypothesis, found: list[Hypothesis], keep_all: bool) -> Fault | None:
     """The warning, if a slip explains the book as well as anything else does; or the refusal, if it is also gross."""
     if not found or found[0].cost > written.to_beat:
         return None
     best = found[0]
     base = written.base_for(best)
-    if not base.redundancy and base.explanation.circumstantial < priors.COINCIDENCE + priors.CLEARLY:
+    if not base.redundancy and base.hypothesis.circumstantial < priors.COINCIDENCE + priors.CLEARLY:
         return None  # a lone row cannot disagree with itself, and to hit a rough position proves nothing
     is_clear = best.cost < written.to_beat - priors.CLEARLY
-    cure = (
-        verified_cures.tried_cure(written.blank, found, [base.explanation, *written.explanations]) if is_clear else None
-    )
+    cure = tried_cure(written.unprepared, found, [base.hypothesis, *written.hypotheses]) if is_clear else None
     if not cure and not written.is_gross:
         return None
 
     move = ResultIntervals(base.adjusted).difference(best.results)
     move = move._replace(arcsec=-move.arcsec)
     verdict = _worded(base, cure, move)
-    if written.is_gross and not keep_all and _leaves_no_result(base.explanation, best, cure, move):
+    if written.is_gross and not keep_all and _leaves_no_result(base.hypothesis, best, cure, move):
         raise StarpairError(verdict)
     return verdict
 
 
-def _worded(base: Base, cure: verified_cures.Cure | None, move: Difference) -> Fault:
-    sigma0 = base.explanation.fit.sigma0
-    if base.explanation.symptoms:
+def _worded(base: Base, cure: Cure | None, move: ResultChange) -> Fault:
+    sigma0 = base.hypothesis.fit.sigma0
+    if base.hypothesis.symptoms:
         sizes = refusals.symptom_sizes(base.solution)
         opening = f"The book as written rests on {sizes}, which no sound instrument has."
     elif sigma0 > 2:
@@ -68,9 +67,7 @@ def _worded(base: Base, cure: verified_cures.Cure | None, move: Difference) -> F
     return note("slip", statement, cure.mend)
 
 
-def _leaves_no_result(
-    as_it_is: Explanation, best: Explanation, cure: verified_cures.Cure | None, move: Difference
-) -> bool:
+def _leaves_no_result(as_it_is: Hypothesis, best: Hypothesis, cure: Cure | None, move: ResultChange) -> bool:
     """A slip must be shown, by its cure or by the adjustment itself; and it must matter."""
     shown_by_the_adjustment = best.direct + best.slip_cost < as_it_is.direct - 2 * priors.CLEARLY
     is_absurd = bool(as_it_is.symptoms) or as_it_is.fit.sigma0 > 10 * priors.FAR_ROUGHER

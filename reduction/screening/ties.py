@@ -1,6 +1,6 @@
 """Rule 3: a tie is not broken.
 
-Where two explanations fit alike and their results differ by more than the interval, both are named, and the interval is
+Where two hypotheses fit alike and their results differ by more than the interval, both are named, and the interval is
 widened to hold both. Where they blame different rows, only what both would leave out is left out.
 """
 
@@ -17,37 +17,37 @@ from reduction.adjustment.problem import Problem
 from reduction.budget.collocation import Collocation
 from reduction.budget.result_intervals import ResultIntervals
 from reduction.screening import priors
-from reduction.screening.hypothesis import Explanation, Suspects
+from reduction.screening.hypothesis import Hypothesis, Suspects
 from reduction.screening.outliers import ONE_SET_OF_TWO
 
 _MOST_NAMED = 4
 _ALIKE = 4.0  # the ratio of two sets' scatters that chance does not reach
 
 
-class Choice(NamedTuple):
-    taken: Explanation
+class Decision(NamedTuple):
+    taken: Hypothesis
     adjusted: Collocation
-    not_ruled_out: list[Explanation]  # whose results the interval must hold
+    not_ruled_out: list[Hypothesis]  # whose results the interval must hold
 
 
-def choose(whole: Collocation | None, problem: Problem, explanations: list[Explanation]) -> Choice | None:
+def choose(whole: Collocation | None, problem: Problem, hypotheses: list[Hypothesis]) -> Decision | None:
     """`whole` is the solution with every usable row, if there is one. None if no choice of rows is allowed."""
 
-    def solved(explanation: Explanation) -> Collocation:
-        return Collocation(adjust(problem, explanation.active)) if explanation.left_out or whole is None else whole
+    def solved(hypothesis: Hypothesis) -> Collocation:
+        return Collocation(adjust(problem, hypothesis.active)) if hypothesis.left_out or whole is None else whole
 
-    ranked = sorted(explanations, key=lambda explanation: explanation.cost)
+    ranked = sorted(hypotheses, key=lambda hypothesis: hypothesis.cost)
     if not ranked:
         return None
-    best, *others = (explanation for explanation in ranked if explanation.cost < ranked[0].cost + priors.TIE)
+    best, *others = (hypothesis for hypothesis in ranked if hypothesis.cost < ranked[0].cost + priors.TIE)
     if best.objection == ONE_SET_OF_TWO:  # the smoother set is no likelier to be on the right mark
         others += [other for other in ranked[len(others) + 1 :] if _is_the_other_set(other, best)]
     adjusted = solved(best)
     others = ResultIntervals(adjusted).that_differ(others)
     if not best.objection and all(other.active[best.active].all() for other in others):
-        return Choice(best, adjusted, others)  # they differ only in keeping more
+        return Decision(best, adjusted, others)  # they differ only in keeping more
 
-    kept_by_any = np.any([explanation.active for explanation in (best, *others)], axis=0)
+    kept_by_any = np.any([hypothesis.active for hypothesis in (best, *others)], axis=0)
     allowed = (other for other in ranked if not other.objection and other.active[kept_by_any].all())
     taken = next(allowed, None)
     if taken is None:
@@ -56,22 +56,22 @@ def choose(whole: Collocation | None, problem: Problem, explanations: list[Expla
     others = [other for other in (best, *others) if other is not taken]
     if taken.left_out and taken.fit.passes:
         others = ResultIntervals(adjusted).that_differ(others)
-    return Choice(taken, adjusted, others)
+    return Decision(taken, adjusted, others)
 
 
-def _is_the_other_set(other: Explanation, best: Explanation) -> bool:
+def _is_the_other_set(other: Hypothesis, best: Hypothesis) -> bool:
     alike = other.objection == ONE_SET_OF_TWO and len(other.left_out) == len(best.left_out)
     return alike and other.left_out[-1].together and other.fit.sigma0 < _ALIKE * max(best.fit.sigma0, 1.0)
 
 
-def tied_slips(rivals: list[Explanation], least_cost: float, taken: Collocation) -> list[Explanation]:
+def tied_slips(alternatives: list[Hypothesis], least_cost: float, taken: Collocation) -> list[Hypothesis]:
     """The slips that explain a gross misfit about as well as anything does, and would give another result."""
-    least_cost = min([least_cost, *(rival.cost for rival in rivals)])
-    close = [rival for rival in rivals if rival.cost < least_cost + priors.TIE]
-    close = [rival for rival in close if not rival.left_out or (rival.active != taken.alone.active).any()]
+    least_cost = min([least_cost, *(one.cost for one in alternatives)])
+    close = [one for one in alternatives if one.cost < least_cost + priors.TIE]
+    close = [one for one in close if not one.left_out or (one.active != taken.alone.active).any()]
     scatter = taken.sigma0 or 0
     as_rough = np.clip(scatter / 2, priors.PLAINLY_ROUGH, priors.FAR_ROUGHER + scatter / priors.FAR_ROUGHER)
-    close = [rival for rival in close if rival.fit.sigma0 < as_rough]  # or else it only happens to scatter less
+    close = [one for one in close if one.fit.sigma0 < as_rough]  # or else it only happens to scatter less
     return ResultIntervals(taken).that_differ(close)
 
 
@@ -90,7 +90,7 @@ def _named(problem: Problem, suspects: Suspects) -> str:
     return f"{problem.target_name(first)} in {label}" if is_one_target else label
 
 
-def _about_rows(choice: Choice) -> str:
+def _about_rows(choice: Decision) -> str:
     problem = choice.adjusted.alone.problem
     already = {suspects.rows for suspects in choice.taken.left_out}
     options = [
@@ -106,11 +106,11 @@ def _about_rows(choice: Choice) -> str:
     return f"The fault may be in {options[0]}, or the night was rough, and nothing tells which." if options else ""
 
 
-def _with_its_blunder(problem: Problem, slip: Explanation) -> str:
+def _with_its_blunder(problem: Problem, slip: Hypothesis) -> str:
     return ", and ".join([slip.slip_words, *(f"{_named(problem, suspects)} is wrong" for suspects in slip.left_out)])
 
 
-def described(choice: Choice, slips: list[Explanation]) -> Fault:
+def described(choice: Decision, slips: list[Hypothesis]) -> Fault:
     if not slips and not _about_rows(choice):
         statement = "What is left out may instead be sound, on a rough night."
         return note("disagreement", statement, "Check it, or observe another set.")

@@ -24,7 +24,7 @@ _FAR_HOURS = (*range(-11, -1), *range(2, 12), -14, -13, 13, 14, -9.5, -5.75, -5.
 _ON_24_HOURS = "Write the times on the 24-hour clock."
 
 
-def slips(blank: Problem, prepared: Problem | None) -> list[Slip]:
+def slips(unprepared: Problem, prepared: Problem | None) -> list[Slip]:
     """Those that this book could hold. `prepared` is the book as written, if its method's own checks let it pass."""
     kinds = (
         _positions,
@@ -37,8 +37,8 @@ def slips(blank: Problem, prepared: Problem | None) -> list[Slip]:
         instrument_slips.reticle,
         _clock,
     )
-    found = [slip for kind in kinds for slip in kind(blank)]
-    return [*found, *instrument_slips.air(blank, prepared), *_sides(blank, prepared)]
+    found = [slip for kind in kinds for slip in kind(unprepared)]
+    return [*found, *instrument_slips.air(unprepared, prepared), *_sides(unprepared, prepared)]
 
 
 def _more_readings(problem: Problem) -> str:

@@ -12,7 +12,7 @@ from notation.dates import date_of
 from notation.errors import Fault, listed, note
 from reduction.adjustment.problem import Problem
 from reduction.budget.result_intervals import ResultIntervals
-from reduction.screening.hypothesis import Explanation
+from reduction.screening.hypothesis import Hypothesis
 
 MISSING = "The key 'clock' is missing, so the times were taken as UTC."
 # Hours by which a civil clock is ahead of local mean time: from eastern Norway's winter to western Alaska's summer.
@@ -35,14 +35,14 @@ def plausible_zones_h(problem: Problem) -> list[float]:
     return sorted({hours for hours in zones_h if not math.isclose(hours, 0)})
 
 
-def open_zones(written: Explanation, intervals: ResultIntervals, rivals: list[Explanation]) -> list[Explanation]:
-    """The zones among rivals that fit as well as UTC; but none, if it makes no difference which it was."""
-    zones = [rival for rival in rivals if rival.slip and rival.slip.clock]
+def open_zones(written: Hypothesis, intervals: ResultIntervals, alternatives: list[Hypothesis]) -> list[Hypothesis]:
+    """The zones among alternatives that fit as well as UTC; but none, if it makes no difference which it was."""
+    zones = [one for one in alternatives if one.slip and one.slip.clock]
     matters = intervals.that_differ(zones) or any(zone.cost < written.cost for zone in zones)
     return zones if matters else []
 
 
-def warning(zones: list[Explanation]) -> Fault:
+def warning(zones: list[Hypothesis]) -> Fault:
     """Of a book whose readings leave other clocks open, or do not fit UTC."""
     names = listed(sorted(zone.slip.clock for zone in zones if zone.slip), 12, "or")
     statement = (

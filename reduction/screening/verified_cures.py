@@ -15,8 +15,8 @@ from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
 from reduction.budget import unadjusted_readings
 from reduction.screening import cross_checks, priors
-from reduction.screening.alternatives import adjusted_under, rivals_of
-from reduction.screening.hypothesis import Explanation, base_of
+from reduction.screening.alternatives import adjusted_under, alternatives_of
+from reduction.screening.hypothesis import Hypothesis, base_of
 from reduction.screening.outliers import ways_to_leave_out
 from reduction.screening.slip import undone
 
@@ -34,37 +34,38 @@ class Cure(NamedTuple):
     mend: str
 
 
-def _if_clean(blank: Problem, rival: Explanation) -> Solution | None:
+def _if_clean(unprepared: Problem, alternative: Hypothesis) -> Solution | None:
     """The mended book's solution, if it is reduced with no row left out, no doubt of its fit and no further slip."""
-    if not rival.slip or rival.left_out:
+    if not alternative.slip or alternative.left_out:
         return None
     try:
-        solution = adjusted_under(blank, rival.slip)
+        solution = adjusted_under(unprepared, alternative.slip)
     except StarpairError:
         return None
     base = base_of(solution, solution.redundancy)
-    whole = base.explanation
+    whole = base.hypothesis
     if solution.problem.left_out or whole.symptoms or not whole.fit.passes:
         return None
     if unadjusted_readings.zenith_miss(solution) > _ZENITHS_AGREE:
         return None
     if any(other.cost < whole.cost for other in ways_to_leave_out(base)):
         return None
-    further = rivals_of(undone(blank, rival.slip.change), [base]) if whole.troubled else []
+    further = alternatives_of(undone(unprepared, alternative.slip.change), [base]) if whole.troubled else []
     if further and further[0].cost < whole.cost - priors.CLEARLY:
         return None
-    return None if cross_checks.in_the_readings(solution, position_is_sought=not rival.slip.change.frees) else solution
+    disagreements = cross_checks.in_the_readings(solution, position_is_sought=not alternative.slip.change.frees)
+    return None if disagreements else solution
 
 
-def _could_be_chance(clean: list[tuple[Explanation, Solution]], as_written: list[Explanation]) -> bool:
+def _could_be_chance(clean: list[tuple[Hypothesis, Solution]], as_written: list[Hypothesis]) -> bool:
     """A slip is proved by what it foretells. Where the misfit is a single number, some slip or other will match it.
 
     So it is with one check and thousands of bodies; with one target's rate, or two targets' difference,
     and a clock or latitude fitted to it; and wherever one blunder of any size does as well. Only an everyday slip,
     if it alone fits, is likely even then.
     """
-    rival, mended = clean[0]
-    slip = rival.slip
+    alternative, mended = clean[0]
+    slip = alternative.slip
     obs = mended.problem.obs
     if slip is None or unadjusted_readings.unused_zeniths(mended) is not None:
         return False
@@ -75,27 +76,29 @@ def _could_be_chance(clean: list[tuple[Explanation, Solution]], as_written: list
     few_directions = len(np.unique(obs.target[obs.celestial])) < _DIRECTIONS and not mended.problem.method.vertical
     if few_directions and slip.change.frees:
         return True
-    return any(len(other.left_out) == 1 and other.fit.chi2 < rival.fit.chi2 + priors.AS_WELL for other in as_written)
+    return any(
+        len(other.left_out) == 1 and other.fit.chi2 < alternative.fit.chi2 + priors.AS_WELL for other in as_written
+    )
 
 
-def tried_cure(blank: Problem, rivals: list[Explanation], as_written: list[Explanation]) -> Cure | None:
-    """Names the cheapest rival, and each that is tied with it, if they pass the trial.
+def tried_cure(unprepared: Problem, alternatives: list[Hypothesis], as_written: list[Hypothesis]) -> Cure | None:
+    """Names the cheapest alternative, and each that is tied with it, if they pass the trial.
 
-    `as_written` are the explanations with no slip, first the one that the rivals replace; none, with no solution.
+    `as_written` are the hypotheses with no slip, first the one that the alternatives replace; none, with no solution.
     """
-    if not rivals:
+    if not alternatives:
         return None
-    best = rivals[0]
-    tied = [rival for rival in rivals[:_MOST_NAMED] if rival.cost < best.cost + priors.TIE]
-    clean = [(rival, mended) for rival in tied if (mended := _if_clean(blank, rival))]
-    if clean and min(rival.cost for rival, _ in clean) < best.cost + _HARDLY_WORSE:
-        names = ", or ".join(rival.slip_words for rival, _ in clean)
-        mends = " Or else: ".join(dict.fromkeys(rival.slip.mend for rival, _ in clean if rival.slip))
+    best = alternatives[0]
+    tied = [one for one in alternatives[:_MOST_NAMED] if one.cost < best.cost + priors.TIE]
+    clean = [(one, mended) for one in tied if (mended := _if_clean(unprepared, one))]
+    if clean and min(one.cost for one, _ in clean) < best.cost + _HARDLY_WORSE:
+        names = ", or ".join(one.slip_words for one, _ in clean)
+        mends = " Or else: ".join(dict.fromkeys(one.slip.mend for one, _ in clean if one.slip))
         if _could_be_chance(clean, as_written):
             statement = f"It may be that {names}, but the book holds too little to prove that."
             return Cure(statement, f"Check each row, or observe another set. If it is so: {mends}")
         return Cure(f"Probably {names}: then everything fits.", mends)
-    stands_alone = all(rival.cost > best.cost + _HARDLY_WORSE for rival in tied[1:])
+    stands_alone = all(one.cost > best.cost + _HARDLY_WORSE for one in tied[1:])
     written_sigma0 = as_written[0].fit.sigma0 if as_written else math.inf
     if stands_alone and _is_merely_rough(best, written_sigma0) and best.slip:
         still = f"though the residuals are then still {best.fit.sigma0:.1f} times the budget"
@@ -103,11 +106,11 @@ def tried_cure(blank: Problem, rivals: list[Explanation], as_written: list[Expla
     return None
 
 
-def _is_merely_rough(rival: Explanation, written_sigma0: float) -> bool:
+def _is_merely_rough(alternative: Hypothesis, written_sigma0: float) -> bool:
     """A slip of a foretold size, which leaves no more than a rough night would, on three checks; a target, on six."""
-    if rival.slip is None or rival.slip.change.frees:
+    if alternative.slip is None or alternative.slip.change.frees:
         return False
-    checks = 6 if rival.slip.assumption == "target" else 3
-    nothing_else = not (rival.left_out or rival.symptoms) and rival.circumstantial < priors.COMMON_SLIP
-    rough = not rival.fit.passes and rival.fit.sigma0 < min(_MERELY_ROUGH, written_sigma0 / _FAR_BETTER)
-    return nothing_else and rough and rival.fit.redundancy >= checks
+    checks = 6 if alternative.slip.assumption == "target" else 3
+    needs_more = alternative.left_out or alternative.symptoms or alternative.circumstantial >= priors.COMMON_SLIP
+    rough = not alternative.fit.passes and alternative.fit.sigma0 < min(_MERELY_ROUGH, written_sigma0 / _FAR_BETTER)
+    return not needs_more and rough and alternative.fit.redundancy >= checks

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from astropy.table import Table
 
-    from notation.table_files import Source
+    from notation.table_files import InputFile
     from reduction.importing import Imported
     from reduction.reading.book_as_written import Written
 
@@ -75,22 +75,22 @@ class _Template(FieldBook):
         return template_workbook(METHODS[self.method])
 
 
-def source(book: object, encoding: str | None = None) -> Source:
+def source(book: object, encoding: str | None = None) -> InputFile:
     """A path, a FieldBook, a file's bytes, an open file or a table."""
-    from notation.table_files import MOST_BYTES, Source
+    from notation.table_files import MOST_BYTES, InputFile
 
     if isinstance(book, FieldBook):
-        return Source(book.name, book.text.encode("utf-8", "replace"))
+        return InputFile(book.name, book.text.encode("utf-8", "replace"))
     if notebooks.is_table(book):
         return source(FieldBook(notebooks.book_text(book), "table"))
     if hasattr(book, "read"):
         data = book.read(MOST_BYTES + 1)
         return source(FieldBook(data) if isinstance(data, str) else data, encoding)
     if isinstance(book, bytes):
-        return Source("book", book, encoding)
+        return InputFile("book", book, encoding)
     if not isinstance(book, str | os.PathLike) or "\n" in str(book) or "\0" in str(book):
         raise StarpairError("A book is a path, bytes, an open file, a table, or text wrapped in starpair.FieldBook.")
-    return Source.open(os.fspath(book), encoding)
+    return InputFile.open(os.fspath(book), encoding)
 
 
 def flatten(books: Iterable[Books]) -> list[object]:

@@ -38,7 +38,7 @@ def deflection(
     return deflection_by(open_geoid, inputs.position(lat, lon, height, location), os.fspath(geoid))
 
 
-def deflection_by(find_geoid: FindGeoid, place: inputs.Position, geoid: str) -> DeflectionJson:
+def deflection_by(find_geoid: FindGeoid, place: inputs.GivenPosition, geoid: str) -> DeflectionJson:
     model = inputs.option("geoid", lambda text: find_geoid(text, Path()), geoid)
     if model is None:
         raise StarpairError("With no geoid there is no deflection to give.", cure="Name egm2008 or a grid.")

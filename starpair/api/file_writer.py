@@ -26,26 +26,26 @@ _ONE_NAME_M = 2000.0  # as a position to the minute of arc differs from the exac
 _WAY_ON = "If it holds readings or other work, choose another --out. If not, delete it."
 
 
-class Place(NamedTuple):
+class RecordedPlace(NamedTuple):
     lat_deg: float
     lon_deg: float
     doubt_m: float = 0.0  # of a position that was observed
 
-    def is_within(self, allowed_m: float, other: Place) -> bool:
+    def is_within(self, allowed_m: float, other: RecordedPlace) -> bool:
         north_deg = self.lat_deg - other.lat_deg
         east_deg = wrap(self.lon_deg - other.lon_deg, 360) * math.cos(math.radians(self.lat_deg))
         apart_m = math.hypot(north_deg, east_deg) * 3600 * METRES_PER_ARCSEC
         return apart_m <= allowed_m + self.doubt_m + other.doubt_m
 
 
-class Station(NamedTuple):
+class RecordedStation(NamedTuple):
     """What tells one station from another."""
 
     name: str
-    places: tuple[Place, ...]  # as given; and as observed, for one rough position may be given for two stations
+    places: tuple[RecordedPlace, ...]  # as given; and as observed, for one rough position may be given for two stations
     readings: tuple[str, ...] = ()  # a checksum of each book's rows
 
-    def is_same(self, other: Station) -> bool:
+    def is_same(self, other: RecordedStation) -> bool:
         """The same readings are of the same station, even where its position has been put right."""
         are_named = bool(self.name and other.name)
         if are_named and self.name.casefold() != other.name.casefold():
@@ -63,7 +63,7 @@ class Subject(NamedTuple):
     """What a file was written for."""
 
     kind: str  # reads on from "a": plan, result, survey or template
-    stations: tuple[Station, ...] = ()
+    stations: tuple[RecordedStation, ...] = ()
 
     def lost_to(self, later: Subject) -> str:
         """What would be lost if the later one took its place, in words; empty if nothing."""
@@ -100,7 +100,11 @@ def record_of(folder: Path) -> dict[str, Entry]:
         entries = {}
         for name, own in record["files"].items():
             stations = tuple(
-                Station(str(called), tuple(Place(*map(float, at)) for at in (given, *more)), tuple(map(str, readings)))
+                RecordedStation(
+                    str(called),
+                    tuple(RecordedPlace(*map(float, at)) for at in (given, *more)),
+                    tuple(map(str, readings)),
+                )
                 for called, (given, *more), readings in own["stations"]
             )
             entries[name] = Entry(Subject(str(own["kind"]), stations), list(own["sha256"]))

@@ -10,7 +10,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from notation import angles, dates, units
-from notation.errors import StarpairError
+from notation.errors import Fault, StarpairError
 from starpair.arguments import Amount, AngleLike, DateLike, Location, PathLike, StarsLike
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ _HIGHEST_M = 9000
 _WHOLE_ANGLES = ("lat", "lon", "itude", "mark-azimuth")  # the endings of the header keys that are in degrees
 
 
-class Position(NamedTuple):
+class GivenPosition(NamedTuple):
     lat_deg: float
     lon_deg: float
     height_m: float
@@ -49,9 +49,9 @@ def as_text(value: Any) -> str:
 
 def option(name: str, parse: Callable[[str], T], value: object) -> T:
     """The parsed value, or an error that names the option."""
+    if value is None:
+        raise StarpairError(Fault(f"--{name} is required.", key=name))
     try:
-        if value is None:
-            raise StarpairError("It is needed.", cure="Give it.")
         return parse(as_text(value))
     except StarpairError as error:
         raise StarpairError(error.at(column=f"--{name}")) from None
@@ -63,14 +63,14 @@ def number(name: str, value: object, low: float, high: float) -> float:
 
 def position(
     lat: AngleLike | None, lon: AngleLike | None, height: Amount | None, location: Location | None
-) -> Position:
+) -> GivenPosition:
     if location is not None:
         if not is_astropy(location, "EarthLocation") or lat is not None or lon is not None:
             raise StarpairError("Give either an EarthLocation as location, or lat and lon.")
         lat = location.lat
         lon = location.lon
         height = location.height if height is None else height
-    return Position(
+    return GivenPosition(
         option("lat", angles.parse_latitude, lat),
         option("lon", angles.parse_longitude, lon),
         0.0 if height is None else option("height", partial(units.LENGTH.within, -500, _HIGHEST_M), height),

@@ -16,9 +16,9 @@ from notation.dates import parse_time
 from notation.errors import StarpairError, choose
 from notation.fieldbook_keys import parse_crs
 from notation.fonts import unprintable
-from notation.formats.programme import ComparisonJson, ForeseenBudget, Predicted, ProgrammeJson
+from notation.formats.programme import ComparisonJson, Predicted, PredictedBudget, ProgrammeJson
 from planner.methods import METHOD_NAMES
-from planner.request import Observed, Request, read_limit
+from planner.request import ObservedPointing, Request, read_limit
 from starpair import name_clashes, options
 from starpair.api import file_writer, inputs, notebooks, serialising
 from starpair.api.books import BookLike, FieldBook, read_books
@@ -40,7 +40,7 @@ _ROUGH_DEG = 0.0005  # 55 m, which moves an azimuth by the Sun by about 2"
 class Programme:
     """A night's programme. `str()` gives the table that the command prints."""
 
-    def __init__(self, inner: programme.Programme) -> None:
+    def __init__(self, inner: programme.NightProgramme) -> None:
         self._inner = inner
 
     @cached_property
@@ -64,7 +64,7 @@ class Programme:
         return self._data["predicted"].copy()
 
     @property
-    def budgets(self) -> dict[str, ForeseenBudget]:
+    def budgets(self) -> dict[str, PredictedBudget]:
         """For each result that the night will give, its whole 95% interval and the sources of that."""
         return copy.deepcopy(self._inner.budgets)
 
@@ -87,8 +87,8 @@ class Programme:
     @property
     def _subject(self) -> file_writer.Subject:
         night = self._inner.night
-        station = file_writer.Station(
-            night.limits.station or "", (file_writer.Place(night.request.lat_deg, night.request.lon_deg),)
+        station = file_writer.RecordedStation(
+            night.limits.station or "", (file_writer.RecordedPlace(night.request.lat_deg, night.request.lon_deg),)
         )
         return file_writer.Subject("plan", (station,))
 
@@ -250,14 +250,14 @@ def _request(
     stars: StarsLike | None,
     iers: PathLike | None,
     limits: dict[str, object],
-) -> tuple[Request, Callable[[Request], programme.Programme]]:
+) -> tuple[Request, Callable[[Request], programme.NightProgramme]]:
     """The request, and what makes a programme of it."""
     from catalogs.geoid import Geoid, offered_geoids, open_geoid
     from planner.plan import make_programme, tonight
 
     name_clashes.refuse("reduction")
     from reduction.pipeline import checked
-    from reduction.preanalysis import Foresight
+    from reduction.preanalysis import Preanalysis
 
     find_geoid: FindGeoid = open_geoid
     if isinstance(geoid := limits.get("geoid"), Geoid):  # one that the service offers, and names without its path
@@ -290,13 +290,13 @@ def _request(
         start=None if asked.start is None else inputs.option("from", parse_time, asked.start),
         end=None if asked.end is None else inputs.option("to", parse_time, asked.end),
         given={**given, **_grid_and_geoid(given, find_geoid)},
-        foresight=Foresight(checked(resumed, sky, find_geoid) if resumed else [], find_geoid),
-        observed=tuple(Observed(*row) for row in begun.pointings) if begun else (),
+        preanalysis=Preanalysis(checked(resumed, sky, find_geoid) if resumed else [], find_geoid),
+        observed=tuple(ObservedPointing(*row) for row in begun.pointings) if begun else (),
         planned_end_s=begun.planned_end_s if begun else None,
         rough_position=_rough(asked.lat, asked.lon),
     )
 
-    def make(own: Request) -> programme.Programme:
+    def make(own: Request) -> programme.NightProgramme:
         made = tonight(own, sky, inputs.now_s(sky)) if asked.date is None else make_programme(own, sky)
         made.night.warnings += map(str, unprintable([str(given.get("station", "")), str(given.get("mark", ""))]))
         return made
@@ -308,9 +308,9 @@ def _grid_and_geoid(given: Mapping[str, object], find_geoid: FindGeoid) -> dict[
     """Each is checked now, before the night, and spelt as the field book will need it."""
     found = {}
     if "crs" in given:
-        from catalogs.map_grid import Grid
+        from catalogs.map_grid import MapGrid
 
-        found["crs"] = inputs.option("crs", lambda text: Grid(parse_crs(text)).code, given["crs"])
+        found["crs"] = inputs.option("crs", lambda text: MapGrid(parse_crs(text)).code, given["crs"])
     if "geoid" in given:
         geoid = inputs.option("geoid", lambda text: find_geoid(text, Path()), given["geoid"])
         found["geoid"] = geoid.reference if geoid else "none"

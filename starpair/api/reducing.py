@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from catalogs.geoid import FindGeoid
     from catalogs.sky import Sky
     from reduction.reading.book_as_written import Written
-    from reduction.reports.networks import Observed
+    from reduction.reports.networks import NetworkObservation
 
 PLOTS = ("position-lines", "residuals")
 KEYWORDS = [option for option in options.REDUCE if option.name != "paper"] + options.HEADER
@@ -165,7 +165,7 @@ class Result:
         return report_pdf(self._screened, self._data, choose(paper, ("a4", "letter"), "paper size"))
 
     @property
-    def _station(self) -> file_writer.Station:
+    def _station(self) -> file_writer.RecordedStation:
         problem = self._solution.problem
         lat_deg, lon_deg = problem.position.as_taken
         doubt_arcsec = 0.0
@@ -178,16 +178,18 @@ class Result:
         readings = tuple(
             file_writer.checksum(repr([row.cells for row in book.rows]).encode()) for book in problem.written
         )
-        given = file_writer.Place(*problem.position.as_taken)
-        observed = file_writer.Place(lat_deg, lon_deg, doubt_arcsec * METRES_PER_ARCSEC)
-        return file_writer.Station(self._data.get("station", ""), (given, observed), readings)
+        given = file_writer.RecordedPlace(*problem.position.as_taken)
+        observed = file_writer.RecordedPlace(lat_deg, lon_deg, doubt_arcsec * METRES_PER_ARCSEC)
+        return file_writer.RecordedStation(self._data.get("station", ""), (given, observed), readings)
 
     @property
-    def _observed(self) -> Observed:
+    def _observed(self) -> NetworkObservation:
         """A station with no name goes by its first book's."""
-        from reduction.reports.networks import Observed
+        from reduction.reports.networks import NetworkObservation
 
-        return Observed(self._data.get("station") or Path(self._solution.problem.written[0].name).stem, self._data)
+        return NetworkObservation(
+            self._data.get("station") or Path(self._solution.problem.written[0].name).stem, self._data
+        )
 
     def network_file(self, name: str) -> bytes:
         """The results as a network's observations. `name` is `gama.gkf` or `dynaml.xml`."""

@@ -83,7 +83,7 @@ def _keeper(sky: Sky, clock: str, station: Station | None) -> Timekeeper:
 
 
 def _setting(
-    place: inputs.Position | None, clock: str, sky: Sky, given: _Conditions, first_s: Callable[[Timekeeper], float]
+    place: inputs.GivenPosition | None, clock: str, sky: Sky, given: _Conditions, first_s: Callable[[Timekeeper], float]
 ) -> _Setting:
     """`first_s` finds the instant at which a given UT1 - UTC holds."""
     from catalogs.sky import Sky

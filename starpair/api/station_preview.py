@@ -11,7 +11,7 @@ import numpy as np
 from catalogs import star_names
 from catalogs.bodies import SUN
 from catalogs.geoid import open_geoid
-from catalogs.map_grid import Grid, utm_code
+from catalogs.map_grid import MapGrid, utm_code
 from catalogs.sun_avoidance import SunAvoidance
 from catalogs.timekeeping import Timekeeper
 from catalogs.topocentric import Station
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 _BEFORE_S = 3600.0  # for which a table begins early, as the device's clock may be wrong
 
 
-class Place(TypedDict):
+class StationPreviewJson(TypedDict):
     latitude_deg: float
     longitude_deg: float
     words: str
@@ -49,7 +49,7 @@ class Place(TypedDict):
 class _Asked(NamedTuple):
     lat_deg: float
     lon_deg: float
-    grid: Grid | None
+    grid: MapGrid | None
     station: Station
     keeper: Timekeeper
     now_s: float
@@ -57,11 +57,13 @@ class _Asked(NamedTuple):
 
 def _asked(given: Mapping[str, str]) -> _Asked:
     """The position is `lat` and `lon`, or `easting`, `northing` and `crs`. `at` is the device's time."""
-    grid = inputs.option("crs", lambda text: Grid(parse_crs(text)), given["crs"]) if "crs" in given else None
+    grid = inputs.option("crs", lambda text: MapGrid(parse_crs(text)), given["crs"]) if "crs" in given else None
     where: tuple[float | str | None, float | str | None] = given.get("lat"), given.get("lon")
     if "easting" in given or "northing" in given:
         if grid is None:
-            raise StarpairError(note("option", "An easting and a northing need their grid.", "Give it.", key="crs"))
+            raise StarpairError(
+                note("option", "An easting and a northing need their grid.", "Give its code.", key="crs")
+            )
         easting, northing = (inputs.number(name, given.get(name), -1e9, 1e9) for name in ("easting", "northing"))
         where = grid.geodetic(easting, northing)
     lat_deg, lon_deg, height_m = inputs.position(*where, given.get("height"), None)
@@ -74,7 +76,7 @@ def _asked(given: Mapping[str, str]) -> _Asked:
     return _Asked(lat_deg, lon_deg, grid, station, keeper, now_s)
 
 
-def place(given: Mapping[str, str]) -> Place:
+def place(given: Mapping[str, str]) -> StationPreviewJson:
     """The dark hours are those of `date`, if that is given."""
     lat_deg, lon_deg, grid, station, keeper, now_s = _asked(given)
     after_s = now_s + READY_S
@@ -92,7 +94,7 @@ def place(given: Mapping[str, str]) -> Place:
         "longitude_deg": lon_deg,
         "words": f"{format_hemisphere(lat_deg, 'NS', 1)}  {format_hemisphere(lon_deg, 'EW', 1)}",
         "utm": utm,
-        "utm_name": Grid(utm).crs.name,
+        "utm_name": MapGrid(utm).crs.name,
         "grid_name": grid.crs.name if grid else "",
         "date": evening.isoformat(),
         "dark_from": time[:5],
@@ -102,7 +104,7 @@ def place(given: Mapping[str, str]) -> Place:
 def _tonight(asked: _Asked, given: Mapping[str, str]) -> Night:
     """For a bearing. The position is from GNSS, unless `coordinates` says otherwise."""
     name_clashes.refuse("reduction")
-    from reduction.preanalysis import Foresight
+    from reduction.preanalysis import Preanalysis
 
     limits = {
         **targets_by_hour.FOR_ANY_DAY,
@@ -110,7 +112,7 @@ def _tonight(asked: _Asked, given: Mapping[str, str]) -> Night:
     }
     date = date_of(asked.now_s + asked.lon_deg * SECONDS_PER_DEGREE)
     where = asked.lat_deg, asked.lon_deg, asked.station.height_m
-    request = Request("azimuth", *where, date, asked.keeper.clock, None, None, limits, Foresight([], open_geoid))
+    request = Request("azimuth", *where, date, asked.keeper.clock, None, None, limits, Preanalysis([], open_geoid))
     return night_of(request, asked.keeper.sky)
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
 from notation.errors import Fault, StarpairError, note
-from notation.table_files import Source
+from notation.table_files import InputFile
 from reduction.importing import to_fieldbook
 from reduction.instruments import is_a_job
 from reduction.reading.book_as_text import Draft
@@ -53,8 +53,8 @@ class Upload:
         last = {change.key: change.values for change in self.changes if isinstance(change, Detail)}
         return {key: last[key] for key in keys if last.get(key)}
 
-    def source(self, name: str, data: bytes) -> Source:
-        return Source(name, data, *self.given(["encoding"]).get("encoding", ())[:1])
+    def source(self, name: str, data: bytes) -> InputFile:
+        return InputFile(name, data, *self.given(["encoding"]).get("encoding", ())[:1])
 
 
 @dataclass
@@ -65,10 +65,10 @@ class Opened:
     notes: list[Fault] = field(default_factory=list)  # of the import, and of changes that could not be made
     faults: list[Fault] = field(default_factory=list)  # for which there is no book
     stations: list[str] = field(default_factory=list)
-    _book: Source | None = None
+    _book: InputFile | None = None
 
     @property
-    def book(self) -> Source:
+    def book(self) -> InputFile:
         """What is reduced, and what is saved."""
         if self._book is None:
             raise StarpairError(*self.faults)
@@ -101,13 +101,13 @@ def opened(upload: Upload) -> Opened:
     return found
 
 
-def _stations_of(source: Source) -> list[str]:
+def _stations_of(source: InputFile) -> list[str]:
     with contextlib.suppress(StarpairError):
         return list(dict.fromkeys(cells["station"] for _, cells in read_draft(source).rows if "station" in cells))
     return []
 
 
-def _imported(found: Opened, file: Source) -> Source:
+def _imported(found: Opened, file: InputFile) -> InputFile:
     """Most such files are of a bearing, so that is their method until another is given."""
     from catalogs.user_catalogue import load_catalogue
 
@@ -121,12 +121,12 @@ def _imported(found: Opened, file: Source) -> Source:
     found.notes += [own for own in job.notes if own.kind != "to-reduce"]  # the reduction asks for those itself
     found.stations = job.stations
     text = job.text
-    if not read_draft(Source(upload.book_name, text.encode())).states("method"):
+    if not read_draft(InputFile(upload.book_name, text.encode())).states("method"):
         text = with_key(text, "method", ["azimuth"])
-    return Source(upload.book_name, serialising.csv_bytes(text))
+    return InputFile(upload.book_name, serialising.csv_bytes(text))
 
 
-def _changed(found: Opened, part: Part, source: Source) -> Source:
+def _changed(found: Opened, part: Part, source: InputFile) -> InputFile:
     """The very same bytes, unless a change was made."""
     before = text = as_csv(source)
     for change in found.upload.changes:
@@ -140,7 +140,7 @@ def _changed(found: Opened, part: Part, source: Source) -> Source:
     found.texts[part] = text
     if text == before:
         return source
-    return Source(found.upload.book_name if part == "book" else source.name, serialising.csv_bytes(text))
+    return InputFile(found.upload.book_name if part == "book" else source.name, serialising.csv_bytes(text))
 
 
 def _is_written_in(found: Opened, key: str) -> bool:

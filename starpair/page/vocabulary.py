@@ -18,18 +18,18 @@ _IMPORTING = {
 }
 
 
-class Word(TypedDict):
+class WordJson(TypedDict):
     meaning: str
     example: str
     choices: list[str]  # the first is empty, and leaves the default
     repeated: bool
 
 
-def _word(meaning: str, example: str = "", choices: tuple[str, ...] = (), repeated: bool = False) -> Word:
+def _word(meaning: str, example: str = "", choices: tuple[str, ...] = (), repeated: bool = False) -> WordJson:
     return {"meaning": meaning, "example": example, "choices": ["", *choices] if choices else [], "repeated": repeated}
 
 
-def _limit(spec: Field[Any]) -> Word:
+def _limit(spec: Field[Any]) -> WordJson:
     if spec.metadata["kind"] == "switch":
         return _word(spec.metadata["help"], choices=("true",))
     default = "" if spec.default is None else f". If empty, {spec.default}"

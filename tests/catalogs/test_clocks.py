@@ -9,7 +9,7 @@ import pytest
 from astropy.utils.iers import LeapSeconds
 
 import starpair
-from catalogs.earth_orientation import Orientation, predicted_ut1_sigma_s
+from catalogs.earth_orientation import EarthOrientation, predicted_ut1_sigma_s
 from catalogs.iers import bundled
 from notation.dates import date_of
 from tests.witness import NORTH, Site, arcsec, book, later, moment
@@ -148,7 +148,7 @@ def orientation_with(monkeypatch, dut1_s):
     days["measured"] &= days["mjd"] <= 60370
     days["dut1_s"][days["mjd"] > 60000] = dut1_s
     monkeypatch.setattr("catalogs.iers.bundled", lambda: tables._replace(days=days, leaps_known_mjd=60489.0))
-    return Orientation()
+    return EarthOrientation()
 
 
 @pytest.mark.parametrize(

@@ -112,7 +112,7 @@ def test_many_stations_and_one_bad_book(run, tmp_path):
         (["reduce", "missing.csv"], "missing.csv: No such file"),
         (["reduce", MALTA, "--latitude", "95"], "--latitude: '95' lies beyond 90"),
         (["plan", "almucantar", *PLACE], "Did you mean almucantar-pairs"),
-        (["plan", "azimuth", "--lon", 13], "--lat: It is needed"),
+        (["plan", "azimuth", "--lon", 13], "--lat is required"),
         ([*PLAN, "--gap", "nan"], "--gap: 'nan' is not a number"),
         (["simulate", MALTA], "already holds readings"),
         (["difference", MALTA, MALTA], "two longitudes"),

@@ -8,7 +8,7 @@ import pytest
 import starpair
 from notation.angles import parse_angle, parse_longitude
 from notation.dates import parse_stamp, parse_time
-from notation.table_files import Source
+from notation.table_files import InputFile
 from notation.units import DURATION, LENGTH, PRESSURE, SMALL_ANGLE, TEMPERATURE
 from reduction.methods import METHODS
 from reduction.pipeline import read_written
@@ -252,7 +252,7 @@ def test_a_template_filled_in_is_a_sound_book(method, tmp_path):
 
 
 def header_of(*lines):
-    written = read_written(Source("book", "\n".join([*lines, "date,time,target,hz"]).encode()))
+    written = read_written(InputFile("book", "\n".join([*lines, "date,time,target,hz"]).encode()))
     written.draft.check()
     return written.header
 

@@ -294,7 +294,7 @@ def test_deflection_laplace_azimuth_and_grid_bearing(where, code):
 
 @pytest.mark.parametrize(("code", "lat", "lon"), [(2053, -26, 28), (31468, 52, 13), (3031, -75, 40), (2263, 40.7, -74)])
 def test_grids_with_unusual_axes(code, lat, lon):
-    from catalogs.map_grid import Grid
+    from catalogs.map_grid import MapGrid
 
     convergence = {2053: np.sin(np.radians(-26)) * -1, 31468: np.sin(np.radians(52)), 3031: -40, 2263: 0}[code]
-    assert Grid(f"EPSG:{code}").bearing(lat, lon, 50).grid_deg == pytest.approx(50 - convergence, abs=0.005)
+    assert MapGrid(f"EPSG:{code}").bearing(lat, lon, 50).grid_deg == pytest.approx(50 - convergence, abs=0.005)

@@ -7,7 +7,7 @@ import starpair
 from catalogs.topocentric import Place, Tracks
 from reduction.adjustment.observation_model import evaluate
 from spherics import classical, triangle
-from spherics.instrument_sigmas import PRESETS, Budget
+from spherics.instrument_sigmas import PRESETS, InstrumentSigmas
 from spherics.pointing_errors import azimuth_sigma
 from spherics.triangle import azimuth_partials
 from spherics.units import ARCSEC, DEGREE
@@ -42,7 +42,7 @@ def test_douglas_table_6(azimuth):
 
 
 def test_douglas_table_7():
-    transit = Budget(PRESETS["douglas"].pointing_arcsec, PRESETS["douglas"].time_s, 0, 0)
+    transit = InstrumentSigmas(PRESETS["douglas"].pointing_arcsec, PRESETS["douglas"].time_s, 0, 0)
     ours = pair_sigma(transit, POTSDAM, 45 * DEGREE, TABLE_7_ZENITHS, TABLE_7_ZENITHS[:, None], 0) / ARCSEC
     assert ours == pytest.approx(np.array(TABLE_7) / 100, abs=0.02)
 
