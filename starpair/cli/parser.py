@@ -39,6 +39,7 @@ class _Command(NamedTuple):
     out: Option | None = None
     json: bool = True
     header: bool = False  # whether it takes the field book's keys
+    usual: str = ""  # the flags that --help shows, where there are too many for it
 
 
 _PLACE = "--lat ANGLE --lon ANGLE"
@@ -55,6 +56,7 @@ _COMMANDS = {
         _Argument("method_name", "METHOD", f"{', '.join(METHOD_NAMES)}; with none, all are compared", "?"),
         options.PLAN_GROUPS,
         Option("out", "folder for the sheet, graphs, programme and field book"),
+        usual="lat lon height date from to clock station mark tolerance",
     ),
     "reduce": _Command(
         "reduce field books",
@@ -65,6 +67,7 @@ _COMMANDS = {
         _Argument("books", "BOOK", "CSV or .xlsx", "+"),
         out=Option("out", "folder for the report, JSON and residuals"),
         header=True,
+        usual="method latitude longitude coordinates crs clock clock-check angles tolerance stations",
     ),
     "simulate": _Command(
         "fill a planned field book with synthetic readings",
@@ -130,6 +133,7 @@ _COMMANDS = {
         out=_BOOK_OUT,
         json=False,
         header=True,
+        usual="target times method station latitude longitude coordinates clock angles year",
     ),
     "difference": _Command(
         "give the second station's longitude less the first's",
@@ -199,8 +203,16 @@ def _for_one_method(flags: Sequence[Option], words: Sequence[str]) -> Sequence[O
     return own
 
 
-def _add_arguments(sub: argparse.ArgumentParser, command: _Command, flags: Sequence[Option]) -> None:
+def _asks_for_the_short_help(command: _Command, words: Sequence[str]) -> bool:
+    of_one_method = command.run is commands.plan and any(word in METHOD_NAMES for word in words)
+    return bool(command.usual) and not of_one_method and not {"-h", "--help"}.isdisjoint(words)
+
+
+def _add_arguments(sub: argparse.ArgumentParser, command: _Command, flags: Sequence[Option], is_short: bool) -> None:
     header = options.header_beside(flags) if command.header else []
+    sub.add_argument(
+        "--help-all", action="help", help="show every option, by topic" if command.usual else argparse.SUPPRESS
+    )
     sub.set_defaults(run=command.run, options=[*flags, *header])
     if command.argument:
         sub.add_argument(**command.argument._asdict())
@@ -208,6 +220,11 @@ def _add_arguments(sub: argparse.ArgumentParser, command: _Command, flags: Seque
         sub.add_argument("--out", metavar="FILE" if command.out.kind == "file" else "FOLDER", help=command.out.help)
     if command.json:
         sub.add_argument("--json", action="store_true", help="print JSON")
+    if is_short:
+        for option in (*flags, *header):
+            _add(sub, option if option.name in command.usual.split() else option._replace(help=argparse.SUPPRESS))
+        sub.epilog = f"These are the usual options. '{sub.prog} --help-all' lists all {len(flags) + len(header)}."
+        return
     if command.groups:
         _add_grouped(sub, flags, command.groups)
     else:
@@ -234,7 +251,7 @@ def build_parser(words: Sequence[str]) -> argparse.ArgumentParser:
         )
         if name in words:  # the others' hundreds of flags would only slow the start
             flags = _for_one_method(command.flags, words) if command.run is commands.plan else command.flags
-            _add_arguments(sub, command, flags)
+            _add_arguments(sub, command, flags, _asks_for_the_short_help(command, words))
     return parser
 
 

@@ -72,7 +72,7 @@ def exports():
 def flags():
     for command in COMMANDS:
         with contextlib.redirect_stdout(out := io.StringIO()), contextlib.suppress(SystemExit):
-            main([command, "--help"])
+            main([command, "--help-all"])
         for line in re.findall(r"^  (-.*?)(?:  |$)", out.getvalue(), re.M):
             yield from (f"{command} {flag}" for flag in re.findall(r"--[\w-]+", line))
 

@@ -143,3 +143,9 @@ def test_the_commands_examples_run(run, capsys, in_a_clone):
         example = re.search(r"^    starpair (.*)", help_of(command, capsys), re.M)[1]
         status, *_ = run(*shlex.split(example))
         assert status == 0, example
+
+
+@pytest.mark.parametrize("command", ["plan", "reduce", "import"])
+def test_help_shows_about_a_dozen_options(command, capsys):
+    shown = re.findall(r"^  --(?!help)", help_of(command, capsys), re.M)
+    assert 10 <= len(shown) <= 12
