@@ -205,7 +205,7 @@ def test_every_main_result_of_every_method_has_its_interval(kind):
     assert all(figure["interval_95_arcsec"] >= 1.96 * figure["sigma_arcsec"] * 0.9999 for figure in figures)
     nights_found = result.get("clock_corrections", [])
     assert all(night["interval_95_s"] >= 1.96 * night["budget"][0]["sigma_s"] * 0.9999 for night in nights_found)
-    assert figures or nights_found
+    assert len(figures) + len(nights_found) > 0
 
 
 def test_whole_intervals_hold_the_truth():

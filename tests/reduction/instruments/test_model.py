@@ -216,7 +216,8 @@ def test_a_line_with_a_garbled_start_changes_nothing_in_silence(name):
             book = imported("\n".join(garbled))
         except starpair.StarpairError:
             continue
-        assert rows_of(book) == rows_of(sound) or set(book.warnings) - set(sound.warnings), line
+        if rows_of(book) != rows_of(sound):
+            assert set(book.warnings) - set(sound.warnings), line
 
 
 def test_a_damaged_record_that_may_have_set_the_circle_begins_a_set():

@@ -141,12 +141,21 @@ def test_the_cure_comes_alone():
     assert "\n" not in text
 
 
-@pytest.mark.parametrize("mishap", mishaps.HELD_OUT)
-def test_no_held_out_slip_is_given_a_cause_or_a_confident_result(mishap):
+@pytest.mark.parametrize(
+    ("mishap", "is_refused", "kinds", "is_within_the_interval"),
+    [
+        (mishaps.circle_knocked, False, {"left-out"}, True),
+        (mishaps.one_set_mistimed, False, {"left-out"}, True),
+        (mishaps.faces_reduced_on_the_sky, True, {"misfit", "disagreement"}, True),
+        (mishaps.hundredths_for_seconds, False, {"rough"}, False),
+        (mishaps.minutes_after_the_point, False, {"misfit"}, True),
+    ],
+)
+def test_a_held_out_slip_is_noticed_and_given_no_cause(mishap, is_refused, kinds, is_within_the_interval):
     random = np.random.default_rng(3)
     found = mishaps.outcome(mishap(mishaps.any_night(random, sets=3, faces=(1, -1), target="Sun"), random))
     assert not found.promised
-    assert found.refused or found.miss < 2.5 or (found.kinds and not found.lost_rows)
+    assert (bool(found.refused), found.kinds, found.miss < 1) == (is_refused, kinds, is_within_the_interval)
 
 
 @pytest.mark.parametrize(
@@ -263,7 +272,9 @@ def test_a_clock_that_is_fitted_to_one_number_is_not_promised():
     night = _with_times(surveyor.bearing_night(habits, np.random.default_rng(2)), lambda k: 30 * (k > 2))
     found = mishaps.outcome(night)
     assert not found.promised
-    assert found.refused or found.miss < 1
+    assert found.kinds == {"disagreement"}
+    assert not found.refused
+    assert found.miss < 1
 
 
 def test_two_rows_of_eight_are_not_left_out_for_a_rest_that_is_still_far_too_rough():
@@ -271,7 +282,9 @@ def test_two_rows_of_eight_are_not_left_out_for_a_rest_that_is_still_far_too_rou
     night = surveyor.bearing_night(surveyor.Habits("Sun", sets=1, mark="twice"), np.random.default_rng(1))
     spoilt = [row | {"hz": row["hz"] + error / 3600} for row, error in zip(night.rows, errors_arcsec, strict=True)]
     found = mishaps.outcome(replace(night, rows=spoilt))
-    assert found.refused or (found.miss < 1 and "disagreement" in found.kinds)
+    assert found.kinds == {"disagreement", "large-error"}
+    assert not found.refused
+    assert found.miss < 1
 
 
 def test_a_cure_that_leaves_a_second_slip_is_not_promised():

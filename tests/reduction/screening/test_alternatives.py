@@ -68,7 +68,8 @@ def test_a_slip_that_is_proved_is_named_and_no_mark_is_blamed(name, named, mende
     with pytest.raises(starpair.StarpairError, match=named) as refusal:
         reduce(name)
     assert "mark:" not in str(refusal.value)
-    assert mended is None or miss(reduce(name, **mended)) < 1.5
+    if mended:
+        assert miss(reduce(name, **mended)) < 1.5
 
 
 def test_keep_all_gives_the_doubtful_number_with_the_warning():
