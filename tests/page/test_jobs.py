@@ -80,6 +80,7 @@ def test_a_job_moves_to_another_device_and_replaces_nothing(phone, browser):
         assert text_of(other.book()) == book
         other.observe(1)
         other.open_file(saved)  # which has nothing more
+        other.sees("Set 2 of 3")
         other.go("")
         expect(other.page.locator(".lines a")).to_have_count(1)
         phone.tap("Back to observing")

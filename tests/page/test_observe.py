@@ -176,6 +176,7 @@ def test_the_log_flags_the_one_wrong_reading_and_no_other(phone, wrong):
         if phone.text(".trigger") == "Keep it":
             phone.type("")
     phone.tap("Log")
+    expect(phone.page.locator(".lines a").nth(11)).to_be_attached()
     flagged = phone.page.evaluate(
         "[...document.querySelectorAll('.lines a:has(.flag)')].map(a => a.hash.split('/').pop())"
     )

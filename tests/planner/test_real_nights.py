@@ -66,11 +66,11 @@ def test_tonight_and_now(run, monkeypatch):
 def test_a_methods_help_shows_only_its_own_flags(run, capsys):
     def shown(*words):
         with pytest.raises(SystemExit):
-            run("plan", *words, "--help")
+            run("plan", *words)
         return capsys.readouterr().out
 
-    assert "--field" in shown("talcott") and "--field" not in shown("azimuth")
-    assert "where and when:" in shown()
+    assert "--field" in shown("talcott", "--help") and "--field" not in shown("azimuth", "--help")
+    assert "where and when:" in shown("--help-all")
 
 
 def pages(pdf):

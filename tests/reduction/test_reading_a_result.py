@@ -150,13 +150,13 @@ def test_arabic_and_hebrew_run_from_the_right_and_arabic_joins():
 
 def test_a_letter_that_no_font_has_draws_a_warning(monkeypatch):
     monkeypatch.setattr(fonts, "_in_order_of_choice", lambda _: [])
-    fonts.font_with.cache_clear()
+    fonts._path_with.cache_clear()
     try:
         result = reduce(rows_of(SITE), **GNSS, station="東")
         assert [(entry["kind"], "U+6771" in entry["text"]) for entry in result["notes"]] == [("font", True)]
         assert "U+6771" in SITE.plan("azimuth", mark="東").warnings[0]
     finally:
-        fonts.font_with.cache_clear()
+        fonts._path_with.cache_clear()
 
 
 def test_the_whole_standard_error_is_the_root_sum_of_the_budgets_squares():

@@ -139,7 +139,7 @@ def test_output_survives_any_console(tmp_path, encoding):
 
 def test_help_imports_no_scientific_library():
     done = process("-X", "importtime", "-m", "starpair", "plan", "--help")
-    assert b"--mag" in done.stdout
+    assert b"--lat" in done.stdout
     assert not re.search(rb"numpy|pandas|skyfield|astropy|matplotlib|scipy|erfa", done.stderr)
 
 

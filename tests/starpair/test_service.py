@@ -179,7 +179,7 @@ def test_work_stops_when_its_client_goes(monkeypatch, request_line, body):
         return work
 
     monkeypatch.setattr("starpair.api.planning.compare_methods", endless(starpair.compare_methods))
-    monkeypatch.setattr("starpair.service.app._reduced", endless(lambda data, *_: starpair.reduce(data)))
+    monkeypatch.setattr("starpair.service.app.reduced", endless(lambda data, *_: starpair.reduce(data)))
     server = uvicorn.Server(uvicorn.Config(starpair.create_app(), log_level="warning"))
     with socket.create_server(("127.0.0.1", 0)) as listener, ThreadPoolExecutor(1) as pool:
         pool.submit(server.run, [listener])

@@ -43,7 +43,10 @@ def test_nothing_is_accepted_in_silence(kind, monkeypatch):
             silent.append(f"column {column}")
     # These restate the default, or cancel on the meridian and within a pair.
     expected = {"sterneck": "solve zenith-point", "pevtsov": "solve"}
-    expected |= dict.fromkeys(("talcott", "meridian-altitudes"), "sigma-deflection solve")
+    expected |= dict.fromkeys(("talcott", "meridian-altitudes"), "sigma-deflection sigma-position solve")
+    # A phone's fix states its error in every job. Where the position is solved for, it is only that of the start.
+    of_position = ("vertical-pairs", "almucantar-pairs", "horizontal-angles", "equal-altitudes", "altitudes")
+    expected |= dict.fromkeys(of_position, "sigma-position")
     assert " ".join(sorted(silent)) == expected.get(kind, "")
 
 

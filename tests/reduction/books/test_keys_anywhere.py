@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 import starpair
+from reduction.reading.editing import with_key
 from starpair.api import uploads
 from tests.witness import arcsec, dms
 
@@ -124,7 +125,10 @@ def test_free_text_and_lists_keep_their_commas():
 @pytest.mark.parametrize("row", [[KEY], [None, "Clock correction", 60], ["Job 7", None, "clock-correction = 60"]])
 def test_a_key_on_another_sheet_is_refused_also_by_the_page(row):
     book = workbook([*HEADER, HEADING, SUN, MARK], Cover=[[], row])
-    for reading in (starpair.reduce, lambda data: uploads.opened(data, None, {})):
+    for reading in (
+        starpair.reduce,
+        lambda data: uploads.opened(uploads.Upload("b.xlsx", "b.csv", data, None, [])).draft().check(),
+    ):
         with pytest.raises(starpair.StarpairError, match=r"Cell [ABC]2 of the sheet 'Cover' gives 'clock-correction'"):
             reading(book)
     assert azimuth(book, clock_correction=60) == WITH
@@ -153,7 +157,7 @@ def test_a_value_typed_into_the_guide_is_refused(column, typed):
 def test_the_page_drops_no_key_when_it_changes_another():
     book = "\n".join([f"# station: P,,{KEY}", *HEADER, HEADING, SUN, MARK])
     with pytest.raises(starpair.StarpairError, match="shares line 1"):
-        uploads.with_keys(book, {"station": "Q"})
+        with_key(book, "station", ["Q"])
 
 
 def unread(book):
