@@ -16,10 +16,12 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.figure import Figure
 from matplotlib.font_manager import get_font
 from matplotlib.lines import Line2D
+from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
 
 from notation import fonts
 from notation.text_tables import printable
@@ -121,13 +123,18 @@ class Names:
     def __init__(self, figure: Figure) -> None:
         self._figure = figure
         self._taken: list[tuple[float, float, float]] = []  # the middle, the baseline and the width of each
+        points = Affine2D().scale(1 / 72) + figure.dpi_scale_trans
+        self._halos: list[Path] = []
+        figure.add_artist(PathCollection(self._halos, facecolors="w", edgecolors="none", transform=points, zorder=2))
 
     def _put(self, middle: float, base: float, text: str, align: float = 0.5, **style: Any) -> None:
         width = _LETTER_WIDTH * len(text)
         self._taken.append((middle, base, width))
-        halo = {"facecolor": "w", "edgecolor": "none", "pad": 0.3}
+        left, right = middle - 0.47 * width, middle + 0.47 * width
+        halo = Path([(left, base - 1.5), (right, base - 1.5), (right, base + 6), (left, base + 6)])
+        self._halos.append(halo)
         side = {0.0: "left", 0.5: "center", 1.0: "right"}[align]
-        write(self._figure, middle + (align - 0.5) * width, base, text, size=_NAME_SIZE, ha=side, bbox=halo, **style)
+        write(self._figure, middle + (align - 0.5) * width, base, text, size=_NAME_SIZE, ha=side, **style)
 
     def _is_free(self, middle: float, base: float, width: float) -> bool:
         is_on_the_figure = width / 2 < middle < self._figure.bbox.width - width / 2
