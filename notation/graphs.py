@@ -103,8 +103,11 @@ def lines(axes: Axes, paths: Iterable[tuple[Real | Sequence[float], ...]], color
 
 
 def dots(axes: Axes, x: Real, y: Real, is_black: bool | Array = True, radius: Real = 2.6) -> None:
-    colours = np.where(np.broadcast_to(is_black, np.size(x)), "k", "w").tolist()
-    axes.scatter(x, y, (2 * radius - 0.7) ** 2, colours, edgecolors="k", linewidths=0.7, zorder=3)
+    """One kind at a time, which Matplotlib stamps as a marker."""
+    x, y, black, radius = np.broadcast_arrays(np.atleast_1d(x), y, is_black, radius)
+    for colour, own in (("k", black), ("w", ~black)):
+        radii = np.unique(radius) if len(np.unique(radius)) == 1 else radius[own]
+        axes.scatter(x[own], y[own], (2 * radii - 0.7) ** 2, colour, edgecolors="k", linewidths=0.7, zorder=3)
 
 
 def dot_sample(is_black: bool) -> Line2D:

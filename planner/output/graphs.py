@@ -25,9 +25,9 @@ from spherics.units import DEGREE, SIDEREAL_RATE, TAU, Array, Real, wrap
 
 # Sizes are in points.
 _PAGE_H = 4.0  # hours of Stechert's graph
-_ARC_S = np.linspace(-1500, 1500, 17)  # the part of each star's path that is drawn, about its pointing
+_ARC_S = np.linspace(-1500, 1500, 13)  # the part of each star's path that is drawn, about its pointing
 _JOINED_H = 1.6  # the stars of a longer set are not joined by a line, and go by its number instead
-_MOST_STOPS = 24  # at which the timeline gives the standard error
+_MOST_STOPS = 12  # at which the timeline gives the standard error
 _ON_MERIDIAN = 0.1  # the sine of an azimuth
 _MOST_LABELS = 160
 _TITLE_HEIGHT = 20
