@@ -12,7 +12,7 @@ from reduction.budget.result_intervals import ResultChange, ResultIntervals
 from reduction.screening import alternatives, priors, refusals
 from reduction.screening.hypothesis import Base, Hypothesis
 from reduction.screening.null_hypothesis import NullHypothesis
-from reduction.screening.verified_cures import Cure, tried_cure
+from reduction.screening.verified_cures import tried_cure
 
 
 def with_cause(unprepared: Problem, error: StarpairError) -> StarpairError:
@@ -28,7 +28,7 @@ def with_cause(unprepared: Problem, error: StarpairError) -> StarpairError:
     if cure is None:
         return error
     *others, last = error.faults
-    return StarpairError(*others, replace(last.reworded(f"{last.statement} {cure.statement}", cure.mend), kind="slip"))
+    return StarpairError(*others, replace(last.reworded(f"{last.statement} {cure.statement}", cure.cure), kind="slip"))
 
 
 def slip_verdict(written: NullHypothesis, found: list[Hypothesis], keep_all: bool) -> Fault | None:
@@ -52,7 +52,7 @@ def slip_verdict(written: NullHypothesis, found: list[Hypothesis], keep_all: boo
     return verdict
 
 
-def _worded(base: Base, cure: Cure | None, move: ResultChange) -> Fault:
+def _worded(base: Base, cure: Fault | None, move: ResultChange) -> Fault:
     sigma0 = base.hypothesis.fit.sigma0
     if base.hypothesis.symptoms:
         sizes = refusals.symptom_sizes(base.solution)
@@ -64,10 +64,10 @@ def _worded(base: Base, cure: Cure | None, move: ResultChange) -> Fault:
     if not cure:
         return note("misfit", f"{opening} No single cause was found.", refusals.CHECK_ALL)
     statement = f"{opening} {cure.statement} As written, {move}." if move.arcsec else f"{opening} {cure.statement}"
-    return note("slip", statement, cure.mend)
+    return note("slip", statement, cure.cure)
 
 
-def _leaves_no_result(as_it_is: Hypothesis, best: Hypothesis, cure: Cure | None, move: ResultChange) -> bool:
+def _leaves_no_result(as_it_is: Hypothesis, best: Hypothesis, cure: Fault | None, move: ResultChange) -> bool:
     """A slip must be shown, by its cure or by the adjustment itself; and it must matter."""
     shown_by_the_adjustment = best.direct + best.slip_cost < as_it_is.direct - 2 * priors.CLEARLY
     is_absurd = bool(as_it_is.symptoms) or as_it_is.fit.sigma0 > 10 * priors.FAR_ROUGHER

@@ -6,11 +6,10 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from notation.errors import StarpairError
+from notation.errors import Fault, StarpairError, note
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
 from reduction.budget import unadjusted_readings
@@ -27,11 +26,6 @@ _FAR_BETTER = 30.0  # times less scatter than as written
 _MOTION_CHECKED = 1.5  # checks on the sky
 _DIRECTIONS = 3  # on the sky, to prove a value that is fitted
 _ZENITHS_AGREE = 2.0  # times what the circle and the air can do
-
-
-class Cure(NamedTuple):
-    statement: str
-    mend: str
 
 
 def _if_clean(unprepared: Problem, alternative: Hypothesis) -> Solution | None:
@@ -81,7 +75,7 @@ def _could_be_chance(clean: list[tuple[Hypothesis, Solution]], as_written: list[
     )
 
 
-def tried_cure(unprepared: Problem, alternatives: list[Hypothesis], as_written: list[Hypothesis]) -> Cure | None:
+def tried_cure(unprepared: Problem, alternatives: list[Hypothesis], as_written: list[Hypothesis]) -> Fault | None:
     """Names the cheapest alternative, and each that is tied with it, if they pass the trial.
 
     `as_written` are the hypotheses with no slip, first the one that the alternatives replace; none, with no solution.
@@ -96,13 +90,13 @@ def tried_cure(unprepared: Problem, alternatives: list[Hypothesis], as_written: 
         mends = " Or else: ".join(dict.fromkeys(one.slip.mend for one, _ in clean if one.slip))
         if _could_be_chance(clean, as_written):
             statement = f"It may be that {names}, but the book holds too little to prove that."
-            return Cure(statement, f"Check each row, or observe another set. If it is so: {mends}")
-        return Cure(f"Probably {names}: then everything fits.", mends)
+            return note("slip", statement, f"Check each row, or observe another set. If it is so: {mends}")
+        return note("slip", f"Probably {names}: then everything fits.", mends)
     stands_alone = all(one.cost > best.cost + _HARDLY_WORSE for one in tied[1:])
     written_sigma0 = as_written[0].fit.sigma0 if as_written else math.inf
     if stands_alone and _is_merely_rough(best, written_sigma0) and best.slip:
         still = f"though the residuals are then still {best.fit.sigma0:.1f} times the budget"
-        return Cure(f"Probably {best.slip_words}, {still}.", best.slip.mend)
+        return note("slip", f"Probably {best.slip_words}, {still}.", best.slip.mend)
     return None
 
 
