@@ -12,6 +12,7 @@ h - R·Rᵀ·G·h for each unit, and that gives its budget (docs/model.md, "The 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -28,7 +29,6 @@ from reduction.budget.set_and_night_errors import GROUPS, standard_error
 from reduction.budget.shared_errors import only_counted
 from reduction.method_declaration import UnknownName
 from spherics.distributions import student_limit
-from spherics.leastsquares import LinearFit
 from spherics.units import NORMAL_95, Array
 
 _RESOLVED = 0.4
@@ -50,9 +50,9 @@ def _filtered(eigenvalues: Array) -> Array:
     return np.asarray((1 - shown**-2) / (1 + shown))
 
 
-def _through(fit: LinearFit, factors: dict[int, float]) -> Array:
-    """A sum of multiples of unknowns, under each of the fit's right sides. Shape (sides, results)."""
-    return np.asarray(sum((factor * fit.solutions(k) for k, factor in factors.items()), np.zeros((1, 1)))).T
+def _through(solutions: Callable[[int], Array], factors: dict[int, float]) -> Array:
+    """A sum of multiples of unknowns, under each of a fit's right sides. Shape (sides, results)."""
+    return np.asarray(sum((factor * solutions(k) for k, factor in factors.items()), np.zeros((1, 1)))).T
 
 
 class Collocation:
@@ -65,6 +65,7 @@ class Collocation:
         self.is_doubted = is_doubted
         self._pulls = self.model.patterns @ alone.fit.residuals  # R·v
         self._is_solved = np.array([term.is_complete for term in self.model.terms], bool)[self.model.term]
+        self._couplings: dict[tuple[int, bytes], tuple[Array, list[Array]]] = {}
 
     @cached_property
     def sigma0(self) -> float | None:
@@ -202,7 +203,7 @@ class Collocation:
     def variances(self, quantity: Quantity, observed_only: bool = False) -> Variances:
         model = self.model
         factors = self.alone.by_column(quantity.unknowns)
-        excess = _through(model.response, factors) - self._directly(quantity)[:, None]  # h
+        excess = _through(model.response.solutions, factors) - self._directly(quantity)[:, None]  # h
         weights = self._gain @ excess  # by which the result is put right for each of R·v
         taken = model.overlaps @ weights
         of_pointings = (self.alone.fit.variance(factors) if factors else 0) + np.sum(weights * taken, axis=0)
@@ -218,13 +219,22 @@ class Collocation:
         """The same for owners that have no parameters: Σ (h - bᵀ·G·h)², where b is R times an owner's change."""
         owner = np.zeros(len(term.weighted), int) if term.effect.owner is None else term.effect.owner
         variance = self.alone.fit.variance_from(factors, term.weighted, owner) if factors else 0
-        if (used := weights.any(axis=1)).any():
-            b = np.array([np.bincount(owner, pattern * term.weighted) for pattern in self.model.patterns[used]])
-            across = _through(self.alone.weighted_response(*(term.weighted * b[:, owner])), factors)
-            variance = variance + np.sum(weights[used] * (b @ b.T @ weights[used] - 2 * across), axis=0)
+        if (used := np.asarray(weights.any(axis=1))).any():
+            products, solutions = self._coupling(term, owner, used)
+            across = _through(solutions.__getitem__, factors)
+            variance = variance + np.sum(weights[used] * (products @ weights[used] - 2 * across), axis=0)
         source = term.assumption.source
         width = self._group_widths[GROUPS.index(source)] if source in GROUPS else 1.0
         return np.asarray(np.maximum(variance, np.zeros(weights.shape[1])) * width**2)
+
+    def _coupling(self, term: Term, owner: Array, used: Array) -> tuple[Array, list[Array]]:
+        """b·bᵀ, and each unknown's response to b. They are kept, since they are the same for every mark."""
+        key = id(term), used.tobytes()
+        if key not in self._couplings:
+            b = np.array([np.bincount(owner, pattern * term.weighted) for pattern in self.model.patterns[used]])
+            response = self.alone.weighted_response(*(term.weighted * b[:, owner]))
+            self._couplings[key] = b @ b.T, [response.solutions(k) for k in range(len(self.alone.slots))]
+        return self._couplings[key]
 
     def variance(self, quantity: Quantity) -> Array:
         """From the observations: the pointings, the stars' places and a stated clock."""

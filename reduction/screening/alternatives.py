@@ -43,12 +43,12 @@ def alternatives_of(unprepared: Problem, bases: list[Base]) -> list[Hypothesis]:
         candidates += wrong_targets(bases[-1].solution)
     found = []
     for slip in candidates:
-        under_it = [one for base in bases if (one := _rival(unprepared, slip, base, written.misfit))]
+        under_it = [one for base in bases if (one := _alternative(unprepared, slip, base, written.misfit))]
         found += sorted(under_it, key=lambda alternative: alternative.misfit)[:1]
     return sorted(found, key=lambda alternative: alternative.cost)
 
 
-def _rival(unprepared: Problem, slip: Slip, base: Base, written_misfit: float) -> Hypothesis | None:
+def _alternative(unprepared: Problem, slip: Slip, base: Base, written_misfit: float) -> Hypothesis | None:
     """None if it cannot come near the book as written."""
     left_out = base.hypothesis.left_out
     ceiling = written_misfit + priors.AS_WELL - sum(suspects.cost for suspects in left_out)
@@ -121,7 +121,7 @@ def _sifted(unprepared: Problem, candidates: list[Slip], written: Solution) -> l
     leeway = base.hypothesis.misfit + 2 * priors.AS_WELL
     wanted = {slip.what for slip in candidates}
     of_the_part = [slip for slip in slips(part, solution.problem) if slip.what in wanted]
-    tried = {slip.what: _rival(part, slip, base, leeway) for slip in of_the_part}
+    tried = {slip.what: _alternative(part, slip, base, leeway) for slip in of_the_part}
     lost = {what for what, one in tried.items() if not one or one.misfit > leeway + priors.AS_WELL}
     return [slip for slip in candidates if slip.what not in lost]
 
