@@ -151,10 +151,11 @@ class Problem:
         return replace(self, obs=obs, start=start, _tracks=self._tracks and self._tracks.take(rows))
 
     def prepared(self) -> Problem:
-        """A copy with the method's own checks made and its starting values set."""
-        problem = self.copy()
-        for prepare in dict.fromkeys(book.method.prepare for book in self.books):
-            if prepare and (said := prepare(problem)):
+        """With the method's own checks made and its starting values set. This one stays as it is."""
+        steps = dict.fromkeys(book.method.prepare for book in self.books if book.method.prepare)
+        problem = self.copy() if steps else self
+        for prepare in steps:
+            if said := prepare(problem):
                 problem = replace(
                     problem.with_warnings(said.warnings), understood=(*problem.understood, *said.understood)
                 )
