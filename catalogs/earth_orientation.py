@@ -216,7 +216,7 @@ class EarthOrientation:
         """`by_utc` is false for instants read on GPS time, which has no leap seconds.
 
         A predicted pole has IERS Bulletin A's own estimate. That for UT1 is far too small, so ours is fitted to old
-        predictions (docs/accuracy.md). Before 1962, universal time was UT1 itself.
+        predictions (benchmarks/README.md). Before 1962, universal time was UT1 itself.
         """
         grade = self.grade(tt_s)
         ahead = self._days_ahead(tt_s)

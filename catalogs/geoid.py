@@ -43,7 +43,7 @@ class Calibration(NamedTuple):
     """σ² = floor² + (rough·r^0.75)² + ((H - summits_from) / summit_m)², in arcseconds.
 
     r is the rms change of the slope between the station and the rings round it. The last term stands for the summits
-    and valley sides that no grid knows. The constants are fitted to the data that docs/accuracy.md lists.
+    and valley sides that no grid knows. The constants are fitted to the data that benchmarks/README.md lists.
     """
 
     rings_m: tuple[float, ...]

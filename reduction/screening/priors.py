@@ -5,7 +5,7 @@
 So a difference of 2 is odds of e to 1, one of 4.6 is 10 to 1, and one of 9.2 is 100 to 1. A hypothesis's cost is
 the sum of: its residuals' misfit and ordinary causes (`budget/mixed_model`); what the book's other evidence holds
 against it (`plausibility`); and the prior odds against each blunder or slip that it needs. The odds are
-judgements of how surveyors err, not measurements. The slip census in docs/accuracy.md shows how well they serve.
+judgements of how surveyors err, not measurements. The slip census in benchmarks/README.md shows how well they serve.
 """
 
 from __future__ import annotations
