@@ -16,7 +16,7 @@ import pyproj
 from pyproj.exceptions import ProjError
 from pyproj.transformer import AreaOfInterest, TransformerGroup
 
-# The rms of bearings by the Helmert shift less those by the national shift grid, on lines of 1 km (benchmarks/README.md).
+# The rms of bearings by the Helmert shift less those by the national shift grid, over 1 km (benchmarks/README.md).
 _TURN_ARCSEC = {"OSGB36": 1.8, "DHDN": 1.3, "NAD27": 2.4, "CH1903": 2.9, "Amersfoort": 0.6}
 _UNMEASURED_TURN_ARCSEC = max(_TURN_ARCSEC.values())
 BY_A_SHIFT_GRID_ARCSEC = 0.3  # between lines of different lengths

@@ -20,6 +20,7 @@ def blocks(page, language):
     assert found
     return found
 
+
 @pytest.fixture(autouse=True)
 def in_a_clone(tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
@@ -31,6 +32,7 @@ def test_python_page_runs_and_shows_every_function(tmp_path):
     exec(code, {})
     assert (tmp_path / "night" / "result" / "report.pdf").exists()
     assert all(f"starpair.{name}(" in code for name in starpair.__all__ if name.islower() and name != "__version__")
+
 
 @pytest.mark.parametrize("page", ["README.md", "docs/sky.md", "docs/deflection.md"])
 def test_commands_run(run, page):
@@ -75,7 +77,10 @@ def test_field_book_page():
 
 
 def test_every_method_is_described_and_every_link_leads_somewhere():
-    pages = {path: path.read_text(encoding="utf-8") for path in (*ROOT.glob("*/README.md"), ROOT / "README.md", *ROOT.glob("docs/*.md"))}
+    pages = {
+        path: path.read_text(encoding="utf-8")
+        for path in (*ROOT.glob("[a-z]*/README.md"), ROOT / "README.md", *ROOT.glob("docs/*.md"))
+    }
     assert all(f"`{name}`" in "".join(pages.values()) for name in METHODS)
     for path, text in pages.items():
         for link, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
