@@ -15,7 +15,7 @@ Source = Literal[
     "observer",
 ]  # fmt: skip
 
-# The clock. One that was checked is still read with the observer's own lag, so it is as good as one pointing's time.
+# The clock. One that was checked still has the personal equation, so it is as good as one pointing's time.
 CHECK_HOLDS_S = 12 * 3600.0
 UNCHECKED_CLOCK_S = 1.0  # a watch set by eye, or a telephone
 DRIFT_S_PER_DAY = 0.5  # quartz watches are sold as good to 15 s a month

@@ -214,7 +214,7 @@ GIVEN: dict[str, InputSensitivity] = {
     "clock-check": InputSensitivity("clock check", "s", "clock", lambda per: per.per_second_of_correction),
     "clock-rate": InputSensitivity("clock's rate", "s/day", "clock", _per_rate),
     "stopwatch-start": InputSensitivity("stopwatch's start", "s", "clock", lambda per: per.per_second),
-    "personal-equation": InputSensitivity("observer's lag", "s", "clock", lambda per: per.per_second, corrects=True),
+    "personal-equation": InputSensitivity("personal equation", "s", "clock", lambda per: per.per_second, corrects=True),
     "dut1": InputSensitivity("difference UT1 - UTC", "s", "earth-orientation", _per_dut1),
     "collimation": _constant("collimation", "collimation", "collimation"),
     "flexure": _constant("flexure", "flexure", "trunnion"),

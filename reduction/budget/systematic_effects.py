@@ -24,7 +24,7 @@ from spherics.units import ARCSEC, DAY_S, EARTH_RATE, Array
 
 def _measure_the_lag(sigma_s: float) -> tuple[str, str, float]:
     within_s = default_sigmas.OF_THE_LAG * sigma_s
-    cure = f"Time by an impersonal method, or measure the observer's lag, to {within_s:.2g} s, and state that."
+    cure = f"Time by an impersonal method, or measure the personal equation, to {within_s:.2g} s, and state that."
     return cure, "sigma-clock", default_sigmas.OF_THE_LAG
 
 
@@ -57,7 +57,7 @@ def clock(solution: Solution, checked: bool) -> Assumption:
     good_to = f"taken as good to {sigma_s.max():.2g} s"
     oldest_s = age_s[rows][rests_on_it].max()
     if oldest_s <= default_sigmas.CHECK_HOLDS_S:
-        text = f"Its correction is known, and with the observer's lag it is {good_to}."
+        text = f"Its correction is known, and with the personal equation it is {good_to}."
         return Assumption("clock", effects, text, *_measure_the_lag(sigma_s.max()))
     leaves = float(obs.timing_s.max() / sigma_s.max())
     check = "Check the clock against GNSS or a time signal, before and after.", "clock-check", leaves
@@ -90,7 +90,7 @@ def stated_clock(solution: Solution) -> Assumption:
 
 
 def observers(solution: Solution) -> Assumption:
-    """Each has a lag of their own. Its mean is in the clock's error, so only how they differ is here."""
+    """Each has a personal equation. Its mean is in the clock's error, so only how they differ is here."""
     obs = solution.problem.obs
     names, observer = solution.problem.observers()
     if len(names) < 2 or not solution.problem.method.exact_times:
@@ -98,7 +98,7 @@ def observers(solution: Solution) -> Assumption:
     lags_s = [obs.on_the_sky(obs.timing_s * ((observer == k) - 1 / len(names))) for k in range(len(names))]
     per_second = solution.equations.partials["clock"]
     effects = [Effect(per_second * lag_s[solution.equations.row]) for lag_s in lags_s]
-    text = f"Each of the {len(names)} observers has a lag of their own, taken as within {obs.timing_s.max():.2g} s."
+    text = f"Each of the {len(names)} observers has a personal equation, taken as within {obs.timing_s.max():.2g} s."
     return Assumption("observer", effects, text, "Let each observe the same programme.")
 
 
