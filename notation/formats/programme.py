@@ -81,7 +81,7 @@ class Predicted(TypedDict, total=False):
     """Standard errors from the observations alone."""
 
     latitude_sigma_arcsec: float
-    longitude_sigma_arcsec: float
+    longitude_sigma_arcsec: float  # of longitude, not times cos φ
     position_sigma_arcsec: float
     clock_sigma_s: float
     azimuth_sigma_arcsec: float

@@ -26,7 +26,7 @@ DRIFT_S_PER_DAY = 0.5  # quartz watches are sold as good to 15 s a month
 
 # The position. A figure rounded to a step is wrong by the step over √12.
 
-# The Earth's orientation has its errors with its tables: see `Orientation.sigmas`.
+# The Earth's orientation has its errors with its tables: see `EarthOrientation.sigmas`.
 
 # The instrument, where one face leaves these errors in.
 COLLIMATION_ARCSEC = 10.0

@@ -24,7 +24,17 @@ _UNITS = {
     **dict.fromkeys(synonyms.SPLIT_ANGLES, _ANGLE),
 }  # fmt: skip
 _NAMES = (*FREE_TEXT, "target", "mark", *NAMED, "geoid")  # kept letter for letter
-_ANY_REMARK = (*FREE_TEXT, "set", "target", "face", "limb", "side", "thread", "date", "time")  # `calendar` checks time
+_ANY_REMARK = (
+    *FREE_TEXT,
+    "set",
+    "target",
+    "face",
+    "limb",
+    "side",
+    "thread",
+    "date",
+    "time",
+)  # `dates_and_times` checks time
 
 
 def unit_of(written: str) -> str:

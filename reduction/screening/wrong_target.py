@@ -20,7 +20,7 @@ from reduction.screening.slip import Change, Slip
 from spherics import triangle
 from spherics.units import DEGREE, Array, wrap
 
-_MOST_TARGETS = 3  # in a book with more, a wrong one spoils single rows, and `diagnosis` names it
+_MOST_TARGETS = 3  # in a book with more, a wrong one spoils single rows, and `blunder_causes` names it
 _MOST_ROWS = 600
 _KEPT = 3
 _HIGHEST_ZENITH = 88 * DEGREE
