@@ -20,7 +20,7 @@ from catalogs.sky import Sky
 from catalogs.sun_avoidance import Sightlines, SunAvoidance
 from catalogs.timekeeping import Timekeeper, iso_utc
 from catalogs.topocentric import Place, Station
-from notation.clocks import parse_clock
+from notation.clock_kinds import parse_clock
 from notation.dates import midnight_s
 from notation.errors import note
 from notation.formats.sky import AlmanacEvent, AlmanacJson

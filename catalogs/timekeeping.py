@@ -16,7 +16,7 @@ from catalogs.bodies import SUN
 from catalogs.earth_orientation import TAI_MINUS_GPS_S, TT_MINUS_TAI_S, EarthOrientation
 from catalogs.sky import Sky
 from notation.angles import format_hms
-from notation.clocks import Clock
+from notation.clock_kinds import Clock
 from notation.dates import TimeOfDay, date_of, midnight_s, offset_text
 from notation.errors import StarpairError, TooLargeError
 from spherics.units import DAY_S, EARTH_RATE, SIDEREAL_RATE, TAU, Array, Real, wrap

@@ -16,7 +16,7 @@ from catalogs import interpolation_nodes
 from catalogs.bodies import HOUR_ANGLE_RATE, RADIUS_AU, SUN
 from catalogs.earth_orientation import EarthOrientation, Pole, rotation_angle
 from notation.formats.common import StationJson
-from spherics.cancellation import checkpoint
+from spherics.abandoned_work import checkpoint
 from spherics.triangle import Equatorial, from_components, separation
 from spherics.units import AU_M, DEGREE, EARTH_RATE, Array, Real, wrap
 

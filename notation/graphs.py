@@ -25,7 +25,7 @@ from matplotlib.transforms import Affine2D
 
 from notation import fonts
 from notation.text_tables import printable
-from spherics.cancellation import checkpoint
+from spherics.abandoned_work import checkpoint
 from spherics.units import Array, Real
 
 _STYLE: dict[Any, Any] = {

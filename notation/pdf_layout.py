@@ -18,7 +18,7 @@ from reportlab.platypus import BaseDocTemplate, Flowable, Frame, LongTable, Page
 from notation import fonts
 from notation.pdf_font import Lettering
 from notation.text_tables import Table, printable
-from spherics.cancellation import checkpoint
+from spherics.abandoned_work import checkpoint
 
 PLAIN = "DejaVuSans"
 BOLD = "DejaVuSans-Bold"

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 from notation import xml_limits
 from notation.errors import Fault, StarpairError, TooLargeError, note, quoted
-from spherics.cancellation import checkpoint
+from spherics.abandoned_work import checkpoint
 
 MOST_BYTES = 20_000_000
 MOST_ROWS = 200_000

@@ -7,9 +7,9 @@ from typing import NamedTuple, TypeAlias
 
 from notation import fieldbook_keys
 from notation.angles import format_hemisphere
-from planner.circle_settings import clock_correction_s
 from planner.event import Event
 from planner.night import Night
+from planner.pointing_settings import clock_correction_s
 from planner.preanalysis import Form, Prediction, StandardErrors
 
 HeaderLines: TypeAlias = list[tuple[str, object]]  # keys and values; an empty value is for the observer to fill in

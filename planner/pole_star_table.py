@@ -6,10 +6,10 @@ import numpy as np
 
 from notation.formats.programme import FinderRow
 from notation.text_tables import Table
-from planner.circle_settings import settings
 from planner.event import Event
 from planner.night import Night
 from planner.output.text import setting
+from planner.pointing_settings import settings
 from spherics.units import DAY_S
 
 _FAINTEST_BY_DAY = 2.5

@@ -19,12 +19,12 @@ from notation.formats.programme import (
 )
 from notation.text_tables import Table
 from planner.book_form import BookForm, HeaderLines, header_of
-from planner.circle_settings import clock_correction_s, settings, turn_to_limb
 from planner.event import Event, in_time_order, instants_of
+from planner.motorised_aim_points import Aim, aim_of, point_names
 from planner.night import Night
 from planner.orientation_stars import orienting_stars
+from planner.pointing_settings import clock_correction_s, settings, turn_to_limb
 from planner.preanalysis import Prediction, StandardErrors
-from planner.stakeout import Aim, aim_of, point_names
 
 SOLAR_FILTER = "SOLAR FILTER: never point at the Sun without a solar filter over the objective. It blinds at once."
 

@@ -10,7 +10,7 @@ from dataclasses import Field, dataclass, fields
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from notation.angles import bounded, parse_angle, parse_number
-from notation.clocks import Clock
+from notation.clock_kinds import Clock
 from notation.dates import TimeOfDay
 from notation.errors import StarpairError, choose
 from notation.formats.common import StationJson

@@ -21,7 +21,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spherics.cancellation import checkpoint
+from spherics.abandoned_work import checkpoint
 from spherics.units import Array
 
 MARGIN_S = 0.5  # kept between sets, because candidates' times are not yet exact; the bound gives it back twice

@@ -16,8 +16,8 @@ from reduction.adjustment.known_marks import with_checks_set_free
 from reduction.adjustment.problem import Problem
 from reduction.books.book import Book, check_books
 from reduction.methods import METHODS
-from reduction.reading.book_as_text import Draft
-from reduction.reading.book_as_written import Written, interpret
+from reduction.reading.parsed_book import Written, interpret
+from reduction.reading.raw_book import Draft
 from reduction.reading.stations import one_station
 from reduction.reading.table_layout import read_draft
 from reduction.results.result_json import summarise

@@ -9,8 +9,8 @@ from notation.errors import StarpairError
 from reduction.books.station_position import Position
 from reduction.method_declaration import Method
 from reduction.pipeline import assembled
-from reduction.reading.book_as_written import Written
 from reduction.reading.dates_and_times import planned_utc_s
+from reduction.reading.parsed_book import Written
 
 _FROM_BOOK = (
     "station", "preset", "sigma-pointing", "sigma-time", "sigma-circle", "sigma-tilt", "sigma-star", "pressure",

@@ -22,10 +22,10 @@ from reduction.books.planned_book import filled_columns
 from reduction.books.readings import book_budget
 from reduction.method_declaration import UnknownName
 from reduction.pipeline import assembled, interpreted
-from reduction.reading.book_as_text import Draft, Row
-from reduction.reading.book_as_written import Written
-from reduction.reading.header_values import Header
+from reduction.reading.header_types import Header
+from reduction.reading.parsed_book import Written
 from reduction.reading.pointings import holds_reading
+from reduction.reading.raw_book import Draft, Row
 from spherics.triangle import place_partials
 from spherics.units import ARCSEC, DEGREE, Array, Real, azimuth_deg
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spherics.cancellation import checkpoint
+from spherics.abandoned_work import checkpoint
 from spherics.units import Array
 
 _DEPENDENT = 1e-14  # share of a column's squared length below which only rounding is left

@@ -18,8 +18,8 @@ from reduction.books.readings import Readings, each_array
 from reduction.books.sets_and_nights import in_groups
 from reduction.books.station_position import Position
 from reduction.method_declaration import Method, UnknownName
-from reduction.reading.book_as_written import Written
-from reduction.reading.header_values import NamedAzimuth
+from reduction.reading.header_types import NamedAzimuth
+from reduction.reading.parsed_book import Written
 from spherics.units import Array
 
 Values = dict[UnknownName, Array]  # each family of unknowns as one array

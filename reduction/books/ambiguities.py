@@ -13,7 +13,7 @@ from notation.errors import listed, quoted
 from reduction.books.face_and_zenith import needs_sky, read_circles
 from reduction.books.readings import Rows
 from reduction.method_declaration import Method
-from reduction.reading.book_as_written import Written
+from reduction.reading.parsed_book import Written
 from reduction.reading.pointings import Limb, Pointing
 from spherics import triangle
 from spherics.triangle import Horizontal

@@ -23,8 +23,8 @@ from reduction.books.readings import MARK, SIGMAS, Readings, Rows, read_rows
 from reduction.books.sets_and_nights import group_sets, with_neighbours
 from reduction.books.station_position import Position, read_position
 from reduction.method_declaration import Method, UnknownName, method_named
-from reduction.reading.book_as_written import Written
-from reduction.reading.header_values import SOLVE
+from reduction.reading.header_types import SOLVE
+from reduction.reading.parsed_book import Written
 from reduction.reading.pointings import Pointing
 from spherics.units import DAY_S, DEGREE, Array
 

@@ -12,7 +12,7 @@ import numpy as np
 from catalogs.timekeeping import NO_LEAP_SECOND, Timekeeper, day_start
 from notation.dates import TimeOfDay, date_of, midnight_s
 from notation.errors import StarpairError
-from reduction.reading.book_as_written import Written
+from reduction.reading.parsed_book import Written
 from reduction.reading.pointings import Pointing
 from spherics.units import DAY_S, Array
 

@@ -8,7 +8,7 @@ from notation.errors import listed, quoted
 from reduction.books.completeness import solved_for
 from reduction.books.station_position import NorthEast, Position, deflection_arcsec
 from reduction.method_declaration import Method, UnknownName
-from reduction.reading.book_as_written import Written
+from reduction.reading.parsed_book import Written
 
 _SAME_STATION_ARCSEC = 180
 _SAME_NAMED_STATION_ARCSEC = 7200  # rough positions of one station may each be a degree off

@@ -14,7 +14,7 @@ from notation.errors import StarpairError, listed, quoted
 from reduction.books.readings import MARK, reversal_implied
 from reduction.books.reticle import thread_key
 from reduction.method_declaration import Method, UnknownName
-from reduction.reading.book_as_written import Written
+from reduction.reading.parsed_book import Written
 from reduction.reading.pointings import CENTRE, VERTICAL, Pointing
 from spherics.units import Array
 

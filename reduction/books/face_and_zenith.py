@@ -10,8 +10,8 @@ import numpy as np
 
 from notation.errors import quoted
 from reduction.books.sets_and_nights import in_groups
-from reduction.reading.book_as_written import Written
-from reduction.reading.header_values import PER_SET, SOLVE
+from reduction.reading.header_types import PER_SET, SOLVE
+from reduction.reading.parsed_book import Written
 from reduction.reading.pointings import Pointing
 from spherics.refraction import horizon_dip_deg
 from spherics.units import DEGREE, Array, wrap

@@ -6,8 +6,8 @@ import math
 
 from notation.errors import listed, quoted
 from reduction.books.station_position import NorthEast, Position, deflection_arcsec
-from reduction.reading.book_as_written import Written
-from reduction.reading.header_values import SetOut
+from reduction.reading.header_types import SetOut
+from reduction.reading.parsed_book import Written
 from spherics.units import METRES_PER_ARCSEC
 
 _NEAREST_POINT_M = 1.0

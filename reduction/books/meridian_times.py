@@ -14,7 +14,7 @@ from notation.bayer_letters import printed
 from reduction.books.readings import Rows
 from reduction.books.sets_and_nights import label_runs
 from reduction.method_declaration import Method
-from reduction.reading.book_as_written import Written
+from reduction.reading.parsed_book import Written
 from spherics import triangle
 from spherics.units import DAY_S, DEGREE, SIDEREAL_DAY_S, Array
 

@@ -11,8 +11,8 @@ import numpy as np
 from notation.errors import Fault, StarpairError, note
 from notation.fieldbook_keys import is_mark
 from reduction.books.sets_and_nights import nearest
-from reduction.reading.book_as_written import Written
 from reduction.reading.dates_and_times import planned_utc_s
+from reduction.reading.parsed_book import Written
 from spherics.units import Array
 
 _PUNCTUAL_S = 30.0

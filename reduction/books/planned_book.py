@@ -19,9 +19,9 @@ from reduction.books.readings import MARK, Rows, read_rows
 from reduction.books.sets_and_nights import group_sets
 from reduction.books.station_position import read_position
 from reduction.method_declaration import Method
-from reduction.reading.book_as_text import Draft, HeaderLine
-from reduction.reading.book_as_written import interpret
+from reduction.reading.parsed_book import interpret
 from reduction.reading.pointings import CENTRE, LIMBS, Pointing
+from reduction.reading.raw_book import Draft, HeaderLine
 
 Form = tuple[tuple[tuple[str, str], ...], tuple[str, ...]]  # a blank book's keys with their values, and its columns
 

@@ -15,8 +15,8 @@ from reduction.books.face_and_zenith import solves_zenith_point
 from reduction.books.reticle import level_rise, thread_distances
 from reduction.books.sets_and_nights import in_groups, nearest
 from reduction.method_declaration import Method
-from reduction.reading.book_as_written import Written
-from reduction.reading.header_values import APPLIED, PER_SET
+from reduction.reading.header_types import APPLIED, PER_SET
+from reduction.reading.parsed_book import Written
 from reduction.reading.pointings import CENTRE, VERTICAL, Pointing
 from spherics.instrument_sigmas import PRESETS, InstrumentSigmas
 from spherics.refraction import Air

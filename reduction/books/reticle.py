@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from reduction.method_declaration import Method
-from reduction.reading.book_as_written import Written
+from reduction.reading.parsed_book import Written
 from spherics.units import ARCSEC, Array
 
 ThreadKey = Literal["threads", "horizontal-threads"]

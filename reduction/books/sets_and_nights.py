@@ -13,7 +13,7 @@ import numpy as np
 from catalogs.timekeeping import Timekeeper, day_start
 from notation.dates import date_of
 from reduction.method_declaration import Method
-from reduction.reading.book_as_written import Written
+from reduction.reading.parsed_book import Written
 from reduction.reading.pointings import Pointing
 from spherics.units import DAY_S, SIDEREAL_DAY_S, Array
 

@@ -16,7 +16,7 @@ from catalogs.topocentric import Station
 from notation.angles import last_digit, last_digit_deg
 from notation.errors import StarpairError
 from reduction.method_declaration import UnknownName
-from reduction.reading.book_as_written import Written
+from reduction.reading.parsed_book import Written
 from spherics.units import METRES_PER_ARCSEC, wrap
 
 if TYPE_CHECKING:

@@ -16,8 +16,8 @@ from catalogs.topocentric import Station
 from notation.angles import parse_number, tidy
 from notation.units import HPA_PER_MMHG, MEASURES, METRES_PER_FOOT
 from reduction.books.readings import Readings
-from reduction.reading.book_as_written import Written
 from reduction.reading.bracketed_units import BARE_NUMBER
+from reduction.reading.parsed_book import Written
 from spherics.refraction import standard_pressure_hpa
 from spherics.triangle import horizontal
 from spherics.units import DEGREE

@@ -11,7 +11,7 @@ from notation.errors import StarpairError, listed
 from notation.fieldbook_keys import COLUMNS, FACTS, KEYS, Word
 from reduction.books.readings import SIGMAS, Readings
 from reduction.method_declaration import Method
-from reduction.reading.book_as_written import Written
+from reduction.reading.parsed_book import Written
 
 _SAMPLE = 500  # rows, which show how a book writes its dates and times
 

@@ -10,7 +10,7 @@ import numpy as np
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
 from reduction.books.line_lengths import distance_m
-from reduction.budget.default_sigmas import CENTRING_MM, FORCED_CENTRING_MM, Assumption, Effect
+from reduction.budget.a_priori import CENTRING_MM, FORCED_CENTRING_MM, Assumption, Effect
 from reduction.budget.linear_function import Quantity
 
 

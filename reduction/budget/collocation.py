@@ -22,7 +22,7 @@ import numpy as np
 from reduction.adjustment.observation_model import evaluate
 from reduction.adjustment.problem import Slot, Values
 from reduction.adjustment.solution import Solution, add_steps, scale_of
-from reduction.budget.default_sigmas import Assumption, Source
+from reduction.budget.a_priori import Assumption, Source
 from reduction.budget.linear_function import HELD_DEFLECTION, Quantity
 from reduction.budget.mixed_model import TOO_FAINT, MixedModel, Term, terms_of
 from reduction.budget.set_and_night_errors import GROUPS, standard_error

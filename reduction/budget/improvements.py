@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from reduction.adjustment.solution import Solution
 from reduction.books.station_position import Position, off_the_pole
-from reduction.budget.default_sigmas import Assumption, Source
+from reduction.budget.a_priori import Assumption, Source
 from reduction.budget.linear_function import Quantity
 from spherics.instrument_sigmas import PRESETS
 from spherics.units import ARCSEC, EARTH_RATE

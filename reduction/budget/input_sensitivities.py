@@ -19,7 +19,7 @@ from reduction.adjustment.observation_model import evaluate, tan_z_law
 from reduction.adjustment.problem import Observations
 from reduction.adjustment.solution import Solution
 from reduction.books.readings import RowAir, each_array
-from reduction.budget.default_sigmas import Source
+from reduction.budget.a_priori import Source
 from reduction.method_declaration import UnknownName
 from spherics.refraction import horizon_dip_deg, standard_pressure_hpa
 from spherics.units import ARCSEC, DAY_S, DEGREE, Array
@@ -120,7 +120,7 @@ class Sensitivities:
         return self.where(ZENITH, dips_deg * DEGREE * (self.rows(self.obs.sense) == -1))
 
 
-class InputSensitivity(NamedTuple):
+class Input(NamedTuple):
     """A header key or a column, by its name there."""
 
     title: str  # reads on from "The"
@@ -130,8 +130,8 @@ class InputSensitivity(NamedTuple):
     corrects: bool = False  # whether it is a correction, so that its absence would mean zero
 
 
-def _constant(title: str, name: UnknownName, source: Source, unit: Unit = "arcsec") -> InputSensitivity:
-    return InputSensitivity(title, unit, source, lambda per: per.per_arcsec(name), corrects=True)
+def _constant(title: str, name: UnknownName, source: Source, unit: Unit = "arcsec") -> Input:
+    return Input(title, unit, source, lambda per: per.per_arcsec(name), corrects=True)
 
 
 def _per_rate(per: Sensitivities) -> Array:
@@ -185,9 +185,9 @@ def _per_level_value(per: Sensitivities) -> Array:
     return np.asarray((of_tilts + per.where(ZENITH, per.rows(per.obs.level_up))) / per.header("level-value").clip(1e-9))
 
 
-def _bubble_end(title: str, per_arcsec: Callable[[Sensitivities], Array]) -> InputSensitivity:
+def _bubble_end(title: str, per_arcsec: Callable[[Sensitivities], Array]) -> Input:
     """The bubble lies midway between its ends."""
-    return InputSensitivity(title, "div", "level", lambda per: per_arcsec(per) * per.header("level-value") / 2)
+    return Input(title, "div", "level", lambda per: per_arcsec(per) * per.header("level-value") / 2)
 
 
 def _per_turn(per: Sensitivities) -> Array:
@@ -203,42 +203,40 @@ def _per_raising(per: Sensitivities) -> Array:
     return per.where(ZENITH, ARCSEC)
 
 
-GIVEN: dict[str, InputSensitivity] = {
-    "height": InputSensitivity("height", "m", "refraction", _per_height),
-    "pressure": InputSensitivity("pressure", "hPa", "refraction", lambda per: per.per_hpa),
-    "temperature": InputSensitivity("temperature", "°C", "refraction", lambda per: per.per_kelvin),
-    "humidity": InputSensitivity("humidity", "%", "refraction", lambda per: per.per_percent),
-    "eye-height": InputSensitivity("eye's height", "m", "refraction", _per_eye_height),
+GIVEN: dict[str, Input] = {
+    "height": Input("height", "m", "refraction", _per_height),
+    "pressure": Input("pressure", "hPa", "refraction", lambda per: per.per_hpa),
+    "temperature": Input("temperature", "°C", "refraction", lambda per: per.per_kelvin),
+    "humidity": Input("humidity", "%", "refraction", lambda per: per.per_percent),
+    "eye-height": Input("eye's height", "m", "refraction", _per_eye_height),
     "refraction": _constant("further refraction at 45°", "refraction", "refraction"),
-    "clock-correction": InputSensitivity("clock correction", "s", "clock", lambda per: per.per_second_of_correction),
-    "clock-check": InputSensitivity("clock check", "s", "clock", lambda per: per.per_second_of_correction),
-    "clock-rate": InputSensitivity("clock's rate", "s/day", "clock", _per_rate),
-    "stopwatch-start": InputSensitivity("stopwatch's start", "s", "clock", lambda per: per.per_second),
-    "personal-equation": InputSensitivity("personal equation", "s", "clock", lambda per: per.per_second, corrects=True),
-    "dut1": InputSensitivity("difference UT1 - UTC", "s", "earth-orientation", _per_dut1),
+    "clock-correction": Input("clock correction", "s", "clock", lambda per: per.per_second_of_correction),
+    "clock-check": Input("clock check", "s", "clock", lambda per: per.per_second_of_correction),
+    "clock-rate": Input("clock's rate", "s/day", "clock", _per_rate),
+    "stopwatch-start": Input("stopwatch's start", "s", "clock", lambda per: per.per_second),
+    "personal-equation": Input("personal equation", "s", "clock", lambda per: per.per_second, corrects=True),
+    "dut1": Input("difference UT1 - UTC", "s", "earth-orientation", _per_dut1),
     "collimation": _constant("collimation", "collimation", "collimation"),
     "flexure": _constant("flexure", "flexure", "trunnion"),
     "index-error": _constant("index error", "index-error", "index-error"),
-    "index-correction": InputSensitivity(
-        "index correction", "arcsec", "index-error", _per_index_correction, corrects=True
-    ),
-    "zenith-point": InputSensitivity("zenith point", "deg", "index-error", _per_zenith_point),
+    "index-correction": Input("index correction", "arcsec", "index-error", _per_index_correction, corrects=True),
+    "zenith-point": Input("zenith point", "deg", "index-error", _per_zenith_point),
     "pillar-rotation": _constant("pillar's rotation", "pillar-rotation", "rounding", "arcsec/h"),
     "micrometer-value": _constant("micrometer's turn", "micrometer-value", "rounding"),
     "instrument-azimuth": _constant("instrument's azimuth", "zero", "rounding"),
-    "known-azimuth": InputSensitivity("known azimuth", "deg", "rounding", _per_known_azimuth),
-    "mark-altitude": InputSensitivity(
+    "known-azimuth": Input("known azimuth", "deg", "rounding", _per_known_azimuth),
+    "mark-altitude": Input(
         "mark's altitude", "deg", "rounding", lambda per: per.equations.partial("mark-zenith") * DEGREE, corrects=True
     ),
-    "threads": InputSensitivity("threads' distance", "arcsec", "rounding", _per_thread(lambda per: per.per_offset)),
-    "horizontal-threads": InputSensitivity("threads' distance", "arcsec", "rounding", _per_thread(_per_raising)),
-    "level-value": InputSensitivity("level's division", "arcsec", "level", _per_level_value),
-    "pivot-inequality": InputSensitivity(
+    "threads": Input("threads' distance", "arcsec", "rounding", _per_thread(lambda per: per.per_offset)),
+    "horizontal-threads": Input("threads' distance", "arcsec", "rounding", _per_thread(_per_raising)),
+    "level-value": Input("level's division", "arcsec", "level", _per_level_value),
+    "pivot-inequality": Input(
         "pivots' inequality", "arcsec", "level", lambda per: per.per_tilt * per.rows(per.obs.face), corrects=True
     ),
-    "tilt": InputSensitivity("tilt", "arcsec", "level", lambda per: per.per_tilt),
-    "offset": InputSensitivity("offset", "arcsec", "rounding", lambda per: per.per_offset),
-    "micrometer": InputSensitivity("micrometer", "turn", "rounding", _per_turn),
+    "tilt": Input("tilt", "arcsec", "level", lambda per: per.per_tilt),
+    "offset": Input("offset", "arcsec", "rounding", lambda per: per.per_offset),
+    "micrometer": Input("micrometer", "turn", "rounding", _per_turn),
     **{
         f"level-{end}": _bubble_end("level", lambda per: per.per_tilt) for end in ("left", "right", "left-2", "right-2")
     },
@@ -246,17 +244,13 @@ GIVEN: dict[str, InputSensitivity] = {
 }
 
 # The circles' readings, which the scatter and the instrument's errors mostly cover.
-READINGS: dict[str, InputSensitivity] = {
-    **dict.fromkeys(
-        ("hz", "angle"), InputSensitivity("horizontal circle", "deg", "rounding", lambda per: per.where(HZ, DEGREE))
-    ),
+READINGS: dict[str, Input] = {
+    **dict.fromkeys(("hz", "angle"), Input("horizontal circle", "deg", "rounding", lambda per: per.where(HZ, DEGREE))),
     **dict.fromkeys(
         ("zenith", "altitude", "double-altitude"),
-        InputSensitivity(
-            "vertical circle", "deg", "rounding", lambda per: per.where(ZENITH, per.rows(per.obs.sense) * DEGREE)
-        ),
+        Input("vertical circle", "deg", "rounding", lambda per: per.where(ZENITH, per.rows(per.obs.sense) * DEGREE)),
     ),
-    "distance": InputSensitivity("distance", "deg", "rounding", lambda per: per.where(DISTANCE, DEGREE)),
+    "distance": Input("distance", "deg", "rounding", lambda per: per.where(DISTANCE, DEGREE)),
 }
 
 

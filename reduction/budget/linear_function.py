@@ -11,7 +11,7 @@ from reduction.adjustment.observation_model import station_of
 from reduction.adjustment.problem import Slot, Values
 from reduction.adjustment.solution import Solution
 from reduction.books.station_position import NorthEast, off_the_pole
-from reduction.budget.default_sigmas import Effect, Shift
+from reduction.budget.a_priori import Effect, Shift
 from spherics.classical import laplace_correction
 from spherics.units import ARCSEC, DEGREE
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reduction.adjustment.solution import Solution
-from reduction.budget.default_sigmas import NEGLECTED_TRUNNION, Assumption, Effect, Source
+from reduction.budget.a_priori import NEGLECTED_TRUNNION, Assumption, Effect, Source
 from reduction.budget.set_and_night_errors import GROUPS
 from reduction.budget.shared_errors import shared_errors
 from spherics import variance_components

@@ -11,12 +11,12 @@ import numpy as np
 
 from reduction.adjustment.problem import Slot, Values
 from reduction.adjustment.solution import scale_of
+from reduction.budget.a_priori import DOUBLED, Assumption, Source
 from reduction.budget.centring import of_further_sights
 from reduction.budget.collocation import Collocation
-from reduction.budget.default_sigmas import DOUBLED, Assumption, Source
 from reduction.budget.improvements import Improvement, Parts, cures
 from reduction.budget.linear_function import Quantity
-from reduction.budget.result_intervals import result_values
+from reduction.budget.result_changes import result_values
 from reduction.budget.rounding import of_known_marks
 from reduction.budget.set_and_night_errors import GROUPS
 from reduction.budget.sets_for_tolerance import what_would_meet

@@ -10,10 +10,10 @@ import numpy as np
 from reduction.adjustment.solution import Solution, scale_of
 from reduction.books.book import Book
 from reduction.books.readings import columns_read
-from reduction.budget.default_sigmas import INDEX_ERROR_ARCSEC, Assumption, Effect
-from reduction.budget.input_sensitivities import GIVEN, READINGS, InputSensitivity, Sensitivities, worded
+from reduction.budget.a_priori import INDEX_ERROR_ARCSEC, Assumption, Effect
+from reduction.budget.input_sensitivities import GIVEN, READINGS, Input, Sensitivities, worded
 from reduction.budget.linear_function import Quantity
-from reduction.reading.book_as_written import Written
+from reduction.reading.parsed_book import Written
 from spherics.units import DEGREE, Array
 
 _UNIFORM = 1 / math.sqrt(12)
@@ -40,7 +40,7 @@ def of_known_marks(solution: Solution, quantity: Quantity) -> Iterator[tuple[Ass
             yield entry, (factor * step_deg * DEGREE * _UNIFORM) ** 2
 
 
-def _assumption(given: InputSensitivity, effect: Effect, step: Array, key: str | None = None) -> Assumption:
+def _assumption(given: Input, effect: Effect, step: Array, key: str | None = None) -> Assumption:
     text = f"The {given.title} is written to the nearest {worded(float(step.max()), given.unit)}."
     return Assumption(given.source, [effect], text, "Write it with more digits, if they are known.", key)
 
@@ -102,7 +102,7 @@ def _alike(per: Sensitivities, column: str) -> Array:
     return per.rows(np.array(of_rows))
 
 
-def _of_a_column(per: Sensitivities, name: str, given: InputSensitivity) -> Iterator[Assumption]:
+def _of_a_column(per: Sensitivities, name: str, given: Input) -> Iterator[Assumption]:
     """Rows with the same figure share its rounding, so to read it again gains nothing."""
     books = per.solution.problem.books
     counts = [name not in READINGS or name in columns_read(book.method) for book in books]

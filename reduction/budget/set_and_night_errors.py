@@ -10,8 +10,8 @@ import numpy as np
 
 from reduction.adjustment.linearised_equations import KINDS
 from reduction.adjustment.solution import Solution
-from reduction.budget import default_sigmas
-from reduction.budget.default_sigmas import Assumption, Effect, Source
+from reduction.budget import a_priori
+from reduction.budget.a_priori import Assumption, Effect, Source
 from reduction.budget.systematic_effects import per_lean
 from spherics.units import Array
 from spherics.variance_components import Size
@@ -46,9 +46,9 @@ def nights(solution: Solution) -> Assumption:
     obs = solution.problem.obs
     rows = solution.equations.row
     night = obs.night[rows]
-    lean = default_sigmas.NIGHTS_ZENITH * _like_a_pointing(solution, obs.celestial[rows])
+    lean = a_priori.NIGHTS_ZENITH * _like_a_pointing(solution, obs.celestial[rows])
     effects = [
-        Effect(default_sigmas.NIGHTS_MARK * _on_a_mark(solution), owner=_numbered(obs.mark[rows] + 1, night)),
+        Effect(a_priori.NIGHTS_MARK * _on_a_mark(solution), owner=_numbered(obs.mark[rows] + 1, night)),
         *(Effect(lean * partial, owner=night) for partial in per_lean(solution)),
     ]
     count = len(np.unique(night))
@@ -56,18 +56,18 @@ def nights(solution: Solution) -> Assumption:
     if count == 1:
         text = "What one night usually shares."
     cure = "Observe twice as many nights." if count > 1 else "Observe on a second night too."
-    return Assumption("night", effects, text, cure, cure_leaves=default_sigmas.DOUBLED)
+    return Assumption("night", effects, text, cure, cure_leaves=a_priori.DOUBLED)
 
 
 def sets(solution: Solution) -> Assumption:
     """The circle's graduation, and the sight of the mark, are new in each set."""
     obs = solution.problem.obs
     rows = solution.equations.row
-    effect = Effect(default_sigmas.SETS_MARK * _on_a_mark(solution), owner=_numbered(obs.mark[rows] + 1, obs.set[rows]))
+    effect = Effect(a_priori.SETS_MARK * _on_a_mark(solution), owner=_numbered(obs.mark[rows] + 1, obs.set[rows]))
     count = len(np.unique(obs.set[rows]))
     text = f"What each of the {count} sets shares, by how they differ." if count > 1 else "What one set usually shares."
     cure = "Observe twice as many sets, and turn the circle between them."
-    return Assumption("set", [effect], text, cure, cure_leaves=default_sigmas.DOUBLED)
+    return Assumption("set", [effect], text, cure, cure_leaves=a_priori.DOUBLED)
 
 
 def bursts(solution: Solution) -> Assumption:
@@ -82,9 +82,7 @@ def bursts(solution: Solution) -> Assumption:
     _, first_rows = np.unique(obs.pointing[solution.active], return_index=True)
     pointings = np.bincount(burst[solution.active][first_rows], minlength=burst.max() + 1)
     is_in_one = pointings[burst[equations.row]] > 1
-    change = default_sigmas.BURST * _like_a_pointing(solution, is_in_one) / equations.on_sky
+    change = a_priori.BURST * _like_a_pointing(solution, is_in_one) / equations.on_sky
     effect = Effect(change, owner=burst[equations.row] * len(KINDS) + equations.kind)
     text = "What consecutive pointings at one target share."
-    return Assumption(
-        "burst", [effect], text, "Change the target or the face twice as often.", None, default_sigmas.DOUBLED
-    )
+    return Assumption("burst", [effect], text, "Change the target or the face twice as often.", None, a_priori.DOUBLED)

@@ -10,7 +10,7 @@ import numpy as np
 from notation.errors import WOULD_GIVE
 from notation.significant_digits import format_interval, source_words
 from reduction.adjustment.solution import Solution
-from reduction.budget.default_sigmas import Assumption
+from reduction.budget.a_priori import Assumption
 from reduction.budget.improvements import IN_A_SET, Parts, cures
 from reduction.budget.linear_function import Quantity
 from spherics.units import ARCSEC

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from reduction.adjustment.solution import Solution
 from reduction.budget import set_and_night_errors, station_errors, systematic_effects
+from reduction.budget.a_priori import Assumption
 from reduction.budget.centring import centring
-from reduction.budget.default_sigmas import Assumption
 from reduction.budget.input_sensitivities import Sensitivities
 from reduction.budget.rounding import roundings
 

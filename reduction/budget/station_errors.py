@@ -11,7 +11,7 @@ from notation.errors import listed
 from notation.significant_digits import format_distance
 from reduction.adjustment.solution import Solution, unit_of
 from reduction.books.station_position import GIVEN_DEFLECTION_ARCSEC, Position, off_the_pole
-from reduction.budget.default_sigmas import MOUNTAINOUS_DEFLECTION, Assumption, Effect, Shift
+from reduction.budget.a_priori import MOUNTAINOUS_DEFLECTION, Assumption, Effect, Shift
 from reduction.budget.nonlinearity import second_order
 from reduction.method_declaration import UnknownName
 from spherics.units import ARCSEC, METRES_PER_ARCSEC, Array

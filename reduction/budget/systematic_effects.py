@@ -14,8 +14,8 @@ from reduction.adjustment.observation_model import instants_of
 from reduction.adjustment.solution import Solution
 from reduction.books.book import Book
 from reduction.books.readings import MARK
-from reduction.budget import default_sigmas, station_errors
-from reduction.budget.default_sigmas import Assumption, Effect
+from reduction.budget import a_priori, station_errors
+from reduction.budget.a_priori import Assumption, Effect
 from reduction.budget.input_sensitivities import Sensitivities
 from reduction.budget.nonlinearity import second_order
 from reduction.method_declaration import UnknownName
@@ -23,9 +23,9 @@ from spherics.units import ARCSEC, DAY_S, EARTH_RATE, Array
 
 
 def _measure_the_lag(sigma_s: float) -> tuple[str, str, float]:
-    within_s = default_sigmas.OF_THE_LAG * sigma_s
+    within_s = a_priori.OF_THE_LAG * sigma_s
     cure = f"Time by an impersonal method, or measure the personal equation, to {within_s:.2g} s, and state that."
-    return cure, "sigma-clock", default_sigmas.OF_THE_LAG
+    return cure, "sigma-clock", a_priori.OF_THE_LAG
 
 
 def _partial(solution: Solution, name: UnknownName) -> Array:
@@ -43,9 +43,9 @@ def clock(solution: Solution, checked: bool) -> Assumption:
     for number, book in enumerate(problem.books):
         own = obs.book == number
         age_s[own] = 0.0 if checked else book.check_age_s(obs.tt_s[own])
-    drift_s = default_sigmas.DRIFT_S_PER_DAY * np.where(np.isfinite(age_s), age_s, 0) / DAY_S
-    unchecked_s = np.maximum(np.maximum(default_sigmas.UNCHECKED_CLOCK_S, obs.timing_s), drift_s)
-    sigma_s = np.where(age_s <= default_sigmas.CHECK_HOLDS_S, obs.timing_s, unchecked_s)[rows]
+    drift_s = a_priori.DRIFT_S_PER_DAY * np.where(np.isfinite(age_s), age_s, 0) / DAY_S
+    unchecked_s = np.maximum(np.maximum(a_priori.UNCHECKED_CLOCK_S, obs.timing_s), drift_s)
+    sigma_s = np.where(age_s <= a_priori.CHECK_HOLDS_S, obs.timing_s, unchecked_s)[rows]
 
     stated = solution.of_books(["sigma-clock" in book.header for book in problem.written])
     rests_on_it = obs.celestial[rows] & ~stated & problem.method.exact_times & (not solution.solved("clock"))
@@ -56,7 +56,7 @@ def clock(solution: Solution, checked: bool) -> Assumption:
         return Assumption("clock", [], "", "")
     good_to = f"taken as good to {sigma_s.max():.2g} s"
     oldest_s = age_s[rows][rests_on_it].max()
-    if oldest_s <= default_sigmas.CHECK_HOLDS_S:
+    if oldest_s <= a_priori.CHECK_HOLDS_S:
         text = f"Its correction is known, and with the personal equation it is {good_to}."
         return Assumption("clock", effects, text, *_measure_the_lag(sigma_s.max()))
     leaves = float(obs.timing_s.max() / sigma_s.max())
@@ -115,9 +115,7 @@ def star_places(solution: Solution) -> Assumption:
     star = solution.problem.obs.target[solution.equations.row] - MARK  # numbered from 0
     effects = [Effect(change, owner=star) for change in solution.equations.star.T]
     cure = "Observe as many other stars again."
-    return Assumption(
-        "observations", effects, "The stars' places.", cure, None, default_sigmas.DOUBLED, is_observed=True
-    )
+    return Assumption("observations", effects, "The stars' places.", cure, None, a_priori.DOUBLED, is_observed=True)
 
 
 def per_lean(solution: Solution) -> tuple[Array, Array]:
@@ -198,12 +196,9 @@ def earth_orientation(solution: Solution) -> Assumption:
 
 def trunnion(solution: Solution) -> Assumption:
     """It cancels between two faces, if they balance. The model calls it flexure."""
-    square = f'the trunnion axis was taken as square within {default_sigmas.TRUNNION_ARCSEC:g}".'
+    square = f'the trunnion axis was taken as square within {a_priori.TRUNNION_ARCSEC:g}".'
     effects = [
-        Effect(
-            _partial(solution, "flexure") * default_sigmas.TRUNNION_ARCSEC * ARCSEC,
-            tail=default_sigmas.NEGLECTED_TRUNNION,
-        )
+        Effect(_partial(solution, "flexure") * a_priori.TRUNNION_ARCSEC * ARCSEC, tail=a_priori.NEGLECTED_TRUNNION)
     ]
     if len(np.unique(solution.problem.obs.face[solution.active])) == 1:
         cure = "Observe in both faces, or give its error."
@@ -213,8 +208,8 @@ def trunnion(solution: Solution) -> Assumption:
 
 
 def collimation(solution: Solution) -> Assumption:
-    effect = Effect(_partial(solution, "collimation") * default_sigmas.COLLIMATION_ARCSEC * ARCSEC)
-    text = f'Taken as zero, within {default_sigmas.COLLIMATION_ARCSEC:g}".'
+    effect = Effect(_partial(solution, "collimation") * a_priori.COLLIMATION_ARCSEC * ARCSEC)
+    text = f'Taken as zero, within {a_priori.COLLIMATION_ARCSEC:g}".'
     return Assumption("collimation", [effect], text, "Observe in both faces, or give it.", "collimation")
 
 
@@ -222,8 +217,8 @@ def index_error(solution: Solution) -> Assumption:
     """Of the vertical circle, or of a sextant with no `index-correction`."""
     uncorrected = solution.of_books(["index-correction" not in book.header for book in solution.problem.written])
     by_sextant = (solution.equations.kind == DISTANCE) & uncorrected
-    change = np.where(by_sextant, 1.0, _partial(solution, "index-error")) * default_sigmas.INDEX_ERROR_ARCSEC * ARCSEC
-    text = f'Taken as zero, within {default_sigmas.INDEX_ERROR_ARCSEC:g}".'
+    change = np.where(by_sextant, 1.0, _partial(solution, "index-error")) * a_priori.INDEX_ERROR_ARCSEC * ARCSEC
+    text = f'Taken as zero, within {a_priori.INDEX_ERROR_ARCSEC:g}".'
     if by_sextant.any():
         return Assumption("index-error", [Effect(change)], text, "Measure it.", "index-correction")
     cure = "Observe in both faces, or give it."
@@ -238,7 +233,7 @@ def air(solution: Solution) -> Assumption:
     per_kelvin = per.per_kelvin * is_assumed
     per_hpa = per.per_hpa * is_assumed
     is_unread = solution.of_books([not book.gives("temperature") for book in problem.written])
-    temperature_k = np.where(is_unread, default_sigmas.TEMPERATURE_K, 0.0)
+    temperature_k = np.where(is_unread, a_priori.TEMPERATURE_K, 0.0)
     pressure_hpa = solution.of_books([_pressure_sigma_hpa(book) for book in problem.books])
     changes = {
         "the temperature as standard": per_kelvin * temperature_k,
@@ -246,11 +241,11 @@ def air(solution: Solution) -> Assumption:
     }
     if solution.solved("spread"):  # corresponding altitudes, whose `side` is -1 before the meridian and +1 after
         steady = solution.of_books([not book.written.has_cells("temperature") for book in problem.books])
-        warming_k = np.where(steady, default_sigmas.WARMING_K / 2 * problem.obs.side[solution.equations.row], 0.0)
+        warming_k = np.where(steady, a_priori.WARMING_K / 2 * problem.obs.side[solution.equations.row], 0.0)
         changes["the temperature as steady"] = per_kelvin * warming_k
     at_sea = solution.of_books([bool(book.header.get("eye-height")) for book in problem.written])
     only_the_dip = not any(change.any() for change in changes.values())
-    of_dip = np.where(at_sea & (solution.equations.kind == ZENITH), default_sigmas.DIP_ARCSEC * ARCSEC, 0)
+    of_dip = np.where(at_sea & (solution.equations.kind == ZENITH), a_priori.DIP_ARCSEC * ARCSEC, 0)
     changes["the dip as tabled"] = of_dip
     taken = [words for words, change in changes.items() if change.any()]
     effects = [Effect(change) for change in changes.values()]
@@ -263,6 +258,4 @@ def air(solution: Solution) -> Assumption:
 def _pressure_sigma_hpa(book: Book) -> float:
     if book.written.gives("pressure"):
         return 0.0
-    return (
-        default_sigmas.PRESSURE_HPA if "height" in book.written.header else default_sigmas.PRESSURE_WITHOUT_HEIGHT_HPA
-    )
+    return a_priori.PRESSURE_HPA if "height" in book.written.header else a_priori.PRESSURE_WITHOUT_HEIGHT_HPA

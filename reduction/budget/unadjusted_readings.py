@@ -14,7 +14,7 @@ import numpy as np
 from reduction.adjustment.linearised_equations import ZENITH, Equations
 from reduction.adjustment.observation_model import evaluate, instants_of
 from reduction.adjustment.solution import Solution
-from reduction.budget import default_sigmas
+from reduction.budget import a_priori
 from spherics.units import ARCSEC, DEGREE, TIME_SECOND, Array
 
 _AIMED_WITHIN = 30 * ARCSEC
@@ -122,9 +122,7 @@ def times_against_altitudes(solution: Solution) -> TimeDisagreement | None:
     faces = [obs.face[vertical.row] == face for face in np.unique(obs.face[vertical.row])]
     per_second = vertical.partials["clock"]
     rate = float(np.median(np.abs(per_second)))
-    allowed = (
-        (20 if len(faces) > 1 else 40) * ARCSEC + float(np.median(air)) + 3 * default_sigmas.UNCHECKED_CLOCK_S * rate
-    )
+    allowed = (20 if len(faces) > 1 else 40) * ARCSEC + float(np.median(air)) + 3 * a_priori.UNCHECKED_CLOCK_S * rate
     if rate < 0.1 * TIME_SECOND:
         miss = float(np.mean([np.median(vertical.misclosure[face]) for face in faces]))
         return TimeDisagreement(None, miss / ARCSEC, abs(miss) > max(allowed, DEGREE / 60))

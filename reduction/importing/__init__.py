@@ -17,9 +17,9 @@ from reduction.importing.targets import part_staked_sets, targets_of
 from reduction.instruments import read_job
 from reduction.instruments.circle_zeros import compare_marks
 from reduction.instruments.shot import Shot
-from reduction.reading.book_as_text import Draft, HeaderLine
 from reduction.reading.header import read_header
-from reduction.reading.header_values import Header
+from reduction.reading.header_types import Header
+from reduction.reading.raw_book import Draft, HeaderLine
 from reduction.reading.table_layout import apply_overrides
 
 _COLUMNS = (

@@ -6,15 +6,15 @@ import datetime as dt
 from collections.abc import Mapping
 from dataclasses import replace
 
-from notation.clocks import Clock
+from notation.clock_kinds import Clock
 from notation.dates import midnight_s
 from notation.errors import Fault, StarpairError, listed, note
 from notation.fieldbook_keys import is_mark
 from reduction.importing import timing_log
 from reduction.instruments.shot import Shot
-from reduction.reading.book_as_text import Draft
-from reduction.reading.header_values import Header
+from reduction.reading.header_types import Header
 from reduction.reading.pointings import Pointing
+from reduction.reading.raw_book import Draft
 from spherics.units import wrap
 
 Times = dict[Shot, dict[str, str]]  # the cells `date` and `time`

@@ -16,8 +16,8 @@ from notation.errors import StarpairError, note, quoted
 from notation.table_files import InputFile
 from reduction.instruments.shot import Shot
 from reduction.pipeline import interpreted
-from reduction.reading.book_as_text import Draft, HeaderLine, Row
 from reduction.reading.pointings import Pointing
+from reduction.reading.raw_book import Draft, HeaderLine, Row
 from reduction.reading.synonyms import column_name
 from reduction.reading.table_layout import read_draft
 from spherics.units import DAY_S, SIDEREAL_RATE, wrap

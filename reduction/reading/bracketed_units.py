@@ -9,8 +9,8 @@ from notation.errors import quoted
 from notation.fieldbook_keys import NAMED
 from notation.units import MEASURES, SMALL_ANGLE
 from reduction.reading import synonyms
-from reduction.reading.book_as_text import Draft
 from reduction.reading.key_cells import FREE_TEXT
+from reduction.reading.raw_book import Draft
 
 BARE_NUMBER = re.compile(r"[-+]?\s*[\d.,]+(e[-+]?\d+)?")
 _ARCSEC = ('"', "″", "''", "arcsec", "as", "sec", "arcseconds")

@@ -11,11 +11,11 @@ import re
 from typing import NamedTuple
 
 from notation import dates
-from notation.clocks import Clock, parse_clock
+from notation.clock_kinds import Clock, parse_clock
 from notation.errors import StarpairError, quoted
-from reduction.reading.book_as_text import Draft, HeaderLine
-from reduction.reading.header_values import Header
+from reduction.reading.header_types import Header
 from reduction.reading.pointings import Pointing
+from reduction.reading.raw_book import Draft, HeaderLine
 from spherics.units import DAY_S
 
 _DAY = dt.timedelta(days=1)

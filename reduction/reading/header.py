@@ -9,13 +9,13 @@ from functools import partial
 from typing import Any, cast
 
 from notation import angles, dates, units
-from notation.clocks import Clock, parse_clock
+from notation.clock_kinds import Clock, parse_clock
 from notation.errors import StarpairError, choose, quoted
 from notation.fieldbook_keys import FORMAT, KEYS, MARK, NAMED, REPEATABLE, parse_crs
 from notation.units import UnitTable
-from reduction.reading.book_as_text import Draft, HeaderLine
-from reduction.reading.header_values import APPLIED, PER_SET, SOLVE, Header, NamedAzimuth, WrittenCheck, WrittenTime
-from reduction.reading.line_keys import parse_distance, parse_set_out, with_example
+from reduction.reading.header_types import APPLIED, PER_SET, SOLVE, Header, NamedAzimuth, WrittenCheck, WrittenTime
+from reduction.reading.raw_book import Draft, HeaderLine
+from reduction.reading.sight_line_keys import parse_distance, parse_set_out, with_example
 from spherics.instrument_sigmas import PRESETS
 from spherics.units import wrap
 

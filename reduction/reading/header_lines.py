@@ -10,9 +10,9 @@ from notation.errors import quoted
 from notation.fieldbook_keys import KEYS
 from notation.table_files import CellRow
 from reduction.reading import synonyms
-from reduction.reading.book_as_text import Draft, HeaderLine
 from reduction.reading.bracketed_units import check_unit, unit_of, with_unit
 from reduction.reading.key_cells import FREE_TEXT, Statement, statements
+from reduction.reading.raw_book import Draft, HeaderLine
 from reduction.reading.stray_keys import name_possible_keys
 
 GUIDE_OPENS = "To use one more, insert a row above the table"  # in B1 of the sheet that explains a blank workbook

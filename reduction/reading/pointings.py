@@ -15,9 +15,9 @@ from notation import angles, units
 from notation.dates import TimeOfDay
 from notation.errors import StarpairError, choose, quoted
 from notation.fieldbook_keys import MARK, is_mark, spoken
-from reduction.reading.book_as_text import Draft
 from reduction.reading.header import WEATHER, angle_unit, number
-from reduction.reading.header_values import Header
+from reduction.reading.header_types import Header
+from reduction.reading.raw_book import Draft
 from spherics.instrument import level_tilt_divisions
 
 NAN = math.nan

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from notation.errors import listed, quoted
 from notation.fieldbook_keys import is_mark, spoken
-from reduction.reading.book_as_text import Draft, HeaderLine, Row
+from reduction.reading.raw_book import Draft, HeaderLine, Row
 
 
 def _rows_by_station(draft: Draft) -> dict[str, list[Row]]:

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from notation.errors import quoted
 from notation.table_files import CellRow
 from reduction.reading import synonyms
-from reduction.reading.book_as_text import Draft
 from reduction.reading.key_cells import FREE_TEXT, Statement, statements
+from reduction.reading.raw_book import Draft
 
 _LABEL = re.compile(r"([^:=#,;]{1,60})[:=](?=\s*[^\s:=])")
 _MOST_WORDS = 3  # of a key

@@ -12,10 +12,10 @@ from notation.errors import choose, quoted
 from notation.fieldbook_keys import KEYS, MARK
 from notation.table_files import CELL_ERROR, UNCOMPUTED, CellTable, InputFile, read_grid, with_plain_line_ends
 from reduction.reading import synonyms
-from reduction.reading.book_as_text import Draft, HeaderLine, Row
 from reduction.reading.bracketed_units import BARE_NUMBER, check_unit, unit_of, with_unit
 from reduction.reading.header_lines import is_a_key_alone, name_keys_on_other_sheets, read_keys, without_keys
 from reduction.reading.key_cells import Statement, statements
+from reduction.reading.raw_book import Draft, HeaderLine, Row
 from reduction.reading.stray_keys import name_possible_keys
 
 _NOTHING = frozenset({"-", "--", "–", "—", "n/a", "N/A", "NA"})

@@ -14,7 +14,7 @@ from notation.formats.result import ResultJson
 from notation.text_tables import Table
 from reduction.adjustment.solution import Solution
 from reduction.method_declaration import UnknownName
-from reduction.reading.book_as_written import Written
+from reduction.reading.parsed_book import Written
 from reduction.reports import computation, plots
 from reduction.reports import text as display
 from reduction.reports.certificate import certificate

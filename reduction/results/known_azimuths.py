@@ -17,7 +17,7 @@ from reduction.adjustment.solution import Solution
 from reduction.budget.collocation import Collocation
 from reduction.budget.linear_function import Quantity
 from reduction.budget.propagation import Propagation
-from reduction.reading.header_values import NamedAzimuth
+from reduction.reading.header_types import NamedAzimuth
 from spherics.units import ARCSEC, DEGREE, NORMAL_95, wrap
 
 _NORMAL_99 = 2.576  # so that, as with the global test, one sound book in a hundred fails

@@ -15,7 +15,7 @@ from reduction.adjustment.problem import Slot
 from reduction.adjustment.solution import Solution
 from reduction.books.header_checks import allowed_from_geoid_arcsec
 from reduction.books.station_position import NorthEast, deflection_arcsec, off_the_pole
-from reduction.budget.default_sigmas import Shift
+from reduction.budget.a_priori import Shift
 from reduction.budget.linear_function import HELD_DEFLECTION, Quantity, geodetic_azimuth, geodetic_point
 from reduction.budget.propagation import Propagation
 from reduction.results.angle_json import angle, half_turned, small_angle, whole_interval, with_interval

@@ -19,7 +19,7 @@ from reduction.adjustment.problem import Values
 from reduction.adjustment.solution import Solution
 from reduction.budget.collocation import Collocation
 from reduction.budget.input_sensitivities import GIVEN, Sensitivities, Unit, worded
-from reduction.reading.header_values import APPLIED
+from reduction.reading.header_types import APPLIED
 from spherics.refraction import Air
 from spherics.units import ARCSEC, DEGREE, Array
 

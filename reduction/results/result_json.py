@@ -22,8 +22,8 @@ from reduction.budget.linear_function import Quantity
 from reduction.budget.propagation import Propagation
 from reduction.budget.unadjusted_readings import times_against_altitudes
 from reduction.method_declaration import Remarks, UnknownName
-from reduction.reading.book_as_written import Written
 from reduction.reading.header import angle_unit
+from reduction.reading.parsed_book import Written
 from reduction.results import known_azimuths, laplace_and_grid, mark_azimuths, setting_out, tolerance
 from reduction.results.angle_json import angle, budget_entries, half_turned, main_angle, small_angle, with_interval
 from reduction.results.per_night import each_night_alone, each_observer_alone

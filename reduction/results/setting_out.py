@@ -11,10 +11,10 @@ from dataclasses import replace
 from notation.formats.result import MarkJson, ResultJson, SetOutJson
 from reduction.adjustment.problem import Slot
 from reduction.books.line_lengths import distance_m, lines_to_set_out
-from reduction.budget.default_sigmas import Shift
+from reduction.budget.a_priori import Shift
 from reduction.budget.linear_function import Quantity, geodetic_azimuth
 from reduction.budget.propagation import Propagation
-from reduction.reading.header_values import SetOut
+from reduction.reading.header_types import SetOut
 from reduction.results.angle_json import angle, with_interval
 from reduction.results.laplace_and_grid import laplace_arcsec, on_the_map, place_as_found
 from spherics.units import ARCSEC

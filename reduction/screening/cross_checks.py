@@ -15,9 +15,9 @@ from notation.significant_digits import format_duration
 from reduction.adjustment.problem import Values
 from reduction.adjustment.solution import Solution
 from reduction.books.station_position import ROUGH_DEG
-from reduction.budget import default_sigmas
+from reduction.budget import a_priori
 from reduction.budget.collocation import Collocation
-from reduction.budget.result_intervals import result_values
+from reduction.budget.result_changes import result_values
 from reduction.budget.unadjusted_readings import lateness, strays, times_against_altitudes
 from reduction.screening import plausibility
 from spherics.units import ARCSEC, DEGREE
@@ -84,7 +84,7 @@ def by_either_face(adjusted: Collocation) -> tuple[list[Values], list[Fault]]:
     flexure = solution.values["flexure"][0]
     apart = flexure * float(np.median(np.cos(solution.equations.zenith[on_the_sky]))) if on_the_sky.any() else 0.0
     beyond_doubt = abs(flexure) - 2 * solution.fit.sigma(solution.column("flexure"))[0]
-    if beyond_doubt < 3 * default_sigmas.TRUNNION_ARCSEC * ARCSEC or abs(at_the_marks + apart) > abs(at_the_marks) / 2:
+    if beyond_doubt < 3 * a_priori.TRUNNION_ARCSEC * ARCSEC or abs(at_the_marks + apart) > abs(at_the_marks) / 2:
         return [], []
     statement = (
         f"The mark's readings in face I and face II differ by {format_size(2 * abs(apart) / DEGREE)} more than those "

@@ -9,7 +9,7 @@ from reduction.adjustment.problem import Values
 from reduction.adjustment.solution import Solution
 from reduction.budget.collocation import Collocation
 from reduction.budget.mixed_model import Fit, misfit
-from reduction.budget.result_intervals import result_values
+from reduction.budget.result_changes import result_values
 from reduction.method_declaration import UnknownName
 from reduction.screening import plausibility, priors
 from reduction.screening.slip import Slip

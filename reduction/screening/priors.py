@@ -36,7 +36,7 @@ ROUND_ERROR = odds(50)  # by which such a slip, if it fits, is cheaper than an e
 # For each further check that goes with a set, as Akaike prices an unknown; or else the smoothest sets would win.
 LOST_CHECK = 2.0
 
-# The instrument. An ordinary one's errors are in the budget's `default_sigmas`.
+# The instrument. An ordinary one's errors are in the budget's `a_priori`.
 SYMPTOM = odds(3000)  # a solved error that no sound instrument or air has, which is one beyond:
 SOUND_ARCSEC: dict[UnknownName, float] = {
     "collimation": 180,

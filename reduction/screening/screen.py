@@ -23,7 +23,7 @@ from reduction.adjustment.solution import Solution
 from reduction.books.header_checks import header_checks
 from reduction.budget.collocation import Collocation
 from reduction.budget.mixed_model import Fit
-from reduction.budget.result_intervals import ResultChange, ResultIntervals
+from reduction.budget.result_changes import ResultChange, ResultIntervals
 from reduction.screening import cross_checks, refusals, slip_messages, ties, unstated_clock
 from reduction.screening.alternatives import alternatives_of
 from reduction.screening.blunder_causes import diagnosed

@@ -8,7 +8,7 @@ from dataclasses import replace
 from notation.errors import Fault, StarpairError, UndeterminedError, note
 from reduction.adjustment.iteration import first_step
 from reduction.adjustment.problem import Problem
-from reduction.budget.result_intervals import ResultChange, ResultIntervals
+from reduction.budget.result_changes import ResultChange, ResultIntervals
 from reduction.screening import alternatives, priors, refusals
 from reduction.screening.hypothesis import Base, Hypothesis
 from reduction.screening.null_hypothesis import NullHypothesis

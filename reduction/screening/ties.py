@@ -15,7 +15,7 @@ from notation.errors import Fault, listed, note, quoted
 from reduction.adjustment.iteration import adjust
 from reduction.adjustment.problem import Problem
 from reduction.budget.collocation import Collocation
-from reduction.budget.result_intervals import ResultIntervals
+from reduction.budget.result_changes import ResultIntervals
 from reduction.screening import priors
 from reduction.screening.hypothesis import Hypothesis, Suspects
 from reduction.screening.outliers import ONE_SET_OF_TWO

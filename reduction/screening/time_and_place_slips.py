@@ -9,11 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from notation.angles import parse_angle
-from notation.clocks import Clock, ClockKind
+from notation.clock_kinds import Clock, ClockKind
 from notation.dates import date_of, offset_text
 from notation.errors import StarpairError
 from reduction.adjustment.problem import Problem
-from reduction.budget.default_sigmas import CHECK_HOLDS_S
+from reduction.budget.a_priori import CHECK_HOLDS_S
 from reduction.screening import instrument_slips, unstated_clock
 from reduction.screening.priors import COMMONEST_SLIP, RARE_SLIP, SLIP_OF_ANY_SIZE, UNCOMMON_SLIP, UNSTATED_ZONE
 from reduction.screening.slip import Change, Slip

@@ -11,7 +11,7 @@ import math
 from notation.dates import date_of
 from notation.errors import Fault, listed, note
 from reduction.adjustment.problem import Problem
-from reduction.budget.result_intervals import ResultIntervals
+from reduction.budget.result_changes import ResultIntervals
 from reduction.screening.hypothesis import Hypothesis
 
 MISSING = "The key 'clock' is missing, so the times were taken as UTC."

@@ -15,8 +15,8 @@ from reduction.books.unused_inputs import keys_that_serve
 from reduction.method_declaration import method_named
 from reduction.methods import METHODS
 from reduction.pipeline import checked_alone, interpreted
-from reduction.reading.book_as_text import Draft
 from reduction.reading.header import read_header
+from reduction.reading.raw_book import Draft
 from reduction.reading.stations import one_station
 from starpair.api import inputs
 from starpair.api.uploads import IMPORT_KEYS, LOG, Opened, Part

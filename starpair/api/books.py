@@ -11,9 +11,11 @@ from typing import IO, TYPE_CHECKING, TypeAlias, Unpack
 from notation.angles import parse_latitude, parse_longitude
 from notation.errors import StarpairError, quoted
 from starpair import name_clashes, options
-from starpair.api import file_writer, inputs, notebooks, serialising
+from starpair.api import file_writer, inputs, notebooks
 from starpair.api.docstrings import described
-from starpair.arguments import AngleLike, HeaderKeywords, PathLike, StarsLike
+from starpair.api.file_contents import csv_bytes
+from starpair.api.file_writer import File, Subject
+from starpair.argument_types import AngleLike, HeaderKeywords, PathLike, StarsLike
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,7 +23,7 @@ if TYPE_CHECKING:
 
     from notation.table_files import InputFile
     from reduction.importing import Imported
-    from reduction.reading.book_as_written import Written
+    from reduction.reading.parsed_book import Written
 
 
 @dataclass(frozen=True)
@@ -37,9 +39,7 @@ class FieldBook:
     text: str
     name: str = "book"
     warnings: list[str] = field(default_factory=list)
-    _subject: file_writer.Subject | None = field(
-        default=None, kw_only=True, repr=False, compare=False
-    )  # of a blank one
+    _subject: Subject | None = field(default=None, kw_only=True, repr=False, compare=False)  # of a blank one
 
     def __str__(self) -> str:
         return self.text
@@ -55,8 +55,8 @@ class FieldBook:
         file = Path(path)
         if not file.name:
             raise StarpairError("--out needs the name of a file.")
-        data = self.workbook() if file.suffix.lower() == ".xlsx" else serialising.csv_bytes(self.text)
-        return file_writer.write({file: file_writer.File(data, self._subject)})[0]
+        data = self.workbook() if file.suffix.lower() == ".xlsx" else csv_bytes(self.text)
+        return file_writer.write({file: File(data, self._subject)})[0]
 
 
 BookLike: TypeAlias = "PathLike | bytes | IO[str] | IO[bytes] | FieldBook | pd.DataFrame | Table"
@@ -178,9 +178,7 @@ def template(method: str) -> FieldBook:
     from reduction.methods import METHODS
 
     chosen = method_named(str(method), METHODS)
-    return _Template(
-        template_text(chosen), f"{chosen.name}.csv", method=chosen.name, _subject=file_writer.Subject("template")
-    )
+    return _Template(template_text(chosen), f"{chosen.name}.csv", method=chosen.name, _subject=Subject("template"))
 
 
 @described(

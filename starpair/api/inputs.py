@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from notation import angles, dates, units
 from notation.errors import Fault, StarpairError
-from starpair.arguments import Amount, AngleLike, DateLike, Location, PathLike, StarsLike
+from starpair.argument_types import Amount, AngleLike, DateLike, Location, PathLike, StarsLike
 
 if TYPE_CHECKING:
     from catalogs.sky import Sky
@@ -91,7 +91,7 @@ def instant(name: str, value: Any, keeper: Timekeeper) -> float:
     if is_astropy(value, "Time"):
         from dataclasses import replace
 
-        from notation.clocks import parse_clock
+        from notation.clock_kinds import parse_clock
 
         if value.scale not in ("utc", "ut1"):
             dates.check_year(int(value.tt.jyear))

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
 from notation.angles import last_digit_deg
-from notation.clocks import parse_clock
+from notation.clock_kinds import parse_clock
 from notation.csv_text import csv_text
 from notation.dates import parse_time
 from notation.errors import StarpairError, choose
@@ -20,10 +20,12 @@ from notation.formats.programme import ComparisonJson, Predicted, PredictedBudge
 from planner.methods import METHOD_NAMES
 from planner.request import ObservedPointing, Request, read_limit
 from starpair import name_clashes, options
-from starpair.api import file_writer, inputs, notebooks, serialising
+from starpair.api import file_writer, inputs, notebooks
 from starpair.api.books import BookLike, FieldBook, read_books
 from starpair.api.docstrings import described
-from starpair.arguments import Amount, AngleLike, DateLike, LimitKeywords, Location, PathLike, StarsLike, TimeLike
+from starpair.api.file_contents import csv_bytes, json_text
+from starpair.api.file_writer import File, RecordedPlace, RecordedStation, Subject
+from starpair.argument_types import Amount, AngleLike, DateLike, LimitKeywords, Location, PathLike, StarsLike, TimeLike
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -85,12 +87,12 @@ class Programme:
         return notebooks.html([heading, *(f"Warning: {text}" for text in self.warnings), *others])
 
     @property
-    def _subject(self) -> file_writer.Subject:
+    def _subject(self) -> Subject:
         night = self._inner.night
-        station = file_writer.RecordedStation(
-            night.limits.station or "", (file_writer.RecordedPlace(night.request.lat_deg, night.request.lon_deg),)
+        station = RecordedStation(
+            night.limits.station or "", (RecordedPlace(night.request.lat_deg, night.request.lon_deg),)
         )
-        return file_writer.Subject("plan", (station,))
+        return Subject("plan", (station,))
 
     def fieldbook(self) -> FieldBook:
         """The blank field book."""
@@ -102,7 +104,7 @@ class Programme:
 
     def stakeout_csv(self) -> str:
         """A point along each line of sight, for a motorised instrument. There is none for the Sun, or near it."""
-        from planner.stakeout import stakeout_csv
+        from planner.motorised_aim_points import stakeout_csv
 
         return stakeout_csv(self._inner.rows)
 
@@ -141,16 +143,14 @@ class Programme:
         contents = {
             "sheet.pdf": self.sheet_pdf(),
             "graphs.pdf": self.graphs_pdf(),
-            "programme.csv": serialising.csv_bytes(self.programme_csv()),
-            "programme.json": serialising.json_text(self._data).encode(),
-            "stakeout.csv": serialising.csv_bytes(self.stakeout_csv()),
+            "programme.csv": csv_bytes(self.programme_csv()),
+            "programme.json": json_text(self._data).encode(),
+            "stakeout.csv": csv_bytes(self.stakeout_csv()),
             "observe.html": self.observe_html().encode(),
         }
         if not self._inner.same_book:
-            contents["fieldbook.csv"] = serialising.csv_bytes(self.fieldbook().text)
-        return file_writer.write(
-            {Path(folder, name): file_writer.File(data, self._subject) for name, data in contents.items()}
-        )
+            contents["fieldbook.csv"] = csv_bytes(self.fieldbook().text)
+        return file_writer.write({Path(folder, name): File(data, self._subject) for name, data in contents.items()})
 
 
 class _Asked(NamedTuple):

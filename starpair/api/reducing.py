@@ -13,11 +13,13 @@ from notation.fonts import unprintable
 from notation.formats.result import ResultJson
 from spherics.units import METRES_PER_ARCSEC
 from starpair import options
-from starpair.api import file_writer, inputs, notebooks, serialising
+from starpair.api import file_contents, file_writer, inputs, notebooks
 from starpair.api.books import A_BOOK, Books, read_books
 from starpair.api.docstrings import described
+from starpair.api.file_contents import csv_bytes
+from starpair.api.file_writer import File, RecordedPlace, RecordedStation, Subject
 from starpair.api.planning import PICTURES
-from starpair.arguments import PathLike, ReduceKeywords, StarsLike
+from starpair.argument_types import PathLike, ReduceKeywords, StarsLike
 from starpair.version import __version__
 
 if TYPE_CHECKING:
@@ -25,7 +27,7 @@ if TYPE_CHECKING:
 
     from catalogs.geoid import FindGeoid
     from catalogs.sky import Sky
-    from reduction.reading.book_as_written import Written
+    from reduction.reading.parsed_book import Written
     from reduction.reports.networks import NetworkObservation
 
 PLOTS = ("position-lines", "residuals")
@@ -57,7 +59,7 @@ class Result:
 
     def json_text(self) -> str:
         """The same JSON as text, which spares a long book's rows their copy."""
-        return serialising.json_text(self._data)
+        return file_contents.json_text(self._data)
 
     def __getitem__(self, key: str) -> Any:
         return copy.deepcopy(dict(self._data)[key])
@@ -165,7 +167,7 @@ class Result:
         return report_pdf(self._screened, self._data, choose(paper, ("a4", "letter"), "paper size"))
 
     @property
-    def _station(self) -> file_writer.RecordedStation:
+    def _station(self) -> RecordedStation:
         problem = self._solution.problem
         lat_deg, lon_deg = problem.position.as_taken
         doubt_arcsec = 0.0
@@ -178,9 +180,9 @@ class Result:
         readings = tuple(
             file_writer.checksum(repr([row.cells for row in book.rows]).encode()) for book in problem.written
         )
-        given = file_writer.RecordedPlace(*problem.position.as_taken)
-        observed = file_writer.RecordedPlace(lat_deg, lon_deg, doubt_arcsec * METRES_PER_ARCSEC)
-        return file_writer.RecordedStation(self._data.get("station", ""), (given, observed), readings)
+        given = RecordedPlace(*problem.position.as_taken)
+        observed = RecordedPlace(lat_deg, lon_deg, doubt_arcsec * METRES_PER_ARCSEC)
+        return RecordedStation(self._data.get("station", ""), (given, observed), readings)
 
     @property
     def _observed(self) -> NetworkObservation:
@@ -210,19 +212,19 @@ class Result:
         return dict(reasons)
 
     def _withdraw(self, folder: Path) -> None:
-        file_writer.withdraw((folder / name for name in self.left_out), file_writer.Subject("result", (self._station,)))
+        file_writer.withdraw((folder / name for name in self.left_out), Subject("result", (self._station,)))
 
-    def _files(self, folder: Path, paper: str) -> dict[Path, file_writer.File]:
+    def _files(self, folder: Path, paper: str) -> dict[Path, File]:
         networks, _ = self._networks
         contents = {
             "report.pdf": self.report_pdf(paper),
             "result.json": self.json_text().encode(),
-            "residuals.csv": serialising.csv_bytes(self.residuals_csv()),
-            "computation.csv": serialising.csv_bytes(self.computation_csv()),
+            "residuals.csv": csv_bytes(self.residuals_csv()),
+            "computation.csv": csv_bytes(self.computation_csv()),
             **networks,
         }
-        subject = file_writer.Subject("result", (self._station,))
-        return {folder / name: file_writer.File(data, subject) for name, data in contents.items()}
+        subject = Subject("result", (self._station,))
+        return {folder / name: File(data, subject) for name, data in contents.items()}
 
     def write(self, folder: PathLike, paper: str = "a4") -> list[Path]:
         """Writes the report, the JSON, tables and network files into `folder`. `paper` is `a4` or `letter`."""

@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict, Unpack, overload
 
-from notation.clocks import parse_clock
+from notation.clock_kinds import parse_clock
 from notation.dates import check_year, date_of, midnight_s, parse_interval
 from notation.errors import Fault, StarpairError, TooLargeError, listed
 from notation.formats.sky import AlmanacJson, BrightBody, EphemerisJson, OverheadJson, StarJson, WhereJson
@@ -15,7 +15,7 @@ from planner.request import read_limit
 from starpair import options
 from starpair.api import inputs
 from starpair.api.docstrings import described
-from starpair.arguments import (
+from starpair.argument_types import (
     Amount,
     AngleLike,
     DateLike,

@@ -16,7 +16,7 @@ from catalogs.sun_avoidance import SunAvoidance
 from catalogs.timekeeping import Timekeeper
 from catalogs.topocentric import Station
 from notation.angles import format_hemisphere
-from notation.clocks import parse_clock
+from notation.clock_kinds import parse_clock
 from notation.dates import date_of
 from notation.errors import StarpairError, note
 from notation.fieldbook_keys import parse_crs

@@ -13,16 +13,18 @@ from notation.csv_text import all_columns, csv_text
 from notation.errors import StarpairError, note
 from notation.formats.result import StationOutcome, StationsJson
 from starpair import name_clashes
-from starpair.api import file_writer, inputs, serialising
+from starpair.api import file_writer, inputs
 from starpair.api.books import A_BOOK, Books, flatten, source
 from starpair.api.docstrings import described
+from starpair.api.file_contents import csv_bytes, json_text
+from starpair.api.file_writer import File, Subject
 from starpair.api.reducing import KEYWORDS, Result
-from starpair.arguments import PathLike, ReduceKeywords, StarsLike
+from starpair.argument_types import PathLike, ReduceKeywords, StarsLike
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from reduction.reading.book_as_written import Written
+    from reduction.reading.parsed_book import Written
 
 
 @dataclass(frozen=True)
@@ -110,15 +112,13 @@ class Stations:
         folder = Path(folder)
         rows = self._rows()
         reports = _report_folders(folder, self.outcomes)
-        subject = file_writer.Subject("survey", tuple(result._station for result in reports.values()))
+        subject = Subject("survey", tuple(result._station for result in reports.values()))
         contents = {
-            folder / "stations.csv": file_writer.File(
-                serialising.csv_bytes(csv_text(all_columns(rows), rows)), subject
-            ),
-            folder / "stations.geojson": file_writer.File(serialising.json_text(self.to_geojson()).encode(), subject),
+            folder / "stations.csv": File(csv_bytes(csv_text(all_columns(rows), rows)), subject),
+            folder / "stations.geojson": File(json_text(self.to_geojson()).encode(), subject),
         }
         networks, left_out = self._networks()
-        contents |= {folder / name: file_writer.File(data, subject) for name, data in networks.items()}
+        contents |= {folder / name: File(data, subject) for name, data in networks.items()}
         for own, result in reports.items():
             contents |= result._files(own, paper)
         written = file_writer.write(contents)

@@ -11,11 +11,12 @@ from notation.errors import Fault, StarpairError, note
 from notation.table_files import InputFile
 from reduction.importing import to_fieldbook
 from reduction.instruments import is_a_job
-from reduction.reading.book_as_text import Draft
 from reduction.reading.editing import as_csv, with_key, with_lines_changed
 from reduction.reading.header_lines import name_keys_on_other_sheets
+from reduction.reading.raw_book import Draft
 from reduction.reading.table_layout import grid_of, read_draft
-from starpair.api import books, inputs, serialising
+from starpair.api import books, inputs
+from starpair.api.file_contents import csv_bytes
 
 Part: TypeAlias = Literal["book", "file", "log"]  # an instrument's file and its timing log make a book
 LOG = "The timing log"
@@ -123,7 +124,7 @@ def _imported(found: Opened, file: InputFile) -> InputFile:
     text = job.text
     if not read_draft(InputFile(upload.book_name, text.encode())).states("method"):
         text = with_key(text, "method", ["azimuth"])
-    return InputFile(upload.book_name, serialising.csv_bytes(text))
+    return InputFile(upload.book_name, csv_bytes(text))
 
 
 def _changed(found: Opened, part: Part, source: InputFile) -> InputFile:
@@ -140,7 +141,7 @@ def _changed(found: Opened, part: Part, source: InputFile) -> InputFile:
     found.texts[part] = text
     if text == before:
         return source
-    return InputFile(found.upload.book_name if part == "book" else source.name, serialising.csv_bytes(text))
+    return InputFile(found.upload.book_name if part == "book" else source.name, csv_bytes(text))
 
 
 def _is_written_in(found: Opened, key: str) -> bool:

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import starpair
-from starpair.api import serialising
 from starpair.api.books import named_targets
+from starpair.api.file_contents import csv_bytes, json_text
 from starpair.cli import text
 from starpair.cli.console import Progress
 
@@ -48,9 +48,7 @@ def plan(args: argparse.Namespace, progress: Progress) -> Output:
     programme = starpair.plan(args.method_name, **_keywords(args))
     progress.doing = "drawing the sheet and the graphs"
     written = programme.write(args.out) if args.out else []
-    return Output(
-        serialising.json_text(programme.to_json()) if args.json else str(programme), programme.warnings, written
-    )
+    return Output(json_text(programme.to_json()) if args.json else str(programme), programme.warnings, written)
 
 
 def _paths(pattern: str) -> list[str]:
@@ -69,7 +67,7 @@ def _of_stations(stations: starpair.Stations, as_json: bool) -> Output:
         elif outcome.error:
             book = outcome.books[0]
             errors.append(outcome.error if book in outcome.error else f"{book}: {outcome.error}")
-    return Output(serialising.json_text(stations.to_json()) if as_json else str(stations), warnings, errors=errors)
+    return Output(json_text(stations.to_json()) if as_json else str(stations), warnings, errors=errors)
 
 
 def reduce(args: argparse.Namespace, progress: Progress) -> Output:
@@ -96,11 +94,7 @@ def reduce(args: argparse.Namespace, progress: Progress) -> Output:
 
 
 def _book_output(book: starpair.FieldBook, out: str | None) -> Output:
-    return (
-        Output(b"", book.warnings, [book.write(out)])
-        if out
-        else Output(serialising.csv_bytes(book.text), book.warnings)
-    )
+    return Output(b"", book.warnings, [book.write(out)]) if out else Output(csv_bytes(book.text), book.warnings)
 
 
 def simulate(args: argparse.Namespace, _: Progress) -> Output:
@@ -119,7 +113,7 @@ def import_file(args: argparse.Namespace, _: Progress) -> Output:
 
 def _shown(args: argparse.Namespace, data: Answer, as_text: Callable[[Answer], str]) -> Output:
     warnings = data["warnings"] if isinstance(data, dict) else ()
-    return Output(serialising.json_text(data) if args.json else as_text(data), warnings)
+    return Output(json_text(data) if args.json else as_text(data), warnings)
 
 
 def where(args: argparse.Namespace, _: Progress) -> Output:

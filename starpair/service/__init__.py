@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from notation.errors import StarpairError
 from starpair import name_clashes
 from starpair.api.docstrings import described
-from starpair.arguments import PathLike
+from starpair.argument_types import PathLike
 
 _GEOIDS = "paths of GeoTIFF or GTX grids to offer, each under its file's name"
 
@@ -48,7 +48,7 @@ def serve(host: str = "127.0.0.1", port: int = 8000, geoids: Iterable[PathLike] 
 
     import uvicorn
 
-    from starpair.service import addresses
+    from starpair.service import phone_url
 
     try:
         listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
@@ -60,7 +60,7 @@ def serve(host: str = "127.0.0.1", port: int = 8000, geoids: Iterable[PathLike] 
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         app = create_app(geoids)
         _, port_taken, *_ = listener.getsockname()
-        own = addresses.url(host, port_taken)
+        own = phone_url.url(host, port_taken)
         print(f"starpair is at {own} (Ctrl+C stops it)", file=sys.stderr, flush=True)
-        addresses.show_codes(addresses.on_the_network(listener), sys.stderr)
+        phone_url.show_codes(phone_url.on_the_network(listener), sys.stderr)
         uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([listener])

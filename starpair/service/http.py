@@ -13,7 +13,8 @@ from fastapi import Request, Response
 from catalogs.geoid import FindGeoid
 from notation.errors import StarpairError, choose, quoted
 from notation.table_files import MOST_BYTES
-from starpair.api import inputs, serialising
+from starpair.api import inputs
+from starpair.api.file_contents import csv_bytes, json_text
 from starpair.api.planning import PICTURES
 from starpair.options import Option
 
@@ -77,9 +78,9 @@ def respond(content: Any, file: str = "answer.json", status: int = 200) -> Respo
     _, _, kind = file.rpartition(".")
     body = content
     if kind == "json":
-        body = serialising.json_text(content).encode()
+        body = json_text(content).encode()
     elif kind == "csv":
-        body = serialising.csv_bytes(content)
+        body = csv_bytes(content)
     is_to_save = kind in ("pdf", "csv", "xlsx", "xml", "gkf")
     headers = {"Content-Disposition": f'attachment; filename="{file}"'} if is_to_save else {}
     return Response(body, status, headers, MEDIA_TYPES[kind])

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import anyio
 from fastapi import Request, Response
 
-from spherics.cancellation import until_abandoned
+from spherics.abandoned_work import until_abandoned
 
 _AT_A_TIME = 2
 _CLIENT_HAS_GONE = 499  # the status that is customary in logs; nobody receives it

@@ -10,7 +10,7 @@ from fastapi import Response
 from catalogs.geoid import FindGeoid
 from notation.errors import TooLargeError, choose
 from reduction.pipeline import interpreted
-from reduction.reading.book_as_text import Draft
+from reduction.reading.raw_book import Draft
 from reduction.reading.stations import one_station
 from starpair.api import inputs
 from starpair.api.reducing import PLOTS, Result

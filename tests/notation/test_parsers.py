@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from notation import angles, dates
-from notation.clocks import parse_clock
+from notation.clock_kinds import parse_clock
 from notation.csv_text import as_text, from_text
 from notation.errors import StarpairError
 

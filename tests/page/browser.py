@@ -188,7 +188,7 @@ class Phone:
         self.sees("On the mark", ".trigger")
 
     def begin_programme(self, programme, folder):
-        (path := folder / "programme.json").write_text(starpair.api.serialising.json_text(programme.to_json()))
+        (path := folder / "programme.json").write_text(starpair.api.file_contents.json_text(programme.to_json()))
         self.open_file(path)
         self.tap("Start observing")
         self.page.wait_for_selector(".trigger")

@@ -11,7 +11,7 @@ import segno
 from fastapi.testclient import TestClient
 
 import starpair
-from starpair.service import addresses, create_app
+from starpair.service import create_app, phone_url
 from tests.witness import EXAMPLES, NORTH, SOUTH, Site, arcsec, later, moment
 
 TYPES = {
@@ -84,9 +84,9 @@ def test_a_workbook_opens_as_text_that_reduces_alike(client):
 
 def test_the_phones_address_is_printed_as_a_code_only_on_a_network():
     with socket.create_server(("127.0.0.1", 0)) as listener:
-        assert addresses.on_the_network(listener) == []
+        assert phone_url.on_the_network(listener) == []
     out = io.StringIO()
-    addresses.show_codes(["http://192.168.1.2:8000/"], out)
+    phone_url.show_codes(["http://192.168.1.2:8000/"], out)
     words, *lines = out.getvalue().strip().split("\n")
     assert words.endswith("http://192.168.1.2:8000/")
     halves = {"█": (0, 0), "▀": (0, 1), "▄": (1, 0), " ": (1, 1)}
@@ -96,7 +96,7 @@ def test_the_phones_address_is_printed_as_a_code_only_on_a_network():
 
 
 def test_a_listener_on_every_adapter_offers_those_that_a_phone_can_reach(monkeypatch):
-    ips = [addresses.ifaddr.IP(ip, 24, "") for ip in ("127.0.0.1", "10.0.0.5", "169.254.3.4", "192.168.43.2")]
-    monkeypatch.setattr(addresses.ifaddr, "get_adapters", lambda: [addresses.ifaddr.Adapter("", "", ips)])
+    ips = [phone_url.ifaddr.IP(ip, 24, "") for ip in ("127.0.0.1", "10.0.0.5", "169.254.3.4", "192.168.43.2")]
+    monkeypatch.setattr(phone_url.ifaddr, "get_adapters", lambda: [phone_url.ifaddr.Adapter("", "", ips)])
     everywhere = type("Listener", (), {"getsockname": lambda _: ("0.0.0.0", 8000)})()
-    assert addresses.on_the_network(everywhere) == ["http://192.168.43.2:8000/", "http://10.0.0.5:8000/"]
+    assert phone_url.on_the_network(everywhere) == ["http://192.168.43.2:8000/", "http://10.0.0.5:8000/"]

@@ -240,7 +240,7 @@ def test_only_our_own_error_comes_out_of_a_damaged_book(data, edits):
     with contextlib.suppress(starpair.StarpairError):
         result = starpair.reduce(data)
         assert "nan" not in str(result).lower().split()
-        assert starpair.api.serialising.json_text(result.to_json())
+        assert starpair.api.file_contents.json_text(result.to_json())
 
 
 def test_a_forgotten_tilt_is_mentioned():

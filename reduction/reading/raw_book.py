@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 
 from notation import table_files
 from notation.errors import Fault, StarpairError, note
-from spherics.cancellation import checkpoint
+from spherics.abandoned_work import checkpoint
 
 T = TypeVar("T")
 

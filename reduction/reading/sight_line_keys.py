@@ -8,7 +8,7 @@ from collections.abc import Callable
 from notation import angles, units
 from notation.errors import StarpairError, quoted
 from notation.fieldbook_keys import spoken
-from reduction.reading.header_values import NamedDistance, NorthKind, SetOut
+from reduction.reading.header_types import NamedDistance, NorthKind, SetOut
 
 _LONGEST_M = 2e7
 _KINDS: dict[NorthKind, str] = {

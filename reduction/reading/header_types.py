@@ -6,7 +6,7 @@ Angles are degrees, small ones arcseconds, lengths metres and times seconds.
 import datetime as dt
 from typing import Literal, NamedTuple, TypedDict
 
-from notation.clocks import Clock
+from notation.clock_kinds import Clock
 from notation.dates import TimeOfDay
 from reduction.method_declaration import UnknownName
 

@@ -22,8 +22,8 @@ from notation.errors import NoProgrammeError
 from notation.formats.programme import EventJson
 from planner.event import FACE_I, Event, bodies_of, instants_of
 from planner.mark_near_sun import mark_objection
+from planner.motorised_aim_points import Aim, aim_of
 from planner.night import Night
-from planner.stakeout import Aim, aim_of
 from spherics.instrument import limb_azimuth
 from spherics.units import DAY_S, DEGREE, TAU, Array, azimuth_deg
 

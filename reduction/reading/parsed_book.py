@@ -7,14 +7,14 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from notation.clocks import Clock
+from notation.clock_kinds import Clock
 from notation.errors import StarpairError
 from reduction.method_declaration import Method, method_named
-from reduction.reading.book_as_text import Draft
 from reduction.reading.dates_and_times import clock_in_heading, read_times, spell_out_serials
 from reduction.reading.header import last_digits, read_header
-from reduction.reading.header_values import Header
+from reduction.reading.header_types import Header
 from reduction.reading.pointings import Pointing, last_digits_of_columns, read_pointings, with_marks
+from reduction.reading.raw_book import Draft
 
 
 @dataclass(frozen=True)
