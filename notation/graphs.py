@@ -103,10 +103,9 @@ def lines(axes: Axes, paths: Iterable[tuple[Real | Sequence[float], ...]], color
 
 
 def dots(axes: Axes, x: Real, y: Real, is_black: bool | Array = True, radius: Real = 2.6) -> None:
-    """One kind at a time, which Matplotlib stamps as a marker."""
-    x, y, black, radius = np.broadcast_arrays(np.atleast_1d(x), y, is_black, radius)
+    x, y, black = np.broadcast_arrays(np.atleast_1d(x), y, is_black)
     for colour, own in (("k", black), ("w", ~black)):
-        radii = np.unique(radius) if len(np.unique(radius)) == 1 else radius[own]
+        radii = radius[own] if isinstance(radius, np.ndarray) else radius  # one size is stamped as a marker
         axes.scatter(x[own], y[own], (2 * radii - 0.7) ** 2, colour, edgecolors="k", linewidths=0.7, zorder=3)
 
 

@@ -90,9 +90,8 @@ def _digressions(night: Night, every: bool) -> NightProgramme:
 
     book = [row for event in events for row in _pointings(night, event)]
     form = BookForm(("side", "hz", "tilt"))
-    return NightProgramme(
-        night, events, form.standard_errors(night, book), form, _INSTRUCTIONS, book=book, needs_clock=False
-    )
+    predicted = form.standard_errors(night, book)
+    return NightProgramme(night, events, predicted, form, _INSTRUCTIONS, book=book, needs_clock=False)
 
 
 def _pointings(night: Night, event: Event) -> list[Event]:

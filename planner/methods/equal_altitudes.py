@@ -51,10 +51,8 @@ def _build(night: Night) -> NightProgramme:
         count += 1
         events += [Event(count, int(stars.target[i]), float(stars.tt_s[i])) for i in own]
         free_s = events[-1].tt_s + 60 * max(limits.gap, limits.turn) + ROUNDING_S
-        if (
-            limits.precision
-            and _FORM.standard_errors(night, events).get("position_sigma_arcsec", np.inf) <= limits.precision
-        ):
+        so_far = _FORM.standard_errors(night, events) if limits.precision else {}
+        if so_far.get("position_sigma_arcsec", np.inf) <= (limits.precision or 0):
             break
     predicted = _FORM.standard_errors(night, events)
     if not predicted:

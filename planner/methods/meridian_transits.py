@@ -56,9 +56,8 @@ def _sun(night: Night) -> NightProgramme:
     limbs = [Event(1, SUN, left_s, extra={"limb": "left"}), Event(1, SUN, right_s, extra={"limb": "right"})]
 
     form = BookForm(("limb", "tilt"), (("instrument-azimuth", 0),))
-    return NightProgramme(
-        night, [event], form.standard_errors(night, limbs), form, _SUN_INSTRUCTIONS, book=in_time_order(limbs)
-    )
+    predicted = form.standard_errors(night, limbs)
+    return NightProgramme(night, [event], predicted, form, _SUN_INSTRUCTIONS, book=in_time_order(limbs))
 
 
 def _sets(night: Night, stars: Crossings) -> list[list[int]]:

@@ -118,9 +118,8 @@ def _exact(night: Night, first: Tracks, second: Tracks, near_s: Array) -> Array:
     def step(tt_s: Array) -> Array:
         a = first.place(tt_s, station)
         b = second.place(tt_s + gap_s, station)
-        return (b.zenith - a.zenith) / (
-            event_times.zenith_rate(first, station, a) - event_times.zenith_rate(second, station, b)
-        )
+        closing_rate = event_times.zenith_rate(first, station, a) - event_times.zenith_rate(second, station, b)
+        return (b.zenith - a.zenith) / closing_rate
 
     return event_times.settle(step, near_s)
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from planner.night import Night
 from spherics import pointing_errors, triangle
+from spherics.pointing_errors import azimuth_sigma
 from spherics.units import ARCSEC, Array, Real
 
 
@@ -27,9 +28,7 @@ def azimuth_terms(night: Night, azimuth: Array, zenith: Array, star_sigma: Real,
     ∂A/∂t holds a term sin φ, which is the same for all stars and so goes into the set's zero.
     """
     partials = triangle.azimuth_partials(azimuth, zenith, night.station.lat)
-    sigma = (
-        pointing_errors.azimuth_sigma(night.budget, zenith, partials.per_hour_angle, star_sigma, circle_read) / ARCSEC
-    )
+    sigma = azimuth_sigma(night.budget, zenith, partials.per_hour_angle, star_sigma, circle_read) / ARCSEC
     cot_z = 1 / np.tan(zenith)
     per_easting = -np.cos(azimuth) * cot_z
     per_collimation = 1 / np.sin(zenith)

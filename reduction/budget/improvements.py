@@ -53,7 +53,6 @@ def cures(largest: Assumption, parts: Parts, quantity: Quantity, solution: Solut
     has_a_longitude = problem.position.geodetic and not problem.obs.local_clock.any()
     if largest.source == "deflection" and is_a_geodetic_azimuth and has_a_longitude:
         others = [(entry, variance) for entry, variance in parts if entry.source not in ("deflection", "clock")]
-        yield Improvement(
-            _BLACKS_METHOD, None, [*others, (_LEFT_BY_THEM, _by_opposite_stars(quantity, problem.position))]
-        )
+        by_opposite_stars = _by_opposite_stars(quantity, problem.position)
+        yield Improvement(_BLACKS_METHOD, None, [*others, (_LEFT_BY_THEM, by_opposite_stars)])
     yield Improvement(largest.cure, largest.key, [(entry, variance * left(entry)) for entry, variance in parts])

@@ -101,13 +101,9 @@ class Propagation:
         for entry, others in self._others:
             yield entry, (self._farthest(quantity, others) / NORMAL_95) ** 2
 
-    def what_would_meet(
-        self, tolerance: float, uncertainty: ExpandedUncertainty, quantity: Quantity, unit: float
-    ) -> str:
+    def what_would_meet(self, tolerance: float, parts: Parts, quantity: Quantity, unit: float) -> str:
         """The tolerance and the result's unit are in radians."""
-        return what_would_meet(
-            tolerance, uncertainty.parts, lambda own: self._interval(own) * unit, quantity, self.solution
-        )
+        return what_would_meet(tolerance, parts, lambda own: self._interval(own) * unit, quantity, self.solution)
 
     def _not_in_sigma0(self, own: Array, of_groups: Array) -> Real:
         """The share of the groups' variance that is still to count. The rest has raised sigma0, and so is in `own`."""

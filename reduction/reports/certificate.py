@@ -76,9 +76,8 @@ def _setting_out(result: ResultJson) -> list[Flowable]:
     lines = result.get("set_out", [])
     story = [pdf_layout.heading("To set out")] if lines else []
     for answer in map(main_figures.set_out_answer, lines[:_MOST_ANSWERS]):
-        story.append(
-            pdf_layout.paragraph(f"{answer.title}: {answer._replace(beside='').text}", 11, bold=True, spaceAfter=1)
-        )
+        figure = answer._replace(beside="").text
+        story.append(pdf_layout.paragraph(f"{answer.title}: {figure}", 11, bold=True, spaceAfter=1))
         story.append(pdf_layout.paragraph(f"{answer.beside[0].upper()}{answer.beside[1:]}.", 9))
     if lines[_MOST_ANSWERS:]:
         story.append(pdf_layout.paragraph("More is on the following pages.", 9.5))

@@ -96,11 +96,8 @@ def _model(solution: Solution, result: ResultJson) -> Table:
 def _computation(solution: Solution, result: ResultJson, width: float) -> list[Flowable]:
     count = len(result["residuals"])
     part = f": the first {computation.MOST_POINTINGS} of {count}" if count > computation.MOST_POINTINGS else ""
-    story = [
-        PageBreak(),
-        pdf_layout.heading(f"The computation of each pointing{part}"),
-        pdf_layout.paragraph(computation.KEY, 8),
-    ]
+    heading = pdf_layout.heading(f"The computation of each pointing{part}")
+    story = [PageBreak(), heading, pdf_layout.paragraph(computation.KEY, 8)]
     for table in computation.computation_tables(solution, result["residuals"]):
         story += [KeepTogether(pdf_layout.table_blocks(table, width, 8.5)), Spacer(0, 10)]
     return story

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
-from notation.errors import Fault, listed, note, with_flag
+from notation.errors import Fault, listed, note
 from notation.formats.result import ResultJson
 from notation.significant_digits import source_words
 from notation.text_tables import Table, printable
@@ -35,10 +35,6 @@ def unchecked_tables(result: ResultJson, whole: bool) -> list[Table]:
     return [Table("Not checked by this book", [], rows)] if rows else []
 
 
-def _plain_cure(cure: str, key: str | None) -> str:
-    return cure
-
-
 def largest_sources(result: ResultJson) -> Iterator[Fault]:
     """Which source limits the first answers, and what would shrink it."""
     for group in main_figures.groups(result)[:1]:
@@ -49,14 +45,13 @@ def largest_sources(result: ResultJson) -> Iterator[Fault]:
             yield note("budget", f"The largest source{whose} is the {source}.", entry["cure"], key=entry.get("key"))
 
 
-def _largest(result: ResultJson, worded: Callable[[str, str | None], str]) -> Table:
-    return Table("", [], [[f"{own.statement} {worded(own.cure, own.key)}".strip()] for own in largest_sources(result)])
+def _largest(result: ResultJson, with_flags: bool) -> Table:
+    sources = largest_sources(result)
+    return Table("", [], [[own.message if with_flags else f"{own.statement} {own.cure}".strip()] for own in sources])
 
 
-def tables(
-    result: ResultJson, whole: bool = False, worded: Callable[[str, str | None], str] = _plain_cure
-) -> list[Table]:
-    """With `whole`, all that is unchecked and every answer's budget. `worded` words a cure for its front door."""
+def tables(result: ResultJson, whole: bool = False, with_flags: bool = False) -> list[Table]:
+    """With `whole`, all that is unchecked and every answer's budget. `with_flags`, a cure names its flag."""
     budgets = main_figures.budget_tables(result)
     found = [
         Table("Result", [], main_figures.answer_rows(result)),
@@ -65,7 +60,7 @@ def tables(
         Table("Read this back", [], [[sentence] for sentence in result["readback"]]),
         *unchecked_tables(result, whole),
         *budgets[:1],
-        _largest(result, worded),
+        _largest(result, with_flags),
         *(budgets[1:] if whole else budgets[1:2]),
         *statistics.statistics_tables(result),
     ]
@@ -73,7 +68,7 @@ def tables(
 
 
 def to_text(result: ResultJson, residuals: bool = False) -> str:
-    shown = [str(table) for table in tables(result, worded=with_flag)]
+    shown = [str(table) for table in tables(result, with_flags=True)]
     if residuals:
         shown.append(str(statistics.residual_table(result, star=str)))
     return f"{title(result)}\n\n" + "\n\n".join(shown)

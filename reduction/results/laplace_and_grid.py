@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal
 
 from catalogs.geoid import LARGEST_DEFLECTION_ARCSEC
 from notation.errors import Fault, note
-from notation.formats.result import Angle, Component, MainSmallAngle, MarkJson, ResultJson, UsedComponent
+from notation.formats.result import Component, MainSmallAngle, MarkJson, ResultJson, UsedComponent
 from reduction.adjustment.observation_model import station_of
 from reduction.adjustment.problem import Slot
 from reduction.adjustment.solution import Solution
@@ -131,16 +131,14 @@ def _add_grid_bearing(budget: Propagation, grid: MapGrid, geodetic: Quantity, en
     point = place_as_found(budget, "grid")
     bearing = grid.bearing(*point, azimuth["deg"])
     uncertainty = budget.uncertainty(on_the_map(budget, geodetic, azimuth["deg"]))
-    entry["grid_bearing"] = with_interval(
-        {"deg": bearing.grid_deg, "sigma_arcsec": azimuth["sigma_arcsec"]}, uncertainty
-    )
+    sigma_arcsec = azimuth["sigma_arcsec"]
+    entry["grid_bearing"] = with_interval({"deg": bearing.grid_deg, "sigma_arcsec": sigma_arcsec}, uncertainty)
     entry["convergence_arcsec"] = 3600 * wrap(bearing.datum_deg - bearing.grid_deg, 360)
     entry["datum"] = bearing.datum
     entry["datum_correction_arcsec"] = 3600 * wrap(bearing.datum_deg - azimuth["deg"], 360)
     if (datum := budget.solution.problem.position.datum) and datum.turn_sigma_arcsec:
         on_the_datum = budget.uncertainty(replace(geodetic, is_on_the_map=True))
-        figure: Angle = {"deg": bearing.datum_deg, "sigma_arcsec": azimuth["sigma_arcsec"]}
-        entry["datum_azimuth"] = with_interval(figure, on_the_datum)
+        entry["datum_azimuth"] = with_interval({"deg": bearing.datum_deg, "sigma_arcsec": sigma_arcsec}, on_the_datum)
     entry["crs"] = f"{grid.code} ({grid.crs.name})"
     if grid.south_oriented:
         entry["grid_bearing_from_south"] = half_turned(entry["grid_bearing"])

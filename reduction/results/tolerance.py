@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -56,21 +57,16 @@ def report(budget: Propagation, result: ResultJson, set_out: list[Quantity]) -> 
     if not stated or not (signed := list(_signed(budget, result, set_out)) or _north(budget)):
         return
     tolerance_arcsec = min(stated)
-    uncertainties = [
-        (own, uncertainty)
-        for own in signed
-        for uncertainty in budget.each(own.quantity)
-        if uncertainty.interval_95 < float("inf")
-    ]
-    worst, uncertainty = max(uncertainties, key=lambda pair: pair[1].interval_95 * pair[0].unit)
-    interval_arcsec = uncertainty.interval_95 * worst.unit / ARCSEC
+    uncertainties = [(own, one) for own in signed for one in budget.each(own.quantity) if one.interval_95 < math.inf]
+    worst, found = max(uncertainties, key=lambda pair: pair[1].interval_95 * pair[0].unit)
+    interval_arcsec = found.interval_95 * worst.unit / ARCSEC
     is_met = interval_arcsec <= tolerance_arcsec
     which = "the widest 95% interval" if len(uncertainties) > 1 else "the 95% interval"
     text = (
         f'The tolerance of ±{tolerance_arcsec:g}" is {"met" if is_met else "not met"}: '
         f'{which} is ±{_enough_digits(interval_arcsec, tolerance_arcsec)}", of {worst.title}.'
     )
-    cure = "" if is_met else budget.what_would_meet(tolerance_arcsec * ARCSEC, uncertainty, worst.quantity, worst.unit)
+    cure = "" if is_met else budget.what_would_meet(tolerance_arcsec * ARCSEC, found.parts, worst.quantity, worst.unit)
     result["tolerance"] = {
         "arcsec": tolerance_arcsec,
         "met": is_met,

@@ -27,17 +27,12 @@ def unchecked(screened: Screened) -> list[UndetectableSlip]:
     entries = []
     for assumption, cases in by_assumption.items():
         worst, *others = sorted(cases, key=lambda case: -abs(case.difference.arcsec))
-        statement = f"If {worst.words}, {worst.difference}"
-        for other in others:
-            if (
-                other.difference.title == worst.difference.title
-                and other.difference.arcsec * worst.difference.arcsec < 0
-            ):
-                statement += f"; if {other.words}, {other.difference.amount}"
-                break
-        entries.append(
-            UndetectableSlip(
-                assumption, abs(worst.difference.arcsec), f"{statement}.", worst.slip.settle or worst.slip.mend
-            )
-        )
+        move = worst.difference
+        of_one_result = [other for other in others if other.difference.title == move.title]
+        opposite = [other for other in of_one_result if other.difference.arcsec * move.arcsec < 0]
+        statement = f"If {worst.words}, {move}"
+        if opposite:
+            statement += f"; if {opposite[0].words}, {opposite[0].difference.amount}"
+        cure = worst.slip.settle or worst.slip.mend
+        entries.append(UndetectableSlip(assumption, abs(move.arcsec), f"{statement}.", cure))
     return sorted(entries, key=lambda entry: -entry.moves_arcsec)

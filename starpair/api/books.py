@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from astropy.table import Table
 
     from notation.table_files import InputFile
-    from reduction.importing import Imported
     from reduction.reading.parsed_book import Written
 
 
@@ -202,20 +201,6 @@ def import_file(
         job = b"110001+00000101 21.322+10000000 22.322+04200000"
         starpair.import_file(job, targets={"101": "Polaris"}, method="azimuth").text
     """
-    found = imported(file, times=times, targets=targets, encoding=encoding, stars=stars, year=year, **header)
-    return FieldBook(found.text, "imported", [own.message for own in found.notes])
-
-
-def imported(
-    file: BookLike,
-    *,
-    times: BookLike | None = None,
-    targets: Mapping[str, str] | None = None,
-    encoding: str | None = None,
-    stars: StarsLike | None = None,
-    year: int | None = None,
-    **header: Unpack[HeaderKeywords],
-) -> Imported:
     name_clashes.refuse("reduction")
     from catalogs.user_catalogue import load_catalogue
     from reduction.importing import to_fieldbook
@@ -223,4 +208,5 @@ def imported(
     year = None if year is None else int(inputs.number("year", year, 1800, 2100))
     log = None if times is None else source(times, encoding)
     keys = inputs.header_keys(header)
-    return to_fieldbook(source(file, encoding), log, load_catalogue(stars), targets or {}, keys, year)
+    found = to_fieldbook(source(file, encoding), log, load_catalogue(stars), targets or {}, keys, year)
+    return FieldBook(found.text, "imported", [own.message for own in found.notes])

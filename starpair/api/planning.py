@@ -89,10 +89,8 @@ class Programme:
     @property
     def _subject(self) -> Subject:
         night = self._inner.night
-        station = RecordedStation(
-            night.limits.station or "", (RecordedPlace(night.request.lat_deg, night.request.lon_deg),)
-        )
-        return Subject("plan", (station,))
+        place = RecordedPlace(night.request.lat_deg, night.request.lon_deg)
+        return Subject("plan", (RecordedStation(night.limits.station or "", (place,)),))
 
     def fieldbook(self) -> FieldBook:
         """The blank field book."""

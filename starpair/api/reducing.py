@@ -177,9 +177,8 @@ class Result:
         if not problem.position.geodetic and "longitude" in self._data:
             lon_deg = self._data["longitude"]["deg"]
             doubt_arcsec += self._data["longitude"]["interval_95_arcsec"]
-        readings = tuple(
-            file_writer.checksum(repr([row.cells for row in book.rows]).encode()) for book in problem.written
-        )
+        texts = (repr([row.cells for row in book.rows]) for book in problem.written)
+        readings = tuple(file_writer.checksum(text.encode()) for text in texts)
         given = RecordedPlace(*problem.position.as_taken)
         observed = RecordedPlace(lat_deg, lon_deg, doubt_arcsec * METRES_PER_ARCSEC)
         return RecordedStation(self._data.get("station", ""), (given, observed), readings)
@@ -189,9 +188,8 @@ class Result:
         """A station with no name goes by its first book's."""
         from reduction.reports.networks import NetworkObservation
 
-        return NetworkObservation(
-            self._data.get("station") or Path(self._solution.problem.written[0].name).stem, self._data
-        )
+        station = self._data.get("station") or Path(self._solution.problem.written[0].name).stem
+        return NetworkObservation(station, self._data)
 
     def network_file(self, name: str) -> bytes:
         """The results as a network's observations. `name` is `gama.gkf` or `dynaml.xml`."""

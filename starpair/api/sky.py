@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict, Unpack, overload
 
 from notation.clock_kinds import parse_clock
@@ -15,6 +15,7 @@ from planner.request import read_limit
 from starpair import options
 from starpair.api import inputs
 from starpair.api.docstrings import described
+from starpair.api.inputs import GivenPosition
 from starpair.argument_types import (
     Amount,
     AngleLike,
@@ -37,14 +38,8 @@ if TYPE_CHECKING:
 MOST_ROWS = 100_000
 MOST_DAYS = 20_000
 _DUT1_HOLDS_S = 2 * 86400.0
+_CONDITIONS = ("pressure", "temperature", "humidity", "dut1")
 _A_TARGET = "a star's name, Sun, Moon, a planet, or an Astropy SkyCoord"
-
-
-class _Conditions(NamedTuple):
-    pressure: float | None
-    temperature: float | None
-    humidity: float | None
-    dut1: float | None
 
 
 class _Setting(NamedTuple):
@@ -67,12 +62,6 @@ class _WhereKeywords(TypedDict, total=False):
     iers: PathLike | None
 
 
-def _checked(given: _Conditions) -> _Conditions:
-    """By the ranges that a plan allows them."""
-    texts = {name: inputs.as_text(value) for name, value in given._asdict().items() if value is not None}
-    return given._replace(**{name: float(read_limit(name, text)) for name, text in texts.items()})
-
-
 def _keeper(sky: Sky, clock: str, station: Station | None) -> Timekeeper:
     from catalogs.timekeeping import Timekeeper
 
@@ -83,14 +72,17 @@ def _keeper(sky: Sky, clock: str, station: Station | None) -> Timekeeper:
 
 
 def _setting(
-    place: inputs.GivenPosition | None, clock: str, sky: Sky, given: _Conditions, first_s: Callable[[Timekeeper], float]
+    place: GivenPosition | None, clock: str, sky: Sky, given: Sequence[object], first_s: Callable[[Timekeeper], float]
 ) -> _Setting:
     """`first_s` finds the instant at which a given UT1 - UTC holds."""
     from catalogs.sky import Sky
     from catalogs.topocentric import Station
     from spherics.refraction import Air
 
-    pressure, temperature, humidity, dut1 = _checked(given)
+    pressure, temperature, humidity, dut1 = (
+        None if value is None else float(read_limit(name, inputs.as_text(value)))  # in the ranges that a plan allows
+        for name, value in zip(_CONDITIONS, given, strict=True)
+    )
     station = Station.from_degrees(*place) if place else None
     keeper = _keeper(sky, clock, station)
     if dut1 is not None:
@@ -212,7 +204,7 @@ def where(
 
     place = inputs.position(lat, lon, height, location)
     name, stars = inputs.target("" if target is None else target, stars)
-    conditions = _Conditions(pressure, temperature, humidity, dut1)
+    conditions = pressure, temperature, humidity, dut1
     setting = _setting(place, clock, inputs.sky(stars, iers), conditions, instant)
     tt_s = np.array([instant(setting.keeper, time) for time in times])
     if dut1 is not None and np.ptp(tt_s) > _DUT1_HOLDS_S:
@@ -320,7 +312,7 @@ def ephemeris(
             raise StarpairError(Fault(statement, column="--step"))
         return keeper.steps(first_s, last_s, step_s, most_rows)
 
-    conditions = _Conditions(pressure, temperature, humidity, dut1)
+    conditions = pressure, temperature, humidity, dut1
     place = None if lat is None and lon is None and location is None else inputs.position(lat, lon, height, location)
     name, stars = inputs.target(target, stars)
     setting = _setting(place, clock, inputs.sky(stars, iers), conditions, lambda keeper: instants(keeper)[0])

@@ -61,9 +61,7 @@ def _asked(given: Mapping[str, str]) -> _Asked:
     where: tuple[float | str | None, float | str | None] = given.get("lat"), given.get("lon")
     if "easting" in given or "northing" in given:
         if grid is None:
-            raise StarpairError(
-                note("option", "An easting and a northing need their grid.", "Give its code.", key="crs")
-            )
+            raise StarpairError("An easting needs its grid.", cure="Give its code.", kind="option", key="crs")
         easting, northing = (inputs.number(name, given.get(name), -1e9, 1e9) for name in ("easting", "northing"))
         where = grid.geodetic(easting, northing)
     lat_deg, lon_deg, height_m = inputs.position(*where, given.get("height"), None)
@@ -106,10 +104,8 @@ def _tonight(asked: _Asked, given: Mapping[str, str]) -> Night:
     name_clashes.refuse("reduction")
     from reduction.preanalysis import Preanalysis
 
-    limits = {
-        **targets_by_hour.FOR_ANY_DAY,
-        "coordinates": read_limit("coordinates", given.get("coordinates", "geodetic")),
-    }
+    coordinates = read_limit("coordinates", given.get("coordinates", "geodetic"))
+    limits = {**targets_by_hour.FOR_ANY_DAY, "coordinates": coordinates}
     date = date_of(asked.now_s + asked.lon_deg * SECONDS_PER_DEGREE)
     where = asked.lat_deg, asked.lon_deg, asked.station.height_m
     request = Request("azimuth", *where, date, asked.keeper.clock, None, None, limits, Preanalysis([], open_geoid))
@@ -126,9 +122,8 @@ def sky_tables(given: Mapping[str, str]) -> targets_by_hour.Bearings:
     air = Air.at(asked.station.height_m, None, None, None)
     span_s = asked.now_s - _BEFORE_S, asked.now_s + ephemeris_tables.A_FEW_DAYS_S
     if "target" not in given:
-        return targets_by_hour.bearings(
-            _tonight(asked, given), *span_s, by_the_pole_star=given.get("by") == "pole-star"
-        )
+        by_the_pole_star = given.get("by") == "pole-star"
+        return targets_by_hour.bearings(_tonight(asked, given), *span_s, by_the_pole_star=by_the_pole_star)
     target = inputs.option("target", lambda name: star_names.find(sky.catalogue, name), given["target"])
     avoidance = SunAvoidance(sky, asked.station, air)
     if objection := avoidance.objection(target, avoidance.lines_to(target, asked.now_s)):
