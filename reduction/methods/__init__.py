@@ -1,32 +1,14 @@
 """The methods: one file each, and this list of them."""
 
-from reduction.methods import (
-    almucantar_pairs,
-    altitudes,
-    azimuth,
-    azimuth_by_altitude,
-    collimated_azimuth,
-    corresponding_altitudes,
-    culmination,
-    digressions,
-    equal_altitudes,
-    horizontal_angles,
-    meridian_altitudes,
-    meridian_transits,
-    pevtsov,
-    sextant,
-    sterneck,
-    talcott,
-    transit_azimuth,
-    vertical_pairs,
-    zinger,
-)
+import importlib
 
-METHODS = {
-    module.METHOD.name: module.METHOD
-    for module in (
-        almucantar_pairs, vertical_pairs, horizontal_angles, azimuth, azimuth_by_altitude, digressions, culmination,
-        transit_azimuth, collimated_azimuth, corresponding_altitudes, sextant, meridian_transits, altitudes,
-        equal_altitudes, meridian_altitudes, zinger, pevtsov, talcott, sterneck,
-    )
-}  # fmt: skip
+from reduction.method_declaration import Method
+
+_NAMES = (
+    "almucantar-pairs", "vertical-pairs", "horizontal-angles", "azimuth", "azimuth-by-altitude", "digressions",
+    "culmination", "transit-azimuth", "collimated-azimuth", "corresponding-altitudes", "sextant", "meridian-transits",
+    "altitudes", "equal-altitudes", "meridian-altitudes", "zinger", "pevtsov", "talcott", "sterneck",
+)  # fmt: skip
+METHODS: dict[str, Method] = {
+    name: importlib.import_module(f"reduction.methods.{name.replace('-', '_')}").METHOD for name in _NAMES
+}
