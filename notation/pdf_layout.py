@@ -154,27 +154,15 @@ class Graph(Flowable):
         self.height = float(self.page.mediabox.height)
 
     def draw(self) -> None:
-        graphs = self.canv._doctemplate.graphs
-        self.canv.addLiteral(f"/Graph{len(graphs)} Do")
-        graphs.append((self.canv.getPageNumber(), self.page))
+        self.canv._doctemplate.graphs.append((self.canv.getPageNumber(), self.page, self.canv.absolutePosition(0, 0)))
 
 
-def _with_graphs(pdf: io.BytesIO, graphs: list[tuple[int, Any]]) -> bytes:
-    """Each graph's page becomes the form that its place calls for (ISO 32000-1, 8.10)."""
+def _with_graphs(pdf: io.BytesIO, graphs: list[tuple[int, Any, tuple[float, float]]]) -> bytes:
     from pypdf import PdfWriter
-    from pypdf.generic import DictionaryObject, NameObject
 
     writer = PdfWriter(clone_from=pdf)
-    for number, (page_number, graph) in enumerate(graphs):
-        form = graph["/Contents"].clone(writer)
-        entries = {
-            "/Subtype": NameObject("/Form"),
-            "/BBox": graph.mediabox,
-            "/Resources": graph["/Resources"].clone(writer),
-        }
-        form.update({NameObject(name): value for name, value in entries.items()})
-        resources: Any = writer.pages[page_number - 1]["/Resources"]
-        forms = resources.setdefault(NameObject("/XObject"), DictionaryObject())
-        forms[NameObject(f"/Graph{number}")] = form.indirect_reference
+    for page_number, graph, corner in graphs:
+        writer.pages[page_number - 1].merge_translated_page(graph, *corner)
+        writer.pages[page_number - 1].compress_content_streams()
     writer.write(out := io.BytesIO())
     return out.getvalue()
