@@ -128,6 +128,7 @@ class Phone:
 
     def tap(self, name):
         self.control(name).tap()
+        self.page.evaluate("() => new Promise(shown => setTimeout(shown))")  # after any change of the address
 
     def double_tap(self, name):
         self.control(name).scroll_into_view_if_needed()

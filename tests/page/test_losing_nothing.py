@@ -175,6 +175,7 @@ def test_a_job_that_is_saved_from_its_first_result_has_that(phone, browser, serv
     phone.tap("Details")
     phone.tap("Delete the job")
     phone.page.tap("dialog [value=yes]")
+    phone.sees("None yet")
     service[1].kill()
     phone.open_file(saved)
     phone.sees(answer, ".answers")
