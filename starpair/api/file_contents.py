@@ -6,12 +6,9 @@ import json
 
 
 def json_text(data: object) -> str:
-    return json.dumps(data, allow_nan=False, indent=None if _is_long(data) else 2)
-
-
-def _is_long(data: object) -> bool:
     parts = data.values() if isinstance(data, dict) else [data]
-    return any(isinstance(part, list) and len(part) > 2000 for part in parts)
+    is_long = any(isinstance(part, list) and len(part) > 2000 for part in parts)
+    return json.dumps(data, allow_nan=False, indent=None if is_long else 2)
 
 
 def csv_bytes(text: str) -> bytes:

@@ -208,9 +208,8 @@ def where(
     setting = _setting(place, clock, inputs.sky(stars, iers), conditions, instant)
     tt_s = np.array([instant(setting.keeper, time) for time in times])
     if dut1 is not None and np.ptp(tt_s) > _DUT1_HOLDS_S:
-        raise StarpairError(
-            "One dut1 cannot serve times that are days apart.", cure="Ask for each day, or leave it out."
-        )
+        cure = "Ask for each day, or leave it out."
+        raise StarpairError("One dut1 cannot serve times that are days apart.", cure=cure)
     if is_array and not name:
         raise StarpairError("An array of times needs a target.")
     if not name:
@@ -263,9 +262,8 @@ def almanac(
     keeper = _keeper(inputs.sky(stars, iers), clock, station)
     count = int(inputs.number("days", days, 1, math.inf))
     if count * len(names) > most_days:
-        raise TooLargeError(
-            f"The most is {most_days:,} days of one target.", cure="Lower --days, or name fewer targets."
-        )
+        cure = "Lower --days, or name fewer targets."
+        raise TooLargeError(f"The most is {most_days:,} days of one target.", cure=cure)
     today = date_of(keeper.readings(np.array([inputs.now_s(keeper.sky)])).item())
     first = today if date is None else inputs.date(date)
     check_year((first + dt.timedelta(days=count - 1)).year)
@@ -342,7 +340,6 @@ def stars(
         is_listed &= catalogue.rows["own"]
     index = np.array([find(catalogue, str(name)) for name in names] or np.flatnonzero(is_listed), int)
     if (index < 0).any():
-        raise StarpairError(
-            f"{catalogue.label(index.min())} is not a star.", cure="Use 'starpair where' or 'starpair ephemeris'."
-        )
+        cure = "Use 'starpair where' or 'starpair ephemeris'."
+        raise StarpairError(f"{catalogue.label(index.min())} is not a star.", cure=cure)
     return star_rows(catalogue, index, tt_s)

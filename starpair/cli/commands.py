@@ -39,9 +39,8 @@ def plan(args: argparse.Namespace, progress: Progress) -> Output:
         from planner.comparison import tables
 
         if args.out:
-            raise starpair.StarpairError(
-                "Name the method whose sheets are to be written. Without --out, all are compared."
-            )
+            cure = "Without --out, all are compared."
+            raise starpair.StarpairError("Name the method whose sheets are to be written.", cure=cure)
         progress.doing = "comparing the methods"
         compared = starpair.compare_methods(**_keywords(args))
         return _shown(args, compared, lambda found: "\n\n".join(map(str, tables(found))))
