@@ -16,12 +16,12 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
-from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.font_manager import get_font
+from matplotlib.font_manager import FontProperties, get_font
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
-from matplotlib.transforms import Affine2D
+from matplotlib.transforms import Affine2D, BboxTransformFrom
 
 from notation import fonts
 from notation.text_tables import printable
@@ -62,10 +62,8 @@ def rendered(draw: Callable[[], Figure], form: str) -> bytes:
 def as_pages(figures: Iterator[Figure], title: str, margin: float) -> bytes:
     """A PDF, with that margin round each figure, and the title and a page number at each foot."""
     out = io.BytesIO()
-    with (
-        _our_style(),
-        PdfPages(out, metadata={"Title": printable(title), "Author": "starpair", **_NO_DATE["pdf"]}) as pdf,
-    ):
+    metadata = {"Title": printable(title), "Author": "starpair", **_NO_DATE["pdf"]}
+    with _our_style(), PdfPages(out, metadata=metadata) as pdf:
         for number, figure in enumerate(figures, 1):
             checkpoint()
             write(figure, 6, -10, f"starpair: {title}"[:110], size=8)
@@ -88,12 +86,13 @@ def panel(figure: Figure, left: float, bottom: float, width: float, height: floa
     return axes
 
 
+def _families(text: str) -> list[str]:
+    """Our font, and the system's for any letters that it lacks."""
+    return ["DejaVu Sans", *(get_font(str(path)).family_name for path in fonts.paths_for(text))]
+
+
 def write(figure: Figure, x: float, y: float, text: str, **style: Any) -> None:
-    """A user's text, with the system's fonts for any letters that ours lacks."""
-    text = printable(text)
-    others = [get_font(str(path)).family_name for path in fonts.paths_for(text)]
-    width, height = figure.bbox.size
-    figure.text(x / width, y / height, text, family=["DejaVu Sans", *others], **style)
+    figure.text(x / figure.bbox.width, y / figure.bbox.height, printable(text), family=_families(text), **style)
 
 
 def lines(axes: Axes, paths: Iterable[tuple[Real | Sequence[float], ...]], color: str = "k", **style: Any) -> Line2D:
@@ -119,30 +118,42 @@ def legend(figure: Figure, samples: dict[str, Artist]) -> None:
     figure.legend(samples.values(), samples.keys(), loc="lower left", borderaxespad=0, ncols=len(samples), **corner)
 
 
-class Names:
-    """Those on one figure. A name is left out if every place near its point is taken."""
+class Names(Artist):
+    """Those on one figure, each on a white ground. A name is left out if every place near its point is taken.
+
+    They are one artist, since a `Text` for each of some hundreds would take half the time of the whole graph.
+    """
 
     def __init__(self, figure: Figure) -> None:
+        super().__init__()
         self._figure = figure
-        self._taken: list[tuple[float, float, float]] = []  # the middle, the baseline and the width of each
-        points = Affine2D().scale(1 / 72) + figure.dpi_scale_trans
-        self._halos: list[Path] = []
-        figure.add_artist(PathCollection(self._halos, facecolors="w", edgecolors="none", transform=points, zorder=2))
+        self._points = BboxTransformFrom(figure.bbox.frozen()) + figure.transFigure  # which follows a page's margin
+        self._names: list[tuple[float, float, float, str, FontProperties]] = []  # first the middle and the baseline
+        figure.add_artist(self).set_zorder(3)
 
     def _put(self, middle: float, base: float, text: str, align: float = 0.5, **style: Any) -> None:
-        width = _LETTER_WIDTH * len(text)
-        self._taken.append((middle, base, width))
-        left, right = middle - 0.47 * width, middle + 0.47 * width
-        halo = Path([(left, base - 1.5), (right, base - 1.5), (right, base + 6), (left, base + 6)])
-        self._halos.append(halo)
-        side = {0.0: "left", 0.5: "center", 1.0: "right"}[align]
-        write(self._figure, middle + (align - 0.5) * width, base, text, size=_NAME_SIZE, ha=side, **style)
+        font = FontProperties(family=_families(text), size=_NAME_SIZE, **style)
+        self._names.append((middle, base, align, printable(text), font))
+
+    def draw(self, renderer: Any) -> None:
+        pen = renderer.new_gc()
+        pen.set_linewidth(0)
+        size = renderer.points_to_pixels(_NAME_SIZE)
+        for middle, base, align, text, font in self._names:
+            width, *_ = renderer.get_text_width_height_descent(text, font, False)
+            x, y = self._points.transform((middle + (align - 0.5) * _LETTER_WIDTH * len(text), base)) - (
+                align * width,
+                0,
+            )
+            ground = Affine2D().scale(width, size).translate(x, y - size / 5)
+            renderer.draw_path(pen, Path.unit_rectangle(), ground, (1, 1, 1))
+            renderer.draw_text(pen, x, renderer.height - y if renderer.flipy() else y, text, font, 0)
+        pen.restore()
 
     def _is_free(self, middle: float, base: float, width: float) -> bool:
+        in_line = [(x, _LETTER_WIDTH * len(text)) for x, y, _, text, _ in self._names if abs(base - y) <= _NAME_SIZE]
         is_on_the_figure = width / 2 < middle < self._figure.bbox.width - width / 2
-        return is_on_the_figure and all(
-            abs(middle - x) > (width + own) / 2 or abs(base - y) > _NAME_SIZE for x, y, own in self._taken
-        )
+        return is_on_the_figure and all(abs(middle - x) > (width + own) / 2 for x, own in in_line)
 
     def beside(
         self, axes: Axes, x: float, y: float, text: str, rises: Sequence[float] = (5, -11), **style: Any
@@ -165,9 +176,7 @@ class Names:
             edge = points[:, 0].mean() + side * aside
             heights = _spread(points[own, 1], _NAME_SIZE + 1, 30.0, self._figure.bbox.height - 40.0)
             threads = [[points[i], (edge - 2 * side, up)] for i, up in zip(own, heights, strict=True)]
-            in_inches = [np.array(thread) / 72 for thread in threads]
-            style: dict[str, Any] = {"colors": "0.5", "linewidths": 0.3, "clip_on": False}
-            axes.add_collection(LineCollection(in_inches, transform=self._figure.dpi_scale_trans, **style), False)
+            self._figure.add_artist(LineCollection(threads, transform=self._points, colors="0.5", linewidths=0.3))
             for i, up in zip(own.tolist(), heights.tolist(), strict=True):
                 text = texts[i][:_LONGEST_NAME]
                 self._put(edge + side * _LETTER_WIDTH * len(text) / 2, up - 2.5, text, (1 - side) / 2)
