@@ -42,7 +42,8 @@ def _run(args: argparse.Namespace) -> int:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    if argv is None:  # the process is our own, and need not search all its objects for cycles as it ends
+    if argv is None:  # the process is our own, and need not search its objects for cycles so often, nor as it ends
+        gc.set_threshold(50_000)
         atexit.register(gc.freeze)
     console.tolerate_encoding()
     words = join_negatives(sys.argv[1:] if argv is None else argv)
