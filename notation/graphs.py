@@ -9,7 +9,7 @@ import io
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib
 import numpy as np
@@ -118,6 +118,20 @@ def legend(figure: Figure, samples: dict[str, Artist]) -> None:
     figure.legend(samples.values(), samples.keys(), loc="lower left", borderaxespad=0, ncols=len(samples), **corner)
 
 
+class _Name(NamedTuple):
+    anchor: float
+    base: float
+    align: float  # the share of its width that lies left of the anchor
+    text: str
+    weight: str = "normal"
+
+    @property
+    def span(self) -> tuple[float, float]:
+        width = _LETTER_WIDTH * len(self.text)
+        left = self.anchor - self.align * width
+        return left, left + width
+
+
 class Names(Artist):
     """Those on one figure, each on a white ground. A name is left out if every place near its point is taken.
 
@@ -128,45 +142,39 @@ class Names(Artist):
         super().__init__()
         self._figure = figure
         self._points = BboxTransformFrom(figure.bbox.frozen()) + figure.transFigure  # which follows a page's margin
-        self._names: list[tuple[float, float, float, str, FontProperties]] = []  # first the middle and the baseline
+        self._names: list[_Name] = []
         figure.add_artist(self).set_zorder(3)
-
-    def _put(self, middle: float, base: float, text: str, align: float = 0.5, **style: Any) -> None:
-        font = FontProperties(family=_families(text), size=_NAME_SIZE, **style)
-        self._names.append((middle, base, align, printable(text), font))
 
     def draw(self, renderer: Any) -> None:
         pen = renderer.new_gc()
         pen.set_linewidth(0)
         size = renderer.points_to_pixels(_NAME_SIZE)
-        for middle, base, align, text, font in self._names:
-            width, *_ = renderer.get_text_width_height_descent(text, font, False)
-            x, y = self._points.transform((middle + (align - 0.5) * _LETTER_WIDTH * len(text), base)) - (
-                align * width,
-                0,
-            )
-            ground = Affine2D().scale(width, size).translate(x, y - size / 5)
+        for name in self._names:
+            font = FontProperties(family=_families(name.text), size=_NAME_SIZE, weight=name.weight)
+            width, *_ = renderer.get_text_width_height_descent(name.text, font, False)
+            anchor, base = self._points.transform((name.anchor, name.base))
+            left = anchor - name.align * width
+            ground = Affine2D().scale(width, size).translate(left, base - size / 5)
             renderer.draw_path(pen, Path.unit_rectangle(), ground, (1, 1, 1))
-            renderer.draw_text(pen, x, renderer.height - y if renderer.flipy() else y, text, font, 0)
+            renderer.draw_text(pen, left, renderer.height - base if renderer.flipy() else base, name.text, font, 0)
         pen.restore()
 
-    def _is_free(self, middle: float, base: float, width: float) -> bool:
-        in_line = [(x, _LETTER_WIDTH * len(text)) for x, y, _, text, _ in self._names if abs(base - y) <= _NAME_SIZE]
-        is_on_the_figure = width / 2 < middle < self._figure.bbox.width - width / 2
-        return is_on_the_figure and all(abs(middle - x) > (width + own) / 2 for x, own in in_line)
+    def _is_free(self, name: _Name) -> bool:
+        left, right = name.span
+        in_line = [other.span for other in self._names if abs(name.base - other.base) <= _NAME_SIZE]
+        is_on_the_figure = left > 0 and right < self._figure.bbox.width
+        return is_on_the_figure and all(left > end or right < start for start, end in in_line)
 
     def beside(
-        self, axes: Axes, x: float, y: float, text: str, rises: Sequence[float] = (5, -11), **style: Any
+        self, axes: Axes, x: float, y: float, text: str, rises: Sequence[float] = (5, -11), weight: str = "normal"
     ) -> None:
         """Tries each of the `rises` above the point, and then its right and its left."""
-        text = text[:_LONGEST_NAME]
         across, up = axes.transData.transform((x, y)).tolist()
-        width = _LETTER_WIDTH * len(text)
         places = [(across, up + rise, 0.5) for rise in rises]
-        places += [(across + 5 + width / 2, up - 2.5, 0.0), (across - 5 - width / 2, up - 2.5, 1.0)]
-        for middle, base, align in places:
-            if self._is_free(middle, base, width):
-                return self._put(middle, base, text, align, **style)
+        places += [(across + 5, up - 2.5, 0.0), (across - 5, up - 2.5, 1.0)]
+        for place in places:
+            if self._is_free(name := _Name(*place, printable(text[:_LONGEST_NAME]), weight)):
+                return self._names.append(name)
 
     def in_two_columns(self, axes: Axes, x: Array, y: Array, texts: list[str], aside: float) -> None:
         """For points on one upright line: a column on each side, with a thread to each point."""
@@ -178,8 +186,7 @@ class Names(Artist):
             threads = [[points[i], (edge - 2 * side, up)] for i, up in zip(own, heights, strict=True)]
             self._figure.add_artist(LineCollection(threads, transform=self._points, colors="0.5", linewidths=0.3))
             for i, up in zip(own.tolist(), heights.tolist(), strict=True):
-                text = texts[i][:_LONGEST_NAME]
-                self._put(edge + side * _LETTER_WIDTH * len(text) / 2, up - 2.5, text, (1 - side) / 2)
+                self._names.append(_Name(edge, up - 2.5, (1 - side) / 2, printable(texts[i][:_LONGEST_NAME])))
 
 
 def _spread(wanted: Array, gap: float, low: float, high: float) -> Array:

@@ -212,7 +212,9 @@ def _timeline(plot: _Plot, size: tuple[float, float]) -> Figure:
     sigmas = list(progress.values())
     top = 1.15 * min(max(sigmas), 5 * sigmas[-1])
     ticks = _clock_ticks(plot, *span_s)
-    sky, work, gain = _panels(figure, span_s, ticks, (-30, 90), (-25, 385), (0, top))
+    altitude_range = -30, 90
+    azimuth_range = -25, 385  # with room for the sets' numbers
+    sky, work, gain = _panels(figure, span_s, ticks, altitude_range, azimuth_range, (0, top))
     sky.set(ylabel="Altitude (°)", yticks=np.arange(-30, 91, 30))
     work.set(ylabel="Azimuth of each set (°)", yticks=np.arange(0, 361, 90))
     gain.set(xlabel=f"Clock ({keeper.clock.name})", ylabel=f"{_MEASURES[key]}, if you stop here")
