@@ -108,6 +108,11 @@ class Sight:
             self.zenith, obs.face, self.constant("collimation"), self.constant("flexure"), obs.offset
         )
 
+    def tilt_and_sight_to_hz(self) -> tuple[Array, Array]:
+        """The instrument's correction k in two parts: what the tilt alone gives, and what the line of sight adds."""
+        of_tilt = instrument.azimuth_correction(self.zenith, self.obs.tilt, 0)
+        return of_tilt, instrument.azimuth_correction(self.zenith, self.obs.tilt, self.sight) - of_tilt
+
     def value(self, name: UnknownName) -> Real:
         return value_of(self.values, self.obs, name)
 

@@ -74,10 +74,10 @@ def _horizontal(solution: Solution, sight: Sight) -> Columns:
     sighted = azimuth + instrument.limb_azimuth(zenith, sight.right * semidiameter)
     adjusted_zero = sight.value("zero") + sight.value("circle")
     hz = np.where(obs.clamped & (np.cos(sighted - adjusted_zero) < 0), np.pi, obs.hz)  # over the zenith
-    of_tilt = instrument.azimuth_correction(sight.zenith, obs.tilt, 0)
+    of_tilt, of_sight = sight.tilt_and_sight_to_hz()
     corrections = {
         "hz_tilt_arcsec": of_tilt,
-        "hz_collimation_arcsec": instrument.azimuth_correction(sight.zenith, obs.tilt, sight.sight) - of_tilt,
+        "hz_collimation_arcsec": of_sight,
         "hz_pillar_arcsec": -sight.constant("pillar-rotation") * obs.hours,
         "hz_spread_arcsec": -sight.value("spread") * obs.side,
         "hz_collimator_arcsec": -sight.value("collimator") * plain.partial("collimator"),

@@ -9,7 +9,7 @@ import numpy as np
 from catalogs.timekeeping import iso_utc
 from reduction.adjustment.observation_model import Sight, clock_corrections_s, instants_of
 from reduction.adjustment.solution import Solution
-from spherics.instrument import azimuth_correction, limb_azimuth
+from spherics.instrument import limb_azimuth
 from spherics.units import ARCSEC, DEGREE, Array, azimuth_deg
 
 
@@ -21,8 +21,7 @@ def row_corrections(solution: Solution) -> list[dict[str, Any]]:
     sight = Sight(problem, solution.values, obs, problem.tracks(tt_s), tt_s)
     azimuth, zenith, semidiameter = sight.centre
     to_limb = sight.up * semidiameter
-    of_tilt = azimuth_correction(sight.zenith, obs.tilt, 0)
-    of_sight = azimuth_correction(sight.zenith, obs.tilt, sight.sight) - of_tilt
+    of_tilt, of_sight = sight.tilt_and_sight_to_hz()
 
     def on_the_sky(values: Array) -> Array:
         return np.where(obs.celestial, values, np.nan)
