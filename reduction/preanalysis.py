@@ -69,8 +69,12 @@ class Prediction:
         return found if clock_s is None else found | {"clock_sigma_s": clock_s}
 
     @cached_property
+    def _budget(self) -> Propagation:
+        return Propagation(self._adjusted)
+
+    @cached_property
     def _result(self) -> ResultJson:
-        return main_results(Propagation(self._adjusted))
+        return main_results(self._budget)
 
     @property
     def interval_arcsec(self) -> float:
@@ -95,7 +99,7 @@ class Prediction:
     def warnings(self) -> list[Fault]:
         """Those that can still be heeded before the night."""
         of_the_geoid = [own for own in self._adjusted.alone.problem.warnings if own.kind == "outside-geoid"]
-        of_the_grid = outside_the_grid(Propagation(self._adjusted), self._result)
+        of_the_grid = outside_the_grid(self._budget, self._result)
         return [replace(doubt, file=None) for doubt in (*of_the_geoid, *of_the_grid)]
 
 
