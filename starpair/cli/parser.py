@@ -156,19 +156,13 @@ _COMMANDS = {
 
 def _add(group: argparse._ActionsContainer, option: Option) -> None:
     flags = [f"--{option.name}", *_ALIASES.get(option.name, [])]
+    words = option.help.replace("%", "%%")
     if option.kind == "switch":
-        group.add_argument(
-            *flags, dest=option.keyword, help=option.help.replace("%", "%%"), action="store_const", const=True
-        )
+        group.add_argument(*flags, dest=option.keyword, help=words, action="store_const", const=True)
         return
     action = "append" if option.kind == "repeated" else "store"
     group.add_argument(
-        *flags,
-        dest=option.keyword,
-        help=option.help.replace("%", "%%"),
-        required=option.required,
-        metavar=option.metavar,
-        action=action,
+        *flags, dest=option.keyword, help=words, required=option.required, metavar=option.metavar, action=action
     )
 
 
