@@ -85,7 +85,7 @@ def _provisional(draft: Draft, planned: list[Row]) -> Written:
         undated = {column: text for column, text in cells.items() if column != "date"}
         rows.append(Row(line, undated | placeholders | {"time": cells["planned"]}))
     on_utc = [entry for entry in draft.header if entry.key not in ("clock", "solve", "personal-equation")]
-    scratch = replace(draft, header=on_utc, rows=rows, columns=[*draft.columns, "time"], faults=list(draft.faults))
+    scratch = replace(draft, header=on_utc, rows=rows, columns=[*draft.columns, "time"])
     return interpreted(scratch)
 
 
@@ -250,6 +250,7 @@ def simulate(draft: Draft, sky: Sky, truth: Truth, seed: int | None) -> str:
     """The filled book as CSV. A spare, which has no planned time, stays blank."""
     of_the_header = interpreted(replace(draft, rows=[]))
     header = of_the_header.header
+    draft = replace(of_the_header.draft, rows=[Row(line, dict(cells)) for line, cells in draft.rows])  # to be filled
     planned = _planned_rows(draft)
     problem = assembled([_provisional(draft, planned)], sky)
     columns = filled_columns(draft)

@@ -55,7 +55,7 @@ def read_log(
     as_a_book = replace(draft, header=draft.header + assumed, columns=[*draft.columns, "target"], rows=rows)
     book = interpreted(as_a_book)
     book.draft.check()
-    return draft, [row for row in book.rows if row.time]
+    return replace(draft, warnings=book.draft.warnings), [row for row in book.rows if row.time]
 
 
 def match(name: str, log: list[Pointing], shots: list[Shot], celestial: list[bool]) -> dict[int, Pointing]:

@@ -15,7 +15,7 @@ from notation.clock_kinds import Clock, parse_clock
 from notation.errors import StarpairError, quoted
 from reduction.reading.header_types import Header
 from reduction.reading.pointings import Pointing
-from reduction.reading.raw_book import Draft, HeaderLine
+from reduction.reading.raw_book import Draft, HeaderLine, Row
 from spherics.units import DAY_S
 
 _DAY = dt.timedelta(days=1)
@@ -42,8 +42,9 @@ def _date_text(cells: dict[str, str]) -> str:
     return dates.split_stamp(cells.get("time", "")).date or dates.split_stamp(text).date or text
 
 
-def spell_out_serials(draft: Draft) -> None:
+def with_serials_spelt_out(draft: Draft) -> Draft:
     """Dates that a spreadsheet has saved as its count of days; beside one, a time under 1 is a fraction of the day."""
+    draft = draft.copy()
     unit = draft.units.get("time", "hms")
     if unit in dates.TIME_UNITS and unit != "hms":
         draft.units["time"] = ""
@@ -56,17 +57,20 @@ def spell_out_serials(draft: Draft) -> None:
             first = _Serial(entry.line, entry.text, stamp.date)
             draft.header[k] = entry._replace(text=stamp.date)
     rows_have_serials = False
-    for line, cells in draft.rows:
+    for k, (line, cells) in enumerate(draft.rows):
         for column in ("date", "time", "planned"):
             if stamp := dates.from_serial(cells.get(column, "")):
                 first = first or _Serial(line, cells[column], stamp.date)
                 rows_have_serials = True
-                cells[column] = f"{stamp.date} {stamp.time}".strip()
+                cells = cells | {column: f"{stamp.date} {stamp.time}".strip()}
         if rows_have_serials and not unit_is_stated and "time" in cells:
-            cells["time"] = dates.from_fraction(cells["time"]) or cells["time"]
+            cells = cells | {"time": dates.from_fraction(cells["time"]) or cells["time"]}
+        if rows_have_serials:
+            draft.rows[k] = Row(line, cells)
     if first:
         statement = f"Dates are a spreadsheet's day numbers: {first.text} was read as {first.date}."
         draft.warn(statement, first.line, cure="Check that.", kind="interpreted")
+    return draft
 
 
 def _order(draft: Draft, header: Header) -> str | None:

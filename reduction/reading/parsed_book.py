@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 from notation.clock_kinds import Clock
 from notation.errors import StarpairError
 from reduction.method_declaration import Method, method_named
-from reduction.reading.dates_and_times import clock_in_heading, read_times, spell_out_serials
+from reduction.reading.dates_and_times import clock_in_heading, read_times, with_serials_spelt_out
 from reduction.reading.header import last_digits, read_header
 from reduction.reading.header_types import Header
 from reduction.reading.pointings import Pointing, last_digits_of_columns, read_pointings, with_marks
-from reduction.reading.raw_book import Draft
+from reduction.reading.raw_book import Draft, Row
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class Written:
 
 def interpret(draft: Draft, methods: Mapping[str, Method]) -> Written:
     """The method that the header names decides two things in the reading. If it names none, `books` says so."""
-    spell_out_serials(draft)
+    draft = with_serials_spelt_out(draft)
     header = read_header(draft)
     method = Method("")
     with contextlib.suppress(StarpairError):
@@ -101,6 +101,5 @@ def _micrometer_as_offset(draft: Draft) -> None:
     """With no value for its screw, a micrometer gives arcseconds across the field."""
     if "micrometer" in draft.columns and "offset" not in draft.columns:
         draft.columns[draft.columns.index("micrometer")] = "offset"
-        for _, cells in draft.rows:
-            if "micrometer" in cells:
-                cells["offset"] = cells.pop("micrometer")
+        for k, (line, cells) in enumerate(draft.rows):
+            draft.rows[k] = Row(line, {"offset" if name == "micrometer" else name: cells[name] for name in cells})

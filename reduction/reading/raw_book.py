@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar
@@ -42,8 +43,8 @@ class Draft:
         return any(entry.key == key for entry in self.header)
 
     def copy(self) -> Draft:
-        """The same, with lists of faults and warnings of its own."""
-        return replace(self, faults=list(self.faults), warnings=list(self.warnings))
+        """A stage works on its own, and hands that on. The rows' cells are shared, and are never changed."""
+        return Draft(**{name: copy.copy(value) for name, value in vars(self).items()})
 
     def fault(
         self, statement: str, line: int | None = None, column: str | None = None, *, cure: str = "", kind: str = "book"

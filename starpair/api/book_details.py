@@ -15,6 +15,7 @@ from reduction.books.unused_inputs import keys_that_serve
 from reduction.method_declaration import method_named
 from reduction.methods import METHODS
 from reduction.pipeline import checked_alone, interpreted
+from reduction.reading.dates_and_times import with_serials_spelt_out
 from reduction.reading.header import read_header
 from reduction.reading.raw_book import Draft
 from reduction.reading.stations import one_station
@@ -43,14 +44,14 @@ def _with_part(fault: Fault, found: Opened) -> dict[str, object]:
     return {**fault.to_json(), "part": "log" if fault.file == LOG else "file" if is_of_the_file else "book"}
 
 
-def _serving(draft: Draft, columns: Sequence[str] | None, find_geoid: FindGeoid) -> list[str]:
+def _serving(draft: Draft, method_name: str, columns: Sequence[str] | None, find_geoid: FindGeoid) -> list[str]:
     """By the book's own rows, if it can be checked; or else by its method; or else all."""
     if columns is None:
         with contextlib.suppress(StarpairError):
-            book = checked_alone(interpreted(one_station(draft.copy())), inputs.sky(None, None), find_geoid)
+            book = checked_alone(interpreted(one_station(draft)), inputs.sky(None, None), find_geoid)
             return [key for key in KEYS if key not in book.idle_keys]
     with contextlib.suppress(StarpairError):
-        method = method_named(read_header(draft.copy()).get("method", ""), METHODS)
+        method = method_named(method_name, METHODS)
         absent = {"marks"} if columns is not None and "mark" not in columns else set()
         absent |= {"open-budget"} if all(map(draft.states, SIGMAS)) else set()
         return keys_that_serve(method, columns or draft.columns, absent)
@@ -62,11 +63,11 @@ def details(found: Opened, columns: Sequence[str] | None, find_geoid: FindGeoid)
     upload = found.upload
     draft = Draft(upload.name)
     try:
-        draft = found.draft()
+        draft = with_serials_spelt_out(found.draft())
     except StarpairError as error:
         draft.faults += error.faults
-    offered = [key for key in _serving(draft, columns, find_geoid) if key != "format"]
     values: dict[str, object] = dict(read_header(draft))
+    offered = [key for key in _serving(draft, str(values.get("method")), columns, find_geoid) if key != "format"]
     header = [(key, text) for key, text, _ in draft.header]
     given = upload.given(["encoding", *(IMPORT_KEYS if found.is_imported else ())])
     if "book" in found.texts:  # these go into it, where they may have been edited since

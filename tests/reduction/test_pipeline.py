@@ -1,0 +1,26 @@
+"""A book passes forward: no stage changes what it was given."""
+
+import pytest
+
+import starpair
+
+HEADER = "# method: azimuth\n# latitude: 52 22 52 N\n# longitude: 13 04 00 E\n# clock: utc\n"
+# Each needs more than its cells to be read: the table's heading, and the ends of a mark's row and of a star's.
+TABLES = {
+    "a micrometer with no screw": ("time,micrometer", "2024-03-05,,0", "2024-03-05,21:30:00.1,40"),
+    "a unit in the time's heading": ("time (hh.mmss),tilt", "2024-03-05,,0", "2024-03-05,21.30001,4"),
+    "a spreadsheet's day numbers": ("time,tilt", "45356,,0", "45356,0.8958345,4"),
+}
+
+
+def book_of(table, *stations):
+    heading, mark, star = TABLES[table]
+    rows = "".join(f"{name},1,mark:A,I,10 00 00,{mark}\n{name},1,Polaris,I,20 00 00,{star}\n" for name in stations)
+    return starpair.FieldBook(f"{HEADER}station,set,target,face,hz,date,{heading}\n{rows}")
+
+
+@pytest.mark.parametrize("table", TABLES)
+def test_each_station_of_a_book_is_read_as_it_would_be_alone(table):
+    alone = starpair.reduce(book_of(table, "P"))["marks"]
+    outcomes = starpair.reduce_stations(book_of(table, "P", "Q", "R")).outcomes
+    assert [outcome.error or outcome.result["marks"] for outcome in outcomes] == [alone] * 3
