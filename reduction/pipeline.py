@@ -1,6 +1,7 @@
 """A book's way through the stages, from its text to its JSON.
 
-Whatever starts a book on that way again, to simulate, resume or sort it, does so through this file.
+No stage changes what it is given: each returns the book with its own warnings added. Only this file calls the stages.
+Whatever takes a book part of the way, to plan, simulate, resume or sort it, does so through these functions.
 """
 
 from __future__ import annotations
@@ -37,18 +38,13 @@ def checked(books: list[Written], sky: Sky, find_geoid: FindGeoid = open_geoid) 
     return check_books(books, METHODS, sky, find_geoid)
 
 
-def assembled(books: list[Written], sky: Sky, find_geoid: FindGeoid = open_geoid) -> Problem:
-    return assemble(checked(books, sky, find_geoid))
-
-
-def checked_alone(book: Written, sky: Sky, find_geoid: FindGeoid = open_geoid) -> Book:
-    """A trial, which leaves no fault or warning on the book."""
-    return checked([book.copy()], sky, find_geoid)[0]
+def assembled(books: list[Book]) -> Problem:
+    return assemble(books)
 
 
 def reduce_books(
     books: list[Written], sky: Sky, keep_all: bool = False, find_geoid: FindGeoid = open_geoid
 ) -> tuple[Screened, ResultJson]:
-    problem = with_checks_set_free(assembled(books, sky, find_geoid))
+    problem = with_checks_set_free(assembled(checked(books, sky, find_geoid)))
     screened = screen(problem, keep_all)
     return screened, summarise(screened)

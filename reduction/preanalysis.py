@@ -18,18 +18,18 @@ from catalogs.sky import Sky
 from notation.errors import Fault, StarpairError
 from notation.formats.programme import PredictedBudget
 from notation.formats.result import MainAngle, ResultJson
-from reduction.adjustment.assembly import assemble
 from reduction.adjustment.iteration import without_readings
 from reduction.adjustment.problem import Slot
 from reduction.adjustment.solution import Solution
 from reduction.books.book import Book
-from reduction.books.planned_book import Form, Planned, PlannedBook
+from reduction.books.planned_book import Form, Planned, PlannedBook, draft_of
 from reduction.budget.collocation import Collocation
 from reduction.budget.linear_function import Quantity, azimuth_needed
 from reduction.budget.mixed_model import MixedModel
 from reduction.budget.propagation import Propagation
 from reduction.budget.set_covariance import set_covariance
 from reduction.methods import METHODS
+from reduction.pipeline import assembled, interpreted
 from reduction.results.laplace_and_grid import outside_the_grid
 from reduction.results.result_json import main_results
 from spherics.units import ARCSEC, Array
@@ -113,10 +113,10 @@ class Preanalysis:
 
     def _solution(self, sky: Sky, form: Form, pointings: Sequence[Planned], with_observed: bool) -> Solution:
         if form not in self._books:
-            self._books[form] = PlannedBook(form, METHODS, sky, self._find_geoid)
+            self._books[form] = PlannedBook(interpreted(draft_of(form)), METHODS, sky, self._find_geoid)
         book = self._books[form].with_pointings(pointings)
         observed = [replace(own, position=book.position) for own in self._observed if with_observed]
-        return without_readings(assemble([*observed, book]).prepared())
+        return without_readings(assembled([*observed, book]).prepared())
 
     def __call__(self, sky: Sky, form: Form, pointings: Sequence[Planned], with_observed: bool) -> Prediction | None:
         """None if the pointings do not determine the method's unknowns."""

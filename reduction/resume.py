@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from catalogs.sky import Sky
+from notation.dates import date_of
 from notation.errors import StarpairError
+from reduction.books.book import Book
 from reduction.books.station_position import Position
 from reduction.method_declaration import Method
-from reduction.pipeline import assembled
 from reduction.reading.dates_and_times import planned_utc_s
 from reduction.reading.parsed_book import Written
 
@@ -28,33 +28,22 @@ class LastNight(NamedTuple):
     pointings: list[tuple[str, int, float, int, float]]  # set, target, instant, face and clock correction
 
 
-def last_night(book: Written, sky: Sky) -> LastNight:
-    problem = assembled([book], sky)
-    obs = problem.obs
-
-    position = problem.position
-    if not obs.celestial.any():
+def last_night(book: Book) -> LastNight:
+    rows = book.readings.take(book.readings.celestial)
+    if not len(rows.line):
         raise StarpairError("The book holds no pointing at a star or the Sun, so there is nothing to resume.")
-    night = obs.night[obs.celestial][obs.tt_s[obs.celestial].argmax()]
-    own = obs.take(obs.celestial & (obs.night == night))
-    pointings = [
-        (
-            problem.set_labels[own.set[i]],
-            int(own.target[i]),
-            float(own.tt_s[i]),
-            int(own.face[i]),
-            float(own.correction_s[i]),
-        )
-        for i in range(len(own.row))
-    ]
-    planned = [planned_utc_s(cells["planned"]) for _, cells in book.draft.rows if "planned" in cells]
-    end_s = float(sky.orientation.tt(max(planned))) if planned else None
-    limits = _limits(book, problem.method)
-    if position.vouched:
-        limits["coordinates"] = position.kind
-    return LastNight(
-        problem.method.name, position, problem.night_dates[night], book.clock.name, end_s, limits, pointings
-    )
+    night_s = book.set_nights[rows.set[rows.tt_s.argmax()]]
+    own = rows.take(book.set_nights[rows.set] == night_s)
+    labels = [book.set_labels[number] for number in own.set]
+    columns = own.target, own.tt_s, own.face.astype(int), own.correction_s
+    pointings = list(zip(labels, *(column.tolist() for column in columns), strict=True))
+    planned = [planned_utc_s(cells["planned"]) for _, cells in book.written.draft.rows if "planned" in cells]
+    end_s = float(book.keeper.sky.orientation.tt(max(planned))) if planned else None
+    limits = _limits(book.written, book.method)
+    if book.position.vouched:
+        limits["coordinates"] = book.position.kind
+    date = date_of(night_s).isoformat()
+    return LastNight(book.method.name, book.position, date, book.written.clock.name, end_s, limits, pointings)
 
 
 def _limits(book: Written, method: Method) -> dict[str, object]:

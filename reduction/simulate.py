@@ -21,7 +21,7 @@ from reduction.adjustment.problem import Problem, Values
 from reduction.books.planned_book import filled_columns
 from reduction.books.readings import book_budget
 from reduction.method_declaration import UnknownName
-from reduction.pipeline import assembled, interpreted
+from reduction.pipeline import assembled, checked, interpreted
 from reduction.reading.header_types import Header
 from reduction.reading.parsed_book import Written
 from reduction.reading.pointings import holds_reading
@@ -252,7 +252,7 @@ def simulate(draft: Draft, sky: Sky, truth: Truth, seed: int | None) -> str:
     header = of_the_header.header
     draft = replace(of_the_header.draft, rows=[Row(line, dict(cells)) for line, cells in draft.rows])  # to be filled
     planned = _planned_rows(draft)
-    problem = assembled([_provisional(draft, planned)], sky)
+    problem = assembled(checked([_provisional(draft, planned)], sky))
     columns = filled_columns(draft)
     observer = _Observer(problem, columns, truth, seed)
     readings, is_lost = observer.observe(header)

@@ -44,7 +44,7 @@ def _miss(book: Written, method: Method, rows: Rows, place: Horizontal, own: Arr
     azimuth, zenith = place
     misses = [np.where(zenith[own] > _BELOW_HORIZON, np.pi, 0)]
     if method.timed or method.meridian:
-        read = read_circles(book.copy(), azimuth, zenith, rows.set)
+        read = read_circles(book, azimuth, zenith, rows.set).rows
         has_partner = partner >= 0
         zenith_read = np.array([row.zenith for row in read]) * DEGREE
         misses.append(zenith_read[own] - zenith[own])
@@ -108,8 +108,8 @@ def settled(book: Written, method: Method, rows: Rows, sky: Sky, station: Statio
     zenith = np.full(len(book.rows), np.nan)
     if needs_sky(book) or any(row.limb.leading for row in book.rows):
         azimuth, zenith = _rough_places(rows, method, sky, station)
-    plain = read_circles(book, azimuth, zenith, rows.set)
-    for i, row in enumerate(plain):
+    book = read_circles(book, azimuth, zenith, rows.set)
+    for i, row in enumerate(book.rows):
         if row.limb.leading:
-            plain[i] = replace(row, limb=_plain_limb(row, method, azimuth[i], zenith[i], station.lat))
-    return replace(book, rows=plain)
+            book.rows[i] = replace(row, limb=_plain_limb(row, method, azimuth[i], zenith[i], station.lat))
+    return book

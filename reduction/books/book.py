@@ -115,13 +115,14 @@ def _with_given_dut1(sky: Sky, book: Written, lon: float) -> Sky:
     if "dut1" not in book.header or first_date is None:
         return sky
     keeper = Timekeeper(sky, book.clock, lon)
-    tt_s = row_instants(book.copy(), keeper).tt_s
+    tt_s = row_instants(book, keeper).tt_s
     first_s = float(next(iter(tt_s[~np.isnan(tt_s)]), keeper.local_midnight(first_date)))
     return Sky(sky.catalogue, sky.orientation.with_dut1(book.header["dut1"], first_s))
 
 
 def check_books(books: list[Written], known: Mapping[str, Method], sky: Sky, find_geoid: FindGeoid) -> list[Book]:
-    """One station's books, each checked against its method and against the others."""
+    """One station's books, each checked against its method and against the others. Those given stay as they are."""
+    books = [book.copy() for book in books]
     methods = []
     positions = []
     targets = []
@@ -147,6 +148,7 @@ def check_books(books: list[Written], known: Mapping[str, Method], sky: Sky, fin
 
     each_book = zip(books, methods, keepers, targets, instants, strict=True)
     checked = [_checked(position, methods, *own) for own in each_book]
+    books = [book.written for book in checked]
     line_lengths.check_lines(books, [name for book in checked for name in book.mark_names], position)
     _raise_faults(books)
     return checked

@@ -27,9 +27,14 @@ def needs_sky(book: Written) -> bool:
     return solves_zenith_point(book) or any(row.circle_west for row in book.rows)
 
 
-def read_circles(book: Written, azimuth: Array, zenith: Array, sets: Array) -> list[Pointing]:
-    """The rows with `face` and `zenith` filled in. The rough places of their targets serve where `needs_sky`."""
-    rows = [replace(row) if row.circle_west or not math.isnan(row.vertical) else row for row in book.rows]
+def _may_change(row: Pointing) -> bool:
+    return bool(row.circle_west) or not math.isnan(row.vertical) or "angle" in row.cells
+
+
+def read_circles(book: Written, azimuth: Array, zenith: Array, sets: Array) -> Written:
+    """The book with `face` and `zenith` filled in. The rough places of the targets serve where `needs_sky`."""
+    book = book.copy()
+    rows = [replace(row) if _may_change(row) else row for row in book.rows]
     for i in reversed(range(len(rows))):
         if rows[i].circle_west:
             is_mark_of_an_angle = i + 1 < len(rows) and rows[i + 1].line == rows[i].line
@@ -47,7 +52,7 @@ def read_circles(book: Written, azimuth: Array, zenith: Array, sets: Array) -> l
         elif not math.isnan(row.vertical):
             _from_altitude(book, row, from_full_turn)
     _complete_faces(book, rows)
-    return rows
+    return replace(book, rows=rows)
 
 
 def _complete_faces(book: Written, rows: list[Pointing]) -> None:

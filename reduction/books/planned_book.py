@@ -19,7 +19,7 @@ from reduction.books.readings import MARK, Rows, read_rows
 from reduction.books.sets_and_nights import group_sets
 from reduction.books.station_position import read_position
 from reduction.method_declaration import Method
-from reduction.reading.parsed_book import interpret
+from reduction.reading.parsed_book import Written
 from reduction.reading.pointings import CENTRE, LIMBS, Pointing
 from reduction.reading.raw_book import Draft, HeaderLine
 
@@ -63,13 +63,16 @@ def filled_columns(draft: Draft) -> set[str]:
     return columns
 
 
+def draft_of(form: Form) -> Draft:
+    header, columns = form
+    return Draft("plan", [HeaderLine(key, text, None) for key, text in header if text], ["target", "face", *columns])
+
+
 class PlannedBook:
     """The header is read once, and then serves for any pointings."""
 
-    def __init__(self, form: Form, methods: Mapping[str, Method], sky: Sky, find_geoid: FindGeoid) -> None:
-        header, columns = form
-        lines = [HeaderLine(key, text, None) for key, text in header if text]
-        self._written = interpret(Draft("plan", lines, ["target", "face", *columns]), methods)
+    def __init__(self, header: Written, methods: Mapping[str, Method], sky: Sky, find_geoid: FindGeoid) -> None:
+        self._written = header
         self._method = methods[self._written.header["method"]]
         self._solved = completeness.solved_for(self._written, self._method)
         position = read_position(self._written, self._solved, find_geoid)
@@ -99,7 +102,7 @@ class PlannedBook:
         method = self._method
         keeper = self._keeper
         count = len(pointings)
-        written = replace(self._written.copy(), rows=[self._pointing(k, own) for k, own in enumerate(pointings)])
+        written = replace(self._written, rows=[self._pointing(k, own) for k, own in enumerate(pointings)])
         marks = list(dict.fromkeys(row.mark for row in written.rows if row.mark is not None))
         target = np.array([MARK if isinstance(own.target, str) else own.target for own in pointings])
         tt_s = np.array([own.tt_s for own in pointings])

@@ -13,7 +13,7 @@ from reduction.method_declaration import Method, method_named
 from reduction.reading.dates_and_times import clock_in_heading, read_times, with_serials_spelt_out
 from reduction.reading.header import last_digits, read_header
 from reduction.reading.header_types import Header
-from reduction.reading.pointings import Pointing, last_digits_of_columns, read_pointings, with_marks
+from reduction.reading.pointings import Pointing, read_pointings, with_marks
 from reduction.reading.raw_book import Draft, Row
 
 
@@ -57,7 +57,6 @@ class Written:
         return min((row.time.resolution_s for row in self.rows if row.time), default=0.0)
 
     def copy(self) -> Written:
-        """The same book with lists of faults and warnings of its own, for a trial."""
         return replace(self, draft=self.draft.copy())
 
     def line_of(self, key: str, naming: str = "") -> int | None:
@@ -91,10 +90,9 @@ def interpret(draft: Draft, methods: Mapping[str, Method]) -> Written:
         method = method_named(header.get("method", ""), methods)
     if method.needs != "micrometer" and not draft.states("micrometer-value"):
         _micrometer_as_offset(draft)
-    rows = read_pointings(draft, header)
+    rows, column_steps = read_pointings(draft, header)
     read_times(draft, header, rows, sets_span_hours=method.spans_a_passage)
-    steps = last_digits(draft, header)
-    return Written(draft, header, with_marks(header, rows), steps, last_digits_of_columns(draft, header))
+    return Written(draft, header, with_marks(header, rows), last_digits(draft, header), column_steps)
 
 
 def _micrometer_as_offset(draft: Draft) -> None:

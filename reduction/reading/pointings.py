@@ -166,7 +166,7 @@ class _Reader:
     def __init__(self, draft: Draft, header: Header) -> None:
         self.draft = draft
         self.header = header
-        self.line = 0
+        self.line = 0  # while no row is being read
         small = number(-7200, 7200, units.SMALL_ANGLE)
         self.parsers: dict[str, Callable[[str], Any]] = {
             "face": partial(_face, _i_is_inverted(draft)),
@@ -198,7 +198,8 @@ class _Reader:
                 self.draft.fault(statement, None, column, cure="Make them agree.", kind="contradiction")
 
         def carried(statement: str) -> None:
-            self.draft.warn(statement, self.line, column, cure="Check the reading.", kind="interpreted")
+            if self.line:
+                self.draft.warn(statement, self.line, column, cure="Check the reading.", kind="interpreted")
 
         def parse(text: str) -> float:
             value = angles.parse_angle(text, unit, warn=carried)
@@ -208,6 +209,17 @@ class _Reader:
             return value
 
         return parse
+
+    def last_digits(self) -> dict[str, float]:
+        """What the finest last digit of each column of figures is worth. A spreadsheet drops the others' zeros."""
+        steps = {}
+        for column in self.draft.columns:
+            if column in self.parsers and column not in ("face", "limb", "side", "thread"):
+                texts = (cells[column] for _, cells in self.draft.rows if column in cells)
+                sample = set(itertools.islice(texts, _SAMPLE))
+                if own := [step for text in sample if (step := angles.last_digit_by(self.parsers[column], text))]:
+                    steps[column] = min(own)
+        return steps
 
     def _one_of(self, values: dict[str, Any], columns: tuple[str, ...]) -> float:
         """Takes out the value of whichever of these columns is filled; NaN if none is."""
@@ -293,12 +305,13 @@ def _with_shared_cells(cells: dict[str, str], above: dict[str, str]) -> dict[str
     return {column: above[column] for column in shared if column in above} | cells
 
 
-def read_pointings(draft: Draft, header: Header) -> list[Pointing]:
-    """The rows that hold readings. An empty `set` repeats the one above; so does a further thread's pointing."""
+def read_pointings(draft: Draft, header: Header) -> tuple[list[Pointing], dict[str, float]]:
+    """The rows with readings, and the columns' last digits. An empty `set` repeats the one above."""
     if "target" not in draft.columns:
         draft.fault("The table has no 'target' column.", cure="Add one that names each star or mark.", kind="missing")
-        return []
+        return [], {}
     reader = _Reader(draft, header)
+    steps = reader.last_digits()
     rows: list[Pointing] = []
     label = ""
     for line, cells in draft.rows:
@@ -308,20 +321,7 @@ def read_pointings(draft: Draft, header: Header) -> list[Pointing]:
         if "thread" in cells and rows and rows[-1].thread and rows[-1].set == label:
             cells = _with_shared_cells(cells, above=rows[-1].cells)
         rows.append(reader.read(line, cells, label))
-    return rows
-
-
-def last_digits_of_columns(draft: Draft, header: Header) -> dict[str, float]:
-    """What the finest last digit of each column of figures is worth. A spreadsheet drops the zeros of the others."""
-    reader = _Reader(draft.copy(), header)
-    steps = {}
-    for column in draft.columns:
-        if column in reader.parsers and column not in ("face", "limb", "side", "thread"):
-            texts = (cells[column] for _, cells in draft.rows if column in cells)
-            sample = set(itertools.islice(texts, _SAMPLE))
-            if own := [step for text in sample if (step := angles.last_digit_by(reader.parsers[column], text))]:
-                steps[column] = min(own)
-    return steps
+    return rows, steps
 
 
 def with_marks(header: Header, rows: list[Pointing]) -> list[Pointing]:

@@ -14,7 +14,7 @@ from reduction.books.readings import SIGMAS
 from reduction.books.unused_inputs import keys_that_serve
 from reduction.method_declaration import method_named
 from reduction.methods import METHODS
-from reduction.pipeline import checked_alone, interpreted
+from reduction.pipeline import checked, interpreted
 from reduction.reading.dates_and_times import with_serials_spelt_out
 from reduction.reading.header import read_header
 from reduction.reading.raw_book import Draft
@@ -48,7 +48,7 @@ def _serving(draft: Draft, method_name: str, columns: Sequence[str] | None, find
     """By the book's own rows, if it can be checked; or else by its method; or else all."""
     if columns is None:
         with contextlib.suppress(StarpairError):
-            book = checked_alone(interpreted(one_station(draft)), inputs.sky(None, None), find_geoid)
+            (book,) = checked([interpreted(one_station(draft))], inputs.sky(None, None), find_geoid)
             return [key for key in KEYS if key not in book.idle_keys]
     with contextlib.suppress(StarpairError):
         method = method_named(method_name, METHODS)

@@ -265,13 +265,13 @@ def _request(
         limits["target"], stars = inputs.target(limits["target"], stars)
     sky = inputs.sky(stars, iers)
 
-    resumed = [] if resume is None else read_books([resume], None, {})
+    resumed = [] if resume is None else checked(read_books([resume], None, {}), sky, find_geoid)
     given: dict[str, object] = {}
     begun = None
     if resumed:
         from reduction.resume import last_night
 
-        begun = last_night(resumed[0], sky)
+        begun = last_night(resumed[0])
         if begun.method != method:
             raise StarpairError(f"The book's method is {begun.method}.", cure="Resume it with that method.")
         asked = _completed(asked, begun)
@@ -288,7 +288,7 @@ def _request(
         start=None if asked.start is None else inputs.option("from", parse_time, asked.start),
         end=None if asked.end is None else inputs.option("to", parse_time, asked.end),
         given={**given, **_grid_and_geoid(given, find_geoid)},
-        preanalysis=Preanalysis(checked(resumed, sky, find_geoid) if resumed else [], find_geoid),
+        preanalysis=Preanalysis(resumed, find_geoid),
         observed=tuple(ObservedPointing(*row) for row in begun.pointings) if begun else (),
         planned_end_s=begun.planned_end_s if begun else None,
         rough_position=_rough(asked.lat, asked.lon),

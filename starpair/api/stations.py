@@ -175,7 +175,7 @@ def reduce_stations(
         starpair.reduce_stations("examples/malta-2016-sun.csv", "examples/kremsmuenster-1874-polaris.csv").table
     """
     name_clashes.refuse("reduction")
-    from reduction.pipeline import checked_alone, interpreted
+    from reduction.pipeline import checked, interpreted
     from reduction.reading.stations import by_station
     from reduction.reading.table_layout import read_draft
 
@@ -193,7 +193,7 @@ def reduce_stations(
             continue
         for book in map(interpreted, drafts):
             try:
-                alone = checked_alone(book, sky)
+                (alone,) = checked([book], sky)
             except StarpairError as error:
                 station = book.header["station"] if len(drafts) > 1 else Path(name).stem
                 unread.append(Outcome(station, [name], error=str(error)))
@@ -212,7 +212,7 @@ def _reduced(group: list[Written], reduce: Callable[[list[Written]], Result]) ->
     station = group[0].header.get("station", Path(group[0].name).stem)
     names = [book.name for book in group]
     try:
-        return [Outcome(station, names, reduce([book.copy() for book in group]))]
+        return [Outcome(station, names, reduce(group))]
     except StarpairError as error:
         if len(group) == 1:
             return [Outcome(station, names, error=str(error))]

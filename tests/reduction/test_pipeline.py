@@ -1,8 +1,14 @@
 """A book passes forward: no stage changes what it was given."""
 
+import copy
+
 import pytest
 
 import starpair
+from reduction.pipeline import interpreted, reduce_books
+from reduction.reading.table_layout import read_draft
+from starpair.api.books import source
+from starpair.api.inputs import sky
 
 HEADER = "# method: azimuth\n# latitude: 52 22 52 N\n# longitude: 13 04 00 E\n# clock: utc\n"
 # Each needs more than its cells to be read: the table's heading, and the ends of a mark's row and of a star's.
@@ -24,3 +30,15 @@ def test_each_station_of_a_book_is_read_as_it_would_be_alone(table):
     alone = starpair.reduce(book_of(table, "P"))["marks"]
     outcomes = starpair.reduce_stations(book_of(table, "P", "Q", "R")).outcomes
     assert [outcome.error or outcome.result["marks"] for outcome in outcomes] == [alone] * 3
+
+
+@pytest.mark.parametrize("table", TABLES)
+def test_no_stage_changes_what_it_is_given(table):
+    draft = read_draft(source(book_of(table, "P")), {"stopwatch-start": ["2024-03-05 21:00"]})
+    before = copy.deepcopy(draft)
+    written = interpreted(draft)
+    assert draft == before
+    before = copy.deepcopy(written)
+    _, result = reduce_books([written], sky(None, None))
+    assert repr(written) == repr(before)
+    assert "idle" in [entry["kind"] for entry in result["notes"]]
