@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import re
+from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -77,7 +78,6 @@ class Night:
             limits.sigma_pointing, limits.sigma_time, limits.sigma_circle, limits.sigma_tilt
         )
         self.horizon = parse_horizon(limits.horizon)
-        self.warnings = self.clock_doubts()
         self.start_s, self.end_s = self._hours()
         self.middle_s = (self.start_s + self.end_s) / 2
 
@@ -108,9 +108,6 @@ class Night:
         wait_s = -round(reading_s, 3) % 60
         return np.arange(self.start_s + wait_s, self.end_s + 0.01, 60.0)
 
-    def clock_doubts(self) -> list[str]:
-        return [str(doubt) for doubt in self.request.clock.doubts(self.request.date)]
-
     def _next(self, time: TimeOfDay, after_s: float) -> float:
         """The first instant after this one at which the clock shows the time."""
         found = []
@@ -133,9 +130,13 @@ class Night:
             if not self.sun_avoidance.is_clear(lines, IN_CHOOSING).any():
                 raise NoProgrammeError(objection)
             self.near_the_sun.append(objection)
-        if doubt := self.sky.catalogue.doubt(index, self.middle_s):
-            self.warnings.append(f"{self.sky.catalogue.label(index)} is a doubtful star: {doubt}.")
         return index
+
+    def doubts_of(self, targets: Iterable[int]) -> list[str]:
+        """Warnings of the named stars that would never have been chosen."""
+        catalogue = self.sky.catalogue
+        doubts = {catalogue.label(target): catalogue.doubt(target, self.middle_s) for target in targets}
+        return [f"{label} is a doubtful star: {doubt}." for label, doubt in doubts.items() if doubt]
 
     def marks(self) -> list[Mark]:
         found: list[Mark] = []

@@ -13,6 +13,7 @@ from catalogs.sky import Sky
 from catalogs.star_names import body_named
 from notation.dates import check_year, date_of
 from notation.errors import Fault, NoProgrammeError, StarpairError, listed
+from notation.fonts import unprintable
 from planner import tolerance
 from planner.methods import METHOD_NAMES
 from planner.night import Night
@@ -23,6 +24,7 @@ from spherics.units import SECONDS_PER_DEGREE
 PLANNERS: dict[str, Planner] = {
     name: importlib.import_module(f"planner.methods.{name.replace('-', '_')}").PLANNER for name in METHOD_NAMES
 }
+_SOLAR_FILTER = "SOLAR FILTER: never point at the Sun without a solar filter over the objective. It blinds at once."
 _REFRACTION_DEG = 0.02  # by which a star at a straight eyepiece's limit is seen higher than it is
 _HEEDED_BY_SOME = {name for planner in PLANNERS.values() for name in planner.heeds}
 
@@ -93,5 +95,18 @@ def make_programme(request: Request, sky: Sky) -> NightProgramme:
     for row in programme.rows:  # a book that runs past the ephemeris could not be reduced
         check_year(int(row["utc"][:4]))
         check_year(int(row["date"][:4]))
-    programme.night.warnings += map(str, programme.prediction.warnings if programme.prediction else ())
+    programme.warnings = _all_warnings(programme)
     return programme
+
+
+def _all_warnings(programme: NightProgramme) -> list[str]:
+    """The method's own, among those that any programme may have."""
+    night = programme.night
+    warnings = [
+        *([_SOLAR_FILTER] if programme.on_the_sun else []),
+        *night.request.clock.doubts(night.request.date),
+        *programme.warnings,
+        *(programme.prediction.warnings if programme.prediction else []),
+        *unprintable([night.limits.station or "", night.limits.mark or ""]),
+    ]
+    return list(dict.fromkeys(map(str, warnings)))

@@ -26,8 +26,6 @@ from planner.orientation_stars import orienting_stars
 from planner.pointing_settings import clock_correction_s, settings, turn_to_limb
 from planner.preanalysis import Prediction, StandardErrors
 
-SOLAR_FILTER = "SOLAR FILTER: never point at the Sun without a solar filter over the objective. It blinds at once."
-
 
 @dataclass(frozen=True)
 class Planner:
@@ -54,6 +52,7 @@ class NightProgramme:
     predicted: StandardErrors
     form: BookForm
     instructions: str
+    warnings: list[str] = field(default_factory=list)
     book: list[Event] | None = None  # the rows of the sheet and the field book, where they are not just the events
     spares: list[Event] = field(default_factory=list)
     extra: MethodsOwn = field(default_factory=MethodsOwn)
@@ -122,11 +121,6 @@ class NightProgramme:
             }
             for row in self._settings(events)
         ]
-
-    @property
-    def warnings(self) -> list[str]:
-        sun = [SOLAR_FILTER] if self.on_the_sun else []
-        return list(dict.fromkeys([*sun, *self.night.warnings]))
 
     @property
     def graphs(self) -> list[str]:

@@ -59,7 +59,7 @@ def meeting(tolerance: float, build: Callable[..., NightProgramme], free: Collec
     nights = least(lambda count: is_enough(count, MOST_SETS), MOST_NIGHTS if "nights" in free else 1)
     if nights is None:
         usual = build()
-        usual.night.warnings.append(_out_of_reach(tolerance, min([usual, *tried], key=_interval_arcsec)))
+        usual.warnings.append(_out_of_reach(tolerance, min([usual, *tried], key=_interval_arcsec)))
         return usual
     may_be_shorter = "sets" in free or "precision" in free
     sets = least(lambda count: is_enough(nights, count), MOST_SETS) if may_be_shorter else None

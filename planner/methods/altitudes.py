@@ -91,13 +91,14 @@ def _build(night: Night) -> NightProgramme:
         raise night.nothing(f"A set takes {_length_s(night) / 60:g} minutes, and these dark hours hold none.", "--gap")
     if not predicted:
         raise night.nothing("Too few bright stars stand on different sides of the sky.", "--mag", "--zenith-max")
+    warnings = []
     if limits.precision and count is None:
         what = "These sets" if len(sets) == limits.sets else "These hours"
-        night.warnings.append(f'{what} do not give the {limits.precision:g}" asked for.')
+        warnings.append(f'{what} do not give the {limits.precision:g}" asked for.')
     elif limits.sets and len(sets) < limits.sets and not (limits.precision or limits.tolerance):
-        night.warnings.append(f"{limits.sets} sets are wanted, and these hours hold {len(sets)}. Add --nights.")
+        warnings.append(f"{limits.sets} sets are wanted, and these hours hold {len(sets)}. Add --nights.")
     predicted["sets"] = len({event.set for event in events})
-    return NightProgramme(night, events, predicted, form, _INSTRUCTIONS, any_moment=True)
+    return NightProgramme(night, events, predicted, form, _INSTRUCTIONS, warnings, any_moment=True)
 
 
 PLANNER = Planner(

@@ -184,21 +184,18 @@ def _no_set_fits(night: Night, target: int) -> NoProgrammeError:
     )
 
 
-def _sets_for(precision: float, night: Night, slots: list[_Slot]) -> int | None:
-    """In a night. None if no number is enough.
+def _sets_for(precision: float, night: Night, slots: list[_Slot]) -> tuple[int | None, list[str]]:
+    """In a night. None, and a warning, if no number is enough.
 
     n sets give scatter²/n + floor², where the floor is from the stars' places and a stated clock.
     """
     if count := least(lambda count: _sigma_arcsec(night, slots[:count]) <= precision, len(slots)):
-        return count
+        return count, []
     once, twice = (_sigma_arcsec(night, slots, times) ** 2 for times in (1, 2))
     floor = math.sqrt(max(2 * twice - once, 0))
     if precision <= floor:
-        night.warnings.append(
-            f'No number of sets gives {precision:g}": the star\'s place and the clock cost {floor:.2f}".'
-        )
-        return None
-    return max(math.ceil(len(slots) * (once - floor**2) / (precision**2 - floor**2)), len(slots) + 1)
+        return None, [f'No number of sets gives {precision:g}": the star\'s place and the clock cost {floor:.2f}".']
+    return max(math.ceil(len(slots) * (once - floor**2) / (precision**2 - floor**2)), len(slots) + 1), []
 
 
 def _why(programme: NightProgramme, pole_star_fits: bool) -> str:
@@ -254,24 +251,22 @@ def _build(night: Night) -> NightProgramme:
             night.dark_hours()  # which refuses if there are none
         night.near_the_sun += filter(None, [mark_objection(night, night.whole_minutes, IN_CHOOSING)])
         raise _no_set_fits(night, asked)
-    if all(slot.target != asked for slot in slots):
-        night.warnings = night.clock_doubts()  # without any about the pole star
-
-    wanted = _sets_for(limits.precision, night, slots) if limits.precision else limits.sets
+    wanted, warnings = _sets_for(limits.precision, night, slots) if limits.precision else (limits.sets, [])
+    warnings = night.doubts_of(slot.target for slot in slots if slot.target == asked) + warnings
     if wanted and wanted > len(slots):
-        night.warnings.append(
+        warnings.append(
             f"{wanted} sets are wanted, and these hours hold {len(slots)}. Observe the rest on another night."
         )
     slots = slots[:wanted]
     target = slots[0].target
     events = _events(night, slots)
     if any("daylight" in event.extra for event in events):
-        night.warnings.append("Some pointings fall in a bright sky, where only a bright star can be seen.")
+        warnings.append("Some pointings fall in a bright sky, where only a bright star can be seen.")
     care = _low_sun(night, events)
     if _is_moon_or_planet(target) and not night.dark(instants_of(events)).all():
         care = f"Never sweep for it near the Sun: set the circles first, and only then look. {care}"
 
-    programme = NightProgramme(night, events, {}, _form(target), care + _INSTRUCTIONS, any_moment=True)
+    programme = NightProgramme(night, events, {}, _form(target), care + _INSTRUCTIONS, warnings, any_moment=True)
     assert programme.prediction
     programme.predicted = programme.prediction.predicted | {"sets": len(slots) * limits.nights}
     if limits.precision and wanted:

@@ -40,6 +40,7 @@ class _FirstHalf(NamedTuple):
     tt_s: Array
     passage_s: float
     lower: bool  # whether the passage is that below the pole
+    warnings: list[str]
 
 
 def _usable(night: Night, target: int, tt_s: Array) -> Array:
@@ -94,9 +95,10 @@ def _planned(night: Night) -> _FirstHalf:
     setting = np.round(seen / DEGREE * 60) / 60 * DEGREE
     exact_s = moments.at_zenith(tracks, station, setting + night.air.refraction(setting), near_s)
     tt_s = np.where(np.abs(exact_s - near_s) < _ROUNDED_WITHIN_S, exact_s, near_s)
+    warnings = night.doubts_of([target])
     if len(tt_s) < limits.sets:
-        night.warnings.append(f"Only {len(tt_s)} of {limits.sets} altitudes fit. Lower --gap, or start earlier.")
-    return _FirstHalf(target, list(range(1, len(tt_s) + 1)), tt_s, passage_s, lower)
+        warnings.append(f"Only {len(tt_s)} of {limits.sets} altitudes fit. Lower --gap, or start earlier.")
+    return _FirstHalf(target, list(range(1, len(tt_s) + 1)), tt_s, passage_s, lower, warnings)
 
 
 def _observed(night: Night) -> _FirstHalf:
@@ -112,11 +114,11 @@ def _observed(night: Night) -> _FirstHalf:
     lower = bool(np.median(hour_angle) > 0)
     to_go = np.pi - hour_angle if lower else -hour_angle
     passage_s = float(np.median(tt_s + to_go / tracks.hour_angle_rate()))
-    night.warnings.append(
+    warning = (
         "Write the second times into the same book. They trust its clock correction: each minute that it is "
         "wrong moves them by two."
     )
-    return _FirstHalf(target, [row.set for row in waiting], tt_s, passage_s, lower)
+    return _FirstHalf(target, [row.set for row in waiting], tt_s, passage_s, lower, [warning])
 
 
 def _corrections(
@@ -165,6 +167,7 @@ def _build(night: Night) -> NightProgramme:
         form.standard_errors(night, both + marks, with_observed=False),
         form,
         _INSTRUCTIONS,
+        first.warnings,
         book=events + marks,
         extra={"corrections": corrections},
         tables=[table],

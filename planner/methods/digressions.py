@@ -41,7 +41,6 @@ def _build(night: Night) -> NightProgramme:
             f"of the zenith, and the limit is {night.limits.zenith_min:.0f}°.",
             cure="Use a diagonal eyepiece, or the method azimuth.",
         )
-    night.warnings[:] = night.clock_doubts()
     return _digressions(night, every=(night.limits.target or "all").lower() == "all")
 
 
@@ -83,15 +82,16 @@ def _digressions(night: Night, every: bool) -> NightProgramme:
     )
     if not events:
         raise NoProgrammeError(why, cure="Try --target all, wider hours, or --zenith-max.")
+    warnings = night.doubts_of(named)
     if missing:
-        night.warnings.append(why)
+        warnings.append(why)
     if (np.diff(instants_of(events)) < 60 * limits.gap).any():
-        night.warnings.append("This is a list to choose from: some digressions come too close together to observe all.")
+        warnings.append("This is a list to choose from: some digressions come too close together to observe all.")
 
     book = [row for event in events for row in _pointings(night, event)]
     form = BookForm(("side", "hz", "tilt"))
     predicted = form.standard_errors(night, book)
-    return NightProgramme(night, events, predicted, form, _INSTRUCTIONS, book=book, needs_clock=False)
+    return NightProgramme(night, events, predicted, form, _INSTRUCTIONS, warnings, book=book, needs_clock=False)
 
 
 def _pointings(night: Night, event: Event) -> list[Event]:

@@ -57,9 +57,9 @@ def _build(night: Night) -> NightProgramme:
     predicted = _FORM.standard_errors(night, events)
     if not predicted:
         raise night.nothing("Too few stars cross the almucantar on different sides.", "--mag", "--gap", "--zenith")
-    if limits.precision and predicted["position_sigma_arcsec"] > limits.precision:
-        night.warnings.append(f'These hours do not give the {limits.precision:g}" asked for.')
-    return NightProgramme(night, events, predicted | {"sets": count}, _FORM, _INSTRUCTIONS)
+    falls_short = limits.precision and predicted["position_sigma_arcsec"] > limits.precision
+    warnings = [f'These hours do not give the {limits.precision:g}" asked for.'] if falls_short else []
+    return NightProgramme(night, events, predicted | {"sets": count}, _FORM, _INSTRUCTIONS, warnings)
 
 
 PLANNER = Planner(

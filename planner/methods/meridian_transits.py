@@ -79,8 +79,7 @@ def _build(night: Night) -> NightProgramme:
     limits = night.limits
     if limits.target and night.target(limits.target) == SUN:
         return _sun(night)
-    if limits.target:
-        night.warnings.append("A transit list takes all suitable stars; --target is only for the Sun.")
+    warnings = ["A transit list takes all suitable stars; --target is only for the Sun."] if limits.target else []
     stars = through_plane(night.stars(), night.station, 0.0, *night.dark_hours()).usable(night)
     events = []
     face = FACE_I
@@ -96,7 +95,7 @@ def _build(night: Night) -> NightProgramme:
     predicted = form.standard_errors(night, events) if len(events) > 2 else {}
     if not predicted:
         raise night.nothing("Too few stars cross the meridian.", "--mag", "--gap", "--zenith-max")
-    return NightProgramme(night, events, predicted, form, _INSTRUCTIONS)
+    return NightProgramme(night, events, predicted, form, _INSTRUCTIONS, warnings)
 
 
 PLANNER = Planner(

@@ -22,7 +22,6 @@ from planner.night import Night
 from planner.pairs import PAIR_LIMITS, resume_and_repeat
 from planner.pairs.normal_matrices import NormalMatrices, azimuth_terms, set_normals
 from planner.pairs.objective import Objective
-from planner.pairs.spares import find_spares
 from planner.programme import NightProgramme, Planner
 from spherics.units import DEGREE, Array, azimuth_deg
 
@@ -230,8 +229,9 @@ def _build(night: Night) -> NightProgramme:
         keys = () if night.limits.plane is None else (("mark-azimuth", f"{night.limits.plane:.7f}d"),)
         goal = Objective(BookForm(("tilt", "offset"), keys))
         instructions += " In the mark's vertical, measure its offset before and after the stars."
-    predicted = goal.prediction(night, planned, choice) | {"candidate_sets": len(sets.members)}
-    return NightProgramme(night, planned, predicted, goal.form, instructions, spares=find_spares(night, planned, along))
+    programme = goal.programme(night, planned, choice, instructions, along)
+    programme.predicted["candidate_sets"] = len(sets.members)
+    return programme
 
 
 PLANNER = Planner(

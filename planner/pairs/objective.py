@@ -11,7 +11,8 @@ from planner.book_form import BookForm
 from planner.event import Event
 from planner.night import Night
 from planner.pairs.resume_and_repeat import on_all_nights, shifted
-from planner.preanalysis import StandardErrors
+from planner.pairs.spares import Along, find_spares
+from planner.programme import NightProgramme
 from planner.schedule import Judge, Picks, Schedule
 from spherics.units import ARCSEC, EARTH_RATE
 
@@ -54,7 +55,9 @@ class Objective(NamedTuple):
 
         return sigma_arcsec
 
-    def prediction(self, night: Night, events: list[Event], choice: Schedule) -> StandardErrors:
+    def programme(
+        self, night: Night, events: list[Event], choice: Schedule, instructions: str, along: Along
+    ) -> NightProgramme:
         limits = night.limits
         predicted = self.form.standard_errors(night, events)
         sigma = predicted.get(self.key, np.inf)
@@ -69,7 +72,8 @@ class Objective(NamedTuple):
         if limits.nights == 1 or not self._has_nightly_clock(night):  # or else the bound is far off
             predicted["above_bound_percent"] = 100 * (sigma / bound - 1)
         predicted["sets"] = len({event.set for event in events})
+        spares, warnings = find_spares(night, events, along)
         if limits.precision and sigma > limits.precision * _JUST_MET:
             cure = "Add --nights, or a fainter --mag."
-            night.warnings.append(f'These hours give {sigma:.3f}", not the {limits.precision:g}" asked for. {cure}')
-        return predicted
+            warnings.insert(0, f'These hours give {sigma:.3f}", not the {limits.precision:g}" asked for. {cure}')
+        return NightProgramme(night, events, predicted, self.form, instructions, warnings, spares=spares)

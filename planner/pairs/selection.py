@@ -16,7 +16,7 @@ from planner.night import Night
 from planner.pairs import equal_zenith
 from planner.pairs.objective import Objective
 from planner.pairs.resume_and_repeat import Retime, TermsOf, known_normal, on_all_nights
-from planner.pairs.spares import Along, find_spares
+from planner.pairs.spares import Along
 from planner.programme import NightProgramme
 from spherics.units import Array
 
@@ -122,11 +122,4 @@ def _choose(night: Night, pairing: Pairing, offer: CandidatePairs) -> tuple[sche
 def build(night: Night, pairing: Pairing, offer: CandidatePairs) -> NightProgramme:
     choice, sets = _choose(night, pairing, offer)
     planned = on_all_nights(night, sets, offer.retime)
-    return NightProgramme(
-        night,
-        planned,
-        pairing.goal.prediction(night, planned, choice),
-        pairing.goal.form,
-        pairing.instructions,
-        spares=find_spares(night, planned, offer.along),
-    )
+    return pairing.goal.programme(night, planned, choice, pairing.instructions, offer.along)

@@ -45,15 +45,14 @@ def _spare(night: Night, event: Event, events: list[Event], along: Along, busy_s
     return Event(event.set, int(near.target[best]), float(near.tt_s[best]), event.face, {"spare_for": label})
 
 
-def find_spares(night: Night, events: list[Event], along: Along) -> list[Event]:
-    """For each star of the first night, another that crosses its thread on the same side at a free moment."""
+def find_spares(night: Night, events: list[Event], along: Along) -> tuple[list[Event], list[str]]:
+    """For each star of the first night, another on its thread and its side at a free moment; and any warning."""
     if not night.limits.spares:
-        return []
+        return [], []
     stars = [event for event in events if not event.is_mark and event.night == 1]
     found: list[Event] = []
     for event in stars:
         if spare := _spare(night, event, events, along, busy_s=instants_of(events + found)):
             found.append(spare)
-    if without := len(stars) - len(found):
-        night.warnings.append(f"{without} of {len(stars)} stars have no spare. A fainter --mag gives more.")
-    return found
+    without = len(stars) - len(found)
+    return found, [f"{without} of {len(stars)} stars have no spare. A fainter --mag gives more."] if without else []

@@ -15,7 +15,6 @@ from notation.csv_text import csv_text
 from notation.dates import parse_time
 from notation.errors import StarpairError, choose
 from notation.fieldbook_keys import parse_crs
-from notation.fonts import unprintable
 from notation.formats.programme import ComparisonJson, Predicted, PredictedBudget, ProgrammeJson
 from planner.methods import METHOD_NAMES
 from planner.request import ObservedPointing, Request, read_limit
@@ -295,9 +294,7 @@ def _request(
     )
 
     def make(own: Request) -> programme.NightProgramme:
-        made = tonight(own, sky, inputs.now_s(sky)) if asked.date is None else make_programme(own, sky)
-        made.night.warnings += map(str, unprintable([str(given.get("station", "")), str(given.get("mark", ""))]))
-        return made
+        return tonight(own, sky, inputs.now_s(sky)) if asked.date is None else make_programme(own, sky)
 
     return request, make
 
