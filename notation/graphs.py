@@ -96,9 +96,10 @@ def write(figure: Figure, x: float, y: float, text: str, **style: Any) -> None:
 
 
 def lines(axes: Axes, paths: Iterable[tuple[Real | Sequence[float], ...]], color: str = "k", **style: Any) -> Line2D:
-    """Each path is its x and its y. Returns a sample for the legend."""
-    axes.add_collection(LineCollection([np.column_stack(path) for path in paths], colors=color, **style), autolim=False)
-    return Line2D([], [], color=color, **style)
+    """Each path is its x and its y. They become one line with gaps, which is far quicker to draw than many."""
+    gap = np.full((1, 2), np.nan)
+    x, y = np.vstack([gap, *(part for path in paths for part in (np.column_stack(path), gap))]).T
+    return axes.add_line(Line2D(x, y, color=color, solid_capstyle="butt", **style))
 
 
 def dots(axes: Axes, x: Real, y: Real, is_black: bool | Array = True, radius: Real = 2.6) -> None:

@@ -70,7 +70,7 @@ def _panels(figure: Figure, xlim: tuple[float, float], ticks: Array, *ylims: tup
         axes = graphs.panel(figure, 50, 50 + (len(ylims) - k) * step, width - 68, step - 10, xlim=xlim, ylim=ylim)
         axes.locator_params("y", nbins=7, steps=[1, 2, 5, 10])
         axes.set_xticks([])
-        axes.vlines(ticks, *ylim, colors="0.85", linewidths=0.4, zorder=1)
+        graphs.lines(axes, [((tick, tick), ylim) for tick in ticks], "0.85", linewidth=0.4, zorder=1)
         panels.append(axes)
     return panels
 
