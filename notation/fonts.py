@@ -91,6 +91,13 @@ def fallback_font(bold: bool) -> Any:
     return _loaded(own_font(bold))
 
 
+@functools.lru_cache(maxsize=4096)
+def letter_width(letter: str, bold: bool) -> float:
+    """As a share of the type's size."""
+    font = font_with(letter, bold) or fallback_font(bold)
+    return float(font.get_glyph_h_advance(font.get_nominal_glyph(ord(letter)) or 0) / font.face.upem)
+
+
 def unprintable(names: Iterable[str]) -> list[Fault]:
     """A warning, if these names have letters that no font on this machine has."""
     letters = dict.fromkeys(char for name in names if not is_simple(name) for char in name if char.isprintable())

@@ -21,7 +21,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, get_font
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
-from matplotlib.transforms import Affine2D, BboxTransformFrom
+from matplotlib.transforms import Bbox, BboxTransformFrom, BboxTransformTo
 
 from notation import fonts
 from notation.text_tables import printable
@@ -37,7 +37,7 @@ _STYLE: dict[Any, Any] = {
 }  # fmt: skip
 _NO_DATE: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 _NAME_SIZE = 7.5
-_LETTER_WIDTH = 0.6 * _NAME_SIZE  # the mean, which is near enough to keep names apart
+_SPACE = 2.5  # the least between two names in a line
 _LONGEST_NAME = 30
 
 
@@ -120,17 +120,18 @@ def legend(figure: Figure, samples: dict[str, Artist]) -> None:
 
 
 class _Name(NamedTuple):
-    anchor: float
+    left: float
+    right: float
     base: float
-    align: float  # the share of its width that lies left of the anchor
     text: str
-    weight: str = "normal"
+    weight: str
 
-    @property
-    def span(self) -> tuple[float, float]:
-        width = _LETTER_WIDTH * len(self.text)
-        left = self.anchor - self.align * width
-        return left, left + width
+
+def _name(anchor: float, base: float, align: float, text: str, weight: str = "normal") -> _Name:
+    """`align` is the share of its width that lies left of the anchor."""
+    text = printable(text[:_LONGEST_NAME])
+    width = _NAME_SIZE * sum(fonts.letter_width(letter, weight == "bold") for letter in text)
+    return _Name(anchor - align * width, anchor + (1 - align) * width, base, text, weight)
 
 
 class Names(Artist):
@@ -149,22 +150,18 @@ class Names(Artist):
     def draw(self, renderer: Any) -> None:
         pen = renderer.new_gc()
         pen.set_linewidth(0)
-        size = renderer.points_to_pixels(_NAME_SIZE)
         for name in self._names:
+            ground = Bbox([(name.left, name.base - _NAME_SIZE / 5), (name.right, name.base + _NAME_SIZE * 4 / 5)])
+            renderer.draw_path(pen, Path.unit_rectangle(), (BboxTransformTo(ground) + self._points).frozen(), (1, 1, 1))
+            left, base = self._points.transform((name.left, name.base))
             font = FontProperties(family=_families(name.text), size=_NAME_SIZE, weight=name.weight)
-            width, *_ = renderer.get_text_width_height_descent(name.text, font, False)
-            anchor, base = self._points.transform((name.anchor, name.base))
-            left = anchor - name.align * width
-            ground = Affine2D().scale(width, size).translate(left, base - size / 5)
-            renderer.draw_path(pen, Path.unit_rectangle(), ground, (1, 1, 1))
             renderer.draw_text(pen, left, renderer.height - base if renderer.flipy() else base, name.text, font, 0)
         pen.restore()
 
     def _is_free(self, name: _Name) -> bool:
-        left, right = name.span
-        in_line = [other.span for other in self._names if abs(name.base - other.base) <= _NAME_SIZE]
-        is_on_the_figure = left > 0 and right < self._figure.bbox.width
-        return is_on_the_figure and all(left > end or right < start for start, end in in_line)
+        in_line = [other for other in self._names if abs(name.base - other.base) <= _NAME_SIZE]
+        is_on_the_figure = name.left > 0 and name.right < self._figure.bbox.width
+        return is_on_the_figure and all(max(name.left - own.right, own.left - name.right) > _SPACE for own in in_line)
 
     def beside(
         self, axes: Axes, x: float, y: float, text: str, rises: Sequence[float] = (5, -11), weight: str = "normal"
@@ -174,7 +171,7 @@ class Names(Artist):
         places = [(across, up + rise, 0.5) for rise in rises]
         places += [(across + 5, up - 2.5, 0.0), (across - 5, up - 2.5, 1.0)]
         for place in places:
-            if self._is_free(name := _Name(*place, printable(text[:_LONGEST_NAME]), weight)):
+            if self._is_free(name := _name(*place, text, weight)):
                 return self._names.append(name)
 
     def in_two_columns(self, axes: Axes, x: Array, y: Array, texts: list[str], aside: float) -> None:
@@ -187,7 +184,7 @@ class Names(Artist):
             threads = [[points[i], (edge - 2 * side, up)] for i, up in zip(own, heights, strict=True)]
             self._figure.add_artist(LineCollection(threads, transform=self._points, colors="0.5", linewidths=0.3))
             for i, up in zip(own.tolist(), heights.tolist(), strict=True):
-                self._names.append(_Name(edge, up - 2.5, (1 - side) / 2, printable(texts[i][:_LONGEST_NAME])))
+                self._names.append(_name(edge, up - 2.5, (1 - side) / 2, texts[i]))
 
 
 def _spread(wanted: Array, gap: float, low: float, high: float) -> Array:
