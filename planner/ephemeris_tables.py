@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import math
+from collections.abc import Iterable
 from typing import TypedDict
 
 import numpy as np
@@ -37,13 +38,23 @@ def instants(first_s: float, last_s: float) -> Array:
     return first_s + STEP_S * np.arange(-2, math.ceil((last_s - first_s) / STEP_S) + 3)
 
 
-def track(sky: Sky, station: Station, air: Air, target: int, tt_s: Array) -> Track:
-    azimuth, zenith, semidiameter = sky.tracks(target, tt_s).place(tt_s, station)
-    return {
-        "target": sky.catalogue.label(target),
-        "first_ms": unix_ms(sky, tt_s[0]),
-        "step_s": STEP_S,
-        "azimuth_deg": np.asarray(azimuth_deg(azimuth)).round(5).tolist(),
-        "zenith_deg": np.round(air.apparent(zenith) / DEGREE, 5).tolist(),
-        "radius_deg": round(float(np.mean(semidiameter)) / DEGREE, 5),
-    }
+def tracks(sky: Sky, station: Station, air: Air, spans: Iterable[tuple[int, float, float]]) -> list[Track]:
+    """For each target, from its first instant to its last. One call computes them all, which is far quicker."""
+    tables = [(target, instants(first_s, last_s)) for target, first_s, last_s in dict.fromkeys(spans)]
+    lengths = [len(own_s) for _, own_s in tables]
+    tt_s = np.concatenate([own_s for _, own_s in tables])
+    targets = np.repeat([target for target, _ in tables], lengths)
+    azimuth, zenith, semidiameter = sky.tracks(targets, tt_s).place(tt_s, station)
+    azimuths_deg = np.round(azimuth_deg(azimuth), 5)
+    zeniths_deg = np.round(air.apparent(zenith) / DEGREE, 5)
+    return [
+        {
+            "target": sky.catalogue.label(targets[own[0]]),
+            "first_ms": unix_ms(sky, tt_s[own[0]]),
+            "step_s": STEP_S,
+            "azimuth_deg": azimuths_deg[own].tolist(),
+            "zenith_deg": zeniths_deg[own].tolist(),
+            "radius_deg": round(float(semidiameter[own].mean()) / DEGREE, 5),
+        }
+        for own in np.split(np.arange(len(tt_s)), np.cumsum(lengths)[:-1])
+    ]

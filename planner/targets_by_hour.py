@@ -12,7 +12,7 @@ from catalogs.bodies import SUN
 from catalogs.sky import Sky
 from catalogs.topocentric import Station
 from planner.azimuth_stars import StarChoice
-from planner.ephemeris_tables import STEP_S, Track, instants, track, unix_ms
+from planner.ephemeris_tables import STEP_S, Track, instants, tracks, unix_ms
 from planner.night import Night, pole_star
 from planner.request import STRAIGHT_DEG
 from spherics.units import DAY_S, DEGREE, SIDEREAL_DAY_S, Array, wrap
@@ -101,8 +101,8 @@ def bearings(night: Night, first_s: float, last_s: float, by_the_pole_star: bool
         if others:
             hours[-1]["opposite"] = others[0]
         targets += own
-    tracks = [track(sky, station, night.air, target, tt_s) for target in dict.fromkeys(targets)]
-    return {"hours": hours, "tracks": tracks, "guides": guides}
+    spans = [(target, first_s, last_s) for target in targets]
+    return {"hours": hours, "tracks": tracks(sky, station, night.air, spans), "guides": guides}
 
 
 def next_dark_s(sky: Sky, station: Station, after_s: float) -> float:

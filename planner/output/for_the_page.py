@@ -6,7 +6,7 @@ from catalogs import star_names
 from catalogs.bodies import SUN
 from notation.fieldbook_keys import spoken
 from notation.formats.programme import EventJson
-from planner.ephemeris_tables import A_FEW_DAYS_S, Track, instants, track
+from planner.ephemeris_tables import A_FEW_DAYS_S, Track, tracks
 from planner.output.text import eyepiece, light, place, prediction, remark, setting, title, whole_seconds
 from planner.programme import NightProgramme
 from spherics.units import DAY_S
@@ -69,7 +69,4 @@ def _tracks(programme: NightProgramme) -> list[Track]:
     guides = [star_names.find(night.sky.catalogue, row["target"]) for row in programme.orientation]
     spans += [(target, first_s, last_s) for target in guides]
     spans.append((SUN, first_s - DAY_S, last_s + DAY_S))  # the page shows a setting only where it knows the Sun's place
-    return [
-        track(night.sky, night.station, night.air, target, instants(start_s, end_s))
-        for target, start_s, end_s in dict.fromkeys(spans)
-    ]
+    return tracks(night.sky, night.station, night.air, spans)

@@ -128,6 +128,5 @@ def sky_tables(given: Mapping[str, str]) -> targets_by_hour.Bearings:
     avoidance = SunAvoidance(sky, asked.station, air)
     if objection := avoidance.objection(target, avoidance.lines_to(target, asked.now_s)):
         raise StarpairError(replace(objection, column="--target"))
-    tt_s = ephemeris_tables.instants(*span_s)
-    tracks = [ephemeris_tables.track(sky, asked.station, air, own, tt_s) for own in dict.fromkeys([target, SUN])]
+    tracks = ephemeris_tables.tracks(sky, asked.station, air, [(target, *span_s), (SUN, *span_s)])
     return {"hours": [], "tracks": tracks, "guides": []}
