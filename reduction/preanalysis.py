@@ -31,7 +31,7 @@ from reduction.budget.set_covariance import set_covariance
 from reduction.methods import METHODS
 from reduction.pipeline import assembled, interpreted
 from reduction.results.laplace_and_grid import outside_the_grid
-from reduction.results.result_json import main_results
+from reduction.results.main_results import main_results
 from spherics.units import ARCSEC, Array
 
 
