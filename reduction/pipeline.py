@@ -7,6 +7,7 @@ Whatever takes a book part of the way, to plan, simulate, resume or sort it, doe
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 from catalogs.geoid import FindGeoid, open_geoid
 from catalogs.sky import Sky
@@ -21,8 +22,9 @@ from reduction.reading.parsed_book import Written, interpret
 from reduction.reading.raw_book import Draft
 from reduction.reading.stations import one_station
 from reduction.reading.table_layout import read_draft
-from reduction.results.result_json import summarise
-from reduction.screening.screen import Screened, screen
+
+if TYPE_CHECKING:
+    from reduction.screening.screen import Screened
 
 
 def interpreted(draft: Draft) -> Written:
@@ -45,6 +47,9 @@ def assembled(books: list[Book]) -> Problem:
 def reduce_books(
     books: list[Written], sky: Sky, keep_all: bool = False, find_geoid: FindGeoid = open_geoid
 ) -> tuple[Screened, ResultJson]:
+    from reduction.results.result_json import summarise  # here, since a plan needs neither
+    from reduction.screening.screen import screen
+
     problem = with_checks_set_free(assembled(checked(books, sky, find_geoid)))
     screened = screen(problem, keep_all)
     return screened, summarise(screened)
