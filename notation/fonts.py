@@ -6,10 +6,8 @@ import functools
 import importlib.util
 import re
 import threading
-import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 from notation.errors import Fault, listed, note
 
@@ -49,59 +47,41 @@ def _in_order_of_choice(bold: bool) -> list[Path]:
     return sorted(system_fonts(), key=rank)
 
 
-@functools.cache
-def _loaded(path: Path) -> Any:
-    """A HarfBuzz font. One that cannot be read has no letters."""
-    import uharfbuzz
+def _has(path: Path, letters: str) -> bool:
+    """A font of coloured pictures has no outlines to print, and one that cannot be read has no letters."""
+    from matplotlib.ft2font import FT2Font
 
     try:
-        blob = uharfbuzz.Blob.from_file_path(str(path))
-    except uharfbuzz.HarfBuzzError:
-        blob = uharfbuzz.Blob(b"")
-    return uharfbuzz.Font(uharfbuzz.Face(blob))
-
-
-def _has(font: Any, letters: str) -> bool:
-    drawn = {"glyf", "CFF ", "CFF2"}  # a font of coloured pictures has no outlines to print
-    has_all = all(font.get_nominal_glyph(ord(char)) for char in letters if unicodedata.category(char) != "Cf")
-    return has_all and not drawn.isdisjoint(font.face.table_tags)
+        font = FT2Font(str(path))
+    except (OSError, RuntimeError):
+        return False
+    return font.scalable and all(font.get_char_index(ord(letter)) for letter in letters)
 
 
 @functools.lru_cache(maxsize=4096)
 def _path_with(letters: str, bold: bool) -> Path | None:
-    if _has(_loaded(own_font(bold)), letters):
-        return own_font(bold)
-    return next((path for path in _in_order_of_choice(bold) if _has(_loaded(path), letters)), None)
-
-
-def font_with(letters: str, bold: bool) -> Any:
     """The first font that has all of these; None if none has."""
-    path = _path_with(letters, bold)
-    return path and _loaded(path)
+    if _has(own_font(bold), letters):
+        return own_font(bold)
+    return next((path for path in _in_order_of_choice(bold) if _has(path, letters)), None)
 
 
-def paths_for(text: str) -> list[Path]:
-    """The fonts that this text needs, if it is not simple."""
-    paths = (_path_with(char, False) for char in text if not is_simple(char))
-    return list(dict.fromkeys(filter(None, paths)))
+def paths_for(text: str, bold: bool = False) -> list[Path]:
+    """The fonts in which each letter is looked for, in turn. Ours is first, unless it has only a part of some word.
 
-
-def fallback_font(bold: bool) -> Any:
-    """The font whose empty box stands for a letter that no font has."""
-    return _loaded(own_font(bold))
-
-
-@functools.lru_cache(maxsize=4096)
-def letter_width(letter: str, bold: bool) -> float:
-    """As a share of the type's size."""
-    font = font_with(letter, bold) or fallback_font(bold)
-    return float(font.get_glyph_h_advance(font.get_nominal_glyph(ord(letter)) or 0) / font.face.upem)
+    Letters from two fonts do not join. DejaVu has those of Arabic, but not all those of Urdu.
+    """
+    own = own_font(bold)
+    words = [_SIMPLE.sub("", word) for word in text.split()]
+    before = [_path_with(word, bold) for word in words if own in (_path_with(letter, bold) for letter in word)]
+    after = [_path_with(letter, bold) for letter in text if not is_simple(letter)]
+    return list(dict.fromkeys(filter(None, [*(path for path in before if path != own), own, *after])))
 
 
 def unprintable(names: Iterable[str]) -> list[Fault]:
     """A warning, if these names have letters that no font on this machine has."""
     letters = dict.fromkeys(char for name in names if not is_simple(name) for char in name if char.isprintable())
-    missing = [f"U+{ord(char):04X}" for char in letters if font_with(char, False) is None]
+    missing = [f"U+{ord(char):04X}" for char in letters if _path_with(char, False) is None]
     if not missing:
         return []
     statement = f"No font on this machine has the letters {listed(missing)}, so they are printed as boxes."

@@ -23,7 +23,7 @@ from matplotlib.lines import Line2D
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox, BboxTransformFrom, BboxTransformTo
 
-from notation import fonts
+from notation import fonts, text_shaping
 from notation.text_tables import printable
 from spherics.abandoned_work import checkpoint
 from spherics.units import Array, Real
@@ -88,7 +88,7 @@ def panel(figure: Figure, left: float, bottom: float, width: float, height: floa
 
 def _families(text: str) -> list[str]:
     """Our font, and the system's for any letters that it lacks."""
-    return ["DejaVu Sans", *(get_font(str(path)).family_name for path in fonts.paths_for(text))]
+    return ["DejaVu Sans"] if fonts.is_simple(text) else [get_font(path).family_name for path in fonts.paths_for(text)]
 
 
 def write(figure: Figure, x: float, y: float, text: str, **style: Any) -> None:
@@ -130,7 +130,7 @@ class _Name(NamedTuple):
 def _name(anchor: float, base: float, align: float, text: str, weight: str = "normal") -> _Name:
     """`align` is the share of its width that lies left of the anchor."""
     text = printable(text[:_LONGEST_NAME])
-    width = _NAME_SIZE * sum(fonts.letter_width(letter, weight == "bold") for letter in text)
+    width = _NAME_SIZE * sum(text_shaping.width(letter, weight == "bold") for letter in text) / text_shaping.EM
     return _Name(anchor - align * width, anchor + (1 - align) * width, base, text, weight)
 
 

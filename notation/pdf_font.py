@@ -1,12 +1,13 @@
 """The one font of our PDFs: DejaVu Sans, which takes any other script from the system's fonts.
 
-ReportLab can neither shape text nor embed the PostScript outlines of most East Asian fonts. So each shaped cluster
-becomes a glyph of a small Type 3 font, with the text that it stands for, and a name can still be searched and copied.
+ReportLab has no fallback between fonts, and cannot embed the PostScript outlines of most East Asian ones. So each line
+that needs them gets a small Type 3 font. Its first glyph draws the whole line. The others are empty, and stand for the
+letters, so that a name can still be searched and copied.
 """
 
 from __future__ import annotations
 
-import itertools
+import re
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -14,11 +15,12 @@ from reportlab.pdfbase import pdfdoc
 from reportlab.pdfbase.ttfonts import TTFont
 
 from notation import fonts
-from notation.text_shaping import EM, Cluster, shaped
 
 _FIRST_SUBSET = 1000  # ReportLab numbers a font's own subsets from 0
 _FIRST_CODE = 33  # past the space, which a PDF reader may widen
-_SUBSET_SIZE = 100  # the most that one block of a character map may hold
+_MOST_LETTERS = 256 - _FIRST_CODE  # more than a page's width holds
+_MOST_IN_A_BLOCK = 100  # of a character map
+_LEFTWARD = re.compile(r"[\u0590-\u08ff](?:[\u0590-\u08ff\W\d]*[\u0590-\u08ff\d])?")  # from Hebrew to Arabic
 
 
 class Lettering(TTFont):
@@ -27,23 +29,21 @@ class Lettering(TTFont):
     def __init__(self, name: str, bold: bool) -> None:
         super().__init__(name, str(fonts.own_font(bold)))
         self._bold = bold
-        self._numbers: WeakKeyDictionary[Any, dict[Cluster, int]] = WeakKeyDictionary()  # in each document
+        self._subsets: WeakKeyDictionary[Any, dict[str, int]] = WeakKeyDictionary()  # of each document's lines
 
     def stringWidth(self, text: str, size: float, encoding: str = "utf8") -> float:
         if fonts.is_simple(text):
             return float(super().stringWidth(text, size, encoding))
-        return sum(cluster.width for cluster in shaped(text, self._bold)) * size / EM
+        from notation.text_shaping import EM, width
+
+        return width(text, self._bold) * size / EM
 
     def splitString(self, text: str, doc: Any, encoding: str = "utf-8") -> list[tuple[int, bytes]]:
         """Each stretch's subset, and its codes in that."""
         if fonts.is_simple(text):
             return list(super().splitString(text, doc, encoding))
-        numbers = self._numbers.setdefault(doc, {})
-        places = [divmod(numbers.setdefault(c, len(numbers)), _SUBSET_SIZE) for c in shaped(text, self._bold)]
-        return [
-            (_FIRST_SUBSET + subset, bytes(_FIRST_CODE + place for _, place in own))
-            for subset, own in itertools.groupby(places, lambda entry: entry[0])
-        ]
+        subsets = self._subsets.setdefault(doc, {})
+        return [(subsets.setdefault(text, _FIRST_SUBSET + len(subsets)), bytes(_letters_by_code(text)))]
 
     def getSubsetInternalName(self, subset: int, doc: Any) -> str:
         if subset < _FIRST_SUBSET:
@@ -51,53 +51,56 @@ class Lettering(TTFont):
         return f"{super().getSubsetInternalName(0, doc)}+{subset}"  # which also has the font embedded
 
     def addObjects(self, doc: Any) -> None:
-        clusters = list(self._numbers.pop(doc, {}))
-        for subset, start in enumerate(range(0, len(clusters), _SUBSET_SIZE), _FIRST_SUBSET):
+        for line, subset in self._subsets.pop(doc, {}).items():
             name = self.getSubsetInternalName(subset, doc).removeprefix("/")
-            font = _type_3_font(doc, clusters[start : start + _SUBSET_SIZE])
-            doc.idToObject["BasicFonts"].dict[name] = doc.Reference(font, name)
+            doc.idToObject["BasicFonts"].dict[name] = doc.Reference(_type_3_font(doc, line, self._bold), name)
         super().addObjects(doc)
+
+
+def _letters_by_code(line: str) -> dict[int, str]:
+    """From left to right, as a PDF reader expects them. It turns Arabic and Hebrew round, but not a number in them."""
+    as_seen = _LEFTWARD.sub(lambda run: "".join(reversed(re.findall(r"\d+|.", run[0]))), line)
+    return dict(enumerate(as_seen[:_MOST_LETTERS], _FIRST_CODE))
 
 
 def _stream(doc: Any, content: str) -> Any:
     return doc.Reference(pdfdoc.PDFStream(content=content, filters=[pdfdoc.PDFZCompress]))
 
 
-def _type_3_font(doc: Any, clusters: list[Cluster]) -> Any:
+def _type_3_font(doc: Any, line: str, bold: bool) -> Any:
     """ISO 32000-1, 9.6.5."""
-    by_code = dict(enumerate(clusters, _FIRST_CODE))
-    drawings = {
-        f"c{code}": _stream(doc, f"{cluster.width:.1f} 0 d0 {cluster.outline} {'f' if cluster.outline else ''}")
-        for code, cluster in by_code.items()
-    }
-    names = pdfdoc.PDFArray([_FIRST_CODE, *map(pdfdoc.PDFName, drawings)])
+    from notation.text_shaping import EM, outline, width
+
+    letters = _letters_by_code(line)
+    step = round(width(line, bold) / len(letters), 1)
+    drawings = {"line": _stream(doc, f"{step} 0 d0 {outline(line, bold)} f"), "blank": _stream(doc, f"{step} 0 d0")}
+    names = [pdfdoc.PDFName("line" if code == _FIRST_CODE else "blank") for code in letters]
     return pdfdoc.PDFDictionary(
         {
             "Type": pdfdoc.PDFName("Font"),
             "Subtype": pdfdoc.PDFName("Type3"),
-            "FontBBox": pdfdoc.PDFArray([-EM, -EM, 4 * EM, 2 * EM]),
+            "FontBBox": pdfdoc.PDFArray([-EM, -EM, round(width(line, bold)) + EM, 2 * EM]),
             "FontMatrix": pdfdoc.PDFArray([1 / EM, 0, 0, 1 / EM, 0, 0]),
             "CharProcs": pdfdoc.PDFDictionary(drawings),
-            "Encoding": pdfdoc.PDFDictionary({"Type": pdfdoc.PDFName("Encoding"), "Differences": names}),
+            "Encoding": pdfdoc.PDFDictionary({"Differences": pdfdoc.PDFArray([_FIRST_CODE, *names])}),
             "FirstChar": _FIRST_CODE,
-            "LastChar": max(by_code),
-            "Widths": pdfdoc.PDFArray([round(cluster.width, 1) for cluster in clusters]),
-            "ToUnicode": _stream(doc, _text_of_codes(by_code)),
+            "LastChar": max(letters),
+            "Widths": pdfdoc.PDFArray([step] * len(letters)),
+            "ToUnicode": _stream(doc, _character_map(letters)),
         }
     )
 
 
-def _text_of_codes(by_code: dict[int, Cluster]) -> str:
-    """The character map by which a reader finds the text again (ISO 32000-1, 9.10.3)."""
-    pairs = [f"<{code:02X}> <{cluster.text.encode('utf-16-be').hex()}>" for code, cluster in by_code.items()]
+def _character_map(letters: dict[int, str]) -> str:
+    """By which a reader finds the text again (ISO 32000-1, 9.10.3)."""
+    pairs = [f"<{code:02X}> <{letter.encode('utf-16-be').hex()}>" for code, letter in letters.items()]
+    blocks = [pairs[start : start + _MOST_IN_A_BLOCK] for start in range(0, len(pairs), _MOST_IN_A_BLOCK)]
     lines = [
         "/CIDInit /ProcSet findresource begin 12 dict begin begincmap",
         "/CIDSystemInfo << /Registry (Adobe) /Ordering (UCS) /Supplement 0 >> def",
         "/CMapName /Adobe-Identity-UCS def /CMapType 2 def",
         "1 begincodespacerange <00> <FF> endcodespacerange",
-        f"{len(pairs)} beginbfchar",
-        *pairs,
-        "endbfchar",
+        *("\n".join([f"{len(block)} beginbfchar", *block, "endbfchar"]) for block in blocks),
         "endcmap CMapName currentdict /CMap defineresource pop end end",
     ]
     return "\n".join(lines)

@@ -8,7 +8,7 @@ from pypdf import PdfReader
 
 import starpair
 from notation import fonts
-from notation.text_shaping import shaped
+from notation.text_shaping import EM, outline, width
 from tests import surveyor
 from tests.reduction.budget.test_budget import EVENING, GNSS, reduce, rows_of, without
 from tests.witness import EXAMPLES, NORTH, Site, arcsec, book, later, moment
@@ -138,14 +138,34 @@ def test_a_name_in_any_script_is_printed_and_stays_text(name):
         pytest.skip(f"No font here has {name}")
     result = reduce(rows_of(SITE), **GNSS, station=name)
     assert name in pages(result.report_pdf())[0].replace(" ", "")
-    box = shaped("\U000f0000", False)[0].outline
-    assert all(cluster.outline not in ("", box) for cluster in shaped(name, False))
+    assert len({outline(letter, False) for letter in name}) == len(set(name))  # so none is a box
+
+
+def left_to_right(line):
+    """How far to the right each closed curve of its outline begins, by the curve's shape."""
+    found = {}
+    for curve in outline(line, False).split("h")[:-1]:
+        numbers = [int(word) for word in curve.split() if word.lstrip("-").isdigit()]
+        found[tuple(numbers[1::2])] = numbers[0]
+    return found
 
 
 def test_arabic_and_hebrew_run_from_the_right_and_arabic_joins():
-    assert [cluster.text for cluster in shaped("a שלום 12 b", False)] == list("a 12 םולש b")
-    alone, initial = shaped("ب", False)[0], shaped("بب", False)[-1]
-    assert (alone.text, alone.outline != initial.outline) == (initial.text, True)
+    starts = left_to_right("של 1 b")
+    assert sorted("של1b", key=lambda letter: starts[next(iter(left_to_right(letter)))]) == list("1לשb")
+    assert width("ببب", False) < 3 * width("ب", False) - EM
+
+
+@pytest.mark.parametrize("name", ["القاهرة", "ירושלים"])
+def test_a_name_that_runs_from_the_right_can_be_searched(name):
+    assert name in pages(reduce(rows_of(SITE), **GNSS, station=name).report_pdf())[0]
+
+
+def test_a_word_is_set_in_one_font_so_that_it_joins():
+    if fonts.unprintable(["ے"]):
+        pytest.skip("No font here has Urdu")
+    first, second = fonts.paths_for("Pillar لیے")
+    assert second == fonts.own_font(False) != first
 
 
 def test_a_letter_that_no_font_has_draws_a_warning(monkeypatch):
