@@ -202,7 +202,7 @@ class _Observer:
         """The readings, and which rows' stars never came. A placeholder less its misclosure is the true reading."""
         obs = self.obs
         obs.tilt = self._true_tilt("tilt")
-        sight = Sight(self.problem, self.values, obs, self.problem.tracks(), obs.tt_s)
+        sight = Sight(self.problem, self.values)
         errors = self._pointing_errors(sight)
         obs.zenith_read[~obs.celestial] = np.nan
         moments_s = self._moments_s(errors)

@@ -50,9 +50,8 @@ def evaluate(
     problem: Problem, values: Values, obs: Observations | None = None, tracks: Tracks | None = None
 ) -> Equations:
     """The equations of the problem's rows, or of other rows with their own tracks, at these values of the unknowns."""
-    obs = obs or problem.obs
-    tt_s = instants_of(obs, values)
-    sight = Sight(problem, values, obs, tracks or problem.tracks(tt_s), tt_s)
+    sight = Sight(problem, values, obs, tracks)
+    obs = sight.obs
     parts = []
     for readings, build in ((obs.hz, sight.horizontal), (obs.zenith, sight.vertical), (obs.distance, sight.distance)):
         is_read = ~np.isnan(readings)
@@ -82,21 +81,26 @@ class Sight:
     point's apparent zenith distance, and `sight` its distance right of the plane normal to the horizontal axis.
     """
 
-    def __init__(self, problem: Problem, values: Values, obs: Observations, tracks: Tracks, tt_s: Array) -> None:
+    def __init__(
+        self, problem: Problem, values: Values, obs: Observations | None = None, tracks: Tracks | None = None
+    ) -> None:
+        obs = obs or problem.obs
+        self.tt_s = instants_of(obs, values)
+        self.tracks = tracks or problem.tracks(self.tt_s)
         self.values = values
         self.obs = obs
         self.problem = problem
         self.station = station_of(problem, values)
-        self.rate = tracks.hour_angle_rate() * obs.second_s  # in a second of the clock
+        self.rate = self.tracks.hour_angle_rate() * obs.second_s  # in a second of the clock
         is_celestial = obs.celestial
-        place = tracks.place(tt_s, self.station)
+        place = self.tracks.place(self.tt_s, self.station)
         mark_zenith = np.where(np.isnan(obs.zenith_read), self.value("mark-zenith"), obs.zenith_read)
         self.centre = Place(
             azimuth=np.where(is_celestial, place.azimuth, self.value("mark")),
             zenith=np.where(is_celestial, place.zenith, mark_zenith).clip(_OFF_THE_ZENITH, np.pi - _OFF_THE_ZENITH),
             semidiameter=np.where(is_celestial, place.semidiameter, 0.0),
         )
-        lit = tracks.phase(tt_s, self.station)
+        lit = self.tracks.phase(self.tt_s, self.station)
         self.right = _aim(obs.limb_right, lit.right, lit.left, obs.centred)
         self.up = _aim(obs.limb_up, lit.up, lit.down, obs.centred)
 

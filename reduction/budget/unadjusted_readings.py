@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reduction.adjustment.linearised_equations import ZENITH, Equations
-from reduction.adjustment.observation_model import evaluate, instants_of
+from reduction.adjustment.observation_model import evaluate
 from reduction.adjustment.solution import Solution
 from reduction.budget import a_priori
 from spherics.units import ARCSEC, DEGREE, TIME_SECOND, Array
@@ -31,7 +31,7 @@ def unused_zeniths(solution: Solution) -> tuple[Equations, Array] | None:
         return None
     unread = np.full(len(read), np.nan)
     trial = replace(obs, zenith=np.where(read, obs.zenith_read, np.nan), hz=unread, distance=unread)
-    equations = evaluate(problem, solution.values, trial, problem.tracks(instants_of(obs, solution.values)))
+    equations = evaluate(problem, solution.values, trial)
     vertical = equations.take(equations.kind == ZENITH)
     if _were_not_aimed(solution, vertical):
         return None

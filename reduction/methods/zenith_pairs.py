@@ -9,7 +9,7 @@ import numpy as np
 
 from catalogs import event_times
 from notation.formats.result import ClassicalResult, ResultJson
-from reduction.adjustment.observation_model import Sight, clock_corrections_s, instants_of
+from reduction.adjustment.observation_model import Sight, clock_corrections_s
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
 from reduction.budget.collocation import Collocation
@@ -84,8 +84,7 @@ def classical(
         solution = adjusted.solution
         problem = solution.problem
         obs = problem.obs
-        tt_s = instants_of(obs, solution.values)
-        sight = Sight(problem, solution.values, obs, problem.tracks(tt_s), tt_s)
+        sight = Sight(problem, solution.values)
         azimuth, zenith, _ = sight.centre
         hour_angle, dec = triangle.equatorial(azimuth, zenith, sight.station.lat)
         rows = _matched(solution, name)
@@ -99,7 +98,7 @@ def classical(
 
         _, leading, set_of_pair = np.unique(obs.set[first], return_index=True, return_inverse=True)
         means = np.bincount(set_of_pair, values) / np.bincount(set_of_pair)
-        applied_s = clock_corrections_s(obs, tt_s)
+        applied_s = clock_corrections_s(obs, sight.tt_s)
         for row, mean in zip(first[leading].tolist(), means.tolist(), strict=True):
             if not np.isfinite(mean):
                 continue

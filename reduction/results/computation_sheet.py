@@ -47,16 +47,16 @@ def _shared(solution: Solution, plain: Equations, kind: int) -> Array:
     return correction
 
 
-def _place(sight: Sight, tt_s: Array) -> Columns:
+def _place(sight: Sight) -> Columns:
     """From the clock to the azimuth and the zenith distance of the point that was aimed at."""
     earth = sight.problem.sky.orientation
     azimuth, zenith, semidiameter = sight.centre
     to_side_limb = instrument.limb_azimuth(zenith, sight.right * semidiameter)
     to_upper_limb = -sight.up * semidiameter
-    steps = place_steps(sight.problem.tracks(tt_s), tt_s, sight.station)
+    steps = place_steps(sight.tracks, sight.tt_s, sight.station)
     of_zenith = {name: steps.pop(name) for name in list(steps) if name.startswith("zenith")}
     return {
-        "dut1_s": earth.ut1(tt_s) - earth.utc(tt_s),
+        "dut1_s": earth.ut1(sight.tt_s) - earth.utc(sight.tt_s),
         **steps,
         "azimuth_limb_arcsec": to_side_limb,
         "sighted_azimuth_deg": (azimuth + to_side_limb) % TAU,
@@ -177,11 +177,11 @@ def _distance(solution: Solution, sight: Sight, sighted_azimuth: Array) -> Colum
     }
 
 
-def _columns(solution: Solution, tt_s: Array) -> Columns:
+def _columns(solution: Solution) -> Columns:
     problem = solution.problem
     obs = problem.obs
-    sight = Sight(problem, solution.values, obs, problem.tracks(tt_s), tt_s)
-    columns = _only(obs.celestial, _place(sight, tt_s))
+    sight = Sight(problem, solution.values)
+    columns = _only(obs.celestial, _place(sight))
     columns["sighted_zenith_deg"] = sight.zenith
     columns |= _only(~np.isnan(obs.hz), _horizontal(solution, sight))
     columns |= _only(~np.isnan(obs.zenith), _vertical(solution, sight))
@@ -224,7 +224,7 @@ def computation(solution: Solution, most: int | None = None) -> dict[str, list[A
         "time": [_as_written(row, ("time", "split")) for row in rows],
         "clock_correction_s": _figures("_s", corrections_s[shown]),
         "utc": [utc if is_celestial else None for utc, is_celestial in instants],
-        **{name: _figures(name, values[shown]) for name, values in _columns(solution, tt_s).items()},
+        **{name: _figures(name, values[shown]) for name, values in _columns(solution).items()},
     }
     return {name: values for name, values in sheet.items() if any(value is not None for value in values)}
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from catalogs.timekeeping import iso_utc
-from reduction.adjustment.observation_model import Sight, clock_corrections_s, instants_of
+from reduction.adjustment.observation_model import Sight, clock_corrections_s
 from reduction.adjustment.solution import Solution
 from spherics.instrument import limb_azimuth
 from spherics.units import ARCSEC, DEGREE, Array, azimuth_deg
@@ -17,8 +17,8 @@ def row_corrections(solution: Solution) -> list[dict[str, Any]]:
     """One entry for each residual, in the same order. The `_to_hz` terms are what was added to the reading."""
     problem = solution.problem
     obs = problem.obs
-    tt_s = instants_of(obs, solution.values)
-    sight = Sight(problem, solution.values, obs, problem.tracks(tt_s), tt_s)
+    sight = Sight(problem, solution.values)
+    tt_s = sight.tt_s
     azimuth, zenith, semidiameter = sight.centre
     to_limb = sight.up * semidiameter
     of_tilt, of_sight = sight.tilt_and_sight_to_hz()
