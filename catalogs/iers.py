@@ -12,7 +12,8 @@ import astropy_iers_data
 import numpy as np
 
 from notation.dates import parse_date
-from notation.errors import Fault, StarpairError, note
+from notation.errors import Fault, StarpairError
+from notation.table_files import InputFile
 from spherics.units import Array
 
 VERSION = f"astropy-iers-data {astropy_iers_data.__version__}"
@@ -54,11 +55,8 @@ def _parse(lines: list[bytes]) -> Array:
     return days
 
 
-def _lines(path: str | Path) -> list[bytes]:
-    text = Path(path).read_bytes().removeprefix(b"\xef\xbb\xbf")
-    if text[:2] in (b"\xff\xfe", b"\xfe\xff"):
-        text = text.decode("utf-16").encode()
-    return [line for line in text.splitlines() if len(line) >= _SHORTEST_ROW and line[0] != _COMMENT]
+def _lines(data: bytes) -> list[bytes]:
+    return [line for line in data.splitlines() if len(line) >= _SHORTEST_ROW and line[0] != _COMMENT]
 
 
 def _expiry_mjd(leap_second_file: str) -> float:
@@ -77,8 +75,8 @@ def leap_dates_mjd(after_mjd: float, until_mjd: float) -> list[float]:
 @functools.cache
 def bundled() -> Tables:
     """C04 as far as it goes, then finals with its year of predictions."""
-    final = _parse(_lines(astropy_iers_data.IERS_B_FILE))
-    rapid = _lines(astropy_iers_data.IERS_A_FILE)
+    final = _parse(_lines(Path(astropy_iers_data.IERS_B_FILE).read_bytes()))
+    rapid = _lines(Path(astropy_iers_data.IERS_A_FILE).read_bytes())
     covered = int(final["mjd"][-1] - _parse(rapid[:1])["mjd"][0])  # days that need not be parsed twice
     later = _parse(rapid[covered:])
     days = np.concatenate([final, later[later["mjd"] > final["mjd"][-1]]])
@@ -90,10 +88,9 @@ def bundled() -> Tables:
 
 def _own_days(path: str | Path) -> Array:
     """The days in a user's finals2000A or C04 file."""
+    file = InputFile.open(path)
     try:
-        days = _parse(_lines(path))
-    except OSError as error:
-        raise StarpairError(note("file", f"{error.strerror}.", "Check the path.", file=str(path))) from None
+        days = _parse(_lines(file.text(lambda _: None).encode()))
     except ValueError:
         days = np.zeros(0, DAY)
     pole_arcsec = np.hypot(days["x_arcsec"], days["y_arcsec"])
