@@ -7,7 +7,7 @@ near the Sun gets no setting, and its programme is refused.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple, cast
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -26,6 +26,8 @@ from planner.motorised_aim_points import Aim, aim_of
 from planner.night import Night
 from spherics.instrument import limb_azimuth
 from spherics.units import DAY_S, DEGREE, TAU, Array, azimuth_deg
+
+Part = TypeVar("Part")
 
 
 class _Circles(NamedTuple):
@@ -110,6 +112,11 @@ def settings(night: Night, events: Sequence[Event], points: Mapping[Aim, str]) -
             row["remark"] = event.remark
         rows.append(cast(EventJson, row))
     return rows
+
+
+def part_of(row: Mapping[str, object], shape: type[Part]) -> Part:
+    """Only the keys that this shape of JSON has."""
+    return cast(Part, {key: row[key] for key in shape.__annotations__})
 
 
 def turn_to_limb(night: Night, event: Event, row: EventJson) -> None:

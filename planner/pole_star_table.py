@@ -9,7 +9,7 @@ from notation.text_tables import Table
 from planner.event import Event
 from planner.night import Night
 from planner.output.text import setting
-from planner.pointing_settings import settings
+from planner.pointing_settings import part_of, settings
 from spherics.units import DAY_S
 
 _FAINTEST_BY_DAY = 2.5
@@ -26,17 +26,8 @@ def finder(night: Night, target: int) -> tuple[list[FinderRow], Table]:
     wait_s = -keeper.readings(np.array([night.opens_s])).item() % _STEP_S
     first_s = night.opens_s + wait_s * keeper.second_s
     tt_s = first_s + np.arange(0, DAY_S, _STEP_S) * keeper.second_s
-    rows: list[FinderRow] = [
-        {
-            "utc": row["utc"],
-            "date": row["date"],
-            "clock": row["clock"],
-            "azimuth_deg": row["azimuth_deg"],
-            "zenith_setting_deg": row["zenith_setting_deg"],
-        }
-        for row in settings(night, [Event(0, target, own_s) for own_s in tt_s.tolist()], points={})
-    ]
-
+    events = [Event(0, target, own_s) for own_s in tt_s.tolist()]
+    rows = [part_of(row, FinderRow) for row in settings(night, events, points={})]
     lines: list[list[str]] = [[] for _ in range(len(rows) // 4)]  # four quarters of the day, side by side
     for k, (row, (_, time)) in enumerate(zip(rows, keeper.written(tt_s, 0), strict=True)):
         azimuth = setting(row["azimuth_deg"], night.limits.angles, fine=False)

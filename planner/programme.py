@@ -23,7 +23,7 @@ from planner.event import Event, in_time_order, instants_of
 from planner.motorised_aim_points import Aim, aim_of, point_names
 from planner.night import Night
 from planner.orientation_stars import orienting_stars
-from planner.pointing_settings import clock_correction_s, settings, turn_to_limb
+from planner.pointing_settings import clock_correction_s, part_of, settings, turn_to_limb
 from planner.preanalysis import Prediction, StandardErrors
 
 
@@ -108,19 +108,7 @@ class NightProgramme:
         first_s = min(event.tt_s for event in self.events + self.pointings)
         stars, minutes_s = orienting_stars(self.night, first_s, clock_correction_s(self.night))
         events = [Event(0, star, tt_s) for tt_s in minutes_s for star in stars]
-        return [
-            {
-                "target": row["target"],
-                "hip": row["hip"],
-                "magnitude": row["magnitude"],
-                "utc": row["utc"],
-                "clock": row["clock"],
-                "azimuth_deg": row["azimuth_deg"],
-                "zenith_deg": row["zenith_deg"],
-                "zenith_setting_deg": row["zenith_setting_deg"],
-            }
-            for row in self._settings(events)
-        ]
+        return [part_of(row, OrientingStar) for row in self._settings(events)]
 
     @property
     def graphs(self) -> list[str]:
