@@ -75,8 +75,8 @@ def make_programme(request: Request, sky: Sky) -> NightProgramme:
     planner = PLANNERS[request.method]
     given = request.given
     asked = [*given, "resume"] if request.observed else list(given)
-    if unused := [flag(name) for name in asked if name in unheeded(planner.name)]:
-        raise StarpairError(f"The method {planner.name} does not use {listed(unused)}.", cure="Leave it out.")
+    if unused := [flag(name) for name in asked if name in unheeded(request.method)]:
+        raise StarpairError(f"The method {request.method} does not use {listed(unused)}.", cure="Leave it out.")
     body = body_named(given.get("target", planner.defaults.get("target", "")))
     limits = _limits(planner, given, sun=body == SUN)
     by_day = body in BY_DAY and limits.across == "noon"

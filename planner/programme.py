@@ -31,7 +31,6 @@ from planner.preanalysis import Prediction, StandardErrors
 class Planner:
     """A method's declaration: how it builds a programme, its own defaults, and the further limits that it heeds."""
 
-    name: str
     build: Callable[[Night], NightProgramme]
     defaults: Mapping[str, float | str]
     heeds: tuple[str, ...] = ()

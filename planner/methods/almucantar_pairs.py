@@ -75,7 +75,6 @@ def _build(night: Night) -> NightProgramme:
 
 
 PLANNER = Planner(
-    "almucantar-pairs",
     _build,
     {"mag": 5.5, "gap": 8, "turn": 7, "zenith_min": 10, "zenith_max": 35},
     (*PAIR_LIMITS, "opposite"),

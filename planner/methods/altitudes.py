@@ -102,7 +102,6 @@ def _build(night: Night) -> NightProgramme:
 
 
 PLANNER = Planner(
-    "altitudes",
     _build,
     {"mag": 3.5, "gap": 1.5, "turn": 1.5, "zenith_min": 20, "zenith_max": 65},
     ("zenith_min", "zenith_max", "sets", "nights", "precision", "tolerance"),

@@ -282,7 +282,6 @@ def _build(night: Night) -> NightProgramme:
 
 
 PLANNER = Planner(
-    "azimuth",
     _build,
     {"mag": 6.5, "gap": 1.5, "turn": 4, "zenith_min": 15, "zenith_max": 82, "sets": 4},
     ("zenith_min", "zenith_max", "target", "mark", "sets", "nights", "precision", "tolerance"),

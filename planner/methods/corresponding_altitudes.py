@@ -176,7 +176,6 @@ def _build(night: Night) -> NightProgramme:
 
 
 PLANNER = Planner(
-    "corresponding-altitudes",
     _build,
     {"mag": 6.5, "gap": 3, "turn": 3, "zenith_min": 5, "zenith_max": 85, "sets": 5, "target": "Sun"},
     ("zenith_min", "zenith_max", "zenith", "target", "across", "sets", "mark", "resume"),

@@ -105,7 +105,6 @@ def _pointings(night: Night, event: Event) -> list[Event]:
 
 
 PLANNER = Planner(
-    "digressions",
     _build,
     {"mag": 4.0, "gap": 5, "turn": 5, "zenith_min": 1, "zenith_max": 88},
     ("zenith_min", "zenith_max", "target", "mark"),

@@ -63,7 +63,6 @@ def _build(night: Night) -> NightProgramme:
 
 
 PLANNER = Planner(
-    "equal-altitudes",
     _build,
     {"mag": 5.0, "gap": 3, "turn": 3, "zenith": 30, "sets": 200},
     ("zenith", "sets", "precision", "tolerance"),

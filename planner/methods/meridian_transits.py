@@ -99,7 +99,6 @@ def _build(night: Night) -> NightProgramme:
 
 
 PLANNER = Planner(
-    "meridian-transits",
     _build,
     {"mag": 4.5, "gap": 3, "turn": 3, "zenith_min": 3, "zenith_max": 70, "sets": 200},
     ("zenith_min", "zenith_max", "sets", "target"),

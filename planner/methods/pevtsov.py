@@ -13,7 +13,6 @@ def _placed(azimuth: Array) -> Array:
 
 
 PLANNER = Planner(
-    "pevtsov",
     lambda night: mirrored_azimuths.build(night, "latitude", _placed),
     {"mag": 5.0, "gap": 8, "turn": 6, "zenith_min": 15, "zenith_max": 60},
     mirrored_azimuths.LIMITS,

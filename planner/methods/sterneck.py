@@ -24,7 +24,6 @@ def _build(night: Night) -> NightProgramme:
 
 
 PLANNER = Planner(
-    "sterneck",
     _build,
     {"mag": 5.5, "gap": 3, "turn": 3, "zenith_min": 3, "zenith_max": 45, "field": 600},
     on_the_meridian.LIMITS,

@@ -69,7 +69,6 @@ def _build(night: Night) -> NightProgramme:
 
 
 PLANNER = Planner(
-    "talcott",
     _build,
     {"mag": 6.5, "gap": 2, "turn": 3, "zenith_min": 1, "zenith_max": 45, "field": 20},
     (*on_the_meridian.LIMITS, "micrometer_value", "level_value"),

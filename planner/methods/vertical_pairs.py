@@ -235,7 +235,6 @@ def _build(night: Night) -> NightProgramme:
 
 
 PLANNER = Planner(
-    "vertical-pairs",
     _build,
     {"mag": 5.5, "gap": 3, "turn": 6, "zenith_min": 10, "zenith_max": 60},
     (*PAIR_LIMITS, "plane", "pair_zenith", "pair_minutes", "spread", "mark"),

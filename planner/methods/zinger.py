@@ -12,7 +12,6 @@ def _placed(azimuth: Array) -> Array:
 
 
 PLANNER = Planner(
-    "zinger",
     lambda night: mirrored_azimuths.build(night, "longitude", _placed),
     {"mag": 4.5, "gap": 5, "turn": 4, "zenith_min": 20, "zenith_max": 50},
     mirrored_azimuths.LIMITS,
