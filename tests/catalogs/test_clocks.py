@@ -85,10 +85,11 @@ def test_orientation_is_labelled_with_its_doubt_and_cure():
     assert starpair.where("Vega", lat=52, lon=13, at="2090-01-01", dut1=0.4)["dut1_s"] == pytest.approx(0.4, abs=1e-5)
 
 
-def test_own_iers_file_overrides_and_extends(tmp_path):
+@pytest.mark.parametrize("encoding", ["ascii", "utf-8-sig", "utf-16"])
+def test_own_iers_file_overrides_and_extends(tmp_path, encoding):
     line = Path(astropy_iers_data.IERS_A_FILE).read_text().splitlines()[15000]
     days = [f"{line[:7]}{mjd:8.2f}{line[15:58]} 0.2500000{line[68:]}" for mjd in range(70170, 70175)]
-    (path := tmp_path / "finals2000A.daily").write_text("\r\n".join(days))
+    (path := tmp_path / "finals2000A.daily").write_text("\r\n".join(days), encoding)
     place = starpair.where("Vega", lat=52, lon=13, at="2051-01-01T20:00", iers=path)
     assert (place["dut1_s"], place["earth_orientation"]) == (pytest.approx(0.25, abs=1e-5), "measured")
     assert starpair.where("Vega", lat=52, lon=13, at="2045-01-01", iers=path)["earth_orientation"] == "unknown"

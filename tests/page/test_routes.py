@@ -55,6 +55,16 @@ def test_every_hour_has_a_target_that_is_up_and_a_table_that_erfa_confirms(clien
         assert abs(arcsec(track["azimuth_deg"][step], azimuth)) < 0.5
 
 
+def test_a_named_target_gets_its_table_and_the_suns(client):
+    site = Site(*NORTH)
+    asked = {"lat": site.lat, "lon": site.lon, "at": "2024-03-05T19:00:00Z", "target": "Vega"}
+    tracks = client.get("/api/page/tracks", params=asked).json()["tracks"]
+    for name, track in zip(("Vega", "Sun"), tracks, strict=True):
+        last_s = track["first_ms"] / 1000 + track["step_s"] * (len(track["azimuth_deg"]) - 1)
+        azimuth, *_ = site.place(name, later(moment("1970-01-01"), last_s))
+        assert abs(arcsec(track["azimuth_deg"][-1], azimuth)) < 0.5
+
+
 @pytest.mark.parametrize(
     ("lat", "lon", "utm"), [(52.4, 13.1, "EPSG:32633"), (-33.9, 151.2, "EPSG:32756"), (0.1, -179.9, "EPSG:32601")]
 )

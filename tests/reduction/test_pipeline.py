@@ -42,3 +42,15 @@ def test_no_stage_changes_what_it_is_given(table):
     _, result = reduce_books([written], sky(None, None))
     assert repr(written) == repr(before)
     assert "idle" in [entry["kind"] for entry in result["notes"]]
+
+
+def test_a_warning_of_the_reading_names_only_its_own_row():
+    book = starpair.FieldBook(book_of("a micrometer with no screw", "P").text.replace("20 00 00", "19 59 60"))
+    carried = [entry for entry in starpair.reduce(book)["notes"] if "carried" in entry["text"]]
+    assert [entry["line"] for entry in carried] == [7]
+
+
+def test_books_that_cannot_be_adjusted_together_are_reduced_as_if_alone():
+    book = book_of("a micrometer with no screw", "P")
+    outcomes = starpair.reduce_stations(book, book).outcomes
+    assert [outcome.result.to_json() for outcome in outcomes] == [starpair.reduce(book).to_json()] * 2
