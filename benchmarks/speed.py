@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import compileall
 import datetime as dt
 import itertools
 import subprocess
@@ -112,6 +113,10 @@ def transits() -> None:
 
 
 def commands() -> None:
+    for package in ("spherics", "notation", "catalogs", "planner", "reduction", "starpair"):
+        compileall.compile_dir(
+            Path(__file__).parent.parent / package, quiet=1
+        )  # as pip does, and did for the yardstick
     imports, _ = best(lambda: subprocess.run([sys.executable, "-c", "import skyfield.api, pandas"], check=True))
     print(f"  importing Skyfield and pandas, the yardstick: {imports:.2f} s")
     night = ("--lat", LAT, "--lon", LON, "--date", "2026-12-21")
