@@ -108,3 +108,10 @@ def test_a_server_that_hangs_is_given_up(phone, service):
     service[1].send_signal(signal.SIGCONT)
     phone.tap("Try again")
     phone.sees("Astronomic azimuth of A")
+
+
+def test_the_colours_button_does_what_it_says_after_the_night_has_ended(phone):
+    phone.sees("What do you need?")
+    phone.at(MORNING)
+    phone.tap("Day")
+    assert phone.page.evaluate("document.documentElement.classList.contains('night')") is False

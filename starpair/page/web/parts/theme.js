@@ -28,7 +28,7 @@ function isDay() {
 }
 
 export const themeButton = button("", () => {
-  chosen = { day: !isDay(), ms: Date.now() };
+  chosen = { day: document.documentElement.classList.contains("night"), ms: Date.now() };
   keep(KEY, JSON.stringify(chosen));
   applyTheme();
 });
