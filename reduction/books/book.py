@@ -115,7 +115,7 @@ def _with_given_dut1(sky: Sky, book: Written, lon: float) -> Sky:
     if "dut1" not in book.header or first_date is None:
         return sky
     keeper = Timekeeper(sky, book.clock, lon)
-    tt_s = row_instants(book, keeper).tt_s
+    tt_s = row_instants(book.copy(), keeper).tt_s  # its faults are noted later, with the right sky
     first_s = float(next(iter(tt_s[~np.isnan(tt_s)]), keeper.local_midnight(first_date)))
     return Sky(sky.catalogue, sky.orientation.with_dut1(book.header["dut1"], first_s))
 

@@ -61,6 +61,7 @@ def one_station(draft: Draft) -> Draft:
             return part
     held = listed(map(quoted, parts), 30)
     opening = f"It has no station {quoted(picked)}, only {held}." if picked else f"It holds the stations {held}."
+    draft = draft.copy()
     draft.fault(opening, None, "station", cure="Pick one with --station NAME, or reduce each with --stations.")
     draft.check()
     return draft

@@ -12,6 +12,7 @@ from fastapi.testclient import TestClient
 
 import starpair
 from starpair.service import create_app, phone_url
+from tests.reduction.test_pipeline import book_of
 from tests.witness import EXAMPLES, NORTH, SOUTH, Site, arcsec, later, moment
 
 TYPES = {
@@ -110,3 +111,8 @@ def test_a_listener_on_every_adapter_offers_those_that_a_phone_can_reach(monkeyp
     monkeypatch.setattr(phone_url.ifaddr, "get_adapters", lambda: [phone_url.ifaddr.Adapter("", "", ips)])
     everywhere = type("Listener", (), {"getsockname": lambda _: ("0.0.0.0", 8000)})()
     assert phone_url.on_the_network(everywhere) == ["http://192.168.43.2:8000/", "http://10.0.0.5:8000/"]
+
+
+def test_a_sound_book_of_two_stations_opens_with_no_fault(client):
+    found = opened(client, book_of("a micrometer with no screw", "P", "Q").text.encode()).json()
+    assert (found["stations"], found["faults"]) == (["P", "Q"], [])

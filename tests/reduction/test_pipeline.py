@@ -5,7 +5,7 @@ import copy
 import pytest
 
 import starpair
-from reduction.pipeline import interpreted, reduce_books
+from reduction.pipeline import checked, interpreted, read_written, reduce_books
 from reduction.reading.table_layout import read_draft
 from starpair.api.books import source
 from starpair.api.inputs import sky
@@ -54,3 +54,9 @@ def test_books_that_cannot_be_adjusted_together_are_reduced_as_if_alone():
     book = book_of("a micrometer with no screw", "P")
     outcomes = starpair.reduce_stations(book, book).outcomes
     assert [outcome.result.to_json() for outcome in outcomes] == [starpair.reduce(book).to_json()] * 2
+
+
+def test_a_clock_is_doubted_once_though_dut1_needs_its_times_first():
+    keys = {"dut1": ["0.05"], "clock-check": ["21:00:00 = 0.1", "22:00:00 = 9.1"]}
+    (book,) = checked([read_written(source(book_of("a micrometer with no screw", "P")), keys)], sky(None, None))
+    assert [warning.kind for warning in book.written.draft.warnings] == ["clock-rate"]
