@@ -59,7 +59,7 @@ class Lettering(TTFont):
 
 def _letters_by_code(line: str) -> dict[int, str]:
     """From left to right, as a PDF reader expects them. It turns Arabic and Hebrew round, but not a number in them."""
-    as_seen = _LEFTWARD.sub(lambda run: "".join(reversed(re.findall(r"\d+|.", run[0]))), line)
+    as_seen = _LEFTWARD.sub(lambda run: "".join(reversed(re.findall(r"\d+(?:[-.,:/]\d+)*|.", run[0]))), line)
     return dict(enumerate(as_seen[:_MOST_LETTERS], _FIRST_CODE))
 
 

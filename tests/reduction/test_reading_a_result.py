@@ -161,6 +161,11 @@ def test_a_name_that_runs_from_the_right_can_be_searched(name):
     assert name in pages(reduce(rows_of(SITE), **GNSS, station=name).report_pdf())[0]
 
 
+@pytest.mark.parametrize("name", ["מגדל 12-3", "برج 12.5"])
+def test_a_number_in_such_a_name_is_copied_as_it_was_written(name):
+    assert name.split()[1] in pages(reduce(rows_of(SITE), **GNSS, station=name).report_pdf())[0]
+
+
 def test_a_word_is_set_in_one_font_so_that_it_joins():
     if fonts.unprintable(["ے"]):
         pytest.skip("No font here has Urdu")
