@@ -72,7 +72,7 @@ def paths_for(text: str, bold: bool = False) -> list[Path]:
     Letters from two fonts do not join. DejaVu has those of Arabic, but not all those of Urdu.
     """
     own = own_font(bold)
-    words = [_SIMPLE.sub("", word) for word in text.split()]
+    words = ["".join(filter(str.isalpha, _SIMPLE.sub("", word))) for word in text.split()]
     before = [_path_with(word, bold) for word in words if own in (_path_with(letter, bold) for letter in word)]
     after = [_path_with(letter, bold) for letter in text if not is_simple(letter)]
     return list(dict.fromkeys(filter(None, [*(path for path in before if path != own), own, *after])))
