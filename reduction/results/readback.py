@@ -17,7 +17,7 @@ import numpy as np
 from catalogs.bodies import SUN
 from notation.angles import format_size
 from notation.bayer_letters import printed
-from notation.dates import MONTHS
+from notation.dates import MONTHS, date_of
 from notation.errors import Fault, listed
 from notation.formats.result import MarkJson, ResultJson
 from notation.significant_digits import format_angle, format_distance, format_duration
@@ -118,6 +118,9 @@ def _when(solution: Solution) -> Iterator[str]:
         hours += " the next day"
     if not obs.clocked[rows].any():
         hours = f"at what must have been {hours}"
+    civil_date = date_of(book.keeper.local_s(tt_s[:1]).item())
+    if book.keeper.clock.kind == "sidereal" and civil_date.isoformat() != first_date:  # whose date runs from noon
+        clock += f". By the calendar it was already {_WEEKDAYS[civil_date.weekday()]}"
     yield f"{opens}, {hours}, {clock}. {_sun(solution, float(tt_s[0]))}"
 
 
