@@ -237,7 +237,7 @@ class EarthOrientation:
             found.append(
                 "Earth orientation is unknown before 1962. Universal time is taken as UT1, and results refer to the "
                 'instantaneous pole, up to 0.5" from the conventional one. '
-                "To refer them, apply that year's pole by hand."
+                "Correct for that year's polar motion by hand."
             )
         if not is_too_early.all():
             text = f"Earth orientation is unknown at this date: the tables end on {date_of(self._day_tt_s[-1])}."

@@ -78,7 +78,9 @@ KEYS = {
     "latitude": Word("known or rough latitude", "52 22 52 N", ""),
     "longitude": Word("known or rough longitude, east positive", "13 04 00 E", ""),
     "height": Word("metres", "80", ""),
-    "coordinates": Word("what latitude and longitude are: astronomic (default) or geodetic", "geodetic", ""),
+    "coordinates": Word(
+        "geodetic, as from GNSS, or astronomic; if neither is said, the interval allows for both", "geodetic", ""
+    ),
     "geodetic-latitude": Word("latitude from GNSS", "52 22 51 N", ""),
     "geodetic-longitude": Word("longitude from GNSS", "13 03 58 E", ""),
     "crs": Word("EPSG code of a map grid", "EPSG:25833", "marks|gridded"),

@@ -189,7 +189,7 @@ def earth_orientation(solution: Solution) -> Assumption:
         if (earth.leap_chance(tt_s) * by_utc).any():
             text += ", with the chance of a leap second"
     if earth.precedes_tables(tt_s[celestial]).any():
-        return Assumption("earth-orientation", effects, f"{text}.", "Apply that year's pole by hand.")
+        return Assumption("earth-orientation", effects, f"{text}.", "Correct for that year's polar motion by hand.")
     cure = "Some weeks after the night, update the package astropy-iers-data or give a newer IERS file."
     return Assumption("earth-orientation", effects, f"{text}.", cure, "iers")
 

@@ -180,7 +180,7 @@ def _check_spreads(solution: Solution, rows: Array) -> list[Fault]:
     size = f"{excess_arcsec[is_wide].max() / 60:.1f}'"
     if is_wide.sum() > 1:
         size = f"up to {size}"
-    statement = f"The distance between the two readings of set {sets} is {size} from what its times allow."
+    statement = f"In set {sets}, the two circle readings disagree with the times by {size}."
     return [note("misfit", f"{statement} Only their mean is used.", "Check the limbs.")]
 
 

@@ -59,7 +59,7 @@ def _roughness(screened: Screened) -> Iterator[Fault]:
         yield note("misfit", statement, CHECK_ALL)
     else:
         statement = f"{opening} The intervals are widened to match. The worst fit is in line {worst}."
-        yield note("rough", statement, "Check that row. If the instrument or the night was as rough, nothing is wrong.")
+        yield note("rough", statement, "Check those readings. A poor night or instrument would also explain it.")
 
 
 def _unchecked_rows(solution: Solution) -> Iterator[Fault]:
