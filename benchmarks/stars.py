@@ -9,7 +9,7 @@ import numpy as np
 
 import starpair
 from catalogs.binary_orbits import FK5_EPOCH
-from catalogs.rebuild.fk5_and_orbits import fk5_miss_mas, source
+from catalogs.rebuild.space_motions import fk5_miss_mas, source
 
 
 def misses() -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:

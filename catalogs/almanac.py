@@ -14,11 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from catalogs.bodies import MOON, SUN
+from catalogs.clock_readings import Timekeeper, iso_utc
 from catalogs.event_times import vertex
 from catalogs.interpolation_nodes import NODE_S
 from catalogs.sky import Sky
 from catalogs.sun_avoidance import Sightlines, SunAvoidance
-from catalogs.timekeeping import Timekeeper, iso_utc
 from catalogs.topocentric import Place, Station
 from notation.clock_kinds import parse_clock
 from notation.dates import midnight_s

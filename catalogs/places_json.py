@@ -8,11 +8,11 @@ import erfa
 import numpy as np
 
 from catalogs.bodies import BODIES, SUN
+from catalogs.clock_readings import Timekeeper, iso_utc
 from catalogs.earth_orientation import GRADES
 from catalogs.sky import Sky
 from catalogs.star_names import numbers, proper_name
 from catalogs.stars import BRIGHT, MOTIONS, Catalogue, bundled, julian_year
-from catalogs.timekeeping import Timekeeper, iso_utc
 from catalogs.topocentric import Station
 from notation.formats.sky import PlaceRow, StarJson
 from spherics import triangle

@@ -12,9 +12,9 @@ import numpy as np
 
 from catalogs import star_names
 from catalogs.bodies import MOON, SUN
+from catalogs.clock_readings import Timekeeper
 from catalogs.sky import Sky
 from catalogs.sun_avoidance import IN_CHOOSING, KEEP_OFF_DEG, Sightlines, SunAvoidance
-from catalogs.timekeeping import Timekeeper
 from catalogs.topocentric import Place, Station, Tracks
 from notation.angles import bounded, parse_angle
 from notation.dates import TimeOfDay, midnight_s

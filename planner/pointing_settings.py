@@ -12,9 +12,9 @@ from typing import NamedTuple, TypeVar, cast
 import numpy as np
 
 from catalogs.bodies import SUN
+from catalogs.clock_readings import iso_utc
 from catalogs.stars import Catalogue
 from catalogs.sun_avoidance import Sightlines
-from catalogs.timekeeping import iso_utc
 from catalogs.topocentric import Tracks
 from notation import fieldbook_keys
 from notation.angles import format_hms

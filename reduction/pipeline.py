@@ -14,7 +14,7 @@ from catalogs.sky import Sky
 from notation.formats.result import ResultJson
 from notation.table_files import InputFile
 from reduction.adjustment.assembly import assemble
-from reduction.adjustment.known_marks import with_checks_set_free
+from reduction.adjustment.fixed_or_check_azimuths import with_checks_set_free
 from reduction.adjustment.problem import Problem
 from reduction.books.book import Book, check_books
 from reduction.methods import METHODS

@@ -9,8 +9,8 @@ import numpy as np
 
 from catalogs import event_times
 from catalogs.bodies import SUN
+from catalogs.clock_readings import Stamp
 from catalogs.sky import Sky
-from catalogs.timekeeping import Stamp
 from notation.angles import format_dms, format_hemisphere, format_reading
 from notation.csv_text import csv_text
 from notation.errors import StarpairError, note

@@ -19,8 +19,8 @@ from starpair.api.planning import Programme, compare_methods, plan
 from starpair.api.reducing import Result, reduce
 from starpair.api.sky import almanac, ephemeris, stars, where
 from starpair.api.stations import Stations, reduce_stations
-from starpair.argument_types import HeaderKeywords, LimitKeywords
 from starpair.service import create_app, serve
+from starpair.type_hints import HeaderKeywords, LimitKeywords
 from starpair.version import __version__
 
 __all__ = [

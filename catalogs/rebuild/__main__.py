@@ -20,7 +20,7 @@ from catalogs.rebuild.astrometry import build_stars
 from catalogs.rebuild.designations import build_constellations, build_names
 from catalogs.rebuild.egm96 import build_egm96
 from catalogs.rebuild.egm2008 import build_egm2008
-from catalogs.rebuild.fk5_and_orbits import improve, source
+from catalogs.rebuild.space_motions import improve, source
 
 
 def write_csv(name: str, rows: Iterable[Mapping[str, object]]) -> None:

@@ -9,9 +9,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from catalogs.bodies import SUN
+from catalogs.clock_readings import Timekeeper
 from catalogs.geoid import FindGeoid
 from catalogs.sky import Sky
-from catalogs.timekeeping import Timekeeper
 from catalogs.topocentric import Station
 from notation.dates import TimeOfDay
 from notation.errors import Fault, StarpairError

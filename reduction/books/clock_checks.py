@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catalogs.timekeeping import NO_LEAP_SECOND, Timekeeper, day_start
+from catalogs.clock_readings import NO_LEAP_SECOND, Timekeeper, day_start
 from notation.dates import TimeOfDay, date_of, midnight_s
 from notation.errors import StarpairError
 from reduction.reading.parsed_book import Written

@@ -9,9 +9,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from catalogs.bodies import SUN
+from catalogs.clock_readings import Timekeeper
 from catalogs.geoid import FindGeoid
 from catalogs.sky import Sky
-from catalogs.timekeeping import Timekeeper
 from notation.formats.programme import Particulars
 from reduction.books import completeness
 from reduction.books.book import Book

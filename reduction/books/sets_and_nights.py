@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catalogs.timekeeping import Timekeeper, day_start
+from catalogs.clock_readings import Timekeeper, day_start
 from notation.dates import date_of
 from reduction.method_declaration import Method
 from reduction.reading.parsed_book import Written

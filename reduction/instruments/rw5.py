@@ -1,6 +1,6 @@
 """Carlson and TDS RW5: a record's type, then fields that are tagged by their first two letters.
 
-Source: the TDS Raw Data Record Specification. Its records of several lines are in `tds`.
+Source: the TDS Raw Data Record Specification. Its records of several lines are in `rw5_sets_and_sun_shots`.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 from notation.dates import parse_date
 from notation.errors import StarpairError
-from reduction.instruments import tds
+from reduction.instruments import rw5_sets_and_sun_shots
 from reduction.instruments.job import Job
 from reduction.instruments.shot import Shot
 from reduction.instruments.text_fields import clock_time, lines
@@ -104,7 +104,7 @@ def _stamp(job: Job, state: _State, fields: Fields, opens_a_session: bool) -> No
             state.unstamped.date = job.date
 
 
-def _record(job: Job, state: _State, kind: str, fields: Fields, code: str, sets: tds.Sets) -> None:
+def _record(job: Job, state: _State, kind: str, fields: Fields, code: str, sets: rw5_sets_and_sun_shots.Sets) -> None:
     repeated = state.repeated
     point = fields.get("FP", "")
     if kind in _FACES:
@@ -129,8 +129,8 @@ def _record(job: Job, state: _State, kind: str, fields: Fields, code: str, sets:
 
 def read(job: Job, text: str) -> None:
     state = _State()
-    sets = tds.Sets(job)
-    sun = tds.SunShots(job)
+    sets = rw5_sets_and_sun_shots.Sets(job)
+    sun = rw5_sets_and_sun_shots.SunShots(job)
     numbered = list(lines(text))
     for k, (number, line) in enumerate(numbered):
         with job.record(number):

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from catalogs.timekeeping import iso_utc
+from catalogs.clock_readings import iso_utc
 from reduction.adjustment.linearised_equations import DISTANCE, HZ, ZENITH, Equations
 from reduction.adjustment.observation_model import Sight, clock_corrections_s, instants_of
 from reduction.adjustment.solution import Solution

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from catalogs.timekeeping import iso_utc
+from catalogs.clock_readings import iso_utc
 from reduction.adjustment.observation_model import Sight, clock_corrections_s
 from reduction.adjustment.solution import Solution
 from spherics.instrument import limb_azimuth

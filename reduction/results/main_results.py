@@ -6,7 +6,7 @@ from typing import cast
 
 import numpy as np
 
-from catalogs.timekeeping import iso_utc
+from catalogs.clock_readings import iso_utc
 from notation.formats.result import Assumed, ResultJson
 from reduction.adjustment.linearised_equations import HZ
 from reduction.adjustment.observation_model import instants_of, station_of

@@ -14,10 +14,10 @@ from notation.errors import Fault, note
 from notation.formats.result import NightJson, Note, ObserverJson, PartJson, ResultJson, ZenithPoint
 from reduction.adjustment.problem import Slot
 from reduction.adjustment.solution import Solution
+from reduction.budget.check_observations import times_against_altitudes
 from reduction.budget.collocation import Collocation
 from reduction.budget.linear_function import Quantity
 from reduction.budget.propagation import Propagation
-from reduction.budget.unadjusted_readings import times_against_altitudes
 from reduction.method_declaration import Remarks, UnknownName
 from reduction.reading.header import angle_unit
 from reduction.reading.parsed_book import Written

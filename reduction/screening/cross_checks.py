@@ -16,9 +16,9 @@ from reduction.adjustment.problem import Values
 from reduction.adjustment.solution import Solution
 from reduction.books.station_position import ROUGH_DEG
 from reduction.budget import a_priori
+from reduction.budget.check_observations import lateness, strays, times_against_altitudes
 from reduction.budget.collocation import Collocation
 from reduction.budget.result_changes import result_values
-from reduction.budget.unadjusted_readings import lateness, strays, times_against_altitudes
 from reduction.screening import plausibility
 from spherics.units import ARCSEC, DEGREE
 

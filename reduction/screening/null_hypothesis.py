@@ -11,7 +11,7 @@ from notation.errors import StarpairError
 from reduction.adjustment.iteration import adjust, first_step
 from reduction.adjustment.problem import Problem
 from reduction.budget.collocation import Collocation
-from reduction.budget.timing_variance import with_rougher_times
+from reduction.budget.timing_variance_component import with_rougher_times
 from reduction.screening import priors, refusals, ties
 from reduction.screening.hypothesis import Base, Hypothesis, base_of
 from reduction.screening.outliers import ways_to_leave_out

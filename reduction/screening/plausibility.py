@@ -11,7 +11,7 @@ import numpy as np
 from reduction.adjustment.observation_model import instants_of, station_of
 from reduction.adjustment.solution import Solution
 from reduction.books.station_position import ROUGH_DEG
-from reduction.budget.unadjusted_readings import lateness, zenith_miss
+from reduction.budget.check_observations import lateness, zenith_miss
 from reduction.method_declaration import UnknownName
 from reduction.screening import priors
 from spherics.triangle import horizontal

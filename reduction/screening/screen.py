@@ -6,7 +6,7 @@
 4. A cure is tried before it is promised (`verified_cures`).
 5. The target can be wrong (`wrong_target`).
 6. What is said twice is compared (`cross_checks`).
-7. The scatter outranks the budget (`budget/collocation`, `budget/timing_variance`).
+7. The scatter outranks the budget (`budget/collocation`, `budget/timing_variance_component`).
 """
 
 from __future__ import annotations

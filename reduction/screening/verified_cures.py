@@ -12,7 +12,7 @@ import numpy as np
 from notation.errors import Fault, StarpairError, note
 from reduction.adjustment.problem import Problem
 from reduction.adjustment.solution import Solution
-from reduction.budget import unadjusted_readings
+from reduction.budget import check_observations
 from reduction.screening import cross_checks, priors
 from reduction.screening.alternatives import adjusted_under, alternatives_of
 from reduction.screening.hypothesis import Hypothesis, base_of
@@ -40,7 +40,7 @@ def _if_clean(unprepared: Problem, alternative: Hypothesis) -> Solution | None:
     whole = base.hypothesis
     if solution.problem.left_out or whole.symptoms or not whole.fit.passes:
         return None
-    if unadjusted_readings.zenith_miss(solution) > _ZENITHS_AGREE:
+    if check_observations.zenith_miss(solution) > _ZENITHS_AGREE:
         return None
     if any(other.cost < whole.cost for other in ways_to_leave_out(base)):
         return None
@@ -61,7 +61,7 @@ def _could_be_chance(clean: list[tuple[Hypothesis, Solution]], as_written: list[
     alternative, mended = clean[0]
     slip = alternative.slip
     obs = mended.problem.obs
-    if slip is None or unadjusted_readings.unused_zeniths(mended) is not None:
+    if slip is None or check_observations.unused_zeniths(mended) is not None:
         return False
     if slip.assumption == "target":
         return mended.sky_redundancy < _MOTION_CHECKED

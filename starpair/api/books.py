@@ -15,7 +15,7 @@ from starpair.api import file_writer, inputs, notebooks
 from starpair.api.docstrings import described
 from starpair.api.file_contents import csv_bytes
 from starpair.api.file_writer import File, Subject
-from starpair.argument_types import AngleLike, HeaderKeywords, PathLike, StarsLike
+from starpair.type_hints import AngleLike, HeaderKeywords, PathLike, StarsLike
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,7 +11,7 @@ from notation.formats.sky import DeflectionJson
 from starpair import options
 from starpair.api import inputs
 from starpair.api.docstrings import described
-from starpair.argument_types import Amount, AngleLike, Location, PathLike
+from starpair.type_hints import Amount, AngleLike, Location, PathLike
 
 if TYPE_CHECKING:
     from catalogs.geoid import FindGeoid

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from notation import angles, dates, units
 from notation.errors import Fault, StarpairError
-from starpair.argument_types import Amount, AngleLike, DateLike, Location, PathLike, StarsLike
+from starpair.type_hints import Amount, AngleLike, DateLike, Location, PathLike, StarsLike
 
 if TYPE_CHECKING:
+    from catalogs.clock_readings import Timekeeper
     from catalogs.sky import Sky
-    from catalogs.timekeeping import Timekeeper
 
 T = TypeVar("T")
 _HIGHEST_M = 9000

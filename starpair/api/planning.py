@@ -24,7 +24,7 @@ from starpair.api.books import BookLike, FieldBook, read_books
 from starpair.api.docstrings import described
 from starpair.api.file_contents import csv_bytes, json_text
 from starpair.api.file_writer import File, RecordedPlace, RecordedStation, Subject
-from starpair.argument_types import Amount, AngleLike, DateLike, LimitKeywords, Location, PathLike, StarsLike, TimeLike
+from starpair.type_hints import Amount, AngleLike, DateLike, LimitKeywords, Location, PathLike, StarsLike, TimeLike
 
 if TYPE_CHECKING:
     import pandas as pd

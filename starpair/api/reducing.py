@@ -19,7 +19,7 @@ from starpair.api.docstrings import described
 from starpair.api.file_contents import csv_bytes
 from starpair.api.file_writer import File, RecordedPlace, RecordedStation, Subject
 from starpair.api.planning import PICTURES
-from starpair.argument_types import PathLike, ReduceKeywords, StarsLike
+from starpair.type_hints import PathLike, ReduceKeywords, StarsLike
 from starpair.version import __version__
 
 if TYPE_CHECKING:

@@ -16,7 +16,7 @@ from starpair import options
 from starpair.api import inputs
 from starpair.api.docstrings import described
 from starpair.api.inputs import GivenPosition
-from starpair.argument_types import (
+from starpair.type_hints import (
     Amount,
     AngleLike,
     DateLike,
@@ -29,8 +29,8 @@ from starpair.argument_types import (
 )
 
 if TYPE_CHECKING:
+    from catalogs.clock_readings import Timekeeper
     from catalogs.sky import Sky
-    from catalogs.timekeeping import Timekeeper
     from catalogs.topocentric import Station
     from spherics.refraction import Air
     from spherics.units import Array
@@ -63,7 +63,7 @@ class _WhereKeywords(TypedDict, total=False):
 
 
 def _keeper(sky: Sky, clock: str, station: Station | None) -> Timekeeper:
-    from catalogs.timekeeping import Timekeeper
+    from catalogs.clock_readings import Timekeeper
 
     kind = inputs.option("clock", parse_clock, clock)
     if kind.local and station is None:

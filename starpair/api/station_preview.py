@@ -10,10 +10,10 @@ import numpy as np
 
 from catalogs import star_names
 from catalogs.bodies import SUN
+from catalogs.clock_readings import Timekeeper
 from catalogs.geoid import open_geoid
 from catalogs.map_grid import MapGrid, utm_code
 from catalogs.sun_avoidance import SunAvoidance
-from catalogs.timekeeping import Timekeeper
 from catalogs.topocentric import Station
 from notation.angles import format_hemisphere
 from notation.clock_kinds import parse_clock

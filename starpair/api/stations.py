@@ -19,7 +19,7 @@ from starpair.api.docstrings import described
 from starpair.api.file_contents import csv_bytes, json_text
 from starpair.api.file_writer import File, Subject
 from starpair.api.reducing import KEYWORDS, Result
-from starpair.argument_types import PathLike, ReduceKeywords, StarsLike
+from starpair.type_hints import PathLike, ReduceKeywords, StarsLike
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from notation.errors import StarpairError
 from starpair import name_clashes
 from starpair.api.docstrings import described
-from starpair.argument_types import PathLike
+from starpair.type_hints import PathLike
 
 _GEOIDS = "paths of GeoTIFF or GTX grids to offer, each under its file's name"
 

@@ -20,7 +20,7 @@ from reduction.adjustment.problem import UNKNOWNS
 from reduction.method_declaration import UnknownName
 from reduction.reading.header_types import Header
 from spherics.instrument_sigmas import PRESETS
-from starpair import argument_types
+from starpair import type_hints
 from starpair.cli import main
 from tests.release.surface import COMMANDS, PLACE, PLANS
 from tests.witness import EXAMPLES
@@ -65,9 +65,9 @@ def test_the_other_answers_have_their_types():
 def test_the_typed_names_are_the_real_ones():
     keys = {key.replace("-", "_") for key in KEYS} - {"format"}
     assert set(Header.__annotations__) == set(KEYS)
-    assert set(argument_types.ReduceKeywords.__annotations__) == keys | {"lat", "lon", "location"}
+    assert set(type_hints.ReduceKeywords.__annotations__) == keys | {"lat", "lon", "location"}
     assert set(starpair.LimitKeywords.__annotations__) == {field.name for field in fields(Limits)}
-    assert set(get_args(argument_types.Preset)) == set(PRESETS)
+    assert set(get_args(type_hints.Preset)) == set(PRESETS)
     assert list(get_args(UnknownName)) == list(UNKNOWNS)
 
 
