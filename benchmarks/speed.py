@@ -113,10 +113,9 @@ def transits() -> None:
 
 
 def commands() -> None:
+    # As pip does on installing, and did for the yardstick.
     for package in ("spherics", "notation", "catalogs", "planner", "reduction", "starpair"):
-        compileall.compile_dir(
-            Path(__file__).parent.parent / package, quiet=1
-        )  # as pip does, and did for the yardstick
+        compileall.compile_dir(Path(__file__).parent.parent / package, quiet=1)
     imports, _ = best(lambda: subprocess.run([sys.executable, "-c", "import skyfield.api, pandas"], check=True))
     print(f"  importing Skyfield and pandas, the yardstick: {imports:.2f} s")
     night = ("--lat", LAT, "--lon", LON, "--date", "2026-12-21")
