@@ -6,7 +6,9 @@ import functools
 import importlib.util
 import re
 import threading
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from notation.errors import Fault, listed, note
@@ -16,6 +18,14 @@ IN_USE = threading.RLock()  # neither ReportLab's fonts nor Matplotlib's can be 
 _SIMPLE = re.compile("[\0-\u02af\u0384-\u03ce\u0400-\u04ff\u1ea0-\u1ef9\u2010-\u2027\u2030-\u203a\u2070-\u2079\u2212]*")
 _LETTERS_FIRST = re.compile("sans|gothic|hei|arial|segoe|nirmala|leelawadee|malgun|msyh|pingfang", re.IGNORECASE)
 _ODD_STYLES = re.compile("italic|oblique|light|thin|black|medium|condensed|mono|math|symbol|ui-", re.IGNORECASE)
+
+
+@contextmanager
+def lent_to_matplotlib() -> Iterator[None]:
+    """For one thread at a time, and with no warning of each missing letter: `unprintable` gives that, once."""
+    with IN_USE, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
 
 
 def is_simple(text: str) -> bool:

@@ -6,7 +6,6 @@ A figure has 72 dots to the inch, so its display coordinates are points from the
 from __future__ import annotations
 
 import io
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -44,8 +43,7 @@ _LONGEST_NAME = 30
 @contextmanager
 def _our_style() -> Iterator[None]:
     """A user's own Matplotlib settings have no part in it."""
-    with fonts.IN_USE, matplotlib.rc_context(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # `fonts.unprintable` says so, once
+    with fonts.lent_to_matplotlib(), matplotlib.rc_context():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE)
         yield

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -24,8 +23,7 @@ _FROM_THE_LEFT = "\u200e"  # so that a line that begins with an Arabic or Hebrew
 def _font_for(text: str, bold: bool) -> Iterator[FT2Font]:
     font = get_font(fonts.paths_for(text, bold))
     font.set_size(EM, 72)
-    with fonts.IN_USE, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # `fonts.unprintable` says so, once
+    with fonts.lent_to_matplotlib():
         yield font
 
 
