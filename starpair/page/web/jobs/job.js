@@ -5,6 +5,7 @@ import { frameOf } from "../night/due.js";
 import { flagCount } from "../night/flags.js";
 import { plainNumbers, roughCoordinate } from "../night/keypad.js";
 import { cellsAt, indices, isMark, isTaken, printed, rowAt, timed } from "../night/rows.js";
+import { threadsKeyIn, valueIn, valuesIn } from "../night/rows.js";
 import { deviceOffset, stamp } from "../night/times.js";
 import { appended, stateOf } from "./actions.js";
 
@@ -43,9 +44,6 @@ const STATION = ["latitude", "longitude", "easting", "northing"];
 
 export const newId = () => crypto.getRandomValues(new BigUint64Array(1))[0].toString(36);
 
-/** @type {(keys: Keys, name: string) => string} */
-const valueIn = (keys, name) => keys.find(([key]) => key === name)?.[1] ?? "";
-
 /** @type {(job: {keys: Keys}, name: string) => string} */
 export const keyIn = (job, name) => valueIn(job.keys, name);
 
@@ -56,10 +54,10 @@ export const stationIn = (keys) =>
 /** Each detail stands where the first of its key's old values stood. @type {(header: Keys, details: State["details"]) => Keys} */
 function withDetails(header, details) {
   const names = [...new Set([...header.map(([key]) => key), ...Object.keys(details)])];
-  const own = (/** @type {string} */ name) => header.flatMap(([key, value]) => (key === name ? value : []));
+  const valuesOf = (/** @type {string} */ name) => details[name] ?? valuesIn(header, name);
   return names
     .filter((name) => !NOT_KEYS.includes(name))
-    .flatMap((name) => (details[name] ?? own(name)).map((value) => /** @type {[string, string]} */ ([name, value])));
+    .flatMap((name) => valuesOf(name).map((value) => /** @type {[string, string]} */ ([name, value])));
 }
 
 /** @type {(state: State, answers: Answers) => Night} */
@@ -75,7 +73,7 @@ function nightOf({ plans, details, doings }, answers) {
   const read = (/** @type {string} */ key) => answers.values?.[`${key}: ${text(key)}`];
   const latitude = read("latitude") ?? roughCoordinate(text("latitude"), "NS");
   const longitude = read("longitude") ?? roughCoordinate(text("longitude"), "EW");
-  const threads = text("horizontal-threads") ? "horizontal-threads" : "threads";
+  const threads = threadsKeyIn(header);
   const ofThisMethod = programmes.filter(
     (own) => valueIn(own.header, "method") === valueIn(programme.header, "method"),
   );
@@ -128,7 +126,7 @@ export const newJob = (need, id = newId()) => ({
 
 /** One for each key, with all its values. An empty value clears it. @type {(keys: Keys) => Action[]} */
 export function asDetails(keys) {
-  const valuesOf = (/** @type {string} */ name) => keys.flatMap(([key, value]) => (key === name && value) || []);
+  const valuesOf = (/** @type {string} */ name) => valuesIn(keys, name).filter(Boolean);
   return [...new Set(keys.map(([key]) => key))].map((key) => ({ type: "detail", key, values: valuesOf(key) }));
 }
 

@@ -32,8 +32,17 @@ export const entryAt = (night, i) => night.entries[i] ?? {};
 /** @type {(night: Doings, i: number) => Cells} */
 export const cellsAt = (night, i) => ({ ...rowAt(night, i).cells, ...entryAt(night, i).cells });
 
-/** A header key's value, or nothing. @type {(night: Night, name: string) => string} */
-export const keyOf = (night, name) => night.header.find(([key]) => key === name)?.[1] ?? "";
+/** A few keys may be repeated. @type {(header: Night["header"], name: string) => string[]} */
+export const valuesIn = (header, name) => header.flatMap(([key, value]) => (key === name ? value : []));
+
+/** A key's first value, or nothing. @type {(header: Night["header"], name: string) => string} */
+export const valueIn = (header, name) => header.find(([key]) => key === name)?.[1] ?? "";
+
+/** @type {(night: Night, name: string) => string} */
+export const keyOf = (night, name) => valueIn(night.header, name);
+
+/** The key that lists its threads. @param {Night["header"]} header */
+export const threadsKeyIn = (header) => (valueIn(header, "horizontal-threads") ? "horizontal-threads" : "threads");
 
 /** @type {(night: Doings, i: number) => boolean} */
 export const isMark = (night, i) => (cellsAt(night, i).target ?? "").startsWith("mark:");

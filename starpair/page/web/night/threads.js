@@ -1,7 +1,7 @@
 // Several threads: in which order a target crosses them, and how long it takes.
 
 import { aimOf } from "./aim.js";
-import { entryAt, indices, isMark, keyOf, onceFor, rowAt, trueMs } from "./rows.js";
+import { entryAt, indices, isMark, keyOf, onceFor, rowAt, threadsKeyIn, trueMs } from "./rows.js";
 import { RADIAN, motionAt, placeAt } from "./tracks.js";
 
 /** @import { Night, Threads } from "./types.js" */
@@ -19,7 +19,7 @@ export function crossingOf(night, i, ms) {
   const motion = motionAt(night.tracks, target, trueMs(night, ms));
   const place = placeAt(night.tracks, target, trueMs(night, ms));
   if (!motion || !place) return undefined;
-  const key = keyOf(night, "horizontal-threads") ? "horizontal-threads" : "threads";
+  const key = threadsKeyIn(night.header);
   const onTheSky = key === "horizontal-threads" ? -motion.zenith : motion.azimuth * Math.sin(place.zenith / RADIAN);
   const arcsecPerMs = ((face === "II" ? -onTheSky : onTheSky) * 3600) / 1000;
   const crossings = night.threads.map((arcsec, k) => ({ number: k + 1, ms: arcsec / arcsecPerMs }));

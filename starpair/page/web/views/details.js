@@ -1,7 +1,7 @@
 // A job's details: its book's header, key by key. Each change is stored as it is typed, and then read by the server.
 
 import { spaced } from "../night/keypad.js";
-import { printed } from "../night/rows.js";
+import { printed, valuesIn } from "../night/rows.js";
 import { keepsAll, opened } from "../jobs/books.js";
 import { inBase64, saveJob } from "../jobs/files.js";
 import { keyIn, marksOf, titleOf } from "../jobs/job.js";
@@ -107,8 +107,7 @@ function fieldsOf(job, wanted) {
   const others = possible.filter((key) => inUse.includes(key) && !usual.includes(key));
   const unused = possible.filter((key) => !usual.includes(key) && !others.includes(key));
 
-  const valueOf = (/** @type {string} */ name) => job.keys.flatMap(([key, value]) => (key === name ? value : []));
-  const fieldOf = (/** @type {string} */ key) => fieldOfWord(key, wordOf(job, key), valueOf(key).join("\n"));
+  const fieldOf = (/** @type {string} */ key) => fieldOfWord(key, wordOf(job, key), valuesIn(job.keys, key).join("\n"));
   const onchange = (/** @type {{target: HTMLSelectElement}} */ { target }) =>
     go(hashOf(job, "details", target.value), "in place");
   const choices = [

@@ -15,6 +15,7 @@ import {
   onceFor,
   printed,
   rowAt,
+  threadsKeyIn,
   timed,
   trueMs,
 } from "../../night/rows.js";
@@ -72,7 +73,7 @@ function advice(night, row, ms) {
     !isMark(night, row) && !POLE_STARS.includes(target) && !OF_LATITUDE.includes(keyOf(night, "method"));
   if (rowAt(night, row).orienting)
     return "Centre the star, tap, and type Hz. From then on you are shown the readings to turn to.";
-  if ((keyOf(night, "threads") || keyOf(night, "horizontal-threads")) && !night.threads.length)
+  if (keyOf(night, threadsKeyIn(night.header)) && !night.threads.length)
     return "The threads are not read yet, so time the middle one alone. See Details.";
   const isFaint = target === "sig Oct" || rowAt(night, row).due !== undefined;
   if (isFaint && night.guides.length && timed(night).every((i) => isMark(night, i)) && !isMark(night, row)) {
