@@ -1,5 +1,6 @@
 """Real Chromium at a small phone's size, worked by touch, with a clock that the test sets."""
 
+import base64
 import contextlib
 import datetime as dt
 import os
@@ -70,6 +71,11 @@ def text_of(path):
 
 def rows_of(book, timed=False):
     return [line for line in text_of(book).splitlines() if line[0].isdigit() and (not timed or line[11] != ",")]
+
+
+def upload(name, content, **more):
+    """What the page posts for a file."""
+    return {"name": name, "book_name": "b.csv", "file": base64.b64encode(content).decode(), **more}
 
 
 def compare_methods(phone, hours="1 hour", unit="Gon", **values):
@@ -156,6 +162,14 @@ class Phone:
 
     def text(self, where):
         return self.page.locator(where).first.inner_text()
+
+    def sees_pictures(self, count):
+        loaded = "count => [...document.images].filter(image => image.naturalWidth).length === count"
+        self.page.wait_for_function(loaded, arg=count)
+
+    def store_released_night(self, text):
+        self.page.evaluate("text => localStorage.setItem('starpair.night', text)", text)
+        self.page.reload()
 
     def offered(self):
         """The keys that Details has a field for, or can add one for."""

@@ -43,7 +43,7 @@ def every_screen(phone):
     phone.tap("The other methods")
     yield "position"
     phone.page.tap("[data-method=zinger]")
-    phone.page.wait_for_function("() => [...document.images].filter(image => image.naturalWidth).length === 3")
+    phone.sees_pictures(3)
     yield "plan"
     phone.tap("Start observing")
     yield "star"
@@ -54,7 +54,7 @@ def every_screen(phone):
     yield "file"
     phone.tap("An example")
     phone.tap("Statistics")
-    phone.page.wait_for_function("() => [...document.images].filter(image => image.naturalWidth).length === 2")
+    phone.sees_pictures(2)
     yield "statistics"
     phone.tap("Book")
     phone.sees("Field book, line")

@@ -12,7 +12,7 @@ from pypdf import PdfReader
 
 import starpair
 from starpair.service import create_app
-from tests.page.browser import SITE, needs_chromium, text_of
+from tests.page.browser import SITE, needs_chromium, text_of, upload
 from tests.witness import EXAMPLES, later, moment
 
 TESTS = Path(__file__).parent.parent
@@ -30,8 +30,8 @@ def client():
 def by_the_page(client, path, log=None, **keys):
     """Its JSON, or its faults."""
     changes = [{"key": key.replace("_", "-"), "values": [value]} for key, value in keys.items()]
-    sent = {"name": path.name, "book_name": "b.csv", "file": base64.b64encode(path.read_bytes()).decode()}
-    sent |= {"log": log and base64.b64encode(log.read_bytes()).decode(), "changes": changes}
+    sent = upload(path.name, path.read_bytes(), changes=changes)
+    sent["log"] = log and base64.b64encode(log.read_bytes()).decode()
     answer = client.post("/api/page/reduce", json=sent).json()
     return [fault["statement"] for fault in answer["faults"]] if "faults" in answer else answer
 
@@ -199,8 +199,7 @@ def test_threads_are_numbered_as_the_server_reads_them(phone, tmp_path, threads)
 
 
 def details_of(client, path, *changes):
-    sent = {"name": path.name, "book_name": "b.csv", "file": base64.b64encode(path.read_bytes()).decode()}
-    return client.post("/api/page/open", json={**sent, "changes": changes}).json()
+    return client.post("/api/page/open", json=upload(path.name, path.read_bytes(), changes=changes)).json()
 
 
 def test_details_shows_an_instruments_longitude_as_its_book_was_edited(client):

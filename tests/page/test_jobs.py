@@ -15,18 +15,13 @@ RELEASE = Path(__file__).parent.parent / "release"
 FULL = "Storage.prototype.setItem = () => { throw new DOMException('full', 'QuotaExceededError'); }"
 
 
-def store_released(phone, text):
-    phone.page.evaluate("text => localStorage.setItem('starpair.night', text)", text)
-    phone.page.reload()
-
-
 def azimuth_miss(book):
     return abs(arcsec(starpair.reduce(book, coordinates="astronomic")["marks"][0]["azimuth"]["deg"], 77.7))
 
 
 @pytest.mark.parametrize("version", [1, 2])
 def test_a_released_night_becomes_a_job_whole(phone, version):
-    store_released(phone, text_of(RELEASE / f"stored-night-{version}.json"))
+    phone.store_released_night(text_of(RELEASE / f"stored-night-{version}.json"))
     phone.page.reload()
     expect(phone.page.locator(".lines a")).to_have_count(1)
     phone.page.tap(".lines a")
@@ -53,7 +48,7 @@ def test_a_released_job_opens_whole(phone, kept):
 
 
 def test_a_stored_night_that_cannot_be_read_is_kept_and_offered(phone):
-    store_released(phone, '{"version": 2, "progr')
+    phone.store_released_night('{"version": 2, "progr')
     assert text_of(phone.saved("Save it to a file")) == '{"version": 2, "progr'
 
 

@@ -222,10 +222,7 @@ def test_a_released_files_job_keeps_its_mended_text_and_its_keys(phone):
 
 
 def test_the_first_releases_readings_are_shown_as_angles(phone):
-    phone.page.evaluate(
-        "text => localStorage.setItem('starpair.night', text)", text_of(RELEASE / "stored-night-1.json")
-    )
-    phone.page.reload()
+    phone.store_released_night(text_of(RELEASE / "stored-night-1.json"))
     phone.page.tap(".lines a")
     phone.tap("Log")
     phone.sees("Hz 208°42'19\"")

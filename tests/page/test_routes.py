@@ -1,6 +1,5 @@
 """What the service gives the page, with no browser."""
 
-import base64
 import io
 import mimetypes
 import socket
@@ -12,6 +11,7 @@ from fastapi.testclient import TestClient
 
 import starpair
 from starpair.service import create_app, phone_url
+from tests.page.browser import upload
 from tests.reduction.test_pipeline import book_of
 from tests.witness import EXAMPLES, NORTH, SOUTH, Site, arcsec, later, moment
 
@@ -82,8 +82,7 @@ def test_a_bad_station_is_refused(client, route, query):
 
 
 def opened(client, content):
-    sent = {"name": "a.xlsx", "book_name": "b.csv", "file": base64.b64encode(content).decode()}
-    return client.post("/api/page/open", json=sent)
+    return client.post("/api/page/open", json=upload("a.xlsx", content))
 
 
 def test_a_workbook_opens_as_text_that_reduces_alike(client):

@@ -27,7 +27,7 @@ def test_a_position_asks_for_the_hours_and_recommends_a_method(phone):
     phone.page.tap("[data-method]")
     phone.sees("Predicted")
     phone.page.reload()
-    phone.page.wait_for_function("() => [...document.images].filter(image => image.naturalWidth).length === 3")
+    phone.sees_pictures(3)
     assert Path(phone.saved("Sheet")).read_bytes().startswith(b"%PDF")
     phone.tap("Change the plan")
     phone.tap("Another date")
