@@ -141,17 +141,15 @@ def test_the_cure_comes_alone():
     assert "\n" not in text
 
 
-@pytest.mark.parametrize(
-    ("mishap", "is_refused", "kinds", "is_within_the_interval"),
-    [
-        (mishaps.circle_knocked, False, {"left-out"}, True),
-        (mishaps.one_set_mistimed, False, {"left-out"}, True),
-        (mishaps.faces_reduced_on_the_sky, True, {"misfit", "disagreement"}, True),
-        (mishaps.hundredths_for_seconds, False, {"rough"}, False),
-        (mishaps.minutes_after_the_point, False, {"misfit"}, True),
-    ],
-)
-def test_a_held_out_slip_is_noticed_and_given_no_cause(mishap, is_refused, kinds, is_within_the_interval):
+@pytest.mark.parametrize("mishap", mishaps.HELD_OUT)
+def test_a_held_out_slip_is_noticed_and_given_no_cause(mishap):
+    is_refused, kinds, is_within_the_interval = {
+        mishaps.circle_knocked: (False, {"left-out"}, True),
+        mishaps.one_set_mistimed: (False, {"left-out"}, True),
+        mishaps.faces_reduced_on_the_sky: (True, {"misfit", "disagreement"}, True),
+        mishaps.hundredths_for_seconds: (False, {"rough"}, False),
+        mishaps.minutes_after_the_point: (False, {"misfit"}, True),
+    }[mishap]
     random = np.random.default_rng(3)
     found = mishaps.outcome(mishap(mishaps.any_night(random, sets=3, faces=(1, -1), target="Sun"), random))
     assert not found.promised
